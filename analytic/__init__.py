@@ -1,0 +1,1 @@
+"""What should happen: QoS formulas, cost and the optimisers."""

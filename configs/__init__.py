@@ -1,0 +1,1 @@
+"""What a study is: the schema, its loader and the presets."""

@@ -1,0 +1,1 @@
+"""What happens: demand, the engines that serve it, and replications."""

@@ -1,0 +1,1 @@
+"""Size and stress-test sharing schemes with surge sourcing."""

@@ -1,0 +1,1 @@
+"""Questions that need both the formulas and the simulator."""
