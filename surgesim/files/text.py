@@ -1,0 +1,88 @@
+"""Text files in whatever encoding they were saved."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from charset_normalizer import from_bytes
+
+from configs.errors import InputError
+
+_SAMPLE = 1 << 16
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "gb18030", "big5"]
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turn a failure to open or read ``path`` into an InputError."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name a file in it.")
+        yield
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be read ({error.strerror}). Check its permissions, and close it elsewhere."
+        ) from None
+
+
+def read_text(path: Path) -> str:
+    """Return the text of a file, with LF line ends and no byte-order mark.
+
+    Raises InputError if the file is missing, unreadable or not text.
+    """
+    with reading(path):
+        data = path.read_bytes()
+    return decode(data, str(path))
+
+
+def decode(data: bytes, name: str) -> str:
+    """Return ``data`` as ``read_text`` does. ``name`` stands for the file in messages."""
+    try:
+        wide = _wide_encoding(data)
+        text = data.decode(wide) if wide else _decode_narrow(data.removeprefix(codecs.BOM_UTF8))
+    except UnicodeDecodeError:
+        text = None
+    if text is None or "\0" in text or _CONTROL.search(text, 0, _SAMPLE):
+        raise InputError(f"{name} is not a text file, or is damaged. Save it again as UTF-8 text.")
+    # Some DOS tools end a file with Ctrl-Z.
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """Recognise UTF-16 and UTF-32 by their mark, or by where the zero bytes of ASCII characters fall."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:_SAMPLE]
+    zeros = [head[offset::4].count(0) for offset in range(4)]
+    if 8 * sum(zeros) <= len(head):
+        return None
+    bits = 32 if 8 * min(zeros[1], zeros[2]) > len(head) else 16
+    return f"utf-{bits}-{'le' if zeros[3] + zeros[1] > zeros[0] + zeros[2] else 'be'}"
+
+
+def _decode_narrow(data: bytes) -> str:
+    """Decode UTF-8 or a legacy code page.
+
+    Detection is unreliable on a few scattered symbols and accents, so those are taken as Windows-1252.
+    Only whole words outside ASCII, which mean another script, are left to charset-normalizer.
+    """
+    with suppress(UnicodeDecodeError):
+        return data.decode("utf-8")
+    if re.search(rb"[\x80-\xff]{4}", data) and (match := from_bytes(data, cp_isolation=_CODE_PAGES).best()):
+        return str(match)
+    with suppress(UnicodeDecodeError):
+        return data.decode("cp1252")
+    return data.decode("mac_roman")
