@@ -19,7 +19,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "gb18030", "big5"]
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
 @contextmanager
@@ -54,10 +55,11 @@ def decode(data: bytes, name: str) -> str:
         text = data.decode(wide) if wide else _decode_narrow(data.removeprefix(codecs.BOM_UTF8))
     except UnicodeDecodeError:
         text = None
-    if text is None or "\0" in text or _CONTROL.search(text, 0, _SAMPLE):
+    if text is None or 4 * text.count("\0") > len(text) or _CONTROL.search(text, 0, _SAMPLE):
         raise InputError(f"{name} is not a text file, or is damaged. Save it again as UTF-8 text.")
-    # Some DOS tools end a file with Ctrl-Z.
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    # Joined files keep their marks, fixed-width exports pad with NUL, and DOS tools end with Ctrl-Z.
+    text = text.replace("\ufeff", "").replace("\0", "").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -74,13 +76,17 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _decode_narrow(data: bytes) -> str:
-    """Decode UTF-8 or a legacy code page.
+    """Decode UTF-8, UTF-8 with a few Windows-1252 bytes pasted in, or a legacy code page.
 
     Detection is unreliable on a few scattered symbols and accents, so those are taken as Windows-1252.
     Only whole words outside ASCII, which mean another script, are left to charset-normalizer.
     """
     with suppress(UnicodeDecodeError):
         return data.decode("utf-8")
+    mixed = data.decode("utf-8", "surrogateescape")
+    sound, strays = _STRAY_BYTE.subn("", mixed)
+    if len(sound) - len(sound.encode("ascii", "ignore")) > 2 * strays:
+        return _STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), mixed)
     if re.search(rb"[\x80-\xff]{4}", data) and (match := from_bytes(data, cp_isolation=_CODE_PAGES).best()):
         return str(match)
     with suppress(UnicodeDecodeError):

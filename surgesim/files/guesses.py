@@ -1,0 +1,129 @@
+"""Which column plays which role, when the user has not said."""
+
+import re
+from collections.abc import Callable, Collection
+
+import numpy as np
+import pandas as pd
+
+from configs.errors import InputError
+from surgesim.files.cells import Kind, is_missing, kind, plain
+from surgesim.files.dates import looks_like_date
+from surgesim.files.tables import Table
+
+
+def _vocabulary(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+TIME_WORDS = _vocabulary("date day dteday time datetime timestamp period start week month datum dato fecha")
+COUNT_WORDS = _vocabulary(
+    "count counts cnt requests demand rentals bookings reservations trips rides hires sessions journeys "
+    "loans orders anzahl antall aantal"
+)
+_HOUR_WORDS = _vocabulary("hr hour time stunde uhrzeit heure hora")
+_SITE_WORDS = _vocabulary("site station location depot branch zone area region city garage hub type category")
+_OTHER_WORDS = _vocabulary(
+    "id no nr key code ref index instant zip kwh wh kw mwh energy power duration minutes mins min seconds "
+    "hours hrs km miles distance price cost fee amount revenue gbp eur usd dollars temp temperature rate "
+    "percent avg average mean cumulative year yr month weekday hr hour user customer session booking rental "
+    "trip denied refused cancelled canceled failed late"
+)
+# These name a thing in "trip_id" but not in "trip_count".
+_THING_WORDS = _vocabulary("no nr user customer session booking rental trip hour hr")
+
+
+def _words(name: str) -> set[str]:
+    return set(re.findall(r"[^\W\d_]+", plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name))))
+
+
+def _sample(table: Table, name: str) -> list[object]:
+    cells = table.cells[name]
+    return [cell for cell in cells.iloc[:: 1 + len(cells) // 101] if not is_missing(plain(cell))]
+
+
+def _mostly(table: Table, name: str, test: Callable[[object], bool]) -> bool:
+    sample = _sample(table, name)
+    return 2 * sum(map(test, sample)) > len(sample)
+
+
+def _unclear(table: Table, problem: str, remedy: str) -> InputError:
+    names = ", ".join(table.names[:30]) + (", ..." if len(table.names) > 30 else "")
+    return InputError(f"{table.name}: {problem}. {remedy}. The columns are {names}.")
+
+
+def _date_columns(table: Table) -> list[str]:
+    """List the columns of dates. One of bare numbers must also have a name that says so."""
+    return [
+        name
+        for name in table.names
+        if _mostly(table, name, looks_like_date)
+        or (
+            _words(name) & TIME_WORDS
+            and _mostly(table, name, lambda cell: looks_like_date(cell, numbers=True))
+        )
+    ]
+
+
+def hour_columns(table: Table, taken: Collection[str]) -> list[str]:
+    """List the columns, other than ``taken``, that seem to hold an hour number or a time of day."""
+
+    def fits(name: str) -> bool:
+        form = r"[012]?\d(\D.*)?" if _words(name) & _HOUR_WORDS else r"[012]?\d:\d\d.*"
+        return _mostly(
+            table, name, lambda cell: bool(re.fullmatch(form, plain(cell))) and not looks_like_date(cell)
+        )
+
+    return [name for name in table.names if name not in taken and fits(name)]
+
+
+def site_columns(table: Table, taken: Collection[str]) -> list[str]:
+    """List the columns, other than ``taken``, whose names say that they split demand by place or kind."""
+    return [name for name in table.names if name not in taken and _words(name) & _SITE_WORDS]
+
+
+def guess_time(table: Table, taken: Collection[str]) -> str:
+    """Return the ``--time`` of a table of counts: its dates, with an hour column if they repeat."""
+    dates = [name for name in _date_columns(table) if name not in taken]
+    if len(dates) > 1:
+        dates = [name for name in dates if _words(name) <= TIME_WORDS | {"from"}] or dates
+    if len(dates) != 1:
+        problem = f"{' and '.join(dates)} could each be the time" if dates else "no column holds dates"
+        raise _unclear(table, problem, "Name the column with --time")
+    hours = hour_columns(table, [*taken, *dates])
+    if len(hours) == 1 and table.cells[dates[0]].head(1000).duplicated().any():
+        return f"{dates[0]}+{hours[0]}"
+    return dates[0]
+
+
+def guess_count(table: Table, taken: Collection[str]) -> str:
+    """Return the column whose name says that it counts requests, or else the only one that could."""
+    dates = _date_columns(table)
+    others = {*taken, *dates, *hour_columns(table, ()), *site_columns(table, ())}
+    numeric = [name for name in table.names if _mostly(table, name, lambda cell: kind(cell) is Kind.VALUE)]
+    named = [
+        name
+        for name in numeric
+        if name not in (*taken, *dates)
+        and _words(name) & COUNT_WORDS
+        and not _words(name) & (_OTHER_WORDS - _THING_WORDS)
+    ]
+    if len(named) == 1:
+        return named[0]
+    if named:
+        raise _unclear(table, f"{' and '.join(named)} could each be the count", "Name one with --count")
+    free = [name for name in numeric if name not in others and not _numbers_the_rows(table.cells[name])]
+    if len(free) == 1 and len(dates) <= 1 and not _words(free[0]) & _OTHER_WORDS:
+        return free[0]
+    raise _unclear(
+        table,
+        "no column is clearly a count of requests",
+        "Name it with --count or, if each row is one rental, first count the rows of each day or hour",
+    )
+
+
+def _numbers_the_rows(cells: pd.Series) -> bool:
+    head = pd.to_numeric(cells.head(100), errors="coerce").to_numpy(float, na_value=np.nan)
+    return len(head) > 2 and bool(
+        (np.abs(np.diff(head)) == 1).all() and abs(head[-1] - head[0]) == len(head) - 1
+    )
