@@ -15,7 +15,7 @@ _SIGNS = re.compile(rf"^(-?)\s*(?:{CURRENCY})\s*|\s*(?:{CURRENCY})$|^'")
 _FORMS = {
     mark: re.compile(
         rf"[-+]?(?=[{mark}]?\d)"
-        rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}(?![\d,]))"
+        rf"(?:\d*|[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+|[1-9]\d?(?:[{other}]\d\d)+[{other}]\d{{3}})"
         rf"(?:[{mark}]\d*)?(?:e[-+]?\d+)?"
     )
     for mark, other in (".,", ",.")

@@ -81,8 +81,8 @@ def read_table(
     ``expect`` lists column names that the caller hopes for. They only help to choose the sheet and the
     header row. Raises InputError if there is no table, or if several sheets could hold it.
     """
-    if isinstance(source, pd.DataFrame):
-        table = _from_frame(source)
+    if isinstance(source, pd.DataFrame | pd.Series):
+        table = _from_frame(pd.DataFrame(source))
     else:
         table = _from_file(Path(source), sheet, {key(name) for name in expect})
     if table.cells.empty:
@@ -99,6 +99,9 @@ def _from_frame(frame: pd.DataFrame) -> Table:
         else:
             frame = frame.reset_index(allow_duplicates=True)
     cells = frame.set_axis(pd.RangeIndex(1, len(frame) + 1)).set_axis(range(frame.shape[1]), axis=1)
+    for position in cells.columns[cells.dtypes == np.dtype(object)]:
+        if not all(map(pd.api.types.is_hashable, cells[position])):
+            cells[position] = cells[position].map(str)
     return _tidy("The DataFrame", cells, list(frame.columns), _value_columns(_kinds(cells)), None)
 
 
@@ -199,7 +202,7 @@ def _tidy(
     used = [
         position
         for position, label in enumerate(labels)
-        if kind(label) is not Kind.BLANK or each(cells[position], kind, bool).any()
+        if kind(label) is not Kind.BLANK or any(map(kind, cells[position]))
     ]
     names = _column_names(labels)
     table.cells = cells[used].set_axis([names[position] for position in used], axis=1)

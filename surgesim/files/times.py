@@ -13,6 +13,8 @@ from surgesim.files.clocks import DAY, HOUR, read_clocks
 from surgesim.files.dates import Seconds, parse_dates, to_seconds
 from surgesim.files.tables import Table
 
+_YEAR_10000 = 253_402_300_800
+
 
 def find_zone(name: str) -> ZoneInfo:
     """Return the time zone that ``--timezone`` names, in any letter case."""
@@ -45,6 +47,7 @@ def parse_times(
     if clock is not None:
         seconds, offsets = _parse_clocks(clock)
         local, offsets = _join(clock, local // DAY * DAY, seconds, offsets, zone)
+    date.refuse(local >= _YEAR_10000, "is after the year 9999. Correct it.")
     known = ~np.isnan(local)
     if not np.isnan(offsets[known]).all():
         (clock or date).refuse(
@@ -90,6 +93,8 @@ def _in_zone(utc: Seconds, zone: tzinfo) -> tuple[Seconds, Seconds]:
 def _clock_text(cell: object) -> str:
     """Return a time of day as text, also where a spreadsheet keeps it as a duration or part of a day."""
     text = plain(cell)
+    if re.fullmatch(r"\d(\.\d+)?e[+-]\d\d?", text):
+        text = plain(float(text))
     if isinstance(cell, timedelta):
         seconds = round(cell.total_seconds())
     elif re.fullmatch(r"0[.,](\d|\d{3,}|[27]5)", text):

@@ -55,3 +55,8 @@ def test_what_cannot_be_opened_is_named(path):
     path.touch()
     with pytest.raises(InputError, match="cannot be read"):
         read_text(path / "below-a-file")
+
+
+def test_a_pasted_windows_byte_does_not_spoil_utf_8(path):
+    path.write_bytes("Zürich, Genève, Málaga: ".encode() + "£5".encode("cp1252"))
+    assert read_text(path) == "Zürich, Genève, Málaga: £5"
