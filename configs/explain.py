@@ -1,0 +1,94 @@
+"""Turn the schema's complaints into one sentence that a user can act on."""
+
+import json
+from collections.abc import Iterator
+from difflib import get_close_matches
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from configs.errors import suggest
+from configs.study import Study
+from configs.values import FIXED, RANDOM
+
+_RULES = {
+    "greater_than": "must be above {gt}",
+    "greater_than_equal": "must be at least {ge}",
+    "less_than": "must be below {lt}",
+    "less_than_equal": "must be at most {le}",
+    "too_short": "needs at least {min_length} values",
+    "too_long": "takes at most {max_length} values",
+    "string_too_long": "takes at most {max_length} characters",
+    "literal_error": "must be {expected}",
+    "value_error": "{error}",
+    "model_type": "must be a table of keys",
+    "tuple_type": "must be a list in square brackets",
+    "string_type": "must be text in quotes",
+    "finite_number": "must be a finite number",
+    "int": "must be a whole number, written without separators",
+    "float": "must be a number, with a point for decimals and no separators",
+}
+
+
+def explain(error: ValidationError) -> str:
+    """Describe the first fault. An unknown key comes first, since a misspelling causes other faults."""
+    fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    path = [part for part in fault["loc"] if part not in (FIXED, RANDOM)]
+    key = ".".join(part for part in path if isinstance(part, str))
+    if fault["type"] == "extra_forbidden":
+        return _unknown(key, fault["input"])
+    entries = [part + 1 for part in path if isinstance(part, int)]
+    place = f"{key} (entry {entries[0]})" if entries else key
+    if fault["type"] == "missing":
+        return f"{place} is {'incomplete' if path and isinstance(path[-1], int) else 'missing'}. " + (
+            "Add it, or start from `surgesim init -o study.toml`."
+        )
+    if isinstance(fault["input"], dict) and fault["type"] == "value_error":
+        return f"{place}: {_rule(fault)}." if place else f"{_rule(fault)}."
+    value = json.dumps(fault["input"], default=str, ensure_ascii=False)
+    return f"{place} = {value if len(value) <= 60 else value[:57] + '...'}: {_rule(fault)}."
+
+
+def _rule(fault: ErrorDetails) -> str:
+    template = _RULES.get(fault["type"]) or _RULES.get(fault["type"].partition("_")[0])
+    limits = {
+        name: f"{limit:,}".removesuffix(".0") if isinstance(limit, int | float) else limit
+        for name, limit in fault.get("ctx", {}).items()
+    }
+    return template.format(**limits) if template else fault["msg"]
+
+
+def _unknown(key: str, value: Any) -> str:
+    known = list(keys())
+    parent, _, last = key.rpartition(".")
+    siblings = {k.rpartition(".")[2]: k for k in known if k.rpartition(".")[0] == parent}
+    elsewhere = [k for k in known if k.rpartition(".")[2] == last]
+    if elsewhere:
+        return f"unknown key {key}. Did you mean {' or '.join(elsewhere[:3])}?"
+    nearest = [siblings[name] for name in get_close_matches(last, siblings, n=1)]
+    if not nearest:
+        everywhere = {k.rpartition(".")[2]: k for k in reversed(known)}
+        nearest = [everywhere[name] for name in get_close_matches(last, everywhere, n=1, cutoff=0.75)]
+    if not nearest:
+        return f"unknown key {key}. {suggest(last, siblings)}"
+    inner = f".{next(iter(value))}" if isinstance(value, dict) and len(value) == 1 else ""
+    if nearest[0] + inner not in known:
+        inner = ""
+    return f"unknown key {key}{inner}. Did you mean {nearest[0]}{inner}?"
+
+
+def keys(model: type[BaseModel] = Study, prefix: str = "") -> Iterator[str]:
+    """Yield every dotted key that a study can hold, tables included."""
+    for name, field in model.model_fields.items():
+        yield prefix + name
+        for table in tables_in(field.annotation):
+            yield from keys(table, f"{prefix}{name}.")
+
+
+def tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    """Yield the kinds of table that a key's type can hold."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from tables_in(argument)

@@ -1,0 +1,98 @@
+"""From TOML text and dotted settings to a checked study."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from importlib.resources import files
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from configs.errors import InputError
+from configs.explain import explain
+from configs.study import FORMAT, Study
+
+_PRESETS = files("configs") / "presets"
+
+
+def preset_names() -> list[str]:
+    """Return the names of the built-in studies."""
+    return sorted(f.name.removesuffix(".toml") for f in _PRESETS.iterdir() if f.name.endswith(".toml"))
+
+
+def preset_text(name: str) -> str:
+    """Return a built-in study as TOML."""
+    return (_PRESETS / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def parse(text: str, source: str, settings: Mapping[str, Any] | None = None) -> Study:
+    """Read a study from TOML and apply ``settings``. ``source`` names it in any InputError."""
+    try:
+        table = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        raise InputError(
+            f"{source} is not valid TOML: {error}. Put text and percentages in straight quotes, "
+            "and write numbers like 0.25 or 10000."
+        ) from None
+    return _build(table, source, settings or {})
+
+
+def change(study: Study, settings: Mapping[str, Any]) -> Study:
+    """Return ``study`` with dotted keys set, and checked again. ``None`` restores a key's default."""
+    return _build(study.model_dump(exclude_none=True), study.name, settings)
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """Read ``KEY=VALUE`` strings. A value is TOML, or else a bare word."""
+    parsed: dict[str, Any] = {}
+    for setting in settings:
+        key, _, text = (part.strip() for part in setting.partition("="))
+        if not key or not text:
+            raise InputError(f"--set {setting} needs a key and a value, as in --set demand.p_surge=0.4.")
+        parsed.pop(key, None)
+        try:
+            parsed[key] = tomllib.loads(f"value = {text}")["value"]
+        except (RecursionError, ValueError):
+            parsed[key] = text
+    return parsed
+
+
+def _build(table: dict[str, Any], source: str, settings: Mapping[str, Any]) -> Study:
+    table = _folded(table, source)
+    for key, value in settings.items():
+        *parents, last = map(_fold, key.split("."))
+        section = table
+        for parent in parents:
+            if not isinstance(section.get(parent), dict):
+                section[parent] = {}
+            section = section[parent]
+        section[last] = _folded(value, source)
+        if value is None:
+            del section[last]
+    if isinstance(table.get("format"), int) and table["format"] > FORMAT:
+        raise InputError(
+            f"{source} has format = {table['format']}, and this surgesim reads up to {FORMAT}. Upgrade surgesim."
+        )
+    try:
+        return Study.model_validate(table)
+    except ValidationError as error:
+        raise InputError(f"{source}: {explain(error)}") from None
+
+
+def _fold(key: str) -> str:
+    return key.strip().lower().replace("-", "_").replace(" ", "_")
+
+
+def _folded(value: Any, source: str) -> Any:
+    """Copy a value with its keys in lower case, and with underscores for hyphens and spaces."""
+    if isinstance(value, BaseModel):
+        return value.model_dump(exclude_none=True)
+    if isinstance(value, list | tuple):
+        return [_folded(item, source) for item in value]
+    if not isinstance(value, dict):
+        return value
+    table = {}
+    for key, item in value.items():
+        if _fold(key) in table:
+            raise InputError(f"{source}: the key {_fold(key)} is given twice, in two spellings. Remove one.")
+        table[_fold(key)] = _folded(item, source)
+    return table

@@ -1,0 +1,253 @@
+"""The study: a community, its world, its targets and its prices.
+
+Each key's description is also its comment in the files that ``surgesim init`` writes.
+"""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from configs.values import Amount, Correlation, Duration, Number, Probability, Section, Whole, Word, average
+
+FORMAT = 1
+MAX_CONSUMERS = 100_000_000
+MAX_REPLICATIONS = 100_000
+DAYS_PER_YEAR = 365
+MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+
+Scenario = Literal["normal", "surge", "reserve"]
+SCENARIOS: tuple[Scenario, ...] = ("normal", "surge", "reserve")
+
+Items = Annotated[Whole, Field(ge=0, le=MAX_CONSUMERS)]
+
+
+def _key(default: Any, description: str, example: Any = None, **limits: Any) -> Any:
+    """Declare a key. ``example`` is what a written file shows, commented out, while it is unset."""
+    return Field(default, description=description, examples=[example], **limits)
+
+
+class Segment(Section):
+    share: Annotated[Probability, Field(gt=0)]
+    weight: Amount
+
+
+class Demand(Section):
+    p_normal: Probability = _key(..., "chance that a consumer asks in a period of a normal day")
+    p_surge: Probability = _key(..., "the same on a surge day")
+    correlation: Correlation = _key(0.0, "of two consumers' requests on one day")
+    persistence: Correlation = _key(0.0, "how closely a day's demand follows the last; needs correlation")
+    arrival: Annotated[Literal["start", "spread"], Word] = _key(
+        "start", '"start" of the period, or "spread" through it'
+    )
+    retry: Probability = _key(0.0, "chance that a denied consumer asks again next period")
+    segments: Annotated[tuple[Segment, ...], Field(min_length=1, max_length=100)] | None = _key(
+        None, "heavy and light users", [{"share": 0.2, "weight": 3.0}, {"share": 0.8, "weight": 0.5}]
+    )
+    by_period: tuple[Amount, ...] | None = _key(None, "one weight for each period of the day", [1.0])
+    by_weekday: Annotated[tuple[Amount, ...], Field(min_length=7, max_length=7)] | None = _key(
+        None, "Monday first", [1, 1, 1, 1, 1, 2, 2]
+    )
+    by_month: Annotated[tuple[Amount, ...], Field(min_length=12, max_length=12)] | None = _key(
+        None, "January first", [1, 1, 1, 1, 1, 1, 2, 2, 1, 1, 1, 1]
+    )
+
+    @field_validator("by_period", "by_weekday", "by_month")
+    @classmethod
+    def _has_weight(cls, profile: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if profile is not None and not any(profile):
+            raise ValueError("needs at least one weight above 0")
+        return profile
+
+    @field_validator("segments")
+    @classmethod
+    def _cover_everyone(cls, segments: tuple[Segment, ...] | None) -> tuple[Segment, ...] | None:
+        if segments is not None:
+            total = sum(segment.share for segment in segments)
+            if abs(total - 1) > 0.0011:
+                raise ValueError(f"the shares must add up to 1, not {total:g}")
+            if not any(segment.weight for segment in segments):
+                raise ValueError("needs at least one weight above 0")
+        return segments
+
+
+class Surge(Section):
+    days_per_year: Number = _key(24.0, "surge days in a 365-day year", ge=0, le=DAYS_PER_YEAR)
+    missed: Probability = _key(0.0, "chance that the operator fails to declare a surge day")
+    mean_run_days: Annotated[Number, Field(ge=1, le=DAYS_PER_YEAR)] | None = _key(
+        None, "surge days come in runs of this mean length", 3
+    )
+
+    @property
+    def share(self) -> float:
+        """The long-run share of days that are surge days."""
+        return self.days_per_year / DAYS_PER_YEAR
+
+    @model_validator(mode="after")
+    def _runs_fit_the_year(self) -> Self:
+        if self.mean_run_days is not None and self.share < 1:
+            shortest = self.share / (1 - self.share)
+            if self.mean_run_days < shortest:
+                raise ValueError(
+                    f"{self.days_per_year:g} surge days a year cannot come in runs of "
+                    f"{self.mean_run_days:g}. Raise mean_run_days above {shortest:.2f}"
+                )
+        return self
+
+
+class Rental(Section):
+    duration: Duration = _key(1.0, 'periods; or { kind = "exponential", mean = 1.0 }')
+
+    @field_validator("duration")
+    @classmethod
+    def _takes_time(cls, duration: Duration) -> Duration:
+        if average(duration) == 0:
+            raise ValueError("must be above 0")
+        return duration
+
+
+class Late(Section):
+    probability: Probability = _key(0.01, "chance that a rental comes back late")
+    duration: Duration = _key(0.0, "how late, in the same forms as rental.duration")
+    correlation: Correlation = _key(0.0, "of two rentals' lateness on one day")
+
+
+class Prosumers(Section):
+    exposure: Annotated[Literal["offered", "lent"], Word] = _key(
+        "offered", 'who risks a late return: all who "offered" an item, or only those who "lent" it'
+    )
+    participation: Probability = _key(1.0, "chance that a prosumer turns up on a declared day")
+    p_need: Probability = _key(0.0, "chance that a prosumer needs an item in a surge period")
+
+
+class Policy(Section):
+    priority: Annotated[Literal["random", "denied-first"], Word] = _key(
+        "random", 'order of simultaneous requests: "random" or "denied-first"'
+    )
+
+
+class Targets(Section):
+    normal: Probability = _key(0.98, "share of normal periods in which every request is met")
+    surge: Probability = _key(0.98, "the same for surge periods")
+    reserve: Probability = _key(0.98, "share of declared surge periods in which every reserve draw is met")
+
+
+class Design(Section):
+    """A whole design: M, T and Q."""
+
+    pool: int
+    prosumers: int
+    reserve: int
+
+    @property
+    def surge_items(self) -> int:
+        """What consumers can use on a declared day when every prosumer turns up: M − Q + T."""
+        return self.pool - self.reserve + self.prosumers
+
+    def __str__(self) -> str:
+        return f"pool {self.pool:,}, prosumers {self.prosumers:,}, reserve {self.reserve:,}"
+
+
+class GivenDesign(Section):
+    """The parts of a design that a study fixes."""
+
+    pool: Items | None = _key(None, "M; left out, the minimum-cost design is used", 120)
+    prosumers: Items | None = _key(None, "T", 216)
+    reserve: Items | None = _key(None, "Q, a part of the pool", 6)
+
+    @model_validator(mode="after")
+    def _reserve_is_in_the_pool(self) -> Self:
+        if self.pool is not None and self.reserve is not None and self.reserve > self.pool:
+            raise ValueError(
+                f"reserve = {self.reserve} is more than pool = {self.pool}, which it is a part of. "
+                "Lower design.reserve or raise design.pool"
+            )
+        return self
+
+
+Discount = tuple[Annotated[Whole, Field(ge=0)], Probability]
+_CAR_DISCOUNTS = ((10, 0.03), (50, 0.05), (100, 0.10), (200, 0.15), (500, 0.20), (1000, 0.25))
+
+
+class Cost(Section):
+    currency: str = _key("GBP", "a label; nothing is converted", max_length=20)
+    years: Number = _key(1.0, "the horizon of every cost", gt=0, le=1000)
+    item: Amount = _key(6500.0, "one pool item over the whole horizon")
+    call_up: Amount = _key(100.0, "paid to a prosumer")
+    discounts: tuple[Discount, ...] = _key((), "[from quantity, discount on the whole pool]", max_length=1000)
+    pay: Annotated[Literal["call-up", "use"], Word] = _key(
+        "call-up", 'prosumers are paid for each declared day ("call-up") or each rental ("use")'
+    )
+    denial: Amount = _key(0.0, "cost of one denied request")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _default_price_list(cls, given: Any) -> Any:
+        # The default discounts belong to the default price; a user's own price is never cut unasked.
+        if isinstance(given, dict) and "item" not in given:
+            return {"discounts": _CAR_DISCOUNTS} | given
+        return given
+
+    @field_validator("discounts")
+    @classmethod
+    def _one_for_each_quantity(cls, discounts: tuple[Discount, ...]) -> tuple[Discount, ...]:
+        if len(dict(discounts)) < len(discounts):
+            raise ValueError("list each quantity once")
+        return tuple(sorted(discounts))
+
+
+class Run(Section):
+    seed: Whole = _key(1, "the same seed gives the same result", ge=0, lt=2**63)
+    engine: Annotated[Literal["auto", "counts", "events", "simpy"], Word] = _key(
+        "auto", 'the fastest that covers the study; or "counts", "events" or "simpy"'
+    )
+    days: Annotated[Whole, Field(ge=1, le=10**10)] | None = _key(
+        None, "measured in each replication; left out, chosen to suit the engine", 3650
+    )
+    replications: Annotated[Whole, Field(ge=1, le=MAX_REPLICATIONS)] | None = _key(None, "independent runs", 32)
+    warmup_days: Annotated[Whole, Field(ge=0, le=10**7)] | None = _key(None, "run before measuring", 30)
+    precision: Annotated[Probability, Field(gt=0)] | None = _key(
+        None, "run until every QoS interval's half-width is this small", 0.001
+    )
+
+
+class Study(Section):
+    """Everything that a result depends on. Make one with ``surgesim.load``."""
+
+    format: Whole = _key(FORMAT, "version of this file's layout", ge=1)
+    name: str = _key("study", "shown in results", max_length=200)
+    description: str | None = _key(None, "shown in results", "Where the figures come from", max_length=2000)
+    consumers: Whole = _key(..., "N", ge=1, le=MAX_CONSUMERS)
+    periods_per_day: Whole = _key(1, "1 for daily rentals, 12 for twelve hourly slots", ge=1, le=1440)
+    demand: Demand
+    surge: Surge = Surge()
+    rental: Rental = Rental()
+    late: Late = Late()
+    prosumers: Prosumers = Prosumers()
+    policy: Policy = Policy()
+    targets: Targets = Targets()
+    design: GivenDesign = GivenDesign()
+    cost: Cost = Cost()
+    run: Run = Run()
+
+    @model_validator(mode="after")
+    def _profile_fits_the_day(self) -> Self:
+        profile = self.demand.by_period
+        if profile is not None and len(profile) != self.periods_per_day:
+            raise ValueError(
+                f"demand.by_period has {len(profile)} weights, but periods_per_day = "
+                f"{self.periods_per_day}. Give one weight for each period"
+            )
+        return self
+
+    @property
+    def p_b(self) -> float:
+        """The chance that a prosumer draws on the reserve in a surge period, in the binomial model."""
+        late, need = self.late.probability, self.prosumers.p_need
+        return late + need * (1 - late)
+
+    def value(self, key: str) -> Any:
+        """Return the value of a dotted key, such as ``"demand.p_surge"``."""
+        value: Any = self
+        for part in key.split("."):
+            value = getattr(value, part)
+        return value

@@ -1,0 +1,54 @@
+"""A study as commented TOML that loads back unchanged."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import tomlkit
+from pydantic import BaseModel
+
+from configs.explain import tables_in
+from configs.study import Study
+
+
+def to_toml(study: Study, comments: Mapping[str, str] | None = None) -> str:
+    """Write every key with a comment, and unset keys as commented-out examples.
+
+    ``comments`` replaces the standard comment of the dotted keys that it names.
+    """
+    return "\n".join(_lines(Study, study.model_dump(exclude_none=True), "", comments or {})) + "\n"
+
+
+def _lines(model: type[BaseModel], table: dict[str, Any], prefix: str, comments: Mapping[str, str]) -> Iterator[str]:
+    for name, field in model.model_fields.items():
+        if field.description is None:
+            section = table.get(name, {})
+            yield ""
+            yield f"[{name}]" if section else f"# [{name}]"
+            yield from _lines(next(tables_in(field.annotation)), section, f"{name}.", comments)
+            continue
+        if name in table:
+            line = f"{name} = {_item(table[name]).as_string()}"
+        else:
+            example = (field.examples or [None])[0]
+            line = f"# {name} = {_item(field.default if example is None else example).as_string()}"
+        comment = " ".join(comments.get(prefix + name, field.description).split())
+        yield f"{line:<26} # {comment}"
+
+
+def _item(value: Any) -> tomlkit.items.Item:
+    """Return the value in TOML's one-line forms."""
+    if isinstance(value, dict):
+        table = tomlkit.inline_table()
+        table.update({key: _item(item) for key, item in value.items()})
+        return table
+    if isinstance(value, list | tuple):
+        array = tomlkit.array()
+        array.extend(_item(item) for item in value)
+        return array
+    if isinstance(value, str):
+        # tomlkit writes the escape character as \e, which the TOML 1.0 readers refuse.
+        quoted = "\\u001b".join(tomlkit.string(part).as_string()[1:-1] for part in value.split("\x1b"))
+        return tomlkit.value(f'"{quoted}"')
+    whole = isinstance(value, float) and value.is_integer() and value > 1
+    item: tomlkit.items.Item = tomlkit.item(int(value) if whole else value)
+    return item
