@@ -1,0 +1,49 @@
+"""The binomial model: the three QoS functions, and the sizes that reach a target."""
+
+from scipy.special import betainc, betaincc
+
+from analytic.search import smallest
+from configs.study import Design, Scenario, Study
+
+# A QoS that equals its target on paper must not miss it by a rounding error.
+_ROUNDING = 1e-12
+
+
+def cdf(items: float, trials: int, p: float) -> float:
+    """Return P(Bin(trials, p) ≤ items), continued smoothly between whole numbers."""
+    if items <= -1:
+        return 0.0
+    if items >= trials or p == 0:
+        return 1.0
+    return float(betaincc(items + 1, trials - items, p))
+
+
+def reaches(items: int, trials: int, p: float, target: float) -> bool:
+    """Say whether ``items`` cover Bin(trials, p) requests with probability ``target`` or more."""
+    if items >= trials or p == 0:
+        return True
+    if target == 1:
+        return False
+    if target < 0.5:
+        return cdf(items, trials, p) >= target * (1 - _ROUNDING)
+    return bool(betainc(items + 1, trials - items, p) <= (1 - target) * (1 + _ROUNDING) + 2**-53)
+
+
+def items_needed(trials: int, p: float, target: float) -> int:
+    """Return the fewest items that cover Bin(trials, p) requests with probability ``target``."""
+    fewest = smallest(lambda items: reaches(items, trials, p, target), 0, trials, round(trials * p))
+    return trials if fewest is None else fewest
+
+
+def terms(study: Study, design: Design, scenario: Scenario) -> tuple[int, int, float]:
+    """Return a scenario's items, the number who may ask, and the chance that each does."""
+    if scenario == "normal":
+        return design.pool, study.consumers, study.demand.p_normal
+    if scenario == "surge":
+        return design.surge_items, study.consumers, study.demand.p_surge
+    return design.reserve, design.prosumers, study.p_b
+
+
+def qos(study: Study, design: Design, scenario: Scenario) -> float:
+    """Return the chance that every request of a period is met, if requests are independent."""
+    return cdf(*terms(study, design, scenario))

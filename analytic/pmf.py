@@ -1,0 +1,66 @@
+"""Distributions of a count, held as the probabilities of a window of values."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Pmf:
+    lowest: int
+    mass: Floats
+
+    @property
+    def values(self) -> NDArray[np.int64]:
+        return self.lowest + np.arange(len(self.mass))
+
+    def at_least(self, count: ArrayLike) -> Any:
+        """Return P(X ≥ count)."""
+        return self._from(np.cumsum(self.mass[::-1])[::-1], count)
+
+    def at_most(self, count: ArrayLike) -> Any:
+        """Return P(X ≤ count)."""
+        return 1 - self.at_least(np.add(count, 1))
+
+    def excess(self, count: ArrayLike) -> Any:
+        """Return the mean of max(X − count, 0)."""
+        above = np.add(count, 1)
+        return self._from(np.cumsum(np.cumsum(self.mass[::-1]))[::-1], above) + np.maximum(self.lowest - above, 0)
+
+    def plus(self, other: "Pmf") -> "Pmf":
+        """Return the distribution of the sum with an independent count."""
+        size = len(self.mass) + len(other.mass) - 1
+        mass = np.fft.irfft(np.fft.rfft(self.mass, 2 * size) * np.fft.rfft(other.mass, 2 * size))
+        return Pmf(self.lowest + other.lowest, np.maximum(mass[:size], 0))
+
+    def _from(self, tail: Floats, count: ArrayLike) -> Any:
+        return np.append(tail, 0.0)[np.clip(np.subtract(count, self.lowest), 0, len(tail))]
+
+
+def binomial(trials: int, p: float, correlation: float = 0.0) -> Pmf:
+    """Return the binomial distribution, or with a ``correlation`` between trials the beta-binomial."""
+    if not 0 < p < 1:
+        return Pmf(trials if p else 0, np.ones(1))
+    reach = trials if correlation else int(12 * math.sqrt(trials * p * (1 - p)) + 40)
+    k = np.arange(max(int(trials * p) - reach, 0), min(int(trials * p) + reach, trials))
+    # Each term over the one before, in Pólya's form, which stays accurate as the correlation nears 0.
+    urn = correlation / (1 - correlation)
+    steps = np.log((trials - k) / (k + 1)) + np.log(p + k * urn) - np.log(1 - p + (trials - k - 1) * urn)
+    logs = np.concatenate([[0.0], np.cumsum(steps)])
+    mass = np.exp(logs - logs.max())
+    return Pmf(int(k[0]) if len(k) else 0, mass / mass.sum())
+
+
+def mixture(parts: Sequence[tuple[float, Pmf]]) -> Pmf:
+    """Return the distribution that follows each part with its probability."""
+    lowest = min(part.lowest for _, part in parts)
+    mass = np.zeros(max(part.lowest + len(part.mass) for _, part in parts) - lowest)
+    for chance, part in parts:
+        mass[part.values - lowest] += chance * part.mass
+    return Pmf(lowest, mass)
