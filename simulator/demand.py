@@ -1,0 +1,137 @@
+"""Who asks for what, drawn apart from any design that serves it.
+
+Requests are drawn for every consumer, whether or not they hold an item; an engine drops those of
+consumers who do. Everything about a request depends only on its period and its consumer, so the SimPy
+world and the ``events`` engine see the same requests, as do any two designs.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator import streams
+from simulator.days import Day, draw_day, new_weather
+from simulator.jit import helper, kernel
+from simulator.quantities import TICKS, draw_ticks
+from simulator.streams import Floats, Ints, Keys, uniform, word
+from simulator.world import Span, World
+
+# The columns of a request. POSITION is its tick within the period when arrivals are spread, and
+# otherwise its place in the queue. OVERDUE is how many ticks late it would be, or ON_TIME.
+CONSUMER, POSITION, DURATION, OVERDUE = range(4)
+ON_TIME = -1
+
+_BATCH = 8192
+Flags = NDArray[np.bool_]
+
+
+class Batch(NamedTuple):
+    """Consecutive periods and their requests."""
+
+    first_period: int
+    kinds: Ints
+    late: Floats
+    ends: Ints  # where each period's requests end
+    requests: Ints
+
+
+def batches(world: World, keys: Keys, span: Span) -> Iterator[Batch]:
+    """Yield a replication's periods in order. Each batch overwrites the one before."""
+    room = Batch(
+        0,
+        np.empty(_BATCH, np.int64),
+        np.empty(_BATCH),
+        np.empty(_BATCH, np.int64),
+        np.empty((4 * _BATCH + world.consumers, 4), np.int64),
+    )
+    weather, today = new_weather(), np.zeros(3)
+    period, end = -span.warmup * world.periods_per_day, (span.days + span.tail) * world.periods_per_day
+    while period < end:
+        drawn = _fill(world, keys, weather, today, period, min(end - period, _BATCH), room)
+        yield Batch(period, room.kinds[:drawn], room.late[:drawn], room.ends[:drawn], room.requests)
+        period += drawn
+
+
+@kernel
+def _fill(world: World, keys: Keys, weather: Floats, today: Floats, first: int, most: int, room: Batch) -> int:
+    """Draw up to ``most`` periods into ``room``, and return how many fitted."""
+    day = Day(int(today[0]), today[1], today[2])
+    rows = drawn = 0
+    while drawn < most and rows + world.consumers <= len(room.requests):
+        date, slot = divmod(first + drawn, world.periods_per_day)
+        if slot == 0:
+            day = draw_day(world, keys, weather, date)
+        rows = _draw_period(world, keys, first + drawn, day.level * world.by_period[slot], day.late, room, rows)
+        room.kinds[drawn], room.late[drawn], room.ends[drawn] = day.kind, day.late, rows
+        drawn += 1
+    today[0], today[1], today[2] = day.kind, day.level, day.late
+    return drawn
+
+
+@helper
+def _draw_period(world: World, keys: Keys, period: int, level: float, late: float, room: Batch, rows: int) -> int:
+    """Run one Bernoulli trial for each consumer. The failures between two successes are one geometric draw."""
+    trials, rentals = word(keys[streams.REQUESTS], period), word(keys[streams.RENTALS], period)
+    end = position = 0
+    for segment in range(len(world.segment_sizes)):
+        consumer, end = end, end + world.segment_sizes[segment]
+        p = level * world.segment_weights[segment]
+        if p < 1e-300:
+            continue
+        scale = 1 / math.log1p(-p) if p < 1 else 0.0
+        while True:
+            passed = math.log(uniform(trials, position)) * scale
+            position += 1
+            if passed >= end - consumer:
+                break
+            consumer += int(passed)
+            _describe(world, rentals, consumer, late, room.requests, rows)
+            rows += 1
+            consumer += 1
+    return rows
+
+
+@helper
+def _describe(world: World, rentals: Any, consumer: int, late: float, requests: Ints, row: int) -> None:
+    own = word(rentals, consumer)
+    requests[row, CONSUMER] = consumer
+    requests[row, POSITION] = int(uniform(own, 1) * TICKS)
+    requests[row, DURATION] = max(draw_ticks(world.rental_duration, word(own, 2)), 1)
+    requests[row, OVERDUE] = _overdue(world, own, late)
+
+
+@helper
+def _overdue(world: World, own: Any, late: float) -> int:
+    return draw_ticks(world.late_duration, word(own, 4)) if uniform(own, 3) < late else ON_TIME
+
+
+@kernel
+def draw_retries(world: World, keys: Keys, period: int, late: float, denied: Ints, requests: Ints) -> int:
+    """Write the requests of those ``denied`` last period who try again, and return how many do."""
+    retries, rentals = word(keys[streams.RETRY], period), word(keys[streams.RENTALS], period)
+    rows = 0
+    for consumer in denied:
+        if uniform(retries, consumer) < world.retry:
+            _describe(world, rentals, consumer, late, requests, rows)
+            rows += 1
+    return rows
+
+
+@kernel
+def draw_turn_out(world: World, keys: Keys, day: int, present: Flags) -> None:
+    """Mark the prosumers who turn up on a declared day."""
+    today = word(keys[streams.TURN_UP], day)
+    for prosumer in range(len(present)):
+        present[prosumer] = uniform(today, prosumer) < world.participation
+
+
+@kernel
+def draw_mishaps(world: World, keys: Keys, period: int, late: float, overdue: Ints, needs: Flags) -> None:
+    """Draw, for each prosumer, how late their item would be if it is not lent, and their own need."""
+    unlent, need = word(keys[streams.UNLENT], period), word(keys[streams.NEED], period)
+    for prosumer in range(len(needs)):
+        overdue[prosumer] = _overdue(world, word(unlent, prosumer), late) if world.offered else ON_TIME
+        needs[prosumer] = uniform(need, prosumer) < world.p_need

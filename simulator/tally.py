@@ -1,0 +1,44 @@
+"""What a replication counts, and where each count stands in its row."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from simulator.jit import helper
+from simulator.streams import Floats, Ints
+
+# Each scenario has four counts, at its offset plus the measure. For the reserve, requests are draws.
+NORMAL, SURGE, RESERVE = 0, 4, 8
+PERIODS, FAILED, REQUESTS, DENIED = range(4)
+OFFSET = {"normal": NORMAL, "surge": SURGE, "reserve": RESERVE}
+
+DAYS = 12
+CALL_UPS = 13  # prosumers who turned up, summed over declared days
+LENT = 14  # rentals of prosumers' items
+POOL_TICKS = 15  # time for which consumers held pool items
+COLUMNS = 16
+
+# The columns of the table that has a row for each consumer.
+ASKED, REFUSED, LONGEST_RUN = range(3)
+
+
+@dataclass
+class Tally:
+    """One replication's counts. They are floats, which are exact below 2^53 and cannot overflow."""
+
+    counts: Floats
+    consumers: Ints | None = None  # from the engines that know who asked
+
+
+def new_tally() -> Tally:
+    return Tally(np.zeros(COLUMNS))
+
+
+@helper
+def add_period(counts: Any, scenario: int, requests: int, denied: int) -> None:
+    """Count one whole period of a scenario."""
+    counts[scenario + PERIODS] += 1
+    counts[scenario + FAILED] += denied > 0
+    counts[scenario + REQUESTS] += requests
+    counts[scenario + DENIED] += denied

@@ -1,0 +1,109 @@
+"""A study's world as the numbers and arrays that every engine reads."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import betainccinv, betaincinv, ndtr
+
+from configs import weights
+from configs.study import Study
+from simulator.quantities import encode
+from simulator.streams import Floats, Ints
+
+SCORE_LIMIT = 6.5
+"""A day's normal score is tabulated within this many standard deviations."""
+
+
+class World(NamedTuple):
+    consumers: int
+    periods_per_day: int
+    surge_share: float
+    surge_starts: float  # chance of a surge day after a normal one
+    surge_stays: float  # chance of a surge day after a surge day
+    missed: float
+    persistence: float
+    normal_levels: Floats  # the day's probability against its normal score; one entry if it is constant
+    surge_levels: Floats
+    late_levels: Floats
+    segment_sizes: Ints
+    segment_weights: Floats
+    by_period: Floats
+    by_day: Floats  # weekday times month, over the days until both repeat
+    spread: bool
+    retry: float
+    denied_first: bool
+    rental_duration: Floats
+    late_duration: Floats
+    offered: bool
+    participation: float
+    p_need: float
+
+
+class Supply(NamedTuple):
+    """A design, in a form that kernels accept."""
+
+    pool: int
+    prosumers: int
+    reserve: int
+
+
+class Span(NamedTuple):
+    """The days of one replication. Day 0 is the first one measured."""
+
+    warmup: int
+    days: int
+    tail: int  # run after the last measured day, until its rentals are due
+
+    @property
+    def total(self) -> int:
+        return self.warmup + self.days + self.tail
+
+
+def build(study: Study) -> World:
+    """Return the world that a study describes."""
+    demand, share, run = study.demand, study.surge.share, study.surge.mean_run_days
+    starts = stays = share
+    if run is not None and 0 < share < 1:
+        starts, stays = share / (1 - share) / run, 1 - 1 / run
+    sizes, segment_weights = zip(*weights.segments(study), strict=True)
+    by_day = np.tile(weights.by_weekday(study), 365) * np.tile(weights.by_day_of_year(study), 7)
+    return World(
+        consumers=study.consumers,
+        periods_per_day=study.periods_per_day,
+        surge_share=share,
+        surge_starts=starts,
+        surge_stays=stays,
+        missed=study.surge.missed,
+        persistence=demand.persistence,
+        normal_levels=_levels(demand.p_normal, demand.correlation),
+        surge_levels=_levels(demand.p_surge, demand.correlation),
+        late_levels=_levels(study.late.probability, study.late.correlation),
+        segment_sizes=np.array(sizes, np.int64),
+        segment_weights=np.array(segment_weights),
+        by_period=np.array(weights.by_period(study)),
+        by_day=by_day if np.ptp(by_day) else np.ones(1),
+        spread=demand.arrival == "spread",
+        retry=demand.retry,
+        denied_first=study.policy.priority == "denied-first" and demand.arrival == "start",
+        rental_duration=encode(study.rental.duration),
+        late_duration=encode(study.late.duration),
+        offered=study.prosumers.exposure == "offered",
+        participation=study.prosumers.participation,
+        p_need=study.prosumers.p_need,
+    )
+
+
+@lru_cache(maxsize=64)
+def _levels(mean: float, correlation: float) -> Floats:
+    """Tabulate the beta quantiles of a day's probability at evenly spaced normal scores."""
+    if correlation < 1e-30 or not 0 < mean < 1:
+        return np.array([mean])
+    # A strong correlation makes the quantiles steep, so it gets a finer table.
+    scores = np.linspace(-SCORE_LIMIT, SCORE_LIMIT, 4097 if correlation < 0.5 else 65537)
+    a, b = mean * (1 / correlation - 1), (1 - mean) * (1 / correlation - 1)
+    if min(a, b) > 1e7:  # normal to within the table's own error, and far quicker to invert
+        return np.asarray(mean + scores * np.sqrt(correlation * mean * (1 - mean)))
+    low, high = np.array_split(scores, 2)
+    levels = np.concatenate([betaincinv(a, b, ndtr(low)), betainccinv(a, b, ndtr(-high))])
+    return np.asarray(np.maximum.accumulate(np.nan_to_num(levels)))
