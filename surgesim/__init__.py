@@ -1,1 +1,65 @@
-"""Size and stress-test sharing schemes with surge sourcing."""
+"""Size and stress-test sharing schemes with surge sourcing.
+
+Each command is a function of the same name. Names load on first use, so importing this is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from surgesim.shadowing import refuse_shadowed_packages
+
+refuse_shadowed_packages()
+
+if TYPE_CHECKING:
+    from configs.errors import InputError
+    from configs.study import Design, Study
+    from surgesim.commands.design import DesignResult, design
+    from surgesim.commands.replay import ReplayResult, replay
+    from surgesim.commands.simulate import SimulationResult, simulate
+    from surgesim.commands.validate import ValidationResult, validate
+    from surgesim.results import Result
+    from surgesim.saved import load_result
+    from surgesim.studies import init, load, presets
+
+__version__ = "0.1.0"
+__all__ = [
+    "Design",
+    "DesignResult",
+    "InputError",
+    "ReplayResult",
+    "Result",
+    "SimulationResult",
+    "Study",
+    "ValidationResult",
+    "design",
+    "init",
+    "load",
+    "load_result",
+    "presets",
+    "replay",
+    "simulate",
+    "validate",
+]
+
+_HOMES = {
+    "configs.errors": ("InputError",),
+    "configs.study": ("Design", "Study"),
+    "surgesim.commands.design": ("DesignResult", "design"),
+    "surgesim.commands.replay": ("ReplayResult", "replay"),
+    "surgesim.commands.simulate": ("SimulationResult", "simulate"),
+    "surgesim.commands.validate": ("ValidationResult", "validate"),
+    "surgesim.results": ("Result",),
+    "surgesim.saved": ("load_result",),
+    "surgesim.studies": ("init", "load", "presets"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(home), name)
+    raise AttributeError(f"module 'surgesim' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

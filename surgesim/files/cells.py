@@ -94,9 +94,7 @@ class Column:
         position = int(np.argmax(where))
         value = str(self.cells.iloc[position]).strip()
         shown = value if len(value) <= 60 else f"{value[:60]}..."
-        return InputError(
-            f"{self.source}, row {self.cells.index[position]}, column {self.name}: {shown!r} {problem}"
-        )
+        return InputError(f"{self.source}, row {self.cells.index[position]}, column {self.name}: {shown!r} {problem}")
 
     def refuse(self, where: Mask | pd.Series, problem: str) -> None:
         """Raise ``error`` if any cell is marked in ``where``."""

@@ -106,9 +106,7 @@ def _choose_columns(table: Table, time: str | None, count: str | None) -> tuple[
         table.warnings.append(f"Guessed that the time is in {time}. Name another column with --time.")
         when = time_columns(table, time)
     if any(column.name == how_many.name for column in when):
-        raise InputError(
-            f"{table.name}: --time and --count both name {how_many.name}. Name different columns."
-        )
+        raise InputError(f"{table.name}: --time and --count both name {how_many.name}. Name different columns.")
     return when, how_many
 
 
@@ -126,9 +124,7 @@ def _marked(column: Column, rows: pd.Index) -> np.ndarray:
 def _drop_unusable(table: Table, when: Column, how_many: Column, rows: pd.DataFrame) -> pd.DataFrame:
     timeless = rows["local"].isna()
     if 2 * timeless.sum() > len(rows):
-        raise when.error(
-            timeless, "gives no time, like most rows. Check --time, and fill it in on every row."
-        )
+        raise when.error(timeless, "gives no time, like most rows. Check --time, and fill it in on every row.")
     table.skip(rows.index[timeless], "no time")
     rows = rows[~timeless]
     table.skip(rows.index[rows["count"].isna()], "no count")
@@ -222,9 +218,7 @@ def _merge_repeats(
             + (", or give --timezone if the clocks went back." if period.seconds < DAY else ".")
         )
         first = rows.index[rows["instant"] == rows["instant"][clashes].iloc[0]][0]
-        raise when[0].error(
-            _marked(when[0], rows.index[clashes]), f"is the same time as row {first}. {remedy}"
-        )
+        raise when[0].error(_marked(when[0], rows.index[clashes]), f"is the same time as row {first}. {remedy}")
     for site in map(table.column, sites):
         site.refuse(
             each(site.cells, lambda cell: bool(TOTAL.fullmatch(plain(cell).removesuffix(" sites"))), bool),

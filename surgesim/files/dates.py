@@ -45,9 +45,7 @@ def parse_dates(column: Column, date_format: str | None = None) -> tuple[Seconds
         cells = cells.dt.start_time
     if date_format is None and (stamps := _as_stamps(cells)) is not None:
         local = to_seconds(stamps.dt.tz_localize(None))
-        offsets = (
-            local - to_seconds(stamps.dt.tz_convert(None)) if stamps.dt.tz else np.full(len(local), np.nan)
-        )
+        offsets = local - to_seconds(stamps.dt.tz_convert(None)) if stamps.dt.tz else np.full(len(local), np.nan)
     else:
         local, offsets = _parse_text(column, _strptime_format(date_format) if date_format else None)
     _refuse_swapped(column, local)
@@ -67,9 +65,7 @@ def _as_stamps(cells: pd.Series) -> pd.Series | None:
         return cells
     if iso := re.fullmatch(r"[12]\d{3}-\d\d-\d\d([ T])\d\d:\d\d(:\d\d)?", str(cells.iloc[0])):
         with suppress(ValueError, TypeError):
-            return pd.to_datetime(
-                cells, format=f"%Y-%m-%d{iso[1]}%H:%M{':%S' if iso[2] else ''}", cache=False
-            )
+            return pd.to_datetime(cells, format=f"%Y-%m-%d{iso[1]}%H:%M{':%S' if iso[2] else ''}", cache=False)
     return None
 
 
@@ -130,12 +126,8 @@ def _infer_days(column: Column, days: Iterable[str], codes: NDArray[np.int32]) -
         (_SERIAL, "a spreadsheet's serial number for"),
         (re.compile(r"00\d\d-.*"), "a short way to write"),
     ):
-        if found := next(
-            ((day, at) for day, at in zip(days, best, strict=True) if form.fullmatch(day)), None
-        ):
-            column.warnings.append(
-                f"Read {found[0]} in column {column.name} as {meaning} {show_day(found[1])}."
-            )
+        if found := next(((day, at) for day, at in zip(days, best, strict=True) if form.fullmatch(day)), None):
+            column.warnings.append(f"Read {found[0]} in column {column.name} as {meaning} {show_day(found[1])}.")
     return best[codes]
 
 
@@ -201,9 +193,7 @@ def _strptime_format(date_format: str) -> str:
         probe = datetime.fromisoformat("2024-03-01T00:00Z")
         if datetime.strptime(probe.strftime(result), result).date() == probe.date():
             return result
-    raise InputError(
-        f"--date-format {date_format!r} must place the year and month, like '%d/%m/%Y' or DD/MM/YYYY."
-    )
+    raise InputError(f"--date-format {date_format!r} must place the year and month, like '%d/%m/%Y' or DD/MM/YYYY.")
 
 
 def _read_formatted(text: str, date_format: str) -> float:

@@ -54,9 +54,7 @@ def read_grids(path: Path, sheet: str | None) -> list[Grid]:
     """
     with reading(path), path.open("rb") as file:
         if path.stat().st_size > MAX_BYTES:
-            raise InputError(
-                f"{path} is over {MAX_BYTES / 1e9:g} GB, which is the limit. Drop unused columns."
-            )
+            raise InputError(f"{path} is over {MAX_BYTES / 1e9:g} GB, which is the limit. Drop unused columns.")
         if not path.is_file():
             raise InputError(f"{path} is not an ordinary file. Save the table to a file first.")
         if file.peek(4).startswith(_WORKBOOK_MARKS):
@@ -78,9 +76,7 @@ def _read_sheets(file: io.BufferedReader, name: str, sheet: str | None) -> list[
         if sheet is not None:
             titles = [found.name for found in sheets if key(found.name) == key(sheet)]
             if not titles:
-                raise InputError(
-                    f"{name} has no sheet {sheet!r} (--sheet). {suggest(sheet, book.sheet_names)}"
-                )
+                raise InputError(f"{name} has no sheet {sheet!r} (--sheet). {suggest(sheet, book.sheet_names)}")
         contents = {title: book.get_sheet_by_name(title).to_python(skip_empty_area=False) for title in titles}
     except CalamineError as error:
         raise InputError(

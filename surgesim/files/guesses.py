@@ -58,10 +58,7 @@ def _date_columns(table: Table) -> list[str]:
         name
         for name in table.names
         if _mostly(table, name, looks_like_date)
-        or (
-            _words(name) & TIME_WORDS
-            and _mostly(table, name, lambda cell: looks_like_date(cell, numbers=True))
-        )
+        or (_words(name) & TIME_WORDS and _mostly(table, name, lambda cell: looks_like_date(cell, numbers=True)))
     ]
 
 
@@ -70,9 +67,7 @@ def hour_columns(table: Table, taken: Collection[str]) -> list[str]:
 
     def fits(name: str) -> bool:
         form = r"[012]?\d(\D.*)?" if _words(name) & _HOUR_WORDS else r"[012]?\d:\d\d.*"
-        return _mostly(
-            table, name, lambda cell: bool(re.fullmatch(form, plain(cell))) and not looks_like_date(cell)
-        )
+        return _mostly(table, name, lambda cell: bool(re.fullmatch(form, plain(cell))) and not looks_like_date(cell))
 
     return [name for name in table.names if name not in taken and fits(name)]
 
@@ -124,6 +119,4 @@ def guess_count(table: Table, taken: Collection[str]) -> str:
 
 def _numbers_the_rows(cells: pd.Series) -> bool:
     head = pd.to_numeric(cells.head(100), errors="coerce").to_numpy(float, na_value=np.nan)
-    return len(head) > 2 and bool(
-        (np.abs(np.diff(head)) == 1).all() and abs(head[-1] - head[0]) == len(head) - 1
-    )
+    return len(head) > 2 and bool((np.abs(np.diff(head)) == 1).all() and abs(head[-1] - head[0]) == len(head) - 1)

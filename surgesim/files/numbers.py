@@ -76,9 +76,7 @@ def _choose(column: Column, point: np.ndarray, comma: np.ndarray, whole: bool) -
     """Choose between the readings with a decimal point and with a decimal comma."""
     column.refuse(np.isinf(point) & np.isinf(comma), "is not a number. Correct it or leave it blank.")
     best, other = sorted((point, comma), key=lambda values: np.isinf(values).sum())
-    column.refuse(
-        np.isinf(best), "uses points and commas differently from the other rows. Write them all one way."
-    )
+    column.refuse(np.isinf(best), "uses points and commas differently from the other rows. Write them all one way.")
     doubtful = np.abs(best - other) > 0
     if np.isinf(other).any() or not doubtful.any():
         return best

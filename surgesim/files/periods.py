@@ -51,9 +51,7 @@ def find_period(local: Seconds) -> Period | None:
     step = int(steps[4 * uses > uses.max()][0])
     if step >= DAY:
         return Period("day", DAY)
-    unit, length = next(
-        pair for pair in (("hour", HOUR), ("minute", 60), ("second", 1)) if step % pair[1] == 0
-    )
+    unit, length = next(pair for pair in (("hour", HOUR), ("minute", 60), ("second", 1)) if step % pair[1] == 0)
     return Period(unit if step == length else f"{step // length} {unit}s", step)
 
 

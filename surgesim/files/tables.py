@@ -58,9 +58,7 @@ class Table:
         if len(rows):
             self.skipped[reason] = self.skipped.get(reason, 0) + len(rows)
             listed = ", ".join(map(str, sorted(rows)[:3])) + (", ..." if len(rows) > 3 else "")
-            self.warnings.append(
-                f"Left out {quantity(len(rows), 'row')} ({reason}): row {listed}. {detail}".rstrip()
-            )
+            self.warnings.append(f"Left out {quantity(len(rows), 'row')} ({reason}): row {listed}. {detail}".rstrip())
 
 
 @dataclass(frozen=True)
@@ -73,9 +71,7 @@ class _Layout:
     hits: int
 
 
-def read_table(
-    source: str | Path | pd.DataFrame, *, sheet: str | None = None, expect: Collection[str] = ()
-) -> Table:
+def read_table(source: str | Path | pd.DataFrame, *, sheet: str | None = None, expect: Collection[str] = ()) -> Table:
     """Read a CSV, TSV or workbook file, or take a DataFrame, whose rows are then numbered from 1.
 
     ``expect`` lists column names that the caller hopes for. They only help to choose the sheet and the
@@ -126,9 +122,7 @@ def _from_file(path: Path, sheet: str | None, expect: set[str]) -> Table:
     labels = list(grid.cells.iloc[header - 1]) if header else [""] * body.shape[1]
     table = _tidy(name, body, labels, layout.values, "." if grid.separator == "," else None)
     if not header:
-        table.warnings.append(
-            "The table has no header, so its columns are called column 1, column 2 and so on."
-        )
+        table.warnings.append("The table has no header, so its columns are called column 1, column 2 and so on.")
     if len(grids) > 1:
         table.warnings.append(f"Read the sheet {grid.sheet!r}. Choose another with --sheet.")
     return table
@@ -193,9 +187,7 @@ def _column_names(labels: Iterable[object]) -> list[str]:
     ]
 
 
-def _tidy(
-    name: str, cells: pd.DataFrame, labels: list[object], values: tuple[int, ...], decimal: str | None
-) -> Table:
+def _tidy(name: str, cells: pd.DataFrame, labels: list[object], values: tuple[int, ...], decimal: str | None) -> Table:
     """Name the columns, and drop unnamed empty columns and the rows that are not data."""
     table = Table(name, cells)
     cells = cells[~_not_data(table, values)]

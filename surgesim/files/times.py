@@ -135,7 +135,5 @@ def _join(
         raise clock.error(extra, "is a 25th hour. Correct it or, if the clocks went back, give --timezone.")
     midnights = days - zone_offsets(days, zone, np.ones(len(days), bool))
     local, offsets = _in_zone(midnights + seconds, zone)
-    clock.refuse(
-        local >= days + DAY, f"is past the end of that day in {zone}. Correct it, or check --timezone."
-    )
+    clock.refuse(local >= days + DAY, f"is past the end of that day in {zone}. Correct it, or check --timezone.")
     return local, offsets

@@ -1,0 +1,5 @@
+"""The ``surgesim`` command."""
+
+from surgesim.cli.running import main
+
+__all__ = ["main"]

@@ -1,0 +1,136 @@
+"""What every result can do."""
+
+import platform
+import time
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+import surgesim
+from configs.study import Study
+from surgesim.show.words import money
+from validation.intervals import Record
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+RESULT_FORMAT = 1
+Rows = list[dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table for reading: every cell is finished text, and each row maps headings to cells."""
+
+    title: str
+    rows: list[dict[str, str]]
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str  # of its files
+    caption: str
+    figure: "Figure"
+
+
+class Provenance(Record):
+    """Where a result came from. Only this part can differ between two runs of one study."""
+
+    versions: dict[str, str]
+    seconds: float
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("numba", "numpy", "pandas", "scipy", "simpy")}
+    return {"surgesim": surgesim.__version__, "python": platform.python_version(), **libraries}
+
+
+def provenance(started: float) -> Provenance:
+    """Describe a result whose work began at ``started``, a reading of ``time.perf_counter``."""
+    return Provenance(versions=_versions(), seconds=round(time.perf_counter() - started, 3))
+
+
+class Result(Record):
+    """The answer of one command. Its attributes are the fields of its JSON."""
+
+    format: int = RESULT_FORMAT
+    command: str
+    warnings: list[str]
+    provenance: Provenance
+
+    @property
+    def ok(self) -> bool:
+        """False if the command found a ``differs`` or a ``missed``, and so exits with status 1."""
+        return True
+
+    @abstractmethod
+    def finding(self) -> str:
+        """Return the answer in a plain sentence or two."""
+
+    @abstractmethod
+    def subject(self) -> str:
+        """Return the name of what was studied."""
+
+    @abstractmethod
+    def tables(self) -> list[Table]:
+        """Return the tables that the terminal and the report show."""
+
+    @abstractmethod
+    def records(self) -> dict[str, Rows]:
+        """Return the unrounded tables by name, the main one first."""
+
+    @abstractmethod
+    def charts(self) -> list[Chart]:
+        """Draw the figures, the main one first."""
+
+    def notes(self) -> list[str]:
+        """Return what a reader needs to know to use the tables."""
+        return []
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what ``--json`` prints."""
+        fields = self.model_dump(mode="json")
+        last = {name: fields.pop(name) for name in ("warnings", "study", "provenance") if name in fields}
+        return {"format": self.format, "command": self.command} | fields | last
+
+    def to_frame(self, name: str | None = None) -> "pd.DataFrame":
+        """Return the main table, or another that ``records`` names, as a DataFrame."""
+        import pandas as pd
+
+        records = self.records()
+        return pd.DataFrame(records[name or next(iter(records))])
+
+    def plot(self) -> "Figure":
+        """Return the main figure."""
+        return self.charts()[0].figure
+
+    def __str__(self) -> str:
+        from surgesim.show.terminal import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from surgesim.show.html import fragment
+
+        return fragment(self)
+
+
+class StudyResult(Result):
+    """A result that holds the study it answers."""
+
+    study: Study
+
+    def subject(self) -> str:
+        return self.study.name
+
+    def money(self, amount: float) -> str:
+        """Write an amount in the study's currency."""
+        return money(amount, self.study.cost.currency)
+
+    def horizon(self) -> str:
+        years = self.study.cost.years
+        return "a year" if years == 1 else f"over {years:g} years"

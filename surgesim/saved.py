@@ -1,0 +1,35 @@
+"""Open a saved result again."""
+
+import json
+import os
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from configs.errors import InputError
+from surgesim.commands.design import DesignResult
+from surgesim.commands.replay import ReplayResult
+from surgesim.commands.simulate import SimulationResult
+from surgesim.commands.validate import ValidationResult
+from surgesim.files.text import read_text
+from surgesim.results import RESULT_FORMAT, Result
+
+_KINDS: dict[str, type[Result]] = {
+    "design": DesignResult,
+    "replay": ReplayResult,
+    "simulate": SimulationResult,
+    "validate": ValidationResult,
+}
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    """Return the typed result that ``--json`` printed, from a file or from a folder's ``result.json``."""
+    file = Path(path, "result.json") if os.path.isdir(path) else Path(path)
+    text = read_text(file)
+    try:
+        saved = json.loads(text)
+        if saved["format"] > RESULT_FORMAT:
+            raise InputError(f"{file} has format {saved['format']}, which is newer than this surgesim. Upgrade it.")
+        return _KINDS[saved["command"]].model_validate(saved)
+    except (json.JSONDecodeError, ValidationError, KeyError, TypeError):
+        raise InputError(f"{file} is not a whole surgesim result. Name a file that --json wrote.") from None

@@ -1,0 +1,1 @@
+"""Showing results: in words, in a terminal, as figures and as a web page."""

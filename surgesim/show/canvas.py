@@ -1,0 +1,85 @@
+"""The house style of every figure. Nothing here touches pyplot or matplotlib's global settings."""
+
+import io
+import warnings
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
+PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
+INK, GREY = "#222222", "#777777"
+TARGET: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1.5}
+
+
+class Picture(Figure):
+    """A figure that shows itself in a notebook."""
+
+    def render(self, kind: str) -> bytes:
+        """Return the figure as a png, svg or pdf file."""
+        file = io.BytesIO()
+        undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # a currency sign outside the font
+            self.savefig(file, format=kind, dpi=160, metadata=undated)
+        return file.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        return self.render("png")
+
+
+def panels(rows: int = 1, columns: int = 1, height: float = 3.8, **shared: bool) -> tuple[Picture, list[Axes]]:
+    """Return a figure and its axes. It is narrow, so that its text can still be read on a phone."""
+    figure = Picture(figsize=(6.0, height), layout="constrained")
+    grid = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)  # type: ignore[call-overload]
+    for axes in grid:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(color="#E6E6E6", linewidth=0.7)
+        axes.set_axisbelow(True)
+    return figure, grid
+
+
+def single(x_label: str, y_label: str, height: float = 3.8) -> tuple[Picture, Axes]:
+    """Return a figure with one pair of labelled axes."""
+    figure, (axes,) = panels(height=height)
+    axes.set(xlabel=literal(x_label), ylabel=literal(y_label))
+    return figure, axes
+
+
+def legend(figure: Figure, columns: int = 3) -> None:
+    """Put one legend above all the axes, where it hides no data."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=columns, frameon=False)
+
+
+def literal(text: str) -> str:
+    """Keep a dollar sign from starting mathematics."""
+    return text.replace("$", r"\$")
+
+
+def as_percent(axis: Axis) -> None:
+    axis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.8g}%" if share < 1 + 1e-9 else ""))
+
+
+def as_count(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    axis.set_major_formatter(FuncFormatter(lambda count, _: f"{count:,.0f}"))
+
+
+def as_amount(axis: Axis) -> None:
+    """Label large amounts briefly, as 250k or 1.2M."""
+
+    def brief(amount: float, _: Any) -> str:
+        for suffix, size in (("bn", 1e9), ("M", 1e6), ("k", 1e3)):
+            if abs(amount) >= size:
+                return f"{amount / size:.6g}{suffix}"
+        return f"{amount:.6g}"
+
+    axis.set_major_formatter(FuncFormatter(brief))

@@ -1,0 +1,70 @@
+"""Figures of one design: its QoS, its cost, and how it would have served a log."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.ticker import MaxNLocator
+
+from configs.study import SCENARIOS, Study
+from surgesim.show import canvas
+from surgesim.show.canvas import Picture
+from surgesim.show.words import money
+from validation.findings import ByScenario
+
+
+def qos_against_promise(study: Study, designs: Mapping[str, ByScenario[Any]]) -> Picture:
+    """Draw each scenario on its own scale: the target, and each design's promised and simulated QoS."""
+    figure, grid = canvas.panels(3, height=3.0 + 0.9 * len(designs))
+    for axes, scenario in zip(grid, SCENARIOS, strict=True):
+        axes.axvline(study.value(f"targets.{scenario}"), label="Target", **canvas.TARGET)
+        for row, by_scenario in enumerate(designs.values()):
+            qos = by_scenario[scenario]
+            axes.plot(qos.binomial, row, "D", color=canvas.VERMILION, mfc="none", ms=10, label="Binomial model")
+            if qos.estimate is not None:
+                reach = [[qos.estimate - qos.low], [qos.high - qos.estimate]]
+                label = "Simulated, 95% interval"
+                axes.errorbar(qos.estimate, row, xerr=np.abs(reach), fmt="o", color=canvas.BLUE, capsize=4, label=label)
+        axes.set_yticks(range(len(designs)), list(designs))
+        axes.tick_params(axis="y", length=0)
+        axes.set_ylim(len(designs) - 0.4, -0.6)
+        axes.set_title(scenario.capitalize(), loc="left", fontsize="medium")
+        axes.margins(x=0.15)
+        axes.xaxis.set_major_locator(MaxNLocator(5))
+        canvas.as_percent(axes.xaxis)
+    grid[-1].set_xlabel("QoS (% of periods with every request met)")
+    canvas.legend(figure)
+    return figure
+
+
+def cost_bars(costs: Mapping[str, float], currency: str, horizon: str) -> Picture:
+    """Compare the cost of several ways to supply the same consumers."""
+    figure, axes = canvas.single(f"Cost ({currency} {horizon})", "", height=1.2 + 0.55 * len(costs))
+    bars = axes.barh(list(costs), list(costs.values()), color=[canvas.BLUE] + [canvas.SKY] * (len(costs) - 1))
+    axes.bar_label(bars, [canvas.literal(money(cost, currency)) for cost in costs.values()], padding=4)
+    axes.invert_yaxis()
+    axes.margins(x=0.3)
+    axes.grid(axis="y", visible=False)
+    canvas.as_amount(axes.xaxis)
+    return figure
+
+
+def demand_against_pool(times: Sequence[datetime], requests: Sequence[int], pool: int, unit: str) -> Picture:
+    """Draw a log's requests over time, marking those that a pool could not have met."""
+    figure, axes = canvas.single("Date", f"Most requests per {unit}")
+    when, asked = np.array(times, "datetime64[s]"), np.array(requests)
+    for short, colour, marker, label in (
+        (False, canvas.BLUE, ".", "All met"),
+        (True, canvas.VERMILION, "x", "Some denied"),
+    ):
+        rows = (asked > pool) == short
+        axes.plot(when[rows], asked[rows], marker, color=colour, ms=4, label=label, rasterized=len(asked) > 2000)
+    axes.axhline(pool, label=f"Pool of {pool:,}", **canvas.TARGET)
+    axes.set_ylim(bottom=0)
+    dates = AutoDateLocator(minticks=2, maxticks=7)  # type: ignore[no-untyped-call]
+    axes.xaxis.set(major_locator=dates, major_formatter=ConciseDateFormatter(dates))  # type: ignore[no-untyped-call]
+    canvas.as_count(axes.yaxis)
+    canvas.legend(figure)
+    return figure

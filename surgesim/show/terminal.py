@@ -1,0 +1,62 @@
+"""A result as text for a terminal or a pipe."""
+
+import io
+import re
+
+import rich.box
+import rich.table
+from rich.console import Console
+from rich.text import Text
+
+from surgesim.results import Result, Table
+
+_COLOURS = {
+    "agrees": "green",
+    "met": "green",
+    "differs": "bold red",
+    "missed": "bold red",
+    "undecided": "yellow",
+}
+_PIPE_WIDTH = 110
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def _text(words: str, style: str = "") -> Text:
+    """Return words that the terminal shows as they are, whatever a user's file put in them."""
+    return Text(_CONTROL.sub(" ", words), style)
+
+
+def _grid(table: Table) -> rich.table.Table:
+    grid = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for place, heading in enumerate(table.rows[0]):
+        grid.add_column(_text(heading), justify="right" if place else "left", overflow="fold")
+    for row in table.rows:
+        grid.add_row(*(_text(cell, _COLOURS.get(cell, "")) for cell in row.values()))
+    return grid
+
+
+def show(result: Result, console: Console | None = None) -> None:
+    """Print the tables, the notes and the warnings, and last the finding."""
+    console = console or Console()
+    if not console.is_terminal:
+        console.width = _PIPE_WIDTH
+    console.print(_text(f"{result.command}: {result.subject()}", "bold"))
+    for table in result.tables():
+        console.print()
+        console.print(_text(table.title, "bold"))
+        console.print(_grid(table))
+    console.print()
+    wrap = not console.is_terminal  # a pipe gets each sentence on one line
+    for note in result.notes():
+        console.print(_text(note), soft_wrap=wrap)
+    for warning in result.warnings:
+        console.print(_text(f"Warning: {warning}", "yellow"), soft_wrap=wrap)
+    if result.notes() or result.warnings:
+        console.print()
+    console.print(_text(result.finding(), "bold"), soft_wrap=wrap)
+
+
+def as_text(result: Result) -> str:
+    text = io.StringIO()
+    show(result, Console(file=text, force_terminal=False, force_jupyter=False))
+    return text.getvalue()

@@ -1,0 +1,44 @@
+"""Numbers and lists as a planner would write them."""
+
+from collections.abc import Sequence
+
+MISSING = "-"
+_SIGNS = {"GBP": "£", "EUR": "€", "USD": "$", "£": "£", "€": "€", "$": "$"}
+
+
+def percent(share: float | None, places: int = 3) -> str:
+    """Write a share as a percentage. Only a certainty reads 100%."""
+    if share is None:
+        return MISSING
+    if 1 - 0.005 / 10**places <= share < 1 - 1e-12:
+        return f">{100 - 1 / 10**places:.{places}f}%"
+    return f"{share:.{places}%}"
+
+
+def short_percent(share: float) -> str:
+    """Write a share that the user chose, such as a target, with no padding."""
+    return f"{100 * share:.10g}%"
+
+
+def percent_range(low: float | None, high: float | None, places: int = 3) -> str:
+    return MISSING if low is None else f"{percent(low, places).removesuffix('%')} to {percent(high, places)}"
+
+
+def percent_within(estimate: float | None, low: float | None, high: float | None, places: int = 3) -> str:
+    """Write a simulated share with its interval."""
+    return MISSING if estimate is None else f"{percent(estimate, places)} ({percent_range(low, high, places)})"
+
+
+def money(amount: float, currency: str) -> str:
+    digits = f"{abs(amount):,.2f}" if abs(amount) < 1000 and amount % 1 else f"{abs(amount):,.0f}"
+    sign, minus = _SIGNS.get(currency.upper()), "-" if amount < 0 else ""
+    return f"{minus}{sign}{digits}" if sign else f"{minus}{digits} {currency}".strip()
+
+
+def listed(words: Sequence[str], last: str = "and") -> str:
+    """Join words as a sentence does."""
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
