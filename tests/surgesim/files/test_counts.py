@@ -160,9 +160,7 @@ def test_days_on_which_the_clocks_change(read, day, hours, form, timezone):
 
 
 def test_the_repeated_hour_is_kept_without_a_time_zone(read):
-    log = read(
-        ["time,count", *(f"2024-10-27 0{hour}:00,{n}" for hour, n in zip("01223", "54336", strict=True))]
-    )
+    log = read(["time,count", *(f"2024-10-27 0{hour}:00,{n}" for hour, n in zip("01223", "54336", strict=True))])
     assert log.counts.tolist() == [5, 4, 3, 3, 6]
     assert list(log.counts.index.hour) == [0, 1, 2, 2, 3]
     assert "change of the clocks" in log.warnings[-1]

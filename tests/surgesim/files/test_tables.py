@@ -115,9 +115,7 @@ def test_the_size_limit(saved, monkeypatch):
 
 
 def test_the_sheet_with_the_table_is_found(workbook):
-    table = read_table(
-        workbook(Notes=[["Exported", 2024]], Data=[["Fines"], [], *([None, *row] for row in ROWS)])
-    )
+    table = read_table(workbook(Notes=[["Exported", 2024]], Data=[["Fines"], [], *([None, *row] for row in ROWS)]))
     assert numbers(table) == EXPECTED
     assert list(table.cells.index) == [4, 5]
 

@@ -1,0 +1,64 @@
+"""Studies and expected values that several test files use."""
+
+import math
+
+import surgesim
+
+# Tables 4 and 8 of the paper, then four sizes beside a discount step, found by enumeration:
+# preset, consumers, target, design, cost, and QoS normal, surge, reserve.
+MINIMUM_COST = [
+    ("car-sharing", 1000, 0.98, (120, 216, 6), 1220400, (0.982743, 0.981688, 0.993523)),
+    ("car-sharing", 1000, 0.99, (123, 217, 6), 1240350, (0.992069, 0.990881, 0.993364)),
+    ("car-sharing", 5000, 0.98, (544, 1040, 17), 5324800, (0.981112, 0.981073, 0.980407)),
+    ("car-sharing", 5000, 0.99, (550, 1045, 19), 5368000, (0.990679, 0.990657, 0.994722)),
+    ("car-sharing", 10000, 0.98, (1062, 2062, 30), 10126050, (0.980724, 0.980182, 0.981016)),
+    ("car-sharing", 10000, 0.99, (1070, 2069, 32), 10181850, (0.990112, 0.990344, 0.992697)),
+    ("car-sharing", 50000, 0.98, (5138, 10196, 123), 49518150, (0.980216, 0.980393, 0.981730)),
+    ("car-sharing", 50000, 0.99, (5157, 10208, 126), 49639575, (0.990333, 0.990213, 0.990799)),
+    ("charge-points", 1000, 0.98, (10, 14, 1), 285160, (0.986531, 0.981329, 0.991599)),
+    ("charge-points", 1000, 0.99, (11, 15, 1), 312716, (0.994670, 0.994184, 0.990370)),
+    ("charge-points", 5000, 0.98, (36, 60, 3), 1001952, (0.985665, 0.981749, 0.996877)),
+    ("charge-points", 5000, 0.99, (37, 62, 3), 1030584, (0.990949, 0.992110, 0.996483)),
+    ("charge-points", 10000, 0.98, (65, 114, 4), 1736620, (0.982973, 0.980113, 0.994029)),
+    ("charge-points", 10000, 0.99, (67, 116, 4), 1786436, (0.991273, 0.991041, 0.993581)),
+    ("charge-points", 50000, 0.98, (283, 534, 11), 6901980, (0.981671, 0.980286, 0.991458)),
+    ("charge-points", 50000, 0.99, (287, 538, 11), 6991020, (0.990154, 0.990527, 0.990976)),
+    ("car-sharing", 800, 0.98, (100, 172, 5), 997800, (0.990566, 0.982352, 0.991926)),
+    ("car-sharing", 1600, 0.98, (200, 325, 7), 1885000, (0.999465, 0.981627, 0.982291)),
+    ("car-sharing", 4400, 0.98, (500, 899, 16), 4757600, (0.998597, 0.981322, 0.989381)),
+    ("car-sharing", 9000, 0.98, (1000, 1816, 27), 9233400, (0.999749, 0.980004, 0.981385)),
+]
+
+
+def sizes(design):
+    return design.pool, design.prosumers, design.reserve
+
+
+def given(pool, prosumers, reserve):
+    return {"design": {"pool": pool, "prosumers": prosumers, "reserve": reserve}}
+
+
+def targets(target):
+    return {"targets": dict.fromkeys(("normal", "surge", "reserve"), target)}
+
+
+def length(days, replications):
+    return {"run.days": days, "run.replications": replications}
+
+
+def cars(*changes, **keys):
+    """Car-sharing with the paper's design, and each mapping of settings applied in turn."""
+    settings = given(120, 216, 6)
+    for change in (*changes, keys):
+        settings |= change
+    return surgesim.load("car-sharing", settings)
+
+
+def near(found, exact, slack=0.0):
+    """Whether a simulated figure is within four standard errors, judged from its 95% interval."""
+    return abs(found.estimate - exact) <= 4 * (found.high - found.low) / (2 * 1.96) + slack
+
+
+def near_share(hits, trials, exact):
+    """Whether a share of independent trials is within four standard errors."""
+    return abs(hits / trials - exact) <= 4 * math.sqrt(exact * (1 - exact) / trials)
