@@ -34,7 +34,8 @@ class _Run(NamedTuple):
 
 def run(world: World, supply: Supply, keys: Keys, span: Span, result: Tally) -> Iterator[float]:
     """Run one replication into ``result``, yielding the days done at each step."""
-    rental, overdue = int(world.rental_duration[1]), int(world.late_duration[1])
+    # A prosumer's own need shares the late draws' return time, so a delay that never happens must count as none.
+    rental, overdue = int(world.rental_duration[1]), int(world.late_duration[1]) if world.late_levels.any() else 0
     diary = np.zeros((2 ** (rental + overdue).bit_length(), 6), np.int64)
     state = np.array([0, 0, 0, 0, 0, -(2**62)])
     this = _Run(rental, overdue, span.days * world.periods_per_day, state, diary, result.counts)
