@@ -6,6 +6,7 @@ from scipy import stats
 
 from analytic.optimise import study_design
 from configs.study import SCENARIOS
+from simulator import tally
 from simulator.replications import Options
 from support import cars, given, length
 from validation.intervals import Share, mean_interval
@@ -46,6 +47,17 @@ def test_intervals_cover_the_exact_values(design, days, replications):
         for run in runs(cars(given(*design), length(days, replications)))
     ]
     assert np.mean(covered, axis=0).min() >= 0.93
+
+
+def test_intervals_cover_under_persistent_demand_where_binomial_ones_do_not():
+    exact = {"normal": 0.932300, "surge": 0.930165}
+    covered, naive = [], []
+    for run in runs(cars({"demand.correlation": 0.001, "demand.persistence": 0.95}, length(365, 10))):
+        covered.append([covers(run.qos(scenario), qos) for scenario, qos in exact.items()])
+        unlinked = Share(run.column(tally.FAILED, "normal"), run.column(tally.PERIODS, "normal"), known=True)
+        naive.append(covers(unlinked.complement().interval(), exact["normal"]))
+    assert np.mean(covered, axis=0).min() >= 0.93
+    assert np.mean(naive) < 0.8
 
 
 def test_false_alarms_are_rare_even_when_the_target_is_barely_met():

@@ -1,0 +1,217 @@
+"""Random studies that combine every key: SimPy and ``events`` agree exactly, and the trace obeys the rules."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import surgesim
+from simulator import events, simpy_world, tally, world
+from simulator.memory import tail_days
+from simulator.streams import keys_for
+
+
+def profiles(size):
+    return st.none() | st.lists(st.sampled_from([1, 0, 0.5, 3]), min_size=size, max_size=size).filter(any)
+
+
+def durations(*fixed):
+    means = st.sampled_from([0.3, 1, 2.5])
+    return st.one_of(
+        st.sampled_from(fixed),
+        st.fixed_dictionaries({"kind": st.just("exponential"), "mean": means}),
+        st.fixed_dictionaries({"kind": st.just("lognormal"), "mean": means, "sd": st.just(0.5)}),
+        st.fixed_dictionaries({"kind": st.just("weibull"), "mean": means, "shape": st.sampled_from([0.8, 3])}),
+        st.just({"kind": "empirical", "values": [0, 0.5, 1, 2], "weights": [1, 2, 3, 2]}),
+    )
+
+
+@st.composite
+def studies(draw):
+    """Small, crowded studies. Durations in halves and wholes make many things happen at one instant."""
+
+    def pick(*values):
+        return draw(st.sampled_from(values))
+
+    periods, pool = pick(1, 2, 3), pick(4, 2, 7, 1, 0, 30)
+    segments = [{"share": 0.25, "weight": pick(4, 0)}, {"share": 0.75, "weight": 1}]
+    keys = {
+        "consumers": pick(14, 25, 6, 1),
+        "periods_per_day": periods,
+        "demand.p_normal": pick(0.3, 0.1, 1, 0),
+        "demand.p_surge": pick(0.6, 0.3, 1),
+        "demand.correlation": pick(0, 0.05, 0.3),
+        "demand.persistence": pick(0, 0.9),
+        "demand.arrival": pick("start", "spread"),
+        "demand.retry": pick(0, 0.5, 1),
+        "demand.segments": pick(None, segments),
+        "demand.by_period": draw(profiles(periods)),
+        "demand.by_weekday": draw(profiles(7)),
+        "demand.by_month": draw(profiles(12)),
+        "surge.days_per_year": pick(180, 240, 60, 365, 0),
+        "surge.missed": pick(0, 0.3),
+        "surge.mean_run_days": pick(None, 2, 5),
+        "rental.duration": draw(durations(1, 2, 0.5, 1.5, 4)),
+        "late.probability": pick(0.3, 0.6, 0.05, 1, 0),
+        "late.duration": draw(durations(0, 1, 0.5, 3)),
+        "late.correlation": pick(0, 0.3),
+        "prosumers.exposure": pick("offered", "lent"),
+        "prosumers.participation": pick(1, 0.7, 0.3),
+        "prosumers.p_need": pick(0, 0.2, 1),
+        "policy.priority": pick("random", "denied-first"),
+        "design.pool": pool,
+        "design.prosumers": pick(5, 2, 9, 0),
+        "design.reserve": min(pick(2, 1, 4, 0), pool),
+        "run.days": pick(12, 20, 1),
+        "run.warmup_days": pick(0, 3),
+        "run.seed": draw(st.integers(0, 2**32)),
+    }
+    return surgesim.load("car-sharing", {key: value for key, value in keys.items() if value is not None})
+
+
+def run(engine, study, **options):
+    design, result = study.design, tally.new_tally()
+    supply = world.Supply(design.pool, design.prosumers, design.reserve)
+    span = world.Span(study.run.warmup_days, study.run.days, tail_days(study))
+    list(engine.run(world.build(study), supply, keys_for(study.run.seed, 0, 0), span, result, **options))
+    return result
+
+
+def audit_items(study, trace):
+    """Follow every item through a trace."""
+    design = study.design
+    pool = {f"pool-{number}" for number in range(design.pool)}
+    items = pool | {f"prosumer-{number}" for number in range(design.prosumers)}
+    rented, drawn, not_due, declared = {}, {}, set(), False
+    for row in trace:
+        out = {*rented.values(), *drawn.values()}
+        allowed = design.pool - design.reserve * (declared or bool(not_due))
+        may_rent = len(pool.intersection(rented.values())) < allowed
+        if row.event in ("rental", "draw"):
+            assert row.item in items, "an item came from nowhere"
+            assert row.item not in out, "an item is held twice"
+        if row.event == "denied" or (row.event == "rental" and row.item not in pool):
+            assert not (may_rent and pool - out), "an item was lost"
+        match row.event:
+            case "day":
+                declared = row.detail == "declared surge"
+            case "rental":
+                assert row.consumer not in rented, "a consumer holds two items"
+                assert may_rent or row.item not in pool, "a consumer took the reserve"
+                assert declared or row.item in pool, "a prosumer lent on an undeclared day"
+                rented[row.consumer] = row.item
+                not_due |= {row.item} - pool
+            case "late":
+                not_due.discard(row.item)
+            case "return":
+                assert rented.pop(row.consumer) == row.item
+                not_due.discard(row.item)
+            case "draw":
+                assert row.item in pool
+                assert row.prosumer not in drawn, "a prosumer holds two reserve items"
+                assert len(drawn) < design.reserve, "the reserve is overdrawn"
+                drawn[row.prosumer] = row.item
+            case "draw_denied":
+                assert len(drawn) == design.reserve or not pool - out, "an item was lost"
+            case "draw_return":
+                assert drawn.pop(row.prosumer) == row.item
+    assert not rented | drawn, "an item never came back"
+
+
+def audit_counts(study, trace, result):
+    """Count a trace afresh, and compare it with the tally."""
+    rows = [row for row in trace if 0 <= row.day < study.run.days]
+    asked = Counter((row.period, row.consumer) for row in rows if row.event == "request")
+    answered = Counter((row.period, row.consumer) for row in rows if row.event in ("rental", "denied"))
+    assert asked == answered, "served plus denied is not requests"
+    assert set(asked.values()) <= {1}, "a consumer asked twice in a period"
+
+    surging = {row.day for row in rows if row.event == "day" and row.detail != "normal"}
+    for scenario, own, met, unmet in (
+        (tally.NORMAL, [row for row in rows if row.day not in surging], "rental", "denied"),
+        (tally.SURGE, [row for row in rows if row.day in surging], "rental", "denied"),
+        (tally.RESERVE, rows, "draw", "draw_denied"),
+    ):
+        served, denied = sum(row.event == met for row in own), [row.period for row in own if row.event == unmet]
+        counted = [result.counts[scenario + column] for column in (tally.REQUESTS, tally.DENIED, tally.FAILED)]
+        assert counted == [served + len(denied), len(denied), len(set(denied))], "the tally is not the trace"
+
+    history = [""] * study.consumers
+    for row in rows:
+        if row.event in ("rental", "denied"):
+            history[row.consumer] += row.event[0]
+    service = [[len(own), own.count("d"), max(map(len, own.split("r")))] for own in history]
+    assert result.consumers.tolist() == service, "the service is not the trace"
+
+
+def check(study):
+    trace = []
+    stated = run(simpy_world, study, trace=trace.append)
+    audit_items(study, trace)
+    audit_counts(study, trace, stated)
+    compiled = run(events, study)
+    assert stated.counts.tolist() == compiled.counts.tolist(), "the engines differ"
+    assert np.array_equal(stated.consumers, compiled.consumers), "the engines differ"
+
+
+@settings(max_examples=80)
+@given(studies())
+def test_simpy_and_events_agree_and_obey_the_rules(study):
+    check(study)
+
+
+class Forgetful(set):
+    def __contains__(self, member):
+        return False
+
+    remove = set.discard
+
+
+CROWDED = {
+    "consumers": 20,
+    "demand.p_normal": 0.3,
+    "demand.p_surge": 0.6,
+    "surge.days_per_year": 180,
+    "rental.duration": 2,
+    "late.probability": 0.3,
+    "policy.priority": "denied-first",
+    "design": {"pool": 6, "prosumers": 4, "reserve": 2},
+    "run.days": 40,
+    "run.warmup_days": 0,
+}
+
+
+@pytest.mark.parametrize(
+    ("plant", "message"),
+    [
+        (lambda scheme: scheme.pool.items.pop(), "an item was lost"),
+        (lambda scheme: scheme.pool.items.insert(0, "pool-6"), "came from nowhere"),
+        (lambda scheme: scheme.pool.items.insert(0, "pool-0"), "held twice"),
+        (lambda scheme: vars(scheme).update(holders=Forgetful()), "holds two items"),
+        (lambda scheme: vars(scheme).update(supply=scheme.supply._replace(reserve=1)), "took the reserve"),
+        (lambda scheme: vars(scheme).update(lent_not_due=-9), "took the reserve"),
+        (lambda scheme: vars(scheme).update(failed=Forgetful()), "the tally is not the trace"),
+        (lambda scheme: vars(scheme).update(world=scheme.world._replace(denied_first=False)), "engines differ"),
+    ],
+)
+def test_a_planted_fault_is_caught(monkeypatch, plant, message):
+    class Faulty(simpy_world.Scheme):
+        def __init__(self, *arguments):
+            super().__init__(*arguments)
+            plant(self)
+
+    study = surgesim.load("car-sharing", CROWDED)
+    check(study)
+    monkeypatch.setattr(simpy_world, "Scheme", Faulty)
+    with pytest.raises(AssertionError, match=message):
+        check(study)
+
+
+def test_an_unanswered_request_is_caught():
+    study, trace = surgesim.load("car-sharing", CROWDED), []
+    result = run(simpy_world, study, trace=trace.append)
+    trace.remove(next(row for row in trace if row.event == "denied"))
+    with pytest.raises(AssertionError, match="served plus denied"):
+        audit_counts(study, trace, result)
