@@ -24,6 +24,8 @@ _RULES = {
     "value_error": "{error}",
     "model_type": "must be a table of keys",
     "tuple_type": "must be a list in square brackets",
+    "dict_type": "must be a table of keys",
+    "bool": "must be true or false",
     "string_type": "must be text in quotes",
     "finite_number": "must be a finite number",
     "int": "must be a whole number, written without separators",

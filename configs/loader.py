@@ -59,7 +59,7 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
 def _build(table: dict[str, Any], source: str, settings: Mapping[str, Any]) -> Study:
     table = _folded(table, source)
     for key, value in settings.items():
-        *parents, last = map(_fold, key.split("."))
+        *parents, last = map(fold, key.split("."))
         section = table
         for parent in parents:
             if not isinstance(section.get(parent), dict):
@@ -78,7 +78,8 @@ def _build(table: dict[str, Any], source: str, settings: Mapping[str, Any]) -> S
         raise InputError(f"{source}: {explain(error)}") from None
 
 
-def _fold(key: str) -> str:
+def fold(key: str) -> str:
+    """Return a key in its one spelling."""
     return key.strip().lower().replace("-", "_").replace(" ", "_")
 
 
@@ -92,7 +93,7 @@ def _folded(value: Any, source: str) -> Any:
         return value
     table = {}
     for key, item in value.items():
-        if _fold(key) in table:
-            raise InputError(f"{source}: the key {_fold(key)} is given twice, in two spellings. Remove one.")
-        table[_fold(key)] = _folded(item, source)
+        if fold(key) in table:
+            raise InputError(f"{source}: the key {fold(key)} is given twice, in two spellings. Remove one.")
+        table[fold(key)] = _folded(item, source)
     return table

@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from configs.values import Amount, Correlation, Duration, Number, Probability, Section, Whole, Word, average
+from configs.stress import Stress
+from configs.values import Amount, Correlation, Duration, Number, Probability, Section, Whole, Word, average, declare
 
 FORMAT = 1
 MAX_CONSUMERS = 100_000_000
@@ -21,33 +22,28 @@ SCENARIOS: tuple[Scenario, ...] = ("normal", "surge", "reserve")
 Items = Annotated[Whole, Field(ge=0, le=MAX_CONSUMERS)]
 
 
-def _key(default: Any, description: str, example: Any = None, **limits: Any) -> Any:
-    """Declare a key. ``example`` is what a written file shows, commented out, while it is unset."""
-    return Field(default, description=description, examples=[example], **limits)
-
-
 class Segment(Section):
     share: Annotated[Probability, Field(gt=0)]
     weight: Amount
 
 
 class Demand(Section):
-    p_normal: Probability = _key(..., "chance that a consumer asks in a period of a normal day")
-    p_surge: Probability = _key(..., "the same on a surge day")
-    correlation: Correlation = _key(0.0, "of two consumers' requests on one day")
-    persistence: Correlation = _key(0.0, "how closely a day's demand follows the last; needs correlation")
-    arrival: Annotated[Literal["start", "spread"], Word] = _key(
+    p_normal: Probability = declare(..., "chance that a consumer asks in a period of a normal day")
+    p_surge: Probability = declare(..., "the same on a surge day")
+    correlation: Correlation = declare(0.0, "of two consumers' requests on one day")
+    persistence: Correlation = declare(0.0, "how closely a day's demand follows the last; needs correlation")
+    arrival: Annotated[Literal["start", "spread"], Word] = declare(
         "start", '"start" of the period, or "spread" through it'
     )
-    retry: Probability = _key(0.0, "chance that a denied consumer asks again next period")
-    segments: Annotated[tuple[Segment, ...], Field(min_length=1, max_length=100)] | None = _key(
+    retry: Probability = declare(0.0, "chance that a denied consumer asks again next period")
+    segments: Annotated[tuple[Segment, ...], Field(min_length=1, max_length=100)] | None = declare(
         None, "heavy and light users", [{"share": 0.2, "weight": 3.0}, {"share": 0.8, "weight": 0.5}]
     )
-    by_period: tuple[Amount, ...] | None = _key(None, "one weight for each period of the day", [1.0])
-    by_weekday: Annotated[tuple[Amount, ...], Field(min_length=7, max_length=7)] | None = _key(
+    by_period: tuple[Amount, ...] | None = declare(None, "one weight for each period of the day", [1.0])
+    by_weekday: Annotated[tuple[Amount, ...], Field(min_length=7, max_length=7)] | None = declare(
         None, "Monday first", [1, 1, 1, 1, 1, 2, 2]
     )
-    by_month: Annotated[tuple[Amount, ...], Field(min_length=12, max_length=12)] | None = _key(
+    by_month: Annotated[tuple[Amount, ...], Field(min_length=12, max_length=12)] | None = declare(
         None, "January first", [1, 1, 1, 1, 1, 1, 2, 2, 1, 1, 1, 1]
     )
 
@@ -71,9 +67,9 @@ class Demand(Section):
 
 
 class Surge(Section):
-    days_per_year: Number = _key(24.0, "surge days in a 365-day year", ge=0, le=DAYS_PER_YEAR)
-    missed: Probability = _key(0.0, "chance that the operator fails to declare a surge day")
-    mean_run_days: Annotated[Number, Field(ge=1, le=DAYS_PER_YEAR)] | None = _key(
+    days_per_year: Number = declare(24.0, "surge days in a 365-day year", ge=0, le=DAYS_PER_YEAR)
+    missed: Probability = declare(0.0, "chance that the operator fails to declare a surge day")
+    mean_run_days: Annotated[Number, Field(ge=1, le=DAYS_PER_YEAR)] | None = declare(
         None, "surge days come in runs of this mean length", 3
     )
 
@@ -95,7 +91,7 @@ class Surge(Section):
 
 
 class Rental(Section):
-    duration: Duration = _key(1.0, 'periods; or { kind = "exponential", mean = 1.0 }')
+    duration: Duration = declare(1.0, 'periods; or { kind = "exponential", mean = 1.0 }')
 
     @field_validator("duration")
     @classmethod
@@ -106,29 +102,29 @@ class Rental(Section):
 
 
 class Late(Section):
-    probability: Probability = _key(0.01, "chance that a rental comes back late")
-    duration: Duration = _key(0.0, "how late, in the same forms as rental.duration")
-    correlation: Correlation = _key(0.0, "of two rentals' lateness on one day")
+    probability: Probability = declare(0.01, "chance that a rental comes back late")
+    duration: Duration = declare(0.0, "how late, in the same forms as rental.duration")
+    correlation: Correlation = declare(0.0, "of two rentals' lateness on one day")
 
 
 class Prosumers(Section):
-    exposure: Annotated[Literal["offered", "lent"], Word] = _key(
+    exposure: Annotated[Literal["offered", "lent"], Word] = declare(
         "offered", 'who risks a late return: all who "offered" an item, or only those who "lent" it'
     )
-    participation: Probability = _key(1.0, "chance that a prosumer turns up on a declared day")
-    p_need: Probability = _key(0.0, "chance that a prosumer needs an item in a surge period")
+    participation: Probability = declare(1.0, "chance that a prosumer turns up on a declared day")
+    p_need: Probability = declare(0.0, "chance that a prosumer needs an item in a surge period")
 
 
 class Policy(Section):
-    priority: Annotated[Literal["random", "denied-first"], Word] = _key(
+    priority: Annotated[Literal["random", "denied-first"], Word] = declare(
         "random", 'order of simultaneous requests: "random" or "denied-first"'
     )
 
 
 class Targets(Section):
-    normal: Probability = _key(0.98, "share of normal periods in which every request is met")
-    surge: Probability = _key(0.98, "the same for surge periods")
-    reserve: Probability = _key(0.98, "share of declared surge periods in which every reserve draw is met")
+    normal: Probability = declare(0.98, "share of normal periods in which every request is met")
+    surge: Probability = declare(0.98, "the same for surge periods")
+    reserve: Probability = declare(0.98, "share of declared surge periods in which every reserve draw is met")
 
 
 class Design(Section):
@@ -150,9 +146,9 @@ class Design(Section):
 class GivenDesign(Section):
     """The parts of a design that a study fixes."""
 
-    pool: Items | None = _key(None, "M; left out, the minimum-cost design is used", 120)
-    prosumers: Items | None = _key(None, "T", 216)
-    reserve: Items | None = _key(None, "Q, a part of the pool", 6)
+    pool: Items | None = declare(None, "M; left out, the minimum-cost design is used", 120)
+    prosumers: Items | None = declare(None, "T", 216)
+    reserve: Items | None = declare(None, "Q, a part of the pool", 6)
 
     @model_validator(mode="after")
     def _reserve_is_in_the_pool(self) -> Self:
@@ -169,15 +165,15 @@ _CAR_DISCOUNTS = ((10, 0.03), (50, 0.05), (100, 0.10), (200, 0.15), (500, 0.20),
 
 
 class Cost(Section):
-    currency: str = _key("GBP", "a label; nothing is converted", max_length=20)
-    years: Number = _key(1.0, "the horizon of every cost", gt=0, le=1000)
-    item: Amount = _key(6500.0, "one pool item over the whole horizon")
-    call_up: Amount = _key(100.0, "paid to a prosumer")
-    discounts: tuple[Discount, ...] = _key((), "[from quantity, discount on the whole pool]", max_length=1000)
-    pay: Annotated[Literal["call-up", "use"], Word] = _key(
+    currency: str = declare("GBP", "a label; nothing is converted", max_length=20)
+    years: Number = declare(1.0, "the horizon of every cost", gt=0, le=1000)
+    item: Amount = declare(6500.0, "one pool item over the whole horizon")
+    call_up: Amount = declare(100.0, "paid to a prosumer")
+    discounts: tuple[Discount, ...] = declare((), "[from quantity, discount on the whole pool]", max_length=1000)
+    pay: Annotated[Literal["call-up", "use"], Word] = declare(
         "call-up", 'prosumers are paid for each declared day ("call-up") or each rental ("use")'
     )
-    denial: Amount = _key(0.0, "cost of one denied request")
+    denial: Amount = declare(0.0, "cost of one denied request")
 
     @model_validator(mode="before")
     @classmethod
@@ -196,16 +192,16 @@ class Cost(Section):
 
 
 class Run(Section):
-    seed: Whole = _key(1, "the same seed gives the same result", ge=0, lt=2**63)
-    engine: Annotated[Literal["auto", "counts", "events", "simpy"], Word] = _key(
+    seed: Whole = declare(1, "the same seed gives the same result", ge=0, lt=2**63)
+    engine: Annotated[Literal["auto", "counts", "events", "simpy"], Word] = declare(
         "auto", 'the fastest that covers the study; or "counts", "events" or "simpy"'
     )
-    days: Annotated[Whole, Field(ge=1, le=10**10)] | None = _key(
+    days: Annotated[Whole, Field(ge=1, le=10**10)] | None = declare(
         None, "measured in each replication; left out, chosen to suit the engine", 3650
     )
-    replications: Annotated[Whole, Field(ge=1, le=MAX_REPLICATIONS)] | None = _key(None, "independent runs", 32)
-    warmup_days: Annotated[Whole, Field(ge=0, le=10**7)] | None = _key(None, "run before measuring", 30)
-    precision: Annotated[Probability, Field(gt=0)] | None = _key(
+    replications: Annotated[Whole, Field(ge=1, le=MAX_REPLICATIONS)] | None = declare(None, "independent runs", 32)
+    warmup_days: Annotated[Whole, Field(ge=0, le=10**7)] | None = declare(None, "run before measuring", 30)
+    precision: Annotated[Probability, Field(gt=0)] | None = declare(
         None, "run until every QoS interval's half-width is this small", 0.001
     )
 
@@ -213,11 +209,11 @@ class Run(Section):
 class Study(Section):
     """Everything that a result depends on. Make one with ``surgesim.load``."""
 
-    format: Whole = _key(FORMAT, "version of this file's layout", ge=1)
-    name: str = _key("study", "shown in results", max_length=200)
-    description: str | None = _key(None, "shown in results", "Where the figures come from", max_length=2000)
-    consumers: Whole = _key(..., "N", ge=1, le=MAX_CONSUMERS)
-    periods_per_day: Whole = _key(1, "1 for daily rentals, 12 for twelve hourly slots", ge=1, le=1440)
+    format: Whole = declare(FORMAT, "version of this file's layout", ge=1)
+    name: str = declare("study", "shown in results", max_length=200)
+    description: str | None = declare(None, "shown in results", "Where the figures come from", max_length=2000)
+    consumers: Whole = declare(..., "N", ge=1, le=MAX_CONSUMERS)
+    periods_per_day: Whole = declare(1, "1 for daily rentals, 12 for twelve hourly slots", ge=1, le=1440)
     demand: Demand
     surge: Surge = Surge()
     rental: Rental = Rental()
@@ -228,6 +224,7 @@ class Study(Section):
     design: GivenDesign = GivenDesign()
     cost: Cost = Cost()
     run: Run = Run()
+    stress: Stress = Stress()
 
     @model_validator(mode="after")
     def _profile_fits_the_day(self) -> Self:

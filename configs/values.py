@@ -24,6 +24,11 @@ class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
 
 
+def declare(default: Any, description: str, example: Any = None, **limits: Any) -> Any:
+    """Declare a key. ``example`` is what a written file shows, commented out, while it is unset."""
+    return Field(default, description=description, examples=[example], **limits)
+
+
 def _number(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("must be a number")

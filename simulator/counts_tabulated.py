@@ -16,7 +16,8 @@ from simulator import streams, tally
 from simulator.days import DECLARED_DAY, NORMAL_DAY, draw_independent_kinds
 from simulator.jit import helper, kernel
 from simulator.quantities import TICKS
-from simulator.streams import Floats, Keys, binomial, fraction, word
+from simulator.samplers import binomial
+from simulator.streams import Floats, Keys, fraction, word
 from simulator.tally import Tally
 from simulator.world import Span, Supply, World
 

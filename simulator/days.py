@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from simulator import streams
 from simulator.jit import helper
-from simulator.streams import Floats, Keys, normal, uniform, word
+from simulator.samplers import normal
+from simulator.streams import Floats, Keys, uniform, word
 from simulator.world import SCORE_LIMIT, World
 
 NORMAL_DAY, MISSED_DAY, DECLARED_DAY = range(3)

@@ -8,7 +8,7 @@ from configs.assumptions import carry_over_key, demand_depends_on_supply, relaxe
 from configs.errors import InputError
 from configs.study import Design, Study
 from configs.values import Distribution
-from simulator import counts, counts_tabulated, events, simpy_world
+from simulator import counts_carried, counts_fresh, counts_tabulated, events, simpy_world
 from simulator.streams import Keys
 from simulator.tally import Tally
 from simulator.world import Span, Supply, World
@@ -25,6 +25,11 @@ class Engine:
     seconds_to_start: float  # each replication
     default_seconds: float  # the work in a run whose length is left open
 
+    @property
+    def reach(self) -> int:
+        """An engine covers every world that those of a lower reach do."""
+        return (counts_tabulated.run, counts_fresh.run, counts_carried.run, events.run, simpy_world.run).index(self.run)
+
 
 def choose(study: Study, design: Design) -> Engine:
     """Return the study's engine, or for ``auto`` the fastest that covers it."""
@@ -38,8 +43,10 @@ def choose(study: Study, design: Design) -> Engine:
     if name in ("auto", "counts") and not obstacle:
         if _has_fixed_distributions(study):
             return Engine("counts", counts_tabulated.run, 3e-9 * study.periods_per_day, 1e-4, 0.4)
-        draws = len(weights.segments(study)) + 1 + demand_depends_on_supply(study)
-        return Engine("counts", counts.run, 45e-9 * draws * study.periods_per_day, 1e-4, 2.0)
+        if demand_depends_on_supply(study):
+            return Engine("counts", counts_carried.run, 120e-9 * study.periods_per_day, 1e-4, 2.0)
+        draws = len(weights.segments(study)) + 1 + 4 * study.surge.share
+        return Engine("counts", counts_fresh.run, 15e-9 * draws * study.periods_per_day, 1e-4, 1.0)
 
     name = "events" if name == "auto" else name
     individuals = max(study.consumers, design.pool, design.prosumers)

@@ -66,10 +66,19 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. It cannot allocate, and so counts no references."""
+    return _inner(function, inline=True)
+
+
+def seldom(function: Function) -> Function:
+    """Compile a helper that is seldom reached, and so is kept out of its callers' loops."""
+    return _inner(function, inline=False)
+
+
+def _inner(function: Function, inline: bool) -> Function:
     compiled = numba.njit(
         function,
         error_model="numpy",
-        forceinline=True,
+        forceinline=inline,
         no_cpython_wrapper=True,
         no_cfunc_wrapper=True,
         _nrt=False,

@@ -1,7 +1,8 @@
 """How long to run: replications, days and warm-up, within the limits on work."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from configs.errors import InputError
 from configs.study import DAYS_PER_YEAR, MAX_REPLICATIONS, Study
@@ -48,6 +49,13 @@ def plan(study: Study, engine: Engine, seconds: float | None = None) -> Plan:
     limit = MAX_UNASKED_SECONDS if run.days is None and run.replications is None else MAX_SECONDS
     refuse_too_long(study, chosen, "Set a lower run.days and run.replications", limit)
     return chosen
+
+
+def common_plan(plans: Sequence[Plan]) -> Plan:
+    """Return one plan for several worlds, so that they all run on the same random numbers."""
+    slowest = max(plans, key=lambda plan: (plan.engine.reach, plan.engine.seconds_per_day))
+    warmup, tail = max(plan.span.warmup for plan in plans), max(plan.span.tail for plan in plans)
+    return replace(slowest, span=Span(warmup, slowest.span.days, tail))
 
 
 def refuse_too_long(study: Study, chosen: Plan, remedy: str, limit: float = MAX_SECONDS) -> None:

@@ -8,7 +8,8 @@ from scipy.special import ndtri
 
 from configs.values import MAX_DURATION, Distribution
 from simulator.jit import helper
-from simulator.streams import Floats, normal, uniform
+from simulator.samplers import normal
+from simulator.streams import Floats, uniform
 
 TICKS = 86_400_000
 """Ticks in a period. Time is whole ticks, so 0.1 + 0.9 periods is exactly one, in every engine."""

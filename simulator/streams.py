@@ -6,7 +6,6 @@ up its own word. So a result cannot depend on the number of workers, and two wor
 share a seed share their luck.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -61,79 +60,3 @@ def fraction(bits: Any) -> float:
 @helper
 def uniform(key: Any, position: int) -> float:
     return fraction(word(key, position))
-
-
-@helper
-def normal(key: Any) -> float:
-    """Return a standard normal draw, by Marsaglia's polar method."""
-    position = 0
-    while True:
-        x, y = 2 * uniform(key, position) - 1, 2 * uniform(key, position + 1) - 1
-        radius = x * x + y * y
-        if radius < 1:
-            return x * math.sqrt(-2 * math.log(radius) / radius)
-        position += 2
-
-
-@helper
-def binomial(key: Any, trials: int, p: float) -> int:
-    """Return the number of successes in ``trials`` Bernoulli trials, in time that does not grow with them."""
-    rarer = min(p, 1 - p)
-    if trials <= 0 or rarer <= 0:
-        count = 0
-    elif trials * rarer < 12:
-        count = _by_inversion(key, trials, rarer)
-    else:
-        count = _by_rejection(key, trials, rarer)
-    return count if p <= 0.5 else trials - count
-
-
-@helper
-def _by_inversion(key: Any, trials: int, p: float) -> int:
-    left, mass, odds = uniform(key, 0), math.exp(trials * math.log1p(-p)), p / (1 - p)
-    count = 0
-    while left > mass > 0 and count < trials:
-        left -= mass
-        mass *= odds * (trials - count) / (count + 1)
-        count += 1
-    return count
-
-
-@helper
-def _by_rejection(key: Any, trials: int, p: float) -> int:
-    """Transformed rejection with a squeeze: algorithm BTRS of Hörmann (1993), in his symbols."""
-    spread = math.sqrt(trials * p * (1 - p))
-    b = 1.15 + 2.53 * spread
-    a = -0.0873 + 0.0248 * b + 0.01 * p
-    position = 0
-    while True:
-        u, v = uniform(key, position) - 0.5, uniform(key, position + 1)
-        position += 2
-        edge = 0.5 - abs(u)
-        point = (2 * a / edge + b) * u + trials * p + 0.5
-        if not 0 <= point < trials + 1:
-            continue
-        count = int(point)
-        if edge >= 0.07 and v <= 0.92 - 4.2 / b:
-            return count
-        mode = int((trials + 1) * p)
-        height = v * (2.83 + 5.1 / b) * spread / (a / (edge * edge) + b)
-        log_ratio = (
-            _log_factorial(mode)
-            + _log_factorial(trials - mode)
-            - _log_factorial(count)
-            - _log_factorial(trials - count)
-            + (count - mode) * math.log(p / (1 - p))
-        )
-        if math.log(height) <= log_ratio:
-            return count
-
-
-_LOG_FACTORIALS = np.array([math.lgamma(n + 1) for n in range(2048)])
-
-
-@helper
-def _log_factorial(n: int) -> Any:
-    if n < len(_LOG_FACTORIALS):
-        return _LOG_FACTORIALS[n]
-    return (n + 0.5) * math.log(n) - n + 0.5 * math.log(2 * math.pi) + 1 / (12 * n)

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from configs.study import Design, Study
     from surgesim.commands.design import DesignResult, design
     from surgesim.commands.replay import ReplayResult, replay
+    from surgesim.commands.robust import RobustResult
     from surgesim.commands.simulate import SimulationResult, simulate
+    from surgesim.commands.stress import StressResult, stress
     from surgesim.commands.validate import ValidationResult, validate
     from surgesim.results import Result
     from surgesim.saved import load_result
@@ -28,7 +30,9 @@ __all__ = [
     "InputError",
     "ReplayResult",
     "Result",
+    "RobustResult",
     "SimulationResult",
+    "StressResult",
     "Study",
     "ValidationResult",
     "design",
@@ -38,6 +42,7 @@ __all__ = [
     "presets",
     "replay",
     "simulate",
+    "stress",
     "validate",
 ]
 
@@ -46,7 +51,9 @@ _HOMES = {
     "configs.study": ("Design", "Study"),
     "surgesim.commands.design": ("DesignResult", "design"),
     "surgesim.commands.replay": ("ReplayResult", "replay"),
+    "surgesim.commands.robust": ("RobustResult",),
     "surgesim.commands.simulate": ("SimulationResult", "simulate"),
+    "surgesim.commands.stress": ("StressResult", "stress"),
     "surgesim.commands.validate": ("ValidationResult", "validate"),
     "surgesim.results": ("Result",),
     "surgesim.saved": ("load_result",),

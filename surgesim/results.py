@@ -27,6 +27,7 @@ class Table:
 
     title: str
     rows: list[dict[str, str]]
+    detail: bool = False  # a report folds it away
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ class Result(Record):
         import pandas as pd
 
         records = self.records()
-        return pd.DataFrame(records[name or next(iter(records))])
+        return pd.DataFrame(records[name] if name else next(filter(None, records.values())))
 
     def plot(self) -> "Figure":
         """Return the main figure."""

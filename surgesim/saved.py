@@ -9,15 +9,19 @@ from pydantic import ValidationError
 from configs.errors import InputError
 from surgesim.commands.design import DesignResult
 from surgesim.commands.replay import ReplayResult
+from surgesim.commands.robust import RobustResult
 from surgesim.commands.simulate import SimulationResult
+from surgesim.commands.stress import StressResult
 from surgesim.commands.validate import ValidationResult
 from surgesim.files.text import read_text
 from surgesim.results import RESULT_FORMAT, Result
 
 _KINDS: dict[str, type[Result]] = {
     "design": DesignResult,
+    "design robust": RobustResult,
     "replay": ReplayResult,
     "simulate": SimulationResult,
+    "stress": StressResult,
     "validate": ValidationResult,
 }
 
@@ -30,6 +34,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         saved = json.loads(text)
         if saved["format"] > RESULT_FORMAT:
             raise InputError(f"{file} has format {saved['format']}, which is newer than this surgesim. Upgrade it.")
-        return _KINDS[saved["command"]].model_validate(saved)
+        kind = _KINDS.get(f"{saved['command']} {saved.get('method')}") or _KINDS[saved["command"]]
+        return kind.model_validate(saved)
     except (json.JSONDecodeError, ValidationError, KeyError, TypeError):
         raise InputError(f"{file} is not a whole surgesim result. Name a file that --json wrote.") from None

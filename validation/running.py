@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from configs.study import SCENARIOS, Design, Study
 from simulator.engines import choose
-from simulator.plan import plan, refuse_too_long
+from simulator.plan import Plan, plan, refuse_too_long
 from simulator.replications import Options, Trace, replicate
 from validation.measures import Measures, occurs
 
@@ -37,6 +37,11 @@ def measure(
         else:
             chosen = replace(chosen, replications=math.ceil(chosen.replications * growth))
         refuse_too_long(study, chosen, f"Raise run.precision = {run.precision:g}")
+
+
+def follow(study: Study, design: Design, chosen: Plan, options: Options, stage: int = 0) -> Measures:
+    """Simulate a design for exactly as long as a plan says."""
+    return Measures(study, design, chosen, replicate(study, design, chosen, options, stage=stage))
 
 
 def growth_needed(measures: Measures) -> float:

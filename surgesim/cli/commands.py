@@ -59,9 +59,20 @@ def init(
 
 
 @app.command()
-def design(study: flag.Study, settings: flag.Settings = None, as_json: flag.Json = False) -> None:
+def design(
+    study: flag.Study,
+    robust: Annotated[
+        bool, Option("--robust", help="Meet the targets in the study's own world, by simulation.")
+    ] = False,
+    settings: flag.Settings = None,
+    seed: flag.Seed = None,
+    engine: flag.Engine = None,
+    workers: flag.Workers = None,
+    as_json: flag.Json = False,
+) -> None:
     """Find the cheapest pool, prosumers and reserve."""
-    deliver(surgesim.design(surgesim.load(study, settings)), as_json)
+    loaded = surgesim.load(study, settings)
+    deliver(surgesim.design(loaded, robust=robust, seed=seed, engine=engine, workers=workers), as_json)
 
 
 @app.command()
@@ -93,6 +104,19 @@ def simulate(
     """See what happens in a study's world, event by event if you ask."""
     loaded = surgesim.load(study, settings)
     deliver(surgesim.simulate(loaded, trace=trace, seed=seed, engine=engine, workers=workers), as_json)
+
+
+@app.command()
+def stress(
+    study: flag.Study,
+    settings: flag.Settings = None,
+    seed: flag.Seed = None,
+    engine: flag.Engine = None,
+    workers: flag.Workers = None,
+    as_json: flag.Json = False,
+) -> None:
+    """Find which broken assumption breaks a design, and how soon."""
+    deliver(surgesim.stress(surgesim.load(study, settings), seed=seed, engine=engine, workers=workers), as_json)
 
 
 @app.command()

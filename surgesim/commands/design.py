@@ -1,6 +1,7 @@
 """``design``: the cheapest pool, prosumers and reserve."""
 
 import time
+from typing import TYPE_CHECKING, Literal, overload
 
 from analytic import optimise
 from analytic.cost import planned_cost
@@ -11,6 +12,9 @@ from surgesim.show.words import counted, listed, percent, short_percent
 from surgesim.studies import StudyLike, load
 from validation.findings import ByScenario, PlannedCost, PlannedQos, planned_qos
 from validation.intervals import Record
+
+if TYPE_CHECKING:
+    from surgesim.commands.robust import RobustResult
 
 
 class Alternative(Record):
@@ -86,9 +90,32 @@ class DesignResult(StudyResult):
         return [Chart("cost", "What it costs to meet the same targets in three ways.", figure)]
 
 
-def design(study: StudyLike) -> DesignResult:
-    """Find the cheapest design that meets the study's targets in the binomial model."""
-    started, study = time.perf_counter(), load(study)
+@overload
+def design(study: StudyLike, *, robust: Literal[False] = False) -> DesignResult: ...
+@overload
+def design(
+    study: StudyLike,
+    *,
+    robust: bool,
+    seed: int | None = None,
+    engine: str | None = None,
+    workers: int | None = None,
+    progress: bool = True,
+) -> "DesignResult | RobustResult": ...
+def design(
+    study: StudyLike,
+    *,
+    robust: bool = False,
+    seed: int | None = None,
+    engine: str | None = None,
+    workers: int | None = None,
+    progress: bool = True,
+) -> "DesignResult | RobustResult":
+    """Find the cheapest design that meets the study's targets in the binomial model.
+
+    With ``robust``, find it in the study's own world instead, by simulation.
+    """
+    started, study = time.perf_counter(), load(study, seed=seed, engine=engine)
 
     def priced(design: Design) -> Alternative:
         return Alternative(design=design, cost=PlannedCost(analytic=planned_cost(study, design)))
@@ -96,6 +123,12 @@ def design(study: StudyLike) -> DesignResult:
     warnings = idle_settings(study)
     if study.design != GivenDesign():
         warnings.append("The study's own [design] is set aside here; validate and simulate use it.")
+    if robust:
+        from surgesim.commands.robust import robust_design
+        from surgesim.show.progress import watched
+
+        with watched(workers, progress, open_ended=True) as options:
+            return robust_design(study, options, warnings)
     if relaxed := relaxed_keys(study):
         warnings.append(f"The binomial model ignores {listed(relaxed)}. Use design --robust to allow for this.")
     if study.surge.share == 0:

@@ -33,11 +33,11 @@ class RunResult(Run, StudyResult):
     def _money_within(self, cost: Interval) -> str:
         return f"{self.money(cost.estimate)} ({self.money(cost.low)} to {self.money(cost.high)})"
 
-    def _qos_chart(self, qos: ByScenario[Any]) -> Chart:
+    def _qos_chart(self, designs: dict[str, ByScenario[Any]]) -> Chart:
         from surgesim.show.plots import qos_against_promise
 
         caption = "Simulated QoS beside the binomial model's promise. Each scenario has its own scale."
-        return Chart("qos", caption, qos_against_promise(self.study, {"": qos}))
+        return Chart("qos", caption, qos_against_promise(self.study, designs))
 
     def notes(self) -> list[str]:
         warmup = f" after {counted(self.warmup_days, 'day')} of warm-up" if self.warmup_days else ""
@@ -117,7 +117,7 @@ class SimulationResult(Simulated, RunResult):
         return records
 
     def charts(self) -> list[Chart]:
-        return [self._qos_chart(self.qos)]
+        return [self._qos_chart({"": self.qos})]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, SimulationResult) and dict(self) == dict(other)

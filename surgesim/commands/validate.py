@@ -84,7 +84,7 @@ class ValidationResult(Validated, RunResult):
         }
 
     def charts(self) -> list[Chart]:
-        return [self._qos_chart(self.qos)]
+        return [self._qos_chart({"": self.qos})]
 
 
 def validate(

@@ -14,6 +14,11 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "
 PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
 INK, GREY = "#222222", "#777777"
 TARGET: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1.5}
+SCENARIO: dict[str, dict[str, Any]] = {
+    "normal": {"color": BLUE, "marker": "o", "label": "Normal"},
+    "surge": {"color": VERMILION, "marker": "s", "label": "Surge"},
+    "reserve": {"color": GREEN, "marker": "^", "label": "Reserve"},
+}
 
 
 class Picture(Figure):

@@ -1,6 +1,9 @@
 """Numbers and lists as a planner would write them."""
 
+import math
 from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
 
 MISSING = "-"
 _SIGNS = {"GBP": "£", "EUR": "€", "USD": "$", "£": "£", "€": "€", "$": "$"}
@@ -27,6 +30,27 @@ def percent_range(low: float | None, high: float | None, places: int = 3) -> str
 def percent_within(estimate: float | None, low: float | None, high: float | None, places: int = 3) -> str:
     """Write a simulated share with its interval."""
     return MISSING if estimate is None else f"{percent(estimate, places)} ({percent_range(low, high, places)})"
+
+
+def within(estimate: float, low: float, high: float) -> str:
+    """Write a number and its interval, to as many places as the interval's width warrants."""
+    places = min(max(1 - math.floor(math.log10((high - low) * 0.5)), 0), 12) if high > low else 2
+    return f"{estimate:,.{places}f} ({low:,.{places}f} to {high:,.{places}f})"
+
+
+def setting(value: Any) -> str:
+    """Write a key's value briefly, and a small number without an exponent."""
+    if isinstance(value, dict):
+        return "/".join(setting(item) for item in value.values() if item is not None)
+    if isinstance(value, list | tuple):
+        return shortened(", ".join(map(setting, value)), 40)
+    if isinstance(value, float):
+        return f"{Decimal(f'{value:.6g}'):f}"
+    return "none" if value is None else str(value)
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 3] + "..."
 
 
 def money(amount: float, currency: str) -> str:

@@ -7,7 +7,8 @@ from configs.values import Distribution
 from simulator import quantities
 from simulator.counts_tabulated import look_up, tabulate
 from simulator.quantities import draw
-from simulator.streams import binomial, keys_for, normal, word
+from simulator.samplers import binomial, binomial_at, normal
+from simulator.streams import keys_for, word
 
 SIZE = 400_000
 LEVEL = 1e-4  # of each goodness-of-fit test
@@ -30,7 +31,7 @@ def looked_up(table):
 
 @numba.njit
 def normals():
-    return np.array([normal(word(7, i)) for i in range(SIZE)])
+    return np.array([normal(word(7, i)) for i in range(10 * SIZE)])
 
 
 @numba.njit
@@ -73,8 +74,28 @@ def test_certain_outcomes(trials, p, always):
     assert set(binomials(trials, p)) == set(looked_up(tabulate(trials, p))) == {always}
 
 
+@numba.njit
+def binomials_at(scores, trials, p):
+    return np.array([binomial_at(score, trials, p) for score in scores])
+
+
+@pytest.mark.parametrize("p", [1e-4, 0.01, 0.1, 0.3, 0.5, 0.8, 0.999])
+@pytest.mark.parametrize("variance", [1.5, 3, 10, 30, 100, 5000])
+def test_a_normal_score_gives_the_exact_binomial_quantile(p, variance):
+    trials = int(np.ceil(variance / p / (1 - p)))
+    reach = 12 * variance**0.5 + 30
+    counts = np.arange(max(trials * p - reach, 0) // 1, min(trials * p + reach, trials))
+    below, above = stats.binom.cdf(counts, trials, p), stats.binom.sf(counts, trials, p)
+    steps = np.where(below < 0.5, stats.norm.ppf(below), stats.norm.isf(above))
+    near = steps[abs(steps) < 8]
+    scores = np.concatenate([np.linspace(-8, 8, 4000), near - 1e-6, near + 1e-6])
+    assert (binomials_at(scores, trials, p) == counts[0] + np.searchsorted(steps, scores)).all()
+
+
 def test_normal_draws():
-    assert stats.kstest(normals(), "norm").pvalue > LEVEL
+    sample, cuts = normals(), np.linspace(-4, 4, 81)
+    expected = np.diff([0, *stats.norm.cdf(cuts), 1]) * len(sample)
+    assert stats.chisquare(np.bincount(np.searchsorted(cuts, sample)), expected).pvalue > LEVEL
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,7 @@ def errors_apart(ours, theirs):
 
 @pytest.mark.parametrize("name", WORLDS)
 def test_the_automatic_warmup_is_enough_and_none_is_not(name):
-    study = cars(SMALL, WORLDS[name], length(4, 250))
+    study = cars(SMALL, WORLDS[name], length(4, 600))
     settled = denials(study, 0, 5 * warmup_days(study) + 300)
     assert abs(errors_apart(denials(study, 1), settled)) < 4
     assert errors_apart(denials(study, 2, 0), settled) < -4

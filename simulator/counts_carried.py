@@ -1,4 +1,4 @@
-"""The ``counts`` engine: how many ask in each period, never who. Its cost does not grow with N."""
+"""The ``counts`` engine where items or denied consumers carry over from one period to the next."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from simulator import streams, tally
+from simulator.counts_fresh import draw_requests
 from simulator.days import DECLARED_DAY, NORMAL_DAY, Day, draw_day, new_weather
 from simulator.jit import helper, kernel
 from simulator.quantities import TICKS
-from simulator.streams import Floats, Ints, Keys, binomial, word
+from simulator.samplers import binomial
+from simulator.streams import Floats, Ints, Keys, word
 from simulator.tally import Tally
 from simulator.world import Span, Supply, World
 
@@ -68,12 +70,7 @@ def _draw_requests(world: World, keys: Keys, state: Ints, period: int, level: fl
     asked = 0
     if world.retry > 0:
         asked = binomial(word(keys[streams.RETRY], period), state[_DENIED], world.retry)
-    # Only a world with one segment has consumers who hold an item or retry.
-    busy, luck = state[_HOLDERS] + asked, word(keys[streams.REQUESTS], period)
-    for segment in range(len(world.segment_sizes)):
-        p = min(level * world.segment_weights[segment], 1.0)
-        asked += binomial(word(luck, segment), world.segment_sizes[segment] - busy, p)
-    return asked
+    return asked + draw_requests(world, keys, period, level, state[_HOLDERS] + asked)
 
 
 @helper

@@ -1,0 +1,74 @@
+"""Figures of a stress test."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from configs.study import SCENARIOS, Study
+from surgesim.show import canvas
+from surgesim.show.canvas import Picture
+from surgesim.show.words import setting, shortened
+from validation.stress import Outcome, Stressed, StressedFactor
+
+
+def lowest(study: Study, stressed: Stressed) -> Picture:
+    """Draw the weakest scenario of the study's own world, of each factor's worst level, and of each combination."""
+    rows: list[tuple[str, Outcome]] = [("The study's own world", stressed.baseline)]
+    rows += [(f"{factor.key} = {setting(factor.worst.value)}", factor.worst) for factor in stressed.factors]
+    rows += [(each.name, each) for each in stressed.combinations]
+    figure, axes = canvas.single("QoS of the weakest scenario (% of periods)", "", height=1.4 + 0.27 * len(rows))
+    for row, (_, outcome) in enumerate(rows):
+        if outcome.weakest is not None:
+            qos, style = outcome.qos[outcome.weakest], canvas.SCENARIO[outcome.weakest]
+            estimate, low, high = np.array([qos.estimate, qos.low, qos.high], float)
+            axes.errorbar(estimate, row, xerr=[[estimate - low], [high - estimate]], linestyle="none", **style)
+    for goal in {goal for _, goal in study.targets}:
+        axes.axvline(goal, label="Target", **canvas.TARGET)
+    axes.set_yticks(range(len(rows)), [canvas.literal(shortened(name, 38)) for name, _ in rows], fontsize="small")
+    axes.set_ylim(len(rows) - 0.5, -0.5)
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    canvas.as_percent(axes.xaxis)
+    canvas.legend(figure, 4)
+    return figure
+
+
+def levels(study: Study, factors: Sequence[StressedFactor]) -> Picture:
+    """Draw one panel for each factor."""
+    columns = min(len(factors), 2)
+    rows = math.ceil(len(factors) / columns)
+    figure, grid = canvas.panels(rows, columns, height=1.2 + 1.75 * rows)
+    for axes, factor in zip(grid, factors, strict=False):
+        _draw_factor(axes, study, factor)
+    for axes in grid[len(factors) :]:
+        axes.remove()
+    figure.supylabel("QoS (% of periods with every request met)", fontsize="medium")
+    canvas.legend(figure)
+    return figure
+
+
+def _draw_factor(axes: Axes, study: Study, factor: StressedFactor) -> None:
+    numeric = all(isinstance(level.value, int | float) for level in factor.levels)
+    shown = sorted(factor.levels, key=lambda level: level.value) if numeric else factor.levels
+    places = [level.value for level in shown] if numeric else list(range(len(shown)))
+    for scenario in SCENARIOS:
+        estimate, low, high = np.array([[q.estimate, q.low, q.high] for q in (x.qos[scenario] for x in shown)], float).T
+        axes.plot(places, estimate, ms=4, **canvas.SCENARIO[scenario])
+        axes.fill_between(places, low, high, color=canvas.SCENARIO[scenario]["color"], alpha=0.2, linewidth=0)
+        axes.axhline(study.value(f"targets.{scenario}"), label="Target", **canvas.TARGET)
+    positive = [place for place in places if place > 0]
+    if not numeric:
+        axes.set_xticks(places, [canvas.literal(shortened(setting(level.value), 12)) for level in shown])
+        axes.margins(x=0.3)
+    elif positive and positive[-1] >= 100 * positive[0]:
+        axes.set_xscale("symlog", linthresh=positive[0])
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(4, integer=all(place % 1 == 0 for place in places)))
+    if numeric and factor.breaks:
+        axes.axvline(factor.breaks_at, color=canvas.INK, linewidth=0.8, linestyle="--", label="First missed")
+    axes.set_xlabel(factor.key)
+    axes.tick_params(labelsize="small")
+    axes.yaxis.set_major_locator(MaxNLocator(4))
+    canvas.as_percent(axes.yaxis)

@@ -1,0 +1,199 @@
+"""What a stress test tries: the standard factors and combinations, or a study's own."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from configs import weights
+from configs.assumptions import demand_depends_on_supply
+from configs.errors import InputError
+from configs.loader import change, fold
+from configs.stress import Combination, Factor
+from configs.study import MONTH_DAYS, Study
+from configs.values import MAX_DURATION, Distribution, average
+
+_STEPS = 6
+_NOT_THE_WORLD = ("run", "cost", "stress", "name", "description", "format")
+_PEAKS = {
+    "demand.by_weekday": "Saturday and Sunday",
+    "demand.by_month": "July and August",
+    "demand.by_period": "the last third of the day",
+}
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One key of a study, and the levels to try after the study's own."""
+
+    study: Study
+    key: str
+    levels: Sequence[Any]
+    whole: bool = False  # only whole numbers are worth trying
+
+    @property
+    def meaning(self) -> str | None:
+        """What a number stands for, where the key itself holds more than a number."""
+        if not self.numeric:
+            return None
+        if self.key in _PEAKS:
+            return f"the factor on demand in {_PEAKS[self.key]}"
+        return "the mean" if isinstance(self.study.value(self.key), Distribution) else None
+
+    @property
+    def numeric(self) -> bool:
+        return all(map(_is_number, self.levels))
+
+    @property
+    def start(self) -> Any:
+        """The study's own level."""
+        own = self.study.value(self.key)
+        if self.numeric and self.key in _PEAKS:
+            return 1.0
+        return own.average if self.numeric and isinstance(own, Distribution) else _as_json(self.study, self.key)
+
+    def world(self, level: Any) -> Study:
+        """Return the study at one level."""
+        return moved(self.study, {self.key: _setting(self.study, self.key, level)})
+
+
+def moved(study: Study, settings: Mapping[str, Any]) -> Study:
+    """Return a study with keys of its world changed. Raises InputError, naming ``[stress]``."""
+    for key in settings:
+        if fold(key).partition(".")[0] in _NOT_THE_WORLD:
+            raise InputError(f"{study.name}: [stress] moves {key}, which does not change QoS. Remove it.")
+    try:
+        return change(study, settings)
+    except InputError as error:
+        raise InputError(f"{study.name}: in [stress], {str(error).removeprefix(f'{study.name}: ')}") from None
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _as_json(study: Study, key: str) -> Any:
+    value = study.model_dump(mode="json")
+    for part in key.split("."):
+        value = value[part]
+    return value
+
+
+def _setting(study: Study, key: str, level: Any) -> Any:
+    """Spell out a number that stands for a profile's peak, or for a distribution's mean."""
+    if not _is_number(level):
+        return level
+    if key in _PEAKS:
+        size = {"demand.by_weekday": 7, "demand.by_month": len(MONTH_DAYS)}.get(key, study.periods_per_day)
+        peak = {"demand.by_weekday": (5, 6), "demand.by_month": (6, 7)}.get(key, range(size * 2 // 3, size))
+        return [weight * (level if i in peak else 1) for i, weight in enumerate(study.value(key) or [1.0] * size)]
+    own = study.value(key) if key in ("rental.duration", "late.duration") else None
+    if not isinstance(own, Distribution) or not own.average or not level:
+        return level
+    scale, table = level / own.average, own.model_dump(exclude_none=True)
+    scaled = {name: table[name] * scale for name in ("mean", "sd") if name in table}
+    return table | scaled | ({"values": [value * scale for value in own.values]} if own.values else {})
+
+
+def _standard_axes(study: Study) -> Iterator[Axis]:
+    """Yield each assumption with levels that run from the study's own toward trouble."""
+
+    def axis(key: str, levels: Sequence[float], most: float = 1.0, whole: bool = False) -> Axis:
+        return Axis(study, key, [float(f"{min(level, most):.6g}") for level in levels], whole)
+
+    def plus(key: str, steps: Sequence[float], most: float = 1.0) -> Axis:
+        return axis(key, [study.value(key) + step for step in steps], most)
+
+    def times(key: str, factors: Sequence[float]) -> Axis:
+        return axis(key, [study.value(key) * factor for factor in factors])
+
+    misjudged, rare, peaks = (1.02, 1.05, 1.1, 1.2), (0.01, 0.03, 0.1, 0.2), (1.05, 1.1, 1.25, 1.5)
+    yield plus("demand.correlation", (1e-5, 1e-4, 1e-3, 1e-2), 0.99)
+    yield times("demand.p_normal", misjudged)
+    yield times("demand.p_surge", misjudged)
+    yield plus("late.probability", (0.005, 0.01, 0.02, 0.04))
+    yield plus("prosumers.p_need", (0.005, 0.01, 0.02, 0.04))
+    yield plus("late.correlation", (0.001, 0.003, 0.01, 0.03), 0.99)
+    yield plus("surge.missed", rare)
+    yield axis("prosumers.participation", [study.prosumers.participation * (1 - step) for step in rare])
+    yield plus("demand.retry", (0.25, 0.5, 0.75, 1.0))
+    for key in _PEAKS:
+        if key != "demand.by_period" or study.periods_per_day > 1:
+            yield axis(key, peaks, max(peaks))
+    for key in ("late.duration", "rental.duration"):
+        own = study.value(key)
+        if average(own) and (isinstance(own, Distribution) or study.demand.arrival == "spread"):
+            yield axis(key, [average(own) * factor for factor in peaks], MAX_DURATION)
+        elif key == "late.duration":
+            yield axis(key, [average(own) + step for step in (1, 2, 3)], MAX_DURATION, average(own) % 1 == 0)
+    if len(weights.segments(study)) == 1:
+        yield Axis(study, "demand.segments", [[{"share": 0.2, "weight": 3.0}, {"share": 0.8, "weight": 0.5}]])
+    # The last two cannot move QoS unless one day affects the next.
+    if demand_depends_on_supply(study) and study.demand.correlation > 0:
+        yield plus("demand.persistence", [(0.95 - study.demand.persistence) * s for s in (0.5, 0.75, 1)], 0.99)
+    if demand_depends_on_supply(study) and 0 < study.surge.share < 0.5:
+        yield axis("surge.mean_run_days", [(study.surge.mean_run_days or 1) * f for f in (2, 4, 8)], 365)
+
+
+def _own_axis(study: Study, factor: Factor, standard: Mapping[str, Axis]) -> Axis:
+    key = ".".join(map(fold, factor.key.split(".")))
+    given = factor.levels or factor.range
+    if given is None:
+        if key in standard:
+            return standard[key]
+        moved(study, {key: 0} if key.partition(".")[0] in _NOT_THE_WORLD else {})
+        raise InputError(f"{study.name}: [stress] has no standard levels for {key}. Give it levels or a range.")
+
+    # Trying each level checks it, and reads "10%" as its key would.
+    worlds = [moved(study, {key: _setting(study, key, level)}) for level in given]
+    levels = [level if _is_number(level) else _as_json(w, key) for level, w in zip(given, worlds, strict=True)]
+    whole = isinstance(worlds[0].value(key), int)
+    if factor.range:
+        if not all(map(_is_number, levels)):
+            raise InputError(f"{study.name}: in [stress], the range of {key} must be two numbers. Or list its levels.")
+        space = np.geomspace if 0 < 100 * min(levels) <= max(levels) else np.linspace
+        spaced = space(levels[0], levels[1], factor.steps or _STEPS).tolist()
+        levels = [round(level) if whole else float(f"{level:.12g}") for level in spaced]
+    return Axis(study, key, levels, whole)
+
+
+def _wants_standard(study: Study) -> bool:
+    own = study.stress
+    return not (own.factors or own.combinations) if own.standard is None else own.standard
+
+
+def axes(study: Study) -> list[tuple[Axis, bool]]:
+    """Return each factor to move, and whether the study itself asked for it."""
+    standard = {axis.key: axis for axis in _standard_axes(study)}
+    own = [_own_axis(study, factor, standard) for factor in study.stress.factors or ()]
+    others = [axis for key, axis in standard.items() if all(key != mine.key for mine in own)]
+    movable = [axis for axis in others if any(level != axis.start for level in axis.levels)]
+    return [(axis, True) for axis in own] + [(axis, False) for axis in movable if _wants_standard(study)]
+
+
+def combinations(study: Study) -> list[tuple[Combination, bool]]:
+    """Return each combination to try, and whether the study itself asked for it."""
+
+    def at_least(key: str, value: float) -> dict[str, float]:
+        return {key: value} if average(study.value(key)) < value else {}
+
+    def times(key: str, factor: float) -> dict[str, float]:
+        return {key: float(f"{min(study.value(key) * factor, 1):.6g}")}
+
+    standard = {
+        "Shared weather": at_least("demand.correlation", 0.001)
+        | at_least("demand.persistence", 0.8)
+        | at_least("demand.retry", 0.5),
+        "No deposit": at_least("late.probability", 0.15) | at_least("late.duration", 1),
+        "Patchy call-ups": at_least("surge.missed", 0.1) | times("prosumers.participation", 0.9),
+        "A little of everything": times("demand.p_normal", 1.02)
+        | times("demand.p_surge", 1.02)
+        | at_least("demand.correlation", 0.0001)
+        | at_least("surge.missed", 0.02)
+        | times("prosumers.participation", 0.98)
+        | times("late.probability", 1.5),
+    }
+    own = [(combination, True) for combination in study.stress.combinations or ()]
+    others = [(Combination(name=name, set=settings), False) for name, settings in standard.items() if settings]
+    return own + others * _wants_standard(study)
