@@ -92,6 +92,10 @@ class Result(Record):
         """Return what a reader needs to know to use the tables."""
         return []
 
+    def flags(self) -> list[str]:
+        """Return the flags that give this result again from its study."""
+        return []
+
     def to_dict(self) -> dict[str, Any]:
         """Return what ``--json`` prints."""
         fields = self.model_dump(mode="json")

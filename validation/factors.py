@@ -9,6 +9,7 @@ import numpy as np
 from configs import weights
 from configs.assumptions import demand_depends_on_supply
 from configs.errors import InputError
+from configs.explain import keys
 from configs.loader import change, fold
 from configs.stress import Combination, Factor
 from configs.study import MONTH_DAYS, Study
@@ -142,7 +143,8 @@ def _own_axis(study: Study, factor: Factor, standard: Mapping[str, Axis]) -> Axi
     if given is None:
         if key in standard:
             return standard[key]
-        moved(study, {key: 0} if key.partition(".")[0] in _NOT_THE_WORLD else {})
+        if key not in keys() or key.partition(".")[0] in _NOT_THE_WORLD:
+            moved(study, {key: 0})  # which says what is wrong with the key
         raise InputError(f"{study.name}: [stress] has no standard levels for {key}. Give it levels or a range.")
 
     # Trying each level checks it, and reads "10%" as its key would.

@@ -26,7 +26,7 @@ from validation.running import follow
 
 TOLERANCE = 0.001
 """Pools that could save less than this share of the cost are not tried."""
-_SECONDS = (0.05, 0.7)  # the least and the usual most work in a close call
+_SECONDS = (0.05, 0.5)  # the least and the usual most work in a close call
 _MOST_SECONDS = 60  # for a close call that can show a target to be met at all
 _CONFIRMATION = 4  # times the length of a close call
 _ATTEMPTS = 8
@@ -45,7 +45,7 @@ class Robust:
 
 
 def _days_for(study: Study, precision: float | None, part: float) -> float:
-    """Return the days that bring each interval's half-width to ``precision``, or to a ``part`` of its allowed failures."""
+    """Return the days that bring each half-width to ``precision``, or to a ``part`` of the failures allowed."""
     share = study.surge.share
     shares = {"normal": 1 - share, "surge": share, "reserve": share * (1 - study.surge.missed)}
     days = 1.0
@@ -202,7 +202,7 @@ def _enlarged(study: Study, design: Design, short: Sequence[Scenario], attempt: 
     """Return a design with a little more of what fell short, and more again after each failure."""
 
     def step(size: int) -> int:
-        return max(round(math.sqrt(size) / 50), 1) * 2 ** max(attempt - 2, 0)
+        return max(round(math.sqrt(size) / 50), 1) << max(attempt - 2, 0)
 
     reserve = step(design.reserve) * ("reserve" in short)
     # Prosumers cannot be relied on to mend a surge that is missed, or that items from earlier days spoil.

@@ -22,7 +22,7 @@ from validation.measures import Measures, occurs
 from validation.probing import at_stake, balanced, ladder, probe, target
 from validation.verdicts import Verdict, verdict
 
-_SECONDS = 0.6  # the work in a close call; a level of the grid gets an eighth of it
+_SECONDS = 0.4  # the work in a close call; a level of the grid gets an eighth of it
 _HALVINGS = 12
 _RESOLUTION = 0.1  # of a break's distance from the study's own level
 
@@ -178,7 +178,7 @@ def _locate(axis: Axis, path: list[_Trial], attempt: Callable[[float], _Trial]) 
     def crossing(edge: str) -> Any:
         points = [(trial.value, getattr(trial.margin, edge)) for trial in path]
         if points[0][1] < 0:
-            return points[0][0]
+            return axis.start + axis.whole * (1 if path[-1].value > axis.start else -1)
         for (value, above), (next_value, below) in pairwise(points):
             if below < 0:
                 return next_value if axis.whole else value + (next_value - value) * above / (above - below)

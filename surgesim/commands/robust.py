@@ -42,6 +42,9 @@ class RobustResult(Validated, RunResult):
     def _designs(self) -> dict[str, Delivered]:
         return {"Robust": Delivered(design=self.design, qos=self.qos, cost=self.cost), "Binomial": self.binomial}
 
+    def flags(self) -> list[str]:
+        return ["--robust"]
+
     def finding(self) -> str:
         found = (
             f"The cheapest design shown to meet every target in this world is {self.design}, at "

@@ -28,6 +28,8 @@ def _weakest(outcome: Outcome) -> str:
 def _break(factor: StressedFactor) -> str:
     if factor.breaks is None:
         return "not in range"
+    if factor.levels[0].missed:
+        return "already missed"
     if factor.breaks_low is None or factor.breaks_high is None or factor.breaks_low == factor.breaks_high:
         return setting(factor.breaks_at)
     return within(factor.breaks_at, factor.breaks_low, factor.breaks_high)
@@ -59,9 +61,10 @@ class StressResult(Stressed, StudyResult):
         first = broken[0]
         others = [f"{factor.key} at {_break(factor).partition(' (')[0]}" for factor in broken[1:_NAMED]]
         return (
-            f"The design fails under {len(broken)} of {counted(len(self.factors), 'factor')}. The worst is {first.key}: "
-            f"a target is first missed at {_break(first)}, and at {setting(first.worst.value)} {first.worst.weakest} "
-            f"QoS is {_weakest(first.worst)}." + (f" Next come {listed(others)}." if others else "")
+            f"The design fails under {len(broken)} of {counted(len(self.factors), 'factor')}. The worst is "
+            f"{first.key}: a target is first missed at {_break(first)}, and by {setting(first.worst.value)} the "
+            f"{first.worst.weakest} QoS is {_weakest(first.worst)}."
+            + (f" Next come {listed(others)}." if others else "")
         )
 
     def tables(self) -> list[Table]:

@@ -34,7 +34,7 @@ def percent_within(estimate: float | None, low: float | None, high: float | None
 
 def within(estimate: float, low: float, high: float) -> str:
     """Write a number and its interval, to as many places as the interval's width warrants."""
-    places = min(max(1 - math.floor(math.log10((high - low) * 0.5)), 0), 12) if high > low else 2
+    places = min(max(-math.floor(math.log10((high - low) / 2)), 0), 12) if high > low else 2
     return f"{estimate:,.{places}f} ({low:,.{places}f} to {high:,.{places}f})"
 
 

@@ -1,15 +1,19 @@
 """``counts`` agrees with ``events`` in distribution, and refuses the worlds where it would not."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import surgesim
 from analytic.optimise import study_design
-from simulator import tally
+from simulator import counts_carried, counts_fresh, tally
+from simulator.engines import choose
+from simulator.plan import plan
 from simulator.replications import Options
 from support import cars, given, length
 from surgesim import InputError
-from validation.running import measure
+from validation.running import follow, measure
 
 CROWDED = given(9, 6, 2) | {
     "consumers": 30,
@@ -68,6 +72,16 @@ def test_every_tally_agrees_with_events(name):
     expected = tallies("events", WORLDS[name])
     assert all(expected[:, scenario + tally.FAILED].any() for scenario in tally.OFFSET.values())
     assert differing(tallies("counts", WORLDS[name]), expected) == []
+
+
+@pytest.mark.parametrize("name", ["segments", "participation and need", "everything without carry-over"])
+def test_both_general_paths_draw_the_same_numbers(name):
+    study = cars(CROWDED, length(150, 10), WORLDS[name])
+    design = study_design(study)
+    fresh = plan(study, choose(study, design))
+    carried = replace(fresh, engine=replace(fresh.engine, run=counts_carried.run))
+    assert fresh.engine.run is counts_fresh.run
+    assert np.array_equal(*(follow(study, design, each, Options()).tallies.counts for each in (fresh, carried)))
 
 
 def test_the_comparison_sees_a_small_difference():

@@ -14,6 +14,12 @@ COMMANDS = {
     "simulate": lambda: surgesim.simulate(STUDY, engine="events"),
     "validate": lambda: surgesim.validate(STUDY),
     "validate without surges": lambda: surgesim.validate(surgesim.load(STUDY, {"surge.days_per_year": 0})),
+    "design --robust": lambda: surgesim.design(surgesim.load(STUDY, length(4000, 12)), robust=True),
+    "stress": lambda: surgesim.stress(
+        surgesim.load(
+            STUDY, {"stress.standard": True, "stress.combinations": [{"name": NAME, "set": {"consumers": 9}}]}
+        )
+    ),
     "replay": lambda: surgesim.replay(SYNTHETIC_LOG, 5),
 }
 

@@ -1,0 +1,89 @@
+from itertools import product
+
+import pytest
+from scipy.stats import betabinom, binom
+
+import surgesim
+from analytic.exact import ClosedForms
+from support import length, sizes, targets
+from validation import robust
+
+
+def search(settings, preset="car-sharing", **flags):
+    return surgesim.design(surgesim.load(preset, settings), robust=True, **flags)
+
+
+def correlated(items, p, rho):
+    return betabinom.cdf(items, 1000, p * (1 / rho - 1), (1 - p) * (1 / rho - 1))
+
+
+@pytest.mark.parametrize(("rho", "optimum"), [(0.001, 1_282_650), (0.01, 1_578_450)])
+def test_it_finds_the_optimum_without_the_closed_form(rho, optimum, monkeypatch):
+    monkeypatch.setattr(ClosedForms, "qos", lambda *_: None)
+    result = search({"demand.correlation": rho})
+    pool, prosumers, reserve = sizes(result.design)
+    assert correlated(pool, 0.1, rho) >= 0.98
+    assert correlated(pool - reserve + prosumers, 0.3, rho) >= 0.98
+    assert binom.cdf(reserve, prosumers, 0.01) >= 0.98
+    assert optimum <= result.cost.analytic <= 1.01 * optimum
+    assert sizes(result.binomial.design) == (120, 216, 6)
+    assert result.binomial.qos.surge.target == "missed"
+    assert result.extra_cost == result.cost.analytic - 1_220_400
+    assert "Putting that right costs" in result.finding()
+
+
+def test_missed_surges_need_a_larger_pool_and_it_says_why():
+    result = search({"surge.missed": 0.3})
+    pool, prosumers, reserve = sizes(result.design)
+    assert 0.3 * binom.cdf(pool, 1000, 0.3) + 0.7 * binom.cdf(pool - reserve + prosumers, 1000, 0.3) >= 0.98
+    smallest_pool = binom.ppf(1 - 0.02 / 0.3, 1000, 0.3)
+    assert smallest_pool <= pool <= 330
+    assert "30% of surges are missed" in result.reasons[0]
+
+
+def test_a_world_with_no_closed_form_gets_a_design_that_no_neighbour_beats():
+    world = {"consumers": 100, "demand.correlation": 0.005, "demand.retry": 0.5, "surge.days_per_year": 100}
+    world |= {"late.probability": 0.05, "late.duration": 1, "cost.call_up": 20} | targets(0.95)
+    result = search(world | length(10_000, 16))
+    assert result.qos.normal.exact is None
+
+    def check(pool, prosumers, reserve, engine):
+        design = {"design": {"pool": pool, "prosumers": prosumers, "reserve": reserve}}
+        return surgesim.validate(surgesim.load(result.study, design), seed=99, engine=engine)
+
+    assert all(qos.high >= 0.95 for _, qos in check(*sizes(result.design), "events").qos.items())
+    neighbours = [check(*near, "counts") for near in product(*(range(n - 2, n + 3) for n in sizes(result.design)))]
+    holding = [each for each in neighbours if all(qos.low >= 0.953 for _, qos in each.qos.items())]
+    assert min(each.cost.analytic for each in holding) >= 0.99 * result.cost.analytic
+
+
+def test_the_confirmation_catches_a_search_that_is_wrong(monkeypatch):
+    too_small = surgesim.Design(pool=128, prosumers=219, reserve=6)
+    monkeypatch.setattr(robust._Search, "cheapest", lambda _: (too_small, too_small))
+    result = search({"demand.correlation": 0.001} | length(100_000, 16))
+    assert result.attempts > 1
+    assert all(qos.exact >= 0.98 for _, qos in result.qos.items())
+
+
+def test_the_binomial_world_keeps_its_design(cli):
+    result = cli("design", "charge-points", "--robust", "--json").json
+    assert result["design"] == {"pool": 10, "prosumers": 14, "reserve": 1}
+    assert result["extra_cost"] == 0
+
+
+def test_workers_change_nothing():
+    one, three = (search({"demand.retry": 0.5} | length(5000, 8), workers=workers) for workers in (1, 3))
+    assert (one.design, one.qos) == (three.design, three.qos)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"targets.surge": 1}, "never fails"),
+        ({"targets.surge": 1 - 1e-12}, "Lower the targets"),
+        (length(5, 2), "too short"),
+    ],
+)
+def test_what_no_run_could_show_is_refused(settings, message):
+    with pytest.raises(surgesim.InputError, match=message):
+        search(settings)
