@@ -45,8 +45,7 @@ def choose(study: Study, design: Design) -> Engine:
             return Engine("counts", counts_tabulated.run, 3e-9 * study.periods_per_day, 1e-4, 0.4)
         if demand_depends_on_supply(study):
             return Engine("counts", counts_carried.run, 120e-9 * study.periods_per_day, 1e-4, 2.0)
-        draws = len(weights.segments(study)) + 1 + 4 * study.surge.share
-        return Engine("counts", counts_fresh.run, 15e-9 * draws * study.periods_per_day, 1e-4, 1.0)
+        return fresh_counts(study)
 
     name = "events" if name == "auto" else name
     individuals = max(study.consumers, design.pool, design.prosumers)
@@ -60,6 +59,12 @@ def choose(study: Study, design: Design) -> Engine:
     if name == "events":
         return Engine(name, events.run, 40e-9 * steps, 3e-4 + 5e-8 * individuals, 4.0)
     return Engine(name, simpy_world.run, 20e-6 * steps, 1e-3 + 1e-6 * individuals, 10.0)
+
+
+def fresh_counts(study: Study) -> Engine:
+    """Return the path of ``counts`` that draws demand apart from serving it."""
+    draws = len(weights.segments(study)) + 1 + 4 * study.surge.share
+    return Engine("counts", counts_fresh.run, 15e-9 * draws * study.periods_per_day, 1e-4, 1.0)
 
 
 def beyond_counts(study: Study) -> str | None:

@@ -64,8 +64,8 @@ def refuse_too_long(study: Study, chosen: Plan, remedy: str, limit: float = MAX_
     if chosen.seconds > limit:
         faster = ", or use --engine auto" if chosen.engine.name == "simpy" else ""
         raise InputError(
-            f"{size} would take the {chosen.engine.name} engine about {_spoken(chosen.seconds)} on one core, "
-            f"and the limit is {_spoken(limit)}. {remedy}{faster}."
+            f"{size} would take the {chosen.engine.name} engine about {spoken(chosen.seconds)} on one core, "
+            f"and the limit is {spoken(limit)}. {remedy}{faster}."
         )
     if chosen.replications > MAX_REPLICATIONS or chosen.span.total * study.periods_per_day > _MAX_PERIODS:
         raise InputError(
@@ -74,7 +74,8 @@ def refuse_too_long(study: Study, chosen: Plan, remedy: str, limit: float = MAX_
         )
 
 
-def _spoken(seconds: float) -> str:
+def spoken(seconds: float) -> str:
+    """Write a long time in its largest fitting unit."""
     for unit, size in (("years", 365 * 86400), ("days", 86400), ("hours", 3600)):
         if seconds >= 2 * size:
             return f"{seconds / size:,.0f} {unit}"

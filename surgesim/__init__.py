@@ -13,6 +13,7 @@ refuse_shadowed_packages()
 if TYPE_CHECKING:
     from configs.errors import InputError
     from configs.study import Design, Study
+    from surgesim.commands.curves import CurvesResult, curves
     from surgesim.commands.design import DesignResult, design
     from surgesim.commands.replay import ReplayResult, replay
     from surgesim.commands.robust import RobustResult
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "CurvesResult",
     "Design",
     "DesignResult",
     "InputError",
@@ -35,6 +37,7 @@ __all__ = [
     "StressResult",
     "Study",
     "ValidationResult",
+    "curves",
     "design",
     "init",
     "load",
@@ -49,6 +52,7 @@ __all__ = [
 _HOMES = {
     "configs.errors": ("InputError",),
     "configs.study": ("Design", "Study"),
+    "surgesim.commands.curves": ("CurvesResult", "curves"),
     "surgesim.commands.design": ("DesignResult", "design"),
     "surgesim.commands.replay": ("ReplayResult", "replay"),
     "surgesim.commands.robust": ("RobustResult",),

@@ -45,11 +45,13 @@ class Measures:
         """Return a count for normal and surge periods together."""
         return self.column(measure, "normal") + self.column(measure, "surge")
 
-    def qos(self, scenario: Scenario, alpha: float = ALPHA) -> Interval | None:
-        """Return the share of the scenario's periods in which every request was met."""
+    def met(self, scenario: Scenario) -> Share:
+        """Return the scenario's periods in which every request was met."""
         failed, periods = self.column(tally.FAILED, scenario), self.column(tally.PERIODS, scenario)
-        known = memory.independent(self.study, scenario)
-        return Share(failed, periods, self._spell(scenario), known).complement().interval(alpha)
+        return Share(periods - failed, periods, self._spell(scenario), memory.independent(self.study, scenario))
+
+    def qos(self, scenario: Scenario, alpha: float = ALPHA) -> Interval | None:
+        return self.met(scenario).interval(alpha)
 
     def fill_rate(self, scenario: Scenario) -> Interval | None:
         """Return the share of the scenario's requests that were met."""

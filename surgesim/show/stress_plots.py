@@ -64,6 +64,7 @@ def _draw_factor(axes: Axes, study: Study, factor: StressedFactor) -> None:
         axes.margins(x=0.3)
     elif positive and positive[-1] >= 100 * positive[0]:
         axes.set_xscale("symlog", linthresh=positive[0])
+        axes.set_xlim(places[0] - positive[0] / 5, places[-1] * 1.5)
     else:
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=all(place % 1 == 0 for place in places)))
     if numeric and factor.breaks:

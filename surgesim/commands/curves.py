@@ -1,0 +1,155 @@
+"""``curves``: how QoS moves with the pool, the prosumers and the reserve."""
+
+import time
+from typing import Any
+
+from analytic.optimise import study_design
+from configs.assumptions import idle_settings
+from configs.study import Scenario
+from surgesim.results import Chart, Rows, StudyResult, Table, provenance
+from surgesim.show.progress import watched
+from surgesim.show.words import MISSING, listed, percent, percent_within, short_percent
+from surgesim.studies import StudyLike, load
+from validation.curves import Cell, Curves, Estimated, Point, drawn
+from validation.measures import occurs
+
+_SIZES = {"normal": "Pool (M)", "surge": "Surge supply (M - Q + T)", "reserve": "Reserve (Q)"}
+_PHRASES = {"normal": "a pool of {:,}", "surge": "a surge supply of {:,}", "reserve": "a reserve of {:,}"}
+_ROWS = 14  # of a curve in a table for reading
+
+
+def _qos_cells(point: Estimated) -> dict[str, str]:
+    return {
+        "Binomial": percent(point.binomial, 2),
+        "Simulated": percent_within(point.estimate, point.low, point.high, 2),
+    }
+
+
+def _flat(cell: Cell) -> dict[str, Any]:
+    return dict(cell.design) | cell.model_dump(exclude={"design"})
+
+
+class CurvesResult(Curves, StudyResult):
+    """Simulated QoS against capacity, over the binomial model's."""
+
+    command: str = "curves"
+
+    def _scenarios(self) -> list[Scenario]:
+        return [scenario for scenario, _ in self.curves.items() if occurs(self.study, scenario)]
+
+    def _own_items(self, scenario: Scenario) -> int:
+        return {"normal": self.design.pool, "surge": self.design.surge_items, "reserve": self.design.reserve}[scenario]
+
+    def finding(self) -> str:
+        needs = {scenario: self.needed[scenario] for scenario in self._scenarios()}
+        shown = {scenario: need for scenario, need in needs.items() if need.simulated is not None}
+        sentences = []
+        if shown:
+            sizes = listed([_PHRASES[scenario].format(need.simulated) for scenario, need in shown.items()])
+            planned = listed([f"{need.binomial:,}" for need in shown.values()])
+            agrees = all(need.simulated == need.binomial for need in shown.values())
+            model = "as the binomial model says" if agrees else f"where the binomial model says {planned}"
+            sentences.append(f"In this world it takes {sizes} to meet the target{'s' * (len(shown) > 1)}, {model}.")
+        if unmet := [scenario for scenario in needs if scenario not in shown]:
+            sentences.append(
+                f"No point on the {listed(unmet, 'or')} curve is shown to meet its target while the rest of the "
+                "design stays as it is."
+            )
+        return " ".join(sentences)
+
+    def _sample(self, scenario: Scenario) -> list[Point]:
+        points, need = self.curves[scenario], self.needed[scenario]
+        marked = (self._own_items(scenario), need.binomial, need.simulated)
+        return [p for i, p in enumerate(points) if i % -(-len(points) // _ROWS) == 0 or p.items in marked]
+
+    def tables(self) -> list[Table]:
+        curves = [
+            Table(
+                f"{scenario.capitalize()} QoS",
+                [{_SIZES[scenario]: f"{point.items:,}"} | _qos_cells(point) for point in self._sample(scenario)],
+                detail=True,
+            )
+            for scenario in self._scenarios()
+        ]
+        costs = [
+            {"Target": short_percent(point.target)}
+            | {part.capitalize(): f"{size:,}" for part, size in point.design}
+            | {"Cost": self.money(point.cost), "Weakest": point.weakest, "Delivered": _qos_cells(point)["Simulated"]}
+            for point in self.costs
+        ]
+        needs = [
+            {
+                "Size": _SIZES[scenario],
+                "Target": short_percent(self.study.value(f"targets.{scenario}")),
+                "This design": f"{self._own_items(scenario):,}",
+                "Binomial": f"{need.binomial:,}",
+                "Simulated": MISSING if need.simulated is None else f"{need.simulated:,}",
+            }
+            for scenario, need in self.needed.items()
+        ]
+        return [
+            *curves,
+            Table(f"The binomial design for each target, and its cost {self.horizon()}", costs),
+            Table("The fewest items that meet each target", needs),
+        ]
+
+    def notes(self) -> list[str]:
+        how = "read from one run where demand allows" if self.one_run else "simulated on the same random numbers"
+        steps = {s: points[1].items - points[0].items for s, points in self.curves.items() if len(points) > 1}
+        coarse = listed([f"{step:,} ({scenario})" for scenario, step in steps.items() if step > 1])
+        return [
+            f"Each curve moves one size from {self.design}. A simulated size is the first whose whole band meets the "
+            "target." + (f" Sizes were tried in steps of {coarse}." if coarse else ""),
+            f"Engine {self.engine}, seed {self.study.run.seed}; capacities are {how}. The bands hold all the curves "
+            "at once with 95% confidence, and other brackets hold 95% intervals.",
+        ]
+
+    def records(self) -> dict[str, Rows]:
+        return {
+            "curves": [
+                {"scenario": scenario, "items": point.items} | dict(point)
+                for scenario, points in self.curves.items()
+                for point in points
+            ],
+            "needed": [{"scenario": scenario, **dict(need)} for scenario, need in self.needed.items()],
+            "maps": [{"scenario": scenario} | _flat(cell) for scenario, cells in self.maps for cell in cells],
+            "costs": [{"target": point.target} | _flat(point) for point in self.costs],
+        }
+
+    def charts(self) -> list[Chart]:
+        from surgesim.show import curve_plots
+
+        stretched = "The QoS axis is stretched near 100%."
+        caption = f"Simulated QoS against capacity, over the binomial curve. {stretched}"
+        charts = [Chart("curves", caption, curve_plots.against_items(self.study, self))]
+        for scenario, fixed in (("surge", "reserve"), ("reserve", "pool")):
+            if cells := getattr(self.maps, scenario):
+                caption = (
+                    f"{scenario.capitalize()} QoS with the {fixed} held at {getattr(self.design, fixed):,}. "
+                    "Lighter is better; the lines mark where the target is just met."
+                )
+                figure = curve_plots.heat_map(self.study, self.design, scenario, cells)  # type: ignore[arg-type]
+                charts.append(Chart(f"{scenario}-map", caption, figure))
+        caption = f"The cost of the binomial design for each target, and the QoS of its weakest scenario. {stretched}"
+        figure = curve_plots.cost_against_target(self.costs, self.study.cost.currency, self.horizon())
+        return [*charts, Chart("cost", caption, figure)]
+
+
+def curves(
+    study: StudyLike,
+    *,
+    seed: int | None = None,
+    engine: str | None = None,
+    workers: int | None = None,
+    progress: bool = True,
+) -> CurvesResult:
+    """Simulate QoS against each size of the study's design, over pairs of sizes, and at other targets."""
+    started, study = time.perf_counter(), load(study, seed=seed, engine=engine)
+    with watched(workers, progress, open_ended=True) as options:
+        found = drawn(study, study_design(study), options)
+    warnings = idle_settings(study)
+    if unseen := [s for s, points in found.curves.items() if occurs(study, s) and points[0].estimate is None]:
+        warnings.append(f"The run was too short to see any {listed(unseen, 'or')} period. Raise run.days.")
+    if study.run.precision:
+        warnings.append("curves does not use run.precision. Set run.days and run.replications for narrower bands.")
+    return CurvesResult(**dict(found), study=study, warnings=warnings, provenance=provenance(started))

@@ -1,0 +1,101 @@
+"""Figures of QoS against capacity, and of cost against target."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.colors import BoundaryNorm
+from matplotlib.ticker import FixedLocator, NullLocator
+
+from configs.study import Design, Scenario, Study
+from surgesim.show import canvas
+from surgesim.show.canvas import Picture
+from validation.curves import Cell, CostPoint, Curves
+
+ITEMS = {"normal": "Pool, M (items)", "surge": "Surge supply, M − Q + T (items)", "reserve": "Reserve, Q (items)"}
+_TICKS = (0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999, 0.9999, 0.99999, 0.999999)
+
+
+def _stretch(axes: Axes, axis: Axis, low: float, high: float) -> None:
+    """Give each tenfold fall in failures the same room, so that 98% and 99% can be told apart."""
+    edge = (1 - high) / 3
+    scale = (lambda qos: -np.log(np.maximum(1 - qos, edge)), lambda stretched: 1 - np.exp(-stretched))
+    name = "x" if axis is axes.xaxis else "y"
+    getattr(axes, f"set_{name}scale")("function", functions=scale)
+    axes.set(**{f"{name}lim": (low, 1 - 1.01 * edge * 2)})
+    crowded = np.log((1 - low) / (1 - high)) > 6
+    axis.set_major_locator(FixedLocator([t for t in _TICKS if not (crowded and t in (0.5, 0.8, 0.95, 0.995))]))
+    axis.set_minor_locator(NullLocator())
+    canvas.as_percent(axis)
+
+
+def _columns(points: Sequence[Any], *names: str) -> Any:
+    return np.array([[getattr(point, name) for name in names] for point in points], float).T
+
+
+def against_items(study: Study, found: Curves) -> Picture:
+    """Draw each scenario's simulated curve and band over the binomial curve."""
+    figure, grid = canvas.panels(3, height=8.0)
+    own = {"normal": found.design.pool, "surge": found.design.surge_items, "reserve": found.design.reserve}
+    for axes, (scenario, points) in zip(grid, found.curves.items(), strict=True):
+        items, promised, estimate, low, high = _columns(points, "items", "binomial", "estimate", "low", "high")
+        goal, marker = study.value(f"targets.{scenario}"), "o" if len(items) <= 45 else ""
+        axes.plot(items, promised, "--", color=canvas.VERMILION, label="Binomial model", zorder=3)
+        axes.plot(items, estimate, color=canvas.BLUE, marker=marker, ms=3, label="Simulated")
+        axes.fill_between(items, low, high, color=canvas.BLUE, alpha=0.25, linewidth=0, label="95% band")
+        axes.axhline(goal, label="Target", **canvas.TARGET)
+        axes.axvline(own[scenario], color=canvas.INK, linewidth=0.8, label="This design")
+        axes.set(xlabel=ITEMS[scenario], ylabel=f"{scenario.capitalize()} QoS (% of periods)")
+        _stretch(axes, axes.yaxis, 0, max(0.999, min(goal, _TICKS[-1])))
+        canvas.as_count(axes.xaxis)
+    canvas.legend(figure)
+    return figure
+
+
+def heat_map(study: Study, own: Design, scenario: Scenario, cells: Sequence[Cell]) -> Picture:
+    """Draw simulated QoS over prosumers and the pool or the reserve, with the edges of the target."""
+    across = "pool" if scenario == "surge" else "reserve"
+    figure, axes = canvas.single(ITEMS["normal" if scenario == "surge" else scenario], "Prosumers, T (people)", 4.6)
+    xs, ys = (np.unique(sizes) for sizes in _columns([cell.design for cell in cells], across, "prosumers"))
+    estimate, promised = _columns(cells, "estimate", "binomial").reshape(2, len(ys), len(xs))
+    goal = study.value(f"targets.{scenario}")
+    levels = sorted({0, 0.5, 0.8, 0.9, 0.95, 0.99, 0.999, 1, goal})
+    mesh = axes.pcolormesh(
+        _edges(xs), _edges(ys), estimate, cmap="cividis", norm=BoundaryNorm(levels, 256, clip=True), rasterized=True
+    )
+    bar = figure.colorbar(mesh, ticks=levels, label=f"Simulated {scenario} QoS (% of periods)")
+    canvas.as_percent(bar.ax.yaxis)
+    for values, colour, style, label in (
+        (estimate, "black", "solid", "Target, simulated"),
+        (promised, canvas.VERMILION, "dashed", "Target, binomial"),
+    ):
+        if min(values.shape) > 1 and (values < goal).any() and (values > goal).any():
+            axes.contour(xs, ys, values, [goal], colors=colour, linestyles=style, linewidths=1.8)
+            axes.plot([], [], color=colour, linestyle=style, label=label)
+    axes.plot(getattr(own, across), own.prosumers, "*", color="white", mec="black", ms=14, label="This design")
+    axes.grid(visible=False)
+    canvas.as_count(axes.xaxis)
+    canvas.as_count(axes.yaxis)
+    canvas.legend(figure)
+    return figure
+
+
+def _edges(centres: Any) -> Any:
+    step = centres[1] - centres[0] if len(centres) > 1 else 1
+    return np.append(centres, centres[-1] + step) - step / 2
+
+
+def cost_against_target(points: Sequence[CostPoint], currency: str, horizon: str) -> Picture:
+    """Draw each binomial design's cost against its target, and against what it delivers."""
+    figure, axes = canvas.single("QoS (% of periods with every request met)", f"Cost ({currency} {horizon})")
+    goal, cost, estimate, low, high = _columns(points, "target", "cost", "estimate", "low", "high")
+    axes.plot(goal, cost, "D--", color=canvas.VERMILION, mfc="none", label="Target of the design")
+    reach = np.abs([estimate - low, high - estimate])
+    axes.errorbar(estimate, cost, xerr=reach, fmt="o-", color=canvas.BLUE, capsize=3, label="Delivered, 95% interval")
+    _stretch(axes, axes.xaxis, max(np.nanmin([*goal, *low]) - 0.05, 0), min(max(goal), _TICKS[-1]))
+    axes.tick_params(axis="x", labelsize="small")
+    canvas.as_amount(axes.yaxis)
+    canvas.legend(figure)
+    return figure
