@@ -1,0 +1,97 @@
+"""Figures of a split: the trade-off between the two QoS, and how the AIMD agents settle it."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+
+from surgesim.show import canvas
+from surgesim.show.canvas import Picture
+
+if TYPE_CHECKING:
+    from surgesim.commands.split import SplitPoint, SplitResult
+
+_EXACT: dict[str, Any] = {"color": canvas.INK, "linewidth": 0.9, "linestyle": "--"}
+_SURGE, _RESERVE = canvas.SCENARIO["surge"]["color"], canvas.SCENARIO["reserve"]["color"]
+_FAINTEST = 1e-8  # of the largest gain, where the log scale is cut off
+
+
+def tradeoff(result: "SplitResult") -> Picture:
+    """Draw both QoS against the reserve, near the answer."""
+    figure, axes = canvas.single("Reserve Q (items)", "QoS (% of periods with every request met)")
+    points = _near_the_answer(result)
+    reserves = [point.reserve for point in points]
+    for scenario, shares in (("surge", [p.surge for p in points]), ("reserve", [p.reserve_qos for p in points])):
+        estimate, low, high = np.array([[share.estimate, share.low, share.high] for share in shares], float).T
+        axes.plot(reserves, estimate, ms=4, markevery=max(len(points) // 15, 1), **canvas.SCENARIO[scenario])
+        axes.fill_between(reserves, low, high, color=canvas.SCENARIO[scenario]["color"], alpha=0.2, linewidth=0)
+        axes.axhline(result.study.value(f"targets.{scenario}"), label="Target", **canvas.TARGET)
+    axes.axvline(result.exact.reserve, label=f"Exact: {result.exact.reserve:,}", **_EXACT)
+    if result.aimd:
+        label = f"{result.method}: {result.design.reserve:,}"
+        axes.axvline(result.design.reserve, color=canvas.SKY, linewidth=4, alpha=0.6, zorder=1, label=label)
+    canvas.as_count(axes.xaxis)
+    canvas.as_percent(axes.yaxis)
+    canvas.legend(figure, 3 if result.aimd else 4)
+    return figure
+
+
+def _near_the_answer(result: "SplitResult") -> list["SplitPoint"]:
+    """Return the stretch in which the worse side fails at most six times as often as at the exact answer."""
+
+    def worse(point: "SplitPoint") -> float:
+        return min(point.surge.estimate, point.reserve_qos.estimate)
+
+    points, floor = result.tradeoff, min(1 - 6 * (1 - worse(result.exact)), 0.9)
+    best = points.index(result.exact)
+    shown = [best - 2, best + 2]
+    shown += [i for i, point in enumerate(points) if worse(point) >= floor or point.reserve == result.design.reserve]
+    return points[max(min(shown), 0) : max(shown) + 1]
+
+
+def convergence(result: "SplitResult") -> Picture:
+    """Draw an AIMD run: each agent's share, and below them the two figures that the goal brings together."""
+    if result.aimd is None:
+        raise ValueError("Only an AIMD split has a run to draw.")
+    figure, (consumers, reserve, balance) = canvas.panels(3, height=6.6, sharex=True)
+    history = result.aimd.history
+    run = {name: np.array([getattr(step, name) for step in history]) for name in type(history[0]).model_fields}
+    events, dots = run["event"], "o" if len(history) < 10 else ""
+    for axes, side, colour, exact, label in (
+        (consumers, "consumers", _SURGE, result.design.pool - result.exact.reserve, "Consumers' share\nZ (items)"),
+        (reserve, "reserve", _RESERVE, result.exact.reserve, "Reserve\nQ (items)"),
+    ):
+        mean = run[f"mean_{side}"]
+        axes.plot(events, run[side], color=colour, alpha=0.35, linewidth=0.8)
+        axes.plot(events, mean, color=colour, marker=dots)
+        axes.axhline(exact, **_EXACT)
+        axes.set_title(f"Ends at {mean[-1]:,.1f}; exact {exact:,}", loc="right", fontsize="medium")
+        axes.set_ylabel(label)
+        canvas.as_count(axes.yaxis)
+    reserve.plot([], [], color=canvas.GREY, alpha=0.5, linewidth=0.8, label="Share")
+    reserve.plot([], [], color=canvas.GREY, label="Mean share")
+    reserve.plot([], [], label="Exact", **_EXACT)
+
+    measure = "slope" if result.goal == "sum" else "qos"
+    surge, own = run[f"surge_{measure}"], run[f"reserve_{measure}"]
+    balance.plot(events, surge, color=_SURGE, marker=dots, label="Consumers")
+    balance.plot(events, own, color=_RESERVE, marker=dots, linestyle="-.", label="Reserve")
+    if result.goal == "sum":
+        _as_gains(balance, max(surge.max(), own.max()))
+    else:
+        balance.set_ylabel("QoS\n(% of periods)")
+        balance.yaxis.set_major_locator(MaxNLocator(5))
+        canvas.as_percent(balance.yaxis)
+    balance.set(xlabel="Capacity events (log scale)", xscale="log", xlim=(0.9, max(1.1 * events[-1], 10)))
+    balance.xaxis.set_major_formatter(FuncFormatter(lambda count, _: f"{count:,.0f}"))
+    balance.xaxis.set_minor_formatter(NullFormatter())
+    canvas.legend(figure, 3)
+    return figure
+
+
+def _as_gains(axes: Axes, largest: float) -> None:
+    axes.set_ylabel("QoS from one item\n(percentage points)")
+    if largest > 1e-200:
+        axes.set(yscale="log", ylim=(_FAINTEST * largest, 4 * largest))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda gain, _: f"{100 * gain:.3g}"))
