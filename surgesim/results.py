@@ -1,11 +1,13 @@
 """What every result can do."""
 
+import os
 import platform
 import time
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import surgesim
@@ -16,6 +18,8 @@ from validation.intervals import Record
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+    from surgesim.show.canvas import Picture
 
 RESULT_FORMAT = 1
 Rows = list[dict[str, Any]]
@@ -34,7 +38,7 @@ class Table:
 class Chart:
     name: str  # of its files
     caption: str
-    figure: "Figure"
+    figure: "Picture"
 
 
 class Provenance(Record):
@@ -112,6 +116,13 @@ class Result(Record):
     def plot(self) -> "Figure":
         """Return the main figure."""
         return self.charts()[0].figure
+
+    def save(self, folder: str | os.PathLike[str], *, pdf: bool = False) -> list[Path]:
+        """Write what ``--out`` does, and return the paths. No file is replaced unless surgesim wrote it."""
+        from surgesim.files.folder import Folder
+        from surgesim.saving import save
+
+        return save(self, Folder(Path(folder)), pdf)
 
     def __str__(self) -> str:
         from surgesim.show.terminal import as_text

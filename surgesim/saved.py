@@ -7,6 +7,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from configs.errors import InputError
+from surgesim.commands.curves import CurvesResult
 from surgesim.commands.design import DesignResult
 from surgesim.commands.replay import ReplayResult
 from surgesim.commands.robust import RobustResult
@@ -17,6 +18,7 @@ from surgesim.files.text import read_text
 from surgesim.results import RESULT_FORMAT, Result
 
 _KINDS: dict[str, type[Result]] = {
+    "curves": CurvesResult,
     "design": DesignResult,
     "design robust": RobustResult,
     "replay": ReplayResult,
@@ -37,4 +39,4 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         kind = _KINDS.get(f"{saved['command']} {saved.get('method')}") or _KINDS[saved["command"]]
         return kind.model_validate(saved)
     except (json.JSONDecodeError, ValidationError, KeyError, TypeError):
-        raise InputError(f"{file} is not a whole surgesim result. Name a file that --json wrote.") from None
+        raise InputError(f"{file} is not a whole surgesim result. Name a file that --json or --out wrote.") from None

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from browsing import Browser
 from surgesim.cli import main
 
 settings.register_profile(
@@ -44,3 +45,9 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("no real logs beside this checkout")
     return folder
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with Browser() as opened:
+        yield opened

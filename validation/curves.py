@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 from analytic import binomial
 from analytic.cost import planned_cost
@@ -13,7 +14,7 @@ from configs.errors import InputError
 from configs.study import SCENARIOS, Design, Scenario, Study, Targets
 from simulator.replications import Options
 from validation.findings import ByScenario, bounds
-from validation.intervals import ALPHA, Interval, Record
+from validation.intervals import ALPHA, Interval, Record, Share
 from validation.measures import occurs
 from validation.probing import target
 from validation.surface import Surface
@@ -144,6 +145,14 @@ def _points(surface: Surface, scenario: Scenario, designs: Iterable[Design]) -> 
     return _POINTS[len(surface.runs((design, scenario) for design in designs)) == 1]
 
 
+def _near_target(met: dict[int, Share], goal: float, points: int) -> list[int]:
+    """Return a few more sizes, just below the first that is shown to meet the target."""
+    for below, items in pairwise(met):
+        if (band := met[items].interval(ALPHA / points)) and band.low >= goal:
+            return _grid(below, items, below, 9)[1:] if items - below > 1 else []
+    return []
+
+
 def _curves(surface: Surface, paths: list[_Path], bends: list[tuple[int, int]]) -> ByScenario[list[Point]]:
     study, forms = surface.world, ClosedForms(surface.world)
     designs = {
@@ -154,7 +163,15 @@ def _curves(surface: Surface, paths: list[_Path], bends: list[tuple[int, int]]) 
         for path, bend in zip(paths, bends, strict=True)
     }
     questions = [(design, s) for s in SCENARIOS if occurs(study, s) for design in designs[s].values()]
-    shares = surface.shares(questions, _SECONDS["curves"])
+    runs = surface.runs(questions)
+    chosen = surface.plan(len(runs), _SECONDS["curves"])
+    shares = surface.follow(runs, chosen)
+    for path in paths:
+        if not surface.at_once and occurs(study, scenario := path.scenario):
+            met = {items: shares[design, scenario] for items, design in designs[scenario].items()}
+            closer = {items: path.at(items) for items in _near_target(met, target(study, scenario), len(questions))}
+            shares |= surface.follow(surface.runs((design, scenario) for design in closer.values()), chosen)
+            designs[scenario] = dict(sorted((designs[scenario] | closer).items()))
 
     def point(items: int, design: Design, scenario: Scenario) -> Point:
         share = shares.get((design, scenario))

@@ -67,7 +67,10 @@ class Surface:
     def shares(self, questions: Iterable[Question], seconds: float) -> dict[Question, Share]:
         """Return the periods met for each question, in about ``seconds`` of work altogether."""
         runs = self.runs(questions)
-        chosen = self.plan(len(runs), seconds)
+        return self.follow(runs, self.plan(len(runs), seconds))
+
+    def follow(self, runs: dict[Design, list[Question]], chosen: Plan) -> dict[Question, Share]:
+        """Answer grouped questions with runs of a given length."""
         return {key: share for run, asked in runs.items() for key, share in self._answer(run, asked, chosen).items()}
 
     def glance(self, design: Design, scenario: Scenario) -> float:

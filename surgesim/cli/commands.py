@@ -2,14 +2,14 @@
 
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 import surgesim
 from surgesim.cli import options as flag
-from surgesim.cli.output import deliver, print_json
+from surgesim.cli.output import Output, print_json
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -44,12 +44,15 @@ def init(
     force: Annotated[bool, Option("--force", help="Replace FILE if it exists.")] = False,
     settings: flag.Settings = None,
     as_json: flag.Json = False,
+    out: Annotated[Path | None, Option(metavar="DIR", help="The same as -o DIR/study.toml.")] = None,
 ) -> None:
     """Write a commented study file to edit."""
     from configs.writer import to_toml
     from surgesim.results import RESULT_FORMAT, provenance
 
-    started = time.perf_counter()
+    if output and out:
+        raise surgesim.InputError("-o and --out both say where to write the study. Give one of them.")
+    started, output = time.perf_counter(), out / "study.toml" if out else output
     study = surgesim.init(surgesim.load(preset, settings), output, force=force)
     if as_json:
         fields = {"study": study.model_dump(mode="json"), "provenance": dict(provenance(started))}
@@ -61,6 +64,9 @@ def init(
 @app.command()
 def design(
     study: flag.Study,
+    method: Annotated[
+        str, Option(metavar="exact|slsqp", help="slsqp is the paper's relaxation, shown beside the exact optimum.")
+    ] = "exact",
     robust: Annotated[
         bool, Option("--robust", help="Meet the targets in the study's own world, by simulation.")
     ] = False,
@@ -69,10 +75,12 @@ def design(
     engine: flag.Engine = None,
     workers: flag.Workers = None,
     as_json: flag.Json = False,
+    out: flag.Out = None,
+    pdf: flag.Pdf = False,
 ) -> None:
     """Find the cheapest pool, prosumers and reserve."""
-    loaded = surgesim.load(study, settings)
-    deliver(surgesim.design(loaded, robust=robust, seed=seed, engine=engine, workers=workers), as_json)
+    output, loaded = Output(as_json, out, pdf, study), surgesim.load(study, settings, seed=seed, engine=engine)
+    output.deliver(surgesim.design(loaded, method=method, robust=robust, workers=workers))
 
 
 @app.command()
@@ -83,12 +91,15 @@ def validate(
     engine: flag.Engine = None,
     workers: flag.Workers = None,
     as_json: flag.Json = False,
+    out: flag.Out = None,
+    pdf: flag.Pdf = False,
 ) -> None:
     """Check by simulation that a design delivers what the binomial model promises.
 
     Exits with status 1 if the simulation differs from the model, or a target is missed.
     """
-    deliver(surgesim.validate(surgesim.load(study, settings), seed=seed, engine=engine, workers=workers), as_json)
+    output, loaded = Output(as_json, out, pdf, study), surgesim.load(study, settings, seed=seed, engine=engine)
+    output.deliver(surgesim.validate(loaded, workers=workers))
 
 
 @app.command()
@@ -100,10 +111,12 @@ def simulate(
     engine: flag.Engine = None,
     workers: flag.Workers = None,
     as_json: flag.Json = False,
+    out: flag.Out = None,
+    pdf: flag.Pdf = False,
 ) -> None:
     """See what happens in a study's world, event by event if you ask."""
-    loaded = surgesim.load(study, settings)
-    deliver(surgesim.simulate(loaded, trace=trace, seed=seed, engine=engine, workers=workers), as_json)
+    output, loaded = Output(as_json, out, pdf, study), surgesim.load(study, settings, seed=seed, engine=engine)
+    output.deliver(surgesim.simulate(loaded, trace=trace, workers=workers))
 
 
 @app.command()
@@ -114,9 +127,57 @@ def stress(
     engine: flag.Engine = None,
     workers: flag.Workers = None,
     as_json: flag.Json = False,
+    out: flag.Out = None,
+    pdf: flag.Pdf = False,
 ) -> None:
     """Find which broken assumption breaks a design, and how soon."""
-    deliver(surgesim.stress(surgesim.load(study, settings), seed=seed, engine=engine, workers=workers), as_json)
+    output, loaded = Output(as_json, out, pdf, study), surgesim.load(study, settings, seed=seed, engine=engine)
+    output.deliver(surgesim.stress(loaded, workers=workers))
+
+
+@app.command()
+def curves(
+    study: flag.Study,
+    settings: flag.Settings = None,
+    seed: flag.Seed = None,
+    engine: flag.Engine = None,
+    workers: flag.Workers = None,
+    as_json: flag.Json = False,
+    out: flag.Out = None,
+    pdf: flag.Pdf = False,
+) -> None:
+    """See how QoS moves with the pool, the prosumers and the reserve."""
+    output, loaded = Output(as_json, out, pdf, study), surgesim.load(study, settings, seed=seed, engine=engine)
+    output.deliver(surgesim.curves(loaded, workers=workers))
+
+
+@app.command()
+def split(
+    study: flag.Study,
+    goal: Annotated[
+        str, Option(metavar="sum|equal", help="The highest sum of surge and reserve QoS, or the closest pair.")
+    ] = "sum",
+    method: Annotated[
+        str, Option(metavar="exact|aimd|aimd-paper", help="aimd needs no tuning; aimd-paper runs as printed.")
+    ] = "exact",
+    qos: Annotated[str, Option(metavar="binomial|simulated", help="The curves to work from.")] = "binomial",
+    start: Annotated[float | None, Option(metavar="Q", help="AIMD: the reserve to start from.")] = None,
+    events: Annotated[int | None, Option(help="AIMD: the capacity events to run.")] = None,
+    alpha: Annotated[float | None, Option(help="aimd-paper: the additive increase.")] = None,
+    beta: Annotated[float | None, Option(help="aimd-paper: the multiplicative decrease.")] = None,
+    gamma: Annotated[float | None, Option(help="aimd-paper: the scale of the chance to decrease.")] = None,
+    settings: flag.Settings = None,
+    seed: flag.Seed = None,
+    engine: flag.Engine = None,
+    workers: flag.Workers = None,
+    as_json: flag.Json = False,
+    out: flag.Out = None,
+    pdf: flag.Pdf = False,
+) -> None:
+    """Find how much of a fixed pool should be reserve."""
+    output, loaded = Output(as_json, out, pdf, study), surgesim.load(study, settings, seed=seed, engine=engine)
+    aimd: dict[str, Any] = {"start": start, "events": events, "alpha": alpha, "beta": beta, "gamma": gamma}
+    output.deliver(surgesim.split(loaded, goal, method=method, qos=qos, workers=workers, **aimd))
 
 
 @app.command()
@@ -129,7 +190,27 @@ def replay(
     date_format: flag.DateFormat = None,
     timezone: flag.Timezone = None,
     as_json: flag.Json = False,
+    out: flag.Out = None,
+    pdf: flag.Pdf = False,
 ) -> None:
     """See how a pool would have served a table of real requests per day or hour."""
-    result = surgesim.replay(log, pool, time=time, count=count, sheet=sheet, date_format=date_format, timezone=timezone)
-    deliver(result, as_json)
+    output = Output(as_json, out, pdf, log)
+    output.deliver(
+        surgesim.replay(log, pool, time=time, count=count, sheet=sheet, date_format=date_format, timezone=timezone)
+    )
+
+
+@app.command()
+def reproduce(
+    seed: flag.Seed = None,
+    workers: flag.Workers = None,
+    as_json: flag.Json = False,
+    out: flag.Out = None,
+    pdf: flag.Pdf = False,
+) -> None:
+    """Recompute the paper's tables, check its designs by simulation, and draw its figures.
+
+    Exits with status 1 if a figure differs, or a target is missed.
+    """
+    output = Output(as_json, out, pdf)
+    output.deliver(surgesim.reproduce(seed=seed, workers=workers))

@@ -16,6 +16,10 @@ Engine = Annotated[
     str | None, Option(metavar="auto|counts|events|simpy", help="auto takes the fastest that covers the study.")
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="Save report.html, result.json, tables, figures and the study here.")
+]
+Pdf = Annotated[bool, Option("--pdf", help="With --out, save the figures as PDF too.")]
 
 Log = Annotated[Path, Argument(metavar="LOG", help="A CSV, TSV or xlsx file.", readable=False)]
 Time = Annotated[str | None, Option(metavar="COLUMN", help='The date or time. "Date+Hour" joins two columns.')]

@@ -1,6 +1,7 @@
 """``curves``: how QoS moves with the pool, the prosumers and the reserve."""
 
 import time
+from itertools import pairwise
 from typing import Any
 
 from analytic.optimise import study_design
@@ -95,11 +96,16 @@ class CurvesResult(Curves, StudyResult):
 
     def notes(self) -> list[str]:
         how = "read from one run where demand allows" if self.one_run else "simulated on the same random numbers"
-        steps = {s: points[1].items - points[0].items for s, points in self.curves.items() if len(points) > 1}
-        coarse = listed([f"{step:,} ({scenario})" for scenario, step in steps.items() if step > 1])
+        gaps = {
+            scenario: after.items - before.items
+            for scenario, points in self.curves.items()
+            for before, after in pairwise(points)
+            if after.items == self.needed[scenario].simulated
+        }
+        coarse = listed([f"{gap:,} ({scenario})" for scenario, gap in gaps.items() if gap > 1])
         return [
             f"Each curve moves one size from {self.design}. A simulated size is the first whose whole band meets the "
-            "target." + (f" Sizes were tried in steps of {coarse}." if coarse else ""),
+            "target." + (f" Sizes near it were tried in steps of {coarse}." if coarse else ""),
             f"Engine {self.engine}, seed {self.study.run.seed}; capacities are {how}. The bands hold all the curves "
             "at once with 95% confidence, and other brackets hold 95% intervals.",
         ]

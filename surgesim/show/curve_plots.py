@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import BoundaryNorm
 from matplotlib.ticker import FixedLocator, NullLocator
+from scipy.special import ndtri
 
 from configs.study import Design, Scenario, Study
 from surgesim.show import canvas
@@ -26,7 +27,7 @@ def _stretch(axes: Axes, axis: Axis, low: float, high: float) -> None:
     getattr(axes, f"set_{name}scale")("function", functions=scale)
     axes.set(**{f"{name}lim": (low, 1 - 1.01 * edge * 2)})
     crowded = np.log((1 - low) / (1 - high)) > 6
-    axis.set_major_locator(FixedLocator([t for t in _TICKS if not (crowded and t in (0.5, 0.8, 0.95, 0.995))]))
+    axis.set_major_locator(FixedLocator([t for t in _TICKS if not (crowded and t in (0.8, 0.95, 0.995))]))
     axis.set_minor_locator(NullLocator())
     canvas.as_percent(axis)
 
@@ -48,7 +49,7 @@ def against_items(study: Study, found: Curves) -> Picture:
         axes.axhline(goal, label="Target", **canvas.TARGET)
         axes.axvline(own[scenario], color=canvas.INK, linewidth=0.8, label="This design")
         axes.set(xlabel=ITEMS[scenario], ylabel=f"{scenario.capitalize()} QoS (% of periods)")
-        _stretch(axes, axes.yaxis, 0, max(0.999, min(goal, _TICKS[-1])))
+        _stretch(axes, axes.yaxis, 0, max(0.9999, min(goal, _TICKS[-1])))
         canvas.as_count(axes.xaxis)
     canvas.legend(figure)
     return figure
@@ -71,8 +72,9 @@ def heat_map(study: Study, own: Design, scenario: Scenario, cells: Sequence[Cell
         (estimate, "black", "solid", "Target, simulated"),
         (promised, canvas.VERMILION, "dashed", "Target, binomial"),
     ):
-        if min(values.shape) > 1 and (values < goal).any() and (values > goal).any():
-            axes.contour(xs, ys, values, [goal], colors=colour, linestyles=style, linewidths=1.8)
+        if min(values.shape) > 1 and 1e-8 < goal < 1 - 1e-8 and (values < goal).any() and (values > goal).any():
+            scores = ndtri(np.clip(values, 1e-9, 1 - 1e-9))  # nearly linear in capacity, so they interpolate well
+            axes.contour(xs, ys, scores, [ndtri(goal)], colors=colour, linestyles=style, linewidths=1.8)
             axes.plot([], [], color=colour, linestyle=style, label=label)
     axes.plot(getattr(own, across), own.prosumers, "*", color="white", mec="black", ms=14, label="This design")
     axes.grid(visible=False)

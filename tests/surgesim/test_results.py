@@ -1,3 +1,6 @@
+"""What every result can do, for a study whose name and currency look like code."""
+
+import csv
 import json
 
 import pandas as pd
@@ -6,20 +9,21 @@ import pytest
 import surgesim
 from support import cars, length
 
-NAME = "<script>$x^{$"
-STUDY = cars(length(400, 12), {"name": NAME, "cost.currency": "$^{$"})
+NAME = "=1+1 <script>alert(1)</script> $x^{$ " + "W" * 80
+STUDY = cars(length(400, 12), {"name": NAME, "description": NAME, "cost.currency": "$^{$"})
+OWN_TESTS = {
+    "stress.factors": [{"key": "demand.correlation"}, {"key": "demand.segments"}],
+    "stress.combinations": [{"name": NAME, "set": {"consumers": 9}}],
+}
 SYNTHETIC_LOG = pd.DataFrame({"date": pd.date_range("2024-01-01", periods=9), "count": range(9)})
 COMMANDS = {
     "design": lambda: surgesim.design(STUDY),
+    "design --robust": lambda: surgesim.design(surgesim.load(STUDY, length(4000, 12)), robust=True),
     "simulate": lambda: surgesim.simulate(STUDY, engine="events"),
     "validate": lambda: surgesim.validate(STUDY),
     "validate without surges": lambda: surgesim.validate(surgesim.load(STUDY, {"surge.days_per_year": 0})),
-    "design --robust": lambda: surgesim.design(surgesim.load(STUDY, length(4000, 12)), robust=True),
-    "stress": lambda: surgesim.stress(
-        surgesim.load(
-            STUDY, {"stress.standard": True, "stress.combinations": [{"name": NAME, "set": {"consumers": 9}}]}
-        )
-    ),
+    "stress": lambda: surgesim.stress(surgesim.load(STUDY, OWN_TESTS)),
+    "curves": lambda: surgesim.curves(STUDY),
     "replay": lambda: surgesim.replay(SYNTHETIC_LOG, 5),
 }
 
@@ -29,19 +33,57 @@ def result(request):
     return COMMANDS[request.param]()
 
 
+@pytest.fixture(scope="module")
+def folder(result, tmp_path_factory):
+    return result.save(tmp_path_factory.mktemp("out"))[0].parent
+
+
 def test_every_result_has_a_frame_a_figure_and_a_notebook_view(result):
     assert not result.to_frame().empty
     assert result.plot()._repr_png_().startswith(b"\x89PNG")
-    assert "<table>" in result._repr_html_()
+    assert "</table>" in result._repr_html_()
     assert "<script>" not in result._repr_html_()
     assert result.finding() in str(result)
 
 
-def test_a_saved_result_opens_whole(result, tmp_path):
-    (tmp_path / "result.json").write_text(json.dumps(result.to_dict(), allow_nan=False))
-    opened = surgesim.load_result(tmp_path)
+def test_a_saved_result_opens_whole(result, folder):
+    opened = surgesim.load_result(folder)
     assert type(opened) is type(result)
     assert opened.to_dict() == result.to_dict()
+    assert str(opened) == str(result)
+
+
+def test_the_saved_study_gives_the_saved_result_again(result, folder, cli):
+    if result.command in ("replay", "reproduce"):
+        assert not (folder / "study.toml").exists()
+        return
+    again = cli(result.command, folder / "study.toml", *result.flags(), "--json").json
+    saved = json.loads((folder / "result.json").read_text())
+    assert again | {"provenance": None} == saved | {"provenance": None}
+
+
+def test_no_cell_of_a_saved_table_is_a_formula(result, folder):
+    tables = list(folder.glob("*.csv"))
+    assert {table.stem for table in tables} == {name for name, rows in result.records().items() if rows}
+    for table in tables:
+        with table.open(encoding="utf-8-sig", newline="") as file:
+            rows = list(csv.reader(file))
+        assert [cell for row in rows for cell in row if cell.startswith("=")] == []
+        assert rows[1][0].removeprefix("'") == result.subject()
+
+
+def test_each_figure_is_saved_twice(folder):
+    drawn = {file.stem for file in folder.glob("*.png")}
+    assert drawn
+    assert drawn == {file.stem for file in folder.glob("*.svg")}
+
+
+def test_the_report_opens_offline_and_fits_a_phone(result, folder, browser):
+    page = browser.inspect(folder / "report.html")
+    assert page.faults == []
+    assert page.first_paragraph == " ".join(result.finding().split())
+    assert page.heading.startswith(result.subject())
+    assert page.images == len(list(folder.glob("*.svg")))
 
 
 @pytest.mark.parametrize(
