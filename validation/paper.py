@@ -88,7 +88,7 @@ BEST_EFFORT = (
     BestEffortRow(5, 50000, 5150, 10200, "equal", "124", "2.41", "98.64", "98.54", "98.59"),
 )
 
-_ROUNDED_TWICE = "The printed mean is that of the two QoS figures after rounding, rounded up."
+_ROUNDED_TWICE = "That is what comes of rounding the two QoS figures before taking their mean, and then rounding again."
 
 SLIPS = {
     (5, "N = 1,000, sum", "qos_mean_percent"): Slip("98.66", "98.65", _ROUNDED_TWICE),
