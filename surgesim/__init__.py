@@ -16,8 +16,10 @@ if TYPE_CHECKING:
     from surgesim.commands.curves import CurvesResult, curves
     from surgesim.commands.design import DesignResult, design
     from surgesim.commands.replay import ReplayResult, replay
+    from surgesim.commands.reproduce import ReproduceResult, reproduce
     from surgesim.commands.robust import RobustResult
     from surgesim.commands.simulate import SimulationResult, simulate
+    from surgesim.commands.split import SplitResult, split
     from surgesim.commands.stress import StressResult, stress
     from surgesim.commands.validate import ValidationResult, validate
     from surgesim.results import Result
@@ -31,9 +33,11 @@ __all__ = [
     "DesignResult",
     "InputError",
     "ReplayResult",
+    "ReproduceResult",
     "Result",
     "RobustResult",
     "SimulationResult",
+    "SplitResult",
     "StressResult",
     "Study",
     "ValidationResult",
@@ -44,7 +48,9 @@ __all__ = [
     "load_result",
     "presets",
     "replay",
+    "reproduce",
     "simulate",
+    "split",
     "stress",
     "validate",
 ]
@@ -55,8 +61,10 @@ _HOMES = {
     "surgesim.commands.curves": ("CurvesResult", "curves"),
     "surgesim.commands.design": ("DesignResult", "design"),
     "surgesim.commands.replay": ("ReplayResult", "replay"),
+    "surgesim.commands.reproduce": ("ReproduceResult", "reproduce"),
     "surgesim.commands.robust": ("RobustResult",),
     "surgesim.commands.simulate": ("SimulationResult", "simulate"),
+    "surgesim.commands.split": ("SplitResult", "split"),
     "surgesim.commands.stress": ("StressResult", "stress"),
     "surgesim.commands.validate": ("ValidationResult", "validate"),
     "surgesim.results": ("Result",),

@@ -10,8 +10,10 @@ from configs.errors import InputError
 from surgesim.commands.curves import CurvesResult
 from surgesim.commands.design import DesignResult
 from surgesim.commands.replay import ReplayResult
+from surgesim.commands.reproduce import ReproduceResult
 from surgesim.commands.robust import RobustResult
 from surgesim.commands.simulate import SimulationResult
+from surgesim.commands.split import SplitResult
 from surgesim.commands.stress import StressResult
 from surgesim.commands.validate import ValidationResult
 from surgesim.files.text import read_text
@@ -22,7 +24,9 @@ _KINDS: dict[str, type[Result]] = {
     "design": DesignResult,
     "design robust": RobustResult,
     "replay": ReplayResult,
+    "reproduce": ReproduceResult,
     "simulate": SimulationResult,
+    "split": SplitResult,
     "stress": StressResult,
     "validate": ValidationResult,
 }

@@ -19,6 +19,8 @@ SYNTHETIC_LOG = pd.DataFrame({"date": pd.date_range("2024-01-01", periods=9), "c
 COMMANDS = {
     "design": lambda: surgesim.design(STUDY),
     "design --robust": lambda: surgesim.design(surgesim.load(STUDY, length(4000, 12)), robust=True),
+    "design --method slsqp": lambda: surgesim.design(STUDY, method="slsqp"),
+    "split": lambda: surgesim.split(STUDY, "equal", method="aimd", qos="simulated", start=100),
     "simulate": lambda: surgesim.simulate(STUDY, engine="events"),
     "validate": lambda: surgesim.validate(STUDY),
     "validate without surges": lambda: surgesim.validate(surgesim.load(STUDY, {"surge.days_per_year": 0})),
