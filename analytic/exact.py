@@ -33,17 +33,19 @@ class ClosedForms:
         study, prices = self.study, self.study.cost
         share, missed = study.surge.share, study.surge.missed
         paid_for = design.prosumers * study.prosumers.participation
-        denied = 0.0
-        if prices.pay == "use" or prices.denial:
+        denied = rentals = 0.0
+        if prices.pay == "use" or prices.denial or study.fine:
             if self._normal is None or self._surge is None:
                 return None
             present, kept = self._present(design), design.pool - design.reserve
             unserved = present.mass @ self._surge.excess(kept + present.values)
             surge_denied = missed * self._surge.excess(design.pool) + (1 - missed) * unserved
             denied = (1 - share) * self._normal.excess(design.pool) + share * surge_denied
+            rentals = (1 - share) * self._normal.excess(0) + share * self._surge.excess(0) - denied
             if prices.pay == "use":
                 paid_for = (self._surge.excess(kept) - unserved) * study.periods_per_day
-        daily = prices.call_up * paid_for * share * (1 - missed) + prices.denial * denied * study.periods_per_day
+        each_period = prices.denial * denied - study.fine * study.late_probability * rentals
+        daily = prices.call_up * paid_for * share * (1 - missed) + each_period * study.periods_per_day
         return float(Prices(study).pool(design.pool)) + float(daily) * DAYS_PER_YEAR * prices.years
 
     @cached_property

@@ -1,6 +1,6 @@
 """Which of the binomial model's assumptions a study relaxes."""
 
-from configs.study import Study
+from configs.study import Late, Study
 
 _BINOMIAL_WORLD = {
     "demand.correlation": 0,
@@ -30,7 +30,7 @@ def carry_over_key(study: Study) -> str | None:
         return "demand.arrival"
     if study.rental.duration != 1:
         return "rental.duration"
-    if study.late.duration != 0 and study.late.probability > 0:
+    if study.late.duration != 0 and study.late_probability > 0:
         return "late.duration"
     return None
 
@@ -51,6 +51,10 @@ def idle_settings(study: Study) -> list[str]:
         (
             study.policy.priority == "denied-first" and demand.arrival == "spread",
             "policy.priority has no effect: with spread arrivals no two requests are simultaneous.",
+        ),
+        (
+            study.penalty is not None and study.late.probability != Late().probability,
+            f"late.probability has no effect: the [penalty] section makes it {study.late_probability:.4g}.",
         ),
         (
             demand.p_surge < demand.p_normal and study.surge.share > 0,

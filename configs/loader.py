@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from configs.errors import InputError
 from configs.explain import explain
+from configs.penalty import Penalty
 from configs.study import FORMAT, Study
 
 _PRESETS = files("configs") / "presets"
@@ -61,6 +62,8 @@ def _build(table: dict[str, Any], source: str, settings: Mapping[str, Any]) -> S
     for key, value in settings.items():
         *parents, last = map(fold, key.split("."))
         section = table
+        if parents == ["penalty", "value"]:  # the one table whose default is not empty
+            table["penalty"] = Penalty().model_dump(include={"value"}, exclude_none=True) | _table(table.get("penalty"))
         for parent in parents:
             if not isinstance(section.get(parent), dict):
                 section[parent] = {}
@@ -76,6 +79,10 @@ def _build(table: dict[str, Any], source: str, settings: Mapping[str, Any]) -> S
         return Study.model_validate(table)
     except ValidationError as error:
         raise InputError(f"{source}: {explain(error)}") from None
+
+
+def _table(value: Any) -> dict[str, Any]:
+    return value if isinstance(value, dict) else {}
 
 
 def fold(key: str) -> str:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from configs.penalty import Penalty
 from configs.stress import Stress
 from configs.values import Amount, Correlation, Duration, Number, Probability, Section, Whole, Word, average, declare
 
@@ -222,6 +223,7 @@ class Study(Section):
     policy: Policy = Policy()
     targets: Targets = Targets()
     design: GivenDesign = GivenDesign()
+    penalty: Penalty | None = None
     cost: Cost = Cost()
     run: Run = Run()
     stress: Stress = Stress()
@@ -237,14 +239,24 @@ class Study(Section):
         return self
 
     @property
+    def late_probability(self) -> float:
+        """The chance that a rental is late: ``late.probability``, or what follows from the penalty."""
+        return self.penalty.late_probability(self.penalty.amount) if self.penalty else self.late.probability
+
+    @property
+    def fine(self) -> float:
+        """What a late return brings in, on average."""
+        return self.penalty.amount * self.penalty.enforcement if self.penalty else 0.0
+
+    @property
     def p_b(self) -> float:
         """The chance that a prosumer draws on the reserve in a surge period, in the binomial model."""
-        late, need = self.late.probability, self.prosumers.p_need
+        late, need = self.late_probability, self.prosumers.p_need
         return late + need * (1 - late)
 
     def value(self, key: str) -> Any:
         """Return the value of a dotted key, such as ``"demand.p_surge"``."""
         value: Any = self
         for part in key.split("."):
-            value = getattr(value, part)
+            value = None if value is None else getattr(value, part)
         return value

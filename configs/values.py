@@ -1,5 +1,6 @@
 """The kinds of value a study holds, read as people write them."""
 
+import math
 from decimal import Decimal, InvalidOperation
 from typing import Annotated, Any, Literal, Self
 
@@ -111,6 +112,11 @@ class Distribution(Section):
             return self.mean or 0.0
         weights = self.weights or [1.0] * len(self.values)
         return sum(v * w for v, w in zip(self.values, weights, strict=True)) / sum(weights)
+
+    @property
+    def log_variance(self) -> float:
+        """The variance of a lognormal quantity's logarithm."""
+        return math.log1p(min(max((self.sd or self.average) / self.average, 1e-100), 1e100) ** 2)
 
 
 def average(duration: float | Distribution) -> float:

@@ -37,6 +37,8 @@ def _lines(model: type[BaseModel], table: dict[str, Any], prefix: str, comments:
 
 def _item(value: Any) -> tomlkit.items.Item:
     """Return the value in TOML's one-line forms."""
+    if isinstance(value, BaseModel):
+        value = value.model_dump(exclude_none=True)
     if isinstance(value, dict):
         table = tomlkit.inline_table()
         table.update({key: _item(item) for key, item in value.items()})

@@ -87,7 +87,9 @@ def _serve(
     state[_DENIED] = asked - from_pool - lent
 
     due, back = (period + this.rental) & mask, (period + this.rental + this.overdue) & mask
-    late_pool = binomial(word(keys[streams.LATE_POOL], period), from_pool, day.late) if this.overdue else 0
+    late_pool = 0
+    if this.overdue or world.fine > 0:
+        late_pool = binomial(word(keys[streams.LATE_POOL], period), from_pool, day.late)
     _send_out(this, _POOL, due, from_pool - late_pool, back, late_pool)
     late_lent = 0
     if lent:
@@ -103,6 +105,7 @@ def _serve(
         tally.add_period(this.counts, scenario, asked, state[_DENIED])
         this.counts[tally.RESERVE + tally.PERIODS] += declared
         this.counts[tally.LENT] += lent
+        this.counts[tally.FINED] += late * (world.fine > 0)
         this.counts[tally.POOL_TICKS] += (from_pool * this.rental + late_pool * this.overdue) * float(TICKS)
     return int(offered - lent)
 

@@ -21,6 +21,7 @@ class Periods(NamedTuple):
     """Consecutive whole days, with an entry for each period."""
 
     kinds: Kinds
+    late: Floats  # the day's chance
     asked: Ints
     present: Ints  # prosumers; this and the next hold only on declared days
     draws: Ints
@@ -30,36 +31,37 @@ def blocks(world: World, supply: Supply, keys: Keys, span: Span) -> Iterator[Per
     """Yield a replication's measured periods in order. Each block overwrites the one before."""
     step, weather = min(_BLOCK // world.periods_per_day, span.days), new_weather()
     size = step * world.periods_per_day
-    room = Periods(
-        np.empty(size, np.uint8), np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
-    )
-    levels, late = np.empty(step), np.empty(step)
+    room, levels = Periods(np.empty(size, np.uint8), np.empty(size), *np.empty((3, size), np.int64)), np.empty(step)
     for first in range(0, span.days, step):
         days = min(step, span.days - first)
         block = Periods(*(column[: days * world.periods_per_day] for column in room))  # type: ignore[arg-type]
-        _draw(world, supply, keys, weather, first, levels[:days], late[:days], block)
+        _draw(world, supply, keys, weather, first, levels[:days], block)
         yield block
 
 
 def run(world: World, supply: Supply, keys: Keys, span: Span, result: Tally) -> Iterator[float]:
     """Run one replication into ``result``, yielding the days done at each step."""
+    first = 0
     for block in blocks(world, supply, keys, span):
         _serve(supply, world.periods_per_day, block, result.counts)
+        if world.fine > 0:
+            result.counts[tally.FINED] += _late_rentals(supply, keys, first, block)
+        first += len(block.kinds)
         yield len(block.kinds) / world.periods_per_day
     yield span.warmup + span.tail  # nothing carries over, so these days would change nothing
 
 
 @kernel
 def _draw(
-    world: World, supply: Supply, keys: Keys, weather: Floats, first: int, levels: Floats, late: Floats, block: Periods
+    world: World, supply: Supply, keys: Keys, weather: Floats, first: int, levels: Floats, block: Periods
 ) -> None:
     per_day = world.periods_per_day
     for i in range(len(levels)):
-        block.kinds[i * per_day], levels[i], late[i] = draw_day(world, keys, weather, first + i)
+        block.kinds[i * per_day], levels[i], block.late[i * per_day] = draw_day(world, keys, weather, first + i)
     for i in range(len(levels)):
         for slot in range(per_day):
             row, level = i * per_day + slot, levels[i] * world.by_period[slot]
-            block.kinds[row] = block.kinds[i * per_day]
+            block.kinds[row], block.late[row] = block.kinds[i * per_day], block.late[i * per_day]
             block.asked[row] = draw_requests(world, keys, first * per_day + row, level, 0)
     for i in range(len(levels)):
         if block.kinds[i * per_day] == DECLARED_DAY:
@@ -67,7 +69,7 @@ def _draw(
             for row in range(i * per_day, (i + 1) * per_day):
                 lent = min(max(block.asked[row] - supply.pool + supply.reserve, 0), present)
                 block.present[row] = present
-                block.draws[row] = _reserve_draws(world, keys, first * per_day + row, late[i], present, lent)
+                block.draws[row] = _reserve_draws(world, keys, first * per_day + row, block.late[row], present, lent)
 
 
 @helper
@@ -86,6 +88,18 @@ def _reserve_draws(world: World, keys: Keys, period: int, late: float, present: 
     if world.offered:
         draws += binomial(word(keys[streams.UNLENT], period), present - lent, late)
     return draws + binomial(word(keys[streams.NEED], period), present - draws, world.p_need)
+
+
+@kernel
+def _late_rentals(supply: Supply, keys: Keys, first: int, block: Periods) -> int:
+    late = 0
+    for row in range(len(block.kinds)):
+        declared = block.kinds[row] == DECLARED_DAY
+        from_pool = min(block.asked[row], supply.pool - declared * supply.reserve)
+        lent = min(block.asked[row] - from_pool, declared * block.present[row])
+        late += binomial(word(keys[streams.LATE_POOL], first + row), from_pool, block.late[row])
+        late += binomial(word(keys[streams.LATE_LENT], first + row), lent, block.late[row])
+    return late
 
 
 @kernel

@@ -108,6 +108,9 @@ def _run_days(
         _serve_normal(supply, requests[: size * per_day], totals)
     totals[tally.DAYS] = days
     totals[tally.NORMAL + tally.PERIODS] = days * per_day - totals[tally.SURGE + tally.PERIODS]
+    if world.fine > 0:  # no tally but the reserve's depends on which rentals were late, so one draw does for all
+        rentals = totals[tally.POOL_TICKS] + totals[tally.LENT]
+        totals[tally.FINED] = binomial(word(keys[streams.LATE_POOL], first), rentals, world.late_levels[0])
     for column in range(tally.COLUMNS):
         counts[column] += totals[column] * (float(TICKS) if column == tally.POOL_TICKS else 1.0)
 

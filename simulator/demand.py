@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from simulator import streams
 from simulator.days import Day, draw_day, new_weather
 from simulator.jit import helper, kernel
-from simulator.quantities import TICKS, draw_ticks
+from simulator.quantities import TICKS, draw, draw_ticks
 from simulator.streams import Floats, Ints, Keys, uniform, word
 from simulator.world import Span, World
 
@@ -105,7 +105,12 @@ def _describe(world: World, rentals: Any, consumer: int, late: float, requests: 
 
 @helper
 def _overdue(world: World, own: Any, late: float) -> int:
-    return draw_ticks(world.late_duration, word(own, 4)) if uniform(own, 3) < late else ON_TIME
+    luck = uniform(own, 3)
+    if luck >= max(late, world.temptation):
+        return ON_TIME
+    if world.unavoidable <= luck < world.temptation and draw(world.private_value, word(own, 5)) < world.fine:
+        return ON_TIME  # tempted, but not by enough
+    return draw_ticks(world.late_duration, word(own, 4))
 
 
 @kernel

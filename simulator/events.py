@@ -235,7 +235,7 @@ def _pool_rented(state: State, tick: int) -> Any:
 def _serve_all(world: World, state: State, period: int, requests: Ints) -> int:
     """Serve a period whose requests all fit in the pool, and return how many there were."""
     consumers, measured = state.consumers, 0 <= period < state.measured
-    rented, held = state.now[_POOL], 0.0
+    rented, held, late = state.now[_POOL], 0.0, 0
     for row in range(len(requests)):
         who, tick = requests[row, CONSUMER], period * TICKS + requests[row, POSITION] * world.spread
         if consumers[who, _FREE_AT] <= tick:
@@ -245,7 +245,9 @@ def _serve_all(world: World, state: State, period: int, requests: Ints) -> int:
             consumers[who, _RUN] = 0
             rented += 1
             held += ticks
+            late += requests[row, OVERDUE] != ON_TIME
     state.counts[tally.POOL_TICKS] += held * measured
+    state.counts[tally.FINED] += late * (measured and world.fine > 0)
     asked, state.now[_POOL] = rented - state.now[_POOL], rented
     return int(asked)
 
@@ -286,6 +288,8 @@ def _serve_in_order(world: World, supply: Supply, state: State, period: int, dec
             consumers[who, tally.LONGEST_RUN] = max(consumers[who, tally.LONGEST_RUN], consumers[who, _RUN])
             continue
         consumers[who, _FREE_AT], consumers[who, _RUN] = back, 0
+        if world.fine > 0:
+            state.counts[tally.FINED] += measured and requests[row, OVERDUE] != ON_TIME
     return asked
 
 

@@ -33,7 +33,7 @@ def _settling_periods(study: Study, rental: float, overdue: float) -> float:
     if not demand_depends_on_supply(study):
         return 0.0
     retries = study.demand.retry / max(1 - study.demand.retry, 0.02)
-    return rental + (overdue if study.late.probability > 0 else 0) + retries
+    return rental + (overdue if study.late_probability > 0 else 0) + retries
 
 
 def warmup_days(study: Study) -> int:

@@ -26,7 +26,7 @@ def encode(quantity: float | Distribution) -> Floats:
         weights = np.cumsum(quantity.weights or np.ones(len(quantity.values)))
         return np.concatenate([[_EMPIRICAL], quantity.values, weights / weights[-1]])
     if quantity.kind == "lognormal":
-        variance = math.log1p(min((quantity.sd or mean) / mean, 1e100) ** 2)
+        variance = quantity.log_variance
         return np.array([_LOGNORMAL, math.log(mean) - variance / 2, math.sqrt(variance)])
     if quantity.shape is not None:
         return np.array([_WEIBULL, mean / math.gamma(1 + 1 / quantity.shape), 1 / quantity.shape])

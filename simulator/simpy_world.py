@@ -192,6 +192,7 @@ class Scheme:
         back = due + max(request.overdue, 0)
         if request.overdue != ON_TIME:
             self.record(period, "late", who, number, item)
+            self.count(period, tally.FINED, self.world.fine > 0)
             if owner:
                 self.draw(period, owner, back, "late return")
         yield self.at(back, _RETURN)

@@ -17,7 +17,8 @@ DAYS = 12
 CALL_UPS = 13  # prosumers who turned up, summed over declared days
 LENT = 14  # rentals of prosumers' items
 POOL_TICKS = 15  # time for which consumers held pool items
-COLUMNS = 16
+FINED = 16  # late rentals, if they bring in a penalty
+COLUMNS = 17
 
 # The columns of the table that has a row for each consumer.
 ASKED, REFUSED, LONGEST_RUN = range(3)

@@ -38,6 +38,10 @@ class World(NamedTuple):
     offered: bool
     participation: float
     p_need: float
+    fine: float  # the penalty that a late borrower expects to pay
+    unavoidable: float  # the chance of being late whatever the penalty
+    temptation: float  # the chance of being late or tempted; 0 if no private value is drawn
+    private_value: Floats
 
 
 class Supply(NamedTuple):
@@ -68,6 +72,7 @@ def build(study: Study) -> World:
         starts, stays = share / (1 - share) / run, 1 - 1 / run
     sizes, segment_weights = zip(*weights.segments(study), strict=True)
     by_day = np.tile(weights.by_weekday(study), 365) * np.tile(weights.by_day_of_year(study), 7)
+    choice = None if study.late.correlation else study.penalty  # a day's own level replaces each borrower's choice
     return World(
         consumers=study.consumers,
         periods_per_day=study.periods_per_day,
@@ -78,7 +83,7 @@ def build(study: Study) -> World:
         persistence=demand.persistence,
         normal_levels=_levels(demand.p_normal, demand.correlation),
         surge_levels=_levels(demand.p_surge, demand.correlation),
-        late_levels=_levels(study.late.probability, study.late.correlation),
+        late_levels=_levels(study.late_probability, study.late.correlation),
         segment_sizes=np.array(sizes, np.int64),
         segment_weights=np.array(segment_weights),
         by_period=np.array(weights.by_period(study)),
@@ -91,6 +96,10 @@ def build(study: Study) -> World:
         offered=study.prosumers.exposure == "offered",
         participation=study.prosumers.participation,
         p_need=study.prosumers.p_need,
+        fine=study.fine,
+        unavoidable=choice.floor if choice else 0.0,
+        temptation=choice.base if choice else 0.0,
+        private_value=encode(choice.value if choice else 0.0),
     )
 
 

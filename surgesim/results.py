@@ -4,11 +4,14 @@ import os
 import platform
 import time
 from abc import abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from pydantic import BaseModel
 
 import surgesim
 from configs.study import Study
@@ -23,6 +26,14 @@ if TYPE_CHECKING:
 
 RESULT_FORMAT = 1
 Rows = list[dict[str, Any]]
+
+
+def flat(fields: Iterable[tuple[str, Any]], prefix: str = "") -> dict[str, Any]:
+    """Return a record as one row. An inner record's fields get its name in front of theirs."""
+    row: dict[str, Any] = {}
+    for name, value in fields:
+        row |= flat(value, f"{prefix}{name}_") if isinstance(value, BaseModel) else {prefix + name: value}
+    return row
 
 
 @dataclass(frozen=True)

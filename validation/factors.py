@@ -64,6 +64,10 @@ def moved(study: Study, settings: Mapping[str, Any]) -> Study:
     for key in settings:
         if fold(key).partition(".")[0] in _NOT_THE_WORLD:
             raise InputError(f"{study.name}: [stress] moves {key}, which does not change QoS. Remove it.")
+        if study.penalty and fold(key) == "late.probability":
+            raise InputError(
+                f"{study.name}: [stress] moves {key}, which [penalty] replaces. Move a penalty key instead."
+            )
     try:
         return change(study, settings)
     except InputError as error:
@@ -77,7 +81,7 @@ def _is_number(value: Any) -> bool:
 def _as_json(study: Study, key: str) -> Any:
     value = study.model_dump(mode="json")
     for part in key.split("."):
-        value = value[part]
+        value = None if value is None else value[part]
     return value
 
 
@@ -113,7 +117,12 @@ def _standard_axes(study: Study) -> Iterator[Axis]:
     yield plus("demand.correlation", (1e-5, 1e-4, 1e-3, 1e-2), 0.99)
     yield times("demand.p_normal", misjudged)
     yield times("demand.p_surge", misjudged)
-    yield plus("late.probability", (0.005, 0.01, 0.02, 0.04))
+    if study.penalty is None:
+        yield plus("late.probability", (0.005, 0.01, 0.02, 0.04))
+    else:
+        yield plus("penalty.base", (0.005, 0.02, 0.05, 0.1))
+        if study.fine:
+            yield times("penalty.enforcement", (0.95, 0.9, 0.75, 0.5))
     yield plus("prosumers.p_need", (0.005, 0.01, 0.02, 0.04))
     yield plus("late.correlation", (0.001, 0.003, 0.01, 0.03), 0.99)
     yield plus("surge.missed", rare)
@@ -183,18 +192,20 @@ def combinations(study: Study) -> list[tuple[Combination, bool]]:
     def times(key: str, factor: float) -> dict[str, float]:
         return {key: float(f"{min(study.value(key) * factor, 1):.6g}")}
 
+    no_deposit = {"penalty.amount": 0.0} if study.penalty else at_least("late.probability", 0.15)
+    later = times("penalty.enforcement", 0.9) if study.penalty else times("late.probability", 1.5)
     standard = {
         "Shared weather": at_least("demand.correlation", 0.001)
         | at_least("demand.persistence", 0.8)
         | at_least("demand.retry", 0.5),
-        "No deposit": at_least("late.probability", 0.15) | at_least("late.duration", 1),
+        "No deposit": no_deposit | at_least("late.duration", 1),
         "Patchy call-ups": at_least("surge.missed", 0.1) | times("prosumers.participation", 0.9),
         "A little of everything": times("demand.p_normal", 1.02)
         | times("demand.p_surge", 1.02)
         | at_least("demand.correlation", 0.0001)
         | at_least("surge.missed", 0.02)
         | times("prosumers.participation", 0.98)
-        | times("late.probability", 1.5),
+        | later,
     }
     own = [(combination, True) for combination in study.stress.combinations or ()]
     others = [(Combination(name=name, set=settings), False) for name, settings in standard.items() if settings]

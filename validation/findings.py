@@ -58,7 +58,9 @@ class SimulatedQos(PlannedQos):
 
 
 class SimulatedCost(PlannedCost, Interval):
-    pass
+    """The estimate is net of ``penalties``, the income from late returns."""
+
+    penalties: Interval | None = None
 
 
 class Service(Record):
@@ -120,7 +122,11 @@ def simulated(measures: Measures) -> Simulated:
     return Simulated(
         design=measures.design,
         qos=ByScenario[SimulatedQos].of(lambda scenario: simulated_qos(measures, scenario)),
-        cost=SimulatedCost(analytic=planned_cost(study, measures.design), **dict(measures.cost())),
+        cost=SimulatedCost(
+            analytic=planned_cost(study, measures.design),
+            penalties=measures.penalties() if study.fine else None,
+            **dict(measures.cost()),
+        ),
         engine=plan.engine.name,
         seed=study.run.seed,
         replications=plan.replications,

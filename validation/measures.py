@@ -64,18 +64,36 @@ class Measures:
         cluster = self.design.pool * self._spell("normal")
         return Share(self.column(tally.POOL_TICKS) / TICKS, item_periods, cluster).interval()
 
-    def cost(self, alpha: float = ALPHA) -> Interval:
-        """Return the realised cost over ``cost.years``. The bounds of its parts add up, which errs wide."""
-        estimate = low = high = float(Prices(self.study).pool(self.design.pool))
-        for price, share in self._cost_parts():
-            part = share.interval(alpha)
-            if part and price:
+    def p_b(self) -> Interval | None:
+        """Return the reserve draws for each prosumer in each declared surge period."""
+        draws, periods = self.column(tally.REQUESTS, "reserve"), self.column(tally.PERIODS, "reserve")
+        spread = math.sqrt(max(draws.sum() / max(periods.sum(), 1), 1))
+        return Share(draws, periods * self.design.prosumers, self._spell("reserve") * spread).interval()
+
+    def outlay(self, alpha: float = ALPHA) -> Interval:
+        """Return the realised cost over ``cost.years``, before any income from penalties."""
+        return self._priced(float(Prices(self.study).pool(self.design.pool)), self._cost_parts(), alpha)
+
+    def penalties(self) -> Interval:
+        """Return the income from penalties over ``cost.years``."""
+        chances = self.consumers(tally.PERIODS) * self.study.consumers
+        late = self.column(tally.FINED)
+        spell = self._spell("normal") * max(late.sum() * self.study.consumers / chances.sum(), 1)
+        return self._priced(0.0, [(self.study.fine, Share(late, chances, spell))], ALPHA)
+
+    def cost(self) -> Interval:
+        """Return the realised cost over ``cost.years``, less penalties."""
+        paid, got = self.outlay(), self.penalties()
+        return Interval(estimate=paid.estimate - got.estimate, low=paid.low - got.high, high=paid.high - got.low)
+
+    def _priced(self, fixed: float, parts: list[tuple[float, Share]], alpha: float) -> Interval:
+        """Add up the parts of an amount. So do their bounds, which errs wide."""
+        estimate = low = high = fixed
+        for price, share in parts:
+            if price and (part := share.interval(alpha)):
                 scale = price * share.trials.sum() / self.total(tally.DAYS) * DAYS_PER_YEAR * self.study.cost.years
-                estimate, low, high = (
-                    estimate + scale * part.estimate,
-                    low + scale * part.low,
-                    high + scale * part.high,
-                )
+                estimate += scale * part.estimate
+                low, high = low + scale * part.low, high + scale * part.high
         return Interval(estimate=estimate, low=low, high=high)
 
     def _cost_parts(self) -> list[tuple[float, Share]]:

@@ -142,7 +142,7 @@ def reproduced(seed: int | None, options: Options) -> list[ReproducedRow]:
             design=design,
             periods=int(measures.consumers(tally.PERIODS).sum()),
             qos=ByScenario[CheckedQos].of(lambda scenario: _checked_qos(measures, scenario, target, alpha)),
-            cost=CheckedCost(**dict(measures.cost()), analytic=cost, model=agreement(cost, measures.cost(alpha))),
+            cost=CheckedCost(**dict(measures.cost()), analytic=cost, model=agreement(cost, measures.outlay(alpha))),
         )
 
     return [check(stage, row) for stage, row in enumerate(sorted(rows, key=lambda row: row.table))]

@@ -80,7 +80,7 @@ def validated(measures: Measures) -> Validated:
             target_qos=measures.study.value(f"targets.{scenario}"),
         )
 
-    strict_cost = measures.cost(STRICT)
+    strict_cost = measures.outlay(STRICT)
     cost = ValidatedCost(
         **dict(found.cost),
         exact=forms.cost(design),

@@ -7,7 +7,7 @@ from configs.assumptions import relaxed_keys
 from configs.study import Design, Study
 from simulator.replications import Options
 from surgesim.commands.simulate import RunResult
-from surgesim.results import Chart, Rows, Table, provenance
+from surgesim.results import Chart, Rows, Table, flat, provenance
 from surgesim.show.words import counted, listed, percent, percent_within, short_percent
 from validation.findings import ByScenario, PlannedCost, run_warnings
 from validation.intervals import Record
@@ -101,7 +101,7 @@ class RobustResult(Validated, RunResult):
     def records(self) -> dict[str, Rows]:
         designs = {name.lower(): each for name, each in self._designs().items()}
         return {
-            "designs": [{"design": name, **dict(each.design), **dict(each.cost)} for name, each in designs.items()],
+            "designs": [{"design": name, **dict(each.design), **flat(each.cost)} for name, each in designs.items()],
             "qos": [
                 {"design": name, "scenario": scenario, **dict(qos)}
                 for name, each in designs.items()

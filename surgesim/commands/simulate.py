@@ -15,7 +15,7 @@ from configs.study import Design, Study
 from simulator import tally
 from simulator.streams import Ints
 from surgesim.files.traces import trace_to
-from surgesim.results import Chart, Rows, StudyResult, Table, provenance
+from surgesim.results import Chart, Rows, StudyResult, Table, flat, provenance
 from surgesim.show.progress import watched
 from surgesim.show.words import counted, listed, percent, percent_within
 from surgesim.studies import StudyLike, load
@@ -78,6 +78,8 @@ class SimulationResult(Simulated, RunResult):
             f"Analytic cost {self.horizon()}": self.money(self.cost.analytic),
             f"Simulated cost {self.horizon()}": self._money_within(self.cost),
         }
+        if self.cost.penalties:
+            measures["Penalties, taken off that cost"] = self._money_within(self.cost.penalties)
         if self.pool_use:
             measures["Use of the pool"] = percent_within(**dict(self.pool_use), places=2)
         if self.service:
@@ -99,7 +101,7 @@ class SimulationResult(Simulated, RunResult):
     def records(self) -> dict[str, Rows]:
         records = {
             "qos": [{"scenario": scenario, **dict(qos)} for scenario, qos in self.qos.items()],
-            "cost": [dict(self.cost)],
+            "cost": [flat(self.cost)],
         }
         if self._consumers is not None:
             segments = [number for number, (size, _) in enumerate(weights.segments(self.study)) for _ in range(size)]

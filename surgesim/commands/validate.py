@@ -5,7 +5,7 @@ import time
 from analytic.optimise import study_design
 from configs.assumptions import idle_settings, relaxed_keys
 from surgesim.commands.simulate import RunResult
-from surgesim.results import Chart, Rows, Table, provenance
+from surgesim.results import Chart, Rows, Table, flat, provenance
 from surgesim.show.progress import watched
 from surgesim.show.words import MISSING, listed, percent, percent_within, short_percent
 from surgesim.studies import StudyLike, load
@@ -66,7 +66,10 @@ class ValidationResult(Validated, RunResult):
         cost = {"Analytic": self.money(self.cost.analytic)}
         if self.cost.exact is not None and self.money(self.cost.exact) != cost["Analytic"]:
             cost["Exact"] = self.money(self.cost.exact)
-        cost |= {"Simulated": self._money_within(self.cost), "Model": self.cost.model}
+        cost["Simulated"] = self._money_within(self.cost)
+        if self.cost.penalties:
+            cost["After penalties of"] = self._money_within(self.cost.penalties)
+        cost["Model"] = self.cost.model
         return [Table(self._heading(self.design), scenarios), Table(f"Cost {self.horizon()}", [cost])]
 
     def notes(self) -> list[str]:
@@ -75,12 +78,13 @@ class ValidationResult(Validated, RunResult):
             *super().notes(),
             f"This run could detect a difference of {listed(gaps)} percentage points, and of "
             f"{self.money(self.cost.detectable)} in cost. Its false-alarm rate is {short_percent(FALSE_ALARM)}.",
+            *["The binomial model has no penalties, so cost is judged before that income."] * bool(self.cost.penalties),
         ]
 
     def records(self) -> dict[str, Rows]:
         return {
             "qos": [{"scenario": scenario, **dict(qos)} for scenario, qos in self.qos.items()],
-            "cost": [dict(self.cost)],
+            "cost": [flat(self.cost)],
         }
 
     def charts(self) -> list[Chart]:

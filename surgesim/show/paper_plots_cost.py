@@ -74,7 +74,7 @@ def least_cost(study: Study) -> Picture:
         canvas.as_count(axes.xaxis)
     canvas.as_amount(total.yaxis)
     canvas.as_count(each.yaxis)
-    titles = ("(a) 1,000 consumers, log scale", "(b) In total, at 98%", "(b) For each consumer, at 98%")
+    titles = ("(a) 1,000 consumers, log scale", "(b) In total, at 98%", "(c) For each consumer, at 98%")
     for axes, title in zip((by_target, total, each), titles, strict=True):
         axes.set_title(title, loc="left", fontsize="medium")
     return figure

@@ -26,6 +26,7 @@ SEGMENTS = {"demand.segments": [{"share": 0.2, "weight": 6}, {"share": 0.8, "wei
 LENT = {"prosumers.exposure": "lent"}
 CARRIED = {"rental.duration": 2, "late.duration": 2, "demand.p_normal": 0.1, "demand.p_surge": 0.25}
 PROSUMERS = {"prosumers.participation": 0.7, "prosumers.p_need": 0.15}
+PENALTY = {"penalty": {"amount": 20, "enforcement": 0.5, "base": 0.5, "floor": 0.05}}
 DAYS = {
     "periods_per_day": 2,
     "demand.by_period": [1, 2],
@@ -50,7 +51,10 @@ WORLDS = {
     "both, lent": CARRIED | LENT,
     "both, and the whole pool in reserve": CARRIED | given(3, 12, 3),
     "need, and a delay that never happens": {"late.probability": 0, "late.duration": 2, "prosumers.p_need": 0.3},
-    "everything without carry-over": DAYS | SEGMENTS | PROSUMERS | LENT,
+    "a penalty": PENALTY,
+    "a penalty, in runs of surges": PENALTY | LENT | {"surge.mean_run_days": 5},
+    "a penalty, with carry-over": PENALTY | CARRIED,
+    "everything without carry-over": DAYS | SEGMENTS | PROSUMERS | LENT | PENALTY,
     "everything with retries": DAYS | PROSUMERS | {"demand.retry": 0.5},
     "everything with carry-over": DAYS | CARRIED | {"demand.retry": 0.5},
 }

@@ -61,6 +61,7 @@ def studies(draw):
         "prosumers.participation": pick(1, 0.7, 0.3),
         "prosumers.p_need": pick(0, 0.2, 1),
         "policy.priority": pick("random", "denied-first"),
+        "penalty": pick(None, None, {"amount": 8, "enforcement": 0.7, "base": 0.7, "floor": 0.1}),
         "design.pool": pool,
         "design.prosumers": pick(5, 2, 9, 0),
         "design.reserve": min(pick(2, 1, 4, 0), pool),

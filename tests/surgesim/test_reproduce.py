@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 from scipy.stats import binom
 
+import surgesim
 from configs import loader
 from configs.errors import InputError
 from support import MINIMUM_COST, near, sizes
@@ -138,7 +139,12 @@ def test_every_figure_is_drawn_and_names_its_number(charts):
     assert list(charts) == [2, 3, 4, 5, 6, 8, 9, 10, 11, 12, 16, 17]
     for number, chart in charts.items():
         assert re.search(rf"paper's figure {number}\b", chart.caption)
-        assert chart.figure.render("svg").startswith(b"<?xml")
+
+
+def test_the_report_opens_offline_and_fits_a_phone(result, browser, tmp_path):
+    page = browser.inspect(result.save(tmp_path)[-1])
+    assert (page.faults, page.images) == ([], 12)
+    assert surgesim.load_result(tmp_path) == result
 
 
 def test_the_figures_show_the_models_values(charts):

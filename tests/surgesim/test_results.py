@@ -56,7 +56,7 @@ def test_a_saved_result_opens_whole(result, folder):
 
 
 def test_the_saved_study_gives_the_saved_result_again(result, folder, cli):
-    if result.command in ("replay", "reproduce"):
+    if result.command == "replay":
         assert not (folder / "study.toml").exists()
         return
     again = cli(result.command, folder / "study.toml", *result.flags(), "--json").json

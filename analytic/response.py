@@ -1,0 +1,22 @@
+"""The penalty that brings lateness down to a given level."""
+
+import math
+
+from scipy.special import ndtri
+
+from configs.penalty import Penalty
+
+
+def penalty_for(response: Penalty, late: float) -> float | None:
+    """Return the smallest amount at which the chance of a late return is at most ``late``, or None if none is."""
+    if late >= response.base:
+        return 0.0
+    if late <= response.floor or response.enforcement == 0:
+        return None
+    undeterred, value = (late - response.floor) / (response.base - response.floor), response.value
+    if value.kind == "lognormal":
+        ratio = math.exp(-math.sqrt(value.log_variance) * ndtri(undeterred) - value.log_variance / 2)
+    else:
+        shape = value.shape or 1.0
+        ratio = (-math.log(undeterred)) ** (1 / shape) / math.gamma(1 + 1 / shape)
+    return float(ratio * value.average / response.enforcement)

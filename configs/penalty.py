@@ -1,0 +1,49 @@
+"""The ``[penalty]`` section: lateness as a borrower's choice."""
+
+import math
+from typing import Self
+
+from pydantic import field_validator, model_validator
+
+from configs.values import Amount, Distribution, Probability, Section, declare
+
+
+class Penalty(Section):
+    amount: Amount = declare(0.0, "charged for a late return; with this section, late.probability is derived")
+    enforcement: Probability = declare(1.0, "chance that a late borrower is made to pay")
+    base: Probability = declare(0.15, "chance of a late return with no penalty")
+    floor: Probability = declare(0.005, "chance of a late return that no penalty prevents")
+    value: Distribution = declare(
+        Distribution(kind="exponential", mean=10),
+        'what keeping the item is worth to a tempted borrower; or "lognormal" with sd, "weibull" with shape',
+    )
+
+    @field_validator("value")
+    @classmethod
+    def _is_smooth(cls, value: Distribution) -> Distribution:
+        if value.kind == "empirical":
+            raise ValueError("kind must be exponential, lognormal or weibull")
+        return value
+
+    @model_validator(mode="after")
+    def _floor_is_below_base(self) -> Self:
+        if self.floor > self.base:
+            raise ValueError(
+                f"floor = {self.floor:g} is above base = {self.base:g}, which includes it. "
+                "Lower penalty.floor or raise penalty.base"
+            )
+        return self
+
+    def undeterred(self, amount: float) -> float:
+        """Return the share of tempted borrowers whose value is above the penalty that they expect to pay."""
+        ratio, value = amount * self.enforcement / self.value.average, self.value
+        if ratio == 0:
+            return 1.0
+        if value.kind == "lognormal":
+            return math.erfc((math.log(ratio) + value.log_variance / 2) / math.sqrt(2 * value.log_variance)) / 2
+        shape = value.shape or 1.0
+        return math.exp(-math.exp(min(shape * (math.log(ratio) + math.lgamma(1 + 1 / shape)), 700)))
+
+    def late_probability(self, amount: float) -> float:
+        """Return the chance of a late return at a penalty of ``amount``."""
+        return self.floor + (self.base - self.floor) * self.undeterred(amount)
