@@ -2,13 +2,14 @@
 
 import math
 import time
+from collections.abc import Callable
 from numbers import Real
 from typing import Any, Literal, TypeVar, get_args
 
 import numpy as np
 
 from analytic import aimd_paper, aimd_tuned
-from analytic.aimd import Course, Goal
+from analytic.aimd import Goal
 from analytic.binomial import items_needed
 from analytic.cost import planned_cost
 from analytic.optimise import study_design
@@ -245,13 +246,14 @@ def split(
 
     found = simulated(measures) if measures else None
     points = _measured_points(measured, {exact, reserve}) if measured else _binomial_points(study, design, sides, exact)
-    optimal = abs(reserve - exact) <= 1 or not is_better(sides, aim, exact, reserve)
-    converged = aimd is None or (aimd.settled and optimal)
+    converged = aimd is None or (aimd.settled and _as_good(sides, aim, reserve, points[exact]))
     warnings = idle_settings(study) + (run_warnings(measures) if measures else [])
     if study.design.reserve is not None:
         warnings.append(f"split chooses the reserve, so design.reserve = {study.design.reserve} is set aside.")
     if not measured and (relaxed := relaxed_keys(study)):
         warnings.append(f"The binomial model ignores {listed(relaxed)}. Use --qos simulated to allow for this.")
+    if measured:
+        warnings += _doubts(measured, exact)
     if aimd and not converged:
         warnings.append(_not_converged(way, aimd, design.pool))
     return SplitResult(
@@ -282,7 +284,7 @@ def _one_of(name: str, word: object, choices: tuple[Word, ...]) -> Word:
 def _checked(method: Method, pool: int, **settings: Any) -> dict[str, float]:
     """Return the agents' settings that were given, and refuse any that is out of range or would have no effect."""
     largest = max(pool, 1)
-    rules = {
+    rules: dict[str, tuple[Callable[[Any], bool], str]] = {
         "start": (lambda x: 0 <= x <= pool, f"a reserve from 0 to the whole pool, {pool:,}"),
         "events": (lambda x: 1 <= x <= MAX_EVENTS and x % 1 == 0, f"a whole number from 1 to {MAX_EVENTS:,}"),
         "alpha": (lambda x: 1e-9 <= x <= largest, f"a number of items from 1e-9 to {largest:,}"),
@@ -309,11 +311,13 @@ def _measured_sides(pool: int, measured: list[Tradeoff]) -> Sides:
 
 def _run_agents(sides: Sides, goal: Goal, method: Method, seed: int, given: dict[str, float]) -> Aimd:
     start, events = given.get("start", sides.pool / 2), int(given["events"]) if "events" in given else None
-    course: Course
+    tuning: dict[str, float] = {}
     if method == "aimd":
-        course, tuning = aimd_tuned.run(sides.pool, sides.surge, sides.reserve, goal, start, seed, events), {}
+        course = aimd_tuned.run(sides.pool, sides.surge, sides.reserve, goal, start, seed, events)
     else:
-        tuning = {name: given.get(name, usual) for name, usual in aimd_paper.DEFAULTS[goal]._asdict().items()}
+        tuning = aimd_paper.DEFAULTS[goal]._asdict() | {
+            name: given[name] for name in given.keys() - {"start", "events"}
+        }
         chosen = aimd_paper.Tuning(**tuning)
         course = aimd_paper.run(sides.pool, sides.surge, sides.reserve, goal, start, seed, events, chosen)
     history = [
@@ -327,6 +331,35 @@ def _run_agents(sides: Sides, goal: Goal, method: Method, seed: int, given: dict
         for moment in course.history
     ]
     return Aimd(start=start, events=history[-1].event, settled=course.settled, history=history, **tuning)
+
+
+def _as_good(sides: Sides, goal: Goal, reserve: int, exact: SplitPoint) -> bool:
+    """Say whether a reserve is within an item of the exact one, ties with it, or trails it by less than the noise."""
+
+    def merit(held: int) -> float:
+        surge, own = sides.qos(held)
+        return surge + own if goal == "sum" else -abs(surge - own)
+
+    if abs(reserve - exact.reserve) <= 1 or not is_better(sides, goal, exact.reserve, reserve):
+        return True
+    reaches = [((share.high or 0) - (share.low or 0)) / 2 for share in (exact.surge, exact.reserve_qos)]
+    return merit(exact.reserve) - merit(reserve) < math.hypot(*reaches) if any(reaches) else False
+
+
+def _doubts(measured: list[Tradeoff], exact: int) -> list[str]:
+    """Return what the simulated curves leave open about their best reserve."""
+    flawless = [point.reserve for point in measured if point.surge.estimate == point.reserve_qos.estimate == 1]
+    if len(flawless) > 1:
+        return [
+            f"The run saw no failure with any reserve from {flawless[0]:,} to {flawless[-1]:,}, so it cannot "
+            "choose among them. Raise run.days, or use --qos binomial."
+        ]
+    tried = [point.reserve for point in measured]
+    below = max((reserve for reserve in tried if reserve < exact), default=exact)
+    above = min((reserve for reserve in tried if reserve > exact), default=exact)
+    if max(exact - below, above - exact) > 1:
+        return [f"Not every reserve from {below:,} to {above:,} was simulated, and the best may be any of them."]
+    return []
 
 
 def _not_converged(method: Method, aimd: Aimd, pool: int) -> str:
@@ -352,8 +385,8 @@ def _binomial_points(study: Study, design: Design, sides: Sides, exact: int) -> 
         [sides.pool + prosumers - items_needed(study.consumers, study.demand.p_surge, level) for level in levels],
     ]
     reserves = {design.reserve, *range(max(exact - _NEIGHBOURS, 0), min(exact + _NEIGHBOURS, most) + 1)}
-    for ends in np.clip(stretches, 0, most):
-        reserves.update(map(math.floor, np.linspace(*ends, _POINTS)))
+    for first, last in np.clip(stretches, 0, most):
+        reserves.update(map(math.floor, np.linspace(first, last, _POINTS)))
     points = {}
     for reserve in sorted(reserves):
         surge, own = sides.qos(reserve)

@@ -19,7 +19,7 @@ _FAINTEST = 1e-8  # of the largest gain, where the log scale is cut off
 
 def tradeoff(result: "SplitResult") -> Picture:
     """Draw both QoS against the reserve, near the answer."""
-    figure, axes = canvas.single("Reserve Q (items)", "QoS (% of periods with every request met)")
+    figure, axes = canvas.single("Reserve Q (items)", "QoS (% of periods with every request met)", height=4.2)
     points = _near_the_answer(result)
     reserves = [point.reserve for point in points]
     for scenario, shares in (("surge", [p.surge for p in points]), ("reserve", [p.reserve_qos for p in points])):
@@ -38,12 +38,12 @@ def tradeoff(result: "SplitResult") -> Picture:
 
 
 def _near_the_answer(result: "SplitResult") -> list["SplitPoint"]:
-    """Return the stretch in which the worse side fails at most six times as often as at the exact answer."""
+    """Return the stretch round the answers in which the worse side is not far below its QoS at the exact one."""
 
     def worse(point: "SplitPoint") -> float:
         return min(point.surge.estimate, point.reserve_qos.estimate)
 
-    points, floor = result.tradeoff, min(1 - 6 * (1 - worse(result.exact)), 0.9)
+    points, floor = result.tradeoff, max(min(6 * worse(result.exact) - 5, 0.9), worse(result.exact) / 2)
     best = points.index(result.exact)
     shown = [best - 2, best + 2]
     shown += [i for i, point in enumerate(points) if worse(point) >= floor or point.reserve == result.design.reserve]
