@@ -1,5 +1,6 @@
 """One reader for every table: finds the header and the data rows in a file, a sheet or a DataFrame."""
 
+import os
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
@@ -14,12 +15,25 @@ from surgesim.files.grids import HEAD_ROWS, Grid, check_size, read_grids, too_ma
 from surgesim.files.numbers import decimal_mark
 
 
+Source = str | os.PathLike[str] | pd.DataFrame
+
+
+def as_source(source: Source) -> Path | pd.DataFrame:
+    return Path(source) if isinstance(source, str | os.PathLike) else source
+
+
+def source_name(source: Source) -> str:
+    """Return what a result calls a table. The folder is left out, since results get shared."""
+    return Path(source).name if isinstance(source, str | os.PathLike) else "table"
+
+
 @dataclass
 class Table:
     """The data rows of a user's table, and a record of what was left out or assumed in reading them.
 
     ``cells`` is indexed by row number in the file, and its column names are unique. Cells are as the
     file gave them; ``parse_numbers`` and ``parse_times`` give them meaning. ``name`` begins messages.
+    ``text_rows`` holds the rows left out as only text, for a caller whose data may be words.
     """
 
     name: str
@@ -27,6 +41,7 @@ class Table:
     decimal: str | None = None
     skipped: dict[str, int] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    text_rows: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def names(self) -> list[str]:
@@ -198,6 +213,7 @@ def _tidy(name: str, cells: pd.DataFrame, labels: list[object], values: tuple[in
     ]
     names = _column_names(labels)
     table.cells = cells[used].set_axis([names[position] for position in used], axis=1)
+    table.text_rows = table.text_rows.reindex(columns=used).set_axis(table.names, axis=1)
     table.decimal = decimal_mark(table.cells.head(HEAD_ROWS).to_numpy().ravel()) or decimal
     return table
 
@@ -222,6 +238,7 @@ def _not_data(table: Table, values: tuple[int, ...]) -> Mask:
     label = suspects.to_numpy()[total, np.argmax(kinds[total] == Kind.TEXT, axis=1)]
     total[total] = each(pd.Series(label, dtype=object), lambda cell: bool(TOTAL.match(plain(cell))), bool)
     table.skip(suspects.index[total], "total")
-    table.skip(suspects.index[highest == Kind.TEXT], "only text")
+    table.text_rows = suspects[highest == Kind.TEXT]
+    table.skip(table.text_rows.index, "only text")
     odd[odd] = total | (highest != Kind.VALUE)
     return odd

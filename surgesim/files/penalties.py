@@ -1,0 +1,320 @@
+"""A table of late returns under different penalties: totals, or one row for each rental."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from configs.errors import InputError
+from surgesim.files.cells import CURRENCY, Column, each, is_missing, key, plain
+from surgesim.files.numbers import parse_numbers
+from surgesim.files.tables import Table, read_table
+
+MAX_PENALTY = 10**12
+MAX_RENTALS = 10**10
+
+# A column plays a role if its name has one of the role's words, and otherwise only words that may go with them.
+_NAMES = {
+    "penalty": "penalty penalties fine fines deposit fee surcharge charge",
+    "rentals": "rentals bookings reservations trips rides hires sessions loans returns pickups total count n",
+    "late": "late lates overdue delayed overstay overstays overstayed",
+}
+_COUNTING = "number num no nr of n count total all"
+_EXTRAS = {
+    "penalty": "late lateness overdue overstay return returns amount level size value security in per for rental "
+    "gbp eur usd chf nok sek dkk kr pounds euros dollars",
+    "rentals": f"{_COUNTING} rental booking trip observed",
+    "late": f"{_COUNTING} {_NAMES['rentals']} is was were returned return rental flag yes y true false or on time",
+}
+_NOT_A_COUNT = re.compile(
+    r"%|\b(?:percent(?:age)?|pct|share|rate|ratio|fraction|proportion|probability"
+    r"|mins?|minutes?|h|hrs?|hours?|secs?|seconds?|days?|000s?|thousands?)\b"
+)
+_ANSWERS = {
+    **dict.fromkeys(("yes", "y", "true", "t", "late", "overdue", "delayed"), 1.0),
+    **dict.fromkeys(("no", "n", "false", "f", "on time", "ontime", "in time", "not late", "early"), 0.0),
+}
+_NO_PENALTY = re.compile(r"none|nil|free|no \w+")
+_THREE_PLACES = re.compile(r"\D*[1-9]\d{0,2}([.,])(\d{3})\D*")
+_FORMS = "Give the columns penalty, rentals and late, or penalty and late (yes or no) with one row for each rental."
+
+
+@dataclass(frozen=True)
+class PenaltyLog:
+    """Late returns by penalty, and an account of how they were read.
+
+    ``totals`` holds (penalty, rentals, late) for each distinct penalty, ascending. ``rows`` counts the
+    data rows, used or not. ``columns`` has no ``rentals`` if each row is one rental.
+    """
+
+    totals: list[tuple[float, int, int]]
+    rows: int
+    columns: dict[str, str]
+    skipped: dict[str, int]
+    warnings: list[str]
+
+
+def read_penalties(source: str | Path | pd.DataFrame, *, sheet: str | None = None) -> PenaltyLog:
+    """Read late returns by penalty from a CSV, TSV or workbook file, or a DataFrame.
+
+    Raises InputError for a table that cannot be read, that could be read in two ways, or that has
+    fewer than two penalties.
+    """
+    table = read_table(source, sheet=sheet, expect=_likely_names())
+    columns = _choose_columns(table)
+    _refuse_lost_rentals(table, columns)
+    rows = pd.DataFrame({"penalty": _parse_penalties(columns["penalty"])})
+    if "rentals" in columns:
+        rows["rentals"], rows["late"] = _parse_totals(table, columns, rows["penalty"])
+    else:
+        rows["rentals"], rows["late"] = 1.0, _parse_answers(columns["late"])
+    rows = _drop_unusable(table, columns, rows)
+    totals = rows.groupby("penalty").sum()
+    _check_levels(table, columns, rows, totals)
+    return PenaltyLog(
+        totals=[(abs(float(penalty)), int(rentals), int(late)) for penalty, rentals, late in totals.itertuples()],
+        rows=len(table.cells),
+        columns={role: column.name for role, column in columns.items()},
+        skipped=table.skipped,
+        warnings=table.warnings,
+    )
+
+
+def _likely_names() -> list[str]:
+    """List headings that tell the header from a row of yes and no. A cell may say "late", but not "penalty"."""
+    units = ("", "?", " amount", *(f" ({unit})" for unit in ("£", "$", "€", "gbp", "usd", "eur")))
+    words = " ".join(_NAMES.values()).split()
+    return [f"{start}{word}{unit}" for start in ("", "late ", "is ", "was ") for word in words for unit in units]
+
+
+def _spaced(name: str) -> str:
+    return key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r" \(column \d+\)$", "", name)))
+
+
+def _plays(role: str, name: str) -> bool:
+    words = set(re.findall(r"[^\W\d_]+", re.sub(r"\(.*?\)|\[.*?\]", " ", _spaced(name)).replace("pick-up", "pickup")))
+    names = set(_NAMES[role].split())
+    if role != "penalty" and _NOT_A_COUNT.search(_spaced(name)):
+        return False
+    return bool(words & names) and words <= names | set(_EXTRAS[role].split())
+
+
+def _choose_columns(table: Table) -> dict[str, Column]:
+    columns = {}
+    for role in _NAMES:
+        found = [name for name in table.names if _plays(role, name)]
+        if role == "late" and not found:
+            found = [name for name in table.names if _says_late(table.cells[name])]
+        rivals = found
+        found = [name for name in found if role in re.findall(r"[a-z]+", _spaced(name))] or found
+        found = [name for name in found if _spaced(name) == role] or found
+        if not all(table.cells[name].equals(table.cells[found[0]]) for name in found[1:]):
+            raise InputError(
+                f"{table.name}: {' and '.join(map(repr, found))} could each be the {role} column. "
+                f"Call the right one {role}, and no other."
+            )
+        if found:
+            columns[role] = table.column(found[0])
+            if others := [name for name in rivals if name not in found]:
+                table.warnings.append(f"Read {role} from the column {found[0]}, not from {' or '.join(others)}.")
+        elif role != "rentals":
+            raise _no_column(table, role)
+    return columns
+
+
+def _says_late(cells: pd.Series) -> bool:
+    """Tell whether a column such as ``status`` holds "late" and "on time"."""
+    words = set(map(_answer_text, cells.unique()[:20]))
+    return "late" in words and any(_ANSWERS.get(word) == 0 for word in words)
+
+
+def _no_column(table: Table, role: str) -> InputError:
+    for name in table.names if role == "late" else ():
+        if re.search(r"late|delay|overdue", key(name)) and _NOT_A_COUNT.search(_spaced(name)):
+            return table.column(name).error(
+                np.ones(len(table.cells), bool),
+                "is a share or a length of time, to judge by the heading. Give the number of late rentals, or "
+                "yes or no for each rental. For delays in minutes, use --delays.",
+            )
+    names = ", ".join(table.names[:30]) + (", ..." if len(table.names) > 30 else "")
+    return InputError(f"{table.name} has no {role} column among {names}. {_FORMS}")
+
+
+def _answer_text(cell: object) -> str:
+    return key(cell).replace("-", " ")
+
+
+def _answers(cells: pd.Series) -> np.ndarray:
+    """Return 1 for a word that means late, 0 for one that means on time, and NaN for anything else."""
+    return each(cells, lambda cell: _ANSWERS.get(_answer_text(cell), np.nan), float)
+
+
+def _refuse_lost_rentals(table: Table, columns: dict[str, Column]) -> None:
+    """Refuse rentals that were taken for notes because they hold no number, as in ``none,yes``."""
+    penalty, late = (table.text_rows[columns[role].name] for role in ("penalty", "late"))
+    header = each(penalty, lambda cell: _plays("penalty", str(cell)), bool)
+    replace(columns["penalty"], cells=penalty).refuse(
+        ~np.isnan(_answers(late)) & ~header, "is not an amount. Write 0 for no penalty, or remove the row."
+    )
+
+
+def _marks(column: Column) -> np.ndarray:
+    """Return the mark of each cell such as ``1,184``, which could be a thousands or a decimal mark, or else ""."""
+
+    def mark(cell: object) -> str:
+        found = _THREE_PLACES.fullmatch(plain(cell)) if isinstance(cell, str) else None
+        return found[1] if found else ""
+
+    return each(column.cells, mark, object)
+
+
+def _parse_penalties(column: Column) -> pd.Series:
+    cells = column.cells
+    column.refuse(
+        each(cells, lambda cell: isinstance(cell, str) and bool(_NO_PENALTY.fullmatch(plain(cell))), bool),
+        "is not an amount. Write 0 for no penalty.",
+    )
+    penalties = parse_numbers(column)
+    column.refuse(penalties < 0, "is a negative penalty. Give the amount charged for a late return, 0 or more.")
+    column.refuse(penalties > MAX_PENALTY, f"is over the limit of {MAX_PENALTY:,}. Give penalties in a larger unit.")
+
+    # Money seldom has three decimal places, so one other cell's "10,50" does not make "1,000" mean 1.
+    marks, texts = _marks(column), pd.Series([plain(cell) for cell in cells.unique()])
+    if not texts.str.contains(r"(?:^|[^\d.,])(?:0|\d{4,})[.,]\d{3}|[.,]\d{4}").any():
+        computed = (marks == ".") & each(cells, lambda cell: not re.search(r"0\D*$", plain(cell)), bool)
+        column.refuse(
+            (marks != "") & (penalties < 1000) & ~computed,
+            "could have a thousands mark or a decimal mark. Write it with no thousands mark and two decimal places.",
+        )
+    signs = each(cells, _currency, object)
+    if len(named := pd.unique(signs[signs != ""])) > 1:
+        raise column.error(signs == named[1], "is in another currency than the rows above. Convert them to one.")
+    return penalties
+
+
+def _currency(cell: object) -> str:
+    sign = re.search(CURRENCY, plain(cell))
+    return {"gbp": "£", "eur": "€", "usd": "$"}.get(sign[0], sign[0].rstrip(".")) if sign else ""
+
+
+def _parse_counts(column: Column, remedy: str) -> pd.Series:
+    """Read whole numbers. Their marks are judged apart from the penalties', as ``10,50`` may stand by ``1,184``."""
+    column.refuse(
+        each(column.cells, lambda cell: bool(re.search(rf"%|\d:\d|\d\s*(?:min|h)|{CURRENCY}", plain(cell))), bool),
+        f"is a share, a time or an amount, not a count. {remedy}",
+    )
+    marks = _marks(column)
+    if (marks == column.decimal).any():
+        # A bare 192 shows that the column is not written to three decimal places.
+        bare = each(column.cells, lambda cell: plain(cell).isdecimal(), bool).any()
+        column = replace(column, decimal="." if bare and column.decimal == "," else None)
+    try:
+        counts = parse_numbers(column, whole=True)
+    except InputError as error:
+        problem, whole, _ = str(error).partition("is not a whole number.")
+        raise InputError(f"{problem}{whole} {remedy}" if whole else problem) from None
+    column.refuse(counts < 0, f"is negative. {remedy}")
+    column.refuse(counts > MAX_RENTALS, f"is over the limit of {MAX_RENTALS:,} rentals. {remedy}")
+    return counts
+
+
+def _parse_answers(column: Column) -> pd.Series:
+    """Read whether each rental was late, with NaN where the cell is blank."""
+
+    def answer(cell: object) -> float:
+        text = plain(cell)
+        if number := re.fullmatch(r"'?([01])(?:[.,]0{1,2})?", text):
+            return float(number[1])
+        return np.nan if is_missing(text) else _ANSWERS.get(_answer_text(cell), np.inf)
+
+    late = pd.Series(each(column.cells, answer, float), index=column.cells.index)
+    column.refuse(
+        np.isinf(late),
+        "is not yes or no (or 1 or 0, true or false, late or on time). If it counts late rentals, add a column "
+        "called rentals; a share must be turned into such counts. For delays in minutes, use --delays.",
+    )
+    if not (late == 0).any():
+        column.refuse(late.isna(), "could mean on time or unknown, as no row says on time. Write no where it was.")
+    return late
+
+
+def _parse_totals(table: Table, columns: dict[str, Column], penalties: pd.Series) -> tuple[pd.Series, pd.Series]:
+    """Return each row's rentals and late rentals, where a column counts the rentals."""
+    how_many, how_late = columns["rentals"], columns["late"]
+    rentals = _parse_counts(how_many, "Give the number of rentals at that penalty.")
+    worded = not np.isnan(_answers(how_late.cells)).all()
+    if worded:
+        late = _parse_answers(how_late)
+    else:
+        late = _parse_counts(how_late, "Give the number of late rentals, not a share or minutes.")
+    if late.max() <= 1 and rentals.max() > 1:
+        repeated = pd.concat([penalties, late], axis=1).duplicated().any()
+        if worded and not repeated:
+            table.warnings.append(f"Read {how_many.name} as the number of rentals that were late, or on time.")
+            return rentals, rentals * late
+        numbered = len(rentals) > 3 and (rentals.diff().dropna() == 1).all()
+        if worded or numbered or (not repeated and penalties.duplicated().any()):
+            raise how_many.error(
+                rentals > 1,
+                f"may not be a total, since {how_late.name} only says yes or no. If each row is one rental, remove "
+                "this column; otherwise give one row for each penalty, with its rentals and how many were late.",
+            )
+        table.warnings.append(
+            f"Read each row as a total of {how_many.name}, of which at most one was late. "
+            "If each row is one rental, remove that column."
+        )
+    if (over := late > rentals).any():
+        raise how_late.error(
+            over, f"is more late returns than the row's {rentals[over].iloc[0]:,.0f} rentals. Correct one of them."
+        )
+    return rentals, late
+
+
+def _drop_unusable(table: Table, columns: dict[str, Column], rows: pd.DataFrame) -> pd.DataFrame:
+    unpriced = rows["penalty"].isna()
+    counts = rows[["rentals", "late"]]
+    if "rentals" in columns and unpriced.any():
+        total = unpriced & (counts == counts[~unpriced].sum()).all(axis=1) & ((~unpriced).sum() > 1)
+        table.skip(rows.index[total], "total")
+        rows = rows[~total]
+    # Leaving out the rentals that had no penalty would lose the very level that the others are compared with.
+    lost = rows.index[rows["penalty"].isna() & rows["late"].notna()]
+    if not (rows["penalty"] == 0).any():
+        columns["penalty"].refuse(
+            table.cells.index.isin(lost), "could mean no penalty or an unknown one. Write 0, or remove the row."
+        )
+    if "rentals" in columns and not (rows["late"] == 0).any():
+        columns["late"].refuse(
+            table.cells.index.isin(rows.index[rows["late"].isna() & (rows["rentals"] > 0) & rows["penalty"].notna()]),
+            "could mean that none were late, or that nobody knows. Write the number, or remove the row.",
+        )
+    if (empty := (rows["rentals"] == 0) | rows["rentals"].isna()).any():
+        table.skip(rows.index[empty], "no rentals")
+        rows = rows[~empty]
+    for role, reason in (("penalty", "no penalty given"), ("late", "lateness not given")):
+        table.skip(rows.index[rows[role].isna()], reason)
+        rows = rows[rows[role].notna()]
+    return rows
+
+
+def _check_levels(table: Table, columns: dict[str, Column], rows: pd.DataFrame, totals: pd.DataFrame) -> None:
+    if rows.empty:
+        raise InputError(f"{table.name} has no row with both a penalty and whether rentals were late. {_FORMS}")
+    penalty = columns["penalty"]
+    if len(totals) == 1:
+        raise penalty.error(
+            table.cells.index == rows.index[0],
+            "is the only penalty level, and a single level cannot show a response. "
+            "Add rentals at another penalty, such as 0 for the time before it began.",
+        )
+    charged = (rows["penalty"] > 0) == (rows["late"] > 0)
+    if "rentals" not in columns and charged.all():
+        raise penalty.error(
+            table.cells.index.isin(rows.index[rows["late"] > 0]),
+            "seems to be what was paid, since just the late rentals have a penalty. "
+            "Give the penalty that each rental faced, late or not.",
+        )
+    if "rentals" in columns and len(totals) < len(rows) and rows["rentals"].max() > 1:
+        table.warnings.append("Added up the rows that have the same penalty.")

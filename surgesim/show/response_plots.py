@@ -1,0 +1,51 @@
+"""The figure of a response fitted to observed late returns."""
+
+import numpy as np
+
+from analytic.response import penalty_for
+from surgesim.show import canvas
+from surgesim.show.canvas import Picture
+from validation.response_fit import ResponseFit
+
+
+def fit_against_data(fit: ResponseFit, currency: str, target_late: float | None) -> Picture:
+    """Draw the observed shares, the fitted curve with its band, and the target."""
+    figure, axes = canvas.single(f"Penalty ({currency})" if currency else "Penalty", "Late returns (% of rentals)")
+    penalties, share, low, high = np.array(
+        [[row.penalty, row.share.estimate, row.share.low, row.share.high] for row in fit.observed]
+    ).T
+    axes.errorbar(
+        penalties,
+        share,
+        yerr=[share - low, high - share],
+        fmt="o",
+        ms=5,
+        capsize=3,
+        color=canvas.INK,
+        zorder=3,
+        label="Observed, with 95% interval",
+    )
+    last = right = penalties[-1]
+    top = max(high.max(), target_late or 0)
+    if fit.response is None:
+        axes.set_title("No curve is fitted: lateness does not fall steadily with the penalty", fontsize="medium")
+    else:
+        needed = None if target_late is None else penalty_for(fit.response, target_late)
+        right = min(1.1 * max(last, needed or 0), fit.band[-1].penalty)
+        grid, curve, below, above = np.array([[at.penalty, at.estimate, at.low, at.high] for at in fit.band]).T
+        inside, beyond = (grid >= penalties[0]) & (grid <= last), (grid <= penalties[0]) | (grid >= last)
+        axes.plot(grid[inside], curve[inside], color=canvas.BLUE, label="Fitted curve")
+        for side in (grid < last, grid >= last):
+            axes.plot(grid[beyond & side], curve[beyond & side], "--", color=canvas.BLUE, label="Beyond the data")
+        axes.fill_between(grid, below, above, color=canvas.BLUE, alpha=0.2, linewidth=0, label="95% band")
+        if needed is not None and needed <= right:
+            marked = min(target_late or 0, fit.response.base)
+            axes.plot(needed, marked, "D", color=canvas.VERMILION, zorder=4, label="Penalty for the target")
+        top = max(top, min(above[0], 1.5 * top))
+    if target_late is not None:
+        axes.axhline(target_late, label="Target", **canvas.TARGET)
+    axes.set(xlim=(-0.03 * right, 1.03 * right), ylim=(0, 1.05 * top))
+    canvas.as_amount(axes.xaxis)
+    canvas.as_percent(axes.yaxis)
+    canvas.legend(figure)
+    return figure
