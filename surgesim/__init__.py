@@ -13,13 +13,16 @@ refuse_shadowed_packages()
 if TYPE_CHECKING:
     from configs.errors import InputError
     from configs.study import Design, Study
+    from surgesim.commands.calibrate import calibrate
+    from surgesim.commands.calibrate_result import CalibrationResult
     from surgesim.commands.curves import CurvesResult, curves
     from surgesim.commands.design import DesignResult, design
     from surgesim.commands.replay import ReplayResult, replay
     from surgesim.commands.reproduce import ReproduceResult, reproduce
     from surgesim.commands.robust import RobustResult
     from surgesim.commands.simulate import SimulationResult, simulate
-    from surgesim.commands.split import SplitResult, split
+    from surgesim.commands.split import split
+    from surgesim.commands.split_result import SplitResult
     from surgesim.commands.stress import StressResult, stress
     from surgesim.commands.validate import ValidationResult, validate
     from surgesim.results import Result
@@ -28,6 +31,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "CalibrationResult",
     "CurvesResult",
     "Design",
     "DesignResult",
@@ -41,6 +45,7 @@ __all__ = [
     "StressResult",
     "Study",
     "ValidationResult",
+    "calibrate",
     "curves",
     "design",
     "init",
@@ -58,13 +63,16 @@ __all__ = [
 _HOMES = {
     "configs.errors": ("InputError",),
     "configs.study": ("Design", "Study"),
+    "surgesim.commands.calibrate": ("calibrate",),
+    "surgesim.commands.calibrate_result": ("CalibrationResult",),
     "surgesim.commands.curves": ("CurvesResult", "curves"),
     "surgesim.commands.design": ("DesignResult", "design"),
     "surgesim.commands.replay": ("ReplayResult", "replay"),
     "surgesim.commands.reproduce": ("ReproduceResult", "reproduce"),
     "surgesim.commands.robust": ("RobustResult",),
     "surgesim.commands.simulate": ("SimulationResult", "simulate"),
-    "surgesim.commands.split": ("SplitResult", "split"),
+    "surgesim.commands.split": ("split",),
+    "surgesim.commands.split_result": ("SplitResult",),
     "surgesim.commands.stress": ("StressResult", "stress"),
     "surgesim.commands.validate": ("ValidationResult", "validate"),
     "surgesim.results": ("Result",),

@@ -16,7 +16,7 @@ from pydantic import BaseModel
 import surgesim
 from configs.study import Study
 from surgesim.show.words import money
-from validation.intervals import Record
+from validation.intervals import Interval, Record
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -157,6 +157,10 @@ class StudyResult(Result):
     def money(self, amount: float) -> str:
         """Write an amount in the study's currency."""
         return money(amount, self.study.cost.currency)
+
+    def money_within(self, amount: Interval) -> str:
+        """Write a simulated amount with its interval."""
+        return f"{self.money(amount.estimate)} ({self.money(amount.low)} to {self.money(amount.high)})"
 
     def horizon(self) -> str:
         years = self.study.cost.years

@@ -7,19 +7,21 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from configs.errors import InputError
+from surgesim.commands.calibrate_result import CalibrationResult
 from surgesim.commands.curves import CurvesResult
 from surgesim.commands.design import DesignResult
 from surgesim.commands.replay import ReplayResult
 from surgesim.commands.reproduce import ReproduceResult
 from surgesim.commands.robust import RobustResult
 from surgesim.commands.simulate import SimulationResult
-from surgesim.commands.split import SplitResult
+from surgesim.commands.split_result import SplitResult
 from surgesim.commands.stress import StressResult
 from surgesim.commands.validate import ValidationResult
 from surgesim.files.text import read_text
 from surgesim.results import RESULT_FORMAT, Result
 
 _KINDS: dict[str, type[Result]] = {
+    "calibrate": CalibrationResult,
     "curves": CurvesResult,
     "design": DesignResult,
     "design robust": RobustResult,

@@ -59,7 +59,22 @@ def init(
     """
     study = load(preset)
     if output is not None:
-        if os.path.isfile(output) and not force:
-            raise InputError(f"{output} already exists. Choose another name, or pass --force to replace it.")
-        write_text(Path(output), to_toml(study))
+        check_output(output, force)
+        write_study(study, output)
     return study
+
+
+def check_output(output: str | os.PathLike[str] | None, force: bool, inputs: Iterable[object] = ()) -> None:
+    """Raise InputError if a study written to ``output`` would replace an input, or another file without ``force``."""
+    if output is None or not os.path.isfile(output):
+        return
+    for each in inputs:
+        if isinstance(each, str | os.PathLike) and os.path.exists(each) and os.path.samefile(each, output):
+            raise InputError(f"{output} is an input of this command, so it is never replaced. Choose another name.")
+    if not force:
+        raise InputError(f"{output} already exists. Choose another name, or pass --force to replace it.")
+
+
+def write_study(study: Study, output: str | os.PathLike[str], comments: Mapping[str, str] | None = None) -> None:
+    """Write a commented study file. ``comments`` replaces the standard comment of some keys."""
+    write_text(Path(output), to_toml(study, comments))

@@ -77,6 +77,12 @@ class Share:
         return float(np.clip(effect, 1, max(self.trials.max(), 1)))
 
 
+def binomial_interval(hits: int, trials: int) -> Interval:
+    """Return the exact interval for independent trials. With none, it runs from 0 to 1."""
+    found = Share(np.array([hits], float), np.array([trials], float), known=True).interval()
+    return found or Interval(estimate=0, low=0, high=1)
+
+
 def mean_interval(values: Sequence[float], least: float, most: float) -> Interval:
     """Return Student's interval for the mean of one value from each replication, within its known range."""
     mean, count = float(np.mean(values)), len(values)

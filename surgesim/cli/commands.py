@@ -1,5 +1,6 @@
 """The commands. Each one passes its flags to the function of the same name in ``surgesim``."""
 
+import sys
 import time
 from pathlib import Path
 from typing import Annotated, Any
@@ -41,7 +42,7 @@ def init(
     output: Annotated[
         Path | None, Option("-o", "--output", metavar="FILE", help="Where to write it; printed if left out.")
     ] = None,
-    force: Annotated[bool, Option("--force", help="Replace FILE if it exists.")] = False,
+    force: flag.Force = False,
     settings: flag.Settings = None,
     as_json: flag.Json = False,
     out: Annotated[Path | None, Option(metavar="DIR", help="The same as -o DIR/study.toml.")] = None,
@@ -178,6 +179,59 @@ def split(
     output, loaded = Output(as_json, out, pdf, study), surgesim.load(study, settings, seed=seed, engine=engine)
     aimd: dict[str, Any] = {"start": start, "events": events, "alpha": alpha, "beta": beta, "gamma": gamma}
     output.deliver(surgesim.split(loaded, goal, method=method, qos=qos, workers=workers, **aimd))
+
+
+@app.command()
+def calibrate(
+    study: flag.Study,
+    levels: Annotated[str | None, Option(metavar="0,10,20", help="The penalties to simulate.")] = None,
+    target_pb: Annotated[float | None, Option(metavar="P", help="The p_b to reach; 0.01 if left out.")] = None,
+    data: Annotated[
+        Path | None, Option(metavar="FILE", help="Lateness observed at several penalties, to fit the response to.")
+    ] = None,
+    delays: Annotated[Path | None, Option(metavar="FILE", help="A table with each rental's delay.")] = None,
+    delay: Annotated[str | None, Option(metavar="COLUMN", help="Its column of delays, in minutes.")] = None,
+    grace: Annotated[
+        float | None, Option(metavar="MINUTES", help="A longer delay counts as late; 0 if left out.")
+    ] = None,
+    period_minutes: Annotated[
+        float | None, Option(metavar="MINUTES", help="The length of a period; a day or an hour if left out.")
+    ] = None,
+    sheet: flag.Sheet = None,
+    written: Annotated[
+        Path | None, Option("-o", "--output", metavar="FILE", help="Write the study with its calibrated values.")
+    ] = None,
+    force: flag.Force = False,
+    settings: flag.Settings = None,
+    seed: flag.Seed = None,
+    engine: flag.Engine = None,
+    workers: flag.Workers = None,
+    as_json: flag.Json = False,
+    out: flag.Out = None,
+    pdf: flag.Pdf = False,
+) -> None:
+    """Find what p_b a penalty buys, and the penalty that you need."""
+    from surgesim.studies import check_output
+
+    output = Output(as_json, out, pdf, study, data, delays)
+    check_output(written, force, [study, data, delays])
+    result = surgesim.calibrate(
+        surgesim.load(study, settings, seed=seed, engine=engine),
+        levels=levels,
+        target_pb=target_pb,
+        data=data,
+        delays=delays,
+        delay=delay,
+        grace=grace,
+        period_minutes=period_minutes,
+        sheet=sheet,
+        output=written,
+        force=force,
+        workers=workers,
+    )
+    if written and result.calibrated:
+        print(f"Wrote {written}.", file=sys.stderr)
+    output.deliver(result)
 
 
 @app.command()

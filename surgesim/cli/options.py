@@ -19,6 +19,7 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing 
 Out = Annotated[
     Path | None, Option(metavar="DIR", help="Save report.html, result.json, tables, figures and the study here.")
 ]
+Force = Annotated[bool, Option("--force", help="Replace FILE if it exists.")]
 Pdf = Annotated[bool, Option("--pdf", help="With --out, save the figures as PDF too.")]
 
 Log = Annotated[Path, Argument(metavar="LOG", help="A CSV, TSV or xlsx file.", readable=False)]

@@ -71,7 +71,7 @@ class RobustResult(Validated, RunResult):
         sizes = [
             {"Design": name}
             | {part.capitalize(): f"{size:,}" for part, size in each.design}
-            | {"Planned cost": self.money(each.cost.analytic), "Simulated cost": self._money_within(each.cost)}
+            | {"Planned cost": self.money(each.cost.analytic), "Simulated cost": self.money_within(each.cost)}
             for name, each in self._designs().items()
         ]
         closed = any(qos.exact is not None for _, qos in self.qos.items())

@@ -20,7 +20,6 @@ from surgesim.show.progress import watched
 from surgesim.show.words import counted, listed, percent, percent_within
 from surgesim.studies import StudyLike, load
 from validation.findings import ByScenario, Run, Simulated, run_warnings, simulated
-from validation.intervals import Interval
 from validation.running import measure
 
 
@@ -29,9 +28,6 @@ class RunResult(Run, StudyResult):
 
     def _heading(self, design: Design) -> str:
         return f"QoS of {design} for {counted(self.study.consumers, 'consumer')}"
-
-    def _money_within(self, cost: Interval) -> str:
-        return f"{self.money(cost.estimate)} ({self.money(cost.low)} to {self.money(cost.high)})"
 
     def _qos_chart(self, designs: dict[str, ByScenario[Any]]) -> Chart:
         from surgesim.show.plots import qos_against_promise
@@ -76,10 +72,10 @@ class SimulationResult(Simulated, RunResult):
             "Requests": f"{self.requests:,}",
             "Denied": f"{self.denied:,}",
             f"Analytic cost {self.horizon()}": self.money(self.cost.analytic),
-            f"Simulated cost {self.horizon()}": self._money_within(self.cost),
+            f"Simulated cost {self.horizon()}": self.money_within(self.cost),
         }
         if self.cost.penalties:
-            measures["Penalties, taken off that cost"] = self._money_within(self.cost.penalties)
+            measures["Penalties, taken off that cost"] = self.money_within(self.cost.penalties)
         if self.pool_use:
             measures["Use of the pool"] = percent_within(**dict(self.pool_use), places=2)
         if self.service:

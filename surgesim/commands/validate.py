@@ -66,9 +66,9 @@ class ValidationResult(Validated, RunResult):
         cost = {"Analytic": self.money(self.cost.analytic)}
         if self.cost.exact is not None and self.money(self.cost.exact) != cost["Analytic"]:
             cost["Exact"] = self.money(self.cost.exact)
-        cost["Simulated"] = self._money_within(self.cost)
+        cost["Simulated"] = self.money_within(self.cost)
         if self.cost.penalties:
-            cost["After penalties of"] = self._money_within(self.cost.penalties)
+            cost["After penalties of"] = self.money_within(self.cost.penalties)
         cost["Model"] = self.cost.model
         return [Table(self._heading(self.design), scenarios), Table(f"Cost {self.horizon()}", [cost])]
 

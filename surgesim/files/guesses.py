@@ -33,7 +33,8 @@ _OTHER_WORDS = _vocabulary(
 _THING_WORDS = _vocabulary("no nr user customer session booking rental trip hour hr")
 
 
-def _words(name: str) -> set[str]:
+def words(name: str) -> set[str]:
+    """Return the words of a column's name, in lower case."""
     return set(re.findall(r"[^\W\d_]+", plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name))))
 
 
@@ -47,7 +48,8 @@ def _mostly(table: Table, name: str, test: Callable[[object], bool]) -> bool:
     return 2 * sum(map(test, sample)) > len(sample)
 
 
-def _unclear(table: Table, problem: str, remedy: str) -> InputError:
+def unclear(table: Table, problem: str, remedy: str) -> InputError:
+    """Return the error for a guess that cannot be made."""
     names = ", ".join(table.names[:30]) + (", ..." if len(table.names) > 30 else "")
     return InputError(f"{table.name}: {problem}. {remedy}. The columns are {names}.")
 
@@ -58,7 +60,7 @@ def _date_columns(table: Table) -> list[str]:
         name
         for name in table.names
         if _mostly(table, name, looks_like_date)
-        or (_words(name) & TIME_WORDS and _mostly(table, name, lambda cell: looks_like_date(cell, numbers=True)))
+        or (words(name) & TIME_WORDS and _mostly(table, name, lambda cell: looks_like_date(cell, numbers=True)))
     ]
 
 
@@ -66,7 +68,7 @@ def hour_columns(table: Table, taken: Collection[str]) -> list[str]:
     """List the columns, other than ``taken``, that seem to hold an hour number or a time of day."""
 
     def fits(name: str) -> bool:
-        form = r"[012]?\d(\D.*)?" if _words(name) & _HOUR_WORDS else r"[012]?\d:\d\d.*"
+        form = r"[012]?\d(\D.*)?" if words(name) & _HOUR_WORDS else r"[012]?\d:\d\d.*"
         return _mostly(table, name, lambda cell: bool(re.fullmatch(form, plain(cell))) and not looks_like_date(cell))
 
     return [name for name in table.names if name not in taken and fits(name)]
@@ -74,17 +76,17 @@ def hour_columns(table: Table, taken: Collection[str]) -> list[str]:
 
 def site_columns(table: Table, taken: Collection[str]) -> list[str]:
     """List the columns, other than ``taken``, whose names say that they split demand by place or kind."""
-    return [name for name in table.names if name not in taken and _words(name) & _SITE_WORDS]
+    return [name for name in table.names if name not in taken and words(name) & _SITE_WORDS]
 
 
 def guess_time(table: Table, taken: Collection[str]) -> str:
     """Return the ``--time`` of a table of counts: its dates, with an hour column if they repeat."""
     dates = [name for name in _date_columns(table) if name not in taken]
     if len(dates) > 1:
-        dates = [name for name in dates if _words(name) <= TIME_WORDS | {"from"}] or dates
+        dates = [name for name in dates if words(name) <= TIME_WORDS | {"from"}] or dates
     if len(dates) != 1:
         problem = f"{' and '.join(dates)} could each be the time" if dates else "no column holds dates"
-        raise _unclear(table, problem, "Name the column with --time")
+        raise unclear(table, problem, "Name the column with --time")
     hours = hour_columns(table, [*taken, *dates])
     if len(hours) == 1 and table.cells[dates[0]].head(1000).duplicated().any():
         return f"{dates[0]}+{hours[0]}"
@@ -100,17 +102,17 @@ def guess_count(table: Table, taken: Collection[str]) -> str:
         name
         for name in numeric
         if name not in (*taken, *dates)
-        and _words(name) & COUNT_WORDS
-        and not _words(name) & (_OTHER_WORDS - _THING_WORDS)
+        and words(name) & COUNT_WORDS
+        and not words(name) & (_OTHER_WORDS - _THING_WORDS)
     ]
     if len(named) == 1:
         return named[0]
     if named:
-        raise _unclear(table, f"{' and '.join(named)} could each be the count", "Name one with --count")
+        raise unclear(table, f"{' and '.join(named)} could each be the count", "Name one with --count")
     free = [name for name in numeric if name not in others and not _numbers_the_rows(table.cells[name])]
-    if len(free) == 1 and len(dates) <= 1 and not _words(free[0]) & _OTHER_WORDS:
+    if len(free) == 1 and len(dates) <= 1 and not words(free[0]) & _OTHER_WORDS:
         return free[0]
-    raise _unclear(
+    raise unclear(
         table,
         "no column is clearly a count of requests",
         "Name it with --count or, if each row is one rental, first count the rows of each day or hour",

@@ -14,7 +14,6 @@ from surgesim.files.cells import TOTAL, Column, Kind, Mask, each, key, kind, pla
 from surgesim.files.grids import HEAD_ROWS, Grid, check_size, read_grids, too_many_cells
 from surgesim.files.numbers import decimal_mark
 
-
 Source = str | os.PathLike[str] | pd.DataFrame
 
 
@@ -72,7 +71,7 @@ class Table:
         """Record that the rows with these numbers were left out."""
         if len(rows):
             self.skipped[reason] = self.skipped.get(reason, 0) + len(rows)
-            listed = ", ".join(map(str, sorted(rows)[:3])) + (", ..." if len(rows) > 3 else "")
+            listed = ", ".join(map(str, sorted(rows)[:3])) + (" and others" if len(rows) > 3 else "")
             self.warnings.append(f"Left out {quantity(len(rows), 'row')} ({reason}): row {listed}. {detail}".rstrip())
 
 

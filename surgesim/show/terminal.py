@@ -17,7 +17,7 @@ _COLOURS = {
     "missed": "bold red",
     "undecided": "yellow",
 }
-_PIPE_WIDTH = 132
+_PIPE_WIDTH = 160
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 

@@ -1,7 +1,7 @@
 """Numbers and lists as a planner would write them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -38,8 +38,10 @@ def within(estimate: float, low: float, high: float) -> str:
     return f"{estimate:,.{places}f} ({low:,.{places}f} to {high:,.{places}f})"
 
 
-def setting(value: Any) -> str:
-    """Write a key's value briefly, and a small number without an exponent."""
+def setting(value: Any, exact: bool = False) -> str:
+    """Write a key's value briefly, and a small number without an exponent. ``exact`` keeps a number's every digit."""
+    if exact:
+        return repr(value).removesuffix(".0")
     if isinstance(value, dict):
         return "/".join(setting(item) for item in value.values() if item is not None)
     if isinstance(value, list | tuple):
@@ -66,3 +68,8 @@ def listed(words: Sequence[str], last: str = "and") -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def skipped_rows(skipped: Mapping[str, int]) -> str:
+    """Return a sentence to follow another, or nothing if no row was skipped."""
+    return f" Rows skipped: {listed([f'{rows:,} ({why})' for why, rows in skipped.items()])}." if skipped else ""

@@ -25,6 +25,7 @@ COMMANDS = {
     "validate": lambda: surgesim.validate(STUDY),
     "validate without surges": lambda: surgesim.validate(surgesim.load(STUDY, {"surge.days_per_year": 0})),
     "stress": lambda: surgesim.stress(surgesim.load(STUDY, OWN_TESTS)),
+    "calibrate": lambda: surgesim.calibrate(STUDY),
     "curves": lambda: surgesim.curves(STUDY),
     "replay": lambda: surgesim.replay(SYNTHETIC_LOG, 5),
 }

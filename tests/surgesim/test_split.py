@@ -5,11 +5,12 @@ import pytest
 from scipy.stats import betabinom, binom
 
 import surgesim
+from analytic import aimd_tuned
 from analytic.aimd import Course, Moment
 from configs.errors import InputError
 from support import cars, length, near
+from surgesim import SplitResult, split
 from surgesim.commands import split as command
-from surgesim.commands.split import SplitResult, split
 from validation.curves import Tradeoff
 from validation.intervals import Interval
 
@@ -120,7 +121,7 @@ def test_a_shortfall_counts_only_if_it_is_larger_than_the_noise(monkeypatch, rea
     rows = [(0, 0.95, 0.1), (5, 0.9, 0.9), (10, 0.85, 0.94), (120, 0.1, 0.95)]
     curves = [Tradeoff(reserve=q, surge=noisy(surge), reserve_qos=noisy(own)) for q, surge, own in rows]
     monkeypatch.setattr(command, "tradeoff", lambda *_: curves)
-    monkeypatch.setattr(command.aimd_tuned, "run", lambda *_: Course([Moment(900, 110, 10, 110, 10)], settled=True))
+    monkeypatch.setattr(aimd_tuned, "run", lambda *_: Course([Moment(900, 110, 10, 110, 10)], settled=True))
     found = split(surgesim.load(PAPER, length(2000, 4)), method="aimd", qos="simulated")
     assert (found.design.reserve, found.exact.reserve, found.converged) == (10, 5, converged)
     assert "Not every reserve from 0 to 10 was simulated" in found.warnings[0]

@@ -1,0 +1,166 @@
+"""``calibrate``: what p_b does a penalty buy, and what penalty is needed?"""
+
+import math
+import os
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from configs.assumptions import idle_settings
+from configs.errors import InputError
+from configs.penalty import Penalty
+from configs.study import Study
+from simulator.replications import Options
+from surgesim.commands.calibrate_result import CalibrationResult, Delays, PenaltyData
+from surgesim.files.delays import DelayLog, read_delays
+from surgesim.files.penalties import read_penalties
+from surgesim.files.tables import Source, as_source, source_name
+from surgesim.results import provenance
+from surgesim.show.progress import watched
+from surgesim.studies import StudyLike, check_output, load, write_study
+from validation import grace as graces
+from validation.calibration import Calibrated, as_observed, calibrated
+from validation.response_fit import fit_response
+
+MAX_LEVELS = 50
+
+
+def _number(flag: str, given: Any, low: float, high: float, rule: str) -> float:
+    try:
+        if low <= float(given) <= high:
+            return float(given) + 0.0
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{flag} {str(given).strip() or 'with a blank'} must be {rule}.")
+
+
+def _amounts(levels: str | Sequence[float] | None) -> list[float] | None:
+    if levels is None:
+        return None
+    given = levels.split(",") if isinstance(levels, str) else list(levels)
+    if not 0 < len(given) <= MAX_LEVELS:
+        raise InputError(f"--levels takes 1 to {MAX_LEVELS} penalties, not {len(given)}.")
+    if any(isinstance(each, str) and len(each) == 3 and each.isdigit() and each[0] == "0" for each in given):
+        raise InputError(f"--levels {levels} seems to hold a thousands mark. Write penalties as in 0,500,1000.")
+    rule = "a penalty of 0 or more. Write them as in 0,10,12.5"
+    return sorted({_number("--levels:", each, 0, 1e15, rule) for each in given})
+
+
+def _with_delays(study: Study, settings: dict[str, Any]) -> Study:
+    """Return the study with observed lateness. Any penalty's curve is scaled to pass through it."""
+    if study.penalty is None:
+        return load(study, settings)
+    late, penalty = settings["late.probability"], study.penalty
+    floor = min(penalty.floor, late)
+    base = min(floor + (late - floor) / max(penalty.undeterred(penalty.amount), 1e-12), 1.0)
+    return load(study, {"late.duration": settings["late.duration"], "penalty.base": base, "penalty.floor": floor})
+
+
+def _delays(study: Study, log: DelayLog, grace: float, period: float, options: Options, **read: Any) -> Delays:
+    return Delays(
+        **read,
+        rows=log.rows,
+        skipped=log.skipped,
+        column=log.column,
+        grace=grace,
+        period_minutes=period,
+        rentals=len(log.minutes),
+        late=int((log.minutes > grace).sum()),
+        lateness=graces.lateness(log.minutes, grace),
+        graces=graces.graces(study, log.minutes, grace, period, options),
+    )
+
+
+def _rounded_up(amount: float) -> float:
+    """Round a penalty up to a hundredth, or to three digits if that is finer."""
+    places = max(2, 2 - math.floor(math.log10(amount))) if amount else 0
+    return min(round(math.ceil(amount * 10.0**places) / 10.0**places, places), 1e15)
+
+
+def calibrate(
+    study: StudyLike,
+    *,
+    levels: str | Sequence[float] | None = None,
+    target_pb: float | None = None,
+    data: Source | None = None,
+    delays: Source | None = None,
+    delay: str | None = None,
+    grace: float | None = None,
+    period_minutes: float | None = None,
+    sheet: str | None = None,
+    output: str | os.PathLike[str] | None = None,
+    force: bool = False,
+    seed: int | None = None,
+    engine: str | None = None,
+    workers: int | None = None,
+    progress: bool = True,
+) -> CalibrationResult:
+    """Measure p_b at each penalty, and find the smallest penalty that reaches ``target_pb`` (by default 0.01).
+
+    ``data`` holds lateness observed at several penalties, and ``delays`` return delays in minutes. Either is a
+    file or a DataFrame. ``output`` names a study file for the calibrated values.
+    """
+    started, inputs, study = time.perf_counter(), (study, data, delays), load(study, seed=seed, engine=engine)
+    amounts = _amounts(levels)
+    target = _number(
+        "--target-pb", 0.01 if target_pb is None else target_pb, 1e-9, 1, "above 0 and at most 1, as in 0.01"
+    )
+    if delays is None and (delay, grace, period_minutes) != (None, None, None):
+        raise InputError(
+            "--delay, --grace and --period-minutes describe a table of delays. Name it with --delays FILE."
+        )
+    grace = _number("--grace", grace or 0, 0, 1e9, "a number of minutes, 0 or more")
+    usual = graces.usual_period_minutes(study)
+    period = _number("--period-minutes", usual if period_minutes is None else period_minutes, 1e-3, 1e9, "above 0")
+    check_output(output, force, inputs)
+    observed = None if data is None else read_penalties(as_source(data), sheet=sheet)
+    log = None if delays is None else read_delays(as_source(delays), delay, sheet=sheet)
+
+    penalised = log is None or any(each is not None for each in (data, amounts, target_pb, study.penalty))
+    world = load(study, {"penalty": Penalty(), "late.probability": None}) if penalised and not study.penalty else study
+    warnings = idle_settings(study) + [warning for read in (observed, log) if read for warning in read.warnings]
+    found, from_data, from_delays = Calibrated(), None, None
+    with watched(workers, progress, open_ended=True) as options:
+        if log and delays is not None:
+            from_delays = _delays(study, log, grace, period, options, name=source_name(delays), sheet=sheet)
+            world = _with_delays(world, graces.late_settings(log.minutes, grace, period))
+            if from_delays.late and study.demand.arrival == "start":
+                warnings.append(
+                    "Consumers arrive at the start of each period here, so an item that is a minute late misses the "
+                    'whole next period. If they arrive through it, set demand.arrival = "spread".'
+                )
+        response, fit = world.penalty, None
+        if observed and response and data is not None:
+            fit = fit_response(observed.totals, response)
+            read: dict[str, Any] = {"rows": observed.rows, "skipped": observed.skipped, "columns": observed.columns}
+            from_data, response = PenaltyData(name=source_name(data), sheet=sheet, fit=fit, **read), fit.response
+            warnings += fit.warnings
+        elif response:
+            warnings.append(
+                f"The response to a penalty is an assumption ({'the given' if study.penalty else 'the default'} "
+                "[penalty] figures). Fit it to your own lateness with --data FILE."
+            )
+        if response:
+            found, more = calibrated(load(world, {"penalty": response}), response, fit, amounts, target, options)
+            warnings += more
+            needed = found.penalty_for_target
+            amount = _rounded_up(needed.estimate) if needed else response.amount
+            world = load(world, {"penalty": response, "penalty.amount": amount, "late.probability": None})
+        elif fit:
+            found = as_observed(world, fit, options)
+    learnt = world if response or not fit else None
+    if output is not None and learnt:
+        write_study(learnt, output)
+    elif output is not None:
+        warnings.append(f"{output} was not written, since the data give no response to put in it.")
+    return CalibrationResult(
+        **dict(found),
+        target_pb=target,
+        response=response,
+        data=from_data,
+        delays=from_delays,
+        calibrated=learnt,
+        study=study,
+        warnings=list(dict.fromkeys(warnings)),
+        provenance=provenance(started),
+    )

@@ -1,0 +1,175 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import surgesim
+from support import cars, length, near, sizes
+from surgesim.files.delays import read_delays
+from validation.intervals import Interval
+
+SHORT = length(2000, 10)
+
+
+def p_b(level):
+    return Interval(estimate=level.p_b, low=level.low, high=level.high)
+
+
+def late(amount, enforcement=1.0):
+    return 0.005 + 0.145 * math.exp(-amount * enforcement / 10)
+
+
+@pytest.mark.parametrize(("enforcement", "exact"), [(1, 10 * math.log(29)), (0.5, 20 * math.log(29))])
+def test_the_penalty_for_one_percent(enforcement, exact):
+    result = surgesim.calibrate(cars({"penalty.enforcement": enforcement}), levels=[20, 0])
+    needed = result.penalty_for_target
+    assert near(needed, exact)
+    assert 0 < needed.high - needed.low < 0.01 * exact
+    assert [level.penalty for level in result.levels] == [0, 20]
+    assert all(near(p_b(level), late(level.penalty, enforcement)) for level in result.levels)
+    assert sizes(result.at_target.design) == (120, 216, 6)
+    assert "is an assumption" in result.finding()
+
+
+@pytest.mark.parametrize(
+    ("settings", "target", "reason"),
+    [
+        ({}, 0.004, "0.5% of returns are late whatever the penalty"),
+        ({"penalty.enforcement": 0}, 0.01, "never enforced"),
+        ({"prosumers.p_need": 0.02}, 0.01, "own need"),
+    ],
+)
+def test_a_target_out_of_reach_gets_its_reason(settings, target, reason):
+    result = surgesim.calibrate(cars(settings, SHORT), target_pb=target)
+    assert result.penalty_for_target is None
+    assert "out of reach" in result.finding()
+    assert reason in result.finding()
+
+
+def test_a_target_that_is_met_already_needs_no_penalty():
+    result = surgesim.calibrate(cars(SHORT), target_pb=0.2)
+    assert result.penalty_for_target.estimate == 0
+    assert "No penalty is needed" in result.finding()
+
+
+@pytest.mark.parametrize("engine", ["counts", "events"])
+def test_only_lent_items_are_at_risk(engine):
+    asked = np.arange(1001)
+    lent = stats.binom.pmf(asked, 1000, 0.3) @ np.clip(asked - 114, 0, 216) / 216
+    assert round(lent, 3) == 0.861
+    result = surgesim.calibrate(cars({"prosumers.exposure": "lent"}, length(1000, 16)), levels=[0, 10], engine=engine)
+    assert all(near(p_b(level), lent * late(level.penalty)) for level in result.levels)
+    assert not any(near(p_b(level), late(level.penalty)) for level in result.levels)
+    assert near(result.penalty_for_target, 10 * math.log(0.145 / (0.01 / lent - 0.005)))
+
+
+def test_a_deposit_saves_little_on_chargers_and_the_report_says_so(cli, tmp_path):
+    done = cli("calibrate", "charger-deposit", "--set", "consumers=5000", "--levels", "0,33.67", "--json", "--out", ".")
+    assert [level["cost"]["analytic"] for level in done.json["levels"]] == [1_037_952, 1_001_952]
+    assert "a saving of only 3.5%" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_fitted_values_are_written_to_a_study_that_reaches_the_target(cli, tmp_path):
+    rows = "".join(f"£{amount};1.000.000;{round(1e6 * late(amount / 2))}\n" for amount in (0, 10, 30, 60, 120))
+    (tmp_path / "synthetic.csv").write_text(f"Penalty;Rentals;Late\n{rows}", "utf-8")
+    short = ["--set", "run.days=20000", "--set", "run.replications=10"]
+    result = cli("calibrate", "car-sharing", *short, "--data", "synthetic.csv", "-o", "new.toml", "--json").json
+    needed = result["penalty_for_target"]
+    assert near(Interval(**needed), 20 * math.log(29))
+    assert not any("assumption" in warning for warning in result["warnings"])
+    written = surgesim.load("new.toml")
+    assert written.penalty.value.mean == pytest.approx(20, rel=0.01)
+    assert 0 <= written.penalty.amount - needed["estimate"] <= 0.01
+    assert written.p_b == pytest.approx(0.01, rel=0.02)
+
+
+def test_a_fine_that_backfires_gets_no_recommendation(cli, shared_data, tmp_path):
+    flags = ["--set", "run.days=500", "--data", shared_data / "daycare-fine.csv", "-o", "new.toml", "--json"]
+    result = cli("calibrate", "car-sharing", *flags).json
+    assert result["penalty_for_target"] is None
+    assert any("rose" in warning for warning in result["warnings"])
+    assert [level["late_probability"] for level in result["levels"]] == [192 / 4040, 1184 / 12120]
+    assert not (tmp_path / "new.toml").exists()
+
+
+def test_real_delays(shared_data):
+    file, study = shared_data / "getaround-delays.xlsx", cars(length(30, 2), {"run.warmup_days": 0})
+    delays = surgesim.calibrate(study, delays=file, delay="delay_at_checkout_in_minutes", grace=60).delays
+    assert (delays.rentals, delays.late) == (16_346, 4386)
+    assert [each.late for each in delays.graces if each.grace in (0, 60, 120)] == [9404, 4386, 2553]
+    assert delays.skipped == {"cancelled": 3264, "no delay": 1700}
+
+
+def test_delays_become_the_studys_lateness(tmp_path):
+    synthetic = pd.DataFrame({"Delay (min)": [-5] * 60 + [30] * 20 + [60] * 10 + [90] * 5 + [150] * 5 + [None]})
+    study = surgesim.load("charge-points", length(100, 10))
+    result = surgesim.calibrate(study, delays=synthetic, grace=60, output=tmp_path / "new.toml")
+    assert (result.delays.rentals, result.delays.late, result.delays.lateness.mean) == (100, 10, 60)
+    assert result.levels == []
+    assert [each.late for each in result.delays.graces] == [40, 40, 20, 10, 5, 0]
+    assert result.delays.chosen.low < 0.05 < 0.17 < result.delays.chosen.high  # as wide as 100 rentals warrant
+    assert result.delays.graces[0].design.reserve > result.delays.chosen.design.reserve > 0
+    written = surgesim.load(tmp_path / "new.toml").late
+    assert (written.probability, written.duration.values, written.duration.weights) == (0.1, (0.5, 1.5), (5, 5))
+
+
+def test_delays_set_the_curve_through_the_penalty_in_force():
+    synthetic = pd.DataFrame({"delay": [0] * 95 + [10] * 5})
+    result = surgesim.calibrate(cars({"penalty.amount": 10}, length(100, 4)), delays=synthetic, levels=[10])
+    assert result.levels[0].late_probability == pytest.approx(0.05)
+
+
+@pytest.mark.parametrize(
+    ("text", "minutes"),
+    [
+        ("id;Delay (hours)\n1;1,5\n2;-0,25\n", [90, -15]),
+        ('Returns\n\nid,DELAY\n1,"1,184"\n2,n/a\n3,0\n', [1184, 0]),
+    ],
+)
+def test_delays_are_read_as_people_mean_them(tmp_path, text, minutes):
+    (tmp_path / "synthetic.csv").write_text(text)
+    assert read_delays(tmp_path / "synthetic.csv").minutes.tolist() == minutes
+
+
+def test_a_result_from_tables_is_reported_and_repeats(cli, tmp_path, browser):
+    (tmp_path / "a.csv").write_text("penalty,rentals,late\n0,1000,150\n10,1000,60\n20,1000,25\n40,1000,8\n")
+    (tmp_path / "b.csv").write_text("rental,=delay\n1,-4\n2,20\n3,95\n4,\n")
+    flags = ["--set", "run.days=20", "--set", "run.replications=4", "--data", "a.csv", "--delays", "b.csv"]
+    assert cli("calibrate", "charge-points", *flags, "--delay", "=delay", "--out", "out").status == 0
+    page, saved = browser.inspect(tmp_path / "out/report.html"), surgesim.load_result("out")
+    assert (page.faults, page.images) == ([], 4)
+    again = cli("calibrate", "out/study.toml", *saved.flags(), "--json").json
+    assert again | {"provenance": None} == saved.to_dict() | {"provenance": None}
+
+
+def test_workers_change_nothing():
+    one, three = (surgesim.calibrate(cars(SHORT, {"late.duration": 1}), workers=n) for n in (1, 3))
+    assert (one.levels, one.penalty_for_target) == (three.levels, three.penalty_for_target)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--levels", "0,-5"], "-5 must be a penalty of 0 or more"),
+        (["--levels", "0,ten"], "ten must be a penalty"),
+        (["--levels", "0,1,000"], "thousands mark"),
+        (["--levels", ",".join(map(str, range(51)))], "1 to 50"),
+        (["--target-pb", "5"], "at most 1"),
+        (["--target-pb", "nan"], "at most 1"),
+        (["--grace", "60"], "--delays FILE"),
+        (["--delays", "t.csv", "--grace", "-1"], "0 or more"),
+        (["--delays", "t.csv", "--delay", "dealy"], "has no column"),
+        (["--delays", "t.csv"], "only 0 and 1"),
+        (["--data", "t.csv", "-o", "t.csv", "--force"], "never replaced"),
+        (["-o", "t.csv"], "--force"),
+        (["--set", "surge.days_per_year=0"], "no declared surge day"),
+        (["--set", "design.prosumers=0"], "no prosumers"),
+    ],
+)
+def test_bad_input_is_named(cli, tmp_path, flags, message):
+    (tmp_path / "t.csv").write_text("id,late\n7,0\n8,1\n")
+    done = cli("calibrate", "car-sharing", *flags)
+    assert done.status == 2
+    assert message in done.err
