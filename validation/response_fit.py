@@ -271,7 +271,7 @@ def _profile(region: Region, late: float) -> tuple[float | None, float | None]:
         curve = region.edge[np.argmax(sign * region.edge[:, parameter])]
         gap = sign * (late - curve[parameter])
         if 0 <= gap < np.ptp(region.edge[:, parameter]):
-            curve = region.least(lambda curves: -sign * curves[..., parameter])
+            curve = region.least(lambda curves: -sign * curves[..., parameter], region.edge)
         return curve if sign * (curve[parameter] - late) > 0 else None
 
     if (above := passes(BASE, 1)) is None:
@@ -282,7 +282,7 @@ def _profile(region: Region, late: float) -> tuple[float | None, float | None]:
     crossing = curves[(curves[:, FLOOR] < late) & (late < curves[:, BASE])]
 
     def extreme(sign: int) -> float:
-        curve = Region(data, region.limit, crossing).least(lambda curves: sign * data.log_penalty(curves, late))
+        curve = region.least(lambda curves: sign * data.log_penalty(curves, late), crossing)
         # A scale at the end of its range stands for one that may be as small as you like.
         vanishing = sign > 0 and curve[SCALE] < data.bounds[0, SCALE] + 1e-6
         return 0.0 if vanishing else math.exp(data.log_penalty(curve, late))

@@ -141,7 +141,19 @@ def _scan(data: Likelihood, reach: float) -> tuple[Floats, Floats]:
         (low,), (high,) = _narrowed(steepness[None], deviances.min(axis=1)[None], reach)
         if high - low >= 0.45 * width:
             break
-    return curves.reshape(-1, 4), deviances.ravel()
+    return _with_rims(data, curves, deviances, deviances.min() + reach)
+
+
+def _with_rims(data: Likelihood, curves: Floats, deviances: Floats, limit: float) -> tuple[Floats, Floats]:
+    """Flatten a grid, and add curves that close in on each place where one of its rows crosses ``limit``."""
+    found, losses = [curves.reshape(-1, 4)], [deviances.ravel()]
+    for _ in range(2):
+        row, point = np.nonzero(np.diff(deviances <= limit, axis=1))
+        curves = np.linspace(curves[row, point], curves[row, point + 1], 6, axis=1)
+        deviances = _solve_ends(data, curves, None)
+        found.append(curves[:, 1:-1].reshape(-1, 4))
+        losses.append(deviances[:, 1:-1].ravel())
+    return np.vstack(found), np.concatenate(losses)
 
 
 def _polish(
@@ -163,17 +175,23 @@ def _polish(
 
         return {"fun": lambda step: function(start + step @ axes), "jac": slope}
 
+    steps: list[Floats] = []
     found = minimize(
         x0=np.zeros(len(axes)),
         method="SLSQP",
         bounds=((bounds - start) / units).T[free],
         constraints=[{"type": "ineq", **with_slope(slack)}] if slack else [],
         options={"ftol": 1e-7, "maxiter": 60},
+        callback=steps.append,
         **with_slope(objective),
     )
-    end = np.clip(start + found.x @ axes, *bounds)
-    allowed = end[FLOOR] <= end[BASE] and (slack is None or slack(end) > -1e-3)
-    return np.asarray(end if allowed and objective(end) < objective(start) else start)
+    # The optimiser may wander off at a cliff, so the answer is the best allowed point on its way.
+    tried = np.clip(start + np.array([*steps, found.x]) @ axes, *bounds)
+    allowed = tried[:, FLOOR] <= tried[:, BASE]
+    if slack:
+        allowed &= slack(tried) > -1e-4
+    tried = np.vstack([start, tried[allowed]])
+    return np.asarray(tried[objective(tried).argmin()])
 
 
 def best_curve(data: Likelihood, reach: float, floor: float | None = None, steepness: float | None = None) -> Floats:
@@ -202,23 +220,31 @@ def best_curve(data: Likelihood, reach: float, floor: float | None = None, steep
 
 @dataclass(frozen=True)
 class Region:
-    """The curves whose deviance is at most ``limit``, and a sample of its edge."""
+    """The curves whose deviance is at most ``limit``, which is ``reach`` above the least.
+
+    ``edge`` holds the best curve, and then a sample of those at the limit.
+    """
 
     data: Likelihood
     limit: float
+    reach: float
     edge: Floats
 
-    def least(self, objective: Callable[[Floats], Floats]) -> Floats:
-        """Return the curve of the region on which ``objective`` is least."""
-        values = objective(self.edge)
+    def least(self, objective: Callable[[Floats], Floats], starts: Floats) -> Floats:
+        """Return the curve of the region on which ``objective`` is least, searching from the best of ``starts``."""
+        values = objective(starts)
         units, spread = np.maximum(self.edge.std(axis=0), 1e-12), max(float(values.std()), 1e-12)
-        return _polish(
-            lambda curves: objective(curves) / spread,
-            self.edge[values.argmin()],
-            units,
-            self.data.bounds,
-            lambda curves: self.limit - self.data.deviance(curves),
-        )
+        curve: Floats = starts[values.argmin()]
+        # The second, shorter steps get further where the first overshot.
+        for stride in (1, 0.1):
+            curve = _polish(
+                lambda curves: objective(curves) / spread,
+                curve,
+                stride * units,
+                self.data.bounds,
+                lambda curves: (self.limit - self.data.deviance(curves)) / self.reach,
+            )
+        return curve
 
 
 @lru_cache(maxsize=4)
@@ -243,8 +269,8 @@ def likelihood_region(data: Likelihood, reach: float) -> Region:
         return (centres[..., FLOOR] + distance * floor_step).clip(0, base), base
 
     distance = np.zeros_like(floor_step)
-    for stride in math.sqrt(reach) / 2.0 ** np.arange(7):
+    for stride in 2 * math.sqrt(reach) / 2.0 ** np.arange(8):
         distance += stride * (data.deviance_of(_mix(*ends(distance + stride), undeterred)) <= limit)
     edge = np.repeat(centres, len(angles), axis=1)
     edge[..., FLOOR], edge[..., BASE] = ends(distance)
-    return Region(data, limit, np.vstack([best, edge.reshape(-1, 4)]))
+    return Region(data, limit, reach, np.vstack([best, edge.reshape(-1, 4)]))

@@ -20,10 +20,16 @@ def _excess(rentals: Floats, late: Floats, other_rentals: Floats, other_late: Fl
 
 
 def falls(rentals: Floats, late: Floats) -> bool:
-    """Tell whether, at some cut, the levels below are significantly later than those above."""
+    """Tell whether the levels below some cut are significantly later than those above.
+
+    Trying every cut raises the bar, unless there is also a trend over all levels (Cochran and Armitage, on ranks).
+    """
     below, late_below = rentals.cumsum()[:-1], late.cumsum()[:-1]
     scores = _excess(below, late_below, rentals.sum() - below, late.sum() - late_below)
-    return bool(scores.max() > -ndtri(ALPHA / 2 / len(scores)))
+    ranks = rentals.cumsum() - rentals / 2 - rentals.sum() / 2
+    share = late.sum() / rentals.sum()
+    trend = ranks @ late < ndtri(ALPHA / 2) * np.sqrt(share * (1 - share) * (rentals @ ranks**2))
+    return bool(scores.max() > -ndtri(ALPHA / 2 / (1 if trend else len(scores))))
 
 
 def clearest_rise(rentals: Floats, late: Floats) -> tuple[int, int] | None:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from configs.errors import InputError
-from surgesim.files.cells import CURRENCY, Column, each, is_missing, key, plain
+from surgesim.files.cells import CURRENCY, TOTAL, Column, each, is_missing, key, plain
 from surgesim.files.numbers import parse_numbers
 from surgesim.files.tables import Table, read_table
 
@@ -23,7 +23,7 @@ _NAMES = {
 }
 _COUNTING = "number num no nr of n count total all"
 _EXTRAS = {
-    "penalty": "late lateness overdue overstay return returns amount level size value security in per for rental "
+    "penalty": "late lateness overdue overstay return returns amount level size value security in "
     "gbp eur usd chf nok sek dkk kr pounds euros dollars",
     "rentals": f"{_COUNTING} rental booking trip observed",
     "late": f"{_COUNTING} {_NAMES['rentals']} is was were returned return rental flag yes y true false or on time",
@@ -36,6 +36,7 @@ _ANSWERS = {
     **dict.fromkeys(("yes", "y", "true", "t", "late", "overdue", "delayed"), 1.0),
     **dict.fromkeys(("no", "n", "false", "f", "on time", "ontime", "in time", "not late", "early"), 0.0),
 }
+_UNIT = r"[(\[](.*?)[)\]]"
 _NO_PENALTY = re.compile(r"none|nil|free|no \w+")
 _THREE_PLACES = re.compile(r"\D*[1-9]\d{0,2}([.,])(\d{3})\D*")
 _FORMS = "Give the columns penalty, rentals and late, or penalty and late (yes or no) with one row for each rental."
@@ -64,7 +65,8 @@ def read_penalties(source: str | Path | pd.DataFrame, *, sheet: str | None = Non
     """
     table = read_table(source, sheet=sheet, expect=_likely_names())
     columns = _choose_columns(table)
-    _refuse_lost_rentals(table, columns)
+    _sort_odd_rows(table, columns)
+    columns = {role: table.column(column.name) for role, column in columns.items()}
     rows = pd.DataFrame({"penalty": _parse_penalties(columns["penalty"])})
     if "rentals" in columns:
         rows["rentals"], rows["late"] = _parse_totals(table, columns, rows["penalty"])
@@ -94,10 +96,12 @@ def _spaced(name: str) -> str:
 
 
 def _plays(role: str, name: str) -> bool:
-    words = set(re.findall(r"[^\W\d_]+", re.sub(r"\(.*?\)|\[.*?\]", " ", _spaced(name)).replace("pick-up", "pickup")))
-    names = set(_NAMES[role].split())
-    if role != "penalty" and _NOT_A_COUNT.search(_spaced(name)):
+    text = _spaced(name).replace("pick-up", "pickup")
+    if role == "penalty":
+        text = re.sub(rf"{_UNIT}|(?:per|for) (?:late )?(?:rental|return)", " ", text)
+    elif _NOT_A_COUNT.search(text):
         return False
+    words, names = set(re.findall(r"[^\W\d_]+", text)), set(_NAMES[role].split())
     return bool(words & names) and words <= names | set(_EXTRAS[role].split())
 
 
@@ -119,6 +123,8 @@ def _choose_columns(table: Table) -> dict[str, Column]:
             columns[role] = table.column(found[0])
             if others := [name for name in rivals if name not in found]:
                 table.warnings.append(f"Read {role} from the column {found[0]}, not from {' or '.join(others)}.")
+            elif re.fullmatch(r"(?:fee|charge|total|count|n)\W*", _spaced(found[0])):
+                table.warnings.append(f"Took the column {found[0]} for the {role}. Rename it if it is something else.")
         elif role != "rentals":
             raise _no_column(table, role)
     return columns
@@ -151,13 +157,20 @@ def _answers(cells: pd.Series) -> np.ndarray:
     return each(cells, lambda cell: _ANSWERS.get(_answer_text(cell), np.nan), float)
 
 
-def _refuse_lost_rentals(table: Table, columns: dict[str, Column]) -> None:
-    """Refuse rentals that were taken for notes because they hold no number, as in ``none,yes``."""
-    penalty, late = (table.text_rows[columns[role].name] for role in ("penalty", "late"))
-    header = each(penalty, lambda cell: _plays("penalty", str(cell)), bool)
-    replace(columns["penalty"], cells=penalty).refuse(
-        ~np.isnan(_answers(late)) & ~header, "is not an amount. Write 0 for no penalty, or remove the row."
-    )
+def _sort_odd_rows(table: Table, columns: dict[str, Column]) -> None:
+    """Take back rentals that passed for notes because they hold no number, as in ``none,yes``, and drop totals."""
+    notes = table.text_rows
+    penalty, late = columns["penalty"].name, columns["late"].name
+    header = each(notes[penalty], lambda cell: key(cell) == key(penalty), bool)
+    rentals = ~np.isnan(_answers(notes[late])) & ~header
+    if rentals.any():
+        del table.skipped["only text"]
+        table.warnings[:] = [warning for warning in table.warnings if "(only text)" not in warning]
+        table.skip(notes.index[~rentals], "only text")
+        table.cells = pd.concat([table.cells, notes[rentals]]).sort_index()
+    total = each(table.cells[late], lambda cell: bool(TOTAL.fullmatch(plain(cell).rstrip(":"))), bool)
+    table.skip(table.cells.index[total], "total")
+    table.cells = table.cells[~total]
 
 
 def _marks(column: Column) -> np.ndarray:
@@ -188,6 +201,9 @@ def _parse_penalties(column: Column) -> pd.Series:
             (marks != "") & (penalties < 1000) & ~computed,
             "could have a thousands mark or a decimal mark. Write it with no thousands mark and two decimal places.",
         )
+    unit = re.search(_UNIT, _spaced(column.name))
+    if unit and not re.fullmatch(rf"(?:in )?(?:{CURRENCY}|pounds|euros|dollars)", unit[1]):
+        column.warnings.append(f"Took {column.name} as it stands. It must be in the currency of the study's costs.")
     signs = each(cells, _currency, object)
     if len(named := pd.unique(signs[signs != ""])) > 1:
         raise column.error(signs == named[1], "is in another currency than the rows above. Convert them to one.")
@@ -206,10 +222,13 @@ def _parse_counts(column: Column, remedy: str) -> pd.Series:
         f"is a share, a time or an amount, not a count. {remedy}",
     )
     marks = _marks(column)
-    if (marks == column.decimal).any():
+    if column.decimal == "," and (marks == ",").any():
         # A bare 192 shows that the column is not written to three decimal places.
         bare = each(column.cells, lambda cell: plain(cell).isdecimal(), bool).any()
-        column = replace(column, decimal="." if bare and column.decimal == "," else None)
+        column = replace(column, decimal="." if bare else None)
+    elif column.decimal == "." and all(".000" in str(cell) for cell in column.cells[marks == "."]):
+        # Read with a decimal point, 2.000 would pass as a whole number.
+        column = replace(column, decimal=None) if (marks == ".").any() else column
     try:
         counts = parse_numbers(column, whole=True)
     except InputError as error:
@@ -243,7 +262,7 @@ def _parse_answers(column: Column) -> pd.Series:
 def _parse_totals(table: Table, columns: dict[str, Column], penalties: pd.Series) -> tuple[pd.Series, pd.Series]:
     """Return each row's rentals and late rentals, where a column counts the rentals."""
     how_many, how_late = columns["rentals"], columns["late"]
-    rentals = _parse_counts(how_many, "Give the number of rentals at that penalty.")
+    rentals = _parse_counts(how_many, "Give the number of rentals or, if each row is one rental, remove this column.")
     worded = not np.isnan(_answers(how_late.cells)).all()
     if worded:
         late = _parse_answers(how_late)
@@ -255,7 +274,8 @@ def _parse_totals(table: Table, columns: dict[str, Column], penalties: pd.Series
             table.warnings.append(f"Read {how_many.name} as the number of rentals that were late, or on time.")
             return rentals, rentals * late
         numbered = len(rentals) > 3 and (rentals.diff().dropna() == 1).all()
-        if worded or numbered or (not repeated and penalties.duplicated().any()):
+        vague = repeated and _spaced(how_many.name) in ("total", "count", "n")
+        if worded or numbered or vague or (not repeated and penalties.duplicated().any()):
             raise how_many.error(
                 rentals > 1,
                 f"may not be a total, since {how_late.name} only says yes or no. If each row is one rental, remove "

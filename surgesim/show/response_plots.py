@@ -23,7 +23,7 @@ def fit_against_data(fit: ResponseFit, currency: str, target_late: float | None)
         capsize=3,
         color=canvas.INK,
         zorder=3,
-        label="Observed, with 95% interval",
+        label="Observed (95%)",
     )
     last = right = penalties[-1]
     top = max(high.max(), target_late or 0)
@@ -40,7 +40,7 @@ def fit_against_data(fit: ResponseFit, currency: str, target_late: float | None)
         axes.fill_between(grid, below, above, color=canvas.BLUE, alpha=0.2, linewidth=0, label="95% band")
         if needed is not None and needed <= right:
             marked = min(target_late or 0, fit.response.base)
-            axes.plot(needed, marked, "D", color=canvas.VERMILION, zorder=4, label="Penalty for the target")
+            axes.plot(needed, marked, "D", color=canvas.VERMILION, zorder=4, label="Penalty needed")
         top = max(top, min(above[0], 1.5 * top))
     if target_late is not None:
         axes.axhline(target_late, label="Target", **canvas.TARGET)
