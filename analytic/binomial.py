@@ -38,9 +38,9 @@ def items_needed(trials: int, p: float, target: float) -> int:
 def terms(study: Study, design: Design, scenario: Scenario) -> tuple[int, int, float]:
     """Return a scenario's items, the number who may ask, and the chance that each does."""
     if scenario == "normal":
-        return design.pool, study.consumers, study.demand.p_normal
+        return design.pool, study.consumers, study.demand.normal_chance
     if scenario == "surge":
-        return design.surge_items, study.consumers, study.demand.p_surge
+        return design.surge_items, study.consumers, study.demand.surge_chance
     return design.reserve, design.prosumers, study.p_b
 
 

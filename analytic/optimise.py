@@ -13,8 +13,8 @@ from configs.study import Design, Study
 def _needs(study: Study) -> tuple[int, int]:
     """Return the items that consumers need on a normal day and on a surge day."""
     return (
-        items_needed(study.consumers, study.demand.p_normal, study.targets.normal),
-        items_needed(study.consumers, study.demand.p_surge, study.targets.surge),
+        items_needed(study.consumers, study.demand.normal_chance, study.targets.normal),
+        items_needed(study.consumers, study.demand.surge_chance, study.targets.surge),
     )
 
 

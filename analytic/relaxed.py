@@ -90,8 +90,8 @@ def relax(study: Study) -> Relaxation:
     the cheaper answer that converged is kept.
     """
     discount, item, prosumer = fit_discount(study), study.cost.item, float(Prices(study).prosumer)
-    normal = max(_quantile(study.consumers, study.demand.p_normal, study.targets.normal), 0)
-    surge = max(_quantile(study.consumers, study.demand.p_surge, study.targets.surge), 0)
+    normal = max(_quantile(study.consumers, study.demand.normal_chance, study.targets.normal), 0)
+    surge = max(_quantile(study.consumers, study.demand.surge_chance, study.targets.surge), 0)
     # The solver sees sizes in units of the largest need, and costs in units of the dearer supply.
     unit, price = max(normal, surge, 1), max(item, prosumer) or 1
     most = study.consumers / unit
@@ -146,8 +146,8 @@ def repair(study: Study, pool: float) -> Design:
     need. Prosumers and reserve are then the fewest that meet the other two targets. The cheaper of the
     two at the real discount is kept.
     """
-    normal = items_needed(study.consumers, study.demand.p_normal, study.targets.normal)
-    surge = items_needed(study.consumers, study.demand.p_surge, study.targets.surge)
+    normal = items_needed(study.consumers, study.demand.normal_chance, study.targets.normal)
+    surge = items_needed(study.consumers, study.demand.surge_chance, study.targets.surge)
 
     def covers(reserve: int, size: int) -> bool:
         return reaches(reserve, max(surge - size, 0) + reserve, study.p_b, study.targets.reserve)

@@ -9,7 +9,19 @@ from pydantic import Field, field_validator, model_validator
 
 from configs.penalty import Penalty
 from configs.stress import Stress
-from configs.values import Amount, Correlation, Duration, Number, Probability, Section, Whole, Word, average, declare
+from configs.values import (
+    Amount,
+    Correlation,
+    Duration,
+    Number,
+    Probability,
+    Proportion,
+    Section,
+    Whole,
+    Word,
+    average,
+    declare,
+)
 
 FORMAT = 1
 MAX_CONSUMERS = 100_000_000
@@ -31,6 +43,9 @@ class Segment(Section):
 class Demand(Section):
     p_normal: Probability = declare(..., "chance that a consumer asks in a period of a normal day")
     p_surge: Probability = declare(..., "the same on a surge day")
+    drift: Annotated[Proportion, Field(ge=0, le=1000)] = declare(
+        0.0, "allowance for a rise in demand: 0.2 raises both chances by a fifth"
+    )
     correlation: Correlation = declare(0.0, "of two consumers' requests on one day")
     persistence: Correlation = declare(0.0, "how closely a day's demand follows the last; needs correlation")
     arrival: Annotated[Literal["start", "spread"], Word] = declare(
@@ -47,6 +62,16 @@ class Demand(Section):
     by_month: Annotated[tuple[Amount, ...], Field(min_length=12, max_length=12)] | None = declare(
         None, "January first", [1, 1, 1, 1, 1, 1, 2, 2, 1, 1, 1, 1]
     )
+
+    @property
+    def normal_chance(self) -> float:
+        """``p_normal`` with the allowance for drift."""
+        return min(self.p_normal * (1 + self.drift), 1.0)
+
+    @property
+    def surge_chance(self) -> float:
+        """``p_surge`` with the allowance for drift."""
+        return min(self.p_surge * (1 + self.drift), 1.0)
 
     @field_validator("by_period", "by_weekday", "by_month")
     @classmethod

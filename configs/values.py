@@ -67,7 +67,8 @@ Word = BeforeValidator(_word)
 Whole = Annotated[int, BeforeValidator(_whole)]
 Number = Annotated[float, BeforeValidator(_number)]
 Amount = Annotated[Number, Field(ge=0, le=1e15)]
-Probability = Annotated[float, BeforeValidator(_percentage), AfterValidator(_probability)]
+Proportion = Annotated[float, BeforeValidator(_percentage)]
+Probability = Annotated[Proportion, AfterValidator(_probability)]
 Correlation = Annotated[Probability, Field(le=0.99)]
 
 _PARAMETERS = {

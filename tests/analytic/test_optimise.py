@@ -121,3 +121,13 @@ def test_a_partial_design_is_completed(fixed, design):
 def test_smallest_finds_the_threshold_from_any_guess(low, high, threshold, guess):
     expected = next((n for n in range(low, high + 1) if n >= threshold), None)
     assert smallest(lambda n: n >= threshold, low, high, guess) == expected
+
+
+def test_drift_raises_both_chances_in_the_model_and_the_simulation():
+    short = {"run.days": 500, "run.replications": 4}
+    drifting = surgesim.validate(surgesim.load("car-sharing", short | {"demand.drift": "25%"}))
+    raised = surgesim.validate(
+        surgesim.load("car-sharing", short | {"demand.p_normal": 0.125, "demand.p_surge": 0.375})
+    )
+    assert (drifting.design, drifting.qos) == (raised.design, raised.qos)
+    assert drifting.design.pool > 120
