@@ -77,7 +77,8 @@ def _needed(response: Penalty, fit: ResponseFit | None, late: Interval | None) -
         return NeededPenalty(estimate=estimate, low=low, high=high), []
     found = recommend(fit, late.estimate)
     if found.estimate is None:
-        return f"on the fitted curve {floor}", found.warnings
+        chance = "; the data do not rule out a lower share" * (found.low is not None)
+        return f"on the fitted curve {floor}{chance}", found.warnings
     low, high = recommend(fit, late.high).low, recommend(fit, late.low).high
     needed = NeededPenalty(
         estimate=found.estimate,
