@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from configs.errors import InputError
-from surgesim.cli.commands import app
+from surgesim.cli.app import app
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
 

@@ -139,3 +139,10 @@ def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing_behind(tmp_path):
         process.communicate()
         os.close(screen)
         os.close(terminal)
+
+
+def test_design_writes_a_study_that_holds_its_design(cli):
+    cli("init", "-o", "study.toml")
+    assert cli("design", "study.toml", "-o", "study.toml", "--force").status == 2
+    assert cli("design", "study.toml", "--set", "consumers=5000", "-o", "sized.toml").status == 0
+    assert dict(surgesim.load("sized.toml").design) == {"pool": 544, "prosumers": 1040, "reserve": 17}

@@ -1,42 +1,17 @@
-"""The commands. Each one passes its flags to the function of the same name in ``surgesim``."""
+"""The commands that work on a study. Each one passes its flags to the function of the same name in ``surgesim``."""
 
 import sys
 import time
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
 from typer import Argument, Option
 
 import surgesim
 from surgesim.cli import options as flag
 from surgesim.cli.output import Output, print_json
 
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
 
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        print(f"surgesim {surgesim.__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _surgesim(
-    version: Annotated[
-        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    """Size and stress-test sharing schemes with surge sourcing. Try: surgesim validate car-sharing"""
-
-
-@app.command()
 def init(
     preset: Annotated[str, Argument(metavar="[PRESET]", help="The study to start from.")] = "car-sharing",
     output: Annotated[
@@ -62,7 +37,6 @@ def init(
         print(f"Wrote {output}. Edit it, then run: surgesim validate {output}" if output else to_toml(study))
 
 
-@app.command()
 def design(
     study: flag.Study,
     method: Annotated[
@@ -71,6 +45,10 @@ def design(
     robust: Annotated[
         bool, Option("--robust", help="Meet the targets in the study's own world, by simulation.")
     ] = False,
+    written: Annotated[
+        Path | None, Option("-o", "--output", metavar="FILE", help="Write the study with the design found.")
+    ] = None,
+    force: flag.Force = False,
     settings: flag.Settings = None,
     seed: flag.Seed = None,
     engine: flag.Engine = None,
@@ -80,11 +58,17 @@ def design(
     pdf: flag.Pdf = False,
 ) -> None:
     """Find the cheapest pool, prosumers and reserve."""
+    from surgesim.studies import check_output, write_study
+
     output, loaded = Output(as_json, out, pdf, study), surgesim.load(study, settings, seed=seed, engine=engine)
-    output.deliver(surgesim.design(loaded, method=method, robust=robust, workers=workers))
+    check_output(written, force, [study])
+    result = surgesim.design(loaded, method=method, robust=robust, workers=workers)
+    if written:
+        write_study(surgesim.load(result.study, {"design": result.design}), written)
+        print(f"Wrote {written}. To check it, run: surgesim validate {written}", file=sys.stderr)
+    output.deliver(result)
 
 
-@app.command()
 def validate(
     study: flag.Study,
     settings: flag.Settings = None,
@@ -103,7 +87,6 @@ def validate(
     output.deliver(surgesim.validate(loaded, workers=workers))
 
 
-@app.command()
 def simulate(
     study: flag.Study,
     trace: Annotated[Path | None, Option(metavar="FILE", help="Write every event to this CSV file.")] = None,
@@ -120,7 +103,6 @@ def simulate(
     output.deliver(surgesim.simulate(loaded, trace=trace, workers=workers))
 
 
-@app.command()
 def stress(
     study: flag.Study,
     settings: flag.Settings = None,
@@ -136,7 +118,6 @@ def stress(
     output.deliver(surgesim.stress(loaded, workers=workers))
 
 
-@app.command()
 def curves(
     study: flag.Study,
     settings: flag.Settings = None,
@@ -152,7 +133,6 @@ def curves(
     output.deliver(surgesim.curves(loaded, workers=workers))
 
 
-@app.command()
 def split(
     study: flag.Study,
     goal: Annotated[
@@ -181,7 +161,6 @@ def split(
     output.deliver(surgesim.split(loaded, goal, method=method, qos=qos, workers=workers, **aimd))
 
 
-@app.command()
 def calibrate(
     study: flag.Study,
     levels: Annotated[str | None, Option(metavar="0,10,20", help="The penalties to simulate.")] = None,
@@ -234,27 +213,6 @@ def calibrate(
     output.deliver(result)
 
 
-@app.command()
-def replay(
-    log: flag.Log,
-    pool: Annotated[int, Option(metavar="M", help="The number of items.")],
-    time: flag.Time = None,
-    count: flag.Count = None,
-    sheet: flag.Sheet = None,
-    date_format: flag.DateFormat = None,
-    timezone: flag.Timezone = None,
-    as_json: flag.Json = False,
-    out: flag.Out = None,
-    pdf: flag.Pdf = False,
-) -> None:
-    """See how a pool would have served a table of real requests per day or hour."""
-    output = Output(as_json, out, pdf, log)
-    output.deliver(
-        surgesim.replay(log, pool, time=time, count=count, sheet=sheet, date_format=date_format, timezone=timezone)
-    )
-
-
-@app.command()
 def reproduce(
     seed: flag.Seed = None,
     workers: flag.Workers = None,

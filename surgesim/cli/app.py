@@ -1,0 +1,37 @@
+"""The command line's list of commands."""
+
+from typing import Annotated
+
+import typer
+from typer import Option
+
+import surgesim
+from surgesim.cli.log_commands import backtest, fit, replay
+from surgesim.cli.study_commands import calibrate, curves, design, init, reproduce, simulate, split, stress, validate
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"surgesim {surgesim.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _surgesim(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Size and stress-test sharing schemes with surge sourcing. Try: surgesim validate car-sharing"""
+
+
+for _command in (init, design, validate, simulate, stress, curves, split, calibrate, replay, fit, backtest, reproduce):
+    app.command()(_command)
