@@ -1,5 +1,6 @@
 """A table of requests per day, hour or other regular period."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, tzinfo
 from pathlib import Path
@@ -19,6 +20,7 @@ from surgesim.files.guesses import (
     hour_columns,
     site_columns,
 )
+from surgesim.files.joined import Joined, first_copies, join, places, refuse_mixed_offsets, stack
 from surgesim.files.numbers import parse_numbers
 from surgesim.files.periods import Period, describe_gaps, find_period
 from surgesim.files.tables import Table, read_table
@@ -35,10 +37,12 @@ class CountLog:
     ``counts`` has one entry for each period in the table, in time order; missing periods are absent.
     Its index is naive, and repeats the hour in which the clocks went back, unless periods are shorter
     than a day and a time zone or UTC offsets were given. ``rows`` counts the data rows, used or not.
+    ``seconds`` is the length of the period.
     """
 
     counts: pd.Series
     period: str
+    seconds: int
     rows: int
     first_day: date
     last_day: date
@@ -64,10 +68,32 @@ def read_counts(
     zone = None if timezone is None else find_zone(timezone)
     expect = [*(time.split("+") if time else TIME_WORDS), *([count] if count else COUNT_WORDS)]
     table = read_table(source, sheet=sheet, expect=expect)
-    when, how_many = _choose_columns(table, time, count)
+    return counts_from([table], [table.name], time=time, count=count, date_format=date_format, zone=zone)
 
-    rows = parse_times(*when, date_format=date_format, zone=zone).assign(count=_parse_counts(how_many))
-    rows = _drop_unusable(table, when[0], how_many, rows)
+
+def counts_from(
+    tables: Sequence[Table],
+    labels: Sequence[str],
+    *,
+    time: str | None,
+    count: str | None,
+    date_format: str | None,
+    zone: tzinfo | None,
+) -> CountLog:
+    """Read tables as one table of counts. Each has its own columns, decimal mark and form of date."""
+    frames, roles = [], []
+    for part in tables:
+        when, how_many = _choose_columns(part, time, count)
+        rows = parse_times(*when, date_format=date_format, zone=zone).assign(count=_parse_counts(how_many))
+        frames.append(_drop_unusable(part, when[0], how_many, rows))
+        roles.append([how_many.name, *(column.name for column in when)])
+    table = join(tables, labels, [[*names, names[-1]] for names in roles])
+    how_many, *when = map(table.column, roles[0])
+    rows = stack(frames)
+    if len(tables) > 1:
+        _refuse_mixed_periods(table, frames)
+        rows = _drop_overlap(table, rows, site_columns(table, roles[0]), zone)
+    rows = _drop_strays(table, rows)
     period = _regular_period(when[-1], rows)
     sites = site_columns(table, [column.name for column in (*when, how_many)])
     if period.seconds >= DAY:
@@ -86,6 +112,7 @@ def read_counts(
     return CountLog(
         counts=pd.Series(rows["count"].to_numpy(np.int64), index=index.rename("time"), name="requests"),
         period=period.name,
+        seconds=period.seconds,
         rows=len(table.cells),
         first_day=first,
         last_day=last,
@@ -131,6 +158,34 @@ def _drop_unusable(table: Table, when: Column, how_many: Column, rows: pd.DataFr
     rows = rows[rows["count"].notna()]
     if rows.empty:
         raise InputError(f"{table.name}: column {how_many.name} holds no counts. Name another with --count.")
+    return rows
+
+
+def _refuse_mixed_periods(table: Joined, frames: Sequence[pd.DataFrame]) -> None:
+    """Refuse days beside hours, say. A table of a few rows cannot show its period."""
+    periods = {
+        period.name: source
+        for source, frame in zip(table.sources, frames, strict=True)
+        if frame["local"].nunique() > 2 and (period := find_period(frame["local"].to_numpy()))
+    }
+    if len(periods) > 1:
+        (one, first), (other, second) = list(periods.items())[:2]
+        raise InputError(f"{first} has one row per {one}, and {second} one per {other}. Give files of one period.")
+
+
+def _drop_overlap(table: Joined, rows: pd.DataFrame, sites: list[str], zone: tzinfo | None) -> pd.DataFrame:
+    """Drop the rows that an earlier table holds too, with the same count."""
+    if zone is None:
+        refuse_mixed_offsets(table, rows["offset"])
+    elif rows["offset"].isna().any():
+        rows = rows.assign(offset=np.nan)  # All are on the zone's wall clock by now.
+    values = rows[["count"]].assign(time=rows["local"] - rows["offset"].fillna(0))
+    copies = first_copies(table, values, sites) != places(rows.index)
+    table.skip(rows.index[copies], "duplicate", "An earlier file has the same counts.")
+    return rows[~copies]
+
+
+def _drop_strays(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     stray = find_strays(rows["local"].to_numpy())
     if stray.any():
         day = show_day(rows["local"][stray].iloc[0])
@@ -143,7 +198,7 @@ def _regular_period(when: Column, rows: pd.DataFrame) -> Period:
     if period is None:
         raise InputError(
             f"{when.source}: the times in column {when.name} follow no regular period. "
-            "If each row is one rental, first count the rows of each day or hour."
+            "If each row is one rental, leave out --count and name its --end or --user."
         )
     phase = rows["local"] % min(period.seconds, DAY)
     # A daily table may be stamped at any time of day, so long as each day has only one.
@@ -194,7 +249,7 @@ def _place_clock_changes(
 
 
 def _merge_repeats(
-    table: Table, when: list[Column], how_many: Column, rows: pd.DataFrame, sites: list[str], period: Period
+    table: Joined, when: list[Column], how_many: Column, rows: pd.DataFrame, sites: list[str], period: Period
 ) -> pd.DataFrame:
     """Return one row a period, in order: copies are dropped, sites are added, and other repeats refused."""
     if rows["instant"].is_unique:
@@ -218,7 +273,9 @@ def _merge_repeats(
             + (", or give --timezone if the clocks went back." if period.seconds < DAY else ".")
         )
         first = rows.index[rows["instant"] == rows["instant"][clashes].iloc[0]][0]
-        raise when[0].error(_marked(when[0], rows.index[clashes]), f"is the same time as row {first}. {remedy}")
+        raise when[0].error(
+            _marked(when[0], rows.index[clashes]), f"is the same time as row {table.row(first)}. {remedy}"
+        )
     for site in map(table.column, sites):
         site.refuse(
             each(site.cells, lambda cell: bool(TOTAL.fullmatch(plain(cell).removesuffix(" sites"))), bool),

@@ -25,6 +25,18 @@ _CLOCK_START = re.compile(r"(?:,? +|(?<=\d)t)(?=\d\d?(?::\d\d| ?[ap]\.?m))|(?<=\
 _FORMAT_WORDS = {"yyyy": "%Y", "yy": "%y", "mmmm": "%B", "mmm": "%b", "mm": "%m", "dd": "%d"}
 _FORMAT_WORDS |= {"m": "%m", "d": "%d"}
 
+SWAPPED = (
+    "seems to have its day and month swapped, like every date there whose day is 12 or less. "
+    "Export the dates again or, if all are written year first, give --date-format '%Y-%d-%m'."
+)
+
+
+def has_time_of_day(cell: object) -> bool:
+    """Tell whether a cell that holds a date also holds a time other than midnight."""
+    day, clock = _split(plain(cell))
+    seconds = _read_day(day, "ymd")
+    return bool(read_clocks([clock])[0][0] > 0 or (np.isfinite(seconds) and seconds % DAY))
+
 
 def looks_like_date(cell: object, *, numbers: bool = False) -> bool:
     """Tell whether a cell could be a date. A bare number counts only with ``numbers``."""
@@ -149,7 +161,7 @@ def _read_day(text: str, order: str) -> float:
 
     ``order`` applies only where the text leaves it open, so not after a leading four-digit year.
     """
-    if not re.search(r"\d", text) or is_missing(text):
+    if not re.search(r"\d", text) or is_missing(text) or re.fullmatch(r"0+([-/.])0+\1+0+", text):
         return np.nan
     if _SERIAL.fullmatch(text):
         return round((float(text.replace(",", ".")) - _EXCEL_EPOCH) * DAY / 5) * 5
@@ -206,21 +218,30 @@ def _read_formatted(text: str, date_format: str) -> float:
     return _read_day(text, "ymd") if _ISO.fullmatch(text) or not re.search(r"[1-9]", text) else np.inf
 
 
+def swap_days(numbers: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Exchange the day and the month of days since 1970, wherever the day is 12 or less."""
+    months = numbers.astype("datetime64[D]").astype("datetime64[M]")
+    day, month = numbers - months.astype("datetime64[D]").astype(np.int64), months.astype(np.int64) % 12
+    swapped = (months.astype(np.int64) - month + day).astype("datetime64[M]").astype("datetime64[D]")
+    return np.where(day < 12, swapped.astype(np.int64) + month, numbers)
+
+
 def _refuse_swapped(column: Column, local: Seconds) -> None:
     """Refuse dates whose day and month a spreadsheet exchanged wherever the day was 12 or less.
 
-    The sign is a column that jumps about the calendar as written, and runs in order once they are put back.
+    One sign is a column that jumps about the calendar as written, and runs in order once they are put back.
+    The other, which survives sorting, is a calendar full of holes that then close.
     """
     numbers = pd.unique(local[~np.isnan(local)] // DAY).astype(np.int64)
-    days = pd.DatetimeIndex(numbers.astype("datetime64[D]"))
-    early = days.day <= 12
-    if early.all() or days.is_monotonic_increasing or days.is_monotonic_decreasing:
+    if len(numbers):
+        numbers = numbers[np.abs(numbers - np.median(numbers)) < 10 * 365]  # One stray date would drown both signs.
+    mended = swap_days(numbers)
+    moved = mended != numbers
+    if not moved.any() or (pd.DatetimeIndex(numbers.astype("datetime64[D]")).day <= 12).all():
         return
-    months = ((days.year - 1970) * 12 + days.day - 1).to_numpy(np.int64).astype("datetime64[M]")
-    mended = np.where(early, months.astype("datetime64[D]").astype(np.int64) + days.month - 1, numbers)
-    if 4 * np.abs(np.diff(mended)).sum() < np.abs(np.diff(numbers)).sum():
-        raise column.error(
-            local // DAY == numbers[np.argmax(mended != numbers)],
-            "seems to have its day and month swapped, like every date there whose day is 12 or less. "
-            "Export the dates again or, if all are written year first, give --date-format '%Y-%d-%m'.",
-        )
+    steps = np.diff(numbers)
+    in_order = (steps > 0).all() or (steps < 0).all()
+    jumps = not in_order and 4 * np.abs(np.diff(mended)).sum() < np.abs(steps).sum()
+    holes, holes_left = (int((np.diff(np.sort(days)) > 14).sum()) for days in (numbers, mended))
+    if jumps or (holes >= 4 and 4 * holes_left < holes):
+        raise column.error(local // DAY == numbers[np.argmax(moved)], SWAPPED)

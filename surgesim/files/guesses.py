@@ -23,6 +23,7 @@ COUNT_WORDS = _vocabulary(
 )
 _HOUR_WORDS = _vocabulary("hr hour time stunde uhrzeit heure hora")
 _SITE_WORDS = _vocabulary("site station location depot branch zone area region city garage hub type category")
+_LABEL_WORDS = _vocabulary("id ref uuid bike car vehicle item charger connector")
 _OTHER_WORDS = _vocabulary(
     "id no nr key code ref index instant zip kwh wh kw mwh energy power duration minutes mins min seconds "
     "hours hrs km miles distance price cost fee amount revenue gbp eur usd dollars temp temperature rate "
@@ -38,14 +39,16 @@ def words(name: str) -> set[str]:
     return set(re.findall(r"[^\W\d_]+", plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name))))
 
 
-def _sample(table: Table, name: str) -> list[object]:
+def sample(table: Table, name: str) -> list[object]:
+    """Return about a hundred cells from all along a column, without the blank ones."""
     cells = table.cells[name]
     return [cell for cell in cells.iloc[:: 1 + len(cells) // 101] if not is_missing(plain(cell))]
 
 
-def _mostly(table: Table, name: str, test: Callable[[object], bool]) -> bool:
-    sample = _sample(table, name)
-    return 2 * sum(map(test, sample)) > len(sample)
+def mostly(table: Table, name: str, test: Callable[[object], bool]) -> bool:
+    """Tell whether most of a column's cells pass a test."""
+    cells = sample(table, name)
+    return 2 * sum(map(test, cells)) > len(cells)
 
 
 def unclear(table: Table, problem: str, remedy: str) -> InputError:
@@ -59,8 +62,8 @@ def _date_columns(table: Table) -> list[str]:
     return [
         name
         for name in table.names
-        if _mostly(table, name, looks_like_date)
-        or (words(name) & TIME_WORDS and _mostly(table, name, lambda cell: looks_like_date(cell, numbers=True)))
+        if mostly(table, name, looks_like_date)
+        or (words(name) & TIME_WORDS and mostly(table, name, lambda cell: looks_like_date(cell, numbers=True)))
     ]
 
 
@@ -69,7 +72,7 @@ def hour_columns(table: Table, taken: Collection[str]) -> list[str]:
 
     def fits(name: str) -> bool:
         form = r"[012]?\d(\D.*)?" if words(name) & _HOUR_WORDS else r"[012]?\d:\d\d.*"
-        return _mostly(table, name, lambda cell: bool(re.fullmatch(form, plain(cell))) and not looks_like_date(cell))
+        return mostly(table, name, lambda cell: bool(re.fullmatch(form, plain(cell))) and not looks_like_date(cell))
 
     return [name for name in table.names if name not in taken and fits(name)]
 
@@ -93,29 +96,54 @@ def guess_time(table: Table, taken: Collection[str]) -> str:
     return dates[0]
 
 
+def label_columns(table: Table) -> list[str]:
+    """List the columns whose names say that they hold a place, an item or an id, other than a row's number."""
+    return [
+        name
+        for name in table.names
+        if words(name) & (_SITE_WORDS | _LABEL_WORDS) and not _numbers_the_rows(table.cells[name])
+    ]
+
+
+def _numeric(table: Table, taken: Collection[str]) -> list[str]:
+    others = {*taken, *_date_columns(table)}
+    names = [name for name in table.names if name not in others]
+    return [name for name in names if mostly(table, name, lambda cell: kind(cell) is Kind.VALUE)]
+
+
+def named_counts(table: Table, taken: Collection[str]) -> list[str]:
+    """List the columns of numbers whose names say that they count requests."""
+    return [
+        name
+        for name in _numeric(table, taken)
+        if words(name) & COUNT_WORDS and not words(name) & (_OTHER_WORDS - _THING_WORDS)
+    ]
+
+
+def _free(table: Table, taken: Collection[str]) -> list[str]:
+    others = {*taken, *hour_columns(table, ()), *site_columns(table, ())}
+    return [name for name in _numeric(table, others) if not _numbers_the_rows(table.cells[name])]
+
+
+def possible_counts(table: Table, taken: Collection[str]) -> list[str]:
+    """List the columns of numbers that are not named like an id or a measurement."""
+    return [name for name in _free(table, taken) if not words(name) & _OTHER_WORDS]
+
+
 def guess_count(table: Table, taken: Collection[str]) -> str:
     """Return the column whose name says that it counts requests, or else the only one that could."""
-    dates = _date_columns(table)
-    others = {*taken, *dates, *hour_columns(table, ()), *site_columns(table, ())}
-    numeric = [name for name in table.names if _mostly(table, name, lambda cell: kind(cell) is Kind.VALUE)]
-    named = [
-        name
-        for name in numeric
-        if name not in (*taken, *dates)
-        and words(name) & COUNT_WORDS
-        and not words(name) & (_OTHER_WORDS - _THING_WORDS)
-    ]
+    named = named_counts(table, taken)
     if len(named) == 1:
         return named[0]
     if named:
         raise unclear(table, f"{' and '.join(named)} could each be the count", "Name one with --count")
-    free = [name for name in numeric if name not in others and not _numbers_the_rows(table.cells[name])]
-    if len(free) == 1 and len(dates) <= 1 and not words(free[0]) & _OTHER_WORDS:
+    free = _free(table, taken)
+    if len(free) == 1 and len(_date_columns(table)) <= 1 and not words(free[0]) & _OTHER_WORDS:
         return free[0]
     raise unclear(
         table,
         "no column is clearly a count of requests",
-        "Name it with --count or, if each row is one rental, first count the rows of each day or hour",
+        "Name it with --count or, if each row is one rental, name its --end or --user",
     )
 
 

@@ -36,17 +36,24 @@ def time_columns(table: Table, spec: str, option: str = "--time") -> list[Column
 
 
 def parse_times(
-    date: Column, clock: Column | None = None, *, date_format: str | None = None, zone: tzinfo | None = None
+    date: Column,
+    clock: Column | None = None,
+    *,
+    date_format: str | None = None,
+    zone: tzinfo | None = None,
+    periods: bool = True,
 ) -> pd.DataFrame:
     """Return, by row number, ``local`` (wall-clock seconds since 1970) and ``offset`` (seconds ahead of UTC).
 
     ``local`` is NaN for a row with no time. ``offset`` is NaN unless the file gives offsets, and such times
-    are moved to ``zone`` if there is one. ``clock`` holds hour numbers or times of day for ``date``.
+    are moved to ``zone`` if there is one. ``clock`` holds hour numbers or times of day for ``date``. With
+    ``periods`` they label periods, which may be numbered by their ends; otherwise 24:00 is the next midnight.
     """
     local, offsets = parse_dates(date, date_format)
     if clock is not None:
-        seconds, offsets = _parse_clocks(clock)
-        local, offsets = _join(clock, local // DAY * DAY, seconds, offsets, zone)
+        seconds, offsets = _parse_clocks(clock, periods)
+        days = local // DAY * DAY
+        local, offsets = _join(clock, days, seconds, offsets, zone) if periods else (days + seconds, offsets)
     date.refuse(local >= _YEAR_10000, "is after the year 9999. Correct it.")
     known = ~np.isnan(local)
     if not np.isnan(offsets[known]).all():
@@ -104,18 +111,19 @@ def _clock_text(cell: object) -> str:
     return f"{seconds // HOUR}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
-def _parse_clocks(clock: Column) -> tuple[Seconds, Seconds]:
+def _parse_clocks(clock: Column, periods: bool) -> tuple[Seconds, Seconds]:
     """Return seconds since midnight and UTC offsets. Hours numbered from 1 to 24 are moved to their start."""
     codes, distinct = pd.factorize(each(clock.cells, _clock_text, object))
     texts = list(distinct)
     seconds, offsets = read_clocks(texts)
-    seconds[distinct == "25"] = 25 * HOUR
+    if periods:
+        seconds[distinct == "25"] = 25 * HOUR
     missing = np.array([is_missing(text) for text in texts])
     clock.refuse(
         (np.isnan(seconds) & ~missing)[codes],
         "is not an hour from 0 to 23 or a time such as 14:30. Correct it, or check --time.",
     )
-    if (seconds >= DAY).any() and np.nanmin(seconds) > 0:
+    if periods and (seconds >= DAY).any() and np.nanmin(seconds) > 0:
         step = np.diff(np.unique(seconds[~missing]), prepend=0).min()
         seconds -= step
         clock.warnings.append(

@@ -1,0 +1,293 @@
+"""A log with a row for each rental."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import tzinfo
+
+import numpy as np
+import pandas as pd
+
+from configs.errors import InputError
+from simulator.streams import Ints
+from surgesim.files.cells import Column, Mask, each, is_missing, plain, quantity
+from surgesim.files.clocks import DAY, HOUR
+from surgesim.files.dates import SWAPPED, Seconds, show_day, swap_days
+from surgesim.files.guesses import label_columns
+from surgesim.files.joined import Joined, first_copies, join, places, refuse_mixed_offsets, stack
+from surgesim.files.rental_columns import RentalColumns, choose_rental_columns
+from surgesim.files.tables import Table
+from surgesim.files.times import find_strays, parse_times, zone_offsets
+
+_HALF_YEAR = 183 * DAY
+_LIFETIME = 25 * 365 * DAY
+
+
+@dataclass(frozen=True)
+class RentalLog:
+    """Requests in order of start, ties in file order, and an account of how they were read.
+
+    ``local`` is the start on the wall clock and ``start`` on a clock that never changes, both in seconds
+    since 1970. ``seconds`` is the rental's length, or NaN for the rows counted in ``endless`` by reason.
+    ``users`` are numbered from 0 in order of first request, with -1 for unknown.
+    """
+
+    local: Seconds
+    start: Seconds
+    seconds: Seconds
+    users: Ints
+    rows: int
+    columns: dict[str, str]
+    skipped: dict[str, int]
+    endless: dict[str, int]
+    duplicates: int
+    warnings: list[str]
+
+
+def read_rentals(
+    tables: Sequence[Table],
+    labels: Sequence[str],
+    *,
+    time: str | None,
+    end: str | None,
+    user: str | None,
+    date_format: str | None,
+    zone: tzinfo | None,
+) -> RentalLog:
+    """Read tables as one rental log. Raises InputError if they cannot be read, or could be read in two ways."""
+    users: dict[str, int] = {}
+    frames, names = [], []
+    for table in tables:
+        columns, frame = _parse(table, choose_rental_columns(table, time, end, user), date_format, zone)
+        frames.append(frame.assign(user=_number_users(columns.user, users) if columns.user else -1))
+        names.append(columns.names())
+        _state_guesses(table, names[-1], {"time": time, "end": end, "user": user})
+    joined = join(tables, labels)
+    for role in ("end", "user"):
+        lacking = [label for label, found in zip(labels, names, strict=True) if role not in found]
+        if 0 < len(lacking) < len(labels):
+            joined.warnings.append(f"No {role} column was found in {', '.join(lacking)}, unlike the other files.")
+    columns_read = {role: name for found in reversed(names) for role, name in found.items()}
+
+    rows = _drop_strays(joined, stack(frames))
+    stray_ends = _stray_ends(rows)
+    example = show_day(rows["end"][stray_ends].iloc[0]) if stray_ends.any() else ""
+    rows = rows.assign(end=rows["end"].mask(stray_ends), stray=stray_ends)
+    rows = _on_one_clock(joined, rows, zone)
+    rows, duplicates = _find_duplicates(joined, rows, all("user" in found for found in names))
+    endless = _note_endless(joined, rows, example) if "end" in columns_read else {}
+
+    order = np.argsort(rows["start"].to_numpy(), kind="stable")
+    seconds, who = rows["seconds"].to_numpy()[order], rows["user"].to_numpy(np.int64)[order]
+    who[who >= 0] = pd.factorize(who[who >= 0])[0]
+    return RentalLog(
+        local=rows["local"].to_numpy()[order],
+        start=rows["start"].to_numpy()[order],
+        seconds=np.where(seconds > 0, seconds, np.nan),
+        users=who,
+        rows=len(joined.cells),
+        columns=columns_read,
+        skipped=joined.skipped,
+        endless=endless,
+        duplicates=duplicates,
+        warnings=joined.warnings,
+    )
+
+
+def _state_guesses(table: Table, names: dict[str, str], given: dict[str, str | None]) -> None:
+    if guessed := [role for role in names if given[role] is None]:
+        found = ", ".join(f"the {'start' if role == 'time' else role} is in {names[role]}" for role in guessed)
+        flags = ", ".join(f"--{role}" for role in guessed)
+        table.warnings.append(f"Guessed that each row is one rental: {found}. Name other columns with {flags}.")
+
+
+def _parse(
+    table: Table, columns: RentalColumns, date_format: str | None, zone: tzinfo | None
+) -> tuple[RentalColumns, pd.DataFrame]:
+    """Return one table's starts and ends on the wall clock, with their UTC offsets, for the rows that have a start."""
+    start = parse_times(*columns.start, date_format=date_format, zone=zone, periods=False)
+    end = start * np.nan
+    if columns.end:
+        end = parse_times(*columns.end, date_format=date_format, zone=zone, periods=False)
+        if columns.end[0].name == columns.start[0].name:
+            end = _past_midnight(table, columns.end[-1], start, end)
+        backwards = end["local"] < start["local"]
+        if backwards.sum() > (end["local"] > start["local"]).sum():
+            if columns.either_way:
+                columns, start, end = replace(columns, start=columns.end, end=columns.start), end, start
+            elif backwards.sum() > 2:
+                raise columns.end[0].error(backwards, "is before its start, like most rows. Check --time and --end.")
+        _refuse_swapped_ends(columns.end[0], start["local"].to_numpy(), end["local"].to_numpy())
+        aware = [bool(times["offset"].notna().any()) for times in (start, end)]
+        if zone is None and aware[0] != aware[1] and end["local"].notna().any():
+            raise InputError(
+                f"{table.name}: only one of {columns.start[-1].name} and {columns.end[-1].name} gives UTC offsets. "
+                "Give --timezone for the times that lack one."
+            )
+    timeless = start["local"].isna()
+    if 2 * timeless.sum() > len(start):
+        raise columns.start[0].error(
+            timeless, "gives no time, like most rows. Check --time, and fill it in on every row."
+        )
+    table.skip(start.index[timeless], "no time")
+    return columns, start.assign(end=end["local"], end_offset=end["offset"])[~timeless]
+
+
+def _past_midnight(table: Table, clock: Column, start: pd.DataFrame, end: pd.DataFrame) -> pd.DataFrame:
+    """Move to the next day the ends that have no date of their own and come before their start."""
+    overnight = end["local"] - end["offset"].fillna(0) < start["local"] - start["offset"].fillna(0)
+    if overnight.any():
+        table.warnings.append(
+            f"Column {clock.name} has no date, so in {quantity(int(overnight.sum()), 'row')} where it is before "
+            "the start it was read as the next day."
+        )
+    return end.assign(local=end["local"] + DAY * overnight)
+
+
+def _refuse_swapped_ends(column: Column, start: Seconds, end: Seconds) -> None:
+    """Refuse swapped days and months by their effect on rentals that pass midnight, which shows in any row order."""
+    first, last = start // DAY, end // DAY
+    passing = np.flatnonzero(np.abs(last - first) > 0)
+    passing = passing[np.abs(last - first)[passing] < 2 * 366]
+    first, last = first[passing].astype(np.int64), last[passing].astype(np.int64)
+    written, mended = ((nights > 0) & (nights < 7) for nights in (last - first, swap_days(last) - swap_days(first)))
+    cured, spoilt = mended & ~written, written & ~mended
+    # Leases of whole months also look cured, but they leave no rental of a night or two.
+    if cured.sum() >= 3 and cured.sum() > 10 * spoilt.sum() and mended.mean() > 0.8 and written.any():
+        raise column.error(np.isin(np.arange(len(start)), passing[cured]), SWAPPED)
+
+
+def _number_users(column: Column, numbers: dict[str, int]) -> pd.Series:
+    """Replace ids by numbers, adding to those that earlier tables gave out. Letter case counts in an id."""
+
+    def number(cell: object) -> int:
+        text = plain(cell)
+        if is_missing(text):
+            return -1
+        return numbers.setdefault(cell.strip() if isinstance(cell, str) else text, len(numbers))
+
+    return pd.Series(each(column.cells, number, np.int64), index=column.cells.index)
+
+
+def _far(local: Seconds) -> Mask:
+    """Mark stray times: a few times, or any number on a few days, far from the rest."""
+    days = local // DAY * DAY
+    middle = np.quantile(local, 0.5, method="nearest")
+    strays = find_strays(days) | (np.abs(local - middle) > _LIFETIME)
+    if np.ptp(local) > _HALF_YEAR and len(pd.unique(days)) < 8:
+        strays |= find_strays(local)
+    return strays
+
+
+def _drop_strays(table: Joined, rows: pd.DataFrame) -> pd.DataFrame:
+    stray = _far(rows["local"].to_numpy())
+    if 2 * stray.sum() > len(rows):
+        stray = np.abs(rows["local"].to_numpy() - rows["local"].quantile(0.5, "nearest")) > _LIFETIME
+    if not stray.any():
+        return rows
+    day = show_day(rows["local"][stray].iloc[0])
+    table.skip(rows.index[stray], "stray date", f"{day} is far from the other dates.")
+    return rows[~stray]
+
+
+def _stray_ends(rows: pd.DataFrame) -> Mask:
+    """Mark ends, such as 1970 or 2099 for a rental still open, far from every start and from the other ends."""
+    starts, ends = rows["local"].to_numpy(), rows["end"].to_numpy()
+    stray: Mask = (ends < starts.min() - _HALF_YEAR) | (ends > starts.max() + _LIFETIME)
+    late = (ends > starts.max() + _HALF_YEAR) & ~stray
+    if late.any():
+        known = ~np.isnan(ends) & ~stray
+        stray[known] = late[known] & _far(np.concatenate([starts, ends[known]]))[len(starts) :]
+    return stray
+
+
+def _on_one_clock(table: Joined, rows: pd.DataFrame, zone: tzinfo | None) -> pd.DataFrame:
+    """Add ``start`` and ``seconds``, which are exact across a change of the clocks if the offsets can be known."""
+    local, end = rows["local"].to_numpy(), rows["end"].to_numpy()
+    offsets, end_offsets = rows["offset"].to_numpy(), rows["end_offset"].to_numpy()
+    if zone is None:
+        refuse_mixed_offsets(table, rows["offset"])
+        if (offsets == 0).all():
+            table.warnings.append("The times are in UTC, and so are the days. Give --timezone for local days.")
+        start, finish = local - np.nan_to_num(offsets), end - np.nan_to_num(end_offsets)
+    else:
+        start, second_start = _instants(local, offsets, zone)
+        finish, second_finish = _instants(end, end_offsets, zone)
+        doubtful = (start != second_start) | (np.abs(finish - second_finish) > 0)
+        finish = np.where(finish > start, finish, np.where(end == local, finish, second_finish))
+        if doubtful.any():
+            table.warnings.append(
+                f"A time in {quantity(int(doubtful.sum()), 'row')} came twice or never in {zone}, as the clocks "
+                f"changed, so it may be an hour out: {table.some(rows.index[doubtful])}."
+            )
+    return rows[["local", "user", "stray"]].assign(start=start, seconds=finish - start)
+
+
+def _instants(local: Seconds, offsets: Seconds, zone: tzinfo) -> tuple[Seconds, Seconds]:
+    """Return wall-clock times in UTC by the offset before a change of the clocks, and by the one after it."""
+    naive = np.isnan(offsets) & ~np.isnan(local)
+    codes, quarters = pd.factorize(local[naive] // 900 * 900)  # Clocks change on a quarter of an hour.
+    readings = []
+    for first, shift in ((True, -3 * HOUR), (False, 3 * HOUR)):
+        passes = np.full(len(quarters), first)
+        found = zone_offsets(quarters, zone, passes)
+        found = np.where(np.isnan(found), zone_offsets(quarters + shift, zone, passes), found)
+        known = offsets.copy()
+        known[naive] = np.nan_to_num(found)[codes]
+        readings.append(local - known)
+    return readings[0], readings[1]
+
+
+def _find_duplicates(table: Joined, rows: pd.DataFrame, by_user: bool) -> tuple[pd.DataFrame, int]:
+    """Drop the rows that overlapping exports share, and count the repeated rows that are kept."""
+    if len(table.sources) > 1:
+        values = rows[["start", "seconds", "user"] if by_user else ["start", "seconds"]]
+        copies = _overlap(rows, first_copies(table, values, label_columns(table)))
+        table.skip(rows.index[copies], "duplicate", "An earlier file has the same rentals.")
+        rows = rows[~copies]
+    suspects = rows[rows["start"].duplicated(keep=False)]
+    suspects = suspects[suspects.duplicated(["start", "seconds", "user"], keep=False)]
+    cells = table.cells.loc[suspects.index].assign(**{" start": suspects["start"], " seconds": suspects["seconds"]})
+    repeats = suspects.index[cells.assign(**{" user": suspects["user"]}).duplicated()]
+    if len(repeats):
+        table.warnings.append(
+            f"Kept {quantity(len(repeats), 'row')} with the same cells as an earlier row: {table.some(repeats)}. "
+            "Remove any that are not separate rentals."
+        )
+    return rows, len(repeats)
+
+
+def _overlap(rows: pd.DataFrame, first: Ints) -> Mask:
+    """Mark copies of rows in the table ``first``, where two tables agree on most of the time that they share.
+
+    Two sites' logs match here and there by chance, and those rows are separate rentals.
+    """
+    own, starts = places(rows.index), rows["start"].to_numpy()
+    edges = np.searchsorted(own, np.arange(own[-1] + 2))
+    copies = np.zeros(len(rows), bool)
+    for place in range(1, own[-1] + 1):
+        later = slice(edges[place], edges[place + 1])
+        for source in np.setdiff1d(first[later], [place]):
+            one, other = starts[edges[source] : edges[source + 1]], starts[later]
+            low, high = max(one.min(), other.min()), min(one.max(), other.max())
+            shared = min(((times >= low) & (times <= high)).sum() for times in (one, other))
+            matched = (first[later] != place) & (other >= low) & (other <= high)
+            if 2 * matched.sum() > shared:
+                copies[later] |= first[later] == source
+    return copies
+
+
+def _note_endless(table: Joined, rows: pd.DataFrame, stray_example: str) -> dict[str, int]:
+    """Count and name the rows that are requests but give no length."""
+    reasons = {
+        "no end": rows["seconds"].isna() & ~rows["stray"],
+        "end not after start": rows["seconds"] <= 0,
+        "stray end": rows["stray"],
+    }
+    for reason, marked in reasons.items():
+        if marked.any():
+            detail = f" {stray_example} is far from the other dates." if reason == "stray end" else ""
+            table.warnings.append(
+                f"No rental length in {quantity(int(marked.sum()), 'row')} ({reason}): "
+                f"{table.some(rows.index[marked])}.{detail} Such rows count as requests, but cannot be replayed."
+            )
+    return {reason: int(marked.sum()) for reason, marked in reasons.items() if marked.any()}
