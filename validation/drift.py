@@ -24,6 +24,7 @@ _SPREAD_DAYS = 182
 _DRIFT_DAYS = 364
 _HALF_LIFE = 56  # days after which evidence counts half as much
 _UNLIKELY = 1e-4  # a run of zeros with a smaller chance than this is a gap in the record
+_SHORTEST_GAP = 3
 _TAIL = 5  # the busiest days, which set how fast the spread's tail falls beyond them
 _SCORES = ndtri((np.arange(201) + 0.5) / 201)  # equally likely values of a standard normal
 
@@ -74,18 +75,19 @@ class _Spread:
 
 
 def _without_outages(days: Floats) -> Floats:
-    """Blank each run of zeros that the days before it make very unlikely, unless demand seems to have stopped."""
+    """Blank each run of zeros that the days beside it make very unlikely, unless demand seems to have stopped."""
     days = days.copy()
     known = np.flatnonzero(~np.isnan(days))
     zero = days[known] == 0
-    kept = np.ones(len(known), bool)
+    evidence = np.ones(len(known), bool)
     for start, stop in np.flatnonzero(np.diff(zero, prepend=False, append=False)).reshape(-1, 2):
-        if stop - start < 3 or (stop == len(known) and stop - start >= _SEASON):
+        if stop - start < _SHORTEST_GAP or (stop == len(known) and stop - start >= _SEASON):
             continue
-        beside = zero[:start][kept[:start]][-HORIZON:] if start else zero[stop : stop + HORIZON]
+        before = zero[:start][evidence[:start]][-HORIZON:]
+        beside = np.concatenate([before, zero[stop : stop + HORIZON - len(before)]])
         if len(beside) and ((beside.sum() + 1) / (len(beside) + 2)) ** (stop - start) < _UNLIKELY:
-            kept[start:stop] = False
-    days[known[~kept]] = np.nan
+            days[known[start:stop]] = np.nan
+            evidence[start + _SHORTEST_GAP : stop] = False  # its first days stay, so gaps that recur become usual
     return days
 
 

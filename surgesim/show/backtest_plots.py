@@ -1,0 +1,65 @@
+"""Figures of a backtest."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.ticker import MaxNLocator
+
+from surgesim.show import canvas
+from surgesim.show.canvas import Picture
+from validation.backtest import Backtest
+
+_STYLES: dict[str, dict[str, Any]] = {
+    "binomial": {"color": canvas.ORANGE, "linestyle": (0, (1, 1)), "linewidth": 1.8},
+    "quantile": {"color": canvas.GREEN, "linestyle": (0, (3, 1)), "linewidth": 1.5},
+    "fitted": {"color": canvas.BLUE, "linestyle": "-", "linewidth": 1.8},
+}
+
+
+def capacities(found: Backtest) -> Picture:
+    """Draw each method's capacities over the daily requests, and mark the days that ``fitted`` missed."""
+    figure, axes = canvas.single("Date", "Requests a day", height=4.2)
+    first = np.datetime64(found.by_day[0].day)
+    requests = np.array([day.requests for day in found.by_day], float)
+    days = first + np.arange((found.ahead.last_day - found.by_day[0].day).days + 1)
+    axes.plot(days[: len(requests)], requests, ".", ms=3, color=canvas.GREY, alpha=0.7, mew=0, label="Requests")
+    chosen = {name: np.full(len(days), np.nan) for name in _STYLES}
+    for window in (*found.windows, found.ahead):
+        within = (days >= np.datetime64(window.first_day)) & (days <= np.datetime64(window.last_day))
+        for name, capacity in window.capacity:
+            chosen[name][within] = capacity
+    for name, style in _STYLES.items():
+        axes.plot(days, chosen[name], drawstyle="steps-mid", label=name.capitalize(), **style)
+    missed = np.flatnonzero(requests > chosen["fitted"][: len(requests)])
+    if len(missed):
+        axes.plot(days[missed], requests[missed], "x", ms=5, color=canvas.VERMILION, label="Missed by fitted")
+    axes.axvspan(days[len(requests)], days[-1], color=canvas.SKY, alpha=0.2, linewidth=0, label="After the log")
+    axes.set_ylim(0, max(axes.get_ylim()[1], 1))
+    locator = AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    canvas.as_count(axes.yaxis)
+    canvas.legend(figure)
+    return figure
+
+
+def scores(found: Backtest) -> Picture:
+    """Draw each method's QoS against the target, and below that its loss."""
+    figure, (met, loss) = canvas.panels(2, height=4.0)
+    for row, (name, score) in enumerate(found.methods):
+        colour = _STYLES[name]["color"]
+        met.errorbar(score.qos, row, xerr=[[score.qos - score.low], [score.high - score.qos]], fmt="o", color=colour)
+        loss.barh(row, score.pinball, height=0.55, color=colour)
+    met.axvline(found.target, label="Target", **canvas.TARGET)
+    met.set_xlabel("QoS (% of days with every request met)")
+    met.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    canvas.as_percent(met.xaxis)
+    loss.set_xlabel("Pinball loss (requests a day; lower is better)")
+    loss.set_xlim(left=0)
+    canvas.as_amount(loss.xaxis)
+    for axes in (met, loss):
+        axes.set_yticks(range(len(_STYLES)), [name.capitalize() for name, _ in found.methods])
+        axes.set_ylim(len(_STYLES) - 0.5, -0.5)
+    canvas.legend(figure)
+    return figure
