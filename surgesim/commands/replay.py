@@ -1,32 +1,22 @@
 """``replay``: how a pool would have served real demand."""
 
-import os
-from datetime import date, datetime
+from datetime import date
 from numbers import Integral
-from pathlib import Path
 from time import perf_counter
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
 from configs.errors import InputError
-from surgesim.files.counts import MAX_COUNT, read_counts
+from surgesim.files.clocks import DAY
+from surgesim.files.counts import MAX_COUNT
+from surgesim.files.logs import Log, LogLike, LogOptions, LogSummary, read_log
+from surgesim.files.rentals import RentalLog
 from surgesim.results import Chart, Result, Rows, Table, provenance
-from surgesim.show.words import counted, listed, percent
+from surgesim.show.words import counted, listed, percent, short_percent
 from validation.intervals import Record
-
-
-class LogSummary(Record):
-    """What was read from a log."""
-
-    name: str
-    rows: int
-    first_day: date
-    last_day: date
-    period: str
-    columns: dict[str, str]
-    skipped: dict[str, int]
-    warnings: list[str]
+from validation.replay import TARGET, PoolOutcome, Replayed, replay_counts, replay_rentals
 
 
 class ReplayedDay(Record):
@@ -48,18 +38,23 @@ class ReplayResult(Result):
     peak: int
     periods: int
     periods_met: int
+    smallest_pool: int
     log: LogSummary
     by_day: list[ReplayedDay]
+    by_pool: list[PoolOutcome]
 
     def subject(self) -> str:
         return self.log.name
 
+    def _unit(self) -> str:
+        return f"{self.log.period}s" if self.log.period.isalpha() else f"periods of {self.log.period}"
+
     def finding(self) -> str:
-        unit = f"{self.log.period}s" if self.log.period.isalpha() else f"periods of {self.log.period}"
         return (
             f"A pool of {self.pool:,} would have met every request in {self.periods_met:,} of {self.periods:,} "
-            f"{unit} ({percent(self.periods_met / self.periods, 1)}), and denied {self.denied:,} of "
-            f"{counted(self.requests, 'request')}."
+            f"{self._unit()} ({percent(self.periods_met / self.periods, 1)}), and denied {self.denied:,} of "
+            f"{counted(self.requests, 'request')}. The smallest pool to meet {short_percent(TARGET)} of "
+            f"{self._unit()} is {self.smallest_pool:,}."
         )
 
     def tables(self) -> list[Table]:
@@ -69,64 +64,96 @@ class ReplayResult(Result):
             "QoS": percent(self.periods_met / self.periods, 2),
             "Requests": f"{self.requests:,}",
             "Denied": f"{self.denied:,}",
-            "Fill rate": percent(1 - self.denied / self.requests if self.requests else None, 2),
+            "Fill rate": percent(self._fill_rate(self.denied), 2),
             "Most wanted at once": f"{self.peak:,}",
+            f"Smallest pool for {short_percent(TARGET)} QoS": f"{self.smallest_pool:,}",
         }
         return [Table(f"A pool of {self.pool:,}", [{"Measure": k, "Value": v} for k, v in measures.items()])]
 
+    def _fill_rate(self, denied: int) -> float | None:
+        return 1 - denied / self.requests if self.requests else None
+
     def notes(self) -> list[str]:
-        log = self.log
-        columns = listed([f"{role} from {name}" for role, name in log.columns.items()])
-        skipped = listed([f"{rows:,} ({reason})" for reason, rows in log.skipped.items()])
+        rule = "Each request holds an item for one period."
+        if self.log.kind == "rentals":
+            rule = (
+                "Each rental holds an item from its start to its end, and a denied one is lost. A day is met if no "
+                "rental that starts in it is denied."
+                + (" Days that look like outages are left out." if self.log.outages else "")
+            )
         return [
-            f"Read {counted(log.rows, 'row')}, {log.first_day} to {log.last_day}, one per {log.period}: {columns}."
-            + (f" Rows skipped: {skipped}." if skipped else ""),
-            "Each request holds an item for one period. A log shows only the demand that was served, so the "
-            "true demand may be higher.",
+            self.log.sentence(),
+            f"{rule} A log shows only the demand that was served, so the true demand may be higher.",
         ]
 
     def records(self) -> dict[str, Rows]:
-        return {"days": [dict(day) for day in self.by_day]}
+        pools = [
+            dict(size) | {"qos": size.periods_met / self.periods, "fill_rate": self._fill_rate(size.denied)}
+            for size in self.by_pool
+        ]
+        return {"days": [dict(day) for day in self.by_day], "pools": pools}
 
     def charts(self) -> list[Chart]:
-        from surgesim.show.plots import demand_against_pool
+        from surgesim.show.replay_plots import demand_against_pool, qos_against_pool
 
-        days = [datetime.combine(day.day, datetime.min.time()) for day in self.by_day]
-        figure = demand_against_pool(days, [day.peak for day in self.by_day], self.pool, self.log.period)
-        return [Chart("demand", "The busiest period of each day in the log, against the pool.", figure)]
+        unit = self._unit() if self.log.period.isalpha() else "periods"
+        curve = qos_against_pool(self.by_pool, self.periods, self.requests, self.pool, self.smallest_pool, unit)
+        rentals = self.log.kind == "rentals"
+        demand = demand_against_pool(
+            [day.day for day in self.by_day],
+            [day.peak for day in self.by_day],
+            [day.denied for day in self.by_day],
+            self.pool,
+            "Most items wanted at once" if rentals else f"Most requests per {self.log.period}",
+        )
+        busiest = "moment" if rentals else "period"
+        return [
+            Chart("qos", "How pools of each size would have served the log.", curve),
+            Chart("demand", f"The busiest {busiest} of each day in the log, against the pool.", demand),
+        ]
 
 
-def replay(
-    log: str | os.PathLike[str] | pd.DataFrame,
-    pool: int,
-    *,
-    time: str | None = None,
-    count: str | None = None,
-    sheet: str | None = None,
-    date_format: str | None = None,
-    timezone: str | None = None,
-) -> ReplayResult:
-    """Serve a table of requests per day or hour from a pool. Columns left unnamed are guessed."""
+def replay(log: LogLike, pool: int, **options: Unpack[LogOptions]) -> ReplayResult:
+    """Serve a rental log, or a table of requests per day or hour, from a pool. Columns left unnamed are guessed."""
     started = perf_counter()
     if isinstance(pool, bool) or not isinstance(pool, Integral) or not 0 <= pool <= MAX_COUNT:
         raise InputError(f"--pool {pool} must be a whole number from 0 to {MAX_COUNT:,}.")
-    source = Path(log) if isinstance(log, str | os.PathLike) else log
-    read = read_counts(source, time=time, count=count, sheet=sheet, date_format=date_format, timezone=timezone)
-    asked = read.counts.to_numpy()
-    periods = pd.DataFrame(
-        {"periods": 1, "periods_met": asked <= pool, "requests": asked, "denied": np.maximum(asked - pool, 0)}
-    )
-    by_day = periods.groupby(pd.DatetimeIndex(read.counts.index).tz_localize(None).normalize())
-    days = by_day.sum().assign(peak=by_day["requests"].max()).reset_index(names="day")
+    read = read_log(log, **options)
+    summary = read.summary
+    if isinstance(read.rows, RentalLog):
+        replayed = _replay_rentals(read, read.rows, int(pool))
+        summary = summary.model_copy(update={"skipped": summary.skipped | read.rows.endless})
+    else:
+        days = pd.DatetimeIndex(read.rows.counts.index).tz_localize(None).normalize()
+        replayed = replay_counts(days, read.rows.counts.to_numpy(), int(pool))
+    by_day = replayed.days
     return ReplayResult(
         pool=int(pool),
-        peak=int(asked.max()),
-        **{str(name): int(total) for name, total in periods.sum().items()},
-        by_day=[ReplayedDay.model_validate(day) for day in days.to_dict("records")],
-        log=LogSummary(
-            name=source.name if isinstance(source, Path) else "table",
-            **{name: getattr(read, name) for name in LogSummary.model_fields if name != "name"},
-        ),
-        warnings=read.warnings,
+        peak=int(by_day["peak"].max()),
+        **{name: int(by_day[name].sum()) for name in ("requests", "denied", "periods", "periods_met")},
+        smallest_pool=replayed.smallest_pool,
+        log=summary,
+        by_day=[ReplayedDay.model_validate(day) for day in by_day.reset_index(names="day").to_dict("records")],
+        by_pool=replayed.by_pool,
+        warnings=summary.warnings,
         provenance=provenance(started),
     )
+
+
+def _replay_rentals(read: Log, rows: RentalLog, pool: int) -> Replayed:
+    name = read.summary.name
+    if "end" not in rows.columns:
+        raise InputError(f"{name}: replay needs to know when each rental ended. Name that column with --end.")
+    usable = ~np.isnan(rows.seconds)
+    if not usable.any():
+        reasons = listed([f"{number:,} ({reason})" for reason, number in rows.endless.items()])
+        raise InputError(
+            f"{name}: no rental can be replayed. Rows skipped: {reasons}. Check --time and --end, and join a date "
+            "with its time of day as DATE+TIME."
+        )
+    daily = read.history.daily
+    day = (rows.local[usable] // DAY - rows.local.min() // DAY).astype(np.int64)
+    # A day whose every row was skipped says as little about the pool as an outage does.
+    judged = (np.bincount(day, minlength=len(daily)) > 0) | ((daily == 0) & ~read.history.outages).to_numpy()
+    starts, lengths = (values[usable].astype(np.int64) for values in (rows.start, rows.seconds))
+    return replay_rentals(pd.DatetimeIndex(daily.index[judged]), (np.cumsum(judged) - 1)[day], starts, lengths, pool)

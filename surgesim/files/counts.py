@@ -182,7 +182,7 @@ def _drop_overlap(table: Joined, rows: pd.DataFrame, sites: list[str], zone: tzi
     values = rows[["count"]].assign(time=rows["local"] - rows["offset"].fillna(0))
     copies = first_copies(table, values, sites) != places(rows.index)
     table.skip(rows.index[copies], "duplicate", "An earlier file has the same counts.")
-    return rows[~copies]
+    return rows.drop(rows.index[copies])
 
 
 def _drop_strays(table: Table, rows: pd.DataFrame) -> pd.DataFrame:

@@ -99,7 +99,7 @@ def stack(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 def places(rows: pd.Index) -> np.ndarray:
     """Return which table each joined row came from, counting from 0."""
-    return np.asarray(rows) // _STRIDE
+    return np.asarray(rows // _STRIDE)
 
 
 def join(tables: Sequence[Table], labels: Sequence[str], roles: Sequence[Sequence[str]] = ()) -> Joined:

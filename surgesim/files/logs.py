@@ -143,7 +143,7 @@ def read_log(log: LogLike, **options: Unpack[LogOptions]) -> Log:
 
 
 def _sources(log: LogLike) -> list[Source]:
-    kinds = str | os.PathLike | pd.DataFrame | pd.Series
+    kinds = (str, os.PathLike, pd.DataFrame, pd.Series)
     sources = list(log) if isinstance(log, Sequence) and not isinstance(log, str | bytes) else [log]
     if not sources or not all(isinstance(source, kinds) for source in sources):
         raise InputError("A log must be a file's path, a DataFrame, or a list of one or more of them.")

@@ -48,7 +48,7 @@ def _nearby_means(counts: Floats, known: Mask, week: int) -> tuple[Floats, Float
         usable = known[phase::week]
         sums = np.concatenate([[0], np.cumsum(counts[phase::week][usable])])
         through = np.cumsum(usable)
-        earlier = through - usable
+        earlier: NDArray[np.int64] = through - usable
         for means, low, high in (
             (before, np.maximum(earlier - _WEEKS, 0), earlier),
             (after, through, np.minimum(through + _WEEKS, len(sums) - 1)),

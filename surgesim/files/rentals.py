@@ -145,10 +145,10 @@ def _past_midnight(table: Table, clock: Column, start: pd.DataFrame, end: pd.Dat
 
 def _refuse_swapped_ends(column: Column, start: Seconds, end: Seconds) -> None:
     """Refuse swapped days and months by their effect on rentals that pass midnight, which shows in any row order."""
-    first, last = start // DAY, end // DAY
-    passing = np.flatnonzero(np.abs(last - first) > 0)
-    passing = passing[np.abs(last - first)[passing] < 2 * 366]
-    first, last = first[passing].astype(np.int64), last[passing].astype(np.int64)
+    apart = np.abs(end // DAY - start // DAY)
+    passing = np.flatnonzero((apart > 0) & (apart < 2 * 366))
+    first: Ints = (start[passing] // DAY).astype(np.int64)
+    last: Ints = (end[passing] // DAY).astype(np.int64)
     written, mended = ((nights > 0) & (nights < 7) for nights in (last - first, swap_days(last) - swap_days(first)))
     cured, spoilt = mended & ~written, written & ~mended
     # Leases of whole months also look cured, but they leave no rental of a night or two.

@@ -1,11 +1,9 @@
-"""Figures of one design: its QoS, its cost, and how it would have served a log."""
+"""Figures of one design: its QoS and its cost."""
 
-from collections.abc import Mapping, Sequence
-from datetime import datetime
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import MaxNLocator
 
 from configs.study import SCENARIOS, Study
@@ -48,23 +46,4 @@ def cost_bars(costs: Mapping[str, float], currency: str, horizon: str) -> Pictur
     axes.margins(x=0.3)
     axes.grid(axis="y", visible=False)
     canvas.as_amount(axes.xaxis)
-    return figure
-
-
-def demand_against_pool(times: Sequence[datetime], requests: Sequence[int], pool: int, unit: str) -> Picture:
-    """Draw a log's requests over time, marking those that a pool could not have met."""
-    figure, axes = canvas.single("Date", f"Most requests per {unit}")
-    when, asked = np.array(times, "datetime64[s]"), np.array(requests)
-    for short, colour, marker, label in (
-        (False, canvas.BLUE, ".", "All met"),
-        (True, canvas.VERMILION, "x", "Some denied"),
-    ):
-        rows = (asked > pool) == short
-        axes.plot(when[rows], asked[rows], marker, color=colour, ms=4, label=label, rasterized=len(asked) > 2000)
-    axes.axhline(pool, label=f"Pool of {pool:,}", **canvas.TARGET)
-    axes.set_ylim(bottom=0)
-    dates = AutoDateLocator(minticks=2, maxticks=7)  # type: ignore[no-untyped-call]
-    axes.xaxis.set(major_locator=dates, major_formatter=ConciseDateFormatter(dates))  # type: ignore[no-untyped-call]
-    canvas.as_count(axes.yaxis)
-    canvas.legend(figure)
     return figure

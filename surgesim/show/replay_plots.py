@@ -1,0 +1,61 @@
+"""Figures of how a pool would have served a log."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+from surgesim.show import canvas
+from surgesim.show.canvas import Picture
+from surgesim.show.words import short_percent
+from validation.replay import TARGET, PoolOutcome
+
+
+def qos_against_pool(
+    outcomes: Sequence[PoolOutcome], periods: int, requests: int, pool: int, smallest: int, unit: str
+) -> Picture:
+    """Draw the share of periods met and of requests served, for pools up to the one that denies nothing."""
+    figure, axes = canvas.single("Pool (items)", "Share met (%)", height=4.2)
+    peak = next(outcome.pool for outcome in outcomes if not outcome.denied)
+    shown = [outcome for outcome in outcomes if outcome.pool <= 2 * max(peak, 1)]  # A vast pool would flatten the rest.
+    sizes = [outcome.pool for outcome in shown]
+    qos = {outcome.pool: outcome.periods_met / periods for outcome in shown}
+    marker = "." if len(sizes) <= 40 else ""
+    axes.plot(sizes, list(qos.values()), marker=marker, color=canvas.BLUE, label=f"QoS ({unit} fully met)")
+    if requests:
+        served = [1 - outcome.denied / requests for outcome in shown]
+        axes.plot(sizes, served, "--", color=canvas.GREEN, label="Fill rate (requests served)")
+    axes.axhline(TARGET, **canvas.TARGET)
+    label = f"Smallest for {short_percent(TARGET)} QoS: {smallest:,}"
+    axes.plot(smallest, qos[smallest], "D", color=canvas.INK, mfc="none", ms=10, label=label)
+    if pool in qos:
+        axes.plot(pool, qos[pool], "o", color=canvas.VERMILION, label=f"Pool of {pool:,}")
+    axes.set_ylim(-0.02, 1.04)
+    canvas.as_count(axes.xaxis)
+    canvas.as_percent(axes.yaxis)
+    canvas.legend(figure, columns=2)
+    return figure
+
+
+def demand_against_pool(
+    days: Sequence[date], peaks: Sequence[int], denied: Sequence[int], pool: int, measure: str
+) -> Picture:
+    """Draw each day's peak, marking the days on which a pool would have denied a request."""
+    figure, axes = canvas.single("Date", measure)
+    when, asked = np.array(days, "datetime64[D]"), np.array(peaks)
+    for short, colour, marker, label in (
+        (False, canvas.BLUE, ".", "All met"),
+        (True, canvas.VERMILION, "x", "Some denied"),
+    ):
+        rows = (np.array(denied) > 0) == short
+        axes.plot(when[rows], asked[rows], marker, color=colour, ms=4, label=label, rasterized=len(asked) > 2000)
+    axes.axhline(pool, label=f"Pool of {pool:,}", **canvas.TARGET)
+    axes.set_ylim(bottom=0)
+    if len(when) < 4:
+        axes.set_xlim(when[0] - 2, when[-1] + 2)
+    dates = AutoDateLocator(minticks=2, maxticks=7)  # type: ignore[no-untyped-call]
+    axes.xaxis.set(major_locator=dates, major_formatter=ConciseDateFormatter(dates))  # type: ignore[no-untyped-call]
+    canvas.as_count(axes.yaxis)
+    canvas.legend(figure)
+    return figure
