@@ -1,0 +1,132 @@
+"""What a fit says about itself: its warnings, and the comments in the study that it writes."""
+
+from pydantic import BaseModel
+
+from configs.study import Study
+from surgesim.show.words import counted, listed
+from validation.fitting.baseline import SEASON_DAYS
+from validation.fitting.check import Compared
+from validation.fitting.fitted import Fitted
+from validation.fitting.surges import MIN_DAYS as SURGE_DAYS
+from validation.fitting.usable import RECENT_DAYS
+from validation.fitting.users import ACTIVE_DAYS
+
+STATISTICS = {
+    "mean": "mean requests a day",
+    "sd": "standard deviation of days",
+    "autocorrelation": "correlation of a day with the next",
+    "quietest_day": "quietest day",
+    "busy_day": "98th percentile of days",
+    "busiest_day": "busiest day",
+    "recent_mean": f"mean of the last {RECENT_DAYS} days",
+    "recent_busiest_period": f"busiest period of the last {RECENT_DAYS} days",
+    "recent_peak": f"most items out in the last {RECENT_DAYS} days",
+}
+PEAKS = ("busy_day", "busiest_day", "recent_busiest_period", "recent_peak")
+_UNSEEN = ("late.", "cost.", "prosumers.", "surge.missed", "demand.retry")
+
+
+def figure(value: float) -> str:
+    """Write a number to three digits, or whole if it has more, and never with an exponent."""
+    if abs(value) >= 100:
+        return f"{value:,.0f}"
+    places = max(2 - int(f"{value:.2e}".partition("e")[2]), 1)
+    return f"{value:.{min(places, 14)}f}".rstrip("0").rstrip(".")
+
+
+def mismatch(each: Compared) -> str:
+    return f"{STATISTICS[each.name]} ({figure(each.log)}, against {figure(each.low)} to {figure(each.high)})"
+
+
+def cautions(study: Study, found: Fitted) -> list[str]:
+    """Return the warnings of a fit."""
+    warnings, rentals = [], found.rentals
+    days = sum(day.requests is not None for day in found.by_day)
+    if found.consumers_from == "stand-in":
+        why = "The log does not say how many consumers there are"
+        if rentals and rentals.active_users:
+            why = (
+                f"The log's {counted(rentals.active_users, 'active user')} cannot make its requests one item at a time"
+            )
+        warnings.append(
+            f"{why}, so consumers = {study.consumers:,} is a stand-in near the Poisson limit. Only consumers × "
+            "p_normal is known: do not change one without the other, and ignore the cost of ownership. If you know "
+            "N, fit again with --consumers."
+        )
+    if days < ACTIVE_DAYS:
+        unsought = f" Surges are not looked for in fewer than {SURGE_DAYS}." * (days < SURGE_DAYS)
+        warnings.append(
+            f"{counted(days, 'day')} are too few to show rare surges, persistence or drift, so a design from this "
+            f"study may be too small.{unsought} Fit again with {ACTIVE_DAYS} days or more."
+        )
+    if rentals and rentals.mean_hours is None:
+        unit = "a day" if study.periods_per_day == 1 else "an hour"
+        warnings.append(f"No rental has an end, so each is taken to last {unit}. Name the ends with --end COLUMN.")
+    if missed := [each for each in found.check.statistics if not each.matches]:
+        small = any(each.name in PEAKS and each.log > each.high for each in missed)
+        warnings.append(
+            f"The fitted world does not match the log's {listed([mismatch(each) for each in missed])}."
+            + " The log's peaks are higher than the world's, so a design may be too small." * small
+        )
+    for name, profile in (("weekdays", found.check.by_weekday), ("periods of the day", found.check.by_period)):
+        if (off := sum(not each.matches for each in profile)) > max(len(profile) / 10, 1):
+            warnings.append(f"The fitted world does not match the log on {off} of {len(profile)} {name}.")
+    return warnings
+
+
+def _standard(model: type[BaseModel], section: BaseModel, prefix: str = "") -> dict[str, str]:
+    """Return the usual comment of each key."""
+    usual = {}
+    for name, field in model.model_fields.items():
+        inner = getattr(section, name)
+        if field.description is not None:
+            usual[prefix + name] = field.description
+        elif inner is not None:
+            usual |= _standard(type(inner), inner, f"{name}.")
+    return usual
+
+
+def _fitted(study: Study, found: Fitted) -> dict[str, str]:
+    """Return where each key that the fit sets came from."""
+    said = {
+        each.key: "fitted" + (f" (95%: {figure(each.low)} to {figure(each.high)})" if each.low and each.high else "")
+        for each in found.estimates
+    }
+    said |= {each.key: "fitted" for each in found.estimates if each.low == 0}
+    said |= dict.fromkeys(("periods_per_day", "demand.arrival"), "fitted to the form of the log")
+    for key in ("correlation", "persistence", "segments", "by_period", "by_weekday", "by_month"):
+        plain = not study.value(f"demand.{key}")
+        said[f"demand.{key}"] = "fitted, and none beyond chance" if plain else said.get(f"demand.{key}", "fitted")
+    if study.demand.by_month is None:
+        short = len(found.by_day) < SEASON_DAYS
+        said["demand.by_month"] = "not fitted, as that takes two years" if short else "fitted, and no season repeats"
+    if study.periods_per_day == 1:
+        said["demand.by_period"] = "not fitted, as the log goes by the day"
+    if not (found.rentals and found.rentals.active_users) or found.consumers_from == "stand-in":
+        said["demand.segments"] = "not fitted, as the log does not tell consumers apart"
+    said.setdefault("surge.mean_run_days", "fitted, and no runs beyond chance")
+    if not study.surge.share:
+        said |= dict.fromkeys(("demand.p_surge", "surge.days_per_year", "surge.mean_run_days"), "fitted, and no surges")
+    timed = found.rentals and found.rentals.mean_hours is not None
+    said["rental.duration"] = "fitted, with any lateness" if timed else "placeholder, as the log has no ends"
+    said["consumers"] = {
+        "given": "given, not fitted",
+        "users": f"fitted as the users of the last {ACTIVE_DAYS} days",
+        "stand-in": "placeholder, as only consumers × p is known (fit again with --consumers)",
+    }[found.consumers_from]
+    return said
+
+
+def comments(study: Study, found: Fitted) -> dict[str, str]:
+    """Return a comment for each key, which starts with where its value came from."""
+    usual, said = _standard(Study, study), _fitted(study, found)
+    written = {
+        key: f"{said.get(key, 'placeholder' if key.startswith(_UNSEEN) else 'default')}: {text}"
+        for key, text in usual.items()
+        if key not in ("format", "name", "description")
+    }
+    return written | {
+        "late.probability": f"placeholder, as a log does not show what was due: {usual['late.probability']}",
+        "demand.drift": f"fitted: allows for a rise in the level over the next {RECENT_DAYS} days; set it to 0 to "
+        "size for the recent level alone",
+    }

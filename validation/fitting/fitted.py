@@ -1,0 +1,158 @@
+"""The whole fit, from a history to a checked study."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from configs import loader
+from configs.assumptions import carry_over_key
+from configs.errors import InputError
+from configs.study import DAYS_PER_YEAR, Study
+from configs.values import average
+from simulator.replications import Options
+from simulator.streams import Floats
+from validation.drift import drift_allowance, recent_level
+from validation.fitting import community
+from validation.fitting.chances import Chances, corrected, rounded
+from validation.fitting.check import Check, Iid, against_iid, check, compared_days
+from validation.fitting.community import Basis, Community
+from validation.fitting.days import Days, fit_days
+from validation.fitting.estimates import Estimate, estimates
+from validation.fitting.rentals import daily_peaks, fit_durations
+from validation.fitting.usable import Usable, period_shares, usable
+from validation.fitting.users import ACTIVE_DAYS, fit_users
+from validation.history import History
+from validation.intervals import Record
+
+_ENDED = 0.02  # a recent level below this share of the log's mean is no demand to speak of
+
+
+class FittedDay(Record):
+    day: date
+    requests: int | None  # null if the day is left out
+    level: float  # with the month's weight, but not the weekday's
+    kind: str
+
+
+class FittedRentals(Record):
+    mean_hours: float | None  # null if no rental has an end
+    longest_hours: float | None
+    cut: int
+    active_users: int | None
+
+
+class Fitted(Record):
+    level: float
+    level_moves: bool
+    consumers_from: Basis
+    estimates: list[Estimate]
+    rentals: FittedRentals | None
+    iid: Iid
+    check: Check
+    left_out: dict[str, int]
+    by_day: list[FittedDay]
+
+
+def _drift(log: Usable, days: Days, target: float) -> float:
+    """Return the allowance for drift, leaving out the seasons and surges that the world has already."""
+    baseline = days.baseline
+    months = 1 if baseline.months is None else baseline.months[log.dates.month.to_numpy() - 1]
+    daily = pd.Series(log.counts / months / days.series.lift, log.dates)
+    # The allowance is reckoned from the log's last weeks, which a fitted line can fall short of.
+    short = max(recent_level(daily) / baseline.recent, 1) if baseline.moves else 1
+    return min(round((1 + drift_allowance(daily, target)) * short - 1, 3), 1000)
+
+
+def _world(
+    study: Study, log: Usable, people: Community, shares: Floats | None, at_once: Floats
+) -> tuple[Study, Days, Chances, Chances | None]:
+    """Fit the days for one community. The last part is None if that is too small to make the log's requests."""
+    crowding = people.crowding * (1 / log.periods_per_day if shares is None else float(shares @ shares))
+    if people.basis == "users":  # a log that was busier once had more users then
+        crowding *= at_once[-ACTIVE_DAYS:].max() / at_once.max()
+    days = fit_days(log, crowding)
+    baseline, surges = days.baseline, days.surges
+    if baseline.recent < _ENDED * np.nanmean(log.counts) or not log.counts[log.recent].any():
+        raise InputError(
+            "this log ends with next to no requests, so it has no recent level to fit. Remove the days after "
+            "the service or its record stopped."
+        )
+    run = rounded(surges.run, 3) if surges and surges.run else None
+    settings = {
+        "consumers": people.consumers,
+        "demand.persistence": round(baseline.noise.persistence, 3),
+        "surge.days_per_year": rounded(surges.share * DAYS_PER_YEAR, 3) if surges else 0,
+        "surge.mean_run_days": run,
+    }
+    study = loader.change(study, settings)
+    rates = Chances(
+        normal=baseline.recent / people.consumers / log.periods_per_day,
+        ratio=days.series.ratio,
+        spread=baseline.noise.spread,
+        sizes=people.sizes,
+        weights=people.weights,
+        periods=shares,
+        weekdays=baseline.weekdays,
+        months=baseline.months,
+    )
+    if carry_over_key(study) is None:
+        return study, days, rates, rates
+    return study, days, rates, corrected(study, rates, max(1 - crowding * baseline.recent, 0))
+
+
+def _by_day(log: Usable, days: Days) -> list[FittedDay]:
+    baseline = days.baseline
+    levels = baseline.level * (1 if baseline.months is None else baseline.months[log.dates.month.to_numpy() - 1])
+    kinds = np.select([~log.seen, days.dips, days.series.surging > 0.5], ["left out", "dip", "surge"], "normal")
+    return [
+        FittedDay(day=day, requests=None if np.isnan(count) else round(count), level=rounded(level, 6), kind=str(kind))
+        for day, count, level, kind in zip(log.dates.date, log.counts, levels, kinds, strict=True)
+    ]
+
+
+def fitted(history: History, blank: Study, consumers: int | None, options: Options) -> tuple[Study, Fitted]:
+    """Fill in the demand, surges and rentals of a ``blank`` study. Raises InputError if the log cannot be fitted."""
+    log = usable(history)
+    durations, users, shares = fit_durations(log), fit_users(log), period_shares(log)
+    rentals, per_day = log.rentals is not None, log.periods_per_day
+    settings = {
+        "periods_per_day": per_day,
+        "demand.arrival": "spread" if rentals and per_day > 1 else "start",
+        "rental.duration": durations.duration if durations else 1,
+    }
+    blank = loader.change(blank, settings)
+    individuals = carry_over_key(blank) is not None
+    at_once = daily_peaks(log, durations) if rentals else log.periods.max(axis=1) * log.seen
+
+    people = community.choose(log, at_once, users, consumers, individuals)
+    study, days, rates, chances = _world(blank, log, people, shares, at_once)
+    if chances is None and people.basis == "users":
+        people = community.stand_in(log, at_once, individuals)
+        study, days, rates, chances = _world(blank, log, people, shares, at_once)
+    if chances is None:
+        raise InputError(
+            f"{people.consumers:,} consumers who hold one item at a time are too few to make this log's "
+            f"{days.baseline.recent:,.0f} requests a day. Give a larger --consumers."
+        )
+    study = chances.applied(study)
+
+    compared, hours = compared_days(log, days, individuals), 24 / per_day
+    about_rentals = FittedRentals(
+        mean_hours=average(durations.duration) * hours if durations else None,
+        longest_hours=durations.longest * hours if durations else None,
+        cut=durations.cut if durations else 0,
+        active_users=users.active if users else None,
+    )
+    found = Fitted(
+        level=days.baseline.recent,
+        level_moves=days.baseline.moves,
+        consumers_from=people.basis,
+        estimates=estimates(study, days, rates, chances),
+        rentals=about_rentals if rentals else None,
+        iid=against_iid(study, np.where(compared, days.at_recent_level(log.counts), np.nan)),
+        check=check(study, log, days, at_once, compared, options),
+        left_out=log.left_out | ({"dip": int(days.dips.sum())} if days.dips.any() else {}),
+        by_day=_by_day(log, days),
+    )
+    return loader.change(study, {"demand.drift": _drift(log, days, study.targets.normal)}), found
