@@ -88,7 +88,7 @@ def binomial_capacity(mean: float, consumers: int | None, target: float) -> int:
 def quantile_capacity(days: Floats, target: float) -> int:
     """Return the smallest capacity that would have met a share ``target`` of ``days``."""
     rank = max(math.ceil(target * len(days) - 1e-9), 1)  # 0.07 × 100 is a little over 7 in floating point
-    return math.ceil(np.sort(days)[rank - 1])
+    return math.ceil(float(np.sort(days)[rank - 1]))
 
 
 def choose(past: pd.Series, target: float, consumers: int | None) -> Window | None:

@@ -174,8 +174,8 @@ def _doubts(found: Backtest, history: History) -> list[str]:
     if outages.any():
         doubts.append(
             f"Likely outages cover {counted(int(outages.sum()), 'day')} of the log, and {(outages & inside).sum():,} "
-            "of those judged. These count as met, which flatters every method. binomial and quantile take outages "
-            "for zero demand; fitted leaves out those that it could tell at the time."
+            "of those judged. Such days are easily met, which flatters every method. binomial and quantile take "
+            "them for low demand; fitted leaves out those that it could tell at the time."
         )
     if len(found.windows) < _FEW_WINDOWS:
         doubts.append(f"The log holds only {counted(len(found.windows), 'window')}, too few to rank the methods.")

@@ -23,7 +23,7 @@ def capacities(found: Backtest) -> Picture:
     first = np.datetime64(found.by_day[0].day)
     requests = np.array([day.requests for day in found.by_day], float)
     days = first + np.arange((found.ahead.last_day - found.by_day[0].day).days + 1)
-    axes.plot(days[: len(requests)], requests, ".", ms=3, color=canvas.GREY, alpha=0.7, mew=0, label="Requests")
+    axes.plot(days[: len(requests)], requests, ".", ms=5, color=canvas.GREY, mew=0, clip_on=False, label="Requests")
     chosen = {name: np.full(len(days), np.nan) for name in _STYLES}
     for window in (*found.windows, found.ahead):
         within = (days >= np.datetime64(window.first_day)) & (days <= np.datetime64(window.last_day))
