@@ -19,7 +19,8 @@ from validation.fitting.logs import Logs, Simulated
 
 _STAGE = 1
 _ROUNDS = 8
-_REQUESTS, _A_DAY = 300_000, 150  # in one round, and on one of its days
+_REQUESTS, _A_DAY = 200_000, 100  # in one round, and on one of its days
+_LONG_ENOUGH = 700  # days, to measure a variance
 _MOST_BUSY = 0.8  # the share of the time for which a segment's consumers can be made to hold an item
 _PROBE = 0.05  # the spread at which the damping of day-to-day swings is measured
 
@@ -77,6 +78,11 @@ def _corrected(weights: Floats | None, wanted: Floats | None, got: Floats, sizes
     return np.asarray(moved / np.average(moved, weights=sizes))
 
 
+def _settled(before: Chances, after: Chances) -> bool:
+    pairs = [(getattr(before, name), getattr(after, name)) for name in ("ratio", "weights", "periods", "weekdays")]
+    return all(np.allclose(old, new, rtol=0.02, atol=0.02) for old, new in pairs if old is not None)
+
+
 class _Trial:
     """A smaller community than the study's, if that is large, run for whole weeks."""
 
@@ -85,7 +91,7 @@ class _Trial:
         least = 20 * study.consumers / rates.sizes.min()
         self.consumers = min(study.consumers, math.ceil(max(_A_DAY / each, least)))
         self.level = each * self.consumers
-        days = 7 * round(np.clip(_REQUESTS / self.level, 56, 20_000) / 7)
+        days = 7 * round(np.clip(_REQUESTS / self.level, 56, 10_000) / 7)
         self.dates, self.study = pd.date_range("2001-01-01", periods=days), study
         self.weekday, self.month = self.dates.day_of_week.to_numpy(), self.dates.month.to_numpy() - 1
         self.shape = np.ones(days)
@@ -114,10 +120,11 @@ class _Trial:
         return float(np.sum((log.periods[normal].sum(axis=1) - means) ** 2)), means
 
 
-def corrected(study: Study, rates: Chances, sampling: float) -> Chances | None:
+def corrected(study: Study, rates: Chances) -> tuple[Chances, float | None] | None:
     """Return the chances that give these rates, or None if the study's consumers are too few to reach them.
 
-    ``sampling`` is the variance, as a share of the mean, that was put down to chance when the spread was fitted.
+    With them comes the variance of a day's requests, over their mean, that this world has without correlation.
+    It is None if a short run cannot measure it.
     """
     held = max(average(study.rental.duration) - (study.demand.arrival == "start"), 1e-9)
     if rates.normal * held >= 1:
@@ -128,28 +135,29 @@ def corrected(study: Study, rates: Chances, sampling: float) -> Chances | None:
     chances = replace(rates, normal=min(rates.normal * mean, 1), weights=weights / mean, spread=0.0)
     trial = _Trial(study, rates)
     for _ in range(_ROUNDS):
-        log = trial.run(chances)
+        before, log = chances, trial.run(chances)
         reached = trial.reached(log, ~log.surging)
         surge = trial.reached(log, log.surging) / reached if log.surging.sum() >= 10 else rates.ratio
-        weights = _corrected(chances.weights, wanted, log.segments / rates.sizes, rates.sizes)  # type: ignore[assignment]
+        segments = _corrected(chances.weights, wanted, log.segments / rates.sizes, rates.sizes)
         chances = replace(
             chances,
             normal=min(chances.normal / reached, 1),
             ratio=max(chances.ratio * rates.ratio / surge, rates.ratio),
-            weights=weights,
+            weights=chances.weights if segments is None else segments,
             periods=_corrected(chances.periods, rates.periods, log.periods.sum(axis=0)),
             weekdays=_corrected(chances.weekdays, rates.weekdays, trial.by(log, trial.weekday, 7, rates.weekdays)),
             months=_corrected(chances.months, rates.months, trial.by(log, trial.month, 12, rates.months), MONTH_DAYS),
         )
+        if abs(reached - 1) < 0.004 and _settled(before, chances):
+            break
     if reached < 0.9:
         return None
-    if not rates.spread or len(trial.dates) < 700:
-        return replace(chances, spread=rates.spread)
+    if len(trial.dates) < _LONG_ENOUGH:
+        return replace(chances, spread=rates.spread), None
     # Holding an item also evens out the days: both their sampling noise and their swings.
-    probe = max(rates.spread, _PROBE)
-    (steady, means), (swinging, _) = (trial.scatter(trial.run(replace(chances, spread=each))) for each in (0.0, probe))
-    gain = np.clip((swinging - steady) / (means @ means) / probe, 0.1, 1)
-    missing = (
-        max(sampling - steady / means.sum(), 0) * means.sum() / (means @ means) * trial.consumers / study.consumers
-    )
-    return replace(chances, spread=float((rates.spread + missing) / gain))
+    (steady, means), gain = trial.scatter(log), 1.0
+    if rates.spread:
+        probe = max(rates.spread, _PROBE)
+        swinging, _ = trial.scatter(trial.run(replace(chances, spread=probe)))
+        gain = float(np.clip((swinging - steady) / (means @ means) / probe, 0.1, 1))
+    return replace(chances, spread=rates.spread / gain), steady / float(means.sum())

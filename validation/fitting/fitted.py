@@ -1,6 +1,7 @@
 """The whole fit, from a history to a checked study."""
 
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,7 @@ from validation.fitting.users import ACTIVE_DAYS, fit_users
 from validation.history import History
 from validation.intervals import Record
 
+_DOUBT = 0.05  # in a simulated variance; erring upward keeps chance from passing for correlation
 _ENDED = 0.02  # a recent level below this share of the log's mean is no demand to speak of
 
 
@@ -64,13 +66,15 @@ def _drift(log: Usable, days: Days, target: float) -> float:
     return min(round((1 + drift_allowance(daily, target)) * short - 1, 3), 1000)
 
 
-def _world(
-    study: Study, log: Usable, people: Community, shares: Floats | None, at_once: Floats
-) -> tuple[Study, Days, Chances, Chances | None]:
-    """Fit the days for one community. The last part is None if that is too small to make the log's requests."""
-    crowding = people.crowding * (1 / log.periods_per_day if shares is None else float(shares @ shares))
-    if people.basis == "users":  # a log that was busier once had more users then
-        crowding *= at_once[-ACTIVE_DAYS:].max() / at_once.max()
+class _World(NamedTuple):
+    study: Study  # without its chances
+    days: Days
+    rates: Chances
+    chances: Chances | None  # None if the community is too small to make the log's requests
+    sampling: float | None  # as ``corrected`` measured it
+
+
+def _attempt(study: Study, log: Usable, people: Community, shares: Floats | None, crowding: float) -> _World:
     days = fit_days(log, crowding)
     baseline, surges = days.baseline, days.surges
     if baseline.recent < _ENDED * np.nanmean(log.counts) or not log.counts[log.recent].any():
@@ -78,12 +82,11 @@ def _world(
             "this log ends with next to no requests, so it has no recent level to fit. Remove the days after "
             "the service or its record stopped."
         )
-    run = rounded(surges.run, 3) if surges and surges.run else None
     settings = {
         "consumers": people.consumers,
         "demand.persistence": round(baseline.noise.persistence, 3),
         "surge.days_per_year": rounded(surges.share * DAYS_PER_YEAR, 3) if surges else 0,
-        "surge.mean_run_days": run,
+        "surge.mean_run_days": rounded(surges.run, 3) if surges and surges.run else None,
     }
     study = loader.change(study, settings)
     rates = Chances(
@@ -97,8 +100,24 @@ def _world(
         months=baseline.months,
     )
     if carry_over_key(study) is None:
-        return study, days, rates, rates
-    return study, days, rates, corrected(study, rates, max(1 - crowding * baseline.recent, 0))
+        return _World(study, days, rates, rates, None)
+    return _World(study, days, rates, *(corrected(study, rates) or (None, None)))
+
+
+def _world(study: Study, log: Usable, people: Community, shares: Floats | None, at_once: Floats) -> _World:
+    """Fit the days for one community; twice, if held items make its days steadier than binomial ones."""
+    crowding = people.crowding * (1 / log.periods_per_day if shares is None else float(shares @ shares))
+    shrunk = 1.0
+    if people.basis == "users":  # a log that was busier once had more users then
+        shrunk = float(at_once[-ACTIVE_DAYS:].max() / at_once.max())
+    world = _attempt(study, log, people, shares, crowding * shrunk)
+    if world.sampling is not None:
+        baseline = world.days.baseline
+        busy = baseline.recent * float(np.mean(baseline.shape**2) / np.mean(baseline.shape))
+        steadier = 1 - world.sampling * (1 + _DOUBT)
+        if steadier - crowding * busy > _DOUBT:
+            return _attempt(study, log, people, shares, steadier / busy * shrunk)
+    return world
 
 
 def _by_day(log: Usable, days: Days) -> list[FittedDay]:
@@ -126,10 +145,10 @@ def fitted(history: History, blank: Study, consumers: int | None, options: Optio
     at_once = daily_peaks(log, durations) if rentals else log.periods.max(axis=1) * log.seen
 
     people = community.choose(log, at_once, users, consumers, individuals)
-    study, days, rates, chances = _world(blank, log, people, shares, at_once)
+    study, days, rates, chances, _ = _world(blank, log, people, shares, at_once)
     if chances is None and people.basis == "users":
         people = community.stand_in(log, at_once, individuals)
-        study, days, rates, chances = _world(blank, log, people, shares, at_once)
+        study, days, rates, chances, _ = _world(blank, log, people, shares, at_once)
     if chances is None:
         raise InputError(
             f"{people.consumers:,} consumers who hold one item at a time are too few to make this log's "

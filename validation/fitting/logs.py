@@ -53,7 +53,7 @@ class Logs:
     def __init__(self, study: Study, dates: pd.DatetimeIndex, stage: int) -> None:
         self.study, self.stage, self.world = study, stage, build(study)
         self.span = Span(2 * tail_days(study), len(dates), 0)
-        calendar = dates.append(pd.date_range(end=dates[0], periods=self.span.warmup + 1)[:-1])
+        calendar = pd.DatetimeIndex(dates.append(pd.date_range(end=dates[0], periods=self.span.warmup + 1)[:-1]))
         months = np.array(weights.by_day_of_year(study))[np.cumsum(MONTH_DAYS) - 1]
         self.by_day = np.array(weights.by_weekday(study))[calendar.day_of_week] * months[calendar.month - 1]
 
@@ -77,7 +77,7 @@ class Logs:
             all_kinds.append(batch.kinds.copy())
         starts, ends, consumers = np.concatenate(rentals).T
         groups = np.searchsorted(np.cumsum(world.segment_sizes), consumers[starts >= 0], side="right")
-        starts = np.sort(starts)
+        starts = np.sort(starts, kind="stable")
         out = np.arange(1.0, len(starts) + 1) - np.searchsorted(np.sort(ends), starts, side="right")
         period, peaks = starts[starts >= 0] // TICKS, np.zeros(span.days)
         np.maximum.at(peaks, period // per_day, out[starts >= 0])

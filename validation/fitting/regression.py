@@ -62,7 +62,7 @@ class Working:
         columns = np.column_stack([terms, self.response])
         products = columns.T @ self._weighted(columns, noise)[0]
         information = products[:-1, :-1] + _RIDGE * np.eye(terms.shape[1])
-        covariance = np.linalg.inv(information)
+        covariance = np.asarray(np.linalg.inv(information), np.float64)
         coefficients = covariance @ products[:-1, -1]
         deviance = self._deviance(self.response - terms @ coefficients, noise)
         return Solution(coefficients, covariance, deviance, deviance + float(np.linalg.slogdet(information)[1]))
