@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import TypeVar
+
+Word = TypeVar("Word", bound=str)
 
 
 class InputError(ValueError):
@@ -13,3 +16,11 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     options = list(choices)
     nearest = get_close_matches(word, options, n=1)
     return f"Did you mean {nearest[0]}?" if nearest else f"Choose from {', '.join(options)}."
+
+
+def one_of(flag: str, word: object, choices: tuple[Word, ...]) -> Word:
+    """Return the choice that a word spells, whatever its case. Raises InputError."""
+    spelt = str(word).strip().lower().replace("_", "-")
+    if spelt not in choices:
+        raise InputError(f"{flag} cannot be {word!r}. {suggest(spelt, choices)}")
+    return choices[choices.index(spelt)]

@@ -39,7 +39,7 @@ def explain(error: ValidationError) -> str:
     path = [part for part in fault["loc"] if part not in (FIXED, RANDOM)]
     key = ".".join(part for part in path if isinstance(part, str))
     if fault["type"] == "extra_forbidden":
-        return _unknown(key, fault["input"])
+        return unknown(key, fault["input"])
     entries = [part + 1 for part in path if isinstance(part, int)]
     place = f"{key} (entry {entries[0]})" if entries else key
     if fault["type"] == "missing":
@@ -61,7 +61,8 @@ def _rule(fault: ErrorDetails) -> str:
     return template.format(**limits) if template else fault["msg"]
 
 
-def _unknown(key: str, value: Any) -> str:
+def unknown(key: str, value: Any) -> str:
+    """Name a key that no study has, and offer the nearest that one does."""
     known = list(keys())
     parent, _, last = key.rpartition(".")
     siblings = {k.rpartition(".")[2]: k for k in known if k.rpartition(".")[0] == parent}

@@ -50,11 +50,16 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
         if not key or not text:
             raise InputError(f"--set {setting} needs a key and a value, as in --set demand.p_surge=0.4.")
         parsed.pop(key, None)
-        try:
-            parsed[key] = tomllib.loads(f"value = {text}")["value"]
-        except (RecursionError, ValueError):
-            parsed[key] = text
+        parsed[key] = parse_value(text)
     return parsed
+
+
+def parse_value(text: str) -> Any:
+    """Read a TOML value, or else a bare word."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (RecursionError, ValueError):
+        return text
 
 
 def _build(table: dict[str, Any], source: str, settings: Mapping[str, Any]) -> Study:
@@ -88,6 +93,11 @@ def _table(value: Any) -> dict[str, Any]:
 def fold(key: str) -> str:
     """Return a key in its one spelling."""
     return key.strip().lower().replace("-", "_").replace(" ", "_")
+
+
+def dotted(key: str) -> str:
+    """Return a dotted key in its one spelling."""
+    return ".".join(map(fold, key.split(".")))
 
 
 def _folded(value: Any, source: str) -> Any:

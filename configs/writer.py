@@ -27,12 +27,17 @@ def _lines(model: type[BaseModel], table: dict[str, Any], prefix: str, comments:
             yield from _lines(next(tables_in(field.annotation)), section, f"{name}.", comments)
             continue
         if name in table:
-            line = f"{name} = {_item(table[name]).as_string()}"
+            line = f"{name} = {inline(table[name])}"
         else:
             example = (field.examples or [None])[0]
-            line = f"# {name} = {_item(field.default if example is None else example).as_string()}"
+            line = f"# {name} = {inline(field.default if example is None else example)}"
         comment = " ".join(comments.get(prefix + name, field.description).split())
         yield f"{line:<26} # {comment}"
+
+
+def inline(value: Any) -> str:
+    """Return a value as one line of TOML."""
+    return _item(value).as_string()
 
 
 def _item(value: Any) -> tomlkit.items.Item:

@@ -2,11 +2,11 @@
 
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from simulator.plan import Plan
 from simulator.streams import Floats, Ints, keys_for
 
 MAX_WORKERS = 1024
+_MOST_TASKS = 256  # for other machines, in one run
 Trace = Callable[[int, simpy_world.Event], None]
 
 
@@ -28,12 +29,20 @@ class Progress(Protocol):
     def advance(self, seconds: float) -> None: ...
 
 
+class Elsewhere(Protocol):
+    """Other machines."""
+
+    def each(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
+        """Yield each item's place and result, in any order. The result of one that failed is its exception."""
+
+
 @dataclass(frozen=True)
 class Options:
     """How to run. Nothing here can change a result."""
 
     workers: int | None = None
     progress: Progress | None = None
+    elsewhere: Elsewhere | None = None
 
     def __post_init__(self) -> None:
         if self.workers is not None and not 1 <= self.workers <= MAX_WORKERS:
@@ -89,22 +98,16 @@ def replicate(
     """
     tallies = tallies or Tallies()
     numbers = range(len(tallies.rows), plan.replications)
-    setting, supply = world.build(study), world.Supply(design.pool, design.prosumers, design.reserve)
-    engine, progress, stop = plan.engine, options.progress, threading.Event()
-
-    def run_one(number: int) -> tally.Tally:
-        result = tally.new_tally()
-        run = partial(simpy_world.run, trace=partial(trace, number)) if trace else engine.run
-        for days in run(setting, supply, keys_for(study.run.seed, stage, number), plan.span, result):
-            if stop.is_set():
-                break
-            if progress:
-                progress.advance(days * engine.seconds_per_day)
-        return result
-
+    job, progress, stop = _Job(study, design, plan, stage), options.progress, threading.Event()
     if progress:
-        progress.expect(len(numbers) * plan.span.total * engine.seconds_per_day)
-    if engine.name == "simpy":  # plain Python holds the GIL, so more threads would gain nothing
+        progress.expect(len(numbers) * plan.span.total * plan.engine.seconds_per_day)
+    if options.elsewhere:
+        for result in _run_elsewhere(job, numbers, options.elsewhere, progress):
+            tallies.add(result)
+        return tallies
+
+    run_one = partial(job.run, world.build(study), progress=progress, stop=stop, trace=trace)
+    if plan.engine.name == "simpy":  # plain Python holds the GIL, so more threads would gain nothing
         for number in numbers:
             tallies.add(run_one(number))
         return tallies
@@ -116,3 +119,49 @@ def replicate(
         stop.set()
         threads.shutdown(wait=False, cancel_futures=True)
     return tallies
+
+
+@dataclass(frozen=True)
+class _Job:
+    study: Study
+    design: Design
+    plan: Plan
+    stage: int
+
+    def run(
+        self,
+        setting: world.World,
+        number: int,
+        progress: Progress | None = None,
+        stop: threading.Event | None = None,
+        trace: Trace | None = None,
+    ) -> tally.Tally:
+        result, engine, design = tally.new_tally(), self.plan.engine, self.design
+        supply = world.Supply(design.pool, design.prosumers, design.reserve)
+        run = partial(simpy_world.run, trace=partial(trace, number)) if trace else engine.run
+        for days in run(setting, supply, keys_for(self.study.run.seed, self.stage, number), self.plan.span, result):
+            if stop and stop.is_set():
+                break
+            if progress:
+                progress.advance(days * engine.seconds_per_day)
+        return result
+
+    def run_all(self, numbers: range) -> list[tally.Tally]:
+        setting = world.build(self.study)
+        return [self.run(setting, number) for number in numbers]
+
+
+def _run_elsewhere(job: _Job, numbers: range, elsewhere: Elsewhere, progress: Progress | None) -> Iterator[tally.Tally]:
+    """Yield the replications in order, however they come back."""
+    size = len(numbers) // _MOST_TASKS + 1
+    early: dict[int, list[tally.Tally]] = {}
+    due = 0
+    for place, results in elsewhere.each(job.run_all, [numbers[i : i + size] for i in range(0, len(numbers), size)]):
+        if isinstance(results, BaseException):
+            raise InputError(f"a worker failed ({type(results).__name__}: {results}). See its log, and run again.")
+        early[place] = results
+        if progress:
+            progress.advance(len(results) * job.plan.span.total * job.plan.engine.seconds_per_day)
+        while due in early:
+            yield from early.pop(due)
+            due += 1

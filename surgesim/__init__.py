@@ -13,10 +13,13 @@ refuse_shadowed_packages()
 if TYPE_CHECKING:
     from configs.errors import InputError
     from configs.study import Design, Study
+    from surgesim.commands.backtest import BacktestResult, backtest
     from surgesim.commands.calibrate import calibrate
     from surgesim.commands.calibrate_result import CalibrationResult
     from surgesim.commands.curves import CurvesResult, curves
     from surgesim.commands.design import DesignResult, design
+    from surgesim.commands.fit import fit
+    from surgesim.commands.fit_result import FitResult
     from surgesim.commands.replay import ReplayResult, replay
     from surgesim.commands.reproduce import ReproduceResult, reproduce
     from surgesim.commands.robust import RobustResult
@@ -24,6 +27,8 @@ if TYPE_CHECKING:
     from surgesim.commands.split import split
     from surgesim.commands.split_result import SplitResult
     from surgesim.commands.stress import StressResult, stress
+    from surgesim.commands.sweep import sweep
+    from surgesim.commands.sweep_result import SweepResult
     from surgesim.commands.validate import ValidationResult, validate
     from surgesim.results import Result
     from surgesim.saved import load_result
@@ -31,10 +36,12 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "BacktestResult",
     "CalibrationResult",
     "CurvesResult",
     "Design",
     "DesignResult",
+    "FitResult",
     "InputError",
     "ReplayResult",
     "ReproduceResult",
@@ -44,10 +51,13 @@ __all__ = [
     "SplitResult",
     "StressResult",
     "Study",
+    "SweepResult",
     "ValidationResult",
+    "backtest",
     "calibrate",
     "curves",
     "design",
+    "fit",
     "init",
     "load",
     "load_result",
@@ -57,16 +67,20 @@ __all__ = [
     "simulate",
     "split",
     "stress",
+    "sweep",
     "validate",
 ]
 
 _HOMES = {
     "configs.errors": ("InputError",),
     "configs.study": ("Design", "Study"),
+    "surgesim.commands.backtest": ("BacktestResult", "backtest"),
     "surgesim.commands.calibrate": ("calibrate",),
     "surgesim.commands.calibrate_result": ("CalibrationResult",),
     "surgesim.commands.curves": ("CurvesResult", "curves"),
     "surgesim.commands.design": ("DesignResult", "design"),
+    "surgesim.commands.fit": ("fit",),
+    "surgesim.commands.fit_result": ("FitResult",),
     "surgesim.commands.replay": ("ReplayResult", "replay"),
     "surgesim.commands.reproduce": ("ReproduceResult", "reproduce"),
     "surgesim.commands.robust": ("RobustResult",),
@@ -74,6 +88,8 @@ _HOMES = {
     "surgesim.commands.split": ("split",),
     "surgesim.commands.split_result": ("SplitResult",),
     "surgesim.commands.stress": ("StressResult", "stress"),
+    "surgesim.commands.sweep": ("sweep",),
+    "surgesim.commands.sweep_result": ("SweepResult",),
     "surgesim.commands.validate": ("ValidationResult", "validate"),
     "surgesim.results": ("Result",),
     "surgesim.saved": ("load_result",),

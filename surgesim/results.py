@@ -29,10 +29,10 @@ Rows = list[dict[str, Any]]
 
 
 def flat(fields: Iterable[tuple[str, Any]], prefix: str = "") -> dict[str, Any]:
-    """Return a record as one row. An inner record's fields get its name in front of theirs."""
+    """Return a record as one row. An inner record's fields get dotted names, as in ``design.pool``."""
     row: dict[str, Any] = {}
     for name, value in fields:
-        row |= flat(value, f"{prefix}{name}_") if isinstance(value, BaseModel) else {prefix + name: value}
+        row |= flat(value, f"{prefix}{name}.") if isinstance(value, BaseModel) else {prefix + name: value}
     return row
 
 

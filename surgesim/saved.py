@@ -7,29 +7,35 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from configs.errors import InputError
+from surgesim.commands.backtest import BacktestResult
 from surgesim.commands.calibrate_result import CalibrationResult
 from surgesim.commands.curves import CurvesResult
 from surgesim.commands.design import DesignResult
+from surgesim.commands.fit_result import FitResult
 from surgesim.commands.replay import ReplayResult
 from surgesim.commands.reproduce import ReproduceResult
 from surgesim.commands.robust import RobustResult
 from surgesim.commands.simulate import SimulationResult
 from surgesim.commands.split_result import SplitResult
 from surgesim.commands.stress import StressResult
+from surgesim.commands.sweep_result import SweepResult
 from surgesim.commands.validate import ValidationResult
 from surgesim.files.text import read_text
 from surgesim.results import RESULT_FORMAT, Result
 
 _KINDS: dict[str, type[Result]] = {
+    "backtest": BacktestResult,
     "calibrate": CalibrationResult,
     "curves": CurvesResult,
     "design": DesignResult,
     "design robust": RobustResult,
+    "fit": FitResult,
     "replay": ReplayResult,
     "reproduce": ReproduceResult,
     "simulate": SimulationResult,
     "split": SplitResult,
     "stress": StressResult,
+    "sweep": SweepResult,
     "validate": ValidationResult,
 }
 

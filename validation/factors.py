@@ -10,7 +10,7 @@ from configs import weights
 from configs.assumptions import demand_depends_on_supply
 from configs.errors import InputError
 from configs.explain import keys
-from configs.loader import change, fold
+from configs.loader import change, dotted
 from configs.stress import Combination, Factor
 from configs.study import MONTH_DAYS, Study
 from configs.values import MAX_DURATION, Distribution, average
@@ -62,9 +62,9 @@ class Axis:
 def moved(study: Study, settings: Mapping[str, Any]) -> Study:
     """Return a study with keys of its world changed. Raises InputError, naming ``[stress]``."""
     for key in settings:
-        if fold(key).partition(".")[0] in _NOT_THE_WORLD:
+        if dotted(key).partition(".")[0] in _NOT_THE_WORLD:
             raise InputError(f"{study.name}: [stress] moves {key}, which does not change QoS. Remove it.")
-        if study.penalty and fold(key) == "late.probability":
+        if study.penalty and dotted(key) == "late.probability":
             raise InputError(
                 f"{study.name}: [stress] moves {key}, which [penalty] replaces. Move a penalty key instead."
             )
@@ -147,7 +147,7 @@ def _standard_axes(study: Study) -> Iterator[Axis]:
 
 
 def _own_axis(study: Study, factor: Factor, standard: Mapping[str, Axis]) -> Axis:
-    key = ".".join(map(fold, factor.key.split(".")))
+    key = dotted(factor.key)
     given = factor.levels or factor.range
     if given is None:
         if key in standard:

@@ -1,5 +1,6 @@
 """Does a simulation agree with the binomial model, and does it meet the targets?"""
 
+from collections.abc import Iterable
 from typing import Literal
 
 from scipy.special import ndtri
@@ -58,6 +59,12 @@ def verdict(measures: Measures, scenario: Scenario) -> Verdict | None:
     if usual and usual.low >= target:
         return "met"
     return "missed" if strict and strict.high < target else "undecided"
+
+
+def overall(verdicts: Iterable[Verdict | None]) -> Verdict:
+    """Return the worst of several scenarios' verdicts."""
+    given = set(verdicts)
+    return "missed" if "missed" in given else "undecided" if "undecided" in given else "met"
 
 
 def _detectable(strict: Interval) -> float:

@@ -6,8 +6,7 @@ import typer
 from typer import Option
 
 import surgesim
-from surgesim.cli.log_commands import backtest, fit, replay
-from surgesim.cli.study_commands import calibrate, curves, design, init, reproduce, simulate, split, stress, validate
+from surgesim.cli import log_commands, study_commands
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -33,5 +32,7 @@ def _surgesim(
     """Size and stress-test sharing schemes with surge sourcing. Try: surgesim validate car-sharing"""
 
 
-for _command in (init, design, validate, simulate, stress, curves, split, calibrate, replay, fit, backtest, reproduce):
-    app.command()(_command)
+_ON_STUDIES = ("init", "design", "validate", "simulate", "stress", "curves", "split", "calibrate", "sweep", "reproduce")
+for _module, _names in ((study_commands, _ON_STUDIES), (log_commands, ("replay", "fit", "backtest"))):
+    for _name in _names:
+        app.command()(getattr(_module, _name))

@@ -15,6 +15,9 @@ Workers = Annotated[int | None, Option(help="Threads to use; all cores if left o
 Engine = Annotated[
     str | None, Option(metavar="auto|counts|events|simpy", help="auto takes the fastest that covers the study.")
 ]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Send the work to this Dask scheduler. Never changes a result.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Out = Annotated[
     Path | None, Option(metavar="DIR", help="Save report.html, result.json, tables, figures and the study here.")

@@ -71,6 +71,7 @@ def design(
 
 def validate(
     study: flag.Study,
+    scheduler: flag.Scheduler = None,
     settings: flag.Settings = None,
     seed: flag.Seed = None,
     engine: flag.Engine = None,
@@ -84,7 +85,7 @@ def validate(
     Exits with status 1 if the simulation differs from the model, or a target is missed.
     """
     output, loaded = Output(as_json, out, pdf, study), surgesim.load(study, settings, seed=seed, engine=engine)
-    output.deliver(surgesim.validate(loaded, workers=workers))
+    output.deliver(surgesim.validate(loaded, workers=workers, scheduler=scheduler))
 
 
 def simulate(
@@ -211,6 +212,28 @@ def calibrate(
     if written and result.calibrated:
         print(f"Wrote {written}.", file=sys.stderr)
     output.deliver(result)
+
+
+def sweep(
+    study: flag.Study,
+    vary: Annotated[list[str], Option(metavar="KEY=A,B,C", help="A key and its values. Repeat it for a grid.")],
+    out: Annotated[Path, Option(metavar="DIR", help="Where finished points, results.csv and the report go.")],
+    run: Annotated[
+        str, Option(metavar="validate|design|robust", help="What to run at each point; robust is design --robust.")
+    ] = "validate",
+    scheduler: flag.Scheduler = None,
+    settings: flag.Settings = None,
+    seed: flag.Seed = None,
+    engine: flag.Engine = None,
+    workers: flag.Workers = None,
+    as_json: flag.Json = False,
+    pdf: flag.Pdf = False,
+) -> None:
+    """Validate or design over a grid of studies. Run again, it does only what is missing."""
+    from surgesim.commands.sweep import swept
+
+    output, loaded = Output(as_json, out, pdf, study), surgesim.load(study, settings, seed=seed, engine=engine)
+    output.deliver(swept(loaded, vary, out, run, scheduler, workers, progress=True))
 
 
 def reproduce(

@@ -9,6 +9,7 @@ from validation.grace import Grace, Lateness
 from validation.intervals import Record
 from validation.lateness import Assessed
 from validation.response_fit import ResponseFit
+from validation.verdicts import overall
 
 _SMALL_SAVING = 0.05
 
@@ -44,8 +45,7 @@ class Delays(TableRead):
 
 
 def _verdict(level: Assessed) -> str:
-    verdicts = {qos.target for _, qos in level.qos.items()}
-    return next((verdict for verdict in ("missed", "undecided") if verdict in verdicts), "met")
+    return overall(qos.target for _, qos in level.qos.items())
 
 
 class CalibrationResult(Calibrated, StudyResult):

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from numbers import Real
-from typing import Any, TypeVar, get_args
+from typing import Any, get_args
 
 from analytic import aimd_paper
 from analytic.aimd import Goal
@@ -11,7 +11,7 @@ from analytic.cost import planned_cost
 from analytic.optimise import study_design
 from analytic.split import Sides, best_reserve
 from configs.assumptions import idle_settings, relaxed_keys
-from configs.errors import InputError, suggest
+from configs.errors import InputError, one_of
 from configs.study import Design
 from surgesim.commands.split_result import SplitResult
 from surgesim.results import provenance
@@ -38,8 +38,6 @@ from validation.splitting import (
     measured_sides,
     run_agents,
 )
-
-Word = TypeVar("Word", bound=str)
 
 MAX_EVENTS = 5_000_000
 
@@ -68,9 +66,9 @@ def split(
     ``alpha``, ``beta`` and ``gamma`` tune ``aimd-paper``.
     """
     started, study = time.perf_counter(), load(study, seed=seed, engine=engine)
-    aim: Goal = _one_of("goal", goal, get_args(Goal))
-    way: Method = _one_of("method", method, get_args(Method))
-    source: Source = _one_of("qos", qos, get_args(Source))
+    aim: Goal = one_of("--goal", goal, get_args(Goal))
+    way: Method = one_of("--method", method, get_args(Method))
+    source: Source = one_of("--qos", qos, get_args(Source))
     fixed = study_design(study)
     given = _checked(way, fixed.pool, start=start, events=events, alpha=alpha, beta=beta, gamma=gamma)
 
@@ -113,13 +111,6 @@ def split(
         warnings=warnings,
         provenance=provenance(started),
     )
-
-
-def _one_of(name: str, word: object, choices: tuple[Word, ...]) -> Word:
-    spelt = str(word).strip().lower().replace("_", "-")
-    if spelt not in choices:
-        raise InputError(f"--{name} cannot be {word!r}. {suggest(spelt, choices)}")
-    return choices[choices.index(spelt)]
 
 
 def _checked(method: Method, pool: int, **settings: Any) -> dict[str, float]:

@@ -1,9 +1,11 @@
 """``validate``: does a design deliver what the binomial model promises?"""
 
 import time
+from dataclasses import replace
 
 from analytic.optimise import study_design
 from configs.assumptions import idle_settings, relaxed_keys
+from surgesim.cluster import connected
 from surgesim.commands.simulate import RunResult
 from surgesim.results import Chart, Rows, Table, flat, provenance
 from surgesim.show.progress import watched
@@ -97,12 +99,16 @@ def validate(
     seed: int | None = None,
     engine: str | None = None,
     workers: int | None = None,
+    scheduler: str | None = None,
     progress: bool = True,
 ) -> ValidationResult:
-    """Simulate the study's design, or its minimum-cost design, and judge it against the model and targets."""
+    """Simulate the study's design, or its minimum-cost design, and judge it against the model and targets.
+
+    ``scheduler`` is the address of a Dask cluster to run the replications on.
+    """
     started, study = time.perf_counter(), load(study, seed=seed, engine=engine)
-    with watched(workers, progress) as options:
-        measures = measure(study, study_design(study), options)
+    with watched(workers, progress) as options, connected(scheduler) as cluster:
+        measures = measure(study, study_design(study), replace(options, elsewhere=cluster))
     return ValidationResult(
         **dict(validated(measures)),
         study=study,

@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -88,3 +89,13 @@ def as_amount(axis: Axis) -> None:
         return f"{amount:.6g}"
 
     axis.set_major_formatter(FuncFormatter(brief))
+
+
+def spread_out(axes: Axes, places: Sequence[float]) -> None:
+    """Suit the x axis to some ascending values: logarithmic, with room for 0, if they span a factor of 100."""
+    positive = [place for place in places if place > 0]
+    if positive and positive[-1] >= 100 * positive[0]:
+        axes.set_xscale("symlog", linthresh=positive[0])
+        axes.set_xlim(places[0] - positive[0] / 5, places[-1] * 1.5)
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(4, integer=all(place % 1 == 0 for place in places)))

@@ -1,4 +1,4 @@
-"""A progress bar on standard error, for terminals only."""
+"""Progress on standard error: a bar for a terminal, and otherwise only word of compiling."""
 
 import sys
 import threading
@@ -12,6 +12,7 @@ from rich.console import Console
 
 from simulator.replications import Options
 
+_COMPILING = "Compiling, on this first run only"
 _QUIET_SECONDS = 0.7  # a run that is over by then shows no bar
 
 
@@ -44,7 +45,21 @@ class _Bar(event.Listener):  # type: ignore[misc]
         self.display.update(self._task, advance=seconds, description="Simulating")
 
     def on_start(self, _: Any) -> None:
-        self.display.update(self._task, description="Compiling, on this first run only")
+        self.display.update(self._task, description=_COMPILING)
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+class _Notice(event.Listener):  # type: ignore[misc]
+    """Says once that numba is at work, where there is no bar to."""
+
+    said = False
+
+    def on_start(self, _: Any) -> None:
+        if not _Notice.said:
+            _Notice.said = True
+            print(f"{_COMPILING}...", file=sys.stderr, flush=True)
 
     def on_end(self, _: Any) -> None:
         pass
@@ -53,8 +68,12 @@ class _Bar(event.Listener):  # type: ignore[misc]
 @contextmanager
 def watched(workers: int | None, progress: bool, *, open_ended: bool = False) -> Iterator[Options]:
     """Yield the options for a run, and show its progress. A search that is ``open_ended`` has no total."""
-    if not (progress and sys.stderr and sys.stderr.isatty()):
+    if not (progress and sys.stderr):
         yield Options(workers)
+        return
+    if not sys.stderr.isatty():
+        with event.install_listener("numba:compile", _Notice()):
+            yield Options(workers)
         return
     bar = _Bar(open_ended)
     delay = threading.Timer(_QUIET_SECONDS, bar.display.start)

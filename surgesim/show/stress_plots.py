@@ -58,15 +58,11 @@ def _draw_factor(axes: Axes, study: Study, factor: StressedFactor) -> None:
         axes.plot(places, estimate, ms=4, **canvas.SCENARIO[scenario])
         axes.fill_between(places, low, high, color=canvas.SCENARIO[scenario]["color"], alpha=0.2, linewidth=0)
         axes.axhline(study.value(f"targets.{scenario}"), label="Target", **canvas.TARGET)
-    positive = [place for place in places if place > 0]
     if not numeric:
         axes.set_xticks(places, [canvas.literal(shortened(setting(level.value), 12)) for level in shown])
         axes.margins(x=0.3)
-    elif positive and positive[-1] >= 100 * positive[0]:
-        axes.set_xscale("symlog", linthresh=positive[0])
-        axes.set_xlim(places[0] - positive[0] / 5, places[-1] * 1.5)
     else:
-        axes.xaxis.set_major_locator(MaxNLocator(4, integer=all(place % 1 == 0 for place in places)))
+        canvas.spread_out(axes, places)
     if numeric and factor.breaks:
         axes.axvline(factor.breaks_at, color=canvas.INK, linewidth=0.8, linestyle="--", label="First missed")
     axes.set_xlabel(factor.key)

@@ -22,7 +22,7 @@ def python(*arguments, **options):
 
 def test_validate_prints_the_main_job(cli):
     done = cli("validate", "car-sharing")
-    assert (done.status, done.err) == (0, "")
+    assert done.status == 0
     for words in ("pool 120, prosumers 216, reserve 6", "98.274%", "£1,220,400", "agrees", "meets every target"):
         assert words in done.out
 

@@ -15,7 +15,9 @@ OWN_TESTS = {
     "stress.factors": [{"key": "demand.correlation"}, {"key": "demand.segments"}],
     "stress.combinations": [{"name": NAME, "set": {"consumers": 9}}],
 }
-SYNTHETIC_LOG = pd.DataFrame({"date": pd.date_range("2024-01-01", periods=9), "count": range(9)})
+SYNTHETIC_LOG = pd.DataFrame(
+    {"date": pd.date_range("2024-01-01", periods=150), "count": [n * n % 11 for n in range(150)]}
+)
 COMMANDS = {
     "design": lambda: surgesim.design(STUDY),
     "design --robust": lambda: surgesim.design(surgesim.load(STUDY, length(4000, 12)), robust=True),
@@ -26,8 +28,11 @@ COMMANDS = {
     "validate without surges": lambda: surgesim.validate(surgesim.load(STUDY, {"surge.days_per_year": 0})),
     "stress": lambda: surgesim.stress(surgesim.load(STUDY, OWN_TESTS)),
     "calibrate": lambda: surgesim.calibrate(STUDY),
+    "sweep": lambda: surgesim.sweep(STUDY, {"name": [NAME], "demand.correlation": [0, 1e-4, 0.1, 2]}),
     "curves": lambda: surgesim.curves(STUDY),
     "replay": lambda: surgesim.replay(SYNTHETIC_LOG, 5),
+    "fit": lambda: surgesim.fit(SYNTHETIC_LOG),
+    "backtest": lambda: surgesim.backtest(SYNTHETIC_LOG),
 }
 
 
@@ -57,8 +62,8 @@ def test_a_saved_result_opens_whole(result, folder):
 
 
 def test_the_saved_study_gives_the_saved_result_again(result, folder, cli):
-    if result.command == "replay":
-        assert not (folder / "study.toml").exists()
+    if hasattr(result, "log"):  # it comes from a log, and only fit makes a study of that
+        assert (folder / "study.toml").exists() == (result.command == "fit")
         return
     again = cli(result.command, folder / "study.toml", *result.flags(), "--json").json
     saved = json.loads((folder / "result.json").read_text())
