@@ -15,6 +15,7 @@ from surgesim.files.clocks import DAY, read_clocks
 
 Seconds = NDArray[np.float64]
 
+YEAR_10000 = 253_402_300_800
 _EPOCH = datetime(1970, 1, 1)
 _EXCEL_EPOCH = 25569
 _MONTH_NUMBERS = {name[:length]: number for number, name in enumerate(MONTHS, 1) for length in (3, 4, 9)}
@@ -22,6 +23,8 @@ _NOISE = re.compile(rf"\b(?:{WEEKDAY}|of|at)\b|(?<=\d)(?:st|nd|rd|th)\b|[年月�
 _SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _CLOCK_START = re.compile(r"(?:,? +|(?<=\d)t)(?=\d\d?(?::\d\d| ?[ap]\.?m))|(?<=\d{4}) (?=\d\d?\.\d\d)")
+_FRACTION = re.compile(r"(?<=:\d\d)[.,]\d+")
+_CHUNK = 1 << 19
 _FORMAT_WORDS = {"yyyy": "%Y", "yy": "%y", "mmmm": "%B", "mmm": "%b", "mm": "%m", "dd": "%d"}
 _FORMAT_WORDS |= {"m": "%m", "d": "%d"}
 
@@ -60,7 +63,7 @@ def parse_dates(column: Column, date_format: str | None = None) -> tuple[Seconds
         offsets = local - to_seconds(stamps.dt.tz_convert(None)) if stamps.dt.tz else np.full(len(local), np.nan)
     else:
         local, offsets = _parse_text(column, _strptime_format(date_format) if date_format else None)
-    _refuse_swapped(column, local)
+    _refuse_swapped(column, local, bool(re.match(r"\W*y+\W+d", date_format or "", re.IGNORECASE)))
     return local, offsets
 
 
@@ -87,16 +90,54 @@ def _split(text: str) -> tuple[str, str]:
     return (text[: start.start()], text[start.end() :]) if start else (text, "0")
 
 
-def _parse_text(column: Column, date_format: str | None) -> tuple[Seconds, Seconds]:
-    """Parse each distinct date and each distinct time of day once, and add them."""
-    codes, distinct = pd.factorize(column.cells, use_na_sentinel=False)
+def _split_all(cells: pd.Series) -> tuple[dict[str, int], dict[str, int], NDArray[np.int32]]:
+    """Return the distinct dates and the distinct times of day, numbered, and each cell's two numbers.
+
+    Timestamps are nearly all different, but their parts before and after the first colon are not.
+    """
     days: dict[str, int] = {}
     clocks: dict[str, int] = {}
-    pairs = (
-        (days.setdefault(day, len(days)), clocks.setdefault(clock, len(clocks)))
-        for day, clock in map(_split, map(plain, np.asarray(distinct, object)))
-    )
-    day_codes, clock_codes = np.fromiter(pairs, np.dtype((np.int32, 2)), len(distinct))[codes].T
+    heads: dict[str, tuple[int, int]] = {}
+    hours: dict[str, int] = {}
+    tails: dict[str, int] = {}
+    pairs: dict[int, int] = {}
+    codes = np.empty((2, len(cells)), np.int32)
+    for first in range(0, len(cells), _CHUNK):
+        rows, distinct = pd.factorize(cells.iloc[first : first + _CHUNK], use_na_sentinel=False)
+        texts = [cell if type(cell) is str else plain(cell) for cell in np.asarray(distinct, object)]
+        cuts = [text.find(":") + 1 or len(text) for text in texts]
+        before, starts = pd.factorize(np.array([text[:cut] for text, cut in zip(texts, cuts, strict=True)], object))
+        if any(head.endswith(":") and not _CLOCK_START.search(plain(f"{head}00")) for head in starts[:100]):
+            # The colon is not in a time of day that can be set apart, as in 31JAN2024:15:00.
+            cuts, before, starts = list(map(len, texts)), np.arange(len(texts)), np.array(texts, object)
+        rests = "\0".join([text[cut:].replace("\0", "") for text, cut in zip(texts, cuts, strict=True)])
+        after, ends = pd.factorize(np.array(_FRACTION.sub("", rests).split("\0"), object))
+        for head in starts:
+            if head not in heads:
+                day, hour = _split_head(head)
+                heads[head] = days.setdefault(day, len(days)), hours.setdefault(hour, len(hours))
+        day_codes, hour_codes = np.array([heads[head] for head in starts])[before].T
+        tail_codes = np.array([tails.setdefault(tail, len(tails)) for tail in ends])[after]
+        joined, found = pd.factorize(hour_codes << 32 | tail_codes)
+        clock_codes = np.array([pairs.setdefault(pair, len(pairs)) for pair in found.tolist()])[joined]
+        codes[:, first : first + _CHUNK] = day_codes[rows], clock_codes[rows]
+    hour_texts, tail_texts = list(hours), [plain(tail) for tail in tails]
+    whole = (hour_texts[pair >> 32] + tail_texts[pair & 0xFFFFFFFF] for pair in pairs)
+    codes[1] = np.array([clocks.setdefault(clock, len(clocks)) for clock in whole], np.int32)[codes[1]]
+    return days, clocks, codes
+
+
+def _split_head(head: str) -> tuple[str, str]:
+    """Split a cell, or its part up to the first colon, into its date and the beginning of its time of day."""
+    if not head.endswith(":"):
+        return _split(plain(head))
+    day, clock = _split(plain(f"{head}00"))
+    return (plain(head), clock) if clock == "0" else (day, clock[:-2])
+
+
+def _parse_text(column: Column, date_format: str | None) -> tuple[Seconds, Seconds]:
+    """Parse each distinct date and each distinct time of day once, and add them."""
+    days, clocks, (day_codes, clock_codes) = _split_all(column.cells)
     if date_format:
         local = np.array([_read_formatted(day, date_format) for day in days])[day_codes]
         column.refuse(np.isinf(local), f"does not fit --date-format {date_format}. Correct one or the other.")
@@ -118,7 +159,7 @@ def _infer_days(column: Column, days: Iterable[str], codes: NDArray[np.int32]) -
         nearest = min(readings.values(), key=lambda values: np.isinf(values).sum())
         raise column.error(
             np.isinf(nearest)[codes],
-            "is not a date in the column's form. Correct it, check --time, or give --date-format.",
+            "is not a date in the column's form. Correct it, name another column, or give --date-format.",
         )
     best = next(iter(fitting.values()))
     known = ~np.isnan(best)
@@ -138,14 +179,15 @@ def _infer_days(column: Column, days: Iterable[str], codes: NDArray[np.int32]) -
         (_SERIAL, "a spreadsheet's serial number for"),
         (re.compile(r"00\d\d-.*"), "a short way to write"),
     ):
-        if found := next(((day, at) for day, at in zip(days, best, strict=True) if form.fullmatch(day)), None):
+        read = (pair for pair in zip(days, best, strict=True) if not np.isnan(pair[1]))
+        if found := next(((day, at) for day, at in read if form.fullmatch(day)), None):
             column.warnings.append(f"Read {found[0]} in column {column.name} as {meaning} {show_day(found[1])}.")
     return best[codes]
 
 
 def show_day(seconds: float) -> str:
     """Return the day of a wall-clock time as ``31 January 2024``."""
-    day = np.datetime64(int(seconds), "s").item()
+    day = np.datetime64(int(min(seconds, YEAR_10000 - 1)), "s").item()
     return f"{day.day} {MONTHS[day.month - 1].title()} {day.year}"
 
 
@@ -161,7 +203,7 @@ def _read_day(text: str, order: str) -> float:
 
     ``order`` applies only where the text leaves it open, so not after a leading four-digit year.
     """
-    if not re.search(r"\d", text) or is_missing(text) or re.fullmatch(r"0+([-/.])0+\1+0+", text):
+    if not re.search(r"\d", text) or is_missing(text) or re.fullmatch(r"0|0+[-/.]0+[-/.]0+", text):
         return np.nan
     if _SERIAL.fullmatch(text):
         return round((float(text.replace(",", ".")) - _EXCEL_EPOCH) * DAY / 5) * 5
@@ -226,11 +268,12 @@ def swap_days(numbers: NDArray[np.int64]) -> NDArray[np.int64]:
     return np.where(day < 12, swapped.astype(np.int64) + month, numbers)
 
 
-def _refuse_swapped(column: Column, local: Seconds) -> None:
+def _refuse_swapped(column: Column, local: Seconds, put_back: bool) -> None:
     """Refuse dates whose day and month a spreadsheet exchanged wherever the day was 12 or less.
 
     One sign is a column that jumps about the calendar as written, and runs in order once they are put back.
-    The other, which survives sorting, is a calendar full of holes that then close.
+    The other, which survives sorting, is a calendar full of holes that then close. Dates that the user has had
+    ``put_back`` may jump, since the file may have been sorted while they were swapped.
     """
     numbers = pd.unique(local[~np.isnan(local)] // DAY).astype(np.int64)
     if len(numbers):
@@ -241,7 +284,7 @@ def _refuse_swapped(column: Column, local: Seconds) -> None:
         return
     steps = np.diff(numbers)
     in_order = (steps > 0).all() or (steps < 0).all()
-    jumps = not in_order and 4 * np.abs(np.diff(mended)).sum() < np.abs(steps).sum()
+    jumps = not (in_order or put_back) and 4 * np.abs(np.diff(mended)).sum() < np.abs(steps).sum()
     holes, holes_left = (int((np.diff(np.sort(days)) > 14).sum()) for days in (numbers, mended))
     if jumps or (holes >= 4 and 4 * holes_left < holes):
         raise column.error(local // DAY == numbers[np.argmax(moved)], SWAPPED)

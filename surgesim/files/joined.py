@@ -113,7 +113,8 @@ def join(tables: Sequence[Table], labels: Sequence[str], roles: Sequence[Sequenc
         names = {key(name): name for name in table.names}
         pairs = {name: name if name in table.names else names.get(key(name)) for name in first.names}
         pairs |= dict(zip(roles[0], own, strict=False)) if roles else {}
-        frames.append(pd.DataFrame({name: table.cells[found] for name, found in pairs.items() if found}, copy=False))
+        kept = {name: found for name, found in pairs.items() if found}
+        frames.append(table.cells[list(kept.values())].set_axis(list(kept), axis=1))
     shared = [name for name in first.names if all(name in frame for frame in frames)]
     said = Counter(warning for table in tables for warning in set(table.warnings))
     warnings = [

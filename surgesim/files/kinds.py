@@ -3,13 +3,13 @@
 import numpy as np
 
 from configs.errors import InputError
-from surgesim.files.cells import Column
+from surgesim.files.cells import Column, key
 from surgesim.files.clocks import DAY
 from surgesim.files.dates import Seconds
-from surgesim.files.guesses import named_counts, possible_counts, site_columns
+from surgesim.files.guesses import COUNT_WORDS, named_counts, possible_counts, sample, site_columns
 from surgesim.files.joined import quietly
 from surgesim.files.periods import find_period
-from surgesim.files.rental_columns import choose_rental_columns
+from surgesim.files.rental_columns import choose_rental_columns, date_columns
 from surgesim.files.tables import Table
 from surgesim.files.times import parse_times
 
@@ -21,11 +21,13 @@ def holds_rentals(table: Table, time: str | None, date_format: str | None) -> bo
     named, possible = named_counts(table, ()), possible_counts(table, ())
     try:
         columns = choose_rental_columns(table, time, None, None)
-    except InputError as error:
-        return not named and "--end" in str(error) + ("--end" if "each be the start" in str(error) else "")
+    except InputError:
+        # Several columns of dates and no count make a rental log, whose reader says what is unclear.
+        return not named and len(date_columns(table)) > 1
     taken = [column.name for column in (*columns.start, *columns.end)]
     named, possible = ([name for name in names if name not in taken] for names in (named, possible))
-    if not named and (columns.user or (columns.end and not possible)):
+    named += [name for name in table.names if key(name) in COUNT_WORDS and not sample(table, name)]
+    if not named and ((columns.user and columns.end) or ((columns.user or columns.end) and not possible)):
         return True
     if named and not columns.end and not columns.user:
         return False
@@ -43,7 +45,7 @@ def holds_rentals(table: Table, time: str | None, date_format: str | None) -> bo
     if not len(distinct):
         return False
     period = find_period(distinct)
-    if period is None:
+    if period is None or DAY % min(period.seconds, DAY):
         return bool(columns.end or not named)
     phases = np.unique(distinct % min(period.seconds, DAY), return_counts=True)[1]
     if 2 * phases.max() <= len(distinct) and not named:
@@ -52,9 +54,9 @@ def holds_rentals(table: Table, time: str | None, date_format: str | None) -> bo
     uneven = np.bincount(rows).max() < 0.7 * len(rows)
     if columns.end:
         return bool(uneven and not (named and site_columns(table, taken)))
-    steps = np.diff(distinct)
-    sparse = len(steps) > 1 and period.seconds < 300 and np.median(steps) > period.seconds
-    return bool(not named and (sparse or (uneven and not possible)))
+    if period.seconds < 300:  # Seconds or minutes are more likely the clock's precision than a period.
+        return bool(not named and (uneven or np.median(np.diff(distinct)) > period.seconds))
+    return bool(not named and uneven and (columns.user or not possible))
 
 
 def _trial(columns: list[Column], date_format: str | None) -> Seconds:

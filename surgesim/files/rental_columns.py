@@ -78,31 +78,38 @@ def choose_rental_columns(table: Table, time: str | None, end: str | None, user:
     finish = [] if end is None else time_columns(table, end, "--end")
     if who and any(column.name == who.name for column in (*start, *finish)):
         raise InputError(f"{table.name}: column {who.name} cannot hold both times and users. Name different columns.")
-    either_way = False
-    if not start or not finish:
-        taken = [column.name for column in (*start, *finish, *([who] if who else []))]
-        dates, clocks = _without(_dates(table), taken), _without(_clocks(table), taken)
-        first = start[0].name if start else _guess_start(table, dates, finish)
-        last = finish[0].name if finish else _guess_end(table, _without(dates, [first]), first)
-        either_way = bool(last) and not (start or finish or _named(_START, [first]) or _named(_END, [last or ""]))
-        start = start or _with_clock(table, first, clocks, _START, _END, last)
-        clocks = _without(clocks, [column.name for column in start])
-        if not finish and last:
-            finish = _with_clock(table, last, clocks, _END, _START, None)
-        elif not finish and len(closing := _named(_END, clocks)) == 1 and _has_clock(table, start):
-            finish = [start[0], table.column(closing[0])]
-    if len(finish) == 1 and finish[0].name in _clocks(table):
-        finish = [start[0], *finish]
+    taken = [column.name for column in (*start, *finish, *([who] if who else []))]
+    all_clocks = _clocks(table)
+    dates, clocks = _without(date_columns(table), taken), _without(all_clocks, taken)
+    if len(start) == 1 and start[0].name in all_clocks:
+        start = [table.column(_guess_start(table, dates, finish)), *start]
+    first = start[0].name if start else _guess_start(table, dates, finish)
+    last = finish[0].name if finish else _guess_end(table, _without(dates, [first]), first)
+    either_way = bool(last) and not (start or finish or _named(_START, [first]) or _named(_END, [last or ""]))
+    if len(start) < 2:
+        start = _with_clock(table, first, clocks, _START, _END, last)
+    clocks = _without(clocks, [column.name for column in start])
+    if len(finish) == 1 and finish[0].name in all_clocks:
+        end_date = _guess_end(table, _without(dates, [first]), first)
+        finish = [table.column(end_date) if end_date else start[0], *finish]
+    elif len(finish) < 2 and last:
+        finish = _with_clock(table, last, clocks, _END, _START, None)
+    elif not finish and len(closing := _named(_END, clocks)) == 1 and _has_clock(table, start):
+        finish = [start[0], table.column(closing[0])]
     if [column.name for column in start] == [column.name for column in finish]:
         raise InputError(f"{table.name}: --time and --end both name {start[-1].name}. Name different columns.")
     return RentalColumns(start, finish, who, either_way)
 
 
-def _dates(table: Table) -> list[str]:
+def date_columns(table: Table) -> list[str]:
     """List the columns of dates. Bare numbers need a name that says so, and that is not a station's or an id's."""
     written = [name for name in table.names if mostly(table, name, looks_like_date)]
     timely = {*_named(_START, table.names), *_named(_END, table.names)}
-    timely |= {name for name in table.names if words(name) & (TIME_WORDS | {"arrival", "departure", "created", "at"})}
+    timely |= {
+        name
+        for name in table.names
+        if words(name) & (TIME_WORDS | {"arrival", "departure", "created", "requested", "at"})
+    }
     return [
         name
         for name in table.names

@@ -12,7 +12,7 @@ from simulator.streams import Ints
 from surgesim.files.cells import Column, Mask, each, is_missing, plain, quantity
 from surgesim.files.clocks import DAY, HOUR
 from surgesim.files.dates import SWAPPED, Seconds, show_day, swap_days
-from surgesim.files.guesses import label_columns
+from surgesim.files.guesses import label_columns, named_counts
 from surgesim.files.joined import Joined, first_copies, join, places, refuse_mixed_offsets, stack
 from surgesim.files.rental_columns import RentalColumns, choose_rental_columns
 from surgesim.files.tables import Table
@@ -20,6 +20,7 @@ from surgesim.files.times import find_strays, parse_times, zone_offsets
 
 _HALF_YEAR = 183 * DAY
 _LIFETIME = 25 * 365 * DAY
+_YEAR_2025 = 1_735_689_600
 
 
 @dataclass(frozen=True)
@@ -94,10 +95,16 @@ def read_rentals(
 
 
 def _state_guesses(table: Table, names: dict[str, str], given: dict[str, str | None]) -> None:
-    if guessed := [role for role in names if given[role] is None]:
+    if guessed := [
+        role for role in names if names[role].count("+") > (given[role] or "").count("+") or given[role] is None
+    ]:
         found = ", ".join(f"the {'start' if role == 'time' else role} is in {names[role]}" for role in guessed)
         flags = ", ".join(f"--{role}" for role in guessed)
         table.warnings.append(f"Guessed that each row is one rental: {found}. Name other columns with {flags}.")
+    if not (given["end"] or given["user"]) and (counts := named_counts(table, names.values())):
+        table.warnings.append(
+            f"Column {counts[0]} was not used, since each row is one request. If it counts requests, give --count."
+        )
 
 
 def _parse(
@@ -168,11 +175,16 @@ def _number_users(column: Column, numbers: dict[str, int]) -> pd.Series:
     return pd.Series(each(column.cells, number, np.int64), index=column.cells.index)
 
 
+def _another_age(local: Seconds) -> Mask:
+    """Mark times decades from the median. Where two rows tie for that, the one nearer our own time is taken."""
+    low, high = np.quantile(local, 0.5, method="lower"), np.quantile(local, 0.5, method="higher")
+    return np.asarray(np.abs(local - min(low, high, key=lambda time: abs(time - _YEAR_2025))) > _LIFETIME)
+
+
 def _far(local: Seconds) -> Mask:
     """Mark stray times: a few times, or any number on a few days, far from the rest."""
     days = local // DAY * DAY
-    middle = np.quantile(local, 0.5, method="nearest")
-    strays = find_strays(days) | (np.abs(local - middle) > _LIFETIME)
+    strays = find_strays(days) | _another_age(local)
     if np.ptp(local) > _HALF_YEAR and len(pd.unique(days)) < 8:
         strays |= find_strays(local)
     return strays
@@ -181,7 +193,7 @@ def _far(local: Seconds) -> Mask:
 def _drop_strays(table: Joined, rows: pd.DataFrame) -> pd.DataFrame:
     stray = _far(rows["local"].to_numpy())
     if 2 * stray.sum() > len(rows):
-        stray = np.abs(rows["local"].to_numpy() - rows["local"].quantile(0.5, "nearest")) > _LIFETIME
+        stray = _another_age(rows["local"].to_numpy())
     if not stray.any():
         return rows
     day = show_day(rows["local"][stray].iloc[0])
@@ -240,8 +252,11 @@ def _instants(local: Seconds, offsets: Seconds, zone: tzinfo) -> tuple[Seconds, 
 def _find_duplicates(table: Joined, rows: pd.DataFrame, by_user: bool) -> tuple[pd.DataFrame, int]:
     """Drop the rows that overlapping exports share, and count the repeated rows that are kept."""
     if len(table.sources) > 1:
-        values = rows[["start", "seconds", "user"] if by_user else ["start", "seconds"]]
-        copies = _overlap(rows, first_copies(table, values, label_columns(table)))
+        keys = ["start", "user"] if by_user else ["start"]
+        lengths = _completed(rows, keys)
+        copies = _overlap(rows, first_copies(table, rows[keys].assign(seconds=lengths), label_columns(table)))
+        closed = rows["start"].isin(rows["start"][copies]) & lengths.notna()
+        rows = rows.assign(seconds=rows["seconds"].mask(closed, lengths), stray=rows["stray"] & ~closed)
         table.skip(rows.index[copies], "duplicate", "An earlier file has the same rentals.")
         rows = rows[~copies]
     suspects = rows[rows["start"].duplicated(keep=False)]
@@ -254,6 +269,13 @@ def _find_duplicates(table: Joined, rows: pd.DataFrame, by_user: bool) -> tuple[
             "Remove any that are not separate rentals."
         )
     return rows, len(repeats)
+
+
+def _completed(rows: pd.DataFrame, keys: list[str]) -> pd.Series:
+    """Return the lengths, taking from another table those of rentals that were still open in one."""
+    near = rows[rows["start"].isin(rows["start"][rows["seconds"].isna()])]
+    near = near[~near[keys].assign(place=places(near.index)).duplicated(keep=False)]
+    return rows["seconds"].fillna(near.groupby(keys)["seconds"].transform("max"))
 
 
 def _overlap(rows: pd.DataFrame, first: Ints) -> Mask:

@@ -10,10 +10,8 @@ import pandas as pd
 from configs.errors import InputError, suggest
 from surgesim.files.cells import Column, Mask, each, is_missing, plain
 from surgesim.files.clocks import DAY, HOUR, read_clocks
-from surgesim.files.dates import Seconds, parse_dates, to_seconds
+from surgesim.files.dates import YEAR_10000, Seconds, parse_dates, to_seconds
 from surgesim.files.tables import Table
-
-_YEAR_10000 = 253_402_300_800
 
 
 def find_zone(name: str) -> ZoneInfo:
@@ -54,7 +52,7 @@ def parse_times(
         seconds, offsets = _parse_clocks(clock, periods)
         days = local // DAY * DAY
         local, offsets = _join(clock, days, seconds, offsets, zone) if periods else (days + seconds, offsets)
-    date.refuse(local >= _YEAR_10000, "is after the year 9999. Correct it.")
+    date.refuse(local >= YEAR_10000, "is after the year 9999. Correct it.")
     known = ~np.isnan(local)
     if not np.isnan(offsets[known]).all():
         (clock or date).refuse(
@@ -121,7 +119,7 @@ def _parse_clocks(clock: Column, periods: bool) -> tuple[Seconds, Seconds]:
     missing = np.array([is_missing(text) for text in texts])
     clock.refuse(
         (np.isnan(seconds) & ~missing)[codes],
-        "is not an hour from 0 to 23 or a time such as 14:30. Correct it, or check --time.",
+        "is not an hour from 0 to 23 or a time such as 14:30. Correct it, or name another column.",
     )
     if periods and (seconds >= DAY).any() and np.nanmin(seconds) > 0:
         step = np.diff(np.unique(seconds[~missing]), prepend=0).min()
