@@ -1,0 +1,94 @@
+"""The jobs: which sides race, what their answers are checked against, and the aim for each ratio."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from benchmarks import memory, ours
+from benchmarks.answers import disagreements
+from benchmarks.peers import numpy_binomial, numpy_correlated, simpy_chargers
+from benchmarks.table import Aim, Row
+from benchmarks.timing import race
+from benchmarks.worlds import CARS, CHARGERS, CORRELATED_CARS, ENGSET_ALLOWANCE
+
+PERIOD, REQUEST = "ns a period", "ns a request"
+SMALL, LARGE = 1000, 50_000
+
+
+def counts() -> Iterator[Row]:
+    peer, own = race(partial(numpy_binomial.run, CARS), ours.counts(CARS))
+    faults = disagreements("counts against NumPy", own.answers, peer.answers)
+    job = "Car-sharing: NumPy `Generator.binomial` against `counts`"
+    yield Row(job, PERIOD, peer.nanoseconds, own.nanoseconds, Aim(least=20), faults)
+
+
+def correlated() -> Iterator[Row]:
+    peer, own = race(numpy_correlated.Model(CORRELATED_CARS).run, ours.counts(CORRELATED_CARS))
+    faults = disagreements("counts against NumPy and SciPy", own.answers, peer.answers)
+    job = "Correlation and persistence: NumPy and SciPy against `counts`"
+    yield Row(job, PERIOD, peer.nanoseconds, own.nanoseconds, Aim(least=3), faults)
+
+
+def events() -> Iterator[Row]:
+    from benchmarks.peers import cimba_chargers, ciw_chargers  # only this job needs the bench extra
+
+    engset, erlang_b = CHARGERS.engset(), CHARGERS.erlang_b()
+    peers = (
+        ("SimPy", partial(simpy_chargers.run, simpy_chargers.with_resource), engset, 100),
+        ("SimPy with bare callbacks", partial(simpy_chargers.run, simpy_chargers.with_callbacks), engset, 100),
+        ("Ciw (Poisson arrivals)", ciw_chargers.run, erlang_b, 150),
+        ("Cimba", cimba_chargers.run, engset, 3),
+    )
+    own, *timed = race(ours.events(CHARGERS), *(partial(run, CHARGERS) for _, run, _, _ in peers))
+    own_faults = disagreements("events against Engset", own.answers, engset, ENGSET_ALLOWANCE)
+    for (name, _, exact, aim), peer in zip(peers, timed, strict=True):
+        faults = own_faults + disagreements(f"{name} against its formula", peer.answers, exact)
+        if exact is engset:
+            faults += disagreements(f"events against {name}", own.answers, peer.answers, ENGSET_ALLOWANCE)
+        job = f"Chargers: {name} against `events`"
+        yield Row(job, REQUEST, peer.nanoseconds, own.nanoseconds, Aim(least=aim), faults)
+
+
+def workers() -> Iterator[Row]:
+    for engine, unit, side in (
+        ("counts", PERIOD, partial(ours.counts, CARS)),
+        ("events", REQUEST, partial(ours.events, CHARGERS)),
+    ):
+        one, two = race(side(workers=1), side(workers=2))
+        faults = [] if one.answers == two.answers else [f"{engine}: one worker and two give different results"]
+        yield Row(f"`{engine}`: one worker against two", unit, one.nanoseconds, two.nanoseconds, Aim(least=1.7), faults)
+
+
+def population() -> Iterator[Row]:
+    """The two sizes have different answers, so each is checked against its own closed form."""
+    for name, unit, base, side, exact, allowance, aim in (
+        ("`counts`", PERIOD, CARS, ours.counts, type(CARS).exact, 0.0, 1.5),
+        ("`counts` with correlation", PERIOD, CORRELATED_CARS, ours.counts, type(CARS).exact, 0.0, 1.5),
+        ("`events`", REQUEST, CHARGERS, ours.events, type(CHARGERS).engset, ENGSET_ALLOWANCE, 2),
+    ):
+        worlds = base.sized_for(LARGE), base.sized_for(SMALL)
+        large, small = race(*map(side, worlds))
+        faults = []
+        for world, timed in zip(worlds, (large, small), strict=True):
+            sides = f"{name} at N = {world.consumers:,} against the formula"
+            faults += disagreements(sides, timed.answers, exact(world), allowance)
+        job = f"{name}: N = {LARGE:,} against N = {SMALL:,}"
+        yield Row(job, unit, large.nanoseconds, small.nanoseconds, Aim(most=aim), faults)
+
+
+def peak_memory() -> Iterator[Row]:
+    for engine, side in (("counts", partial(ours.counts, CARS)), ("events", partial(ours.events, CHARGERS))):
+        side(length=0.01)(0)  # fills the cache of compiled code: compiling would set a child's peak
+        long, short = memory.peak(partial(side, length=2), seed=1), memory.peak(partial(side, length=0.2), seed=2)
+        faults = disagreements(f"{engine} at ten times the days against once", long.answers, short.answers)
+        job = f"`{engine}`: ten times the days against once"
+        yield Row(job, "peak MB", long.megabytes, short.megabytes, Aim(0.9, 1.1), faults)
+
+
+JOBS: dict[str, Callable[[], Iterator[Row]]] = {
+    "counts": counts,
+    "correlated": correlated,
+    "events": events,
+    "workers": workers,
+    "population": population,
+    "memory": peak_memory,
+}

@@ -1,0 +1,69 @@
+"""surgesim's side of each job, timed through the public API with its set-up and its intervals."""
+
+from typing import Any
+
+import surgesim
+from benchmarks.answers import Answers, Estimate, Outcome
+from benchmarks.timing import Side
+from benchmarks.worlds import Cars, Chargers
+
+REPLICATIONS = 32
+PERIODS = 160_000_000
+CORRELATED_PERIODS = 12_800_000
+REQUESTS = 5_760_000
+
+
+def counts(world: Cars, *, workers: int = 1, length: float = 1.0) -> Side:
+    """Return a run of the ``counts`` engine, ``length`` times as long as usual. Its work is in periods."""
+    periods = length * (CORRELATED_PERIODS if world.correlation else PERIODS)
+    settings = {
+        "consumers": world.consumers,
+        "design": {"pool": world.pool, "prosumers": world.prosumers, "reserve": world.reserve},
+        "demand.correlation": world.correlation,
+        "demand.persistence": world.persistence,
+    }
+    study = surgesim.load("car-sharing", settings | _length(periods))
+
+    def run(seed: int) -> Outcome:
+        result = surgesim.simulate(study, engine="counts", seed=seed, workers=workers, progress=False)
+        return Outcome(result.periods, _answers(result))
+
+    return run
+
+
+def events(world: Chargers, *, workers: int = 1, length: float = 1.0) -> Side:
+    """Return a run of the ``events`` engine, ``length`` times as long as usual. Its work is in requests."""
+    settings = {
+        "consumers": world.consumers,
+        "design": {"pool": world.pool, "prosumers": 0, "reserve": 0},
+        "surge.days_per_year": 0,
+        "late.probability": 0,
+        "demand.arrival": "spread",
+        "rental.duration": {"kind": "exponential", "mean": 1},
+    }
+    study = surgesim.load("charge-points", settings | _length(length * REQUESTS / world.load / world.periods_per_day))
+
+    def run(seed: int) -> Outcome:
+        result = surgesim.simulate(study, engine="events", seed=seed, workers=workers, progress=False)
+        # The warm-up days are simulated but not tallied. They weigh more in a large community's few days.
+        return Outcome(result.requests * (1 + result.warmup_days / result.days), _answers(result))
+
+    return run
+
+
+def _length(days: float) -> dict[str, int]:
+    return {"run.days": round(days / REPLICATIONS), "run.replications": REPLICATIONS}
+
+
+def _answers(result: Any) -> Answers:
+    answers = {}
+    for scenario, qos in result.qos.items():
+        if qos.requests:
+            answers[f"{scenario} QoS"] = _estimate(qos.estimate, qos.low, qos.high)
+            answers[f"{scenario} fill rate"] = _estimate(qos.fill_rate, qos.fill_rate_low, qos.fill_rate_high)
+    return answers
+
+
+def _estimate(value: float, low: float, high: float) -> Estimate:
+    """Read the standard error off a 95% interval, which is taken across replications where periods are linked."""
+    return Estimate(value, (high - low) / (2 * 1.96))

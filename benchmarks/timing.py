@@ -1,0 +1,35 @@
+"""Time several sides of one job against each other."""
+
+import gc
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+from benchmarks.answers import Answers, Outcome, pooled
+
+ROUNDS = 5
+
+Side = Callable[[int], Outcome]  # runs the job with a seed
+
+
+class Timed(NamedTuple):
+    nanoseconds: float  # for each period or request, in the best round
+    answers: Answers  # of all the timed rounds together
+
+
+def race(*sides: Side) -> list[Timed]:
+    """Run each side once untimed, which compiles it, and then in turn for each round, with a new seed a round."""
+    for side in sides:
+        side(0)
+    rounds = [[_time(side, seed) for side in sides] for seed in range(1, ROUNDS + 1)]
+    return [
+        Timed(min(run.nanoseconds for run in runs), pooled([run.answers for run in runs]))
+        for runs in zip(*rounds, strict=True)
+    ]
+
+
+def _time(side: Side, seed: int) -> Timed:
+    gc.collect()  # so that no side pays for the litter of the one before
+    started = time.perf_counter_ns()
+    outcome = side(seed)
+    return Timed((time.perf_counter_ns() - started) / outcome.work, outcome.answers)
