@@ -64,6 +64,12 @@ def parse_value(text: str) -> Any:
 
 def _build(table: dict[str, Any], source: str, settings: Mapping[str, Any]) -> Study:
     table = _folded(table, source)
+    given = {dotted(key): value for key, value in settings.items()}
+    if "penalty" in table and "penalty" not in given and given.get("late.probability") is not None:
+        raise InputError(
+            f"{source}: late.probability has no effect, since the [penalty] section decides lateness. Set a penalty "
+            "key instead, or remove that section."
+        )
     for key, value in settings.items():
         *parents, last = map(fold, key.split("."))
         section = table

@@ -60,10 +60,11 @@ class CostPoint(Cell):
 
 
 class Needed(Record):
-    """The fewest items that meet a target. ``simulated`` is None if no point on the curve is shown to."""
+    """The fewest items that meet a target. ``simulated`` is shown to, and ``at_least`` is not shown to miss it."""
 
     binomial: int
     simulated: int | None
+    at_least: int | None
 
 
 class Curves(Record):
@@ -254,7 +255,10 @@ def drawn(study: Study, design: Design, options: Options) -> Curves:
     def needed(scenario: Scenario) -> Needed:
         goal = target(study, scenario)
         enough = (point.items for point in curves[scenario] if point.low is not None and point.low >= goal)
-        return Needed(binomial=paths[scenario].binomial_need(goal), simulated=next(enough, None))
+        short = [point.items + 1 for point in curves[scenario] if point.high is not None and point.high < goal]
+        simulated = next(enough, None)
+        at_least = None if simulated is None else max((items for items in short if items <= simulated), default=0)
+        return Needed(binomial=paths[scenario].binomial_need(goal), simulated=simulated, at_least=at_least)
 
     return Curves(
         design=design,

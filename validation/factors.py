@@ -40,6 +40,8 @@ class Axis:
             return None
         if self.key in _PEAKS:
             return f"the factor on demand in {_PEAKS[self.key]}"
+        if self.key == "late.duration" and self.whole:
+            return "whole periods; a part of one does as much harm as the whole"
         return "the mean" if isinstance(self.study.value(self.key), Distribution) else None
 
     @property
@@ -64,10 +66,6 @@ def moved(study: Study, settings: Mapping[str, Any]) -> Study:
     for key in settings:
         if dotted(key).partition(".")[0] in _NOT_THE_WORLD:
             raise InputError(f"{study.name}: [stress] moves {key}, which does not change QoS. Remove it.")
-        if study.penalty and dotted(key) == "late.probability":
-            raise InputError(
-                f"{study.name}: [stress] moves {key}, which [penalty] replaces. Move a penalty key instead."
-            )
     try:
         return change(study, settings)
     except InputError as error:
@@ -192,13 +190,17 @@ def combinations(study: Study) -> list[tuple[Combination, bool]]:
     def times(key: str, factor: float) -> dict[str, float]:
         return {key: float(f"{min(study.value(key) * factor, 1):.6g}")}
 
-    no_deposit = {"penalty.amount": 0.0} if study.penalty else at_least("late.probability", 0.15)
-    later = times("penalty.enforcement", 0.9) if study.penalty else times("late.probability", 1.5)
+    no_deposit = {"penalty.amount": 0.0} if study.fine else {} if study.penalty else at_least("late.probability", 0.15)
+    later = (
+        times("penalty.enforcement", 0.9)
+        if study.fine
+        else times("penalty.base" if study.penalty else "late.probability", 1.5)
+    )
     standard = {
         "Shared weather": at_least("demand.correlation", 0.001)
         | at_least("demand.persistence", 0.8)
         | at_least("demand.retry", 0.5),
-        "No deposit": no_deposit | at_least("late.duration", 1),
+        "No deposit" if no_deposit else "Back a period late": no_deposit | at_least("late.duration", 1),
         "Patchy call-ups": at_least("surge.missed", 0.1) | times("prosumers.participation", 0.9),
         "A little of everything": times("demand.p_normal", 1.02)
         | times("demand.p_surge", 1.02)

@@ -59,6 +59,9 @@ def settle(runs: Iterable[Measures], scenarios: Sequence[Scenario]) -> Measures:
     return measures
 
 
-def probe(study: Study, design: Design, plans: Sequence[Plan], options: Options) -> Measures:
-    """Run a design for as long as it takes to judge its targets."""
-    return settle((follow(study, design, each, options) for each in plans), at_stake(study))
+def probe(
+    study: Study, design: Design, plans: Sequence[Plan], options: Options, scenarios: Sequence[Scenario]
+) -> Measures:
+    """Run a design for as long as it takes to judge these scenarios' targets."""
+    judged = [scenario for scenario in at_stake(study) if scenario in scenarios]
+    return settle((follow(study, design, each, options) for each in plans), judged)

@@ -243,7 +243,10 @@ def robust(study: Study, options: Options) -> Robust:
                 candidates=len(search.runs),
                 attempts=attempt,
             )
-        design = _enlarged(study, design, short, attempt)
+        larger = _enlarged(study, design, short, attempt)
+        if design == alone:
+            alone = larger
+        design = min(larger, alone, key=search.cost)
     raise InputError(
         f"{study.name}: no design could be confirmed on {' or '.join(short)} periods. Raise run.days or "
         "run.replications, or leave them out."

@@ -1,9 +1,8 @@
 """Hold a design fixed, move its world, and find where a target is first missed."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 from analytic.exact import ClosedForms
@@ -11,7 +10,7 @@ from analytic.optimise import study_design
 from configs.errors import InputError
 from configs.loader import change
 from configs.stress import Combination
-from configs.study import Design, Scenario, Study
+from configs.study import SCENARIOS, Design, Scenario, Study
 from simulator.plan import Plan
 from simulator.replications import Options
 from validation import factors
@@ -24,7 +23,7 @@ from validation.verdicts import Verdict, verdict
 
 _SECONDS = 0.4  # the work in a close call; a level of the grid gets an eighth of it
 _HALVINGS = 12
-_RESOLUTION = 0.1  # of a break's distance from the study's own level
+_RESOLUTION = {"estimate": 0.1, "high": 0.5}  # as shares of a break's distance from the study's own level
 
 
 class StressedQos(Record):
@@ -62,7 +61,8 @@ class StressedFactor(Record):
 
     @property
     def worst(self) -> Level:
-        return max(self.levels, key=_severity)
+        """The worst of the levels tried, after the study's own."""
+        return max(self.levels[1:] or self.levels, key=_severity)
 
 
 class StressedCombination(Outcome):
@@ -83,22 +83,22 @@ def _severity(outcome: Outcome) -> float:
 
 @dataclass(frozen=True)
 class _Trial:
-    """A level, and how far its weakest scenario is above the target."""
+    """A level, and how far each scenario is above its target."""
 
     value: Any
-    weakest: Scenario | None
-    margin: Interval
+    margins: dict[Scenario, Interval]
+
+    def margin(self, edge: str = "estimate") -> float:
+        return min((getattr(each, edge) for each in self.margins.values()), default=1.0)
+
+    def weakest(self, edge: str = "estimate") -> Scenario | None:
+        return min(self.margins, key=lambda scenario: getattr(self.margins[scenario], edge), default=None)
 
 
-def _trial(value: Any, measures: Measures) -> _Trial:
+def _trial(value: Any, measures: Measures, scenarios: Collection[Scenario] = SCENARIOS) -> _Trial:
     study = measures.study
-    seen = {s: (qos, target(study, s)) for s in at_stake(study) if (qos := measures.qos(s))}
-    margin = {
-        name: min((getattr(qos, name) - goal for qos, goal in seen.values()), default=1.0)
-        for name in Interval.model_fields
-    }
-    weakest = min(seen, key=lambda s: seen[s][0].estimate - seen[s][1], default=None)
-    return _Trial(value, weakest, Interval(**margin))
+    seen = {s: qos for s in at_stake(study) if s in scenarios and (qos := measures.qos(s))}
+    return _Trial(value, {s: Interval(**{edge: at - target(study, s) for edge, at in qos}) for s, qos in seen.items()})
 
 
 def _outcome(measures: Measures) -> Outcome:
@@ -111,8 +111,8 @@ def _outcome(measures: Measures) -> Outcome:
     qos, trial = ByScenario[StressedQos].of(judge), _trial(None, measures)
     return Outcome(
         qos=qos,
-        weakest=trial.weakest,
-        shortfall=-trial.margin.estimate if trial.weakest else None,
+        weakest=trial.weakest(),
+        shortfall=-trial.margin() if trial.margins else None,
         missed=[scenario for scenario, each in qos.items() if each.target == "missed"],
     )
 
@@ -123,7 +123,7 @@ def _cases(worlds: Sequence[Study]) -> list[tuple[Study, Design]]:
 
 def _alone(world: Study, options: Options) -> Outcome:
     cases = _cases([world])
-    return _outcome(probe(*cases[0], ladder(cases, _SECONDS, 2), options))
+    return _outcome(probe(*cases[0], ladder(cases, _SECONDS, 2), options, SCENARIOS))
 
 
 def _stress_axis(axis: Axis, options: Options) -> StressedFactor:
@@ -133,58 +133,68 @@ def _stress_axis(axis: Axis, options: Options) -> StressedFactor:
     cases = _cases(worlds)
     plans = ladder(cases, _SECONDS, 2)
 
-    def run(value: Any, rungs: Sequence[Plan]) -> Measures:
+    def run(value: Any, rungs: Sequence[Plan], scenarios: Sequence[Scenario]) -> Measures:
         world = axis.study if value == axis.start else axis.world(value)
-        return probe(*_cases([world, *worlds])[0], rungs, options)
+        return probe(*_cases([world, *worlds])[0], rungs, options, scenarios)
 
-    grid = [run(value, plans[:1]) for value in values]
+    grid = [run(value, plans[:1], SCENARIOS) for value in values]
     levels = [Level(value=value, **dict(_outcome(measures))) for value, measures in zip(values, grid, strict=True)]
-    trials = [_trial(value, measures) for value, measures in zip(values, grid, strict=True)]
-    numeric = all(isinstance(value, int | float) for value in values)
     broken = [level.value for level in levels if level.missed]
     place: dict[str, Any] = dict.fromkeys(("breaks_at", "breaks_low", "breaks_high", "breaks"))
-    if broken and numeric and not levels[0].missed:
-        # Levels may lie on both sides of the study's own. The nearer miss counts.
-        start, first = axis.start, min(broken, key=lambda value: abs(value - axis.start))
-        path = [trial for trial in trials if min(start, first) <= trial.value <= max(start, first)]
-        place = _locate(axis, path, lambda value: _trial(value, run(value, plans)))
+    # A key that the study leaves unset has no level of its own, so the search starts from the first one listed.
+    origin = next((level for level in levels if isinstance(level.value, int | float)), None)
+    if broken and axis.numeric and origin and not origin.missed and not levels[0].missed:
+        # Levels may lie on both sides of the origin. The nearer miss counts.
+        start, first = origin.value, min(broken, key=lambda value: abs(value - origin.value))
+        # A scenario that this factor never breaks may still be a close call, and must not pass for the break.
+        hurt = [s for s in SCENARIOS if any(s in level.missed for level in levels)]
+        path = [
+            _trial(value, measures, hurt)
+            for value, measures in zip(values, grid, strict=True)
+            if isinstance(value, int | float) and min(start, first) <= value <= max(start, first)
+        ]
+        place = _locate(start, axis.whole, path, lambda value: _trial(value, run(value, plans, hurt), hurt))
     elif broken:
-        place |= {"breaks_at": broken[0], "breaks": levels[values.index(broken[0])].weakest}
+        level = levels[values.index(broken[0])]
+        place |= {
+            "breaks_at": level.value,
+            "breaks": level.weakest if level.weakest in level.missed else level.missed[0],
+        }
     return StressedFactor(key=axis.key, meaning=axis.meaning, **place, engine=plans[0].engine.name, levels=levels)
 
 
-def _locate(axis: Axis, path: list[_Trial], attempt: Callable[[float], _Trial]) -> dict[str, Any]:
-    """Narrow down a break by halving, given trials from the study's own level to one that misses."""
+def _locate(start: Any, whole: bool, path: list[_Trial], attempt: Callable[[Any], _Trial]) -> dict[str, Any]:
+    """Narrow down a break by halving, given short trials from ``start`` to a level that misses."""
 
     def distance(trial: _Trial) -> float:
-        return float(abs(trial.value - axis.start))
+        return float(abs(trial.value - start))
 
-    def bracket() -> tuple[_Trial, _Trial]:
+    def bracket(edge: str) -> tuple[_Trial, _Trial]:
         path.sort(key=distance)
-        after = next(i for i, trial in enumerate(path) if trial.margin.estimate < 0)
+        after = next(i for i, trial in enumerate(path) if trial.margin(edge) < 0)
         return path[max(after - 1, 0)], path[after]
 
-    for _ in range(_HALVINGS):
-        held, missed = bracket()
-        near, far = distance(held), distance(missed)
-        if far - near <= (1 if axis.whole else _RESOLUTION * far):
-            break
-        step = math.copysign(math.sqrt(near * far) if near else far / 4, missed.value - axis.start)
-        value = round((held.value + missed.value) / 2) if axis.whole else axis.start + step
-        path.append(attempt(value))
-        if not axis.whole and path[-1].margin.low < 0 < path[-1].margin.high:
-            break  # as close as the longest run can tell
+    path[:] = [attempt(each.value) if each.margin("low") < 0 < each.margin("high") else each for each in path]
+    for edge, resolution in _RESOLUTION.items():
+        for _ in range(_HALVINGS):
+            held, missed = bracket(edge)
+            near, far = distance(held), distance(missed)
+            if far - near <= (1 if whole else resolution * far):
+                break
+            step = math.copysign(math.sqrt(near * far) if near else far / 4, missed.value - start)
+            path.append(attempt(round((held.value + missed.value) / 2) if whole else start + step))
+            if not whole and edge == "estimate" and path[-1].margin("low") < 0 < path[-1].margin("high"):
+                break  # as close as the longest run can tell
 
     def crossing(edge: str) -> Any:
-        points = [(trial.value, getattr(trial.margin, edge)) for trial in path]
-        if points[0][1] < 0:
-            return axis.start + axis.whole * (1 if path[-1].value > axis.start else -1)
-        for (value, above), (next_value, below) in pairwise(points):
-            if below < 0:
-                return next_value if axis.whole else value + (next_value - value) * above / (above - below)
+        held, missed = bracket(edge)
+        if held is missed:
+            return start + whole * (1 if path[-1].value > start else -1)
+        above, below = held.margin(edge), missed.margin(edge)
+        return missed.value if whole else held.value + (missed.value - held.value) * above / (above - below)
 
-    breaks = bracket()[1].weakest
     low, high = sorted((crossing("low"), crossing("high")))
+    breaks = bracket("high")[1].weakest("high") if whole else bracket("estimate")[1].weakest()
     return {"breaks_at": crossing("estimate"), "breaks_low": low, "breaks_high": high, "breaks": breaks}
 
 
@@ -193,13 +203,19 @@ def _stress_combination(study: Study, combination: Combination, options: Options
 
 
 def stressed(study: Study, options: Options) -> tuple[Stressed, list[str]]:
-    """Stress the study's design, worst first. Also return why any standard test was left out."""
+    """Stress the study's design, worst first. Also return any warnings."""
     design = study_design(study)
     study = change(study, {"design": design})
     axes, combinations = factors.axes(study), factors.combinations(study)
     for combination, _ in combinations:
         factors.moved(study, combination.set)  # a mistake is reported before the work starts
-    baseline, skipped = _alone(study, options), []
+    baseline, warnings = _alone(study, options), []
+
+    if close := [name for name, qos in baseline.qos.items() if qos.target == "undecided"]:
+        warnings.append(
+            f"The design has so little margin on {' and '.join(close)} QoS that this run cannot show it to meet the "
+            "target even in the study's own world. Expect breaks at or near the present levels."
+        )
 
     def unless_refused(name: str, asked_for: bool, test: Callable[..., Any], *arguments: Any) -> list[Any]:
         try:
@@ -207,7 +223,7 @@ def stressed(study: Study, options: Options) -> tuple[Stressed, list[str]]:
         except InputError as error:
             if asked_for:
                 raise
-            skipped.append(f"{name} was not tried: {error}")
+            warnings.append(f"{name} was not tried: {error}")
             return []
 
     moved = [f for axis, own in axes for f in unless_refused(axis.key, own, _stress_axis, axis)]
@@ -216,4 +232,4 @@ def stressed(study: Study, options: Options) -> tuple[Stressed, list[str]]:
     ]
     moved.sort(key=lambda factor: (factor.breaks_at is None, -_severity(factor.worst)))
     combined.sort(key=_severity, reverse=True)
-    return Stressed(design=design, baseline=baseline, factors=moved, combinations=combined), skipped
+    return Stressed(design=design, baseline=baseline, factors=moved, combinations=combined), warnings

@@ -148,11 +148,13 @@ def calibrate(
             world = load(world, {"penalty": response, "penalty.amount": amount, "late.probability": None})
         elif fit:
             found = as_observed(world, fit, options)
-    learnt = world if response or not fit else None
+    learnt = world if found.penalty_for_target or (response and fit) or (log and not fit) else None
     if output is not None and learnt:
         write_study(learnt, output)
+        if learnt.penalty and not found.penalty_for_target:
+            warnings.append(f"{output} keeps penalty.amount = {learnt.penalty.amount:g}, which misses the target p_b.")
     elif output is not None:
-        warnings.append(f"{output} was not written, since the data give no response to put in it.")
+        warnings.append(f"{output} was not written, since there is no calibrated value to put in it.")
     return CalibrationResult(
         **dict(found),
         target_pb=target,

@@ -12,6 +12,7 @@ from validation.response_fit import ResponseFit
 from validation.verdicts import overall
 
 _SMALL_SAVING = 0.05
+_MISSES = "But in simulation that design misses a target; design --robust finds one that holds."
 
 
 class TableRead(Record):
@@ -86,7 +87,7 @@ class CalibrationResult(Calibrated, StudyResult):
             f"{percent_within(**dict(chosen.late_share), places=1)}.",
             f"That gives a p_b of {percent_within(chosen.p_b, chosen.low, chosen.high, 1)}, for which the cheapest "
             f"design is {chosen.design}, at {self.money(chosen.cost.analytic)} {self.horizon()}.",
-            *["In simulation that design misses a target."] * (_verdict(chosen) == "missed"),
+            *[_MISSES] * (_verdict(chosen) == "missed"),
         ]
 
     def _on_penalty(self) -> list[str]:
@@ -113,6 +114,7 @@ class CalibrationResult(Calibrated, StudyResult):
             f"A penalty of {self.money(needed.estimate)} ({self.money(needed.low)} {top}) brings p_b from "
             f"{percent(before.p_b, 1)} down to {goal}.",
             change,
+            *[_MISSES] * (_verdict(after) == "missed"),
             *assumed,
         ]
 

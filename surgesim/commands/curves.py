@@ -1,7 +1,6 @@
 """``curves``: how QoS moves with the pool, the prosumers and the reserve."""
 
 import time
-from itertools import pairwise
 from typing import Any
 
 from analytic.optimise import study_design
@@ -11,11 +10,11 @@ from surgesim.results import Chart, Rows, StudyResult, Table, provenance
 from surgesim.show.progress import watched
 from surgesim.show.words import MISSING, listed, percent, percent_within, short_percent
 from surgesim.studies import StudyLike, load
-from validation.curves import Cell, Curves, Estimated, Point, drawn
+from validation.curves import Cell, Curves, Estimated, Needed, Point, drawn
 from validation.measures import occurs
 
 _SIZES = {"normal": "Pool (M)", "surge": "Surge supply (M - Q + T)", "reserve": "Reserve (Q)"}
-_PHRASES = {"normal": "a pool of {:,}", "surge": "a surge supply of {:,}", "reserve": "a reserve of {:,}"}
+_PHRASES = {"normal": "a pool of", "surge": "a surge supply of", "reserve": "a reserve of"}
 _ROWS = 14  # of a curve in a table for reading
 
 
@@ -24,6 +23,12 @@ def _qos_cells(point: Estimated) -> dict[str, str]:
         "Binomial": percent(point.binomial, 2),
         "Simulated": percent_within(point.estimate, point.low, point.high, 2),
     }
+
+
+def _span(need: Needed) -> str:
+    if need.simulated is None:
+        return MISSING
+    return f"{need.at_least:,} to " * (need.at_least != need.simulated) + f"{need.simulated:,}"
 
 
 def _flat(cell: Cell) -> dict[str, Any]:
@@ -46,10 +51,10 @@ class CurvesResult(Curves, StudyResult):
         shown = {scenario: need for scenario, need in needs.items() if need.simulated is not None}
         sentences = []
         if shown:
-            sizes = listed([_PHRASES[scenario].format(need.simulated) for scenario, need in shown.items()])
+            sizes = listed([f"{_PHRASES[scenario]} {_span(need)}" for scenario, need in shown.items()])
             planned = listed([f"{need.binomial:,}" for need in shown.values()])
-            agrees = all(need.simulated == need.binomial for need in shown.values())
-            model = "as the binomial model says" if agrees else f"where the binomial model says {planned}"
+            agrees = all((need.at_least or 0) <= need.binomial <= (need.simulated or 0) for need in shown.values())
+            model = f"{'which agrees with' if agrees else 'against'} the binomial model's {planned}"
             sentences.append(f"In this world it takes {sizes} to meet the target{'s' * (len(shown) > 1)}, {model}.")
         if unmet := [scenario for scenario in needs if scenario not in shown]:
             sentences.append(
@@ -84,7 +89,7 @@ class CurvesResult(Curves, StudyResult):
                 "Target": short_percent(self.study.value(f"targets.{scenario}")),
                 "This design": f"{self._own_items(scenario):,}",
                 "Binomial": f"{need.binomial:,}",
-                "Simulated": MISSING if need.simulated is None else f"{need.simulated:,}",
+                "Simulated": _span(need),
             }
             for scenario, need in self.needed.items()
         ]
@@ -96,16 +101,9 @@ class CurvesResult(Curves, StudyResult):
 
     def notes(self) -> list[str]:
         how = "read from one run where demand allows" if self.one_run else "simulated on the same random numbers"
-        gaps = {
-            scenario: after.items - before.items
-            for scenario, points in self.curves.items()
-            for before, after in pairwise(points)
-            if after.items == self.needed[scenario].simulated
-        }
-        coarse = listed([f"{gap:,} ({scenario})" for scenario, gap in gaps.items() if gap > 1])
         return [
-            f"Each curve moves one size from {self.design}. A simulated size is the first whose whole band meets the "
-            "target." + (f" Sizes near it were tried in steps of {coarse}." if coarse else ""),
+            f"Each curve moves one size from {self.design}. Where the sizes needed are a range, its top is the first "
+            "shown to meet the target; a longer run (run.days) may narrow it.",
             f"Engine {self.engine}, seed {self.study.run.seed}; capacities are {how}. The bands hold all the curves "
             "at once with 95% confidence, and other brackets hold 95% intervals.",
         ]

@@ -138,7 +138,7 @@ def stress(
     """Hold the study's design fixed, and move its assumptions one at a time and then together."""
     started, study = time.perf_counter(), load(study, seed=seed, engine=engine)
     with watched(workers, progress, open_ended=True) as options:
-        found, skipped = stressed(study, options)
+        found, warnings = stressed(study, options)
     return StressResult(
-        **dict(found), study=study, warnings=idle_settings(study) + skipped, provenance=provenance(started)
+        **dict(found), study=study, warnings=idle_settings(study) + warnings, provenance=provenance(started)
     )

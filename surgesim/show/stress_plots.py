@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,14 +11,46 @@ from matplotlib.ticker import MaxNLocator
 from configs.study import SCENARIOS, Study
 from surgesim.show import canvas
 from surgesim.show.canvas import Picture
-from surgesim.show.words import setting, shortened
+from surgesim.show.words import counted, setting, shortened
 from validation.stress import Outcome, Stressed, StressedFactor
+
+_NAMES = {
+    "demand.correlation": "Correlation of requests",
+    "demand.persistence": "Persistence from day to day",
+    "demand.p_normal": "Chance to ask, normal day",
+    "demand.p_surge": "Chance to ask, surge day",
+    "demand.retry": "Chance to retry",
+    "demand.segments": "Heavy and light users",
+    "surge.missed": "Share of surges missed",
+    "surge.mean_run_days": "Run of surges (days)",
+    "late.probability": "Chance of a late return",
+    "late.correlation": "Correlation of lateness",
+    "late.duration": "Lateness (periods)",
+    "rental.duration": "Rental length (periods)",
+    "prosumers.participation": "Share of prosumers who come",
+    "prosumers.p_need": "Prosumers' chance of own need",
+    "penalty.base": "Chance late with no penalty",
+    "penalty.enforcement": "Share of penalties collected",
+}
+_PEAKS = {"demand.by_weekday": "Weekend", "demand.by_month": "Summer", "demand.by_period": "Evening"}
+
+
+def _name(factor: StressedFactor) -> str:
+    if factor.key in _PEAKS and factor.meaning:
+        return f"{_PEAKS[factor.key]} demand (times usual)"
+    return _NAMES.get(factor.key, factor.key)
+
+
+def _level(factor: StressedFactor, value: Any) -> str:
+    if factor.key == "demand.segments":
+        return counted(len(value or [1]), "group")
+    return setting(value)
 
 
 def lowest(study: Study, stressed: Stressed) -> Picture:
     """Draw the weakest scenario of the study's own world, of each factor's worst level, and of each combination."""
     rows: list[tuple[str, Outcome]] = [("The study's own world", stressed.baseline)]
-    rows += [(f"{factor.key} = {setting(factor.worst.value)}", factor.worst) for factor in stressed.factors]
+    rows += [(f"{_name(each)}: {_level(each, each.worst.value)}", each.worst) for each in stressed.factors]
     rows += [(each.name, each) for each in stressed.combinations]
     figure, axes = canvas.single("QoS of the weakest scenario (% of periods)", "", height=1.4 + 0.27 * len(rows))
     for row, (_, outcome) in enumerate(rows):
@@ -27,7 +60,7 @@ def lowest(study: Study, stressed: Stressed) -> Picture:
             axes.errorbar(estimate, row, xerr=[[estimate - low], [high - estimate]], linestyle="none", **style)
     for goal in {goal for _, goal in study.targets}:
         axes.axvline(goal, label="Target", **canvas.TARGET)
-    axes.set_yticks(range(len(rows)), [canvas.literal(shortened(name, 38)) for name, _ in rows], fontsize="small")
+    axes.set_yticks(range(len(rows)), [canvas.literal(shortened(name, 44)) for name, _ in rows], fontsize="small")
     axes.set_ylim(len(rows) - 0.5, -0.5)
     axes.xaxis.set_major_locator(MaxNLocator(5))
     canvas.as_percent(axes.xaxis)
@@ -59,13 +92,13 @@ def _draw_factor(axes: Axes, study: Study, factor: StressedFactor) -> None:
         axes.fill_between(places, low, high, color=canvas.SCENARIO[scenario]["color"], alpha=0.2, linewidth=0)
         axes.axhline(study.value(f"targets.{scenario}"), label="Target", **canvas.TARGET)
     if not numeric:
-        axes.set_xticks(places, [canvas.literal(shortened(setting(level.value), 12)) for level in shown])
+        axes.set_xticks(places, [canvas.literal(shortened(_level(factor, level.value), 12)) for level in shown])
         axes.margins(x=0.3)
     else:
         canvas.spread_out(axes, places)
     if numeric and factor.breaks:
         axes.axvline(factor.breaks_at, color=canvas.INK, linewidth=0.8, linestyle="--", label="First missed")
-    axes.set_xlabel(factor.key)
+    axes.set_xlabel(_name(factor), fontsize="small")
     axes.tick_params(labelsize="small")
     axes.yaxis.set_major_locator(MaxNLocator(4))
     canvas.as_percent(axes.yaxis)

@@ -60,7 +60,7 @@ def test_stress_moves_the_penalty_instead():
     moved = {factor.key for factor in result.factors}
     assert "penalty.enforcement" in moved
     assert "late.probability" not in moved
-    with pytest.raises(surgesim.InputError, match="Move a penalty key"):
+    with pytest.raises(surgesim.InputError, match="Set a penalty key"):
         surgesim.stress(cars({"penalty.amount": 35, "stress.factors": [{"key": "late.probability", "levels": [0.1]}]}))
 
 

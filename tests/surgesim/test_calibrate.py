@@ -173,3 +173,14 @@ def test_bad_input_is_named(cli, tmp_path, flags, message):
     done = cli("calibrate", "car-sharing", *flags)
     assert done.status == 2
     assert message in done.err
+
+
+def test_the_finding_owns_up_to_a_design_that_fails():
+    result = surgesim.calibrate(cars(SHORT, {"prosumers.participation": 0.7}), levels=[0])
+    assert "that design misses a target" in result.finding()
+
+
+def test_no_study_is_written_when_nothing_was_calibrated(tmp_path):
+    result = surgesim.calibrate(cars(SHORT), levels=[0], target_pb=0.004, output=tmp_path / "new.toml")
+    assert list(tmp_path.iterdir()) == []
+    assert "was not written" in result.warnings[-1]

@@ -123,3 +123,9 @@ def test_extreme_studies_are_drawn(edge):
 def test_too_much_work_is_refused():
     with pytest.raises(surgesim.InputError, match=r"runs of the simpy engine would take .* lower run\.days"):
         surgesim.curves(cars(length(3650, 32)), engine="simpy")
+
+
+def test_noise_is_not_reported_as_a_difference():
+    result = surgesim.curves(cars(length(1000, 4)))
+    assert result.needed.normal.at_least <= 120 < result.needed.normal.simulated
+    assert "which agrees with the binomial model's 120, 330 and 6" in result.finding()

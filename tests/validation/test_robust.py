@@ -87,3 +87,8 @@ def test_workers_change_nothing():
 def test_what_no_run_could_show_is_refused(settings, message):
     with pytest.raises(surgesim.InputError, match=message):
         search(settings)
+
+
+def test_an_enlarged_winner_gives_way_to_a_cheaper_pool_alone():
+    result = search({"late.probability": 0.5} | length(2000, 10))
+    assert result.cost.analytic <= result.pool_alone.cost.analytic

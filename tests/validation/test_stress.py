@@ -1,3 +1,4 @@
+import math
 from itertools import pairwise
 
 import pytest
@@ -140,3 +141,16 @@ def test_the_illustrative_presets_break_the_binomial_design(preset):
     result = surgesim.validate(surgesim.load(preset, length(730, 10)))
     assert "Illustrative" in result.study.description
     assert result.qos.surge.binomial > 0.98 > result.qos.surge.high
+
+
+def test_a_close_call_in_another_scenario_is_not_taken_for_the_break():
+    barely = {"targets.normal": binom.cdf(120, 1000, 0.1) + 1e-4}
+    result = surgesim.stress(cars(barely, own({"key": "late.probability"}), length(20_000, 10)))
+    assert (result.factors[0].breaks, result.factors[0].breaks_at) == ("reserve", pytest.approx(0.0125, rel=0.03))
+    assert "little margin on normal QoS" in result.warnings[0]
+
+
+def test_a_key_that_the_study_leaves_unset_is_narrowed_down_too():
+    found = surgesim.stress(cars(own({"key": "penalty.amount", "levels": [40, 30, 20, 0]}), length(50_000, 10)))
+    late = brentq(lambda p: binom.cdf(6, 216, p) - 0.98, 0.01, 0.05)
+    assert found.factors[0].breaks_at == pytest.approx(10 * math.log(0.145 / (late - 0.005)), rel=0.01)
