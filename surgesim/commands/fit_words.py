@@ -22,7 +22,7 @@ STATISTICS = {
     "recent_busiest_period": f"busiest period of the last {RECENT_DAYS} days",
     "recent_peak": f"most items out in the last {RECENT_DAYS} days",
 }
-PEAKS = ("busy_day", "busiest_day", "recent_busiest_period", "recent_peak")
+_BUSY = ("busy_day", "busiest_day", "recent_mean", "recent_busiest_period", "recent_peak")
 _UNSEEN = ("late.", "cost.", "prosumers.", "surge.missed", "demand.retry")
 
 
@@ -63,14 +63,19 @@ def cautions(study: Study, found: Fitted) -> list[str]:
         unit = "a day" if study.periods_per_day == 1 else "an hour"
         warnings.append(f"No rental has an end, so each is taken to last {unit}. Name the ends with --end COLUMN.")
     if missed := [each for each in found.check.statistics if not each.matches]:
-        small = any(each.name in PEAKS and each.log > each.high for each in missed)
+        small = any(each.name in _BUSY and each.log > each.high for each in missed)
         warnings.append(
             f"The fitted world does not match the log's {listed([mismatch(each) for each in missed])}."
-            + " The log's peaks are higher than the world's, so a design may be too small." * small
+            + " The log is busier than the world, so a design may be too small." * small
         )
     for name, profile in (("weekdays", found.check.by_weekday), ("periods of the day", found.check.by_period)):
         if (off := sum(not each.matches for each in profile)) > max(len(profile) / 10, 1):
-            warnings.append(f"The fitted world does not match the log on {off} of {len(profile)} {name}.")
+            worst = max(profile, key=lambda each: abs(each.log - each.median))
+            gap = abs(worst.log - worst.median) / max(worst.log, worst.median)
+            warnings.append(
+                f"The fitted world does not match the log on {off} of {len(profile)} {name}. The widest gap "
+                f"({worst.name}) is {gap:.0%}."
+            )
     return warnings
 
 

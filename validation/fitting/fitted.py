@@ -169,7 +169,7 @@ def fitted(history: History, blank: Study, consumers: int | None, options: Optio
         consumers_from=people.basis,
         estimates=estimates(study, days, rates, chances),
         rentals=about_rentals if rentals else None,
-        iid=against_iid(study, np.where(compared, days.at_recent_level(log.counts), np.nan)),
+        iid=against_iid(study, np.where(compared_days(log, days, False), days.at_recent_level(log.counts), np.nan)),
         check=check(study, log, days, at_once, compared, options),
         left_out=log.left_out | ({"dip": int(days.dips.sum())} if days.dips.any() else {}),
         by_day=_by_day(log, days),

@@ -15,7 +15,7 @@ from validation.fitting.baseline import Baseline, Series
 MIN_DAYS = 56
 MAX_SHARE = 0.3
 """A regime that is more common than this is the ordinary one, and the other days are dips."""
-_MAX_RUN, _MIN_RUNS = 30.0, 3
+_MAX_RUN, _MIN_RUNS, _STRETCH = 30.0, 3, 42
 _APART = 1.1  # the gap between the regimes' means, over the sum of their standard deviations
 _IN_RUNS = 7.9  # the deviance that runs must gain over independent surge days
 
@@ -142,4 +142,6 @@ def find_surges(series: Series, baseline: Baseline) -> Surges | None:
     in_runs = alone - deviance > _IN_RUNS and run > 1 / (1 - share)
     point = point if in_runs else simpler
     found = Surges(math.exp(point[3]), math.exp(point[4]), float(run) if in_runs else None, model.chances(point))
-    return found if found.runs >= _MIN_RUNS else None
+    # Busy days that nearly all fall in one stretch are a step in the level, or a single event.
+    stretch = np.convolve(found.chances, np.ones(min(_STRETCH, days // 4))).max()
+    return found if found.runs >= _MIN_RUNS and stretch < 0.8 * found.chances.sum() else None

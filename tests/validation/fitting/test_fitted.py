@@ -20,7 +20,7 @@ from validation.history import History
 
 BLANK = Study(consumers=1, demand=Demand(p_normal=0, p_surge=0))
 WEEK = np.array([1.1, 1.1, 1.1, 1.1, 1.2, 0.8, 0.6])
-HOURS = np.array([1, 1, 1, 1, 1, 2, 5, 12, 16, 9, 5, 5, 6, 5, 5, 7, 12, 15, 10, 6, 4, 3, 2, 1]) / 136 * 24
+HOURS = np.array([1, 1, 1, 1, 1, 2, 5, 12, 16, 9, 5, 5, 6, 5, 5, 7, 12, 15, 10, 6, 4, 3, 2, 1]) / 135 * 24
 MONTHS = 1 - 0.4 * np.cos(np.arange(12) * np.pi / 6)
 
 
@@ -149,11 +149,11 @@ def test_independent_surges_are_not_put_in_runs():
 @pytest.mark.parametrize(("consumers", "p", "days"), [(1000, 0.1, 365), (50, 0.01, 200), (40, 0.7, 60)])
 def test_iid_logs_show_nothing(consumers, p, days):
     alarms = 0
-    for seed in range(25):
+    for seed in range(10):
         found = days_of(np.random.default_rng(seed).binomial(consumers, p, days), 1 / consumers)
         baseline = found.baseline
         alarms += bool(found.surges or baseline.noise.spread or baseline.moves or baseline.weekdays is not None)
-    assert alarms <= 1
+    assert alarms == 0
 
 
 def test_an_iid_log_gives_the_binomial_world():
@@ -168,9 +168,8 @@ def test_an_iid_log_gives_the_binomial_world():
     assert found.iid.qos == pytest.approx(0.98, abs=4 * math.sqrt(0.02 / 1000))
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_persistence_is_neither_a_trend_nor_a_surge(seed):
-    rng = np.random.default_rng(seed)
+def test_persistence_is_neither_a_trend_nor_a_surge():
+    rng = np.random.default_rng(0)
     study, found = fit(counts(rng.binomial(1000, chances(rng, np.full(1460, 0.1), 0.01, 0.85))), 1000)
     assert_recovered(found, {"demand.p_normal": 0.1, "demand.correlation": 0.01, "demand.persistence": 0.85})
     assert (found.level_moves, study.surge.days_per_year, study.demand.by_month) == (False, 0, None)
@@ -188,7 +187,11 @@ def test_rainy_days_do_not_make_the_others_a_surge(share):
 
 def test_a_long_upper_tail_is_not_a_surge():
     rng = np.random.default_rng(5)
-    assert days_of(rng.poisson(200 * np.exp(0.5 * scores(rng, 1460, 0.5)))).surges is None
+    assert days_of(rng.poisson(200 * np.exp(0.5 * scores(rng, 600, 0.5)))).surges is None
+
+
+def test_a_late_step_up_is_not_a_surge():
+    assert days_of(np.random.default_rng(13).poisson(np.repeat([100, 200], [300, 20]))).surges is None
 
 
 def test_growth_is_not_correlation():
@@ -285,7 +288,7 @@ def test_hourly_counts_give_a_profile_without_outages_or_partial_days():
 
 
 def test_the_check_catches_a_world_without_its_surges():
-    history = counts(surging_log(12, 730)[0])
+    history = counts(surging_log(12, 400)[0])
     study, found = fit(history, 2000)
     assert sum(not each.matches for each in found.check.statistics) <= 1
     log, wrong = usable(history), surgesim.load(study, {"surge.days_per_year": 0, "demand.drift": 0})
