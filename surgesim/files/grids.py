@@ -65,7 +65,7 @@ def read_grids(path: Path, sheet: str | None) -> list[Grid]:
             check_size(str(path), lines - 1)
     if sheet is not None:
         raise InputError(f"{path} is a text file, so it has no sheet {sheet!r}. Leave out --sheet.")
-    return [_read_delimited(read_text(path), str(path))]
+    return [_read_delimited(read_text(path, guess=True), str(path))]
 
 
 def _read_sheets(file: io.BufferedReader, name: str, sheet: str | None) -> list[Grid]:

@@ -38,21 +38,22 @@ def reading(path: Path) -> Iterator[None]:
         ) from None
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, *, guess: bool = False) -> str:
     """Return the text of a file, with LF line ends and no byte-order mark.
 
-    Raises InputError if the file is missing, unreadable or not text.
+    Raises InputError if the file is missing, unreadable or not text, or if two code pages fit it equally.
+    ``guess`` then takes either, which suits a table: its numbers and dates are the same in both.
     """
     with reading(path):
         data = path.read_bytes()
-    return decode(data, str(path))
+    return decode(data, str(path), guess)
 
 
-def decode(data: bytes, name: str) -> str:
+def decode(data: bytes, name: str, guess: bool = False) -> str:
     """Return ``data`` as ``read_text`` does. ``name`` stands for the file in messages."""
     try:
         wide = _wide_encoding(data)
-        text = data.decode(wide) if wide else _decode_narrow(data.removeprefix(codecs.BOM_UTF8))
+        text = data.decode(wide) if wide else _decode_narrow(data.removeprefix(codecs.BOM_UTF8), name, guess)
     except UnicodeDecodeError:
         text = None
     if text is None or 4 * text.count("\0") > len(text) or _CONTROL.search(text, 0, _SAMPLE):
@@ -75,7 +76,7 @@ def _wide_encoding(data: bytes) -> str | None:
     return f"utf-{bits}-{'le' if zeros[3] + zeros[1] > zeros[0] + zeros[2] else 'be'}"
 
 
-def _decode_narrow(data: bytes) -> str:
+def _decode_narrow(data: bytes, name: str, guess: bool) -> str:
     """Decode UTF-8, UTF-8 with a few Windows-1252 bytes pasted in, or a legacy code page.
 
     Detection is unreliable on a few scattered symbols and accents, so those are taken as Windows-1252.
@@ -87,8 +88,14 @@ def _decode_narrow(data: bytes) -> str:
     sound, strays = _STRAY_BYTE.subn("", mixed)
     if len(sound) - len(sound.encode("ascii", "ignore")) > 2 * strays:
         return _STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), mixed)
-    if re.search(rb"[\x80-\xff]{4}", data) and (match := from_bytes(data, cp_isolation=_CODE_PAGES).best()):
-        return str(match)
+    if re.search(rb"[\x80-\xff]{4}", data) and (matches := list(from_bytes(data, cp_isolation=_CODE_PAGES))):
+        best, *others = matches
+        rivals = [other for other in others if (other.chaos, other.coherence) == (best.chaos, best.coherence)]
+        if rivals and not guess:
+            raise InputError(
+                f"{name} could be in {best.encoding} or {rivals[0].encoding}. Save it again as UTF-8 text."
+            )
+        return str(best)
     with suppress(UnicodeDecodeError):
         return data.decode("cp1252")
     return data.decode("mac_roman")

@@ -34,7 +34,13 @@ def test_unicode_reads_the_same_however_it_is_saved(path, mark, encoding, newlin
 )
 def test_legacy_code_pages(path, text, encoding):
     path.write_bytes(text.encode(encoding))
-    assert read_text(path) == text
+    assert read_text(path, guess=True) == text
+
+
+def test_text_that_fits_two_code_pages_is_refused(path):
+    path.write_bytes('description = "层活抄颤层活抄颤"\n'.encode("gbk"))
+    with pytest.raises(InputError, match=r"could be in .*gb18030.*Save it again as UTF-8"):
+        read_text(path)
 
 
 @pytest.mark.parametrize(
