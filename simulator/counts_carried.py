@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simulator import streams, tally
-from simulator.counts_fresh import draw_requests
-from simulator.days import DECLARED_DAY, NORMAL_DAY, Day, draw_day, new_weather
+from simulator.days import DECLARED_DAY, NORMAL_DAY, Calendar, Day, day_on, new_calendar
 from simulator.jit import helper, kernel
 from simulator.quantities import TICKS
 from simulator.samplers import binomial
@@ -41,17 +40,17 @@ def run(world: World, supply: Supply, keys: Keys, span: Span, result: Tally) -> 
     diary = np.zeros((2 ** (rental + overdue).bit_length(), 6), np.int64)
     state = np.array([0, 0, 0, 0, 0, -(2**62)])
     this = _Run(rental, overdue, span.days * world.periods_per_day, state, diary, result.counts)
-    weather, step, end = new_weather(), _STEP // world.periods_per_day, span.days + span.tail
+    calendar, step, end = new_calendar(), _STEP // world.periods_per_day, span.days + span.tail
     for first in range(-span.warmup, end, step):
         days = min(step, end - first)
-        _run_days(world, supply, keys, this, weather, first, days)
+        _run_days(world, supply, keys, this, calendar, first, days)
         yield days
 
 
 @kernel
-def _run_days(world: World, supply: Supply, keys: Keys, this: _Run, weather: Floats, first: int, days: int) -> None:
+def _run_days(world: World, supply: Supply, keys: Keys, this: _Run, calendar: Calendar, first: int, days: int) -> None:
     for date in range(first, first + days):
-        day = draw_day(world, keys, weather, date)
+        day = day_on(world, keys, calendar, date)
         present = 0
         if day.kind == DECLARED_DAY:
             present = binomial(word(keys[streams.TURN_UP], date), supply.prosumers, world.participation)
@@ -70,7 +69,11 @@ def _draw_requests(world: World, keys: Keys, state: Ints, period: int, level: fl
     asked = 0
     if world.retry > 0:
         asked = binomial(word(keys[streams.RETRY], period), state[_DENIED], world.retry)
-    return asked + draw_requests(world, keys, period, level, state[_HOLDERS] + asked)
+    luck, busy = word(keys[streams.REQUESTS], period), state[_HOLDERS] + asked
+    for segment in range(len(world.segment_sizes)):  # only a world with one segment has anyone busy
+        asked += binomial(luck, world.segment_sizes[segment] - busy, level * world.segment_weights[segment])
+        luck = word(luck, -1)
+    return asked
 
 
 @helper

@@ -6,15 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from simulator import streams, tally
-from simulator.days import DECLARED_DAY, NORMAL_DAY, Kinds, draw_day, new_weather
+from simulator.days import CHUNK, DECLARED_DAY, NORMAL_DAY, Calendar, Kinds, draw_days, new_calendar
 from simulator.jit import helper, kernel
 from simulator.quantities import TICKS
-from simulator.samplers import binomial
-from simulator.streams import Floats, Ints, Keys, word
+from simulator.samplers import add_binomials, binomial
+from simulator.streams import Floats, Ints, Keys, fill_words, word
 from simulator.tally import Tally
 from simulator.world import Span, Supply, World
 
-_BLOCK = 2**14  # periods
+_CHUNK_PERIODS = 2048  # whose scratch arrays stay in the cache
+_BLOCK = 2**16  # periods handed to Python at once
+_STEP = 2**21  # periods between two reports of progress
 
 
 class Periods(NamedTuple):
@@ -27,59 +29,86 @@ class Periods(NamedTuple):
     draws: Ints
 
 
+class _Scratch(NamedTuple):
+    calendar: Calendar
+    words: Keys
+    chances: Floats
+    work: Floats
+
+
+def _room(size: int) -> tuple[Periods, _Scratch]:
+    periods = Periods(np.empty(size, np.uint8), np.empty(size), *np.empty((3, size), np.int64))
+    return periods, _Scratch(new_calendar(), np.empty(_CHUNK_PERIODS, np.uint64), *np.empty((2, _CHUNK_PERIODS)))
+
+
 def blocks(world: World, supply: Supply, keys: Keys, span: Span) -> Iterator[Periods]:
     """Yield a replication's measured periods in order. Each block overwrites the one before."""
-    step, weather = min(_BLOCK // world.periods_per_day, span.days), new_weather()
-    size = step * world.periods_per_day
-    room, levels = Periods(np.empty(size, np.uint8), np.empty(size), *np.empty((3, size), np.int64)), np.empty(step)
+    step = min(_BLOCK // world.periods_per_day, span.days)
+    room, scratch = _room(step * world.periods_per_day)
     for first in range(0, span.days, step):
         days = min(step, span.days - first)
-        block = Periods(*(column[: days * world.periods_per_day] for column in room))  # type: ignore[arg-type]
-        _draw(world, supply, keys, weather, first, levels[:days], block)
-        yield block
+        _run_days(world, supply, keys, scratch, room, first, days, np.empty(0))
+        yield Periods._make(column[: days * world.periods_per_day] for column in room)
 
 
 def run(world: World, supply: Supply, keys: Keys, span: Span, result: Tally) -> Iterator[float]:
     """Run one replication into ``result``, yielding the days done at each step."""
-    first = 0
-    for block in blocks(world, supply, keys, span):
-        _serve(supply, world.periods_per_day, block, result.counts)
-        if world.fine > 0:
-            result.counts[tally.FINED] += _late_rentals(supply, keys, first, block)
-        first += len(block.kinds)
-        yield len(block.kinds) / world.periods_per_day
+    (room, scratch), step = _room(_CHUNK_PERIODS), _STEP // world.periods_per_day
+    for first in range(0, span.days, step):
+        days = min(step, span.days - first)
+        _run_days(world, supply, keys, scratch, room, first, days, result.counts)
+        yield days
     yield span.warmup + span.tail  # nothing carries over, so these days would change nothing
 
 
 @kernel
-def _draw(
-    world: World, supply: Supply, keys: Keys, weather: Floats, first: int, levels: Floats, block: Periods
+def _run_days(
+    world: World, supply: Supply, keys: Keys, scratch: _Scratch, room: Periods, first: int, days: int, counts: Floats
 ) -> None:
+    """Draw days and serve them into ``counts`` or, if that is empty, leave them all in ``room``."""
     per_day = world.periods_per_day
-    for i in range(len(levels)):
-        block.kinds[i * per_day], levels[i], block.late[i * per_day] = draw_day(world, keys, weather, first + i)
-    for i in range(len(levels)):
-        for slot in range(per_day):
-            row, level = i * per_day + slot, levels[i] * world.by_period[slot]
-            block.kinds[row], block.late[row] = block.kinds[i * per_day], block.late[i * per_day]
-            block.asked[row] = draw_requests(world, keys, first * per_day + row, level, 0)
-    for i in range(len(levels)):
-        if block.kinds[i * per_day] == DECLARED_DAY:
+    chunk = min(CHUNK, _CHUNK_PERIODS // per_day)
+    for done in range(0, days, chunk):
+        low = 0 if len(counts) else done * per_day
+        rows = slice(low, low + min(chunk, days - done) * per_day)
+        block = Periods(room.kinds[rows], room.late[rows], room.asked[rows], room.present[rows], room.draws[rows])
+        _draw(world, supply, keys, scratch, first + done, block)
+        if len(counts):
+            _serve(supply, per_day, block, counts)
+            if world.fine > 0:
+                counts[tally.FINED] += _late_rentals(supply, keys, (first + done) * per_day, block)
+
+
+@helper
+def _draw(world: World, supply: Supply, keys: Keys, scratch: _Scratch, first: int, block: Periods) -> None:
+    per_day, calendar, size = world.periods_per_day, scratch.calendar, len(block.kinds)
+    days, words, chances = size // per_day, scratch.words[:size], scratch.chances
+    draw_days(world, keys, calendar, first, days)
+    if per_day == 1:  # apart, since then the loop vectorises
+        for i in range(size):
+            block.kinds[i], block.late[i], chances[i] = calendar.kinds[i], calendar.late[i], calendar.levels[i]
+    else:
+        for i in range(days):
+            for slot in range(per_day):
+                row = i * per_day + slot
+                block.kinds[row], block.late[row] = calendar.kinds[i], calendar.late[i]
+                chances[row] = calendar.levels[i] * world.by_period[slot]
+
+    block.asked[:] = 0
+    fill_words(keys[streams.REQUESTS], first * per_day, words)
+    for segment in range(len(world.segment_sizes)):
+        for i in range(size if segment else 0):
+            words[i] = word(words[i], -1)
+        trials, weight = world.segment_sizes[segment], world.segment_weights[segment]
+        add_binomials(words, trials, chances, weight, scratch.work, block.asked)
+
+    for i in range(days):
+        if calendar.kinds[i] == DECLARED_DAY:
             present = binomial(word(keys[streams.TURN_UP], first + i), supply.prosumers, world.participation)
             for row in range(i * per_day, (i + 1) * per_day):
                 lent = min(max(block.asked[row] - supply.pool + supply.reserve, 0), present)
                 block.present[row] = present
                 block.draws[row] = _reserve_draws(world, keys, first * per_day + row, block.late[row], present, lent)
-
-
-@helper
-def draw_requests(world: World, keys: Keys, period: int, level: float, busy: int) -> int:
-    """Return how many consumers ask. Only a world with one segment has any who are too ``busy`` to."""
-    luck, asked = word(keys[streams.REQUESTS], period), 0
-    for segment in range(len(world.segment_sizes)):
-        asked += binomial(luck, world.segment_sizes[segment] - busy, level * world.segment_weights[segment])
-        luck = word(luck, -1)
-    return asked
 
 
 @helper
@@ -90,7 +119,7 @@ def _reserve_draws(world: World, keys: Keys, period: int, late: float, present: 
     return draws + binomial(word(keys[streams.NEED], period), present - draws, world.p_need)
 
 
-@kernel
+@helper
 def _late_rentals(supply: Supply, keys: Keys, first: int, block: Periods) -> int:
     late = 0
     for row in range(len(block.kinds)):
@@ -102,7 +131,7 @@ def _late_rentals(supply: Supply, keys: Keys, first: int, block: Periods) -> int
     return late
 
 
-@kernel
+@helper
 def _serve(supply: Supply, per_day: int, block: Periods, counts: Floats) -> None:
     periods = failed = requests = denied = 0
     for row in range(len(block.kinds)):  # no branch, so the loop vectorises

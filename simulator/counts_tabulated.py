@@ -17,7 +17,7 @@ from simulator.days import DECLARED_DAY, NORMAL_DAY, draw_independent_kinds
 from simulator.jit import helper, kernel
 from simulator.quantities import TICKS
 from simulator.samplers import binomial
-from simulator.streams import Floats, Keys, fraction, word
+from simulator.streams import Floats, Keys, fill_words, fraction, word
 from simulator.tally import Tally
 from simulator.world import Span, Supply, World
 
@@ -89,8 +89,7 @@ def _run_days(
     for start in range(first, first + days, block):
         size = min(block, first + days - start)
         draw_independent_kinds(world, keys, start, kinds[:size])
-        for i in range(size * per_day):
-            words[i] = word(request_key, start * per_day + i)
+        fill_words(request_key, start * per_day, words[: size * per_day])
         # Draw every period as a normal one, without a branch, then redraw the few on surge days.
         for i in range(size * per_day):
             requests[i] = look_up(normal, words[i])

@@ -7,15 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator import streams
-from simulator.jit import helper
+from simulator.jit import helper, seldom
 from simulator.samplers import normal
-from simulator.streams import Floats, Keys, uniform, word
+from simulator.streams import Floats, Keys, fill_words, uniform, word
 from simulator.world import SCORE_LIMIT, World
 
 NORMAL_DAY, MISSED_DAY, DECLARED_DAY = range(3)
 Kinds = NDArray[np.uint8]
 
-_SURGING, _SCORE = range(2)
+CHUNK = 512
+"""The most days drawn at once. Each step runs over all of them, so that most loops vectorise."""
+
+_SURGING, _SCORE, _FIRST = range(3)
 
 
 class Day(NamedTuple):
@@ -24,47 +27,96 @@ class Day(NamedTuple):
     late: float
 
 
-def new_weather() -> Floats:
-    """Return the state that links a day to the one before. NaN means that there was none."""
-    return np.full(2, np.nan)
+class Calendar(NamedTuple):
+    """The days drawn last, and what links them to the next."""
+
+    kinds: Kinds
+    levels: Floats
+    late: Floats
+    words: Keys
+    link: Floats  # NaN until a day is drawn
+
+
+def new_calendar() -> Calendar:
+    return Calendar(np.empty(CHUNK, np.uint8), *np.empty((2, CHUNK)), np.empty(CHUNK, np.uint64), np.full(3, np.nan))
 
 
 @helper
-def _kind(world: World, keys: Keys, day: int, surge_chance: float) -> int:
-    surging = uniform(keys[streams.SURGE], day) < surge_chance
-    if world.missed == 0:
-        return DECLARED_DAY * surging
-    return surging * (MISSED_DAY if uniform(keys[streams.MISSED], day) < world.missed else DECLARED_DAY)
-
-
-@helper
-def draw_independent_kinds(world: World, keys: Keys, first_day: int, kinds: Kinds) -> None:
-    """Fill ``kinds`` for a world whose surge days do not come in runs. The loop vectorises."""
+def draw_independent_kinds(world: World, keys: Keys, first: int, kinds: Kinds) -> None:
+    """Fill ``kinds`` for a world whose surge days do not come in runs."""
+    key, share = keys[streams.SURGE], world.surge_share
     for i in range(len(kinds)):
-        kinds[i] = _kind(world, keys, first_day + i, world.surge_share)
+        kinds[i] = DECLARED_DAY * (uniform(key, first + i) < share)
+    _miss_some(world, keys, first, kinds)
 
 
 @helper
-def draw_day(world: World, keys: Keys, weather: Floats, day: int) -> Day:
-    """Draw the next day. The first one comes from the long-run distribution, so it needs no warm-up."""
-    first = math.isnan(weather[_SURGING])
-    after = world.surge_stays if weather[_SURGING] == 1 else world.surge_starts
-    kind = _kind(world, keys, day, world.surge_share if first else after)
-    weather[_SURGING] = kind != NORMAL_DAY
+def _miss_some(world: World, keys: Keys, first: int, kinds: Kinds) -> None:
+    key, missed = keys[streams.MISSED], world.missed
+    for i in range(len(kinds) if missed else 0):
+        kinds[i] = min(kinds[i], MISSED_DAY if uniform(key, first + i) < missed else DECLARED_DAY)
 
-    if len(world.normal_levels) > 1 or len(world.surge_levels) > 1:
-        news, kept = normal(word(keys[streams.LEVEL], day)), world.persistence
-        weather[_SCORE] = news if first else kept * weather[_SCORE] + math.sqrt(1 - kept * kept) * news
-    level = _at(world.normal_levels if kind == NORMAL_DAY else world.surge_levels, weather[_SCORE])
+
+@helper
+def _draw_kinds(world: World, keys: Keys, link: Floats, first: int, kinds: Kinds) -> None:
+    if world.surge_starts == world.surge_stays:
+        draw_independent_kinds(world, keys, first, kinds)
+        return
+    key, after = keys[streams.SURGE], world.surge_stays if link[_SURGING] == 1 else world.surge_starts
+    chance = world.surge_share if math.isnan(link[_SURGING]) else after
+    for i in range(len(kinds)):
+        surging = uniform(key, first + i) < chance
+        kinds[i], chance = DECLARED_DAY * surging, world.surge_stays if surging else world.surge_starts
+    link[_SURGING] = kinds[-1] != NORMAL_DAY
+    _miss_some(world, keys, first, kinds)
+
+
+@helper
+def _draw_levels(world: World, keys: Keys, calendar: Calendar, first: int, days: int) -> None:
+    kinds, levels, words = calendar.kinds, calendar.levels, calendar.words[:days]
+    normal_levels, surge_levels = world.normal_levels, world.surge_levels
+    if len(normal_levels) == len(surge_levels) == 1:
+        for i in range(days):
+            levels[i] = normal_levels[0] if kinds[i] == NORMAL_DAY else surge_levels[0]
+        return
+    fill_words(keys[streams.LEVEL], first, words)
+    kept, score = world.persistence, calendar.link[_SCORE]
+    fresh = math.sqrt(1 - kept * kept)
+    for i in range(days):
+        news = normal(words[i])
+        levels[i] = score = news if math.isnan(score) else kept * score + fresh * news
+    calendar.link[_SCORE] = score
+    for i in range(days):
+        levels[i] = _at(normal_levels if kinds[i] == NORMAL_DAY else surge_levels, levels[i])
+
+
+@seldom
+def draw_days(world: World, keys: Keys, calendar: Calendar, first: int, days: int) -> None:
+    """Draw the next days. The very first comes from the long-run distribution, so it needs no warm-up."""
+    calendar.link[_FIRST] = first
+    _draw_kinds(world, keys, calendar.link, first, calendar.kinds[:days])
+    _draw_levels(world, keys, calendar, first, days)
     cycle = len(world.by_day)
     if cycle > 1:
         # Each replication starts on a random date, so a run of any length is a fair sample of the year.
-        level *= world.by_day[(day + int(uniform(keys[streams.CALENDAR], 0) * cycle)) % cycle]
-
-    late = world.late_levels[0]
+        date = (first + int(uniform(keys[streams.CALENDAR], 0) * cycle)) % cycle
+        for i in range(days):
+            calendar.levels[i] *= world.by_day[date]
+            date = date + 1 if date + 1 < cycle else 0
     if len(world.late_levels) > 1:
-        late = _at(world.late_levels, normal(word(keys[streams.LATE_LEVEL], day)))
-    return Day(kind, level, late)
+        for i in range(days):
+            calendar.late[i] = _at(world.late_levels, normal(word(keys[streams.LATE_LEVEL], first + i)))
+    else:
+        calendar.late[:days] = world.late_levels[0]
+
+
+@helper
+def day_on(world: World, keys: Keys, calendar: Calendar, date: int) -> Day:
+    """Return a day, for a caller that goes through them in order."""
+    if not date < calendar.link[_FIRST] + CHUNK:
+        draw_days(world, keys, calendar, date, CHUNK)
+    i = date - int(calendar.link[_FIRST])
+    return Day(int(calendar.kinds[i]), calendar.levels[i], calendar.late[i])
 
 
 @helper
@@ -73,5 +125,5 @@ def _at(levels: Floats, score: float) -> Any:
     if steps == 0:
         return levels[0]
     place = min(max((score + SCORE_LIMIT) * (steps / (2 * SCORE_LIMIT)), 0.0), steps - 1e-9)
-    below = int(place)
-    return levels[below] + (place - below) * (levels[below + 1] - levels[below])
+    below = np.uint32(place)  # unsigned, so that no negative index is looked for
+    return levels[below] + (place - below) * (levels[below + np.uint32(1)] - levels[below])

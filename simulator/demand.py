@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator import streams
-from simulator.days import Day, draw_day, new_weather
+from simulator.days import Calendar, day_on, new_calendar
 from simulator.jit import helper, kernel
 from simulator.quantities import TICKS, draw, draw_ticks
+from simulator.samplers import exponential
 from simulator.streams import Floats, Ints, Keys, uniform, word
 from simulator.world import Span, World
 
@@ -47,27 +48,26 @@ def batches(world: World, keys: Keys, span: Span) -> Iterator[Batch]:
         np.empty(_BATCH, np.int64),
         np.empty((4 * _BATCH + world.consumers, 4), np.int64),
     )
-    weather, today = new_weather(), np.zeros(3)
+    calendar = new_calendar()
     period, end = -span.warmup * world.periods_per_day, (span.days + span.tail) * world.periods_per_day
     while period < end:
-        drawn = _fill(world, keys, weather, today, period, min(end - period, _BATCH), room)
+        drawn = _fill(world, keys, calendar, period, min(end - period, _BATCH), room)
         yield Batch(period, room.kinds[:drawn], room.late[:drawn], room.ends[:drawn], room.requests)
         period += drawn
 
 
 @kernel
-def _fill(world: World, keys: Keys, weather: Floats, today: Floats, first: int, most: int, room: Batch) -> int:
+def _fill(world: World, keys: Keys, calendar: Calendar, first: int, most: int, room: Batch) -> int:
     """Draw up to ``most`` periods into ``room``, and return how many fitted."""
-    day = Day(int(today[0]), today[1], today[2])
+    date, slot = divmod(first, world.periods_per_day)
     rows = drawn = 0
     while drawn < most and rows + world.consumers <= len(room.requests):
-        date, slot = divmod(first + drawn, world.periods_per_day)
-        if slot == 0:
-            day = draw_day(world, keys, weather, date)
+        day = day_on(world, keys, calendar, date)
         rows = _draw_period(world, keys, first + drawn, day.level * world.by_period[slot], day.late, room, rows)
         room.kinds[drawn], room.late[drawn], room.ends[drawn] = day.kind, day.late, rows
-        drawn += 1
-    today[0], today[1], today[2] = day.kind, day.level, day.late
+        drawn, slot = drawn + 1, slot + 1
+        if slot == world.periods_per_day:
+            date, slot = date + 1, 0
     return drawn
 
 
@@ -81,9 +81,9 @@ def _draw_period(world: World, keys: Keys, period: int, level: float, late: floa
         p = level * world.segment_weights[segment]
         if p < 1e-300:
             continue
-        scale = 1 / math.log1p(-p) if p < 1 else 0.0
+        scale = -1 / math.log1p(-p) if p < 1 else 0.0
         while True:
-            passed = math.log(uniform(trials, position)) * scale
+            passed = exponential(word(trials, position)) * scale
             position += 1
             if passed >= end - consumer:
                 break

@@ -1,8 +1,8 @@
 """The ``events`` engine: the rules of the SimPy world, compiled.
 
 It gives the same tallies from the same requests, by a different route. A return is not an event here:
-each consumer and item keeps the tick at which it is back, and the pool's are looked at only when it
-seems full. A period whose requests all fit in the pool is served unsorted, since order changes nothing.
+each consumer and item keeps the tick at which it is back, and a pool item's return is noted against the
+next request in the queue. A period whose requests all fit in the pool is served unsorted.
 """
 
 from collections.abc import Iterable, Iterator
@@ -46,6 +46,7 @@ class State(NamedTuple):
     queue: Ints
     order: Ints
     buckets: Ints
+    freed: Ints  # the pool items that come back just before each place in the order
     overdue: Ints
     needs: Flags
 
@@ -72,7 +73,7 @@ def serve(
         consumers=np.tile(np.array([0, 0, 0, 0, 0, _LONG_AGO, _LONG_AGO]), (consumers, 1)),
         prosumers=np.full((prosumers, 4), _LONG_AGO),
         present=np.zeros(prosumers, bool),
-        pool=table(min(supply.pool, 2 * consumers) + 1, 2),
+        pool=table(min(supply.pool, 2 * consumers) + consumers + 1, 2),
         reserve=table(min(supply.reserve, prosumers) + 1, 2),
         shelf=table(prosumers, 2),
         pending=table(prosumers, 2),
@@ -81,6 +82,7 @@ def serve(
         queue=table(2 * consumers, 4),
         order=table(consumers),
         buckets=table(consumers + 1),
+        freed=table(consumers + 1),
         overdue=table(prosumers),
         needs=np.empty(prosumers, bool),
     )
@@ -256,9 +258,12 @@ def _serve_all(world: World, state: State, period: int, requests: Ints) -> int:
 def _serve_in_order(world: World, supply: Supply, state: State, period: int, declared: bool, requests: Ints) -> int:
     """Serve a period's requests one by one, and return how many there were."""
     now, consumers, measured = state.now, state.consumers, 0 <= period < state.measured
-    asked = 0
+    asked, rented, end = 0, now[_POOL], (period + 1) * TICKS if world.spread else _LONG_AGO
+    state.freed[: len(requests) + 1] = 0
+    for row in range(rented if world.spread else 0):
+        _note_return(state, requests, state.pool[row, 0], end)
     for place in range(len(requests)):
-        row = state.order[place]
+        row, rented = state.order[place], rented - state.freed[place]
         who, tick = requests[row, CONSUMER], period * TICKS + requests[row, POSITION] * world.spread
         if consumers[who, _FREE_AT] > tick:
             continue
@@ -268,9 +273,9 @@ def _serve_in_order(world: World, supply: Supply, state: State, period: int, dec
         now[_RESERVE] = heap.pop_until(state.reserve, now[_RESERVE], tick)
         due = tick + requests[row, DURATION]
         back = due + max(requests[row, OVERDUE], 0)
-        most = _may_rent(supply, state, declared, tick)
-        # At the period's first tick the returns have just been collected, so the count is exact.
-        if now[_POOL] < most or (tick > period * TICKS and _pool_rented(state, tick) < most):
+        if rented < _may_rent(supply, state, declared, tick):
+            rented += 1
+            _note_return(state, requests, back, end)
             if now[_ARRANGED]:
                 heap.push(state.pool, now[_POOL], back, 0)
             else:
@@ -291,6 +296,18 @@ def _serve_in_order(world: World, supply: Supply, state: State, period: int, dec
         if world.fine > 0:
             state.counts[tally.FINED] += measured and requests[row, OVERDUE] != ON_TIME
     return asked
+
+
+@helper
+def _note_return(state: State, requests: Ints, back: int, end: int) -> None:
+    """Free an item for the first request at or after ``back``, if that is before the period's ``end``."""
+    if back < end and len(requests):
+        position = back - end + TICKS
+        bucket = position * len(requests) // TICKS
+        place = state.buckets[bucket - 1] if bucket else 0
+        while place < len(requests) and requests[state.order[place], POSITION] < position:
+            place += 1
+        state.freed[place] += 1
 
 
 @helper

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from configs.values import MAX_DURATION, Distribution
 from simulator.jit import helper
-from simulator.samplers import normal
+from simulator.samplers import exponential, normal
 from simulator.streams import Floats, uniform
 
 TICKS = 86_400_000
@@ -55,11 +55,11 @@ def draw(quantity: Floats, key: Any) -> Any:
     if kind == _FIXED:
         return quantity[1]
     if kind == _EXPONENTIAL:
-        return -quantity[1] * math.log(uniform(key, 0))
+        return quantity[1] * exponential(key)
     if kind == _LOGNORMAL:
         return math.exp(quantity[1] + quantity[2] * normal(key))
     if kind == _WEIBULL:
-        return quantity[1] * (-math.log(uniform(key, 0))) ** quantity[2]
+        return quantity[1] * exponential(key) ** quantity[2]
     values, chance = len(quantity) // 2, uniform(key, 0)
     low, high = 1, values
     while low < high:

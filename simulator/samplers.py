@@ -1,4 +1,4 @@
-"""Normal and binomial draws from one random word.
+"""Normal, exponential and binomial draws from one random word.
 
 A binomial draw is the exact quantile of its word's luck. So on the same word, more trials or a higher
 probability never give fewer successes, and two worlds that share a seed stay in step.
@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from simulator.jit import helper, seldom
-from simulator.streams import Floats, fraction, uniform, word
+from simulator.streams import Floats, Ints, Keys, fraction, uniform, word
 
 _LAYERS = 1024
 _TAIL = 4.038849846109505  # where the lowest of that many layers of equal area meets the tail
+_EXPONENTIAL_LAYERS, _EXPONENTIAL_TAIL = 256, 7.69711747013104972
 _LEAST_VARIANCE = 1.5  # below this, summing terms from zero is quicker than the expansion
 
 
@@ -59,6 +60,64 @@ def _normal_at_edge(bits: Any) -> Any:
         bits = word(bits, 1)
 
 
+def _exponential_edges() -> Floats:
+    """Return the widths of the exponential ziggurat's layers, from the bottom up."""
+    height = math.exp(-_EXPONENTIAL_TAIL)
+    area = (_EXPONENTIAL_TAIL + 1) * height
+    edges = [area / height, _EXPONENTIAL_TAIL]
+    while len(edges) < _EXPONENTIAL_LAYERS:
+        height += area / edges[-1]
+        edges.append(-math.log(height))
+    return np.array([*edges, 0.0])
+
+
+_EXPONENTIAL_EDGES = _exponential_edges()
+
+
+@helper
+def exponential(bits: Any) -> Any:
+    """Return an exponential draw of mean 1."""
+    layer = bits & np.uint64(_EXPONENTIAL_LAYERS - 1)
+    x = fraction(bits) * _EXPONENTIAL_EDGES[layer]
+    return x if x < _EXPONENTIAL_EDGES[layer + np.uint64(1)] else _exponential_at_edge(bits)
+
+
+@seldom
+def _exponential_at_edge(bits: Any) -> Any:
+    while True:
+        layer = np.int64(bits & np.uint64(_EXPONENTIAL_LAYERS - 1))
+        outer, inner = _EXPONENTIAL_EDGES[layer], _EXPONENTIAL_EDGES[layer + 1]
+        x = fraction(bits) * outer
+        if x < inner:
+            return x
+        if layer == 0:
+            return _EXPONENTIAL_TAIL - math.log(uniform(bits, 2))
+        low, high = math.exp(-outer), math.exp(-inner)
+        if low + uniform(bits, 2) * (high - low) < math.exp(-x):
+            return x
+        bits = word(bits, 1)
+
+
+@seldom
+def add_binomials(words: Keys, trials: int, chances: Floats, weight: float, work: Floats, totals: Ints) -> None:
+    """Add to each total what ``binomial`` gives for its word and its chance times ``weight``, only faster."""
+    for i in range(len(words)):
+        work[i] = normal(words[i])
+    for i in range(len(words)):  # no branch, so the loop vectorises
+        p = chances[i] * weight
+        point, doubt = _expansion(work[i], trials, p)
+        count = np.floor(point + doubt)
+        sure = (trials * p * (1 - p) >= _LEAST_VARIANCE) & (count <= point - doubt) & (count >= 0) & (count <= trials)
+        work[i] = count if sure else -1.0
+    for i in range(len(words)):
+        totals[i] += int(work[i]) if work[i] >= 0 else _binomial_apart(words[i], trials, chances[i] * weight)
+
+
+@seldom
+def _binomial_apart(bits: Any, trials: int, p: float) -> int:
+    return binomial(bits, trials, p)
+
+
 @helper
 def binomial(bits: Any, trials: int, p: float) -> int:
     """Return the number of successes in ``trials`` Bernoulli trials, in time that does not grow with them."""
@@ -85,17 +144,19 @@ def _from_zero(chance: float, trials: int, p: float) -> int:
 
 
 @helper
-def binomial_at(score: float, trials: int, p: float) -> int:
-    """Return the binomial quantile at a normal score.
-
-    A Cornish–Fisher expansion gives it to within ``doubt``. Only if that leaves the whole part open are the
-    terms summed.
-    """
+def _expansion(score: float, trials: int, p: float) -> tuple[float, float]:
+    """Return a Cornish–Fisher expansion of the binomial quantile at a normal score, and a bound on its error."""
     both, square = p * (1 - p), score * score
     inverse = 1 / math.sqrt(trials * both)
     point = trials * p + score * trials * both * inverse + (2 + 2 * p + (1 - 2 * p) * square) * (1 / 6)
     point += (14 * both - 2 - (1 + 2 * both) * square) * score * inverse * (1 / 72)
-    doubt = (4 + square * (2 + square)) * inverse * inverse * (1 / 80)
+    return point, (4 + square * (2 + square)) * inverse * inverse * (1 / 80)
+
+
+@helper
+def binomial_at(score: float, trials: int, p: float) -> int:
+    """Return the binomial quantile at a normal score. Terms are summed only if the expansion leaves it in doubt."""
+    point, doubt = _expansion(score, trials, p)
     count = int(point + doubt)
     if count <= point - doubt and 0 <= count <= trials:
         return count

@@ -52,6 +52,13 @@ def word(key: Any, position: Any) -> Any:
 
 
 @helper
+def fill_words(key: Any, first: int, words: Keys) -> None:
+    """Fill an array with a stream's consecutive words. The loop vectorises."""
+    for i in range(len(words)):
+        words[i] = word(key, first + i)
+
+
+@helper
 def fraction(bits: Any) -> float:
     """Turn a word into a number strictly between 0 and 1."""
     return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52

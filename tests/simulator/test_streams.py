@@ -7,7 +7,7 @@ from configs.values import Distribution
 from simulator import quantities
 from simulator.counts_tabulated import look_up, tabulate
 from simulator.quantities import draw
-from simulator.samplers import binomial, binomial_at, normal
+from simulator.samplers import add_binomials, binomial, binomial_at, exponential, normal
 from simulator.streams import keys_for, word
 
 SIZE = 400_000
@@ -90,6 +90,29 @@ def test_a_normal_score_gives_the_exact_binomial_quantile(p, variance):
     near = steps[abs(steps) < 8]
     scores = np.concatenate([np.linspace(-8, 8, 4000), near - 1e-6, near + 1e-6])
     assert (binomials_at(scores, trials, p) == counts[0] + np.searchsorted(steps, scores)).all()
+
+
+@numba.njit
+def both_ways(trials, chances):
+    bits, totals = words(7, len(chances)), np.zeros(len(chances), np.int64)
+    add_binomials(bits, trials, chances, 1.5, np.empty(len(chances)), totals)
+    return totals, np.array([binomial(bits[i], trials, chances[i] * 1.5) for i in range(len(chances))])
+
+
+@pytest.mark.parametrize("trials", [0, 9, 1000, 10**8])
+def test_binomials_in_bulk_are_those_drawn_singly(trials):
+    assert np.array_equal(*both_ways(trials, np.linspace(0, 1, 50_000) ** 3))
+
+
+@numba.njit
+def exponentials():
+    return np.array([exponential(word(7, i)) for i in range(10 * SIZE)])
+
+
+def test_exponential_draws():
+    sample, cuts = exponentials(), np.concatenate([np.linspace(0.005, 0.1, 20), np.linspace(0.2, 11, 109)])
+    expected = np.diff([0, *stats.expon.cdf(cuts), 1]) * len(sample)
+    assert stats.chisquare(np.bincount(np.searchsorted(cuts, sample)), expected).pvalue > LEVEL
 
 
 def test_normal_draws():
