@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from importlib import import_module
 
 from benchmarks import table
 from benchmarks.jobs import JOBS
@@ -13,6 +14,8 @@ def main() -> int:
     names = parser.parse_args().jobs or list(JOBS)
     if unknown := [name for name in names if name not in JOBS]:
         parser.error(f"there is no job {unknown[0]!r}. Choose from {', '.join(JOBS)}.")
+    if "events" in names:
+        import_module("cimba")  # it extends numba, which must happen before anything is compiled
     rows: list[table.Row] = []
     for name in names:
         print(f"Running {name}", file=sys.stderr)

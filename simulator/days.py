@@ -38,7 +38,8 @@ class Calendar(NamedTuple):
 
 
 def new_calendar() -> Calendar:
-    return Calendar(np.empty(CHUNK, np.uint8), *np.empty((2, CHUNK)), np.empty(CHUNK, np.uint64), np.full(3, np.nan))
+    levels, late = np.empty((2, CHUNK))
+    return Calendar(np.empty(CHUNK, np.uint8), levels, late, np.empty(CHUNK, np.uint64), np.full(3, np.nan))
 
 
 @helper

@@ -32,10 +32,13 @@ class Assessed(Record):
 
 def measured_pb(study: Study, design: Design, options: Options) -> Interval:
     """Return the reserve draws for each prosumer in each declared surge period."""
-    if not occurs(study, "reserve") or not design.prosumers:
-        cause = "has no declared surge day" if design.prosumers else f"has a design with no prosumers ({design})"
-        remedy = "Raise surge.days_per_year, or lower surge.missed" if design.prosumers else "Set design.prosumers"
-        raise InputError(f"{study.name} {cause}, so p_b cannot be measured. {remedy}.")
+    if not occurs(study, "reserve"):
+        raise InputError(
+            f"{study.name} has no declared surge day, so no prosumer lends and p_b cannot be measured. Raise "
+            "surge.days_per_year and demand.p_surge, or lower surge.missed."
+        )
+    if not design.prosumers:
+        raise InputError(f"{study.name}'s design has no prosumers, so p_b cannot be measured. Set design.prosumers.")
     (world,) = balanced([study])
     daily = design.prosumers * max(world.p_b, 1e-9) * world.surge.share * world.periods_per_day
     seconds = min(_DRAWS / daily * choose(world, design).seconds_per_day, _MOST_SECONDS)
