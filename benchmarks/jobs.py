@@ -63,7 +63,7 @@ def population() -> Iterator[Row]:
     for name, unit, base, side, exact, allowance, aim in (
         ("`counts`", PERIOD, CARS, ours.counts, type(CARS).exact, 0.0, 1.5),
         ("`counts` with correlation", PERIOD, CORRELATED_CARS, ours.counts, type(CARS).exact, 0.0, 1.5),
-        ("`events`", REQUEST, CHARGERS, ours.events, type(CHARGERS).engset, ENGSET_ALLOWANCE, 2),
+        ("`events`", REQUEST, CHARGERS, ours.events, type(CHARGERS).once_a_period, ENGSET_ALLOWANCE, 2),
     ):
         worlds = base.sized_for(LARGE), base.sized_for(SMALL)
         large, small = race(*map(side, worlds))

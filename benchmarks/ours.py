@@ -9,8 +9,8 @@ from benchmarks.worlds import Cars, Chargers
 
 REPLICATIONS = 32
 PERIODS = 160_000_000
-CORRELATED_PERIODS = 12_800_000
-REQUESTS = 5_760_000
+CORRELATED_PERIODS = 32_000_000
+REQUESTS = 11_520_000
 
 
 def counts(world: Cars, *, workers: int = 1, length: float = 1.0) -> Side:

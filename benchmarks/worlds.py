@@ -1,5 +1,6 @@
 """The worlds that every side simulates, and their answers in closed form."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -82,15 +83,23 @@ class Chargers:
         """Return the fill rate when only consumers who hold no charger ask."""
         return {"normal fill rate": Estimate(self._engset())}
 
+    def once_a_period(self) -> Answers:
+        """Return Engset's fill rate for consumers who ask at most once a period, as surgesim's do.
+
+        A stay then costs a request only if it began in an earlier period, as 1 − 1/e of those under way did. That
+        raises the load by 0.2%, which matters to a large pool.
+        """
+        return {"normal fill rate": Estimate(self._engset(1 - 1 / math.e))}
+
     def erlang_b(self) -> Answers:
         """Return the fill rate under Poisson arrivals at the same load."""
         busy = stats.poisson(self.load)
         return {"normal fill rate": Estimate(1 - busy.pmf(self.pool) / busy.cdf(self.pool))}
 
-    def _engset(self) -> float:
+    def _engset(self, silenced: float = 1.0) -> float:
         lost = 1.0
         for chargers in range(1, self.pool + 1):
-            offered = (self.consumers - chargers) * self.p * lost
+            offered = (self.consumers - silenced * chargers) * self.p * lost
             lost = offered / (chargers + offered)
         return 1 - lost
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simulator import streams, tally
-from simulator.days import CHUNK, DECLARED_DAY, NORMAL_DAY, Calendar, Kinds, draw_days, new_calendar
+from simulator import streams, surge_days, tally
+from simulator.days import CHUNK, DECLARED_DAY, NORMAL_DAY, Calendar, Kinds, Places, draw_days, new_calendar
 from simulator.jit import helper, kernel
 from simulator.quantities import TICKS
 from simulator.samplers import add_binomials, binomial
@@ -72,18 +72,19 @@ def _run_days(
         low = 0 if len(counts) else done * per_day
         rows = slice(low, low + min(chunk, days - done) * per_day)
         block = Periods(room.kinds[rows], room.late[rows], room.asked[rows], room.present[rows], room.draws[rows])
-        _draw(world, supply, keys, scratch, first + done, block)
+        surges = scratch.calendar.surges[: _draw(world, supply, keys, scratch, first + done, block)]
         if len(counts):
-            _serve(supply, per_day, block, counts)
+            _serve(supply, per_day, block, surges, counts)
             if world.fine > 0:
                 counts[tally.FINED] += _late_rentals(supply, keys, (first + done) * per_day, block)
 
 
 @helper
-def _draw(world: World, supply: Supply, keys: Keys, scratch: _Scratch, first: int, block: Periods) -> None:
+def _draw(world: World, supply: Supply, keys: Keys, scratch: _Scratch, first: int, block: Periods) -> int:
+    """Fill a block, and return how many of its days surge."""
     per_day, calendar, size = world.periods_per_day, scratch.calendar, len(block.kinds)
     days, words, chances = size // per_day, scratch.words[:size], scratch.chances
-    draw_days(world, keys, calendar, first, days)
+    surges = draw_days(world, keys, calendar, first, days)
     if per_day == 1:  # apart, since then the loop vectorises
         for i in range(size):
             block.kinds[i], block.late[i], chances[i] = calendar.kinds[i], calendar.late[i], calendar.levels[i]
@@ -102,20 +103,19 @@ def _draw(world: World, supply: Supply, keys: Keys, scratch: _Scratch, first: in
         trials, weight = world.segment_sizes[segment], world.segment_weights[segment]
         add_binomials(words, trials, chances, weight, scratch.work, block.asked)
 
-    for i in range(days):
+    for i in calendar.surges[:surges]:
         if calendar.kinds[i] == DECLARED_DAY:
             present = binomial(word(keys[streams.TURN_UP], first + i), supply.prosumers, world.participation)
             for row in range(i * per_day, (i + 1) * per_day):
                 lent = min(max(block.asked[row] - supply.pool + supply.reserve, 0), present)
                 block.present[row] = present
                 block.draws[row] = _reserve_draws(world, keys, first * per_day + row, block.late[row], present, lent)
+    return surges
 
 
 @helper
 def _reserve_draws(world: World, keys: Keys, period: int, late: float, present: int, lent: int) -> int:
-    draws = binomial(word(keys[streams.LATE_LENT], period), lent, late)
-    if world.offered:
-        draws += binomial(word(keys[streams.UNLENT], period), present - lent, late)
+    draws = binomial(word(keys[streams.LATE_LENT], period), present if world.offered else lent, late)
     return draws + binomial(word(keys[streams.NEED], period), present - draws, world.p_need)
 
 
@@ -132,31 +132,20 @@ def _late_rentals(supply: Supply, keys: Keys, first: int, block: Periods) -> int
 
 
 @helper
-def _serve(supply: Supply, per_day: int, block: Periods, counts: Floats) -> None:
-    periods = failed = requests = denied = 0
+def _serve(supply: Supply, per_day: int, block: Periods, surges: Places, counts: Floats) -> None:
+    failed = requests = denied = 0
     for row in range(len(block.kinds)):  # no branch, so the loop vectorises
-        normal = block.kinds[row] == NORMAL_DAY
-        asked = block.asked[row] * normal
-        periods += normal
+        asked = block.asked[row] * (block.kinds[row] == NORMAL_DAY)
         failed += asked > supply.pool
         requests += asked
         denied += max(asked - supply.pool, 0)
-    counts[tally.NORMAL + tally.PERIODS] += periods
-    counts[tally.NORMAL + tally.FAILED] += failed
-    counts[tally.NORMAL + tally.REQUESTS] += requests
-    counts[tally.NORMAL + tally.DENIED] += denied
-    held, call_ups = requests - denied, 0
-    for row in range(len(block.kinds)):
-        if block.kinds[row] != NORMAL_DAY:
-            declared, asked = block.kinds[row] == DECLARED_DAY, block.asked[row]
-            from_pool = min(asked, supply.pool - declared * supply.reserve)
-            lent = min(asked - from_pool, declared * block.present[row])
-            tally.add_period(counts, tally.SURGE, asked, asked - from_pool - lent)
-            held += from_pool
-            counts[tally.LENT] += lent
-            if declared:
-                call_ups += block.present[row]
-                tally.add_period(counts, tally.RESERVE, block.draws[row], max(block.draws[row] - supply.reserve, 0))
+    tally.add(counts, tally.NORMAL, (len(block.kinds) - len(surges) * per_day, failed, requests, denied))
     counts[tally.DAYS] += len(block.kinds) // per_day
-    counts[tally.CALL_UPS] += call_ups // per_day
-    counts[tally.POOL_TICKS] += held * float(TICKS)
+    counts[tally.POOL_TICKS] += (requests - denied) * float(TICKS)
+
+    sums = surge_days.NOTHING
+    for day in surges:
+        for row in range(day * per_day, (day + 1) * per_day):
+            declared = block.kinds[row] == DECLARED_DAY
+            sums = surge_days.serve(sums, supply, declared, block.asked[row], block.present[row], block.draws[row])
+    surge_days.record(sums, per_day, counts)

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator import streams, tally
-from simulator.days import DECLARED_DAY, NORMAL_DAY, draw_independent_kinds
+from simulator import streams, surge_days, tally
+from simulator.days import DECLARED_DAY, draw_independent_kinds, find_surges
 from simulator.jit import helper, kernel
 from simulator.quantities import TICKS
-from simulator.samplers import binomial
+from simulator.samplers import binomial_apart
 from simulator.streams import Floats, Keys, fill_words, fraction, word
 from simulator.tally import Tally
 from simulator.world import Span, Supply, World
@@ -53,9 +53,11 @@ def tabulate(trials: int, p: float) -> Table:
 def look_up(table: Table, bits: Any) -> int:
     """Return the count that a random word stands for."""
     count = int(table.guide[bits >> table.shift])
-    if count >= 0:
-        return count
-    index, chance = ~count, fraction(bits)
+    return count if count >= 0 else _search(table, ~count, fraction(bits))
+
+
+@helper
+def _search(table: Table, index: int, chance: float) -> int:
     while table.cumulative[index] < chance:
         index += 1
     return table.lowest + index
@@ -82,71 +84,39 @@ def _run_days(
 ) -> None:
     per_day = world.periods_per_day
     block = _BLOCK // per_day
-    kinds, surge_days = np.empty(block, np.uint8), np.empty(block + 1, np.uint32)
+    kinds, surges = np.empty(block, np.uint8), np.empty(block, np.uint32)
     words, requests = np.empty(_BLOCK, np.uint64), np.empty(_BLOCK, np.int32)
-    totals = np.zeros(tally.COLUMNS, np.int64)
-    normal, request_key = tables[0], keys[streams.REQUESTS]
+    (normal, surge, late), sums = tables, surge_days.NOTHING
+    asked = failed = denied = 0
     for start in range(first, first + days, block):
         size = min(block, first + days - start)
         draw_independent_kinds(world, keys, start, kinds[:size])
-        fill_words(request_key, start * per_day, words[: size * per_day])
+        fill_words(keys[streams.REQUESTS], start * per_day, words[: size * per_day])
         # Draw every period as a normal one, without a branch, then redraw the few on surge days.
         for i in range(size * per_day):
             requests[i] = look_up(normal, words[i])
-        surges = np.uint64(0)
-        for i in range(size):
-            surge_days[surges] = i
-            surges += np.uint64(kinds[i] != NORMAL_DAY)
-        for day in surge_days[:surges]:
-            declared = kinds[day] == DECLARED_DAY
-            totals[tally.CALL_UPS] += declared * supply.prosumers
-            for i in range(day * per_day, (day + 1) * per_day):
-                requests[i] = 0
-                asked = look_up(tables[1], words[i])
-                _serve_surge(world, supply, keys, tables[2], start * per_day + i, declared, asked, totals)
-        _serve_normal(supply, requests[: size * per_day], totals)
-    totals[tally.DAYS] = days
-    totals[tally.NORMAL + tally.PERIODS] = days * per_day - totals[tally.SURGE + tally.PERIODS]
+        for day in surges[: find_surges(kinds, size, surges)]:
+            for row in range(day * per_day, (day + 1) * per_day):
+                requests[row], wanted = 0, look_up(surge, words[row])
+                draws = _reserve_draws(world, supply, keys, late, start * per_day + row, wanted)
+                sums = surge_days.serve(sums, supply, kinds[day] == DECLARED_DAY, wanted, supply.prosumers, draws)
+        for i in range(size * per_day):
+            short = max(requests[i] - supply.pool, 0)
+            asked, failed, denied = asked + requests[i], failed + (short > 0), denied + short
+    surge_days.record(sums, per_day, counts)
+    tally.add(counts, tally.NORMAL, (days * per_day - sums[0][0], failed, asked, denied))
+    counts[tally.DAYS] += days
+    counts[tally.POOL_TICKS] += (asked - denied) * float(TICKS)
     if world.fine > 0:  # no tally but the reserve's depends on which rentals were late, so one draw does for all
-        rentals = totals[tally.POOL_TICKS] + totals[tally.LENT]
-        totals[tally.FINED] = binomial(word(keys[streams.LATE_POOL], first), rentals, world.late_levels[0])
-    for column in range(tally.COLUMNS):
-        counts[column] += totals[column] * (float(TICKS) if column == tally.POOL_TICKS else 1.0)
+        rentals = asked - denied + sums[0][2] - sums[0][3]
+        counts[tally.FINED] += binomial_apart(word(keys[streams.LATE_POOL], first), rentals, world.late_levels[0])
 
 
 @helper
-def _serve_normal(supply: Supply, requests: NDArray[np.int32], totals: Any) -> None:
-    asked = failed = denied = 0
-    for i in range(len(requests)):
-        short = max(requests[i] - supply.pool, 0)
-        asked += requests[i]
-        failed += short > 0
-        denied += short
-    totals[tally.NORMAL + tally.REQUESTS] += asked
-    totals[tally.NORMAL + tally.FAILED] += failed
-    totals[tally.NORMAL + tally.DENIED] += denied
-    totals[tally.POOL_TICKS] += asked - denied
-
-
-@helper
-def _serve_surge(
-    world: World,
-    supply: Supply,
-    keys: Keys,
-    late: Table,
-    period: int,
-    declared: bool,
-    asked: int,
-    totals: Any,
-) -> None:
-    from_pool = min(asked, supply.pool - declared * supply.reserve)
-    lent = min(asked - from_pool, declared * supply.prosumers)
-    tally.add_period(totals, tally.SURGE, asked, asked - from_pool - lent)
-    totals[tally.POOL_TICKS] += from_pool
-    totals[tally.LENT] += lent
-    if declared:
-        luck = word(keys[streams.LATE_LENT], period)
-        draws = look_up(late, luck) if world.offered else binomial(luck, lent, world.late_levels[0])
-        if world.p_need > 0:
-            draws += binomial(word(keys[streams.NEED], period), supply.prosumers - draws, world.p_need)
-        tally.add_period(totals, tally.RESERVE, draws, max(draws - supply.reserve, 0))
+def _reserve_draws(world: World, supply: Supply, keys: Keys, late: Table, period: int, asked: int) -> int:
+    luck = word(keys[streams.LATE_LENT], period)
+    if world.offered and world.p_need == 0:
+        return look_up(late, luck)
+    lent = min(max(asked - supply.pool + supply.reserve, 0), supply.prosumers)
+    draws = look_up(late, luck) if world.offered else binomial_apart(luck, lent, world.late_levels[0])
+    return draws + binomial_apart(word(keys[streams.NEED], period), supply.prosumers - draws, world.p_need)

@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from simulator import streams
@@ -14,6 +15,7 @@ from simulator.world import SCORE_LIMIT, World
 
 NORMAL_DAY, MISSED_DAY, DECLARED_DAY = range(3)
 Kinds = NDArray[np.uint8]
+Places = NDArray[np.uint32]
 
 CHUNK = 512
 """The most days drawn at once. Each step runs over all of them, so that most loops vectorise."""
@@ -33,13 +35,15 @@ class Calendar(NamedTuple):
     kinds: Kinds
     levels: Floats
     late: Floats
+    surges: Places  # where the surge days are; draw_days says how many
     words: Keys
     link: Floats  # NaN until a day is drawn
 
 
 def new_calendar() -> Calendar:
     levels, late = np.empty((2, CHUNK))
-    return Calendar(np.empty(CHUNK, np.uint8), levels, late, np.empty(CHUNK, np.uint64), np.full(3, np.nan))
+    kinds, surges, words = np.empty(CHUNK, np.uint8), np.empty(CHUNK, np.uint32), np.empty(CHUNK, np.uint64)
+    return Calendar(kinds, levels, late, surges, words, np.full(3, np.nan))
 
 
 @helper
@@ -73,30 +77,44 @@ def _draw_kinds(world: World, keys: Keys, link: Floats, first: int, kinds: Kinds
 
 
 @helper
-def _draw_levels(world: World, keys: Keys, calendar: Calendar, first: int, days: int) -> None:
-    kinds, levels, words = calendar.kinds, calendar.levels, calendar.words[:days]
-    normal_levels, surge_levels = world.normal_levels, world.surge_levels
-    if len(normal_levels) == len(surge_levels) == 1:
-        for i in range(days):
-            levels[i] = normal_levels[0] if kinds[i] == NORMAL_DAY else surge_levels[0]
-        return
-    fill_words(keys[streams.LEVEL], first, words)
-    kept, score = world.persistence, calendar.link[_SCORE]
-    fresh = math.sqrt(1 - kept * kept)
-    for i in range(days):
-        news = normal(words[i])
-        levels[i] = score = news if math.isnan(score) else kept * score + fresh * news
-    calendar.link[_SCORE] = score
-    for i in range(days):
-        levels[i] = _at(normal_levels if kinds[i] == NORMAL_DAY else surge_levels, levels[i])
+def find_surges(kinds: Kinds, days: int, places: Places) -> int:
+    """List where the surge days are among the first ``days``, and return how many. It looks at 64 days at a time."""
+    found = 0
+    for first in range(0, days, 64):
+        some, marks = kinds[first : min(first + 64, days)], np.uint64(0)
+        for i in range(len(some)):
+            marks |= np.uint64(some[i] != NORMAL_DAY) << np.uint64(i)
+        while marks:
+            places[found] = first + np.int64(trailing_zeros(marks))
+            marks &= marks - np.uint64(1)
+            found += 1
+    return found
+
+
+@helper
+def _draw_levels(world: World, keys: Keys, calendar: Calendar, first: int, days: int, surges: int) -> None:
+    levels, words, scores = calendar.levels, calendar.words[:days], calendar.late  # which is filled afterwards
+    if len(world.normal_levels) > 1 or len(world.surge_levels) > 1:
+        fill_words(keys[streams.LEVEL], first, words)
+        kept, fresh = world.persistence, math.sqrt(1 - world.persistence**2)
+        score, news = calendar.link[_SCORE], normal(words[0])
+        scores[0] = score = news if math.isnan(score) else kept * score + fresh * news
+        for i in range(days - 1):
+            scores[i + 1] = score = kept * score + fresh * normal(words[i + 1])
+        calendar.link[_SCORE] = score
+    for i in range(days):  # without a branch; the few surge days are done again
+        levels[i] = _at(world.normal_levels, scores[i])
+    for i in calendar.surges[:surges]:
+        levels[i] = _at(world.surge_levels, scores[i])
 
 
 @seldom
-def draw_days(world: World, keys: Keys, calendar: Calendar, first: int, days: int) -> None:
-    """Draw the next days. The very first comes from the long-run distribution, so it needs no warm-up."""
+def draw_days(world: World, keys: Keys, calendar: Calendar, first: int, days: int) -> int:
+    """Draw the next days, and return how many surge. The very first comes from the long-run distribution."""
     calendar.link[_FIRST] = first
     _draw_kinds(world, keys, calendar.link, first, calendar.kinds[:days])
-    _draw_levels(world, keys, calendar, first, days)
+    surges = find_surges(calendar.kinds, days, calendar.surges)
+    _draw_levels(world, keys, calendar, first, days, surges)
     cycle = len(world.by_day)
     if cycle > 1:
         # Each replication starts on a random date, so a run of any length is a fair sample of the year.
@@ -109,6 +127,7 @@ def draw_days(world: World, keys: Keys, calendar: Calendar, first: int, days: in
             calendar.late[i] = _at(world.late_levels, normal(word(keys[streams.LATE_LEVEL], first + i)))
     else:
         calendar.late[:days] = world.late_levels[0]
+    return surges
 
 
 @helper

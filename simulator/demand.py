@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from simulator import streams
 from simulator.days import Calendar, day_on, new_calendar
-from simulator.jit import helper, kernel
-from simulator.quantities import TICKS, draw, draw_ticks
+from simulator.jit import helper, kernel, seldom
+from simulator.quantities import EXPONENTIAL, TICKS, draw, draw_ticks, to_ticks
 from simulator.samplers import exponential
 from simulator.streams import Floats, Ints, Keys, uniform, word
 from simulator.world import Span, World
@@ -63,16 +63,17 @@ def _fill(world: World, keys: Keys, calendar: Calendar, first: int, most: int, r
     rows = drawn = 0
     while drawn < most and rows + world.consumers <= len(room.requests):
         day = day_on(world, keys, calendar, date)
-        rows = _draw_period(world, keys, first + drawn, day.level * world.by_period[slot], day.late, room, rows)
-        room.kinds[drawn], room.late[drawn], room.ends[drawn] = day.kind, day.late, rows
-        drawn, slot = drawn + 1, slot + 1
-        if slot == world.periods_per_day:
-            date, slot = date + 1, 0
+        while drawn < most and rows + world.consumers <= len(room.requests) and slot < world.periods_per_day:
+            rows = _draw_period(world, keys, first + drawn, day.level * world.by_period[slot], room.requests, rows)
+            room.kinds[drawn], room.late[drawn], room.ends[drawn] = day.kind, day.late, rows
+            drawn, slot = drawn + 1, slot + 1
+        date, slot = date + 1, 0
+    _describe(world, room.late[:drawn], room.ends, room.requests[:rows])
     return drawn
 
 
 @helper
-def _draw_period(world: World, keys: Keys, period: int, level: float, late: float, room: Batch, rows: int) -> int:
+def _draw_period(world: World, keys: Keys, period: int, level: float, requests: Ints, rows: int) -> int:
     """Run one Bernoulli trial for each consumer. The failures between two successes are one geometric draw."""
     trials, rentals = word(keys[streams.REQUESTS], period), word(keys[streams.RENTALS], period)
     end = position = 0
@@ -81,26 +82,53 @@ def _draw_period(world: World, keys: Keys, period: int, level: float, late: floa
         p = level * world.segment_weights[segment]
         if p < 1e-300:
             continue
-        scale = -1 / math.log1p(-p) if p < 1 else 0.0
+        scale = _mean_gap(p)
         while True:
-            passed = exponential(word(trials, position)) * scale
+            consumer += int(min(exponential(word(trials, position)) * scale, 1e15))
             position += 1
-            if passed >= end - consumer:
+            if consumer >= end:
                 break
-            consumer += int(passed)
-            _describe(world, rentals, consumer, late, room.requests, rows)
+            _enter(requests, rows, rentals, consumer)
             rows += 1
             consumer += 1
     return rows
 
 
 @helper
-def _describe(world: World, rentals: Any, consumer: int, late: float, requests: Ints, row: int) -> None:
-    own = word(rentals, consumer)
-    requests[row, CONSUMER] = consumer
-    requests[row, POSITION] = int(uniform(own, 1) * TICKS)
-    requests[row, DURATION] = max(draw_ticks(world.rental_duration, word(own, 2)), 1)
-    requests[row, OVERDUE] = _overdue(world, own, late)
+def _mean_gap(p: float) -> float:
+    """Return −1 / log(1 − p), for small p from its series, whose next term is lost in rounding."""
+    if p < 0.02:
+        return 1 / p - (
+            1 / 2 + p * (1 / 12 + p * (1 / 24 + p * (19 / 720 + p * (3 / 160 + p * (863 / 60480 + p / 88)))))
+        )
+    return -1 / math.log1p(-p) if p < 1 else 0.0
+
+
+@helper
+def _enter(requests: Ints, row: int, rentals: Any, consumer: int) -> None:
+    """Start a request's row. Until it is described, its duration holds the key of its own stream."""
+    requests[np.uint64(row), CONSUMER], requests[np.uint64(row), DURATION] = consumer, word(rentals, consumer)
+
+
+@seldom
+def _describe(world: World, late: Floats, ends: Ints, requests: Ints) -> None:
+    """Finish the rows of some periods, a column at a time."""
+    for row in range(len(requests)):
+        requests[row, POSITION] = int(uniform(requests[row, DURATION], 1) * TICKS)
+        requests[row, OVERDUE] = ON_TIME
+    if world.late_levels[-1] > 0 or world.temptation > 0:
+        same, first = len(world.late_levels) == 1, 0  # one chance for all spares a loop for each period
+        for period in range(min(len(late), 1) if same else len(late)):
+            for row in range(first, len(requests) if same else ends[period]):
+                requests[row, OVERDUE] = _overdue(world, requests[row, DURATION], late[period])
+            first = ends[period]
+    duration = world.rental_duration
+    if duration[0] == EXPONENTIAL:  # the commonest random kind gets a loop with no other in it
+        for row in range(len(requests)):
+            requests[row, DURATION] = max(to_ticks(duration[1] * exponential(word(requests[row, DURATION], 2))), 1)
+    else:
+        for row in range(len(requests)):
+            requests[row, DURATION] = max(draw_ticks(duration, word(requests[row, DURATION], 2)), 1)
 
 
 @helper
@@ -120,8 +148,9 @@ def draw_retries(world: World, keys: Keys, period: int, late: float, denied: Int
     rows = 0
     for consumer in denied:
         if uniform(retries, consumer) < world.retry:
-            _describe(world, rentals, consumer, late, requests, rows)
+            _enter(requests, rows, rentals, consumer)
             rows += 1
+    _describe(world, np.full(1, late), np.full(1, rows), requests[:rows])
     return rows
 
 

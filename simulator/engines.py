@@ -97,7 +97,7 @@ def _has_fixed_distributions(study: Study) -> bool:
 def _steps_per_day(study: Study, design: Design) -> float:
     """Return the requests of an average day, plus an allowance for each period and each prosumer."""
     share, demand = study.surge.share, study.demand
-    steps = 2 + share * design.prosumers / 10
+    steps = 1 + len(weights.segments(study)) + share * design.prosumers / 10
     for weight, p, items in (
         (1 - share, demand.normal_chance, design.pool),
         (share, demand.surge_chance, design.surge_items),

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from configs.values import MAX_DURATION
 from simulator import demand, heap, tally
@@ -21,6 +22,7 @@ from simulator.tally import Tally
 from simulator.world import Span, Supply, World
 
 _LONG_AGO = -(2**62)
+_LANES, _FEW = 16, 48  # the most requests, and the most items out, for which every pair is compared
 
 # A consumer's row, after the tally's three columns.
 _RUN, _DENIALS, _FREE_AT, _QUEUED_IN = range(3, 7)
@@ -47,6 +49,8 @@ class State(NamedTuple):
     order: Ints
     buckets: Ints
     freed: Ints  # the pool items that come back just before each place in the order
+    arrivals: NDArray[np.int32]
+    holders: NDArray[np.int32]
     overdue: Ints
     needs: Flags
 
@@ -83,6 +87,8 @@ def serve(
         order=table(consumers),
         buckets=table(consumers + 1),
         freed=table(consumers + 1),
+        arrivals=np.empty(_LANES, np.int32),
+        holders=np.empty(_LANES, np.int32),
         overdue=table(prosumers),
         needs=np.empty(prosumers, bool),
     )
@@ -113,7 +119,7 @@ def _serve_batch(world: World, supply: Supply, keys: Keys, state: State, batch: 
         state.now[_DENIED] = 0
 
         calm = not state.now[_PENDING] or state.pending[0, 0] >= start + TICKS
-        if calm and state.now[_POOL] + len(requests) <= _may_rent(supply, state, declared, start):
+        if calm and _all_fit(world, state, start, requests, _may_rent(supply, state, declared, start)):
             asked = _serve_all(world, state, period, requests)
         else:
             _sort_by_position(state, requests)
@@ -231,6 +237,38 @@ def _pool_rented(state: State, tick: int) -> Any:
         state.now[_ARRANGED] = True
     state.now[_POOL] = heap.pop_until(state.pool, state.now[_POOL], tick)
     return state.now[_POOL]
+
+
+@helper
+def _all_fit(world: World, state: State, start: int, requests: Ints, most: int) -> bool:
+    """Say whether ``most`` pool items are sure to serve a whole period. False may only mean that it is hard to tell."""
+    rented = state.now[_POOL]
+    if rented + len(requests) <= most:
+        return True
+    if not world.spread or len(requests) > _LANES or rented > _FEW:
+        return False
+    # Count who would hold an item at each arrival. Every period takes the same steps, so the loops vectorise.
+    arrivals, holders = state.arrivals, state.holders
+    for lane in range(_LANES):
+        arrivals[lane], holders[lane] = -1, 0
+    for row in range(len(requests)):
+        arrivals[row] = requests[row, POSITION]
+    for row in range(rented):
+        _count_holder(arrivals, holders, 0, state.pool[row, 0] - start)
+    for row in range(len(requests)):
+        taken = requests[row, POSITION]
+        _count_holder(arrivals, holders, taken, taken + requests[row, DURATION] + max(requests[row, OVERDUE], 0))
+    crowded = 0
+    for lane in range(_LANES):
+        crowded |= holders[lane] > most
+    return not crowded
+
+
+@helper
+def _count_holder(arrivals: Any, holders: Any, taken: int, back: int) -> None:
+    low, high = np.int32(taken), np.int32(min(back, TICKS))
+    for lane in range(_LANES):
+        holders[lane] += (low <= arrivals[lane]) & (arrivals[lane] < high)
 
 
 @helper

@@ -14,7 +14,7 @@ from simulator.streams import Floats, uniform
 TICKS = 86_400_000
 """Ticks in a period. Time is whole ticks, so 0.1 + 0.9 periods is exactly one, in every engine."""
 
-_FIXED, _EXPONENTIAL, _LOGNORMAL, _WEIBULL, _EMPIRICAL = range(5)
+_FIXED, EXPONENTIAL, _LOGNORMAL, _WEIBULL, _EMPIRICAL = range(5)
 
 
 def encode(quantity: float | Distribution) -> Floats:
@@ -30,14 +30,14 @@ def encode(quantity: float | Distribution) -> Floats:
         return np.array([_LOGNORMAL, math.log(mean) - variance / 2, math.sqrt(variance)])
     if quantity.shape is not None:
         return np.array([_WEIBULL, mean / math.gamma(1 + 1 / quantity.shape), 1 / quantity.shape])
-    return np.array([_EXPONENTIAL, mean])
+    return np.array([EXPONENTIAL, mean])
 
 
 def nearly_longest(duration: float | Distribution) -> float:
     """Return the duration, in periods, that at most one draw in a thousand exceeds."""
     kind, first, *rest = encode(duration)
     tail = 0.001
-    if kind == _EXPONENTIAL:
+    if kind == EXPONENTIAL:
         longest = -first * math.log(tail)
     elif kind == _LOGNORMAL:
         longest = math.exp(first - rest[0] * ndtri(tail))
@@ -54,7 +54,7 @@ def draw(quantity: Floats, key: Any) -> Any:
     kind = quantity[0]
     if kind == _FIXED:
         return quantity[1]
-    if kind == _EXPONENTIAL:
+    if kind == EXPONENTIAL:
         return quantity[1] * exponential(key)
     if kind == _LOGNORMAL:
         return math.exp(quantity[1] + quantity[2] * normal(key))
@@ -74,4 +74,9 @@ def draw(quantity: Floats, key: Any) -> Any:
 @helper
 def draw_ticks(duration: Floats, key: Any) -> int:
     """Return one draw of an encoded duration, in ticks."""
-    return int(min(draw(duration, key), MAX_DURATION) * TICKS + 0.5)
+    return to_ticks(draw(duration, key))
+
+
+@helper
+def to_ticks(periods: float) -> int:
+    return int(min(periods, MAX_DURATION) * TICKS + 0.5)

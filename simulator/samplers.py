@@ -30,13 +30,20 @@ def _layer_edges() -> Floats:
 
 
 _EDGES = _layer_edges()
+_SCALED_EDGES = _EDGES / 2**52
+
+
+@helper
+def _signed(bits: Any) -> float:
+    """Return the top of a word as a number between −2^52 and 2^52. Its low bits choose the layer."""
+    return float(np.int64(bits) >> 11)
 
 
 @helper
 def normal(bits: Any) -> Any:
     """Return a standard normal draw."""
     layer = bits & np.uint64(_LAYERS - 1)
-    x = (2 * fraction(bits) - 1) * _EDGES[layer]
+    x = _signed(bits) * _SCALED_EDGES[layer]
     return x if abs(x) < _EDGES[layer + np.uint64(1)] else _normal_at_edge(bits)
 
 
@@ -45,7 +52,7 @@ def _normal_at_edge(bits: Any) -> Any:
     while True:
         layer = np.int64(bits & np.uint64(_LAYERS - 1))
         outer, inner = _EDGES[layer], _EDGES[layer + 1]
-        x = (2 * fraction(bits) - 1) * outer
+        x = _signed(bits) * _SCALED_EDGES[layer]
         if abs(x) < inner:
             return x
         position = 2
@@ -108,13 +115,16 @@ def add_binomials(words: Keys, trials: int, chances: Floats, weight: float, work
         point, doubt = _expansion(work[i], trials, p)
         count = np.floor(point + doubt)
         sure = (trials * p * (1 - p) >= _LEAST_VARIANCE) & (count <= point - doubt) & (count >= 0) & (count <= trials)
-        work[i] = count if sure else -1.0
+        totals[i] += int(count if sure else 0.0)
+        work[i] = sure
     for i in range(len(words)):
-        totals[i] += int(work[i]) if work[i] >= 0 else _binomial_apart(words[i], trials, chances[i] * weight)
+        if not work[i]:
+            totals[i] += binomial_apart(words[i], trials, chances[i] * weight)
 
 
 @seldom
-def _binomial_apart(bits: Any, trials: int, p: float) -> int:
+def binomial_apart(bits: Any, trials: int, p: float) -> int:
+    """The same as ``binomial``, for a loop that it should not be compiled into."""
     return binomial(bits, trials, p)
 
 
@@ -161,6 +171,8 @@ def binomial_at(score: float, trials: int, p: float) -> int:
     if count <= point - doubt and 0 <= count <= trials:
         return count
     count = min(max(count, 0), trials)
+    if trials * p < 20 and p < 0.5 and score < 4:  # a short sum, and a chance that is not lost in rounding
+        return _from_zero(math.erfc(-score / math.sqrt(2)) / 2, trials, p)
     if score <= 0:
         return _lower_quantile(score, trials, p, count)
     return trials - _lower_quantile(-score, trials, 1 - p, trials - count)

@@ -11,6 +11,7 @@ from simulator.streams import Floats, Ints
 # Each scenario has four counts, at its offset plus the measure. For the reserve, requests are draws.
 NORMAL, SURGE, RESERVE = 0, 4, 8
 PERIODS, FAILED, REQUESTS, DENIED = range(4)
+Four = tuple[int, int, int, int]
 OFFSET = {"normal": NORMAL, "surge": SURGE, "reserve": RESERVE}
 
 DAYS = 12
@@ -37,9 +38,15 @@ def new_tally() -> Tally:
 
 
 @helper
+def add(counts: Any, scenario: int, sums: Four) -> None:
+    """Add to a scenario's four counts."""
+    counts[scenario + PERIODS] += sums[0]
+    counts[scenario + FAILED] += sums[1]
+    counts[scenario + REQUESTS] += sums[2]
+    counts[scenario + DENIED] += sums[3]
+
+
+@helper
 def add_period(counts: Any, scenario: int, requests: int, denied: int) -> None:
     """Count one whole period of a scenario."""
-    counts[scenario + PERIODS] += 1
-    counts[scenario + FAILED] += denied > 0
-    counts[scenario + REQUESTS] += requests
-    counts[scenario + DENIED] += denied
+    add(counts, scenario, (1, int(denied > 0), requests, denied))

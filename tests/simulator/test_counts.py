@@ -80,7 +80,7 @@ def test_every_tally_agrees_with_events(name):
 
 @pytest.mark.parametrize("name", ["segments", "participation and need", "everything without carry-over"])
 def test_both_general_paths_draw_the_same_numbers(name):
-    study = cars(CROWDED, length(150, 10), WORLDS[name])
+    study = cars(CROWDED, length(150, 10), WORLDS[name], LENT)  # offered items are drawn in one lot or in two
     design = study_design(study)
     fresh = plan(study, choose(study, design))
     carried = replace(fresh, engine=replace(fresh.engine, run=counts_carried.run))

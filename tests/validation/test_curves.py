@@ -75,9 +75,7 @@ def test_reading_one_run_equals_simulating_each_capacity(world):
     study = cars(world, length(300, 4))
     designs = [Design(pool=m, prosumers=t, reserve=q) for m in (100, 310) for t in (0, 200, 260) for q in (0, 3)]
     at_once = Surface(study, designs[0], Options())
-    # Offered items are drawn late in two lots, lent and unlent, so there the reserve agrees only in distribution.
-    scenarios = SCENARIOS if study.prosumers.exposure == "lent" else SCENARIOS[:2]
-    shares = at_once.shares([(design, scenario) for design in designs for scenario in scenarios], 1.0)
+    shares = at_once.shares([(design, scenario) for design in designs for scenario in SCENARIOS], 1.0)
     for (design, scenario), share in shares.items():
         assert share.interval() == follow(at_once.world, design, at_once.plan(1, 1.0), Options()).qos(scenario)
 
