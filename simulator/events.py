@@ -9,20 +9,19 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from configs.values import MAX_DURATION
-from simulator import demand, heap, tally
+from simulator import demand, heap, lines, tally
 from simulator.days import DECLARED_DAY, NORMAL_DAY
 from simulator.demand import CONSUMER, DURATION, ON_TIME, OVERDUE, POSITION, Batch, Flags
 from simulator.jit import helper, kernel
+from simulator.lines import Line
 from simulator.quantities import TICKS
 from simulator.streams import Floats, Ints, Keys
 from simulator.tally import Tally
 from simulator.world import Span, Supply, World
 
 _LONG_AGO = -(2**62)
-_LANES, _FEW = 16, 48  # the most requests, and the most items out, for which every pair is compared
 
 # A consumer's row, after the tally's three columns.
 _RUN, _DENIALS, _FREE_AT, _QUEUED_IN = range(3, 7)
@@ -46,11 +45,7 @@ class State(NamedTuple):
     denied: Ints
     reserve_failed: Ints  # a ring of the periods already counted as failed
     queue: Ints
-    order: Ints
-    buckets: Ints
-    freed: Ints  # the pool items that come back just before each place in the order
-    arrivals: NDArray[np.int32]
-    holders: NDArray[np.int32]
+    line: Line
     overdue: Ints
     needs: Flags
 
@@ -84,11 +79,7 @@ def serve(
         denied=table(consumers),
         reserve_failed=np.full(min(measured, MAX_DURATION + 2), -1),
         queue=table(2 * consumers, 4),
-        order=table(consumers),
-        buckets=table(consumers + 1),
-        freed=table(consumers + 1),
-        arrivals=np.empty(_LANES, np.int32),
-        holders=np.empty(_LANES, np.int32),
+        line=lines.new_line(consumers),
         overdue=table(prosumers),
         needs=np.empty(prosumers, bool),
     )
@@ -119,10 +110,11 @@ def _serve_batch(world: World, supply: Supply, keys: Keys, state: State, batch: 
         state.now[_DENIED] = 0
 
         calm = not state.now[_PENDING] or state.pending[0, 0] >= start + TICKS
-        if calm and _all_fit(world, state, start, requests, _may_rent(supply, state, declared, start)):
+        most, out = _may_rent(supply, state, declared, start), state.pool[: state.now[_POOL]]
+        if calm and lines.all_fit(state.line, world.spread, start, out, requests, most):
             asked = _serve_all(world, state, period, requests)
         else:
-            _sort_by_position(state, requests)
+            lines.sort_by_position(state.line, requests)
             if world.denied_first:
                 _put_denied_first(state, requests)
             asked = _serve_in_order(world, supply, state, period, declared, requests)
@@ -181,36 +173,9 @@ def _merge(state: State, period: int, fresh: Ints, retries: int) -> int:
     return size
 
 
-@helper
-def _sort_by_position(state: State, requests: Ints) -> None:
-    """Order the rows by position, then consumer. Positions are uniform, so buckets do it in linear time."""
-    size, buckets, order = len(requests), state.buckets, state.order
-    for bucket in range(size + 1):
-        buckets[bucket] = 0
-    for row in range(size):
-        buckets[requests[row, POSITION] * size // TICKS + 1] += 1
-    for bucket in range(size):
-        buckets[bucket + 1] += buckets[bucket]
-    for row in range(size):
-        bucket = requests[row, POSITION] * size // TICKS
-        order[buckets[bucket]] = row
-        buckets[bucket] += 1
-    for place in range(1, size):
-        row = order[place]
-        while place and _rank(requests, order[place - 1]) > _rank(requests, row):
-            order[place] = order[place - 1]
-            place -= 1
-        order[place] = row
-
-
-@helper
-def _rank(requests: Ints, row: int) -> Any:
-    return (requests[row, POSITION] << 32) + requests[row, CONSUMER]
-
-
 @kernel
 def _put_denied_first(state: State, requests: Ints) -> None:
-    size, order, ranked = len(requests), state.order, np.empty((len(requests), 2), np.int64)
+    size, order, ranked = len(requests), state.line.order, np.empty((len(requests), 2), np.int64)
     for place in range(size):
         ranked[place, 0] = -state.consumers[requests[order[place], CONSUMER], _DENIALS]
         ranked[place, 1] = (place << 32) + order[place]
@@ -240,38 +205,6 @@ def _pool_rented(state: State, tick: int) -> Any:
 
 
 @helper
-def _all_fit(world: World, state: State, start: int, requests: Ints, most: int) -> bool:
-    """Say whether ``most`` pool items are sure to serve a whole period. False may only mean that it is hard to tell."""
-    rented = state.now[_POOL]
-    if rented + len(requests) <= most:
-        return True
-    if not world.spread or len(requests) > _LANES or rented > _FEW:
-        return False
-    # Count who would hold an item at each arrival. Every period takes the same steps, so the loops vectorise.
-    arrivals, holders = state.arrivals, state.holders
-    for lane in range(_LANES):
-        arrivals[lane], holders[lane] = -1, 0
-    for row in range(len(requests)):
-        arrivals[row] = requests[row, POSITION]
-    for row in range(rented):
-        _count_holder(arrivals, holders, 0, state.pool[row, 0] - start)
-    for row in range(len(requests)):
-        taken = requests[row, POSITION]
-        _count_holder(arrivals, holders, taken, taken + requests[row, DURATION] + max(requests[row, OVERDUE], 0))
-    crowded = 0
-    for lane in range(_LANES):
-        crowded |= holders[lane] > most
-    return not crowded
-
-
-@helper
-def _count_holder(arrivals: Any, holders: Any, taken: int, back: int) -> None:
-    low, high = np.int32(taken), np.int32(min(back, TICKS))
-    for lane in range(_LANES):
-        holders[lane] += (low <= arrivals[lane]) & (arrivals[lane] < high)
-
-
-@helper
 def _serve_all(world: World, state: State, period: int, requests: Ints) -> int:
     """Serve a period whose requests all fit in the pool, and return how many there were."""
     consumers, measured = state.consumers, 0 <= period < state.measured
@@ -297,11 +230,11 @@ def _serve_in_order(world: World, supply: Supply, state: State, period: int, dec
     """Serve a period's requests one by one, and return how many there were."""
     now, consumers, measured = state.now, state.consumers, 0 <= period < state.measured
     asked, rented, end = 0, now[_POOL], (period + 1) * TICKS if world.spread else _LONG_AGO
-    state.freed[: len(requests) + 1] = 0
+    state.line.freed[: len(requests) + 1] = 0
     for row in range(rented if world.spread else 0):
-        _note_return(state, requests, state.pool[row, 0], end)
+        lines.note_return(state.line, requests, state.pool[row, 0], end)
     for place in range(len(requests)):
-        row, rented = state.order[place], rented - state.freed[place]
+        row, rented = state.line.order[place], rented - state.line.freed[place]
         who, tick = requests[row, CONSUMER], period * TICKS + requests[row, POSITION] * world.spread
         if consumers[who, _FREE_AT] > tick:
             continue
@@ -313,7 +246,7 @@ def _serve_in_order(world: World, supply: Supply, state: State, period: int, dec
         back = due + max(requests[row, OVERDUE], 0)
         if rented < _may_rent(supply, state, declared, tick):
             rented += 1
-            _note_return(state, requests, back, end)
+            lines.note_return(state.line, requests, back, end)
             if now[_ARRANGED]:
                 heap.push(state.pool, now[_POOL], back, 0)
             else:
@@ -334,18 +267,6 @@ def _serve_in_order(world: World, supply: Supply, state: State, period: int, dec
         if world.fine > 0:
             state.counts[tally.FINED] += measured and requests[row, OVERDUE] != ON_TIME
     return asked
-
-
-@helper
-def _note_return(state: State, requests: Ints, back: int, end: int) -> None:
-    """Free an item for the first request at or after ``back``, if that is before the period's ``end``."""
-    if back < end and len(requests):
-        position = back - end + TICKS
-        bucket = position * len(requests) // TICKS
-        place = state.buckets[bucket - 1] if bucket else 0
-        while place < len(requests) and requests[state.order[place], POSITION] < position:
-            place += 1
-        state.freed[place] += 1
 
 
 @helper

@@ -65,7 +65,8 @@ def design(
     result = surgesim.design(loaded, method=method, robust=robust, workers=workers)
     if written:
         write_study(surgesim.load(result.study, {"design": result.design}), written)
-        print(f"Wrote {written}. To check it, run: surgesim validate {written}", file=sys.stderr)
+        differs = " (in a world that is not binomial, expect `differs` and status 1)" * robust
+        print(f"Wrote {written}. To check its targets{differs}, run: surgesim validate {written}", file=sys.stderr)
     output.deliver(result)
 
 

@@ -44,7 +44,7 @@ class ValidationResult(Validated, RunResult):
         elif undecided:
             targets = (
                 f"No target is shown to be missed, but this run cannot decide {listed(undecided, 'or')}; "
-                "a longer run (run.precision) may."
+                f"a longer run ({'run.days' if self.study.run.days else 'run.precision'}) may."
             )
         else:
             targets = "The design meets every target."

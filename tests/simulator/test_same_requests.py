@@ -216,3 +216,15 @@ def test_an_unanswered_request_is_caught():
     trace.remove(next(row for row in trace if row.event == "denied"))
     with pytest.raises(AssertionError, match="served plus denied"):
         audit_counts(study, trace, result)
+
+
+@pytest.mark.parametrize(("consumers", "pool"), [(40, 9), (120, 26), (500, 95)])
+def test_they_agree_on_a_pool_that_fills_and_empties_within_a_period(consumers, pool):
+    settings = {"consumers": consumers, "design": {"pool": pool, "prosumers": pool // 2, "reserve": 2}}
+    settings |= {"demand.p_normal": 0.2, "demand.arrival": "spread", "surge.days_per_year": 60}
+    settings |= {"rental.duration": {"kind": "exponential", "mean": 1}, "late.probability": 0.1, "late.duration": 0.5}
+    study = surgesim.load("car-sharing", settings | {"run.days": 15_000 // consumers, "run.warmup_days": 2})
+    ours, theirs = run(events, study), run(simpy_world, study)
+    assert 0 < theirs.counts[tally.FAILED] < theirs.counts[tally.PERIODS]
+    assert np.array_equal(ours.counts, theirs.counts)
+    assert np.array_equal(ours.consumers, theirs.consumers)

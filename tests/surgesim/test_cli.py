@@ -104,6 +104,14 @@ def test_help_loads_nothing_heavy():
         assert not {"numba", "pandas", "matplotlib"} & set(done.stderr.split())
 
 
+def test_only_the_first_run_compiles_and_it_says_so(tmp_path):
+    settings = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (python("-m", "surgesim", "validate", "car-sharing", *SHORT, env=settings) for _ in range(2))
+    assert (first.stderr, second.stderr) == ("Compiling, on this first run only...\n", "")
+    assert "agrees" in first.stdout
+    assert first.stdout == second.stdout
+
+
 def test_a_shadowing_file_is_named(tmp_path):
     (tmp_path / "simulator.py").touch()
     assert "simulator.py hides surgesim's own package" in python("-c", "import surgesim", cwd=tmp_path).stderr
