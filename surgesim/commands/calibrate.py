@@ -14,7 +14,7 @@ from simulator.replications import Options
 from surgesim.commands.calibrate_result import CalibrationResult, Delays, PenaltyData
 from surgesim.files.delays import DelayLog, read_delays
 from surgesim.files.penalties import read_penalties
-from surgesim.files.tables import Source, as_source, source_name
+from surgesim.files.tables import Source, source_name
 from surgesim.results import provenance
 from surgesim.show.progress import watched
 from surgesim.studies import StudyLike, check_output, load, write_study
@@ -113,8 +113,8 @@ def calibrate(
     usual = graces.usual_period_minutes(study)
     period = _number("--period-minutes", usual if period_minutes is None else period_minutes, 1e-3, 1e9, "above 0")
     check_output(output, force, inputs)
-    observed = None if data is None else read_penalties(as_source(data), sheet=sheet)
-    log = None if delays is None else read_delays(as_source(delays), delay, sheet=sheet)
+    observed = None if data is None else read_penalties(data, sheet=sheet)
+    log = None if delays is None else read_delays(delays, delay, sheet=sheet)
 
     penalised = log is None or any(each is not None for each in (data, amounts, target_pb, study.penalty))
     world = load(study, {"penalty": Penalty(), "late.probability": None}) if penalised and not study.penalty else study

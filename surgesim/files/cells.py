@@ -70,11 +70,6 @@ def each(cells: pd.Series, function: Callable[[Any], Any], dtype: type) -> NDArr
     return np.fromiter(map(function, distinct), dtype, len(distinct))[codes]
 
 
-def quantity(number: int, noun: str) -> str:
-    """Return ``1 row`` or ``1,200 rows``."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 @dataclass(frozen=True)
 class Column:
     """One column of a table.

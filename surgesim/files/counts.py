@@ -3,18 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, tzinfo
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from configs.errors import InputError
-from surgesim.files.cells import TOTAL, Column, each, plain, quantity
+from surgesim.files.cells import TOTAL, Column, each, plain
 from surgesim.files.clocks import DAY, HOUR
 from surgesim.files.dates import show_day
 from surgesim.files.guesses import (
-    COUNT_WORDS,
-    TIME_WORDS,
     guess_count,
     guess_time,
     hour_columns,
@@ -23,8 +20,16 @@ from surgesim.files.guesses import (
 from surgesim.files.joined import Joined, first_copies, join, places, refuse_mixed_offsets, stack
 from surgesim.files.numbers import parse_numbers
 from surgesim.files.periods import Period, describe_gaps, find_period
-from surgesim.files.tables import Table, read_table
-from surgesim.files.times import find_strays, find_zone, parse_times, time_columns, to_stamps, zone_offsets
+from surgesim.files.tables import Table
+from surgesim.files.times import (
+    drop_timeless,
+    find_strays,
+    parse_times,
+    time_columns,
+    to_stamps,
+    zone_offsets,
+)
+from surgesim.show.words import counted
 
 # The sum of the longest table then fits in 64 bits.
 MAX_COUNT = 10**11
@@ -49,26 +54,6 @@ class CountLog:
     columns: dict[str, str]
     skipped: dict[str, int]
     warnings: list[str]
-
-
-def read_counts(
-    source: str | Path | pd.DataFrame,
-    *,
-    time: str | None = None,
-    count: str | None = None,
-    sheet: str | None = None,
-    date_format: str | None = None,
-    timezone: str | None = None,
-) -> CountLog:
-    """Read a table of counts from a CSV, TSV or workbook file, or a DataFrame.
-
-    ``time`` and ``count`` name columns, and are guessed if left out; ``time="date+hour"`` joins two.
-    Raises InputError for a table that cannot be read, or that could be read in two ways.
-    """
-    zone = None if timezone is None else find_zone(timezone)
-    expect = [*(time.split("+") if time else TIME_WORDS), *([count] if count else COUNT_WORDS)]
-    table = read_table(source, sheet=sheet, expect=expect)
-    return counts_from([table], [table.name], time=time, count=count, date_format=date_format, zone=zone)
 
 
 def counts_from(
@@ -149,11 +134,7 @@ def _marked(column: Column, rows: pd.Index) -> np.ndarray:
 
 
 def _drop_unusable(table: Table, when: Column, how_many: Column, rows: pd.DataFrame) -> pd.DataFrame:
-    timeless = rows["local"].isna()
-    if 2 * timeless.sum() > len(rows):
-        raise when.error(timeless, "gives no time, like most rows. Check --time, and fill it in on every row.")
-    table.skip(rows.index[timeless], "no time")
-    rows = rows[~timeless]
+    rows = drop_timeless(table, when, rows)
     table.skip(rows.index[rows["count"].isna()], "no count")
     rows = rows[rows["count"].notna()]
     if rows.empty:
@@ -286,6 +267,6 @@ def _merge_repeats(
     partial = int((sizes < sizes.max()).sum())
     table.warnings.append(
         f"Added up the rows of each {' and '.join(sites)}, as demand on one pool."
-        + (f" Some are absent in {quantity(partial, 'period')}." if partial else "")
+        + (f" Some are absent in {counted(partial, 'period')}." if partial else "")
     )
     return groups.agg({"local": "first", "count": "sum"}).reset_index()

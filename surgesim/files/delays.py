@@ -2,17 +2,16 @@
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from configs.errors import InputError
 from simulator.streams import Floats
-from surgesim.files.cells import Mask, each, key, plain, quantity
+from surgesim.files.cells import Mask, each, key, plain
 from surgesim.files.guesses import unclear, words
 from surgesim.files.numbers import parse_numbers
-from surgesim.files.tables import Table, read_table
+from surgesim.files.tables import Source, Table, read_table
+from surgesim.show.words import counted
 
 _DELAY_WORDS = {"delay", "delays", "late", "lateness", "overdue", "overstay"}
 _MINUTES_IN = {"minutes?|mins?": 1, "seconds?|secs?": 1 / 60, "hours?|hrs?": 60, "days?": 1440}
@@ -30,7 +29,7 @@ class DelayLog:
     warnings: list[str]
 
 
-def read_delays(source: Path | pd.DataFrame, delay: str | None = None, *, sheet: str | None = None) -> DelayLog:
+def read_delays(source: Source, delay: str | None = None, *, sheet: str | None = None) -> DelayLog:
     """Read the column ``delay``, or the one whose name says that it holds delays. Raises InputError."""
     table = read_table(source, sheet=sheet, expect=[delay] if delay else _DELAY_WORDS)
     column = table.column(delay or _guess(table), "--delay")
@@ -48,7 +47,7 @@ def read_delays(source: Path | pd.DataFrame, delay: str | None = None, *, sheet:
         )
     if far := int((np.abs(usable) > _WEEK).sum()):
         table.warnings.append(
-            f"Kept {quantity(far, 'rental')} over a week early or late (from {usable.min():,.0f} to "
+            f"Kept {counted(far, 'rental')} over a week early or late (from {usable.min():,.0f} to "
             f"{usable.max():,.0f} minutes). Blank any that are errors."
         )
     return DelayLog(usable, column.name, len(table.cells), table.skipped, table.warnings)

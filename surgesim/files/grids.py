@@ -18,7 +18,7 @@ MAX_ROWS = 12_000_000
 MAX_BYTES = 2 * 10**9
 HEAD_ROWS = 200
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _TOO_MANY = 'Put quotes round values that hold the separator, such as "1,184", or name the extra column.'
 
 
@@ -57,7 +57,7 @@ def read_grids(path: Path, sheet: str | None) -> list[Grid]:
             raise InputError(f"{path} is over {MAX_BYTES / 1e9:g} GB, which is the limit. Drop unused columns.")
         if not path.is_file():
             raise InputError(f"{path} is not an ordinary file. Save the table to a file first.")
-        if file.peek(4).startswith(_WORKBOOK_MARKS):
+        if file.peek(4).startswith(WORKBOOK_MARKS):
             return _read_sheets(file, str(path), sheet)
         lines = 0
         while block := file.read(1 << 24):

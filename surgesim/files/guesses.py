@@ -34,9 +34,14 @@ _OTHER_WORDS = _vocabulary(
 _THING_WORDS = _vocabulary("no nr user customer session booking rental trip hour hr")
 
 
+def phrase(name: str) -> str:
+    """Return the words of a column's name in lower case, joined by spaces."""
+    return " ".join(re.findall(r"[^\W\d_]+", plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name))))
+
+
 def words(name: str) -> set[str]:
     """Return the words of a column's name, in lower case."""
-    return set(re.findall(r"[^\W\d_]+", plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name))))
+    return set(phrase(name).split())
 
 
 def sample(table: Table, name: str) -> list[object]:
@@ -53,8 +58,7 @@ def mostly(table: Table, name: str, test: Callable[[object], bool]) -> bool:
 
 def unclear(table: Table, problem: str, remedy: str) -> InputError:
     """Return the error for a guess that cannot be made."""
-    names = ", ".join(table.names[:30]) + (", ..." if len(table.names) > 30 else "")
-    return InputError(f"{table.name}: {problem}. {remedy}. The columns are {names}.")
+    return InputError(f"{table.name}: {problem}. {remedy}. The columns are {table.some_names()}.")
 
 
 def _date_columns(table: Table) -> list[str]:

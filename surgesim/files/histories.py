@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from surgesim.files.cells import quantity
 from surgesim.files.clocks import DAY, HOUR
 from surgesim.files.counts import CountLog
 from surgesim.files.outages import find_outages, runs
 from surgesim.files.rentals import RentalLog
 from surgesim.files.times import to_stamps
+from surgesim.show.words import counted
 from validation.history import History
 
 _SHORTEST_GAP_HOURS = 3  # More than the clocks ever skip.
@@ -71,8 +71,8 @@ def describe_outages(history: History) -> list[str]:
     if len(spells := runs(marked)):
         first, after = max(spells, key=lambda spell: spell[1] - spell[0])
         warnings.append(
-            f"Found {quantity(len(spells), 'gap')}, {quantity(int(marked.sum()), 'day')} in all, more like an outage "
-            f"or a closure than zero demand. The longest is {quantity(int(after - first), 'day')} from "
+            f"Found {counted(len(spells), 'gap')}, {counted(int(marked.sum()), 'day')} in all, more like an outage "
+            f"or a closure than zero demand. The longest is {counted(int(after - first), 'day')} from "
             f"{days[first].date()}."
         )
     if history.rentals is not None and history.by_period is not None:
@@ -87,7 +87,7 @@ def describe_outages(history: History) -> list[str]:
         if gaps:
             length, first = max(gaps)
             warnings.append(
-                f"Found {quantity(len(gaps), 'gap')} within a day or two, more like an outage than zero demand. The "
+                f"Found {counted(len(gaps), 'gap')} within a day or two, more like an outage than zero demand. The "
                 f"longest is {length} hours from {days[0] + pd.Timedelta(hours=first):%Y-%m-%d %H:%M}. "
                 "Those days were kept."
             )

@@ -1,5 +1,6 @@
 """Several tables as one, whose messages still name the file and the row."""
 
+import os
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,8 +11,8 @@ import pandas as pd
 
 from configs.errors import InputError
 from surgesim.files import grids
-from surgesim.files.cells import Column, Mask, each, key, plain, quantity
-from surgesim.files.tables import Source, Table, as_source, read_table
+from surgesim.files.cells import Column, Mask, each, key, plain
+from surgesim.files.tables import Source, Table, read_table
 from surgesim.files.text import reading
 
 # A joined row's number is its table's place times this, plus its number in that table.
@@ -20,7 +21,7 @@ _STRIDE = 10**9
 
 def read_tables(sources: Sequence[Source], sheet: str | None, expect: Collection[str]) -> list[Table]:
     """Read each source. The limit on rows holds for their sum, and is checked before any is parsed."""
-    given = [as_source(source) for source in sources]
+    given = [Path(source) if isinstance(source, str | os.PathLike) else source for source in sources]
     if len(given) == 1:
         return [read_table(given[0], sheet=sheet, expect=expect)]
     name, sizes = f"The log of {len(given)} files", []
@@ -44,7 +45,7 @@ def _lines(path: Path) -> int | None:
         return 0  # The reader says what is wrong with it.
     lines = 0
     with reading(path), path.open("rb") as file:
-        if file.peek(4).startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        if file.peek(4).startswith(grids.WORKBOOK_MARKS):
             return None
         while lines <= grids.MAX_ROWS + 1 and (block := file.read(1 << 24)):
             lines += block.count(b"\n") or block.count(b"\r")
@@ -77,17 +78,6 @@ class Joined(Table):
         """Return ``5``, or ``5 of b.csv`` if there are several tables."""
         place, row = divmod(int(number), _STRIDE)
         return f"{row} of {self.labels[place]}" if len(self.labels) > 1 else str(row)
-
-    def some(self, rows: pd.Index) -> str:
-        """Name the first few of these rows."""
-        first = ", ".join(map(self.row, np.sort(rows)[:3]))
-        return f"row {first}{' and others' if len(rows) > 3 else ''}"
-
-    def skip(self, rows: pd.Index, reason: str, detail: str = "") -> None:
-        if len(rows):
-            self.skipped[reason] = self.skipped.get(reason, 0) + len(rows)
-            text = f"Left out {quantity(len(rows), 'row')} ({reason}): {self.some(rows)}. {detail}"
-            self.warnings.append(text.rstrip())
 
 
 def stack(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:

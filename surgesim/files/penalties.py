@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ import pandas as pd
 from configs.errors import InputError
 from surgesim.files.cells import CURRENCY, TOTAL, Column, each, is_missing, key, plain
 from surgesim.files.numbers import parse_numbers
-from surgesim.files.tables import Table, read_table
+from surgesim.files.tables import Source, Table, read_table
 
 MAX_PENALTY = 10**12
 MAX_RENTALS = 10**10
@@ -57,7 +56,7 @@ class PenaltyLog:
     warnings: list[str]
 
 
-def read_penalties(source: str | Path | pd.DataFrame, *, sheet: str | None = None) -> PenaltyLog:
+def read_penalties(source: Source, *, sheet: str | None = None) -> PenaltyLog:
     """Read late returns by penalty from a CSV, TSV or workbook file, or a DataFrame.
 
     Raises InputError for a table that cannot be read, that could be read in two ways, or that has
@@ -144,8 +143,7 @@ def _no_column(table: Table, role: str) -> InputError:
                 "is a share or a length of time, to judge by the heading. Give the number of late rentals, or "
                 "yes or no for each rental. For delays in minutes, use --delays.",
             )
-    names = ", ".join(table.names[:30]) + (", ..." if len(table.names) > 30 else "")
-    return InputError(f"{table.name} has no {role} column among {names}. {_FORMS}")
+    return InputError(f"{table.name} has no {role} column among {table.some_names()}. {_FORMS}")
 
 
 def _answer_text(cell: object) -> str:

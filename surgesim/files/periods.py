@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from surgesim.files.cells import quantity
 from surgesim.files.clocks import DAY, HOUR
 from surgesim.files.dates import Seconds
 from surgesim.files.times import to_stamps
+from surgesim.show.words import counted
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,6 @@ def describe_gaps(period: Period, times: Seconds, local: Seconds) -> str | None:
     noun = period.name if period.name.isalpha() else "period"
     missing, longest = int(gaps.sum()), int(gaps.argmax())
     return (
-        f"The table lacks {quantity(missing, noun)}, left out rather than taken as zero demand. "
-        f"The longest gap is {quantity(int(gaps[longest]), noun)}, after {period.show(local[longest])}."
+        f"The table lacks {counted(missing, noun)}, left out rather than taken as zero demand. "
+        f"The longest gap is {counted(int(gaps[longest]), noun)}, after {period.show(local[longest])}."
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from configs.errors import InputError
 from surgesim.files.cells import Column, plain
 from surgesim.files.dates import has_time_of_day, looks_like_date
-from surgesim.files.guesses import TIME_WORDS, hour_columns, mostly, sample, unclear, words
+from surgesim.files.guesses import TIME_WORDS, hour_columns, mostly, phrase, sample, unclear, words
 from surgesim.files.tables import Table
 from surgesim.files.times import time_columns
 
@@ -59,12 +59,8 @@ class RentalColumns:
         return {role: "+".join(column.name for column in found) for role, found in roles.items() if found}
 
 
-def _phrase(name: str) -> str:
-    return " ".join(re.findall(r"[^\W\d_]+", plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name))))
-
-
 def _named(pattern: re.Pattern[str], names: Collection[str]) -> list[str]:
-    return [name for name in names if pattern.search(_phrase(name))]
+    return [name for name in names if pattern.search(phrase(name))]
 
 
 def _without(names: Collection[str], others: Collection[str]) -> list[str]:
@@ -199,7 +195,7 @@ def _with_clock(
 
 
 def _guess_user(table: Table) -> Column | None:
-    matches = {name: match for name in table.names if (match := _USER.fullmatch(_phrase(name)))}
+    matches = {name: match for name in table.names if (match := _USER.fullmatch(phrase(name)))}
     names = [name for name in matches if not {plain(cell) for cell in sample(table, name)} <= _FLAGS]
-    names.sort(key=lambda name: (not matches[name]["id"], "user" not in _phrase(name)))
+    names.sort(key=lambda name: (not matches[name]["id"], "user" not in phrase(name)))
     return table.column(names[0]) if names else None

@@ -9,14 +9,15 @@ import pandas as pd
 
 from configs.errors import InputError
 from simulator.streams import Ints
-from surgesim.files.cells import Column, Mask, each, is_missing, plain, quantity
+from surgesim.files.cells import Column, Mask, each, is_missing, plain
 from surgesim.files.clocks import DAY, HOUR
 from surgesim.files.dates import SWAPPED, Seconds, show_day, swap_days
 from surgesim.files.guesses import label_columns, named_counts
 from surgesim.files.joined import Joined, first_copies, join, places, refuse_mixed_offsets, stack
 from surgesim.files.rental_columns import RentalColumns, choose_rental_columns
 from surgesim.files.tables import Table
-from surgesim.files.times import find_strays, parse_times, zone_offsets
+from surgesim.files.times import drop_timeless, find_strays, parse_times, zone_offsets
+from surgesim.show.words import counted
 
 _HALF_YEAR = 183 * DAY
 _LIFETIME = 25 * 365 * DAY
@@ -130,13 +131,7 @@ def _parse(
                 f"{table.name}: only one of {columns.start[-1].name} and {columns.end[-1].name} gives UTC offsets. "
                 "Give --timezone for the times that lack one."
             )
-    timeless = start["local"].isna()
-    if 2 * timeless.sum() > len(start):
-        raise columns.start[0].error(
-            timeless, "gives no time, like most rows. Check --time, and fill it in on every row."
-        )
-    table.skip(start.index[timeless], "no time")
-    return columns, start.assign(end=end["local"], end_offset=end["offset"])[~timeless]
+    return columns, drop_timeless(table, columns.start[0], start.assign(end=end["local"], end_offset=end["offset"]))
 
 
 def _past_midnight(table: Table, clock: Column, start: pd.DataFrame, end: pd.DataFrame) -> pd.DataFrame:
@@ -144,7 +139,7 @@ def _past_midnight(table: Table, clock: Column, start: pd.DataFrame, end: pd.Dat
     overnight = end["local"] - end["offset"].fillna(0) < start["local"] - start["offset"].fillna(0)
     if overnight.any():
         table.warnings.append(
-            f"Column {clock.name} has no date, so in {quantity(int(overnight.sum()), 'row')} where it is before "
+            f"Column {clock.name} has no date, so in {counted(int(overnight.sum()), 'row')} where it is before "
             "the start it was read as the next day."
         )
     return end.assign(local=end["local"] + DAY * overnight)
@@ -228,7 +223,7 @@ def _on_one_clock(table: Joined, rows: pd.DataFrame, zone: tzinfo | None) -> pd.
         finish = np.where(finish > start, finish, np.where(end == local, finish, second_finish))
         if doubtful.any():
             table.warnings.append(
-                f"A time in {quantity(int(doubtful.sum()), 'row')} came twice or never in {zone}, as the clocks "
+                f"A time in {counted(int(doubtful.sum()), 'row')} came twice or never in {zone}, as the clocks "
                 f"changed, so it may be an hour out: {table.some(rows.index[doubtful])}."
             )
     return rows[["local", "user", "stray"]].assign(start=start, seconds=finish - start)
@@ -265,7 +260,7 @@ def _find_duplicates(table: Joined, rows: pd.DataFrame, by_user: bool) -> tuple[
     repeats = suspects.index[cells.assign(**{" user": suspects["user"]}).duplicated()]
     if len(repeats):
         table.warnings.append(
-            f"Kept {quantity(len(repeats), 'row')} with the same cells as an earlier row: {table.some(repeats)}. "
+            f"Kept {counted(len(repeats), 'row')} with the same cells as an earlier row: {table.some(repeats)}. "
             "Remove any that are not separate rentals."
         )
     return rows, len(repeats)
@@ -309,7 +304,7 @@ def _note_endless(table: Joined, rows: pd.DataFrame, stray_example: str) -> dict
         if marked.any():
             detail = f" {stray_example} is far from the other dates." if reason == "stray end" else ""
             table.warnings.append(
-                f"No rental length in {quantity(int(marked.sum()), 'row')} ({reason}): "
+                f"No rental length in {counted(int(marked.sum()), 'row')} ({reason}): "
                 f"{table.some(rows.index[marked])}.{detail} Such rows count as requests, but cannot be replayed."
             )
     return {reason: int(marked.sum()) for reason, marked in reasons.items() if marked.any()}

@@ -10,15 +10,12 @@ import numpy as np
 import pandas as pd
 
 from configs.errors import InputError, suggest
-from surgesim.files.cells import TOTAL, Column, Kind, Mask, each, key, kind, plain, quantity
+from surgesim.files.cells import TOTAL, Column, Kind, Mask, each, key, kind, plain
 from surgesim.files.grids import HEAD_ROWS, Grid, check_size, read_grids, too_many_cells
 from surgesim.files.numbers import decimal_mark
+from surgesim.show.words import counted
 
 Source = str | os.PathLike[str] | pd.DataFrame
-
-
-def as_source(source: Source) -> Path | pd.DataFrame:
-    return Path(source) if isinstance(source, str | os.PathLike) else source
 
 
 def source_name(source: Source) -> str:
@@ -67,12 +64,25 @@ class Table:
             )
         return Column(self.name, found[0], self.cells[found[0]], self.decimal, self.warnings)
 
+    def some_names(self) -> str:
+        """List the column names for a message."""
+        return ", ".join(self.names[:30]) + (", ..." if len(self.names) > 30 else "")
+
+    def row(self, number: int) -> str:
+        """Return a row's number as a message gives it."""
+        return str(number)
+
+    def some(self, rows: pd.Index) -> str:
+        """Name the first few of these rows."""
+        first = ", ".join(map(self.row, np.sort(rows)[:3]))
+        return f"row {first}{' and others' if len(rows) > 3 else ''}"
+
     def skip(self, rows: pd.Index, reason: str, detail: str = "") -> None:
         """Record that the rows with these numbers were left out."""
         if len(rows):
             self.skipped[reason] = self.skipped.get(reason, 0) + len(rows)
-            listed = ", ".join(map(str, sorted(rows)[:3])) + (" and others" if len(rows) > 3 else "")
-            self.warnings.append(f"Left out {quantity(len(rows), 'row')} ({reason}): row {listed}. {detail}".rstrip())
+            text = f"Left out {counted(len(rows), 'row')} ({reason}): {self.some(rows)}. {detail}"
+            self.warnings.append(text.rstrip())
 
 
 @dataclass(frozen=True)
@@ -85,7 +95,7 @@ class _Layout:
     hits: int
 
 
-def read_table(source: str | Path | pd.DataFrame, *, sheet: str | None = None, expect: Collection[str] = ()) -> Table:
+def read_table(source: Source, *, sheet: str | None = None, expect: Collection[str] = ()) -> Table:
     """Read a CSV, TSV or workbook file, or take a DataFrame, whose rows are then numbered from 1.
 
     ``expect`` lists column names that the caller hopes for. They only help to choose the sheet and the

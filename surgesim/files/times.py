@@ -63,6 +63,15 @@ def parse_times(
     return pd.DataFrame({"local": local, "offset": offsets}, index=date.cells.index)
 
 
+def drop_timeless(table: Table, date: Column, rows: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the rows with no ``local`` time. Raises InputError if they are most of the rows."""
+    timeless = rows["local"].isna()
+    if 2 * timeless.sum() > len(rows):
+        raise date.error(timeless, "gives no time, like most rows. Check --time, and fill it in on every row.")
+    table.skip(rows.index[timeless], "no time")
+    return rows[~timeless]
+
+
 def to_stamps(seconds: Seconds | pd.Series) -> pd.DatetimeIndex:
     """Return seconds since 1970 as naive timestamps."""
     return pd.DatetimeIndex(np.asarray(seconds).astype("datetime64[s]"))

@@ -7,10 +7,21 @@ import pandas as pd
 import pytest
 
 from configs.errors import InputError
-from surgesim.files.counts import read_counts
+from surgesim.files.counts import counts_from
+from surgesim.files.guesses import COUNT_WORDS, TIME_WORDS
+from surgesim.files.tables import read_table
+from surgesim.files.times import find_zone
 
 DATA = Path(__file__).parents[4] / "shared" / "data"
 DAYS = ["date,count", "2024-01-13,5", "2024-01-14,7", "2024-01-15,9"]
+
+
+def read_counts(source, *, time=None, count=None, date_format=None, timezone=None):
+    """Read one table as counts, even if ``read_log`` would take it for a rental log."""
+    zone = None if timezone is None else find_zone(timezone)
+    expect = [*(time.split("+") if time else TIME_WORDS), *([count] if count else COUNT_WORDS)]
+    table = read_table(source, expect=expect)
+    return counts_from([table], [table.name], time=time, count=count, date_format=date_format, zone=zone)
 
 
 def public(name):
