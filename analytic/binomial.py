@@ -35,6 +35,14 @@ def items_needed(trials: int, p: float, target: float) -> int:
     return trials if fewest is None else fewest
 
 
+def consumer_needs(study: Study) -> tuple[int, int]:
+    """Return the items that consumers need on a normal day and on a surge day."""
+    return (
+        items_needed(study.consumers, study.demand.normal_chance, study.targets.normal),
+        items_needed(study.consumers, study.demand.surge_chance, study.targets.surge),
+    )
+
+
 def terms(study: Study, design: Design, scenario: Scenario) -> tuple[int, int, float]:
     """Return a scenario's items, the number who may ask, and the chance that each does."""
     if scenario == "normal":

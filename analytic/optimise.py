@@ -4,18 +4,10 @@ import heapq
 from fractions import Fraction
 from functools import cache
 
-from analytic.binomial import items_needed, reaches
+from analytic.binomial import consumer_needs, items_needed, reaches
 from analytic.cost import Prices
 from analytic.search import smallest
 from configs.study import Design, Study
-
-
-def _needs(study: Study) -> tuple[int, int]:
-    """Return the items that consumers need on a normal day and on a surge day."""
-    return (
-        items_needed(study.consumers, study.demand.normal_chance, study.targets.normal),
-        items_needed(study.consumers, study.demand.surge_chance, study.targets.surge),
-    )
 
 
 def _reserve_for(study: Study, gap: int, pool: int) -> int | None:
@@ -33,7 +25,7 @@ def minimum_cost(study: Study) -> Design:
     pool of N needs no prosumers.
     """
     prices = Prices(study)
-    normal_need, surge_need = _needs(study)
+    normal_need, surge_need = consumer_needs(study)
     reserve_at = cache(lambda pool: _reserve_for(study, max(surge_need - pool, 0), pool))
     ranges: list[tuple[Fraction, int, int, int]] = []
 
@@ -60,7 +52,7 @@ def minimum_cost(study: Study) -> Design:
 
 def pool_alone(study: Study) -> Design:
     """Return the cheapest design without prosumers: a pool that is large enough for surges."""
-    pool = Prices(study).cheapest_pool(max(_needs(study)), study.consumers)
+    pool = Prices(study).cheapest_pool(max(consumer_needs(study)), study.consumers)
     return Design(pool=pool, prosumers=0, reserve=0)
 
 
@@ -78,7 +70,7 @@ def study_design(study: Study) -> Design:
     pool, prosumers, reserve = study.design.pool, study.design.prosumers, study.design.reserve
     if pool is None and prosumers is None and reserve is None:
         return minimum_cost(study)
-    normal_need, surge_need = _needs(study)
+    normal_need, surge_need = consumer_needs(study)
     if prosumers is None:
         pool = max(normal_need, reserve or 0) if pool is None else pool
         if reserve is None:

@@ -7,15 +7,14 @@ import warnings
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.optimize import brentq, least_squares, minimize
 
-from analytic.binomial import cdf, items_needed, reaches
+from analytic.binomial import cdf, consumer_needs, reaches
 from analytic.cost import Prices
+from analytic.pmf import Floats
 from analytic.search import smallest
 from configs.study import Design, Study
-
-Floats = NDArray[np.float64]
 
 _MAX_ITERATIONS = 200
 _FIT_POINTS = 2000
@@ -146,8 +145,7 @@ def repair(study: Study, pool: float) -> Design:
     need. Prosumers and reserve are then the fewest that meet the other two targets. The cheaper of the
     two at the real discount is kept.
     """
-    normal = items_needed(study.consumers, study.demand.normal_chance, study.targets.normal)
-    surge = items_needed(study.consumers, study.demand.surge_chance, study.targets.surge)
+    normal, surge = consumer_needs(study)
 
     def covers(reserve: int, size: int) -> bool:
         return reaches(reserve, max(surge - size, 0) + reserve, study.p_b, study.targets.reserve)

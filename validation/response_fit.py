@@ -11,7 +11,7 @@ from configs.errors import InputError
 from configs.penalty import Penalty
 from configs.values import Distribution
 from simulator.streams import Floats
-from validation.intervals import ALPHA, Interval, Record, Share
+from validation.intervals import ALPHA, Interval, Record, binomial_interval
 from validation.response_fit_region import BASE, FLOOR, SCALE, Likelihood, Region, best_curve, likelihood_region
 from validation.response_fit_trend import clearest_rise, falls
 
@@ -79,9 +79,8 @@ def fit_response(totals: Sequence[tuple[float, int, int]], assumed: Penalty) -> 
     data = Likelihood(levels, assumed.value.kind)
     _, rentals, late = data.columns
     observed = [
-        Observation(penalty=penalty, rentals=count, late=hits, share=share)
+        Observation(penalty=penalty, rentals=count, late=hits, share=binomial_interval(hits, count))
         for penalty, count, hits in levels
-        if (share := Share(np.array([hits], float), np.array([count], float)).interval())
     ]
 
     def without_curve(finding: str) -> ResponseFit:
