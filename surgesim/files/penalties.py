@@ -9,36 +9,22 @@ import pandas as pd
 from configs.errors import InputError
 from surgesim.files.cells import CURRENCY, TOTAL, Column, each, is_missing, key, plain
 from surgesim.files.numbers import parse_numbers
+from surgesim.files.penalty_columns import (
+    ANSWERS,
+    FORMS,
+    UNIT,
+    answer_text,
+    choose_penalty_columns,
+    likely_names,
+    spaced,
+)
 from surgesim.files.tables import Source, Table, read_table
 
 MAX_PENALTY = 10**12
 MAX_RENTALS = 10**10
 
-# A column plays a role if its name has one of the role's words, and otherwise only words that may go with them.
-_NAMES = {
-    "penalty": "penalty penalties fine fines deposit fee surcharge charge",
-    "rentals": "rentals bookings reservations trips rides hires sessions loans returns pickups total count n",
-    "late": "late lates overdue delayed overstay overstays overstayed",
-}
-_COUNTING = "number num no nr of n count total all"
-_EXTRAS = {
-    "penalty": "late lateness overdue overstay return returns amount level size value security in "
-    "gbp eur usd chf nok sek dkk kr pounds euros dollars",
-    "rentals": f"{_COUNTING} rental booking trip observed",
-    "late": f"{_COUNTING} {_NAMES['rentals']} is was were returned return rental flag yes y true false or on time",
-}
-_NOT_A_COUNT = re.compile(
-    r"%|\b(?:percent(?:age)?|pct|share|rate|ratio|fraction|proportion|probability"
-    r"|mins?|minutes?|h|hrs?|hours?|secs?|seconds?|days?|000s?|thousands?)\b"
-)
-_ANSWERS = {
-    **dict.fromkeys(("yes", "y", "true", "t", "late", "overdue", "delayed"), 1.0),
-    **dict.fromkeys(("no", "n", "false", "f", "on time", "ontime", "in time", "not late", "early"), 0.0),
-}
-_UNIT = r"[(\[](.*?)[)\]]"
 _NO_PENALTY = re.compile(r"none|nil|free|no \w+")
 _THREE_PLACES = re.compile(r"\D*[1-9]\d{0,2}([.,])(\d{3})\D*")
-_FORMS = "Give the columns penalty, rentals and late, or penalty and late (yes or no) with one row for each rental."
 
 
 @dataclass(frozen=True)
@@ -62,8 +48,8 @@ def read_penalties(source: Source, *, sheet: str | None = None) -> PenaltyLog:
     Raises InputError for a table that cannot be read, that could be read in two ways, or that has
     fewer than two penalties.
     """
-    table = read_table(source, sheet=sheet, expect=_likely_names())
-    columns = _choose_columns(table)
+    table = read_table(source, sheet=sheet, expect=likely_names())
+    columns = choose_penalty_columns(table)
     _sort_odd_rows(table, columns)
     columns = {role: table.column(column.name) for role, column in columns.items()}
     rows = pd.DataFrame({"penalty": _parse_penalties(columns["penalty"])})
@@ -83,76 +69,9 @@ def read_penalties(source: Source, *, sheet: str | None = None) -> PenaltyLog:
     )
 
 
-def _likely_names() -> list[str]:
-    """List headings that tell the header from a row of yes and no. A cell may say "late", but not "penalty"."""
-    units = ("", "?", " amount", *(f" ({unit})" for unit in ("£", "$", "€", "gbp", "usd", "eur")))
-    words = " ".join(_NAMES.values()).split()
-    return [f"{start}{word}{unit}" for start in ("", "late ", "is ", "was ") for word in words for unit in units]
-
-
-def _spaced(name: str) -> str:
-    return key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r" \(column \d+\)$", "", name)))
-
-
-def _plays(role: str, name: str) -> bool:
-    text = _spaced(name).replace("pick-up", "pickup")
-    if role == "penalty":
-        text = re.sub(rf"{_UNIT}|(?:per|for) (?:late )?(?:rental|return)", " ", text)
-    elif _NOT_A_COUNT.search(text):
-        return False
-    words, names = set(re.findall(r"[^\W\d_]+", text)), set(_NAMES[role].split())
-    return bool(words & names) and words <= names | set(_EXTRAS[role].split())
-
-
-def _choose_columns(table: Table) -> dict[str, Column]:
-    columns = {}
-    for role in _NAMES:
-        found = [name for name in table.names if _plays(role, name)]
-        if role == "late" and not found:
-            found = [name for name in table.names if _says_late(table.cells[name])]
-        rivals = found
-        found = [name for name in found if role in re.findall(r"[a-z]+", _spaced(name))] or found
-        found = [name for name in found if _spaced(name) == role] or found
-        if not all(table.cells[name].equals(table.cells[found[0]]) for name in found[1:]):
-            raise InputError(
-                f"{table.name}: {' and '.join(map(repr, found))} could each be the {role} column. "
-                f"Call the right one {role}, and no other."
-            )
-        if found:
-            columns[role] = table.column(found[0])
-            if others := [name for name in rivals if name not in found]:
-                table.warnings.append(f"Read {role} from the column {found[0]}, not from {' or '.join(others)}.")
-            elif re.fullmatch(r"(?:fee|charge|total|count|n)\W*", _spaced(found[0])):
-                table.warnings.append(f"Took the column {found[0]} for the {role}. Rename it if it is something else.")
-        elif role != "rentals":
-            raise _no_column(table, role)
-    return columns
-
-
-def _says_late(cells: pd.Series) -> bool:
-    """Tell whether a column such as ``status`` holds "late" and "on time"."""
-    words = set(map(_answer_text, cells.unique()[:20]))
-    return "late" in words and any(_ANSWERS.get(word) == 0 for word in words)
-
-
-def _no_column(table: Table, role: str) -> InputError:
-    for name in table.names if role == "late" else ():
-        if re.search(r"late|delay|overdue", key(name)) and _NOT_A_COUNT.search(_spaced(name)):
-            return table.column(name).error(
-                np.ones(len(table.cells), bool),
-                "is a share or a length of time, to judge by the heading. Give the number of late rentals, or "
-                "yes or no for each rental. For delays in minutes, use --delays.",
-            )
-    return InputError(f"{table.name} has no {role} column among {table.some_names()}. {_FORMS}")
-
-
-def _answer_text(cell: object) -> str:
-    return key(cell).replace("-", " ")
-
-
 def _answers(cells: pd.Series) -> np.ndarray:
     """Return 1 for a word that means late, 0 for one that means on time, and NaN for anything else."""
-    return each(cells, lambda cell: _ANSWERS.get(_answer_text(cell), np.nan), float)
+    return each(cells, lambda cell: ANSWERS.get(answer_text(cell), np.nan), float)
 
 
 def _sort_odd_rows(table: Table, columns: dict[str, Column]) -> None:
@@ -199,7 +118,7 @@ def _parse_penalties(column: Column) -> pd.Series:
             (marks != "") & (penalties < 1000) & ~computed,
             "could have a thousands mark or a decimal mark. Write it with no thousands mark and two decimal places.",
         )
-    unit = re.search(_UNIT, _spaced(column.name))
+    unit = re.search(UNIT, spaced(column.name))
     if unit and not re.fullmatch(rf"(?:in )?(?:{CURRENCY}|pounds|euros|dollars)", unit[1]):
         column.warnings.append(f"Took {column.name} as it stands. It must be in the currency of the study's costs.")
     signs = each(cells, _currency, object)
@@ -244,7 +163,7 @@ def _parse_answers(column: Column) -> pd.Series:
         text = plain(cell)
         if number := re.fullmatch(r"'?([01])(?:[.,]0{1,2})?", text):
             return float(number[1])
-        return np.nan if is_missing(text) else _ANSWERS.get(_answer_text(cell), np.inf)
+        return np.nan if is_missing(text) else ANSWERS.get(answer_text(cell), np.inf)
 
     late = pd.Series(each(column.cells, answer, float), index=column.cells.index)
     column.refuse(
@@ -272,7 +191,7 @@ def _parse_totals(table: Table, columns: dict[str, Column], penalties: pd.Series
             table.warnings.append(f"Read {how_many.name} as the number of rentals that were late, or on time.")
             return rentals, rentals * late
         numbered = len(rentals) > 3 and (rentals.diff().dropna() == 1).all()
-        vague = repeated and _spaced(how_many.name) in ("total", "count", "n")
+        vague = repeated and spaced(how_many.name) in ("total", "count", "n")
         if worded or numbered or vague or (not repeated and penalties.duplicated().any()):
             raise how_many.error(
                 rentals > 1,
@@ -319,7 +238,7 @@ def _drop_unusable(table: Table, columns: dict[str, Column], rows: pd.DataFrame)
 
 def _check_levels(table: Table, columns: dict[str, Column], rows: pd.DataFrame, totals: pd.DataFrame) -> None:
     if rows.empty:
-        raise InputError(f"{table.name} has no row with both a penalty and whether rentals were late. {_FORMS}")
+        raise InputError(f"{table.name} has no row with both a penalty and whether rentals were late. {FORMS}")
     penalty = columns["penalty"]
     if len(totals) == 1:
         raise penalty.error(

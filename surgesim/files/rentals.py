@@ -12,9 +12,10 @@ from simulator.streams import Ints
 from surgesim.files.cells import Column, Mask, each, is_missing, plain
 from surgesim.files.clocks import DAY, HOUR
 from surgesim.files.dates import SWAPPED, Seconds, show_day, swap_days
-from surgesim.files.guesses import label_columns, named_counts
-from surgesim.files.joined import Joined, first_copies, join, places, refuse_mixed_offsets, stack
+from surgesim.files.guesses import named_counts
+from surgesim.files.joined import Joined, join, refuse_mixed_offsets, stack
 from surgesim.files.rental_columns import RentalColumns, choose_rental_columns
+from surgesim.files.rental_copies import find_duplicates
 from surgesim.files.tables import Table
 from surgesim.files.times import drop_timeless, find_strays, parse_times, zone_offsets
 from surgesim.show.words import counted
@@ -75,7 +76,7 @@ def read_rentals(
     example = show_day(rows["end"][stray_ends].iloc[0]) if stray_ends.any() else ""
     rows = rows.assign(end=rows["end"].mask(stray_ends), stray=stray_ends)
     rows = _on_one_clock(joined, rows, zone)
-    rows, duplicates = _find_duplicates(joined, rows, all("user" in found for found in names))
+    rows, duplicates = find_duplicates(joined, rows, all("user" in found for found in names))
     endless = _note_endless(joined, rows, example) if "end" in columns_read else {}
 
     order = np.argsort(rows["start"].to_numpy(), kind="stable")
@@ -242,55 +243,6 @@ def _instants(local: Seconds, offsets: Seconds, zone: tzinfo) -> tuple[Seconds, 
         known[naive] = np.nan_to_num(found)[codes]
         readings.append(local - known)
     return readings[0], readings[1]
-
-
-def _find_duplicates(table: Joined, rows: pd.DataFrame, by_user: bool) -> tuple[pd.DataFrame, int]:
-    """Drop the rows that overlapping exports share, and count the repeated rows that are kept."""
-    if len(table.sources) > 1:
-        keys = ["start", "user"] if by_user else ["start"]
-        lengths = _completed(rows, keys)
-        copies = _overlap(rows, first_copies(table, rows[keys].assign(seconds=lengths), label_columns(table)))
-        closed = rows["start"].isin(rows["start"][copies]) & lengths.notna()
-        rows = rows.assign(seconds=rows["seconds"].mask(closed, lengths), stray=rows["stray"] & ~closed)
-        table.skip(rows.index[copies], "duplicate", "An earlier file has the same rentals.")
-        rows = rows[~copies]
-    suspects = rows[rows["start"].duplicated(keep=False)]
-    suspects = suspects[suspects.duplicated(["start", "seconds", "user"], keep=False)]
-    cells = table.cells.loc[suspects.index].assign(**{" start": suspects["start"], " seconds": suspects["seconds"]})
-    repeats = suspects.index[cells.assign(**{" user": suspects["user"]}).duplicated()]
-    if len(repeats):
-        table.warnings.append(
-            f"Kept {counted(len(repeats), 'row')} with the same cells as an earlier row: {table.some(repeats)}. "
-            "Remove any that are not separate rentals."
-        )
-    return rows, len(repeats)
-
-
-def _completed(rows: pd.DataFrame, keys: list[str]) -> pd.Series:
-    """Return the lengths, taking from another table those of rentals that were still open in one."""
-    near = rows[rows["start"].isin(rows["start"][rows["seconds"].isna()])]
-    near = near[~near[keys].assign(place=places(near.index)).duplicated(keep=False)]
-    return rows["seconds"].fillna(near.groupby(keys)["seconds"].transform("max"))
-
-
-def _overlap(rows: pd.DataFrame, first: Ints) -> Mask:
-    """Mark copies of rows in the table ``first``, where two tables agree on most of the time that they share.
-
-    Two sites' logs match here and there by chance, and those rows are separate rentals.
-    """
-    own, starts = places(rows.index), rows["start"].to_numpy()
-    edges = np.searchsorted(own, np.arange(own[-1] + 2))
-    copies = np.zeros(len(rows), bool)
-    for place in range(1, own[-1] + 1):
-        later = slice(edges[place], edges[place + 1])
-        for source in np.setdiff1d(first[later], [place]):
-            one, other = starts[edges[source] : edges[source + 1]], starts[later]
-            low, high = max(one.min(), other.min()), min(one.max(), other.max())
-            shared = min(((times >= low) & (times <= high)).sum() for times in (one, other))
-            matched = (first[later] != place) & (other >= low) & (other <= high)
-            if 2 * matched.sum() > shared:
-                copies[later] |= first[later] == source
-    return copies
 
 
 def _note_endless(table: Joined, rows: pd.DataFrame, stray_example: str) -> dict[str, int]:
