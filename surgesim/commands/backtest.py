@@ -10,7 +10,7 @@ from configs.errors import InputError
 from configs.study import MAX_CONSUMERS
 from surgesim.files.logs import LogLike, LogOptions, LogSummary, read_log
 from surgesim.results import Chart, Result, Rows, Table, flat, provenance
-from surgesim.show.words import MISSING, counted, percent, percent_within, short_percent
+from surgesim.show.words import MISSING, counted, percent, percent_within, short_percent, size_cells
 from validation.backtest import HISTORY, Backtest, Score, Window, backtested
 from validation.drift import HORIZON
 from validation.history import History
@@ -86,7 +86,7 @@ class BacktestResult(Backtest, Result):
             requests = self._requests(window)
             return (
                 {"From": str(window.first_day), "Busiest day": f"{max(requests):,}" if requests else MISSING}
-                | {name.capitalize(): f"{capacity:,}" for name, capacity in window.capacity}
+                | size_cells(window.capacity)
                 | {"Drift": percent(window.drift, 1)}
             )
 

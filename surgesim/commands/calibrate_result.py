@@ -3,7 +3,17 @@
 from configs.penalty import Penalty
 from configs.study import Study
 from surgesim.results import Chart, Rows, StudyResult, Table, flat
-from surgesim.show.words import MISSING, counted, listed, percent, percent_within, setting, short_percent, skipped_rows
+from surgesim.show.words import (
+    MISSING,
+    counted,
+    listed,
+    percent,
+    percent_within,
+    setting,
+    short_percent,
+    size_cells,
+    skipped_rows,
+)
 from validation.calibration import Calibrated, PenaltyLevel
 from validation.grace import Grace, Lateness
 from validation.intervals import Record
@@ -125,7 +135,7 @@ class CalibrationResult(Calibrated, StudyResult):
     def _cells(self, level: Assessed) -> dict[str, str]:
         return (
             {"p_b": percent_within(level.p_b, level.low, level.high, 2)}
-            | {part.capitalize(): f"{size:,}" for part, size in level.design}
+            | size_cells(level.design)
             | {"Planned cost": self.money(level.cost.analytic), "Targets": _verdict(level)}
         )
 

@@ -3,12 +3,13 @@
 import time
 from typing import Any
 
+from analytic.binomial import terms
 from analytic.optimise import study_design
 from configs.assumptions import idle_settings
 from configs.study import Scenario
 from surgesim.results import Chart, Rows, StudyResult, Table, provenance
 from surgesim.show.progress import watched
-from surgesim.show.words import MISSING, listed, percent, percent_within, short_percent
+from surgesim.show.words import MISSING, listed, percent, percent_within, short_percent, size_cells
 from surgesim.studies import StudyLike, load
 from validation.curves import Cell, Curves, Estimated, Needed, Point, drawn
 from validation.measures import occurs
@@ -44,7 +45,7 @@ class CurvesResult(Curves, StudyResult):
         return [scenario for scenario, _ in self.curves.items() if occurs(self.study, scenario)]
 
     def _own_items(self, scenario: Scenario) -> int:
-        return {"normal": self.design.pool, "surge": self.design.surge_items, "reserve": self.design.reserve}[scenario]
+        return terms(self.study, self.design, scenario)[0]
 
     def finding(self) -> str:
         needs = {scenario: self.needed[scenario] for scenario in self._scenarios()}
@@ -79,7 +80,7 @@ class CurvesResult(Curves, StudyResult):
         ]
         costs = [
             {"Target": short_percent(point.target)}
-            | {part.capitalize(): f"{size:,}" for part, size in point.design}
+            | size_cells(point.design)
             | {"Cost": self.money(point.cost), "Weakest": point.weakest, "Delivered": _qos_cells(point)["Simulated"]}
             for point in self.costs
         ]

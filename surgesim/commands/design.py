@@ -11,7 +11,7 @@ from configs.assumptions import idle_settings, relaxed_keys
 from configs.errors import InputError
 from configs.study import Design, GivenDesign
 from surgesim.results import Chart, Rows, StudyResult, Table, provenance
-from surgesim.show.words import counted, listed, percent, short_percent
+from surgesim.show.words import counted, listed, percent, short_percent, size_cells
 from surgesim.studies import StudyLike, load
 from validation.findings import ByScenario, PlannedCost, PlannedQos, planned_qos
 from validation.intervals import Record
@@ -126,7 +126,7 @@ class DesignResult(StudyResult):
         consumer_years = self.study.consumers * self.study.cost.years
         options = [
             {"Supply": name}
-            | {part.capitalize(): f"{size:,}" for part, size in option.design}
+            | size_cells(option.design)
             | {"Cost": self.money(option.cost.analytic)}
             | {"Per consumer a year": self.money(option.cost.analytic / consumer_years)}
             for name, option in self._options().items()

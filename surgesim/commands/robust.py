@@ -8,7 +8,7 @@ from configs.study import Design, Study
 from simulator.replications import Options
 from surgesim.commands.simulate import RunResult
 from surgesim.results import Chart, Rows, Table, flat, provenance
-from surgesim.show.words import counted, listed, percent, percent_within, short_percent
+from surgesim.show.words import counted, listed, percent, percent_within, short_percent, size_cells
 from validation.findings import ByScenario, PlannedCost, run_warnings
 from validation.intervals import Record
 from validation.probing import at_stake, target
@@ -70,7 +70,7 @@ class RobustResult(Validated, RunResult):
     def tables(self) -> list[Table]:
         sizes = [
             {"Design": name}
-            | {part.capitalize(): f"{size:,}" for part, size in each.design}
+            | size_cells(each.design)
             | {"Planned cost": self.money(each.cost.analytic), "Simulated cost": self.money_within(each.cost)}
             for name, each in self._designs().items()
         ]

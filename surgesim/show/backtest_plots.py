@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import MaxNLocator
 
 from surgesim.show import canvas
@@ -36,9 +35,7 @@ def capacities(found: Backtest) -> Picture:
         axes.plot(days[missed], requests[missed], "x", ms=5, color=canvas.VERMILION, label="Missed by fitted")
     axes.axvspan(days[len(requests)], days[-1], color=canvas.SKY, alpha=0.2, linewidth=0, label="After the log")
     axes.set_ylim(0, max(axes.get_ylim()[1], 1))
-    locator = AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
-    axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    canvas.as_dates(axes.xaxis)
     canvas.as_count(axes.yaxis)
     canvas.legend(figure)
     return figure

@@ -10,6 +10,7 @@ from matplotlib.colors import BoundaryNorm
 from matplotlib.ticker import FixedLocator, NullLocator
 from scipy.special import ndtri
 
+from analytic.binomial import terms
 from configs.study import Design, Scenario, Study
 from surgesim.show import canvas
 from surgesim.show.canvas import Picture
@@ -39,7 +40,6 @@ def _columns(points: Sequence[Any], *names: str) -> Any:
 def against_items(study: Study, found: Curves) -> Picture:
     """Draw each scenario's simulated curve and band over the binomial curve."""
     figure, grid = canvas.panels(3, height=8.0)
-    own = {"normal": found.design.pool, "surge": found.design.surge_items, "reserve": found.design.reserve}
     for axes, (scenario, points) in zip(grid, found.curves.items(), strict=True):
         items, promised, estimate, low, high = _columns(points, "items", "binomial", "estimate", "low", "high")
         goal, marker = study.value(f"targets.{scenario}"), "o" if len(items) <= 45 else ""
@@ -47,7 +47,7 @@ def against_items(study: Study, found: Curves) -> Picture:
         axes.plot(items, estimate, color=canvas.BLUE, marker=marker, ms=3, label="Simulated")
         axes.fill_between(items, low, high, color=canvas.BLUE, alpha=0.25, linewidth=0, label="95% band")
         axes.axhline(goal, label="Target", **canvas.TARGET)
-        axes.axvline(own[scenario], color=canvas.INK, linewidth=0.8, label="This design")
+        axes.axvline(terms(study, found.design, scenario)[0], color=canvas.INK, linewidth=0.8, label="This design")
         axes.set(xlabel=ITEMS[scenario], ylabel=f"{scenario.capitalize()} QoS (% of periods)")
         _stretch(axes, axes.yaxis, 0, max(0.9999, min(goal, _TICKS[-1])))
         canvas.as_count(axes.xaxis)

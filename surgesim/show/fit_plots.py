@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import MaxNLocator
 
 from surgesim.show import canvas
@@ -35,9 +34,7 @@ def history(found: Fitted) -> Picture:
         axes.plot(dates[days], np.zeros(days.sum()), "|", color=canvas.GREY, clip_on=False, label="Left out")
     axes.plot(dates, [day.level for day in found.by_day], color=canvas.INK, linewidth=1.5, label="Level")
     axes.set_ylim(0, 1.08 * max(np.nanmax(requests), 1))
-    locator = AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
-    axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    canvas.as_dates(axes.xaxis)
     canvas.as_count(axes.yaxis)
     canvas.legend(figure, 3 if len(set(kinds)) > 3 else 4)
     return figure

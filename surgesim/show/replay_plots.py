@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from surgesim.show import canvas
 from surgesim.show.canvas import Picture
@@ -54,8 +53,7 @@ def demand_against_pool(
     axes.set_ylim(bottom=0)
     if len(when) < 4:
         axes.set_xlim(when[0] - 2, when[-1] + 2)
-    dates = AutoDateLocator(minticks=2, maxticks=7)  # type: ignore[no-untyped-call]
-    axes.xaxis.set(major_locator=dates, major_formatter=ConciseDateFormatter(dates))  # type: ignore[no-untyped-call]
+    canvas.as_dates(axes.xaxis, fewest_ticks=2)
     canvas.as_count(axes.yaxis)
     canvas.legend(figure)
     return figure

@@ -1,7 +1,7 @@
 """Numbers and lists as a planner would write them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -68,6 +68,11 @@ def listed(words: Sequence[str], last: str = "and") -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def size_cells(sizes: Iterable[tuple[str, int]]) -> dict[str, str]:
+    """Return a table's cell for each size in a record, such as a design."""
+    return {name.capitalize(): f"{size:,}" for name, size in sizes}
 
 
 def skipped_rows(skipped: Mapping[str, int]) -> str:
