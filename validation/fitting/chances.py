@@ -42,9 +42,9 @@ class Chances:
     weekdays: Floats | None
     months: Floats | None
 
-    def correlation(self, spread: float) -> float:
+    def correlation(self) -> float:
         """Return the correlation of two consumers' requests that gives this spread."""
-        return min(spread * self.normal / max(1 - self.normal, 1e-9), 0.99)
+        return min(self.spread * self.normal / max(1 - self.normal, 1e-9), 0.99)
 
     def applied(self, study: Study) -> Study:
         """Return the study with these chances."""
@@ -60,7 +60,7 @@ class Chances:
         demand: dict[str, Any] = {
             "p_normal": rounded(min(self.normal, 1)),
             "p_surge": rounded(min(self.normal * self.ratio, 1)),
-            "correlation": rounded(self.correlation(self.spread)),
+            "correlation": rounded(self.correlation()),
             "segments": segments if len(segments) > 1 else None,
             "by_period": profile(self.periods),
             "by_weekday": profile(self.weekdays),

@@ -13,7 +13,7 @@ from configs.study import DAYS_PER_YEAR, Study
 from configs.values import average
 from simulator.replications import Options
 from simulator.streams import Floats
-from validation.drift import drift_allowance, recent_level
+from validation.drift import MAX_ALLOWANCE, drift_allowance, recent_level
 from validation.fitting import community
 from validation.fitting.chances import Chances, corrected, rounded
 from validation.fitting.check import Check, Iid, against_iid, check, compared_days
@@ -56,14 +56,18 @@ class Fitted(Record):
     by_day: list[FittedDay]
 
 
+def _month_weights(log: Usable, days: Days) -> Floats | int:
+    months = days.baseline.months
+    return 1 if months is None else months[log.dates.month.to_numpy() - 1]
+
+
 def _drift(log: Usable, days: Days, target: float) -> float:
     """Return the allowance for drift, leaving out the seasons and surges that the world has already."""
     baseline = days.baseline
-    months = 1 if baseline.months is None else baseline.months[log.dates.month.to_numpy() - 1]
-    daily = pd.Series(log.counts / months / days.series.lift, log.dates)
+    daily = pd.Series(log.counts / _month_weights(log, days) / days.series.lift, log.dates)
     # The allowance is reckoned from the log's last weeks, which a fitted line can fall short of.
     short = max(recent_level(daily) / baseline.recent, 1) if baseline.moves else 1
-    return min(round((1 + drift_allowance(daily, target)) * short - 1, 3), 1000)
+    return min(round((1 + drift_allowance(daily, target)) * short - 1, 3), MAX_ALLOWANCE)
 
 
 class _World(NamedTuple):
@@ -121,8 +125,7 @@ def _world(study: Study, log: Usable, people: Community, shares: Floats | None, 
 
 
 def _by_day(log: Usable, days: Days) -> list[FittedDay]:
-    baseline = days.baseline
-    levels = baseline.level * (1 if baseline.months is None else baseline.months[log.dates.month.to_numpy() - 1])
+    levels = days.baseline.level * _month_weights(log, days)
     kinds = np.select([~log.seen, days.dips, days.series.surging > 0.5], ["left out", "dip", "surge"], "normal")
     return [
         FittedDay(day=day, requests=None if np.isnan(count) else round(count), level=rounded(level, 6), kind=str(kind))
