@@ -71,7 +71,7 @@ def _build(table: dict[str, Any], source: str, settings: Mapping[str, Any]) -> S
             "key instead, or remove that section."
         )
     for key, value in settings.items():
-        *parents, last = map(fold, key.split("."))
+        *parents, last = dotted(key).split(".")
         section = table
         if parents == ["penalty", "value"]:  # the one table whose default is not empty
             table["penalty"] = Penalty().model_dump(include={"value"}, exclude_none=True) | _table(table.get("penalty"))

@@ -79,7 +79,7 @@ class SweepResult(StudyResult):
         )
 
     def _cells(self, point: Point) -> dict[str, str]:
-        cells = {key: setting(value) for key, value in point.settings.items()}
+        cells = {key: f"{value:,}" if type(value) is int else setting(value) for key, value in point.settings.items()}
         for part in Design.model_fields:
             cells[part.capitalize()] = f"{getattr(point.design, part):,}" if point.design else MISSING
         cells["Planned cost"] = self.money(point.cost.analytic) if point.cost else MISSING

@@ -17,24 +17,26 @@ if TYPE_CHECKING:
 _MOST_KEYS = 6
 _MOST_POINTS = 2000  # more are drawn as an image, to keep the file small
 _VERDICTS: dict[str | None, dict[str, Any]] = {
-    "met": {"color": canvas.BLUE, "marker": "o", "label": "Targets met"},
+    "met": {"color": canvas.INK, "marker": "o", "label": "Targets met"},
     "undecided": {"color": canvas.GREY, "marker": "s", "label": "Undecided"},
-    "missed": {"color": canvas.VERMILION, "marker": "x", "label": "A target missed"},
-    None: {"color": canvas.BLUE, "marker": "o", "label": "Binomial design"},
+    "missed": {"color": canvas.INK, "marker": "x", "label": "A target missed"},
+    None: {"color": canvas.INK, "marker": "o", "label": "Binomial design"},
 }
 
 
 def against_each_key(result: "SweepResult", label: str, *, cost: bool) -> Picture:
     """Draw every point's cost or lowest QoS, in a panel for each key that has several values."""
     keys = ([key for key, values in result.vary.items() if len(values) > 1] or list(result.vary))[:_MOST_KEYS]
-    figure, grid = canvas.panels(len(keys), height=1.0 + 2.6 * len(keys))
+    figure, grid = canvas.panels(len(keys), height=1.0 + 2.9 * len(keys))
     points = [point for point in result.points if (point.cost if cost else point.lowest)]
     for axes, key in zip(grid, keys, strict=True):
         _draw(axes, key, result.vary[key], points, np.array([_heights(point, cost) for point in points]).reshape(-1, 3))
+        for goal in () if cost else {qos.target_qos for point in points if (qos := point.lowest)}:
+            axes.axhline(goal, label="Target", **canvas.TARGET)
         axes.set_ylabel(canvas.literal(label), fontsize="small")
         (canvas.as_amount if cost else canvas.as_percent)(axes.yaxis)
     if points:
-        canvas.legend(figure)
+        canvas.legend(figure, 4)
     return figure
 
 
@@ -49,14 +51,22 @@ def _draw(axes: Axes, key: str, values: list[Any], points: list["Point"], height
     places = np.array([p.settings[key] if numeric else values.index(p.settings[key]) for p in points], float)
     lines, many = defaultdict(list), len(points) > _MOST_POINTS
     for row in np.argsort(places, kind="stable"):
-        others = repr([value for name, value in points[row].settings.items() if name != key])
+        others = ", ".join(f"{name} = {setting(v)}" for name, v in points[row].settings.items() if name != key)
         lines[others].append((places[row], heights[row, 0]))
-    axes.add_collection(LineCollection(list(lines.values()), colors="#BBBBBB", linewidths=0.8, rasterized=many))
+    if 1 < len(lines) <= len(canvas.PALETTE):
+        drawn = [
+            axes.plot(*zip(*line, strict=True), color=colour)[0]
+            for line, colour in zip(lines.values(), canvas.PALETTE, strict=False)
+        ]
+        names = [canvas.literal(shortened(name, 40)) for name in lines]
+        axes.legend(drawn, names, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, fontsize="small", frameon=False)
+    else:
+        axes.add_collection(LineCollection(list(lines.values()), colors="#BBBBBB", linewidths=0.8, rasterized=many))
     verdicts = np.array([point.verdict for point in points], object)
     for verdict, style in _VERDICTS.items():
         if (rows := verdicts == verdict).any():
             axes.vlines(places[rows], heights[rows, 1], heights[rows, 2], color=style["color"], rasterized=many)
-            axes.plot(places[rows], heights[rows, 0], linestyle="none", ms=4, rasterized=many, **style)
+            axes.plot(places[rows], heights[rows, 0], linestyle="none", ms=5, rasterized=many, **style)
     if numeric:
         canvas.spread_out(axes, sorted(set(places)))
     else:
