@@ -52,7 +52,7 @@ def demand_against_pool(
     axes.axhline(pool, label=f"Pool of {pool:,}", **canvas.TARGET)
     axes.set_ylim(bottom=0)
     if len(when) < 4:
-        axes.set_xlim(when[0] - 2, when[-1] + 2)
+        axes.set_xlim(when[0] - np.timedelta64(2, "D"), when[-1] + np.timedelta64(2, "D"))
     canvas.as_dates(axes.xaxis, fewest_ticks=2)
     canvas.as_count(axes.yaxis)
     canvas.legend(figure)
