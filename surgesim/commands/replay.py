@@ -18,6 +18,15 @@ from surgesim.show.words import counted, listed, percent, short_percent
 from validation.intervals import Record
 from validation.replay import TARGET, PoolOutcome, Replayed, replay_counts, replay_rentals
 
+_REMEDIES = {
+    "no time": "Check --time, and fill it in or remove those rows.",
+    "stray date": "Correct those dates, or remove those rows.",
+    "no count": "Check --count. Write 0 where there was no demand, and remove the other rows.",
+    "no end": "Check --end, and fill it in or remove those rows.",
+    "end not after start": "Check --time and --end, and join a date with its time of day as DATE+TIME.",
+    "stray end": "Correct those ends, or remove the rentals that are still open.",
+}
+
 
 class ReplayedDay(Record):
     day: date
@@ -124,6 +133,7 @@ def replay(log: LogLike, pool: int, **options: Unpack[LogOptions]) -> ReplayResu
         replayed = _replay_rentals(read, read.rows, int(pool))
         summary = summary.model_copy(update={"skipped": summary.skipped | read.rows.endless})
     else:
+        _refuse_mostly_lost(summary, summary.skipped)
         days = pd.DatetimeIndex(read.rows.counts.index).tz_localize(None).normalize()
         replayed = replay_counts(days, read.rows.counts.to_numpy(), int(pool))
     by_day = replayed.days
@@ -140,17 +150,26 @@ def replay(log: LogLike, pool: int, **options: Unpack[LogOptions]) -> ReplayResu
     )
 
 
+def _refuse_mostly_lost(log: LogSummary, skipped: dict[str, int]) -> None:
+    """Refuse to judge a pool by under half of a log. Totals, notes and copies of other rows are no loss."""
+    lost = {reason: skipped[reason] for reason in _REMEDIES if reason in skipped}
+    rows = log.rows - skipped.get("duplicate", 0)
+    if 2 * sum(lost.values()) > rows:
+        reasons = listed([f"{number:,} ({reason})" for reason, number in lost.items()])
+        raise InputError(
+            f"{log.name}: {sum(lost.values()):,} of {counted(rows, 'row')} cannot be replayed, which is too many to "
+            f"judge a pool by the rest: {reasons}. {_REMEDIES[max(lost, key=lambda reason: lost[reason])]}"
+        )
+
+
 def _replay_rentals(read: Log, rows: RentalLog, pool: int) -> Replayed:
     name = read.summary.name
     if "end" not in rows.columns:
-        raise InputError(f"{name}: replay needs to know when each rental ended. Name that column with --end.")
-    usable = ~np.isnan(rows.seconds)
-    if not usable.any():
-        reasons = listed([f"{number:,} ({reason})" for reason, number in rows.endless.items()])
         raise InputError(
-            f"{name}: no rental can be replayed. Rows skipped: {reasons}. Check --time and --end, and join a date "
-            "with its time of day as DATE+TIME."
+            f"{name}: replay needs to know when each rental ended, or how long it lasted. Name that column with --end."
         )
+    _refuse_mostly_lost(read.summary, read.summary.skipped | rows.endless)
+    usable = ~np.isnan(rows.seconds)
     daily = read.history.daily
     day = (rows.local[usable] // DAY - rows.local.min() // DAY).astype(np.int64)
     # A day whose every row was skipped says as little about the pool as an outage does.

@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any
 
@@ -22,6 +22,7 @@ TOTAL = re.compile(
     r"(?:(?:grand|sub)[ -]?)?(?:totals?|totale|totaal|totalt|sum|summe|gesamt|average|mean|all)\b"
     r"|合計|合计|итого"
 )
+ADDRESS = re.compile(r"\S@[\w.-]*[^\W\d]")
 
 _MONTH = "|".join(f"{month}|{month[:3]}" for month in MONTHS)
 _VALUE = re.compile(
@@ -64,6 +65,11 @@ def key(name: object) -> str:
     return " ".join(plain(name).replace("_", " ").split())
 
 
+def phrase(name: str) -> str:
+    """Return the words of a column's name in lower case, joined by spaces."""
+    return " ".join(re.findall(r"[^\W\d_]+", plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name))))
+
+
 def each(cells: pd.Series, function: Callable[[Any], Any], dtype: type) -> NDArray[Any]:
     """Return ``function`` of every cell, calling it once for each distinct value."""
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
@@ -75,7 +81,8 @@ class Column:
     """One column of a table.
 
     ``cells`` is indexed by row number in the user's file. ``decimal`` is the decimal mark that the rest
-    of the table uses, if it shows one. Parsers add what they assumed to ``warnings``.
+    of the table uses, if it shows one. Parsers add what they assumed to ``warnings``. ``users`` holds the
+    table's columns of users' ids, which no message may quote.
     """
 
     source: str
@@ -83,13 +90,38 @@ class Column:
     cells: pd.Series
     decimal: str | None = None
     warnings: list[str] = field(default_factory=list)
+    users: Sequence[pd.Series] = ()
+
+    def rows(self, where: Mask) -> "Column":
+        """Return the cells marked in ``where`` as a column."""
+        return replace(self, cells=self.cells[where])
+
+    def is_id(self, cell: object) -> bool:
+        """Tell whether a cell looks like an e-mail address, or is also in a column of users."""
+        text = plain(cell)
+        if is_missing(text):
+            return False
+        return bool(ADDRESS.search(text)) or any(text in map(plain, ids.unique()) for ids in self.users)
+
+    def _may_be_id(self, cell: object, row: int) -> bool:
+        """Also suspect a word, or any cell of a row whose user is a date: an id may have slipped into this column."""
+        text = plain(cell)
+        word = kind(cell) is Kind.TEXT and not is_missing(text) and not re.search(r"\d:\d\d|\d \w+\.? \d", text)
+        slipped = any(re.search(r"\d:\d\d|\d[-/.]\d+[-/.]\d", plain(ids.get(row))) for ids in self.users)
+        return self.is_id(cell) or (bool(self.users) and word) or slipped
 
     def error(self, where: Mask | pd.Series, problem: str) -> InputError:
-        """Return an error that quotes the first cell marked in ``where``, followed by ``problem``."""
+        """Return an error that quotes the first cell marked in ``where``, unless it may be a user's id."""
         position = int(np.argmax(where))
-        value = str(self.cells.iloc[position]).strip()
-        shown = value if len(value) <= 60 else f"{value[:60]}..."
-        return InputError(f"{self.source}, row {self.cells.index[position]}, column {self.name}: {shown!r} {problem}")
+        cell, row = self.cells.iloc[position], self.cells.index[position]
+        value = str(cell).strip()
+        shown = repr(value if len(value) <= 60 else f"{value[:60]}...")
+        if self._may_be_id(cell, row):
+            shown = "the cell (not shown, as it may be a user's id)"
+        return InputError(f"{self._place(row)}, column {self.name}: {shown} {problem}")
+
+    def _place(self, row: int) -> str:
+        return f"{self.source}, row {row}"
 
     def refuse(self, where: Mask | pd.Series, problem: str) -> None:
         """Raise ``error`` if any cell is marked in ``where``."""

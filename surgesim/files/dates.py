@@ -181,7 +181,10 @@ def _infer_days(column: Column, days: Iterable[str], codes: NDArray[np.int32]) -
     ):
         read = (pair for pair in zip(days, best, strict=True) if not np.isnan(pair[1]))
         if found := next(((day, at) for day, at in read if form.fullmatch(day)), None):
-            column.warnings.append(f"Read {found[0]} in column {column.name} as {meaning} {show_day(found[1])}.")
+            if column.is_id(found[0]):
+                column.warnings.append(f"Read a number in column {column.name} as a date, but a user has that id.")
+            else:
+                column.warnings.append(f"Read {found[0]} in column {column.name} as {meaning} {show_day(found[1])}.")
     return best[codes]
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from configs.errors import InputError
 from simulator.streams import Floats
-from surgesim.files.cells import Mask, each, key, plain
 from surgesim.files.guesses import unclear, words
 from surgesim.files.numbers import parse_numbers
+from surgesim.files.statuses import cancelled
 from surgesim.files.tables import Source, Table, read_table
 from surgesim.show.words import counted
 
@@ -35,9 +35,9 @@ def read_delays(source: Source, delay: str | None = None, *, sheet: str | None =
     column = table.column(delay or _guess(table), "--delay")
     minutes = parse_numbers(column) * _minutes_in_unit(table, column.name)
     blank = minutes.isna().to_numpy()
-    cancelled = blank & _cancelled(table)
-    table.skip(minutes.index[cancelled], "cancelled")
-    table.skip(minutes.index[blank & ~cancelled], "no delay")
+    unused = blank & cancelled(table)
+    table.skip(minutes.index[unused], "cancelled")
+    table.skip(minutes.index[blank & ~unused], "no delay")
     usable = minutes[~blank].to_numpy(float)
     if not len(usable):
         raise InputError(f"{table.name}: column {column.name} holds no delays. Name another with --delay.")
@@ -73,11 +73,3 @@ def _minutes_in_unit(table: Table, name: str) -> float:
         return 1.0
     table.warnings.append(f"Converted {name} to minutes, going by its name. Rename it if it is in minutes already.")
     return min(units)
-
-
-def _cancelled(table: Table) -> Mask:
-    found = np.zeros(len(table.cells), bool)
-    for name in table.names:
-        if {"state", "status"} & set(key(name).split()):
-            found |= each(table.cells[name], lambda cell: plain(cell).startswith("cancel"), bool)
-    return found

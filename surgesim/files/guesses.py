@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from configs.errors import InputError
-from surgesim.files.cells import Kind, is_missing, kind, plain
+from surgesim.files.cells import Kind, each, is_missing, kind, phrase, plain
 from surgesim.files.dates import looks_like_date
+from surgesim.files.durations import names_duration
 from surgesim.files.tables import Table
 
 
@@ -34,11 +35,6 @@ _OTHER_WORDS = _vocabulary(
 _THING_WORDS = _vocabulary("no nr user customer session booking rental trip hour hr")
 
 
-def phrase(name: str) -> str:
-    """Return the words of a column's name in lower case, joined by spaces."""
-    return " ".join(re.findall(r"[^\W\d_]+", plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name))))
-
-
 def words(name: str) -> set[str]:
     """Return the words of a column's name, in lower case."""
     return set(phrase(name).split())
@@ -54,6 +50,31 @@ def mostly(table: Table, name: str, test: Callable[[object], bool]) -> bool:
     """Tell whether most of a column's cells pass a test."""
     cells = sample(table, name)
     return 2 * sum(map(test, cells)) > len(cells)
+
+
+def varying(table: Table, names: list[str]) -> list[str]:
+    """Drop the columns that hold one value throughout, unless all do."""
+    if len(names) < 2:
+        return names
+    return [name for name in names if not is_constant(table, name)] or names
+
+
+def is_constant(table: Table, name: str) -> bool:
+    """Tell whether a column holds one value, blank cells aside."""
+    if len(set(sample(table, name))) > 1:
+        return False
+    return len({text for text in map(plain, table.cells[name].unique()) if not is_missing(text)}) <= 1
+
+
+def _is_level(table: Table, name: str) -> bool:
+    """Tell whether numbers stay put as a fleet's size does: constant, or never 0 and seldom changed at any site."""
+    if is_constant(table, name):
+        return True
+    cells, sites = table.cells[name], site_columns(table, [name])
+    before = cells.groupby([table.cells[site] for site in sites], sort=False).shift() if sites else cells.shift()
+    compared = before.notna() & cells.notna()
+    seldom = 50 * (cells[compared] != before[compared]).sum() < compared.sum()
+    return bool(seldom and not each(cells, lambda cell: plain(cell) == "0", bool).any())
 
 
 def unclear(table: Table, problem: str, remedy: str) -> InputError:
@@ -90,7 +111,7 @@ def guess_time(table: Table, taken: Collection[str]) -> str:
     """Return the ``--time`` of a table of counts: its dates, with an hour column if they repeat."""
     dates = [name for name in _date_columns(table) if name not in taken]
     if len(dates) > 1:
-        dates = [name for name in dates if words(name) <= TIME_WORDS | {"from"}] or dates
+        dates = varying(table, [name for name in dates if words(name) <= TIME_WORDS | {"from"}] or dates)
     if len(dates) != 1:
         problem = f"{' and '.join(dates)} could each be the time" if dates else "no column holds dates"
         raise unclear(table, problem, "Name the column with --time")
@@ -131,18 +152,31 @@ def _free(table: Table, taken: Collection[str]) -> list[str]:
 
 def possible_counts(table: Table, taken: Collection[str]) -> list[str]:
     """List the columns of numbers that are not named like an id or a measurement."""
-    return [name for name in _free(table, taken) if not words(name) & _OTHER_WORDS]
+    return [name for name in _free(table, taken) if not _measures(name)]
+
+
+def _measures(name: str) -> bool:
+    return bool(words(name) & _OTHER_WORDS) or names_duration(name)
 
 
 def guess_count(table: Table, taken: Collection[str]) -> str:
-    """Return the column whose name says that it counts requests, or else the only one that could."""
-    named = named_counts(table, taken)
+    """Return the column whose name says that it counts requests, or else the only one that could.
+
+    A column that stays put, such as the size of the fleet, never wins over one that varies.
+    """
+    named, free = named_counts(table, taken), _free(table, taken)
+    rivals = list(dict.fromkeys([*named, *free]))
+    level = [name for name in rivals if _is_level(table, name)] if named and len(rivals) > 1 else []
+    if 0 < len(level) < len(rivals):
+        passed_over = [name for name in named if name in level]
+        named, free = ([name for name in names if name not in level] for names in (named, free))
+        if not named and any(words(name) <= COUNT_WORDS for name in passed_over):
+            raise unclear(table, f"{passed_over[0]} hardly varies, so it may not be demand", "Name the --count")
     if len(named) == 1:
         return named[0]
     if named:
         raise unclear(table, f"{' and '.join(named)} could each be the count", "Name one with --count")
-    free = _free(table, taken)
-    if len(free) == 1 and len(_date_columns(table)) <= 1 and not words(free[0]) & _OTHER_WORDS:
+    if len(free) == 1 and len(_date_columns(table)) <= 1 and not _measures(free[0]):
         return free[0]
     raise unclear(
         table,

@@ -11,7 +11,7 @@ import pandas as pd
 
 from configs.errors import InputError
 from surgesim.files import grids
-from surgesim.files.cells import Column, Mask, each, key, plain
+from surgesim.files.cells import Column, each, key, plain
 from surgesim.files.tables import Source, Table, read_table
 from surgesim.files.text import reading
 
@@ -56,11 +56,9 @@ def _lines(path: Path) -> int | None:
 class _JoinedColumn(Column):
     sources: Sequence[str] = ()
 
-    def error(self, where: Mask | pd.Series, problem: str) -> InputError:
-        position = int(np.argmax(where))
-        place, row = divmod(int(self.cells.index[position]), _STRIDE)
-        cell = pd.Series([self.cells.iloc[position]], index=[row])
-        return Column(self.sources[place], self.name, cell).error(np.ones(1, bool), problem)
+    def _place(self, row: int) -> str:
+        place, row = divmod(int(row), _STRIDE)
+        return f"{self.sources[place]}, row {row}"
 
 
 @dataclass
@@ -72,7 +70,7 @@ class Joined(Table):
 
     def column(self, name: str, option: str | None = None) -> Column:
         found = super().column(name, option)
-        return _JoinedColumn(self.name, found.name, found.cells, self.decimal, self.warnings, self.sources)
+        return _JoinedColumn(self.name, found.name, found.cells, self.decimal, self.warnings, found.users, self.sources)
 
     def row(self, number: int) -> str:
         """Return ``5``, or ``5 of b.csv`` if there are several tables."""

@@ -109,6 +109,8 @@ def read_log(log: LogLike, **options: Unpack[LogOptions]) -> Log:
     named = [part for name in (time, end, count, user) if name for part in (name, *name.split("+"))]
     usual = [*(() if time else TIME_WORDS | RENTAL_WORDS), *(() if count or end or user else COUNT_WORDS)]
     tables = read_tables(sources, options.get("sheet"), [*named, *usual])
+    for table in tables:
+        table.user = user
     labels = [
         f"table {place}" if len(sources) > 1 and not isinstance(source, str | os.PathLike) else source_name(source)
         for place, source in enumerate(sources, 1)

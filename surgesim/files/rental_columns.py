@@ -2,42 +2,46 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from configs.errors import InputError
-from surgesim.files.cells import Column, plain
+from surgesim.files.cells import Column, Kind, kind, phrase, plain
 from surgesim.files.dates import has_time_of_day, looks_like_date
-from surgesim.files.guesses import TIME_WORDS, hour_columns, mostly, phrase, sample, unclear, words
+from surgesim.files.durations import is_span, named_unit, names_duration
+from surgesim.files.guesses import TIME_WORDS, hour_columns, is_constant, mostly, sample, unclear, varying, words
 from surgesim.files.tables import Table
 from surgesim.files.times import time_columns
+from surgesim.files.users import USER
 
 RENTAL_WORDS = frozenset(
     f"{role}{suffix}" for role in ("start", "end", "user") for suffix in ("", " time", " date", " id", "ed at")
 ) | {"arrival", "departure"}
 
 # Each pattern is matched against a name's words, joined by spaces.
-_TAIL = r"(?: ?(?:date|time|datetime|timestamp|ts|dt|at|zeit|datum|tid|dato|tijd))*\b"
+_TAIL = r"(?: ?(?:date|time|datetime|timestamp|ts|dt|at|zeit|punkt|datum|tid|dato|tijd))*\b"
+# What comes first in a compound word, such as tripstart. Not any word will do, because of weekend and lend.
+_HEAD = r"(?:trip|ride|rental|session|hire|booking|reservation|charge|loan|journey|date|time|actual)"
 _START = re.compile(
     r"\b(?:start(?:ed|s)?|begin|began|from|pick(?:ed)? ?up|plug(?:ged)? ?in|connect(?:ed|ion)?|unlock(?:ed)?|"
-    rf"borrowed|rented|beginn|von|fra|d[eé]but|inicio|retiro|inizio){_TAIL}"
+    rf"borrowed|rented|beginn|von|fra|d[eé]but|inicio|retiro|inizio|\w*(?:start|beginn?|anfang)|abhol\w*|abfahrt\w*|"
+    rf"aanvang){_TAIL}"
 )
 _END = re.compile(
     r"\b(?:end(?:ed|s)?|stop(?:ped)?|finish(?:ed)?|to|until|return(?:ed)?|drop(?:ped)? ?off|plug(?:ged)? ?out|"
-    rf"unplug(?:ged)?|disconnect(?:ed|ion)?|ende|bis|til|slutt?|einde?|fin|fine|retour|r[uü]ckgabe){_TAIL}"
+    rf"unplug(?:ged)?|disconnect(?:ed|ion)?|ende|bis|til|slutt?|einde?|fin|fine|retour|"
+    rf"\w*r(?:ü|ue?)ckgabe|\w*(?<!wochen)ende|\w+(?:slutt?|einde)|{_HEAD}(?:end|stop)){_TAIL}"
 )
 # Times in a rental's life at which no item changes hands.
 _CLERICAL = re.compile(
-    r"\b(?:creat|book(?:ed|ing)|reserv|order|updat|modif|export|birth|dob|paid|pay|invoic|bill|regist|sign|join|"
-    r"cancel|due|expir|report)"
+    r"\b(?:creat|book(?:ed|ing)|reserv|order|updat|modif|export|birth|dob|paid|pay|invoic|bill|regist|sign(?:ed)? ?up|"
+    r"join|cancel|due|expir|report|confirm|approv|submit|gebucht|buchung|erstell|angelegt|bestell|rechnung|ge[aä]ndert|"
+    r"storn|r[eé]serv|cr[eé][eé]|creaci|cread|prenot|geboekt|aangemaakt|bestil|opprett|boka|bokn|skapad)"
 )
+# These say that an item changes hands, but not which way.
+_HANDOVER = re.compile(r"\b(?:arriv|arribo|depart|ankunft|check|(?:in|out|back)\b)")
+_CHARGING = re.compile(r"\b(?:charg|planned|booked|scheduled|expected|billed)")
 _LENGTH = re.compile(r"\b(?:duration|length|elapsed|stay|total|dauer|dur[eé]e|varighet|charg(?:e|ing) time)")
 _LABEL = re.compile(r"id\b|\b(?:no|nr|number|code|station|terminal|dock|zip|postcode|odometer|km|mileage|meter|wh)\b")
-_USER = re.compile(
-    r"(?:(?:hashed|anon|anonymous|anonymi[sz]ed|id) )?"
-    r"(?:user|customer|member|client|driver|rider|borrower|renter|patron|subscriber|account|person|employee|"
-    r"card|rfid|e ?mail|bruker|kunden?|nutzer|benutzer|usuario|utilisateur|klant)"
-    r"(?P<id> ?(?:id|no|nr|number|nummer|key|code|ref|hash|uuid))?(?: ?name| address)?"
-)
 _FLAGS = {"yes", "no", "y", "n", "true", "false", "member", "casual", "subscriber", "customer"}
 
 
@@ -46,16 +50,21 @@ class RentalColumns:
     """``start`` and ``end`` each hold a date and perhaps a time of day; ``end`` is empty if there is none.
 
     With ``either_way`` their names do not say which is which, so the earlier one is the start.
+    ``durations`` holds the columns that could stand for a missing end. ``doubtful_start`` marks a guess that is
+    named like the time of booking, and ``doubtful_end`` one whose name says nothing.
     """
 
     start: list[Column]
     end: list[Column]
     user: Column | None
     either_way: bool = False
+    durations: list[Column] = field(default_factory=list)
+    doubtful_start: bool = False
+    doubtful_end: bool = False
 
     def names(self) -> dict[str, str]:
         """Return the columns as ``--time``, ``--end`` and ``--user`` would name them."""
-        roles = {"time": self.start, "end": self.end, "user": [self.user] if self.user else []}
+        roles = {"time": self.start, "end": self.end or self.durations, "user": [self.user] if self.user else []}
         return {role: "+".join(column.name for column in found) for role, found in roles.items() if found}
 
 
@@ -77,10 +86,14 @@ def choose_rental_columns(table: Table, time: str | None, end: str | None, user:
     taken = [column.name for column in (*start, *finish, *([who] if who else []))]
     all_clocks = _clocks(table)
     dates, clocks = _without(date_columns(table), taken), _without(all_clocks, taken)
+    durations = finish if len(finish) == 1 and _holds_durations(table, finish[0].name, all_clocks) else []
+    if durations and [column.name for column in start] != [durations[0].name]:
+        finish, dates = [], _without(dates, _named(_END, dates))
+    guessed_start = not start
     if len(start) == 1 and start[0].name in all_clocks:
         start = [table.column(_guess_start(table, dates, finish)), *start]
     first = start[0].name if start else _guess_start(table, dates, finish)
-    last = finish[0].name if finish else _guess_end(table, _without(dates, [first]), first)
+    last = finish[0].name if finish else None if durations else _guess_end(table, _without(dates, [first]), first)
     either_way = bool(last) and not (start or finish or _named(_START, [first]) or _named(_END, [last or ""]))
     if len(start) < 2:
         start = _with_clock(table, first, clocks, _START, _END, last)
@@ -90,11 +103,53 @@ def choose_rental_columns(table: Table, time: str | None, end: str | None, user:
         finish = [table.column(end_date) if end_date else start[0], *finish]
     elif len(finish) < 2 and last:
         finish = _with_clock(table, last, clocks, _END, _START, None)
-    elif not finish and len(closing := _named(_END, clocks)) == 1 and _has_clock(table, start):
+    elif not (finish or durations) and len(closing := _named(_END, clocks)) == 1 and _has_clock(table, start):
         finish = [start[0], table.column(closing[0])]
     if [column.name for column in start] == [column.name for column in finish]:
         raise InputError(f"{table.name}: --time and --end both name {start[-1].name}. Name different columns.")
-    return RentalColumns(start, finish, who, either_way)
+    if not (finish or durations):
+        found = duration_columns(table, [*taken, *(column.name for column in start)])
+        durations = [table.column(name) for name in varying(table, _without(found, _named(_CHARGING, found)) or found)]
+    started = _named(_START, [column.name for column in start])
+    doubtful_start = guessed_start and bool(_named(_CLERICAL, [first])) and not started
+    doubtful_end = end is None and last is not None and not any(says_end(column.name) for column in finish)
+    return RentalColumns(start, finish, who, either_way, durations, doubtful_start, doubtful_end)
+
+
+def says_end(name: str) -> bool:
+    """Tell whether a column's name says that it may be when a rental ends."""
+    return bool(_named(_END, [name]) or _named(_HANDOVER, [name]))
+
+
+def duration_columns(table: Table, taken: Collection[str]) -> list[str]:
+    """List the columns, other than ``taken``, that seem to hold each rental's length."""
+    # Beside a column called Hour, one called Minutes is part of the time of day.
+    clock_parts = {"min", "minutes", "sec", "seconds"} if {"hour", "hr"} & set(map(phrase, table.names)) else set()
+    return [
+        name
+        for name in _without(table.names, taken)
+        if names_duration(name)
+        and phrase(name) not in clock_parts
+        and mostly(table, name, lambda cell: is_span(cell) or (kind(cell) is Kind.VALUE and not looks_like_date(cell)))
+    ]
+
+
+def _is_number(cell: object) -> bool:
+    return bool(re.fullmatch(r"-?[\d ]*[.,]?\d+", plain(cell)))
+
+
+def _holds_durations(table: Table, name: str, clocks: list[str]) -> bool:
+    """Tell whether the column that ``--end`` names holds lengths, rather than dates or times of day."""
+    if name in duration_columns(table, ()) and not _named(_END, [name]):
+        return True
+    dates = named_unit(name) is None
+    if _named(_END, [name]) or (name in clocks and (dates or words(name) & {"hour", "hr"})):
+        return False
+    return mostly(
+        table,
+        name,
+        lambda cell: is_span(cell) or (_is_number(cell) and not looks_like_date(cell, numbers=dates)),
+    )
 
 
 def date_columns(table: Table) -> list[str]:
@@ -115,20 +170,27 @@ def date_columns(table: Table) -> list[str]:
             and len(written) < 2
             and not _named(_LABEL, [name])
             and not _named(_LENGTH, [name])
+            and not names_duration(name)
             and mostly(table, name, lambda cell: looks_like_date(cell, numbers=True))
         )
     ]
 
 
 def _clocks(table: Table) -> list[str]:
-    clocks = hour_columns(table, _named(_LENGTH, table.names))
+    lengths = [name for name in table.names if names_duration(name) and not words(name) <= {"time", "hours", "hrs"}]
+    lengths += _named(_LENGTH, table.names)
+    clocks = hour_columns(table, lengths)
     # A spreadsheet may keep a time of day as part of a day, or on a date before 1900.
     disguised = r"0(?:[.,]\d+)?|(?:1899-12-3[01]|1900-01-0[01])[ t].*"
     return [
         name
         for name in table.names
         if name in clocks
-        or ("time" in words(name) and mostly(table, name, lambda cell: bool(re.fullmatch(disguised, plain(cell)))))
+        or (
+            "time" in words(name)
+            and name not in lengths
+            and mostly(table, name, lambda cell: bool(re.fullmatch(disguised, plain(cell))))
+        )
     ]
 
 
@@ -136,6 +198,8 @@ def _guess_start(table: Table, dates: list[str], end: list[Column]) -> str:
     dates = _without(dates, _clocks(table))
     open_ = _without(dates, _named(_END, dates))
     named = _named(_START, open_) or _without(open_, _named(_CLERICAL, open_)) or open_
+    if not _named(_HANDOVER, named):
+        named = varying(table, named)
     if len(named) == 2 and len(open_) == len(dates) and not end and not _named(_START, named):
         return named[0]  # Such as arrival and departure, or a language that is not known here.
     if not named and len(end) == 2:
@@ -153,6 +217,7 @@ def _guess_end(table: Table, dates: list[str], start: str) -> str | None:
             name
             for name in _without(dates, _named(_CLERICAL, dates))
             if _has_clock(table, [table.column(name)]) == timed and not words(name) <= TIME_WORDS
+            if says_end(name) or not is_constant(table, name) or is_constant(table, start)
         ]
     return _only(table, named, "end", "--end") if named else None
 
@@ -195,7 +260,8 @@ def _with_clock(
 
 
 def _guess_user(table: Table) -> Column | None:
-    matches = {name: match for name in table.names if (match := _USER.fullmatch(phrase(name)))}
+    matches = {name: match for name in table.names if (match := USER.fullmatch(phrase(name)))}
     names = [name for name in matches if not {plain(cell) for cell in sample(table, name)} <= _FLAGS]
+    names = varying(table, names)
     names.sort(key=lambda name: (not matches[name]["id"], "user" not in phrase(name)))
     return table.column(names[0]) if names else None

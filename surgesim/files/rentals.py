@@ -1,23 +1,25 @@
 """A log with a row for each rental."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
 
-from configs.errors import InputError
 from simulator.streams import Ints
 from surgesim.files.cells import Column, Mask, each, is_missing, plain
 from surgesim.files.clocks import DAY, HOUR
-from surgesim.files.dates import SWAPPED, Seconds, show_day, swap_days
+from surgesim.files.dates import Seconds, show_day
 from surgesim.files.guesses import named_counts
 from surgesim.files.joined import Joined, join, refuse_mixed_offsets, stack
-from surgesim.files.rental_columns import RentalColumns, choose_rental_columns
+from surgesim.files.rental_columns import choose_rental_columns
 from surgesim.files.rental_copies import find_duplicates
+from surgesim.files.rental_times import parse_rentals
+from surgesim.files.statuses import cancelled
 from surgesim.files.tables import Table
-from surgesim.files.times import drop_timeless, find_strays, parse_times, zone_offsets
+from surgesim.files.times import drop_timeless, find_strays, zone_offsets
+from surgesim.files.users import identity, near_copies
 from surgesim.show.words import counted
 
 _HALF_YEAR = 183 * DAY
@@ -60,7 +62,8 @@ def read_rentals(
     users: dict[str, int] = {}
     frames, names = [], []
     for table in tables:
-        columns, frame = _parse(table, choose_rental_columns(table, time, end, user), date_format, zone)
+        columns, frame = parse_rentals(table, choose_rental_columns(table, time, end, user), date_format, zone)
+        frame = drop_timeless(table, columns.start[0], frame.assign(cancelled=cancelled(table)))
         frames.append(frame.assign(user=_number_users(columns.user, users) if columns.user else -1))
         names.append(columns.names())
         _state_guesses(table, names[-1], {"time": time, "end": end, "user": user})
@@ -75,9 +78,15 @@ def read_rentals(
     stray_ends = _stray_ends(rows)
     example = show_day(rows["end"][stray_ends].iloc[0]) if stray_ends.any() else ""
     rows = rows.assign(end=rows["end"].mask(stray_ends), stray=stray_ends)
-    rows = _on_one_clock(joined, rows, zone)
+    rows = _on_one_clock(joined, _hold_last_days(joined, rows), zone)
     rows, duplicates = find_duplicates(joined, rows, all("user" in found for found in names))
     endless = _note_endless(joined, rows, example) if "end" in columns_read else {}
+    _note_cancelled(joined, rows)
+    if alike := near_copies(list(users)):
+        joined.warnings.append(
+            f"The {len(users):,} users would be {len(users) - alike:,} if letter case, spaces and leading zeros in "
+            "their ids were ignored. If those are the same people, write each id one way."
+        )
 
     order = np.argsort(rows["start"].to_numpy(), kind="stable")
     seconds, who = rows["seconds"].to_numpy()[order], rows["user"].to_numpy(np.int64)[order]
@@ -109,64 +118,11 @@ def _state_guesses(table: Table, names: dict[str, str], given: dict[str, str | N
         )
 
 
-def _parse(
-    table: Table, columns: RentalColumns, date_format: str | None, zone: tzinfo | None
-) -> tuple[RentalColumns, pd.DataFrame]:
-    """Return one table's starts and ends on the wall clock, with their UTC offsets, for the rows that have a start."""
-    start = parse_times(*columns.start, date_format=date_format, zone=zone, periods=False)
-    end = start * np.nan
-    if columns.end:
-        end = parse_times(*columns.end, date_format=date_format, zone=zone, periods=False)
-        if columns.end[0].name == columns.start[0].name:
-            end = _past_midnight(table, columns.end[-1], start, end)
-        backwards = end["local"] < start["local"]
-        if backwards.sum() > (end["local"] > start["local"]).sum():
-            if columns.either_way:
-                columns, start, end = replace(columns, start=columns.end, end=columns.start), end, start
-            elif backwards.sum() > 2:
-                raise columns.end[0].error(backwards, "is before its start, like most rows. Check --time and --end.")
-        _refuse_swapped_ends(columns.end[0], start["local"].to_numpy(), end["local"].to_numpy())
-        aware = [bool(times["offset"].notna().any()) for times in (start, end)]
-        if zone is None and aware[0] != aware[1] and end["local"].notna().any():
-            raise InputError(
-                f"{table.name}: only one of {columns.start[-1].name} and {columns.end[-1].name} gives UTC offsets. "
-                "Give --timezone for the times that lack one."
-            )
-    return columns, drop_timeless(table, columns.start[0], start.assign(end=end["local"], end_offset=end["offset"]))
-
-
-def _past_midnight(table: Table, clock: Column, start: pd.DataFrame, end: pd.DataFrame) -> pd.DataFrame:
-    """Move to the next day the ends that have no date of their own and come before their start."""
-    overnight = end["local"] - end["offset"].fillna(0) < start["local"] - start["offset"].fillna(0)
-    if overnight.any():
-        table.warnings.append(
-            f"Column {clock.name} has no date, so in {counted(int(overnight.sum()), 'row')} where it is before "
-            "the start it was read as the next day."
-        )
-    return end.assign(local=end["local"] + DAY * overnight)
-
-
-def _refuse_swapped_ends(column: Column, start: Seconds, end: Seconds) -> None:
-    """Refuse swapped days and months by their effect on rentals that pass midnight, which shows in any row order."""
-    apart = np.abs(end // DAY - start // DAY)
-    passing = np.flatnonzero((apart > 0) & (apart < 2 * 366))
-    first: Ints = (start[passing] // DAY).astype(np.int64)
-    last: Ints = (end[passing] // DAY).astype(np.int64)
-    written, mended = ((nights > 0) & (nights < 7) for nights in (last - first, swap_days(last) - swap_days(first)))
-    cured, spoilt = mended & ~written, written & ~mended
-    # Leases of whole months also look cured, but they leave no rental of a night or two.
-    if cured.sum() >= 3 and cured.sum() > 10 * spoilt.sum() and mended.mean() > 0.8 and written.any():
-        raise column.error(np.isin(np.arange(len(start)), passing[cured]), SWAPPED)
-
-
 def _number_users(column: Column, numbers: dict[str, int]) -> pd.Series:
-    """Replace ids by numbers, adding to those that earlier tables gave out. Letter case counts in an id."""
+    """Replace ids by numbers, adding to those that earlier tables gave out."""
 
     def number(cell: object) -> int:
-        text = plain(cell)
-        if is_missing(text):
-            return -1
-        return numbers.setdefault(cell.strip() if isinstance(cell, str) else text, len(numbers))
+        return -1 if is_missing(plain(cell)) else numbers.setdefault(identity(cell), len(numbers))
 
     return pd.Series(each(column.cells, number, np.int64), index=column.cells.index)
 
@@ -208,9 +164,21 @@ def _stray_ends(rows: pd.DataFrame) -> Mask:
     return stray
 
 
+def _hold_last_days(table: Joined, rows: pd.DataFrame) -> pd.DataFrame:
+    """Read ends that are dates alone as the last day held, if any rental ends on the day that it starts."""
+    same_day = int((rows["days"] & (rows["end"] == rows["local"])).sum())
+    if not same_day:
+        return rows
+    table.warnings.append(
+        f"Starts and ends are dates alone, and are the same day in {counted(same_day, 'row')}, so each end was read "
+        "as the last day held. An item then serves one rental a day: export times of day if it can serve more."
+    )
+    return rows.assign(end=rows["end"] + DAY * rows["days"])
+
+
 def _on_one_clock(table: Joined, rows: pd.DataFrame, zone: tzinfo | None) -> pd.DataFrame:
     """Add ``start`` and ``seconds``, which are exact across a change of the clocks if the offsets can be known."""
-    local, end = rows["local"].to_numpy(), rows["end"].to_numpy()
+    local, end = rows["local"].to_numpy(), rows["end"].where(rows["length"].isna()).to_numpy()
     offsets, end_offsets = rows["offset"].to_numpy(), rows["end_offset"].to_numpy()
     if zone is None:
         refuse_mixed_offsets(table, rows["offset"])
@@ -227,7 +195,8 @@ def _on_one_clock(table: Joined, rows: pd.DataFrame, zone: tzinfo | None) -> pd.
                 f"A time in {counted(int(doubtful.sum()), 'row')} came twice or never in {zone}, as the clocks "
                 f"changed, so it may be an hour out: {table.some(rows.index[doubtful])}."
             )
-    return rows[["local", "user", "stray"]].assign(start=start, seconds=finish - start)
+    seconds = np.where(np.isnan(end), rows["length"].mask(rows["stray"]), finish - start)
+    return rows[["local", "user", "stray", "cancelled"]].assign(start=start, seconds=seconds)
 
 
 def _instants(local: Seconds, offsets: Seconds, zone: tzinfo) -> tuple[Seconds, Seconds]:
@@ -243,6 +212,15 @@ def _instants(local: Seconds, offsets: Seconds, zone: tzinfo) -> tuple[Seconds, 
         known[naive] = np.nan_to_num(found)[codes]
         readings.append(local - known)
     return readings[0], readings[1]
+
+
+def _note_cancelled(table: Joined, rows: pd.DataFrame) -> None:
+    marked = rows.index[rows["cancelled"]]
+    if len(marked):
+        table.warnings.append(
+            f"Kept {len(marked):,} of {counted(len(rows), 'row')} marked as cancelled, no-show or the like: "
+            f"{table.some(marked)}. Each counts as a request. Remove them from the log if they held no item."
+        )
 
 
 def _note_endless(table: Joined, rows: pd.DataFrame, stray_example: str) -> dict[str, int]:

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from configs.errors import InputError, suggest
-from surgesim.files.cells import TOTAL, Column, Kind, Mask, each, key, kind, plain
+from surgesim.files.cells import ADDRESS, TOTAL, Column, Kind, Mask, each, key, kind, plain
 from surgesim.files.grids import HEAD_ROWS, Grid, check_size, read_grids, too_many_cells
 from surgesim.files.numbers import decimal_mark
+from surgesim.files.users import is_record, user_columns
 from surgesim.show.words import counted
 
 Source = str | os.PathLike[str] | pd.DataFrame
@@ -30,6 +31,7 @@ class Table:
     ``cells`` is indexed by row number in the file, and its column names are unique. Cells are as the
     file gave them; ``parse_numbers`` and ``parse_times`` give them meaning. ``name`` begins messages.
     ``text_rows`` holds the rows left out as only text, for a caller whose data may be words.
+    ``user`` is the column that was named as the users', if any.
     """
 
     name: str
@@ -38,6 +40,7 @@ class Table:
     skipped: dict[str, int] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     text_rows: pd.DataFrame = field(default_factory=pd.DataFrame)
+    user: str | None = None
 
     @property
     def names(self) -> list[str]:
@@ -55,6 +58,8 @@ class Table:
         """Return the column called ``name``, or raise an InputError that mentions the flag ``option``."""
         flag = f" ({option})" if option else ""
         found = self.matches(name)
+        if not found and ADDRESS.search(name):
+            raise InputError(f"{self.name}: an e-mail address cannot name a column{flag}. {suggest('', self.names)}")
         if not found:
             raise InputError(f"{self.name} has no column {name!r}{flag}. {suggest(name, self.names)}")
         if not all(self.cells[other].equals(self.cells[found[0]]) for other in found[1:]):
@@ -62,7 +67,9 @@ class Table:
                 f"{self.name} has {len(found)} columns called {name!r}{flag}. "
                 f"Choose from {', '.join(map(repr, found))}."
             )
-        return Column(self.name, found[0], self.cells[found[0]], self.decimal, self.warnings)
+        private = [*user_columns(self.names), *(self.matches(self.user) if self.user else ())]
+        users = [self.cells[other] for other in private]
+        return Column(self.name, found[0], self.cells[found[0]], self.decimal, self.warnings, users)
 
     def some_names(self) -> str:
         """List the column names for a message."""
@@ -122,7 +129,15 @@ def _from_frame(frame: pd.DataFrame) -> Table:
     for position in cells.columns[cells.dtypes == np.dtype(object)]:
         if not all(map(pd.api.types.is_hashable, cells[position])):
             cells[position] = cells[position].map(str)
-    return _tidy("The DataFrame", cells, list(frame.columns), _value_columns(_kinds(cells)), None)
+    labels, values = list(frame.columns), _value_columns(_kinds(cells))
+    headless = bool(values) and is_record(labels, cells.head(HEAD_ROWS), values)
+    table = _tidy("The DataFrame", cells, [""] * len(labels) if headless else labels, values, None)
+    if headless:
+        table.warnings.append(
+            "The column names look like a row of data, which was left out, so the columns are called column 1, "
+            "column 2 and so on. Read the file with header=None."
+        )
+    return table
 
 
 def _from_file(path: Path, sheet: str | None, expect: set[str]) -> Table:
@@ -190,6 +205,8 @@ def _find_layout(grid: Grid, expect: set[str]) -> _Layout | None:
             break
     # Column names may be numbers, such as years.
     labels += [n for n in above[-1:] if kinds[n][values[0]] is not Kind.VALUE and (hits(n) or not labels)]
+    below = grid.cells.iloc[first : first + HEAD_ROWS]
+    labels = [n for n in labels if not is_record(list(grid.cells.iloc[n]), below, values)]
     if not labels:
         return _Layout(grid, 0, values, 0)
     header = max(labels, key=lambda number: (hits(number), filled(number)))
@@ -197,10 +214,10 @@ def _find_layout(grid: Grid, expect: set[str]) -> _Layout | None:
 
 
 def _column_names(labels: Iterable[object]) -> list[str]:
-    """Name blank and repeated columns after their position."""
+    """Name blank and repeated columns, and those headed by an e-mail address, after their position."""
     names = [
         ""
-        if kind(label) is Kind.BLANK
+        if kind(label) is Kind.BLANK or ADDRESS.search(plain(label))
         else " ".join((plain(label) if isinstance(label, float) else str(label)).split())
         for label in labels
     ]
@@ -211,7 +228,9 @@ def _column_names(labels: Iterable[object]) -> list[str]:
     ]
 
 
-def _tidy(name: str, cells: pd.DataFrame, labels: list[object], values: tuple[int, ...], decimal: str | None) -> Table:
+def _tidy(
+    name: str, cells: pd.DataFrame, labels: Sequence[object], values: tuple[int, ...], decimal: str | None
+) -> Table:
     """Name the columns, and drop unnamed empty columns and the rows that are not data."""
     table = Table(name, cells)
     cells = cells[~_not_data(table, values)]

@@ -108,7 +108,7 @@ def test_days_that_say_nothing_about_the_pool_are_not_counted_as_met():
     ("log", "message"),
     [
         (rentals([0, 7, 100], [5, 9, 200]).drop(columns="end"), "Name that column with --end"),
-        (rentals([0, 7], [0, 7]), r"no rental can be replayed.*2 \(end not after start\)"),
+        (rentals([0, 7], [0, 7]), r"2 of 2 rows cannot be replayed.*2 \(end not after start\)"),
     ],
 )
 def test_a_log_without_ends_is_refused(log, message):
