@@ -28,7 +28,7 @@ Pdf = Annotated[bool, Option("--pdf", help="With --out, save the figures as PDF 
 Log = Annotated[list[Path], Argument(metavar="LOG...", help="CSV, TSV or xlsx files, read as one log.", readable=False)]
 Consumers = Annotated[int | None, Option(metavar="N", help="The number of consumers, if the log cannot tell.")]
 Time = Annotated[str | None, Option(metavar="COLUMN", help='The start or the date. "Date+Hour" joins two columns.')]
-End = Annotated[str | None, Option(metavar="COLUMN", help="When each rental ended.")]
+End = Annotated[str | None, Option(metavar="COLUMN", help="When each rental ended, or how long it lasted.")]
 Count = Annotated[str | None, Option(metavar="COLUMN", help="The requests in each period.")]
 User = Annotated[str | None, Option(metavar="COLUMN", help="Who made each rental. Ids never reach the output.")]
 Sheet = Annotated[str | None, Option(help="The workbook's sheet, if it has several tables.")]

@@ -80,7 +80,9 @@ def _refuse_doubtful_columns(table: Table, columns: RentalColumns, seconds: Seco
     if columns.doubtful_start:
         name = columns.start[0].name
         problem = f"{name} may be when a rental was booked or recorded, rather than when it started"
-        raise unclear(table, problem, f"Name the start with --time, as in --time '{name}' if it is that")
+        if durations or columns.doubtful_end:
+            raise unclear(table, problem, f"Name the start with --time, as in --time '{name}' if it is that")
+        table.warnings.append(f"Column {problem}. If so, rentals seem longer than they were; export their starts.")
     if durations:
         problem = (
             f"the time from {columns.start[0].name} to {columns.end[0].name} does not match {durations[0]}, "

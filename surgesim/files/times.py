@@ -95,7 +95,7 @@ def find_strays(local: Seconds) -> Mask:
     apart = gaps > max(183 * DAY, 20 * np.quantile(gaps, 0.5, method="lower"))
     groups = np.concatenate([[0], np.cumsum(apart)])
     sizes = np.bincount(groups)
-    small = sizes <= min(max(3, len(distinct) // 1000), sizes.max() // 2)
+    small = sizes <= min(max(3, len(distinct) // 1000), int(sizes.max()) // 2)
     return np.isin(local, distinct[small[groups]])
 
 

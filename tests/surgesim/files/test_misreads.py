@@ -215,7 +215,9 @@ def test_the_time_of_booking_is_no_start_and_a_start_is_no_end(saved, booked, st
 def test_a_doubtful_start_or_end_is_asked_about_unless_durations_bear_it_out(saved):
     assert "does not match Minutes" in refusal(saved("Tehty,Alku,Minutes", BOOKED, STARTS, MINUTES))
     assert minutes(read_log(saved("Alku,Loppu,Minutes", STARTS, ENDS, MINUTES))) == MINUTES
-    assert "--time 'created'" in refusal(saved("created,ended", BOOKED, ENDS))
+    assert (
+        "created may be when a rental was booked" in read_log(saved("created,ended", BOOKED, ENDS)).summary.warnings[0]
+    )
     assert "--time 'created'" in refusal(saved("created,ended,Minutes", BOOKED, ENDS, MINUTES))
     assert minutes(read_log(saved("created,ended,Minutes", STARTS, ENDS, MINUTES))) == MINUTES
     assert minutes(read_log(saved("created,ended", STARTS, ENDS), time="created")) == MINUTES
