@@ -1,6 +1,6 @@
 """The result of ``fit``."""
 
-from surgesim.commands.fit_words import STATISTICS, figure
+from surgesim.commands.fit_words import STATISTICS, TOO_COMMON, far_busier, figure
 from surgesim.files.logs import LogSummary
 from surgesim.results import Chart, Rows, StudyResult, Table
 from surgesim.show.words import MISSING, counted, listed, percent, short_percent
@@ -28,7 +28,7 @@ class FitResult(Fitted, StudyResult):
 
     def finding(self) -> str:
         demand, surge, iid = self.study.demand, self.study.surge, self.iid
-        surges = "The log shows no surge regime."
+        surges = TOO_COMMON if self.surges_too_common else "The log shows no surge regime."
         if surge.share:
             runs = f", in runs of {figure(surge.mean_run_days)} days" if surge.mean_run_days else ""
             surges = (
@@ -37,11 +37,12 @@ class FitResult(Fitted, StudyResult):
             )
         level = f"{figure(self.level)} requests on a normal day{', over the seasons' * bool(demand.by_month)}"
         matched, all_of = sum(each.matches for each in self.check.statistics), len(self.check.statistics)
+        beyond = f" {far_busier(self.check.beyond)} A design may be too small." if self.check.beyond else ""
         return (
             f"Demand {'has moved, and is now' if self.level_moves else 'is steady at'} {level}. {surges} At this level "
             f"the iid rule would allow for {iid.capacity:,} a day and meet {percent(iid.qos, 1)} of days, for a target "
             f"of {short_percent(self.study.targets.normal)}. The fitted world matches the log on {matched} of {all_of} "
-            "statistics."
+            f"statistics.{beyond}"
         )
 
     def tables(self) -> list[Table]:

@@ -1,12 +1,15 @@
 """What a fit says about itself: its warnings, and the comments in the study that it writes."""
 
+from itertools import groupby
+
 from pydantic import BaseModel
 
 from configs.study import Study
 from surgesim.show.words import counted, listed
 from validation.fitting.baseline import SEASON_DAYS
-from validation.fitting.check import Compared
+from validation.fitting.check import Beyond, Compared
 from validation.fitting.fitted import Fitted
+from validation.fitting.surges import MAX_SHARE, MIN_RUNS
 from validation.fitting.surges import MIN_DAYS as SURGE_DAYS
 from validation.fitting.usable import RECENT_DAYS
 from validation.fitting.users import ACTIVE_DAYS
@@ -24,6 +27,9 @@ STATISTICS = {
 }
 _BUSY = ("busy_day", "busiest_day", "recent_mean", "recent_busiest_period", "recent_peak")
 _UNSEEN = ("late.", "cost.", "prosumers.", "surge.missed", "demand.retry")
+TOO_COMMON = (
+    f"The log has two regimes, but the busier one is not fitted as surges, since it holds over {MAX_SHARE:.0%} of days."
+)
 
 
 def figure(value: float) -> str:
@@ -36,6 +42,13 @@ def figure(value: float) -> str:
 
 def mismatch(each: Compared) -> str:
     return f"{STATISTICS[each.name]} ({figure(each.log)}, against {figure(each.low)} to {figure(each.high)})"
+
+
+def far_busier(beyond: Beyond) -> str:
+    return (
+        f"The log's last year has {counted(beyond.days, 'day')} far busier than any in the fitted world (up to "
+        f"{beyond.log:,} requests, against {beyond.world:,})."
+    )
 
 
 def cautions(study: Study, found: Fitted) -> list[str]:
@@ -62,6 +75,17 @@ def cautions(study: Study, found: Fitted) -> list[str]:
     if rentals and rentals.mean_hours is None:
         unit = "a day" if study.periods_per_day == 1 else "an hour"
         warnings.append(f"No rental has an end, so each is taken to last {unit}. Name the ends with --end COLUMN.")
+    if found.check.beyond:
+        warnings.append(
+            f"{far_busier(found.check.beyond)} If such days can come again, a design from this study will be too small "
+            "for them: raise demand.p_normal, or set demand.p_surge and surge.days_per_year."
+        )
+    kinds = (day.kind for day in found.by_day if day.kind in ("normal", "surge"))
+    if 0 < (runs := sum(kind == "surge" for kind, _ in groupby(kinds))) < MIN_RUNS:
+        warnings.append(
+            f"The log has only {counted(runs, 'surge')}, so how often they come is a rough guess. Set "
+            "surge.days_per_year if you know better, or to 0 if they will not come again."
+        )
     if missed := [each for each in found.check.statistics if not each.matches]:
         small = any(each.name in _BUSY and each.log > each.high for each in missed)
         warnings.append(

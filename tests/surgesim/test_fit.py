@@ -79,6 +79,28 @@ def test_the_seed_decides_the_result_and_the_workers_do_not():
     assert one.check != other.check
 
 
+def test_days_far_busier_than_the_world_are_named_whatever_the_fit_made_of_them(written):
+    counts = np.random.default_rng(3).poisson(np.repeat([300, 100], [60, 90]))
+    result = fit(daily(150).assign(count=counts))
+    said = f"60 days far busier than any in the fitted world (up to {counts.max()} requests"
+    assert said in result.finding()
+    assert any(said in each for each in result.warnings)
+    assert written[0].check.beyond is None
+
+
+def test_a_lone_surge_is_fitted_with_a_warning():
+    result = fit(daily(75))
+    assert result.study.surge.days_per_year == pytest.approx(3 / 75 * 365, rel=0.2)
+    assert any("only 1 surge," in each for each in result.warnings)
+
+
+def test_a_busier_regime_on_most_days_is_not_passed_over_in_silence():
+    rng = np.random.default_rng(4)
+    result = fit(daily(200).assign(count=rng.poisson(np.where(rng.permutation(200) < 106, 300, 100))))
+    assert result.study.surge.days_per_year == 0
+    assert "holds over 50% of days" in result.finding()
+
+
 def test_a_world_that_does_not_match_says_so():
     result = fit(daily(100).assign(count=50))
     assert any("does not match the log's standard deviation of days (0, against" in each for each in result.warnings)

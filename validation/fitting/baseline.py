@@ -57,13 +57,17 @@ class Series:
 @dataclass(frozen=True)
 class Baseline:
     level: Floats  # requests on a normal day of weight 1
-    moves: bool
+    knots: int  # heights that fix the level's line; 1 if it is constant
     weekdays: Floats | None
     months: Floats | None
     shape: Floats  # each day's weekday and month weights together
     noise: Noise
     level_error: float  # standard errors: of the log of the recent level,
     noise_errors: tuple[float, float]  # and as Working.errors gives them
+
+    @property
+    def moves(self) -> bool:
+        return self.knots > 1
 
     @property
     def mean(self) -> Floats:
@@ -215,7 +219,7 @@ def fit_baseline(series: Series) -> Baseline:
     slope = np.concatenate([trend[-RECENT_DAYS:].mean(axis=0), np.average(week, 0, seen * weekdays[weekday])])
     return Baseline(
         level=level,
-        moves=trend.shape[1] > 1,
+        knots=trend.shape[1],
         weekdays=weekdays if np.ptp(weekdays) > 1e-9 else None,
         months=months,
         shape=shape * weekdays[weekday],

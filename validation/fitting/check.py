@@ -18,6 +18,7 @@ from validation.intervals import Record
 _STAGE = 0
 _LOGS, _FEWER_LOGS = 99, 39
 _WORK = 100_000  # requests, or periods of a table of counts, in one simulated log
+_YEAR, _FAR = 365, 1.2  # days held against the busiest simulated one, and the factor by which they must pass it
 
 
 class Compared(Record):
@@ -31,12 +32,21 @@ class Compared(Record):
     matches: bool
 
 
+class Beyond(Record):
+    """Days of the log's last year, as they were, that are far busier than any day of the fitted world."""
+
+    days: int
+    log: int  # requests on the busiest of them
+    world: int  # and on the busiest simulated day
+
+
 class Check(Record):
     logs: int
     days: int
     statistics: list[Compared]
     by_weekday: list[Compared]
     by_period: list[Compared]
+    beyond: Beyond | None
 
 
 class Iid(Record):
@@ -92,6 +102,16 @@ def _beside(figures: list[dict[str, float]]) -> list[Compared]:
     return compared
 
 
+def _beyond(study: Study, log: Usable, simulated: Flags, busiest: float) -> Beyond | None:
+    """Hold raw days against the ``busiest`` simulated one, so that nothing the fit decided about them can hide them."""
+    if study.demand.by_month:  # the dates that were simulated may lack the busiest month
+        months = np.array(study.demand.by_month)
+        busiest *= months.max() / months[log.dates.month[simulated] - 1].max()
+    year = log.counts[-_YEAR:]
+    far = year[year > _FAR * busiest + 1]
+    return Beyond(days=len(far), log=round(far.max()), world=round(busiest)) if len(far) else None
+
+
 def check(study: Study, log: Usable, days: Days, peaks: Floats, compared: Flags, options: Options) -> Check:
     """Simulate the study on the log's own dates. ``peaks`` holds the most items out on each of them."""
     span = slice(int(np.argmax(compared)), None)
@@ -132,4 +152,12 @@ def check(study: Study, log: Usable, days: Days, peaks: Floats, compared: Flags,
         sets = [figures(days.at_recent_level(log.counts)[span], log.periods[span], peaks[span])]
         sets += pool.map(simulated, range(logs))
     statistics, by_weekday, by_period = (_beside(list(each)) for each in zip(*sets, strict=True))
-    return Check(logs=logs, days=int(every.sum()), statistics=statistics, by_weekday=by_weekday, by_period=by_period)
+    busiest = next(each.high for each in statistics if each.name == "busiest_day")
+    return Check(
+        logs=logs,
+        days=int(every.sum()),
+        statistics=statistics,
+        by_weekday=by_weekday,
+        by_period=by_period,
+        beyond=_beyond(study, log, compared & ~days.dips, busiest),
+    )

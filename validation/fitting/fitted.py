@@ -47,6 +47,7 @@ class FittedRentals(Record):
 class Fitted(Record):
     level: float
     level_moves: bool
+    surges_too_common: bool
     consumers_from: Basis
     estimates: list[Estimate]
     rentals: FittedRentals | None
@@ -62,9 +63,9 @@ def _month_weights(log: Usable, days: Days) -> Floats | int:
 
 
 def _drift(log: Usable, days: Days, target: float) -> float:
-    """Return the allowance for drift, leaving out the seasons and surges that the world has already."""
+    """Return the allowance for drift, leaving out dips, and the seasons and surges that the world has already."""
     baseline = days.baseline
-    daily = pd.Series(log.counts / _month_weights(log, days) / days.series.lift, log.dates)
+    daily = pd.Series(days.series.counts / _month_weights(log, days) / days.series.lift, log.dates)
     # The allowance is reckoned from the log's last weeks, which a fitted line can fall short of.
     short = max(recent_level(daily) / baseline.recent, 1) if baseline.moves else 1
     return min(round((1 + drift_allowance(daily, target)) * short - 1, 3), MAX_ALLOWANCE)
@@ -169,6 +170,7 @@ def fitted(history: History, blank: Study, consumers: int | None, options: Optio
     found = Fitted(
         level=days.baseline.recent,
         level_moves=days.baseline.moves,
+        surges_too_common=days.too_common,
         consumers_from=people.basis,
         estimates=estimates(study, days, rates, chances),
         rentals=about_rentals if rentals else None,

@@ -11,12 +11,15 @@ from scipy.special import gammaln, log_ndtr, xlogy
 from simulator.jit import kernel
 from simulator.streams import Floats
 from validation.fitting.baseline import Baseline, Series
+from validation.fitting.usable import Flags
 
-MIN_DAYS = 56
-MAX_SHARE = 0.3
+MIN_DAYS, MIN_RUNS = 56, 3
+MAX_SHARE = 0.5
 """A regime that is more common than this is the ordinary one, and the other days are dips."""
-_MAX_RUN, _MIN_RUNS, _STRETCH = 30.0, 3, 42
+_MAX_RUN, _STRETCH = 35.0, 42
 _APART = 1.1  # the gap between the regimes' means, over the sum of their standard deviations
+_PLAINLY_APART = 2.0  # the same, for surges too few to show that they recur
+_BESIDE = 7  # normal days on each side of a run, which show that it was not a step
 _IN_RUNS = 7.9  # the deviance that runs must gain over independent surge days
 
 _Marginal = Callable[[Floats, Floats, Floats], tuple[Floats, Floats]]
@@ -88,7 +91,10 @@ class _Model:
         logs += (chance * self.seen[:, None])[:, None, :]
         stays = 1 - math.exp(-point[5]) if len(point) > 5 else share
         starts = share / (1 - share) * (1 - stays)
-        return np.asarray(np.exp(np.maximum(logs, -300)) * [[1 - starts, starts], [1 - stays, stays]])
+        chances = np.exp(np.maximum(logs, -300))
+        chances[0] *= [1 - share, share]  # any other start would count as one more run, and shorten the few there are
+        chances[1:] *= [[1 - starts, starts], [1 - stays, stays]]
+        return np.asarray(chances)
 
     def best(self, start: Sequence[float], marginal: _Marginal = _gamma) -> tuple[float, Floats]:
         """Return the least deviance near ``start``, and its point."""
@@ -121,27 +127,59 @@ class _Model:
         ratio = max(counts[high].sum() / mean[high].sum() / scale, 1.05)
         return [math.log(scale), math.log(spread), 0.3, math.log(ratio), math.log(share), 0.5]
 
+    def two_regimes(self) -> tuple[float, Floats]:
+        return min((self.best(self.start(share)) for share in (0.02, 0.12, 0.4)), key=lambda found: found[0])
+
+    def one_regime(self, point: Floats) -> float:
+        """Return the least deviance of a single regime, starting from one as wide as the two at ``point``."""
+        spread, ratio, share = np.exp(point[[1, 3, 4]])
+        overall = spread + share * (1 - share) * (ratio - 1) ** 2 / (1 + share * (ratio - 1)) ** 2
+        plain = [point[0] + math.log1p(share * (ratio - 1)), math.log(overall), 0.3]
+        return min(self.best(plain, marginal)[0] for marginal in (_gamma, _lognormal))
+
+
+def misfit(series: Series, baseline: Baseline) -> float:
+    """Return the days' least deviance around a baseline, with the Bayesian information penalty for both."""
+    model = _Model(series, baseline)
+    price, (deviance, point) = math.log(model.seen.sum()), model.two_regimes()
+    terms = baseline.knots + max(baseline.knots - 2, 0) + 11 * (baseline.months is not None)  # a corner has a date too
+    return min(deviance + 3 * price, model.one_regime(point)) + terms * price
+
+
+def _returned(counts: Floats, surging: Flags, ratio: float) -> int:
+    """Count the surge days in runs of up to about a month that stand above the normal days before and after them."""
+    normal, days = counts[~surging], 0
+    for start, stop in np.flatnonzero(np.diff(surging, prepend=False, append=False)).reshape(-1, 2):
+        at = int(np.sum(~surging[:start]))
+        if _BESIDE <= at <= len(normal) - _BESIDE and stop - start <= _MAX_RUN:
+            beside = max(normal[at - _BESIDE : at].mean(), normal[at : at + _BESIDE].mean())
+            days += int(stop - start) * bool(counts[start:stop].mean() > math.sqrt(ratio) * beside)
+    return days
+
 
 def find_surges(series: Series, baseline: Baseline) -> Surges | None:
-    """Return the surge regime, if the log clearly has one."""
+    """Return the busier regime, if the log clearly has one. Its share can be past ``MAX_SHARE``."""
     model = _Model(series, baseline)
     days = int(model.seen.sum())
     if days < MIN_DAYS:
         return None
-    deviance, point = min((model.best(model.start(share)) for share in (0.02, 0.12)), key=lambda found: found[0])
+    deviance, point = model.two_regimes()
     ratio, share, run = np.exp(point[3:])
     usual, spread = math.exp(point[0]) * np.quantile(model.mean[model.seen], 0.75), math.exp(point[1])
     apart = (ratio - 1) * usual / (math.sqrt(usual + spread * usual**2) * (1 + math.sqrt(ratio)))
-    if share > MAX_SHARE or run > _MAX_RUN or apart < _APART:
-        return None
-    overall = spread + share * (1 - share) * (ratio - 1) ** 2 / (1 + share * (ratio - 1)) ** 2
-    plain = [point[0] + math.log1p(share * (ratio - 1)), math.log(overall), 0.3]
-    if min(model.best(plain, marginal)[0] for marginal in (_gamma, _lognormal)) - deviance < 3 * math.log(days):
+    if run > _MAX_RUN or apart < _APART or model.one_regime(point) - deviance < 3 * math.log(days):
         return None
     alone, simpler = model.best(list(point[:5]))
     in_runs = alone - deviance > _IN_RUNS and run > 1 / (1 - share)
     point = point if in_runs else simpler
-    found = Surges(math.exp(point[3]), math.exp(point[4]), float(run) if in_runs else None, model.chances(point))
-    # Busy days that nearly all fall in one stretch are a step in the level, or a single event.
+    chances = model.chances(point)  # their mean is the share: with few runs, the likeliest share falls short of it
+    found = Surges(math.exp(point[3]), float(chances[model.seen].mean()), float(run) if in_runs else None, chances)
+    # A step leaves days above the line too, but demand does not come back down from them.
+    surging = found.chances[model.seen] > 0.5
+    week = np.ones(7) if baseline.weekdays is None else baseline.weekdays
+    counts = series.counts[model.seen] / week[series.dates.day_of_week[model.seen]]
+    if 3 * _returned(counts, surging, found.ratio) <= surging.sum():
+        return None
     stretch = np.convolve(found.chances, np.ones(min(_STRETCH, days // 4))).max()
-    return found if found.runs >= _MIN_RUNS and stretch < 0.8 * found.chances.sum() else None
+    recur = found.runs >= MIN_RUNS and stretch < 0.8 * found.chances.sum()
+    return found if recur or apart >= _PLAINLY_APART else None

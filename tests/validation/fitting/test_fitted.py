@@ -194,6 +194,37 @@ def test_a_late_step_up_is_not_a_surge():
     assert days_of(np.random.default_rng(13).poisson(np.repeat([100, 200], [300, 20]))).surges is None
 
 
+@pytest.mark.parametrize(("days", "starts", "length"), [(730, [200, 565], 14), (250, [100], 30)])
+def test_a_festival_is_a_surge_and_not_a_spike_of_the_level(days, starts, length):
+    surging = np.isin(np.arange(days), np.add.outer(starts, np.arange(length)))
+    found = days_of(np.random.default_rng(14).binomial(1000, np.where(surging, 0.3, 0.1)), 1 / 1000)
+    assert np.array_equal(found.series.surging > 0.5, surging)
+    assert found.surges.ratio == pytest.approx(3, rel=4 / math.sqrt(300 * surging.sum()))
+    assert found.baseline.level == pytest.approx(100, abs=4 * math.sqrt(90 / (~surging).sum()))
+    assert found.surges.share == pytest.approx(surging.mean(), rel=0.01)
+    assert found.baseline.months is None
+    assert not found.dips.any()
+
+
+def test_surges_in_long_runs_may_fill_a_third_of_the_days():
+    rng = np.random.default_rng(15)
+    surging = surge_days(rng, 300, 1 / 3, 7)
+    found = days_of(rng.poisson(np.where(surging, 300, 100)))
+    assert np.array_equal(found.series.surging > 0.5, surging)
+    assert not found.baseline.moves
+
+
+def test_the_days_beside_holidays_are_not_surges():
+    level = np.repeat([100, 30, 100, 30, 100, 30], [100, 14, 86, 42, 108, 15])
+    assert days_of(np.random.default_rng(1).poisson(level)).surges is None
+
+
+def test_recent_dips_are_not_drift():
+    study, found = fit(counts(np.random.default_rng(16).binomial(1000, np.repeat([0.1, 0.03], [722, 8]))), 1000)
+    assert (found.left_out, found.level_moves) == ({"dip": 8}, False)
+    assert study.demand.drift < 0.05  # as for an iid log
+
+
 def test_growth_is_not_correlation():
     level = 50 * 4 ** np.linspace(0, 1, 500)
     study, found = fit(counts(np.random.default_rng(6).binomial(5000, level / 5000)), 5000)
