@@ -74,7 +74,7 @@ def cautions(study: Study, found: Fitted) -> list[str]:
         )
     if rentals and rentals.mean_hours is None:
         unit = "a day" if study.periods_per_day == 1 else "an hour"
-        warnings.append(f"No rental has an end, so each is taken to last {unit}. Name the ends with --end COLUMN.")
+        warnings.append(f"No rental has an end, so each is taken to last {unit}. Name ends or durations with --end.")
     if found.check.beyond:
         warnings.append(
             f"{far_busier(found.check.beyond)} If such days can come again, a design from this study will be too small "
