@@ -3,27 +3,23 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from simulator.demand import CONSUMER, DURATION, OVERDUE, POSITION
 from simulator.jit import helper
 from simulator.quantities import TICKS
 from simulator.streams import Ints
 
-_LANES, _FEW = 16, 48  # the most requests, and the most items out, for which every pair is compared
+_SLICES = 32  # at the least
 
 
 class Line(NamedTuple):
     order: Ints  # the row at each place
     buckets: Ints
     freed: Ints  # the pool items that come back just before each place
-    arrivals: NDArray[np.int32]
-    holders: NDArray[np.int32]
 
 
 def new_line(consumers: int) -> Line:
-    order, buckets, freed = np.empty((3, consumers + 1), np.int64)
-    return Line(order, buckets, freed, *np.empty((2, _LANES), np.int32))
+    return Line(*np.empty((3, max(consumers, _SLICES) + 2), np.int64))
 
 
 @helper
@@ -62,30 +58,28 @@ def all_fit(line: Line, spread: bool, start: int, out: Ints, requests: Ints, mos
     rented = len(out)
     if rented + len(requests) <= most:
         return True
-    if not spread or len(requests) > _LANES or rented > _FEW:
+    if not spread:
         return False
-    # Count who would hold an item at each arrival. Every period takes the same steps, so the loops vectorise.
-    arrivals, holders = line.arrivals, line.holders
-    for lane in range(_LANES):
-        arrivals[lane], holders[lane] = -1, 0
-    for row in range(len(requests)):
-        arrivals[row] = requests[row, POSITION]
+    # Cut the period into slices. Whoever holds an item at some time in a slice counts for all of it.
+    slices = max(len(requests), _SLICES)
+    changes = line.freed[: slices + 2]
+    changes[:] = 0
     for row in range(rented):
-        _count_holder(arrivals, holders, 0, out[row, 0] - start)
+        changes[_slice_after(out[row, 0] - start, slices)] -= 1
     for row in range(len(requests)):
         taken = requests[row, POSITION]
-        _count_holder(arrivals, holders, taken, taken + requests[row, DURATION] + max(requests[row, OVERDUE], 0))
-    crowded = 0
-    for lane in range(_LANES):
-        crowded |= holders[lane] > most
-    return not crowded
+        changes[np.uint64(taken * slices) // np.uint64(TICKS)] += 1
+        changes[_slice_after(taken + requests[row, DURATION] + max(requests[row, OVERDUE], 0), slices)] -= 1
+    holders = peak = rented
+    for i in range(slices):
+        holders += changes[i]
+        peak = max(peak, holders)
+    return peak <= most
 
 
 @helper
-def _count_holder(arrivals: Any, holders: Any, taken: int, back: int) -> None:
-    low, high = np.int32(taken), np.int32(min(back, TICKS))
-    for lane in range(_LANES):
-        holders[lane] += (low <= arrivals[lane]) & (arrivals[lane] < high)
+def _slice_after(back: int, slices: int) -> Any:
+    return np.uint64(min(back, TICKS) * slices) // np.uint64(TICKS) + np.uint64(1)
 
 
 @helper
