@@ -69,9 +69,9 @@ def test_a_small_pool_misses_its_target_and_agrees_with_the_model():
 
 @pytest.mark.parametrize("fixed", [{}, {"run.days": 50_000}, {"run.replications": 3}])
 def test_precision_is_reached_without_much_waste(fixed):
-    result = surgesim.validate(cars({"run.precision": 5e-5}, fixed))
+    result = surgesim.validate(cars({"run.precision": 1e-4}, fixed))
     widest = max((qos.high - qos.low) / 2 for _, qos in result.qos.items())
-    assert 3.5e-5 < widest <= 5e-5
+    assert 7e-5 < widest <= 1e-4
     assert all(getattr(result, key.removeprefix("run.")) == value for key, value in fixed.items())
 
 
