@@ -136,7 +136,8 @@ def connected(address: str | None) -> Iterator[Cluster | None]:
     except ImportError:
         raise InputError("--scheduler needs Dask. Install it with: pip install 'surgesim[cluster]'") from None
     with ExitStack() as stack:
-        for name in ("distributed", "tornado", "asyncio"):  # our own message says what went wrong
+        # Our own message says what went wrong. Dask gives its client's logger a level apart from its parent's.
+        for name in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):
             logger = logging.getLogger(name)
             stack.callback(logger.setLevel, logger.level)
             logger.setLevel(logging.CRITICAL + 1)

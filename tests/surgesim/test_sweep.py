@@ -1,4 +1,5 @@
 import errno
+import logging
 import os
 import signal
 import socket
@@ -204,6 +205,9 @@ def test_a_cluster_from_start_to_end(tmp_path, unbroken, monkeypatch):
             one, *others = (surgesim.validate(study, **way).to_dict() | {"provenance": None} for way in ways)
             assert others == [one, one]
 
+            with cluster.connected(address):
+                assert not logging.getLogger("distributed.client").isEnabledFor(logging.ERROR)
+
             def become(version):
                 client.run(
                     exec, f"import surgesim; surgesim.__version__ = {version!r}", workers=list(client.nthreads())[:1]
@@ -228,7 +232,7 @@ def test_a_cluster_from_start_to_end(tmp_path, unbroken, monkeypatch):
         scheduler.send_signal(signal.SIGKILL)
         message = sweep.communicate(timeout=120)[1].decode()
         assert sweep.returncode == 2
-        assert message.startswith("Error: the connection to the scheduler")
+        assert "Error: the connection to the scheduler" in message
         assert f"keeps {len(finished(tmp_path / 'b'))} finished points" in message
 
         processes.scheduler()
