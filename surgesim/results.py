@@ -15,7 +15,7 @@ from pydantic import BaseModel
 
 import surgesim
 from configs.study import Study
-from surgesim.show.words import money
+from surgesim.show.words import horizon, money
 from validation.intervals import Interval, Record
 
 if TYPE_CHECKING:
@@ -163,5 +163,4 @@ class StudyResult(Result):
         return f"{self.money(amount.estimate)} ({self.money(amount.low)} to {self.money(amount.high)})"
 
     def horizon(self) -> str:
-        years = self.study.cost.years
-        return "a year" if years == 1 else f"over {years:g} years"
+        return horizon(self.study.cost.years)

@@ -4,7 +4,6 @@ from analytic.optimise import minimum_cost
 from configs.errors import InputError
 from configs.loader import change
 from configs.study import Design, Study
-from simulator import tally
 from simulator.engines import choose
 from simulator.replications import Options
 from validation.findings import ByScenario
@@ -42,8 +41,7 @@ def measured_pb(study: Study, design: Design, options: Options) -> Interval:
     (world,) = balanced([study])
     daily = design.prosumers * max(world.p_b, 1e-9) * world.surge.share * world.periods_per_day
     seconds = min(_DRAWS / daily * choose(world, design).seconds_per_day, _MOST_SECONDS)
-    measures = measure(world, design, options, seconds=seconds)
-    found = measures.p_b() if measures.total(tally.PERIODS, "reserve") else None
+    found = measure(world, design, options, seconds=seconds).p_b()
     if found is None:
         raise InputError(f"{study.name}: the run was too short to see a declared surge day. Raise run.days.")
     return found

@@ -16,7 +16,7 @@ from validation.findings import ByScenario, PlannedQos, SimulatedCost
 from validation.intervals import Interval, Record
 from validation.measures import Measures
 from validation.running import measure
-from validation.verdicts import FALSE_ALARM, Agreement, Verdict, agreement
+from validation.verdicts import FALSE_ALARM, Agreement, Verdict, against, agreement
 
 SECONDS_EACH = 0.5
 """The nominal work of simulating one design."""
@@ -112,9 +112,7 @@ def _checked_qos(measures: Measures, scenario: Scenario, target: float | None, a
     assert usual is not None  # every run is years long, so it sees each scenario
     assert strict is not None
     promised = binomial.qos(measures.study, measures.design, scenario)
-    verdict: Verdict | None = None
-    if target is not None:
-        verdict = "met" if usual.low >= target else "missed" if strict.high < target else "undecided"
+    verdict = None if target is None else against(target, usual, strict)
     return CheckedQos(**dict(usual), binomial=promised, model=agreement(promised, strict), target=verdict)
 
 

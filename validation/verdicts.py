@@ -54,8 +54,11 @@ def verdict(measures: Measures, scenario: Scenario) -> Verdict | None:
     """
     if not occurs(measures.study, scenario):
         return None
-    target = measures.study.value(f"targets.{scenario}")
-    usual, strict = measures.qos(scenario), measures.qos(scenario, STRICT)
+    return against(measures.study.value(f"targets.{scenario}"), measures.qos(scenario), measures.qos(scenario, STRICT))
+
+
+def against(target: float, usual: Interval | None, strict: Interval | None) -> Verdict:
+    """Judge a target from a run's 95% interval and its strict one."""
     if usual and usual.low >= target:
         return "met"
     return "missed" if strict and strict.high < target else "undecided"

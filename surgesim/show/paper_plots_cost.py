@@ -10,17 +10,14 @@ from configs.study import Study
 from surgesim.show import canvas
 from surgesim.show.canvas import Picture
 from surgesim.show.plots import cost_bars
+from surgesim.show.words import horizon
 from validation.paper import resized
 
 _TARGETS = (*np.linspace(0.8, 0.99, 39), 0.995, 0.999, 0.9999, 0.999999, 1.0)
 
 
-def _horizon(study: Study) -> str:
-    return "a year" if study.cost.years == 1 else f"over {study.cost.years:g} years"
-
-
 def _cost_label(study: Study, what: str = "Cost") -> str:
-    return canvas.literal(f"{what} ({study.cost.currency} {_horizon(study)})")
+    return canvas.literal(f"{what} ({study.cost.currency} {horizon(study.cost.years)})")
 
 
 def _least_cost(study: Study) -> float:
@@ -85,4 +82,4 @@ def three_ways(study: Study) -> Picture:
     large = resized(study, 50_000, 0.98)
     ways = {"Surge sourcing": optimise.minimum_cost, "Pool alone": optimise.pool_alone, "Ownership": optimise.ownership}
     costs = {name: planned_cost(large, choose(large)) for name, choose in ways.items()}
-    return cost_bars(costs, study.cost.currency, _horizon(study))
+    return cost_bars(costs, study.cost.currency, horizon(study.cost.years))

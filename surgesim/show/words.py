@@ -61,6 +61,10 @@ def money(amount: float, currency: str) -> str:
     return f"{minus}{sign}{digits}" if sign else f"{minus}{digits} {currency}".strip()
 
 
+def horizon(years: float) -> str:
+    return "a year" if years == 1 else f"over {years:g} years"
+
+
 def listed(words: Sequence[str], last: str = "and") -> str:
     """Join words as a sentence does."""
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
