@@ -8,8 +8,9 @@ from configs.assumptions import carry_over_key, demand_depends_on_supply, relaxe
 from configs.errors import InputError
 from configs.study import Design, Study
 from configs.values import Distribution
-from simulator import counts_carried, counts_fresh, counts_tabulated, events, simpy_world
-from simulator.streams import Keys
+from simulator import events, simpy_world
+from simulator.chance.streams import Keys
+from simulator.counts import carried, fresh, tabulated
 from simulator.tally import Tally
 from simulator.world import Span, Supply, World
 
@@ -28,7 +29,7 @@ class Engine:
     @property
     def reach(self) -> int:
         """An engine covers every world that those of a lower reach do."""
-        return (counts_tabulated.run, counts_fresh.run, counts_carried.run, events.run, simpy_world.run).index(self.run)
+        return (tabulated.run, fresh.run, carried.run, events.run, simpy_world.run).index(self.run)
 
 
 def choose(study: Study, design: Design) -> Engine:
@@ -42,9 +43,9 @@ def choose(study: Study, design: Design) -> Engine:
         )
     if name in ("auto", "counts") and not obstacle:
         if _has_fixed_distributions(study):
-            return Engine("counts", counts_tabulated.run, 3e-9 * study.periods_per_day, 1e-4, 0.4)
+            return Engine("counts", tabulated.run, 3e-9 * study.periods_per_day, 1e-4, 0.4)
         if demand_depends_on_supply(study):
-            return Engine("counts", counts_carried.run, 120e-9 * study.periods_per_day, 1e-4, 2.0)
+            return Engine("counts", carried.run, 120e-9 * study.periods_per_day, 1e-4, 2.0)
         return fresh_counts(study)
 
     name = "events" if name == "auto" else name
@@ -64,7 +65,7 @@ def choose(study: Study, design: Design) -> Engine:
 def fresh_counts(study: Study) -> Engine:
     """Return the path of ``counts`` that draws demand apart from serving it."""
     draws = len(weights.segments(study)) + 1 + 4 * study.surge.share
-    return Engine("counts", counts_fresh.run, 15e-9 * draws * study.periods_per_day, 1e-4, 1.0)
+    return Engine("counts", fresh.run, 15e-9 * draws * study.periods_per_day, 1e-4, 1.0)
 
 
 def beyond_counts(study: Study) -> str | None:

@@ -11,13 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from configs.values import MAX_DURATION
-from simulator import demand, heap, lines, tally
-from simulator.days import DECLARED_DAY, NORMAL_DAY
-from simulator.demand import CONSUMER, DURATION, ON_TIME, OVERDUE, POSITION, Batch, Flags
-from simulator.jit import helper, kernel
+from simulator import lines, tally
+from simulator.arrivals import demand
+from simulator.arrivals.days import DECLARED_DAY, NORMAL_DAY
+from simulator.arrivals.demand import CONSUMER, DURATION, ON_TIME, OVERDUE, POSITION, Batch, Flags
+from simulator.chance.quantities import TICKS
+from simulator.chance.streams import Floats, Ints, Keys
+from simulator.compiled import heap
+from simulator.compiled.jit import helper, kernel
 from simulator.lines import Line
-from simulator.quantities import TICKS
-from simulator.streams import Floats, Ints, Keys
 from simulator.tally import Tally
 from simulator.world import Span, Supply, World
 

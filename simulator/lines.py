@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simulator.demand import CONSUMER, DURATION, OVERDUE, POSITION
-from simulator.jit import helper
-from simulator.quantities import TICKS
-from simulator.streams import Ints
+from simulator.arrivals.demand import CONSUMER, DURATION, OVERDUE, POSITION
+from simulator.chance.quantities import TICKS
+from simulator.chance.streams import Ints
+from simulator.compiled.jit import helper
 
 _SLICES = 32  # at the least
 

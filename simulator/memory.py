@@ -6,7 +6,7 @@ from configs import weights
 from configs.assumptions import carry_over_key, demand_depends_on_supply
 from configs.study import Scenario, Study
 from configs.values import average
-from simulator.quantities import nearly_longest
+from simulator.chance.quantities import nearly_longest
 
 
 def _varies_by_date(study: Study) -> bool:

@@ -13,8 +13,8 @@ import numpy as np
 from configs.errors import InputError
 from configs.study import Design, Study
 from simulator import simpy_world, tally, world
+from simulator.chance.streams import Floats, Ints, keys_for
 from simulator.plan import Plan
-from simulator.streams import Floats, Ints, keys_for
 
 MAX_WORKERS = 1024
 _MOST_TASKS = 256  # for other machines, in one run
@@ -29,7 +29,7 @@ class Progress(Protocol):
     def advance(self, seconds: float) -> None: ...
 
 
-class Elsewhere(Protocol):
+class Cluster(Protocol):
     """Other machines."""
 
     def each(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
@@ -42,7 +42,7 @@ class Options:
 
     workers: int | None = None
     progress: Progress | None = None
-    elsewhere: Elsewhere | None = None
+    cluster: Cluster | None = None
 
     def __post_init__(self) -> None:
         if self.workers is not None and not 1 <= self.workers <= MAX_WORKERS:
@@ -101,8 +101,8 @@ def replicate(
     job, progress, stop = _Job(study, design, plan, stage), options.progress, threading.Event()
     if progress:
         progress.expect(len(numbers) * plan.span.total * plan.engine.seconds_per_day)
-    if options.elsewhere:
-        for result in _run_elsewhere(job, numbers, options.elsewhere, progress):
+    if options.cluster:
+        for result in _run_on_cluster(job, numbers, options.cluster, progress):
             tallies.add(result)
         return tallies
 
@@ -151,12 +151,12 @@ class _Job:
         return [self.run(setting, number) for number in numbers]
 
 
-def _run_elsewhere(job: _Job, numbers: range, elsewhere: Elsewhere, progress: Progress | None) -> Iterator[tally.Tally]:
+def _run_on_cluster(job: _Job, numbers: range, cluster: Cluster, progress: Progress | None) -> Iterator[tally.Tally]:
     """Yield the replications in order, however they come back."""
     size = len(numbers) // _MOST_TASKS + 1
     early: dict[int, list[tally.Tally]] = {}
     due = 0
-    for place, results in elsewhere.each(job.run_all, [numbers[i : i + size] for i in range(0, len(numbers), size)]):
+    for place, results in cluster.each(job.run_all, [numbers[i : i + size] for i in range(0, len(numbers), size)]):
         if isinstance(results, BaseException):
             raise InputError(f"a worker failed ({type(results).__name__}: {results}). See its log, and run again.")
         early[place] = results

@@ -9,11 +9,12 @@ import numpy as np
 import simpy
 from simpy.events import EventPriority
 
-from simulator import demand, tally
-from simulator.days import DECLARED_DAY, NORMAL_DAY
-from simulator.demand import ON_TIME
-from simulator.quantities import TICKS
-from simulator.streams import Keys
+from simulator import tally
+from simulator.arrivals import demand
+from simulator.arrivals.days import DECLARED_DAY, NORMAL_DAY
+from simulator.arrivals.demand import ON_TIME
+from simulator.chance.quantities import TICKS
+from simulator.chance.streams import Keys
 from simulator.tally import Tally
 from simulator.world import Span, Supply, World
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from simulator.jit import helper
-from simulator.streams import Floats, Ints
+from simulator.chance.streams import Floats, Ints
+from simulator.compiled.jit import helper
 
 # Each scenario has four counts, at its offset plus the measure. For the reserve, requests are draws.
 NORMAL, SURGE, RESERVE = 0, 4, 8
 PERIODS, FAILED, REQUESTS, DENIED = range(4)
-Four = tuple[int, int, int, int]
+ScenarioCounts = tuple[int, int, int, int]
 OFFSET = {"normal": NORMAL, "surge": SURGE, "reserve": RESERVE}
 
 DAYS = 12
@@ -38,7 +38,7 @@ def new_tally() -> Tally:
 
 
 @helper
-def add(counts: Any, scenario: int, sums: Four) -> None:
+def add(counts: Any, scenario: int, sums: ScenarioCounts) -> None:
     """Add to a scenario's four counts."""
     counts[scenario + PERIODS] += sums[0]
     counts[scenario + FAILED] += sums[1]

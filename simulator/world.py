@@ -8,8 +8,8 @@ from scipy.special import betainccinv, betaincinv, ndtr
 
 from configs import weights
 from configs.study import Study
-from simulator.quantities import encode
-from simulator.streams import Floats, Ints
+from simulator.chance.quantities import encode
+from simulator.chance.streams import Floats, Ints
 
 SCORE_LIMIT = 6.5
 """A day's normal score is tabulated within this many standard deviations."""

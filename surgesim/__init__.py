@@ -15,23 +15,23 @@ if TYPE_CHECKING:
     from configs.study import Design, Study
     from surgesim.commands.backtest import BacktestResult, backtest
     from surgesim.commands.calibrate import calibrate
-    from surgesim.commands.calibrate_result import CalibrationResult
     from surgesim.commands.curves import CurvesResult, curves
     from surgesim.commands.design import DesignResult, design
     from surgesim.commands.fit import fit
-    from surgesim.commands.fit_result import FitResult
     from surgesim.commands.replay import ReplayResult, replay
     from surgesim.commands.reproduce import ReproduceResult, reproduce
     from surgesim.commands.robust import RobustResult
     from surgesim.commands.simulate import SimulationResult, simulate
     from surgesim.commands.split import split
-    from surgesim.commands.split_result import SplitResult
     from surgesim.commands.stress import StressResult, stress
     from surgesim.commands.sweep import sweep
-    from surgesim.commands.sweep_result import SweepResult
     from surgesim.commands.validate import ValidationResult, validate
-    from surgesim.results import Result
-    from surgesim.saved import load_result
+    from surgesim.results.base import Result
+    from surgesim.results.calibrate import CalibrationResult
+    from surgesim.results.fit import FitResult
+    from surgesim.results.saved import load_result
+    from surgesim.results.split import SplitResult
+    from surgesim.results.sweep import SweepResult
     from surgesim.studies import init, load, presets
 
 __version__ = "0.1.0"
@@ -76,23 +76,23 @@ _HOMES = {
     "configs.study": ("Design", "Study"),
     "surgesim.commands.backtest": ("BacktestResult", "backtest"),
     "surgesim.commands.calibrate": ("calibrate",),
-    "surgesim.commands.calibrate_result": ("CalibrationResult",),
+    "surgesim.results.calibrate": ("CalibrationResult",),
     "surgesim.commands.curves": ("CurvesResult", "curves"),
     "surgesim.commands.design": ("DesignResult", "design"),
     "surgesim.commands.fit": ("fit",),
-    "surgesim.commands.fit_result": ("FitResult",),
+    "surgesim.results.fit": ("FitResult",),
     "surgesim.commands.replay": ("ReplayResult", "replay"),
     "surgesim.commands.reproduce": ("ReproduceResult", "reproduce"),
     "surgesim.commands.robust": ("RobustResult",),
     "surgesim.commands.simulate": ("SimulationResult", "simulate"),
     "surgesim.commands.split": ("split",),
-    "surgesim.commands.split_result": ("SplitResult",),
+    "surgesim.results.split": ("SplitResult",),
     "surgesim.commands.stress": ("StressResult", "stress"),
     "surgesim.commands.sweep": ("sweep",),
-    "surgesim.commands.sweep_result": ("SweepResult",),
+    "surgesim.results.sweep": ("SweepResult",),
     "surgesim.commands.validate": ("ValidationResult", "validate"),
-    "surgesim.results": ("Result",),
-    "surgesim.saved": ("load_result",),
+    "surgesim.results.base": ("Result",),
+    "surgesim.results.saved": ("load_result",),
     "surgesim.studies": ("init", "load", "presets"),
 }
 

@@ -9,8 +9,8 @@ from configs import loader
 from configs.errors import InputError, suggest
 from configs.study import Study
 from configs.writer import to_toml
-from surgesim.files.text import read_text
-from surgesim.files.writing import write_text
+from surgesim.read.text import read_text
+from surgesim.write.atomic import write_text
 
 StudyLike = Study | str | os.PathLike[str]
 Settings = Mapping[str, Any] | Iterable[str]

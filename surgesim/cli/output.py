@@ -10,11 +10,11 @@ import typer
 from configs.errors import InputError
 
 if TYPE_CHECKING:
-    from surgesim.results import Result
+    from surgesim.results.base import Result
 
 
 def print_json(fields: dict[str, Any]) -> None:
-    from surgesim.saving import to_json
+    from surgesim.write.saving import to_json
 
     print(to_json(fields))
 
@@ -23,7 +23,7 @@ class Output:
     """Checks the flags before the work starts. ``inputs`` are files that must not be replaced."""
 
     def __init__(self, as_json: bool, out: Path | None, pdf: bool, *inputs: str | os.PathLike[str] | None) -> None:
-        from surgesim.files.folder import Folder
+        from surgesim.write.folder import Folder
 
         if pdf and out is None:
             raise InputError("--pdf saves figures in a folder. Name one with --out DIR.")
@@ -47,8 +47,8 @@ class Output:
             raise typer.Exit(1)
 
     def _save(self, result: "Result", out: Path) -> None:
-        from surgesim.files.folder import Folder
-        from surgesim.saving import save
+        from surgesim.write.folder import Folder
+        from surgesim.write.saving import save
 
         folder = Folder(out, self._inputs)
         *others, report = save(result, folder, self._pdf)

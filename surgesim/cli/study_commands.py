@@ -24,7 +24,7 @@ def init(
 ) -> None:
     """Write a commented study file to edit."""
     from configs.writer import to_toml
-    from surgesim.results import RESULT_FORMAT, provenance
+    from surgesim.results.base import RESULT_FORMAT, provenance
 
     if output and out:
         raise surgesim.InputError("-o and --out both say where to write the study. Give one of them.")
@@ -231,10 +231,10 @@ def sweep(
     pdf: flag.Pdf = False,
 ) -> None:
     """Validate or design over a grid of studies. Run again, it does only what is missing."""
-    from surgesim.commands.sweep import swept
+    from surgesim.commands.sweep import run_sweep
 
     output, loaded = Output(as_json, out, pdf, study), surgesim.load(study, settings, seed=seed, engine=engine)
-    output.deliver(swept(loaded, vary, out, run, scheduler, workers, progress=True))
+    output.deliver(run_sweep(loaded, vary, out, run, scheduler, workers, progress=True))
 
 
 def reproduce(

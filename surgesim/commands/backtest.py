@@ -8,12 +8,12 @@ import pandas as pd
 
 from configs.errors import InputError
 from configs.study import MAX_CONSUMERS
-from surgesim.files.logs import LogLike, LogOptions, LogSummary, read_log
-from surgesim.results import Chart, Result, Rows, Table, flat, provenance
+from surgesim.read.logs.log import LogLike, LogOptions, LogSummary, read_log
+from surgesim.results.base import Chart, Result, Rows, Table, flat, provenance
 from surgesim.show.words import MISSING, counted, percent, percent_within, short_percent, size_cells
-from validation.backtest import HISTORY, Backtest, Score, Window, backtested
-from validation.drift import HORIZON
-from validation.history import History
+from validation.logs.backtest import HISTORY, Backtest, Score, Window, backtested
+from validation.logs.drift import HORIZON
+from validation.logs.history import History
 
 _FEW_WINDOWS = 4
 _FEW_MISSES = 2  # expected at the target; with fewer, a method that never misses shows little

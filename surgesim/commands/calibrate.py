@@ -11,16 +11,16 @@ from configs.errors import InputError
 from configs.penalty import Penalty
 from configs.study import Study
 from simulator.replications import Options
-from surgesim.commands.calibrate_result import CalibrationResult, Delays, PenaltyData
-from surgesim.files.delays import DelayLog, read_delays
-from surgesim.files.penalties import read_penalties
-from surgesim.files.tables import Source, source_name
-from surgesim.results import provenance
-from surgesim.show.progress import watched
+from surgesim.read.lateness.delays import DelayLog, read_delays
+from surgesim.read.lateness.penalties import read_penalties
+from surgesim.read.tables.table import Source, source_name
+from surgesim.results.base import provenance
+from surgesim.results.calibrate import CalibrationResult, Delays, PenaltyData
+from surgesim.show.progress import showing_progress
 from surgesim.studies import StudyLike, check_output, load, write_study
-from validation import grace as graces
-from validation.calibration import Calibrated, as_observed, calibrated
-from validation.response_fit import fit_response
+from validation.penalties import grace as graces
+from validation.penalties.calibration import Calibrated, as_observed, calibrated
+from validation.penalties.response_fit import fit_response
 
 MAX_LEVELS = 50
 
@@ -120,7 +120,7 @@ def calibrate(
     world = load(study, {"penalty": Penalty(), "late.probability": None}) if penalised and not study.penalty else study
     warnings = idle_settings(study) + [warning for read in (observed, log) if read for warning in read.warnings]
     found, from_data, from_delays = Calibrated(), None, None
-    with watched(workers, progress, open_ended=True) as options:
+    with showing_progress(workers, progress, open_ended=True) as options:
         if log and delays is not None:
             from_delays = _delays(study, log, grace, period, options, name=source_name(delays), sheet=sheet)
             world = _with_delays(world, graces.late_settings(log.minutes, grace, period))

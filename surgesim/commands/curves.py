@@ -7,12 +7,12 @@ from analytic.binomial import terms
 from analytic.optimise import study_design
 from configs.assumptions import idle_settings
 from configs.study import Scenario
-from surgesim.results import Chart, Rows, StudyResult, Table, provenance
-from surgesim.show.progress import watched
+from surgesim.results.base import Chart, Rows, StudyResult, Table, provenance
+from surgesim.show.progress import showing_progress
 from surgesim.show.words import MISSING, listed, percent, percent_within, short_percent, size_cells
 from surgesim.studies import StudyLike, load
-from validation.curves import Cell, Curves, Estimated, Needed, Point, drawn
-from validation.measures import occurs
+from validation.search.curves import Cell, Curves, Estimated, Needed, Point, drawn
+from validation.statistics.measures import occurs
 
 _SIZES = {"normal": "Pool (M)", "surge": "Surge supply (M - Q + T)", "reserve": "Reserve (Q)"}
 _PHRASES = {"normal": "a pool of", "surge": "a surge supply of", "reserve": "a reserve of"}
@@ -150,7 +150,7 @@ def curves(
 ) -> CurvesResult:
     """Simulate QoS against each size of the study's design, over pairs of sizes, and at other targets."""
     started, study = time.perf_counter(), load(study, seed=seed, engine=engine)
-    with watched(workers, progress, open_ended=True) as options:
+    with showing_progress(workers, progress, open_ended=True) as options:
         found = drawn(study, study_design(study), options)
     warnings = idle_settings(study)
     if unseen := [s for s, points in found.curves.items() if occurs(study, s) and points[0].estimate is None]:

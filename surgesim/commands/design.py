@@ -10,11 +10,11 @@ from analytic.relaxed import Relaxation, relax, repair
 from configs.assumptions import idle_settings, relaxed_keys
 from configs.errors import InputError
 from configs.study import Design, GivenDesign
-from surgesim.results import Chart, Rows, StudyResult, Table, provenance
+from surgesim.results.base import Chart, Rows, StudyResult, Table, provenance
 from surgesim.show.words import counted, listed, percent, short_percent, size_cells
 from surgesim.studies import StudyLike, load
-from validation.findings import ByScenario, PlannedCost, PlannedQos, planned_qos
-from validation.intervals import Record
+from validation.statistics.findings import ByScenario, PlannedCost, PlannedQos, planned_qos
+from validation.statistics.intervals import Record
 
 if TYPE_CHECKING:
     from surgesim.commands.robust import RobustResult
@@ -212,9 +212,9 @@ def design(
         warnings.append("The study's own [design] is set aside here; validate and simulate use it.")
     if robust:
         from surgesim.commands.robust import robust_design
-        from surgesim.show.progress import watched
+        from surgesim.show.progress import showing_progress
 
-        with watched(workers, progress, open_ended=True) as options:
+        with showing_progress(workers, progress, open_ended=True) as options:
             return robust_design(study, options, warnings)
     if ignored := relaxed_keys(study):
         warnings.append(f"The binomial model ignores {listed(ignored)}. Use design --robust to allow for this.")

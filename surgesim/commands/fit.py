@@ -8,14 +8,14 @@ from typing import Unpack
 
 from configs.errors import InputError
 from configs.study import MAX_CONSUMERS, Demand, Study
-from surgesim.commands.fit_result import FitResult
 from surgesim.commands.fit_words import cautions, comments
-from surgesim.files.logs import LogLike, LogOptions, read_log
-from surgesim.results import provenance
-from surgesim.show.progress import watched
+from surgesim.read.logs.log import LogLike, LogOptions, read_log
+from surgesim.results.base import provenance
+from surgesim.results.fit import FitResult
+from surgesim.show.progress import showing_progress
 from surgesim.show.words import shortened
 from surgesim.studies import check_output, load, write_study
-from validation.fitting.fitted import fitted
+from validation.logs.fitting.fitted import fitted
 
 
 def fit(
@@ -41,7 +41,7 @@ def fit(
         consumers = int(consumers)
     check_output(output, force, log if isinstance(log, list | tuple) else [log])
     blank = load(Study(consumers=1, demand=Demand(p_normal=0, p_surge=0)), seed=seed)
-    with watched(workers, progress, open_ended=True) as how:
+    with showing_progress(workers, progress, open_ended=True) as how:
         read = read_log(log, **options)
         summary = read.summary
         source = f"Fitted to {shortened(summary.name, 500)}, {summary.first_day} to {summary.last_day}"

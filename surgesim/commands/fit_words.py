@@ -6,13 +6,13 @@ from pydantic import BaseModel
 
 from configs.study import Study
 from surgesim.show.words import counted, listed
-from validation.fitting.baseline import SEASON_DAYS
-from validation.fitting.check import Beyond, Compared
-from validation.fitting.fitted import Fitted
-from validation.fitting.surges import MAX_SHARE, MIN_RUNS
-from validation.fitting.surges import MIN_DAYS as SURGE_DAYS
-from validation.fitting.usable import RECENT_DAYS
-from validation.fitting.users import ACTIVE_DAYS
+from validation.logs.fitting.baseline import SEASON_DAYS
+from validation.logs.fitting.check import Beyond, Compared
+from validation.logs.fitting.fitted import Fitted
+from validation.logs.fitting.surges import MAX_SHARE, MIN_RUNS
+from validation.logs.fitting.surges import MIN_DAYS as SURGE_DAYS
+from validation.logs.fitting.usable import RECENT_DAYS
+from validation.logs.fitting.users import ACTIVE_DAYS
 
 STATISTICS = {
     "mean": "mean requests a day",

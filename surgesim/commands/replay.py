@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from configs.errors import InputError
-from surgesim.files.clocks import DAY
-from surgesim.files.counts import MAX_COUNT
-from surgesim.files.logs import Log, LogLike, LogOptions, LogSummary, read_log
-from surgesim.files.rentals import RentalLog
-from surgesim.results import Chart, Result, Rows, Table, provenance
+from surgesim.read.logs.counts import MAX_COUNT
+from surgesim.read.logs.log import Log, LogLike, LogOptions, LogSummary, read_log
+from surgesim.read.logs.rentals import RentalLog
+from surgesim.read.values.clocks import DAY
+from surgesim.results.base import Chart, Result, Rows, Table, provenance
 from surgesim.show.words import counted, listed, percent, short_percent
-from validation.intervals import Record
-from validation.replay import TARGET, PoolOutcome, Replayed, replay_counts, replay_rentals
+from validation.logs.replay import TARGET, PoolOutcome, Replayed, replay_counts, replay_rentals
+from validation.statistics.intervals import Record
 
 _REMEDIES = {
     "no time": "Check --time, and fill it in or remove those rows.",

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 from analytic.relaxed import fit_discount
 from surgesim.commands.split import split
-from surgesim.results import Chart, Result, Rows, Table, provenance
-from surgesim.show.progress import watched
+from surgesim.results.base import Chart, Result, Rows, Table, provenance
+from surgesim.show.progress import showing_progress
 from surgesim.show.words import counted, listed, percent_within, short_percent
-from validation import paper
-from validation.reproduce import Comparison, ReproducedRow, as_printed, reproduced, study_of
-from validation.verdicts import FALSE_ALARM
+from validation.paper import printed as paper
+from validation.paper.reproduce import Comparison, ReproducedRow, as_printed, reproduced, study_of
+from validation.statistics.verdicts import FALSE_ALARM
 
 _TITLES = {
     4: "Table 4: minimum-cost designs for car sharing, with their cost for a year",
@@ -185,6 +185,6 @@ class ReproduceResult(Result):
 def reproduce(*, seed: int | None = None, workers: int | None = None, progress: bool = True) -> ReproduceResult:
     """Recompute the paper's tables 4, 5 and 8 beside the published figures, and simulate each design."""
     started, seed = time.perf_counter(), paper.preset(4, seed).run.seed
-    with watched(workers, progress, open_ended=True) as options:
+    with showing_progress(workers, progress, open_ended=True) as options:
         rows = reproduced(seed, options)
     return ReproduceResult(seed=seed, false_alarm=FALSE_ALARM, rows=rows, warnings=[], provenance=provenance(started))

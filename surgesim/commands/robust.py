@@ -7,13 +7,13 @@ from configs.assumptions import relaxed_keys
 from configs.study import Design, Study
 from simulator.replications import Options
 from surgesim.commands.simulate import RunResult
-from surgesim.results import Chart, Rows, Table, flat, provenance
+from surgesim.results.base import Chart, Rows, Table, flat, provenance
 from surgesim.show.words import counted, listed, percent, percent_within, short_percent, size_cells
-from validation.findings import ByScenario, PlannedCost, run_warnings
-from validation.intervals import Record
-from validation.probing import at_stake, target
-from validation.robust import Robust, robust
-from validation.verdicts import Validated, ValidatedCost, ValidatedQos, validated
+from validation.search.probing import at_stake, target
+from validation.search.robust import Robust, robust
+from validation.statistics.findings import ByScenario, PlannedCost, run_warnings
+from validation.statistics.intervals import Record
+from validation.statistics.verdicts import Validated, ValidatedCost, ValidatedQos, validated
 
 
 class Delivered(Record):

@@ -13,14 +13,14 @@ from configs.assumptions import idle_settings
 from configs.errors import InputError
 from configs.study import Design, Study
 from simulator import tally
-from simulator.streams import Ints
-from surgesim.files.traces import trace_to
-from surgesim.results import Chart, Rows, StudyResult, Table, flat, provenance
-from surgesim.show.progress import watched
+from simulator.chance.streams import Ints
+from surgesim.results.base import Chart, Rows, StudyResult, Table, flat, provenance
+from surgesim.show.progress import showing_progress
 from surgesim.show.words import counted, listed, percent, percent_within
 from surgesim.studies import StudyLike, load
-from validation.findings import ByScenario, Run, Simulated, run_warnings, simulated
-from validation.running import measure
+from surgesim.write.traces import trace_to
+from validation.statistics.findings import ByScenario, Run, Simulated, run_warnings, simulated
+from validation.statistics.running import measure
 
 
 class RunResult(Run, StudyResult):
@@ -138,11 +138,11 @@ def simulate(
     started, study = time.perf_counter(), load(study, seed=seed, engine=engine)
     design = study_design(study)
     if trace is None:
-        with watched(workers, progress) as options:
+        with showing_progress(workers, progress) as options:
             measures = measure(study, design, options)
     else:
         study = _for_tracing(study)
-        with watched(workers, progress) as options, trace_to(Path(trace)) as write:
+        with showing_progress(workers, progress) as options, trace_to(Path(trace)) as write:
             measures = measure(study, design, options, trace=write)
     result = SimulationResult(
         **dict(simulated(measures)),

@@ -5,29 +5,21 @@ from collections.abc import Callable
 from numbers import Real
 from typing import Any, get_args
 
-from analytic import aimd_paper
-from analytic.aimd import Goal
 from analytic.cost import planned_cost
 from analytic.optimise import study_design
-from analytic.split import Sides, best_reserve
+from analytic.splitting import aimd_paper
+from analytic.splitting.aimd import Goal
+from analytic.splitting.split import Sides, best_reserve
 from configs.assumptions import idle_settings, relaxed_keys
 from configs.errors import InputError, one_of
 from configs.study import Design
-from surgesim.commands.split_result import SplitResult
-from surgesim.results import provenance
-from surgesim.show.progress import watched
+from surgesim.results.base import provenance
+from surgesim.results.split import SplitResult
+from surgesim.show.progress import showing_progress
 from surgesim.show.words import listed
 from surgesim.studies import StudyLike, load
-from validation.curves import tradeoff
-from validation.findings import (
-    PlannedCost,
-    Run,
-    planned_qos,
-    run_warnings,
-    simulated,
-)
-from validation.running import measure
-from validation.splitting import (
+from validation.search.curves import tradeoff
+from validation.search.splitting import (
     Aimd,
     Method,
     Source,
@@ -38,6 +30,8 @@ from validation.splitting import (
     measured_sides,
     run_agents,
 )
+from validation.statistics.findings import PlannedCost, Run, planned_qos, run_warnings, simulated
+from validation.statistics.running import measure
 
 MAX_EVENTS = 5_000_000
 
@@ -72,7 +66,7 @@ def split(
     fixed = study_design(study)
     given = _checked(way, fixed.pool, start=start, events=events, alpha=alpha, beta=beta, gamma=gamma)
 
-    with watched(workers, progress and source == "simulated", open_ended=True) as options:
+    with showing_progress(workers, progress and source == "simulated", open_ended=True) as options:
         measured = tradeoff(study, fixed, options) if source == "simulated" else []
         sides = measured_sides(fixed.pool, measured) if measured else Sides.binomial(study, fixed)
         reserve = exact = best_reserve(sides, aim)

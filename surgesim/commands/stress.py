@@ -4,11 +4,11 @@ import time
 from typing import Any
 
 from configs.assumptions import idle_settings
-from surgesim.results import Chart, Rows, StudyResult, Table, provenance
-from surgesim.show.progress import watched
+from surgesim.results.base import Chart, Rows, StudyResult, Table, provenance
+from surgesim.show.progress import showing_progress
 from surgesim.show.words import MISSING, counted, listed, percent_within, setting, short_percent, within
 from surgesim.studies import StudyLike, load
-from validation.stress import Outcome, Stressed, StressedFactor, stressed
+from validation.search.stress import Outcome, Stressed, StressedFactor, stressed
 
 _NAMED = 3  # factors in the finding
 
@@ -137,7 +137,7 @@ def stress(
 ) -> StressResult:
     """Hold the study's design fixed, and move its assumptions one at a time and then together."""
     started, study = time.perf_counter(), load(study, seed=seed, engine=engine)
-    with watched(workers, progress, open_ended=True) as options:
+    with showing_progress(workers, progress, open_ended=True) as options:
         found, warnings = stressed(study, options)
     return StressResult(
         **dict(found), study=study, warnings=idle_settings(study) + warnings, provenance=provenance(started)

@@ -14,16 +14,16 @@ from configs.grid import Varied, parse_grid, points
 from configs.study import Study
 from surgesim.cluster import connected
 from surgesim.commands.design import design
-from surgesim.commands.sweep_result import Point, SweepResult
 from surgesim.commands.validate import validate
-from surgesim.files.folder import Folder
-from surgesim.files.sweeps import Job, SweepFolder
-from surgesim.results import provenance
-from surgesim.saving import save
-from surgesim.show.progress import watched
+from surgesim.results.base import provenance
+from surgesim.results.sweep import Point, SweepResult
+from surgesim.show.progress import showing_progress
 from surgesim.show.words import counted, listed
 from surgesim.studies import StudyLike, load
-from validation.intervals import Record
+from surgesim.write.folder import Folder
+from surgesim.write.saving import save
+from surgesim.write.sweeps import Job, SweepFolder
+from validation.statistics.intervals import Record
 
 RUNS = ("validate", "design", "robust")
 
@@ -89,13 +89,13 @@ def sweep(
     ``vary`` maps dotted keys to lists of values, or holds ``KEY=A,B,C`` strings. With ``out``, each point is saved
     as it finishes, a second call does only what is missing, and the folder gets ``results.csv`` and a report.
     """
-    result = swept(load(study, seed=seed, engine=engine), vary, out, run, scheduler, workers, progress)
+    result = run_sweep(load(study, seed=seed, engine=engine), vary, out, run, scheduler, workers, progress)
     if out is not None:
         save(result, Folder(Path(out), [] if isinstance(study, Study) else [study]), pdf=False)
     return result
 
 
-def swept(
+def run_sweep(
     study: Study,
     vary: Varied,
     out: str | os.PathLike[str] | None,
@@ -108,7 +108,7 @@ def swept(
     started, job = time.perf_counter(), Job(run=one_of("--run", run, RUNS), vary=parse_grid(vary), study=study)
     grid = points(job.vary)
     _refuse_if_all_bad(study, grid)
-    with watched(workers, progress) as options:
+    with showing_progress(workers, progress) as options:
         folder = None if out is None else SweepFolder(Path(out), job)
         saved: list[_Saved | None] = [folder.load(settings, _Saved) if folder else None for settings in grid]
         found = [

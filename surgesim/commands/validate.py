@@ -7,13 +7,13 @@ from analytic.optimise import study_design
 from configs.assumptions import idle_settings, relaxed_keys
 from surgesim.cluster import connected
 from surgesim.commands.simulate import RunResult
-from surgesim.results import Chart, Rows, Table, flat, provenance
-from surgesim.show.progress import watched
+from surgesim.results.base import Chart, Rows, Table, flat, provenance
+from surgesim.show.progress import showing_progress
 from surgesim.show.words import MISSING, listed, percent, percent_within, short_percent
 from surgesim.studies import StudyLike, load
-from validation.findings import run_warnings
-from validation.running import measure
-from validation.verdicts import FALSE_ALARM, Validated, validated
+from validation.statistics.findings import run_warnings
+from validation.statistics.running import measure
+from validation.statistics.verdicts import FALSE_ALARM, Validated, validated
 
 
 class ValidationResult(Validated, RunResult):
@@ -107,8 +107,8 @@ def validate(
     ``scheduler`` is the address of a Dask cluster to run the replications on.
     """
     started, study = time.perf_counter(), load(study, seed=seed, engine=engine)
-    with watched(workers, progress) as options, connected(scheduler) as cluster:
-        measures = measure(study, study_design(study), replace(options, elsewhere=cluster))
+    with showing_progress(workers, progress) as options, connected(scheduler) as cluster:
+        measures = measure(study, study_design(study), replace(options, cluster=cluster))
     return ValidationResult(
         **dict(validated(measures)),
         study=study,

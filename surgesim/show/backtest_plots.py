@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from surgesim.show import canvas
 from surgesim.show.canvas import Picture
-from validation.backtest import Backtest
+from validation.logs.backtest import Backtest
 
 _STYLES: dict[str, dict[str, Any]] = {
     "binomial": {"color": canvas.ORANGE, "linestyle": (0, (1, 1)), "linewidth": 1.8},

@@ -6,7 +6,7 @@ import numpy as np
 
 from surgesim.show import canvas
 from surgesim.show.canvas import Picture
-from validation.lateness import Assessed
+from validation.penalties.lateness import Assessed
 
 
 def consequences(

@@ -14,7 +14,7 @@ from analytic.binomial import terms
 from configs.study import Design, Scenario, Study
 from surgesim.show import canvas
 from surgesim.show.canvas import Picture
-from validation.curves import Cell, CostPoint, Curves
+from validation.search.curves import Cell, CostPoint, Curves
 
 ITEMS = {"normal": "Pool, M (items)", "surge": "Surge supply, M − Q + T (items)", "reserve": "Reserve, Q (items)"}
 _TICKS = (0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999, 0.9999, 0.99999, 0.999999)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from surgesim.results import Result, StudyResult
+from surgesim.results.base import Result, StudyResult
 
 _TEMPLATES = Environment(
     loader=PackageLoader("surgesim.show"),

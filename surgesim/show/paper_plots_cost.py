@@ -11,7 +11,7 @@ from surgesim.show import canvas
 from surgesim.show.canvas import Picture
 from surgesim.show.plots import cost_bars
 from surgesim.show.words import horizon
-from validation.paper import resized
+from validation.paper.printed import resized
 
 _TARGETS = (*np.linspace(0.8, 0.99, 39), 0.995, 0.999, 0.9999, 0.999999, 1.0)
 

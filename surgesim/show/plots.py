@@ -10,7 +10,7 @@ from configs.study import SCENARIOS, Study
 from surgesim.show import canvas
 from surgesim.show.canvas import Picture
 from surgesim.show.words import money
-from validation.findings import ByScenario
+from validation.statistics.findings import ByScenario
 
 
 def qos_against_promise(study: Study, designs: Mapping[str, ByScenario[Any]]) -> Picture:

@@ -66,7 +66,7 @@ class _Notice(event.Listener):  # type: ignore[misc]
 
 
 @contextmanager
-def watched(workers: int | None, progress: bool, *, open_ended: bool = False) -> Iterator[Options]:
+def showing_progress(workers: int | None, progress: bool, *, open_ended: bool = False) -> Iterator[Options]:
     """Yield the options for a run, and show its progress. A search that is ``open_ended`` has no total."""
     if not (progress and sys.stderr):
         yield Options(workers)

@@ -8,7 +8,7 @@ import numpy as np
 from surgesim.show import canvas
 from surgesim.show.canvas import Picture
 from surgesim.show.words import short_percent
-from validation.replay import TARGET, PoolOutcome
+from validation.logs.replay import TARGET, PoolOutcome
 
 
 def qos_against_pool(

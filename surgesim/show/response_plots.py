@@ -5,7 +5,7 @@ import numpy as np
 from analytic.response import penalty_for
 from surgesim.show import canvas
 from surgesim.show.canvas import Picture
-from validation.response_fit import ResponseFit
+from validation.penalties.response_fit import ResponseFit
 
 
 def fit_against_data(fit: ResponseFit, currency: str, target_late: float | None) -> Picture:

@@ -10,8 +10,8 @@ from surgesim.show import canvas
 from surgesim.show.canvas import Picture
 
 if TYPE_CHECKING:
-    from surgesim.commands.split_result import SplitResult
-    from validation.splitting import SplitPoint
+    from surgesim.results.split import SplitResult
+    from validation.search.splitting import SplitPoint
 
 _EXACT: dict[str, Any] = {"color": canvas.INK, "linewidth": 0.9, "linestyle": "--"}
 _SURGE, _RESERVE = canvas.SCENARIO["surge"]["color"], canvas.SCENARIO["reserve"]["color"]

@@ -12,7 +12,7 @@ from configs.study import SCENARIOS, Study
 from surgesim.show import canvas
 from surgesim.show.canvas import Picture
 from surgesim.show.words import counted, setting, shortened
-from validation.stress import Outcome, Stressed, StressedFactor
+from validation.search.stress import Outcome, Stressed, StressedFactor
 
 _NAMES = {
     "demand.correlation": "Correlation of requests",

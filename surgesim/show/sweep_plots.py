@@ -12,7 +12,7 @@ from surgesim.show.canvas import Picture
 from surgesim.show.words import setting, shortened
 
 if TYPE_CHECKING:
-    from surgesim.commands.sweep_result import Point, SweepResult
+    from surgesim.results.sweep import Point, SweepResult
 
 _MOST_KEYS = 6
 _MOST_POINTS = 2000  # more are drawn as an image, to keep the file small

@@ -8,7 +8,7 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
-from surgesim.results import Result, Table
+from surgesim.results.base import Result, Table
 
 _COLOURS = {
     "agrees": "green",

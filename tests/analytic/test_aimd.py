@@ -6,12 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import binom
 
-from analytic import aimd_paper, aimd_tuned
-from analytic.aimd import share_pool, streams
-from analytic.aimd_curves import BinomialCurve
-from analytic.aimd_paper import PaperAgent, Tuning
-from analytic.aimd_tuned import TunedAgent
-from analytic.split import Sides, best_reserve, is_better
+from analytic.splitting import aimd_paper, aimd_tuned
+from analytic.splitting.aimd import share_pool, streams
+from analytic.splitting.aimd_curves import BinomialCurve
+from analytic.splitting.aimd_paper import PaperAgent, Tuning
+from analytic.splitting.aimd_tuned import TunedAgent
+from analytic.splitting.split import Sides, best_reserve, is_better
 
 GOALS = ("sum", "equal")
 CHANCES = st.sampled_from([0, 1, 0.01]) | st.integers(1, 999).map(lambda k: k / 1000)

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from scipy.special import logsumexp
 from scipy.stats import binom
 
-from analytic.aimd_curves import BinomialCurve, MeasuredCurve
-from analytic.split import Sides, best_reserve
+from analytic.splitting.aimd_curves import BinomialCurve, MeasuredCurve
+from analytic.splitting.split import Sides, best_reserve
 from configs.study import Design
 from support import cars
 

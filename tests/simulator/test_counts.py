@@ -7,13 +7,14 @@ import pytest
 
 import surgesim
 from analytic.optimise import study_design
-from simulator import counts_carried, counts_fresh, tally
+from simulator import tally
+from simulator.counts import carried
 from simulator.engines import choose
 from simulator.plan import plan
 from simulator.replications import Options
 from support import cars, given, length
 from surgesim import InputError
-from validation.running import follow, measure
+from validation.statistics.running import follow, measure
 
 CROWDED = given(9, 6, 2) | {
     "consumers": 30,
@@ -82,10 +83,10 @@ def test_every_tally_agrees_with_events(name):
 def test_both_general_paths_draw_the_same_numbers(name):
     study = cars(CROWDED, length(150, 10), WORLDS[name], LENT)  # offered items are drawn in one lot or in two
     design = study_design(study)
-    fresh = plan(study, choose(study, design))
-    carried = replace(fresh, engine=replace(fresh.engine, run=counts_carried.run))
-    assert fresh.engine.run is counts_fresh.run
-    assert np.array_equal(*(follow(study, design, each, Options()).tallies.counts for each in (fresh, carried)))
+    afresh = plan(study, choose(study, design))
+    carrying = replace(afresh, engine=replace(afresh.engine, run=carried.run))
+    assert afresh.engine.run is fresh.run
+    assert np.array_equal(*(follow(study, design, each, Options()).tallies.counts for each in (afresh, carrying)))
 
 
 def test_the_comparison_sees_a_small_difference():

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from simulator import demand, world
-from simulator.days import MISSED_DAY, NORMAL_DAY
-from simulator.streams import keys_for
+from simulator import world
+from simulator.arrivals import demand
+from simulator.arrivals.days import MISSED_DAY, NORMAL_DAY
+from simulator.chance.streams import keys_for
 from support import cars, near_share
 
 MONTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])

@@ -8,7 +8,7 @@ from scipy import stats
 
 import surgesim
 from simulator import simpy_world, tally, world
-from simulator.streams import keys_for
+from simulator.chance.streams import keys_for
 from support import cars, given, length, near, near_share
 
 KINDS = {

@@ -4,7 +4,7 @@ import pytest
 
 import surgesim
 from analytic.optimise import study_design
-from simulator import jit
+from simulator.compiled import jit
 from simulator.engines import choose
 from simulator.plan import plan
 from simulator.replications import Options, replicate
@@ -79,7 +79,7 @@ def test_the_cache_skips_a_place_that_cannot_be_written(tmp_path, monkeypatch):
 
 def test_a_change_to_any_source_file_gets_a_new_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(jit, "__file__", str(tmp_path / "jit.py"))
+    monkeypatch.setattr(jit, "__file__", str(tmp_path / "compiled" / "jit.py"))
     (tmp_path / "helper.py").write_text("one")
     before = jit.cache_folder()
     (tmp_path / "helper.py").write_text("two")

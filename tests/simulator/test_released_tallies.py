@@ -9,9 +9,9 @@ import pytest
 import surgesim
 from analytic.optimise import study_design
 from simulator import tally, world
+from simulator.chance.streams import keys_for
 from simulator.engines import choose
 from simulator.memory import tail_days
-from simulator.streams import keys_for
 
 SAVED = [json.loads(line) for line in Path(__file__).with_name("released_tallies.jsonl").read_text().splitlines()]
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import surgesim
 from simulator import events, simpy_world, tally, world
+from simulator.chance.streams import keys_for
 from simulator.memory import tail_days
-from simulator.streams import keys_for
 
 
 def profiles(size):

@@ -4,11 +4,11 @@ import pytest
 from scipy import stats
 
 from configs.values import Distribution
-from simulator import quantities
-from simulator.counts_tabulated import look_up, tabulate
-from simulator.quantities import draw
-from simulator.samplers import add_binomials, binomial, binomial_at, exponential, normal
-from simulator.streams import keys_for, word
+from simulator.chance import quantities
+from simulator.chance.quantities import draw
+from simulator.chance.samplers import add_binomials, binomial, binomial_at, exponential, normal
+from simulator.chance.streams import keys_for, word
+from simulator.counts.tabulated import look_up, tabulate
 
 SIZE = 400_000
 LEVEL = 1e-4  # of each goodness-of-fit test

@@ -7,8 +7,8 @@ from scipy import stats
 
 import surgesim
 from support import cars, length, near, sizes
-from surgesim.files.delays import read_delays
-from validation.intervals import Interval
+from surgesim.read.lateness.delays import read_delays
+from validation.statistics.intervals import Interval
 
 SHORT = length(2000, 10)
 

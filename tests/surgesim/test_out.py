@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import surgesim
-from surgesim.files.sheets import to_csv
+from surgesim.write.sheets import to_csv
 
 USUAL = {"result.json", "study.toml", "report.html", "designs.csv", "qos.csv", "cost.png", "cost.svg"}
 

@@ -11,8 +11,8 @@ from configs import loader
 from configs.errors import InputError
 from support import MINIMUM_COST, near, sizes
 from surgesim.commands.reproduce import ReproduceResult, reproduce
-from validation import paper
-from validation import reproduce as checks
+from validation.paper import printed as paper
+from validation.paper import reproduce as checks
 
 ROWS = [*paper.MINIMUM_COST, *paper.BEST_EFFORT]
 

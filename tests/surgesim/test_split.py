@@ -5,14 +5,14 @@ import pytest
 from scipy.stats import betabinom, binom
 
 import surgesim
-from analytic import aimd_tuned
-from analytic.aimd import Course, Moment
+from analytic.splitting import aimd_tuned
+from analytic.splitting.aimd import Course, Moment
 from configs.errors import InputError
 from support import cars, length, near
 from surgesim import SplitResult, split
 from surgesim.commands import split as command
-from validation.curves import Tradeoff
-from validation.intervals import Interval
+from validation.search.curves import Tradeoff
+from validation.statistics.intervals import Interval
 
 PAPER = surgesim.load("car-sharing", {"design.pool": 120, "design.prosumers": 215})
 SHARED_WEATHER = surgesim.load(PAPER, {"demand.correlation": 0.01} | length(100_000, 8))

@@ -129,7 +129,7 @@ def test_a_second_run_does_only_what_is_missing(tmp_path, monkeypatch):
 def test_another_sweeps_folder_is_refused_and_left_alone(cli, tmp_path, flags, message):
     usual = ["sweep", "car-sharing", "--run", "design", "--vary", "consumers=10", "--out", "."]
     (tmp_path / "points").mkdir()
-    command.swept(surgesim.load("car-sharing"), "consumers=10", ".", "design", None, 1, False)
+    command.run_sweep(surgesim.load("car-sharing"), "consumers=10", ".", "design", None, 1, False)
     before = {file: file.read_bytes() for file in tmp_path.rglob("*.*")}
     done = cli(*usual, *flags)
     assert (done.status, message in done.err) == (2, True)

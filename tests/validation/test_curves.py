@@ -6,10 +6,10 @@ import surgesim
 from configs.study import SCENARIOS, Design
 from simulator.replications import Options
 from support import cars, given, length, near, sizes
-from validation import surface
-from validation.curves import tradeoff
-from validation.running import follow
-from validation.surface import Surface
+from validation.search import surface
+from validation.search.curves import tradeoff
+from validation.search.surface import Surface
+from validation.statistics.running import follow
 
 SHORT = length(20_000, 16)
 

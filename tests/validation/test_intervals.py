@@ -9,9 +9,9 @@ from configs.study import SCENARIOS
 from simulator import tally
 from simulator.replications import Options
 from support import cars, given, length
-from validation.intervals import Share, mean_interval
-from validation.running import measure
-from validation.verdicts import validated
+from validation.statistics.intervals import Share, mean_interval
+from validation.statistics.running import measure
+from validation.statistics.verdicts import validated
 
 SEEDS = 1000
 

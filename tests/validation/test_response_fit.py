@@ -8,10 +8,10 @@ from scipy import optimize, stats
 
 from configs.errors import InputError
 from configs.penalty import Penalty
-from surgesim.files.penalties import read_penalties
+from surgesim.read.lateness.penalties import read_penalties
 from surgesim.show.response_plots import fit_against_data
-from validation import response_fit
-from validation.response_fit import MAX_LEVELS, ResponseFit, fit_response, recommend
+from validation.penalties import response_fit
+from validation.penalties.response_fit import MAX_LEVELS, ResponseFit, fit_response, recommend
 
 LEVELS = (0, 5, 10, 20, 40, 60)
 TRUTH = 10 * math.log(0.145 / 0.005)

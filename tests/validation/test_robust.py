@@ -6,7 +6,7 @@ from scipy.stats import betabinom, binom
 import surgesim
 from analytic.exact import ClosedForms
 from support import length, sizes, targets
-from validation import robust
+from validation.search import robust
 
 
 def search(settings, preset="car-sharing", **flags):

@@ -11,12 +11,12 @@ import surgesim
 from configs.errors import InputError
 from configs.study import Demand, Study
 from simulator.replications import Options
-from validation.fitting.check import check
-from validation.fitting.days import fit_days
-from validation.fitting.fitted import fitted
-from validation.fitting.regression import Noise, Working
-from validation.fitting.usable import usable
-from validation.history import History
+from validation.logs.fitting.check import check
+from validation.logs.fitting.days import fit_days
+from validation.logs.fitting.fitted import fitted
+from validation.logs.fitting.regression import Noise, Working
+from validation.logs.fitting.usable import usable
+from validation.logs.history import History
 
 BLANK = Study(consumers=1, demand=Demand(p_normal=0, p_surge=0))
 WEEK = np.array([1.1, 1.1, 1.1, 1.1, 1.2, 0.8, 0.6])

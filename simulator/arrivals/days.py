@@ -1,0 +1,149 @@
+"""The calendar: which days surge, and how busy and how late each day is."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.typing import NDArray
+
+from simulator.chance import streams
+from simulator.chance.samplers import normal
+from simulator.chance.streams import Floats, Keys, fill_words, uniform, word
+from simulator.compiled.jit import helper, outlined
+from simulator.world import SCORE_LIMIT, World
+
+NORMAL_DAY, MISSED_DAY, DECLARED_DAY = range(3)
+Kinds = NDArray[np.uint8]
+Places = NDArray[np.uint32]
+
+CHUNK = 512
+"""The most days drawn at once. Each step runs over all of them, so that most loops vectorise."""
+
+_SURGING, _SCORE, _FIRST = range(3)
+
+
+class Day(NamedTuple):
+    kind: int
+    level: float  # chance that a consumer of weight 1 asks in a period of weight 1
+    late: float
+
+
+class Calendar(NamedTuple):
+    """The days drawn last, and what links them to the next."""
+
+    kinds: Kinds
+    levels: Floats
+    late: Floats
+    surges: Places  # where the surge days are; draw_days says how many
+    words: Keys
+    link: Floats  # NaN until a day is drawn
+
+
+def new_calendar() -> Calendar:
+    levels, late = np.empty((2, CHUNK))
+    kinds, surges, words = np.empty(CHUNK, np.uint8), np.empty(CHUNK, np.uint32), np.empty(CHUNK, np.uint64)
+    return Calendar(kinds, levels, late, surges, words, np.full(3, np.nan))
+
+
+@helper
+def draw_independent_kinds(world: World, keys: Keys, first: int, kinds: Kinds) -> None:
+    """Fill ``kinds`` for a world whose surge days do not come in runs."""
+    key, share = keys[streams.SURGE], world.surge_share
+    for i in range(len(kinds)):
+        kinds[i] = DECLARED_DAY * (uniform(key, first + i) < share)
+    _miss_some(world, keys, first, kinds)
+
+
+@helper
+def _miss_some(world: World, keys: Keys, first: int, kinds: Kinds) -> None:
+    key, missed = keys[streams.MISSED], world.missed
+    for i in range(len(kinds) if missed else 0):
+        kinds[i] = min(kinds[i], MISSED_DAY if uniform(key, first + i) < missed else DECLARED_DAY)
+
+
+@helper
+def _draw_kinds(world: World, keys: Keys, link: Floats, first: int, kinds: Kinds) -> None:
+    if world.surge_starts == world.surge_stays:
+        draw_independent_kinds(world, keys, first, kinds)
+        return
+    key, after = keys[streams.SURGE], world.surge_stays if link[_SURGING] == 1 else world.surge_starts
+    chance = world.surge_share if math.isnan(link[_SURGING]) else after
+    for i in range(len(kinds)):
+        surging = uniform(key, first + i) < chance
+        kinds[i], chance = DECLARED_DAY * surging, world.surge_stays if surging else world.surge_starts
+    link[_SURGING] = kinds[-1] != NORMAL_DAY
+    _miss_some(world, keys, first, kinds)
+
+
+@helper
+def find_surges(kinds: Kinds, days: int, places: Places) -> int:
+    """List where the surge days are among the first ``days``, and return how many. It looks at 64 days at a time."""
+    found = 0
+    for first in range(0, days, 64):
+        some, marks = kinds[first : min(first + 64, days)], np.uint64(0)
+        for i in range(len(some)):
+            marks |= np.uint64(some[i] != NORMAL_DAY) << np.uint64(i)
+        while marks:
+            places[found] = first + np.int64(trailing_zeros(marks))
+            marks &= marks - np.uint64(1)
+            found += 1
+    return found
+
+
+@helper
+def _draw_levels(world: World, keys: Keys, calendar: Calendar, first: int, days: int, surges: int) -> None:
+    levels, words, scores = calendar.levels, calendar.words[:days], calendar.late  # which is filled afterwards
+    if len(world.normal_levels) > 1 or len(world.surge_levels) > 1:
+        fill_words(keys[streams.LEVEL], first, words)
+        kept, fresh = world.persistence, math.sqrt(1 - world.persistence**2)
+        score, news = calendar.link[_SCORE], normal(words[0])
+        scores[0] = score = news if math.isnan(score) else kept * score + fresh * news
+        for i in range(days - 1):
+            scores[i + 1] = score = kept * score + fresh * normal(words[i + 1])
+        calendar.link[_SCORE] = score
+    for i in range(days):  # without a branch; the few surge days are done again
+        levels[i] = _at(world.normal_levels, scores[i])
+    for i in calendar.surges[:surges]:
+        levels[i] = _at(world.surge_levels, scores[i])
+
+
+@outlined
+def draw_days(world: World, keys: Keys, calendar: Calendar, first: int, days: int) -> int:
+    """Draw the next days, and return how many surge. The very first comes from the long-run distribution."""
+    calendar.link[_FIRST] = first
+    _draw_kinds(world, keys, calendar.link, first, calendar.kinds[:days])
+    surges = find_surges(calendar.kinds, days, calendar.surges)
+    _draw_levels(world, keys, calendar, first, days, surges)
+    cycle = len(world.by_day)
+    if cycle > 1:
+        # Each replication starts on a random date, so a run of any length is a fair sample of the year.
+        date = (first + int(uniform(keys[streams.CALENDAR], 0) * cycle)) % cycle
+        for i in range(days):
+            calendar.levels[i] *= world.by_day[date]
+            date = date + 1 if date + 1 < cycle else 0
+    if len(world.late_levels) > 1:
+        for i in range(days):
+            calendar.late[i] = _at(world.late_levels, normal(word(keys[streams.LATE_LEVEL], first + i)))
+    else:
+        calendar.late[:days] = world.late_levels[0]
+    return surges
+
+
+@helper
+def day_on(world: World, keys: Keys, calendar: Calendar, date: int) -> Day:
+    """Return a day, for a caller that goes through them in order."""
+    if not date < calendar.link[_FIRST] + CHUNK:
+        draw_days(world, keys, calendar, date, CHUNK)
+    i = date - int(calendar.link[_FIRST])
+    return Day(int(calendar.kinds[i]), calendar.levels[i], calendar.late[i])
+
+
+@helper
+def _at(levels: Floats, score: float) -> Any:
+    steps = len(levels) - 1
+    if steps == 0:
+        return levels[0]
+    place = min(max((score + SCORE_LIMIT) * (steps / (2 * SCORE_LIMIT)), 0.0), steps - 1e-9)
+    below = np.uint32(place)  # unsigned, so that no negative index is looked for
+    return levels[below] + (place - below) * (levels[below + np.uint32(1)] - levels[below])

@@ -1,0 +1,171 @@
+"""Who asks for what, drawn apart from any design that serves it.
+
+Requests are drawn for every consumer, whether or not they hold an item; an engine drops those of
+consumers who do. Everything about a request depends only on its period and its consumer, so the SimPy
+world and the ``events`` engine see the same requests, as do any two designs.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.arrivals.days import Calendar, day_on, new_calendar
+from simulator.chance import streams
+from simulator.chance.quantities import EXPONENTIAL, TICKS, draw, draw_ticks, to_ticks
+from simulator.chance.samplers import exponential
+from simulator.chance.streams import Floats, Ints, Keys, uniform, word
+from simulator.compiled.jit import helper, kernel, outlined
+from simulator.world import Span, World
+
+# The columns of a request. POSITION is its tick within the period when arrivals are spread, and
+# otherwise its place in the queue. OVERDUE is how many ticks late it would be, or ON_TIME.
+CONSUMER, POSITION, DURATION, OVERDUE = range(4)
+ON_TIME = -1
+
+_BATCH = 8192
+Flags = NDArray[np.bool_]
+
+
+class Batch(NamedTuple):
+    """Consecutive periods and their requests."""
+
+    first_period: int
+    kinds: Ints
+    late: Floats
+    ends: Ints  # where each period's requests end
+    requests: Ints
+
+
+def batches(world: World, keys: Keys, span: Span) -> Iterator[Batch]:
+    """Yield a replication's periods in order. Each batch overwrites the one before."""
+    room = Batch(
+        0,
+        np.empty(_BATCH, np.int64),
+        np.empty(_BATCH),
+        np.empty(_BATCH, np.int64),
+        np.empty((4 * _BATCH + world.consumers, 4), np.int64),
+    )
+    calendar = new_calendar()
+    period, end = -span.warmup * world.periods_per_day, (span.days + span.tail) * world.periods_per_day
+    while period < end:
+        drawn = _fill(world, keys, calendar, period, min(end - period, _BATCH), room)
+        yield Batch(period, room.kinds[:drawn], room.late[:drawn], room.ends[:drawn], room.requests)
+        period += drawn
+
+
+@kernel
+def _fill(world: World, keys: Keys, calendar: Calendar, first: int, most: int, room: Batch) -> int:
+    """Draw up to ``most`` periods into ``room``, and return how many fitted."""
+    date, slot = divmod(first, world.periods_per_day)
+    rows = drawn = 0
+    while drawn < most and rows + world.consumers <= len(room.requests):
+        day = day_on(world, keys, calendar, date)
+        while drawn < most and rows + world.consumers <= len(room.requests) and slot < world.periods_per_day:
+            rows = _draw_period(world, keys, first + drawn, day.level * world.by_period[slot], room.requests, rows)
+            room.kinds[drawn], room.late[drawn], room.ends[drawn] = day.kind, day.late, rows
+            drawn, slot = drawn + 1, slot + 1
+        date, slot = date + 1, 0
+    _describe(world, room.late[:drawn], room.ends, room.requests[:rows])
+    return drawn
+
+
+@helper
+def _draw_period(world: World, keys: Keys, period: int, level: float, requests: Ints, rows: int) -> int:
+    """Run one Bernoulli trial for each consumer. The failures between two successes are one geometric draw."""
+    trials, rentals = word(keys[streams.REQUESTS], period), word(keys[streams.RENTALS], period)
+    end = position = 0
+    for segment in range(len(world.segment_sizes)):
+        consumer, end = end, end + world.segment_sizes[segment]
+        p = level * world.segment_weights[segment]
+        if p < 1e-300:
+            continue
+        scale = _mean_gap(p)
+        while True:
+            consumer += int(min(exponential(word(trials, position)) * scale, 1e15))
+            position += 1
+            if consumer >= end:
+                break
+            _enter(requests, rows, rentals, consumer)
+            rows += 1
+            consumer += 1
+    return rows
+
+
+@helper
+def _mean_gap(p: float) -> float:
+    """Return −1 / log(1 − p), for small p from its series, whose next term is lost in rounding."""
+    if p < 0.02:
+        return 1 / p - (
+            1 / 2 + p * (1 / 12 + p * (1 / 24 + p * (19 / 720 + p * (3 / 160 + p * (863 / 60480 + p / 88)))))
+        )
+    return -1 / math.log1p(-p) if p < 1 else 0.0
+
+
+@helper
+def _enter(requests: Ints, row: int, rentals: Any, consumer: int) -> None:
+    """Start a request's row. Until it is described, its duration holds the key of its own stream."""
+    requests[np.uint64(row), CONSUMER], requests[np.uint64(row), DURATION] = consumer, word(rentals, consumer)
+
+
+@outlined
+def _describe(world: World, late: Floats, ends: Ints, requests: Ints) -> None:
+    """Finish the rows of some periods, a column at a time."""
+    for row in range(len(requests)):
+        requests[row, POSITION] = int(uniform(requests[row, DURATION], 1) * TICKS)
+        requests[row, OVERDUE] = ON_TIME
+    if world.late_levels[-1] > 0 or world.temptation > 0:
+        same, first = len(world.late_levels) == 1, 0  # one chance for all spares a loop for each period
+        for period in range(min(len(late), 1) if same else len(late)):
+            for row in range(first, len(requests) if same else ends[period]):
+                requests[row, OVERDUE] = _overdue(world, requests[row, DURATION], late[period])
+            first = ends[period]
+    duration = world.rental_duration
+    if duration[0] == EXPONENTIAL:  # the commonest random kind gets a loop with no other in it
+        for row in range(len(requests)):
+            requests[row, DURATION] = max(to_ticks(duration[1] * exponential(word(requests[row, DURATION], 2))), 1)
+    else:
+        for row in range(len(requests)):
+            requests[row, DURATION] = max(draw_ticks(duration, word(requests[row, DURATION], 2)), 1)
+
+
+@helper
+def _overdue(world: World, own: Any, late: float) -> int:
+    luck = uniform(own, 3)
+    if luck >= max(late, world.temptation):
+        return ON_TIME
+    if world.unavoidable <= luck < world.temptation and draw(world.private_value, word(own, 5)) < world.fine:
+        return ON_TIME  # tempted, but not by enough
+    return draw_ticks(world.late_duration, word(own, 4))
+
+
+@kernel
+def draw_retries(world: World, keys: Keys, period: int, late: float, denied: Ints, requests: Ints) -> int:
+    """Write the requests of those ``denied`` last period who try again, and return how many do."""
+    retries, rentals = word(keys[streams.RETRY], period), word(keys[streams.RENTALS], period)
+    rows = 0
+    for consumer in denied:
+        if uniform(retries, consumer) < world.retry:
+            _enter(requests, rows, rentals, consumer)
+            rows += 1
+    _describe(world, np.full(1, late), np.full(1, rows), requests[:rows])
+    return rows
+
+
+@kernel
+def draw_turn_out(world: World, keys: Keys, day: int, present: Flags) -> None:
+    """Mark the prosumers who turn up on a declared day."""
+    today = word(keys[streams.TURN_UP], day)
+    for prosumer in range(len(present)):
+        present[prosumer] = uniform(today, prosumer) < world.participation
+
+
+@kernel
+def draw_mishaps(world: World, keys: Keys, period: int, late: float, overdue: Ints, needs: Flags) -> None:
+    """Draw, for each prosumer, how late their item would be if it is not lent, and their own need."""
+    unlent, need = word(keys[streams.UNLENT], period), word(keys[streams.NEED], period)
+    for prosumer in range(len(needs)):
+        overdue[prosumer] = _overdue(world, word(unlent, prosumer), late) if world.offered else ON_TIME
+        needs[prosumer] = uniform(need, prosumer) < world.p_need

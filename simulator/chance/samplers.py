@@ -1,0 +1,195 @@
+"""Normal, exponential and binomial draws from one random word.
+
+A binomial draw is the exact quantile of its word's luck. So on the same word, more trials or a higher
+probability never give fewer successes, and two worlds that share a seed stay in step.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from simulator.chance.streams import Floats, Ints, Keys, fraction, uniform, word
+from simulator.compiled.jit import helper, outlined
+
+_LAYERS = 1024
+_TAIL = 4.038849846109505  # where the lowest of that many layers of equal area meets the tail
+_EXPONENTIAL_LAYERS, _EXPONENTIAL_TAIL = 256, 7.69711747013104972
+_LEAST_VARIANCE = 1.5  # below this, summing terms from zero is quicker than the expansion
+
+
+def _layer_edges() -> Floats:
+    """Return the half-widths of the ziggurat's layers (Marsaglia and Tsang, 2000), from the bottom up."""
+    height = math.exp(-(_TAIL**2) / 2)
+    area = _TAIL * height + math.sqrt(math.pi / 2) * math.erfc(_TAIL / math.sqrt(2))
+    edges = [area / height, _TAIL]
+    while len(edges) < _LAYERS:
+        height += area / edges[-1]
+        edges.append(math.sqrt(-2 * math.log(height)))
+    return np.array([*edges, 0.0])
+
+
+_EDGES = _layer_edges()
+_SCALED_EDGES = _EDGES / 2**52
+
+
+@helper
+def _signed(bits: Any) -> float:
+    """Return the top of a word as a number between −2^52 and 2^52. Its low bits choose the layer."""
+    return float(np.int64(bits) >> 11)
+
+
+@helper
+def normal(bits: Any) -> Any:
+    """Return a standard normal draw."""
+    layer = bits & np.uint64(_LAYERS - 1)
+    x = _signed(bits) * _SCALED_EDGES[layer]
+    return x if abs(x) < _EDGES[layer + np.uint64(1)] else _normal_at_edge(bits)
+
+
+@outlined
+def _normal_at_edge(bits: Any) -> Any:
+    while True:
+        layer = np.int64(bits & np.uint64(_LAYERS - 1))
+        outer, inner = _EDGES[layer], _EDGES[layer + 1]
+        x = _signed(bits) * _SCALED_EDGES[layer]
+        if abs(x) < inner:
+            return x
+        position = 2
+        while layer == 0:
+            beyond = -math.log(uniform(bits, position)) / _TAIL
+            if -2 * math.log(uniform(bits, position + 1)) > beyond * beyond:
+                return math.copysign(_TAIL + beyond, x)
+            position += 2
+        low, high = math.exp(-outer * outer / 2), math.exp(-inner * inner / 2)
+        if low + uniform(bits, 2) * (high - low) < math.exp(-x * x / 2):
+            return x
+        bits = word(bits, 1)
+
+
+def _exponential_edges() -> Floats:
+    """Return the widths of the exponential ziggurat's layers, from the bottom up."""
+    height = math.exp(-_EXPONENTIAL_TAIL)
+    area = (_EXPONENTIAL_TAIL + 1) * height
+    edges = [area / height, _EXPONENTIAL_TAIL]
+    while len(edges) < _EXPONENTIAL_LAYERS:
+        height += area / edges[-1]
+        edges.append(-math.log(height))
+    return np.array([*edges, 0.0])
+
+
+_EXPONENTIAL_EDGES = _exponential_edges()
+
+
+@helper
+def exponential(bits: Any) -> Any:
+    """Return an exponential draw of mean 1."""
+    layer = bits & np.uint64(_EXPONENTIAL_LAYERS - 1)
+    x = fraction(bits) * _EXPONENTIAL_EDGES[layer]
+    return x if x < _EXPONENTIAL_EDGES[layer + np.uint64(1)] else _exponential_at_edge(bits)
+
+
+@outlined
+def _exponential_at_edge(bits: Any) -> Any:
+    while True:
+        layer = np.int64(bits & np.uint64(_EXPONENTIAL_LAYERS - 1))
+        outer, inner = _EXPONENTIAL_EDGES[layer], _EXPONENTIAL_EDGES[layer + 1]
+        x = fraction(bits) * outer
+        if x < inner:
+            return x
+        if layer == 0:
+            return _EXPONENTIAL_TAIL - math.log(uniform(bits, 2))
+        low, high = math.exp(-outer), math.exp(-inner)
+        if low + uniform(bits, 2) * (high - low) < math.exp(-x):
+            return x
+        bits = word(bits, 1)
+
+
+@outlined
+def add_binomials(words: Keys, trials: int, chances: Floats, weight: float, work: Floats, totals: Ints) -> None:
+    """Add to each total what ``binomial`` gives for its word and its chance times ``weight``, only faster."""
+    for i in range(len(words)):
+        work[i] = normal(words[i])
+    for i in range(len(words)):  # no branch, so the loop vectorises
+        p = chances[i] * weight
+        point, doubt = _expansion(work[i], trials, p)
+        count = np.floor(point + doubt)
+        sure = (trials * p * (1 - p) >= _LEAST_VARIANCE) & (count <= point - doubt) & (count >= 0) & (count <= trials)
+        totals[i] += int(count if sure else 0.0)
+        work[i] = sure
+    for i in range(len(words)):
+        if not work[i]:
+            totals[i] += binomial_apart(words[i], trials, chances[i] * weight)
+
+
+@outlined
+def binomial_apart(bits: Any, trials: int, p: float) -> int:
+    """The same as ``binomial``, for a loop that it should not be compiled into."""
+    return binomial(bits, trials, p)
+
+
+@helper
+def binomial(bits: Any, trials: int, p: float) -> int:
+    """Return the number of successes in ``trials`` Bernoulli trials, in time that does not grow with them."""
+    if trials * p * (1 - p) >= _LEAST_VARIANCE:
+        return binomial_at(normal(bits), trials, p)
+    if trials <= 0 or p <= 0:
+        return 0
+    if p >= 1:
+        return trials
+    chance = fraction(bits)
+    if chance < 1 - trials * p:
+        return 0
+    return _from_zero(chance, trials, p) if p <= 0.5 else trials - _from_zero(1 - chance, trials, 1 - p)
+
+
+@outlined
+def _from_zero(chance: float, trials: int, p: float) -> int:
+    mass, odds, count = math.exp(trials * math.log1p(-p)), p / (1 - p), 0
+    while chance > mass > 0 and count < trials:
+        chance -= mass
+        mass *= odds * (trials - count) / (count + 1)
+        count += 1
+    return count
+
+
+@helper
+def _expansion(score: float, trials: int, p: float) -> tuple[float, float]:
+    """Return a Cornish–Fisher expansion of the binomial quantile at a normal score, and a bound on its error."""
+    both, square = p * (1 - p), score * score
+    inverse = 1 / math.sqrt(trials * both)
+    point = trials * p + score * trials * both * inverse + (2 + 2 * p + (1 - 2 * p) * square) * (1 / 6)
+    point += (14 * both - 2 - (1 + 2 * both) * square) * score * inverse * (1 / 72)
+    return point, (4 + square * (2 + square)) * inverse * inverse * (1 / 80)
+
+
+@helper
+def binomial_at(score: float, trials: int, p: float) -> int:
+    """Return the binomial quantile at a normal score. Terms are summed only if the expansion leaves it in doubt."""
+    point, doubt = _expansion(score, trials, p)
+    count = int(point + doubt)
+    if count <= point - doubt and 0 <= count <= trials:
+        return count
+    count = min(max(count, 0), trials)
+    if trials * p < 20 and p < 0.5 and score < 4:  # a short sum, and a chance that is not lost in rounding
+        return _from_zero(math.erfc(-score / math.sqrt(2)) / 2, trials, p)
+    if score <= 0:
+        return _lower_quantile(score, trials, p, count)
+    return trials - _lower_quantile(-score, trials, 1 - p, trials - count)
+
+
+@outlined
+def _lower_quantile(score: float, trials: int, p: float, guess: int) -> int:
+    chance, odds = math.erfc(-score / math.sqrt(2)) / 2, p / (1 - p)
+    count = min(guess, int(trials * p))
+    choices = math.lgamma(trials + 1.0) - math.lgamma(count + 1.0) - math.lgamma(trials - count + 1.0)
+    mass = math.exp(choices + count * math.log(p) + (trials - count) * math.log1p(-p))
+    # Go down to where the terms no longer matter, then add them up in order.
+    while count > 0 and mass > 1e-13 * chance:
+        mass *= count / (odds * (trials - count + 1))
+        count -= 1
+    while chance > mass and count < trials:
+        chance -= mass
+        mass *= odds * (trials - count) / (count + 1)
+        count += 1
+    return count

@@ -1,0 +1,1 @@
+"""The ``counts`` engine: how many ask in each period, without following who."""

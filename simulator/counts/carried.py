@@ -1,0 +1,155 @@
+"""The ``counts`` engine where items or denied consumers carry over from one period to the next."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator import tally
+from simulator.arrivals.days import DECLARED_DAY, NORMAL_DAY, Calendar, Day, day_on, new_calendar
+from simulator.chance import streams
+from simulator.chance.quantities import TICKS
+from simulator.chance.samplers import binomial
+from simulator.chance.streams import Floats, Ints, Keys, word
+from simulator.compiled.jit import helper, kernel
+from simulator.tally import Tally
+from simulator.world import Span, Supply, World
+
+_STEP = 2**19  # periods between two reports of progress
+
+# What is out now. The diary has the same columns, for what comes back at the start of each coming period.
+_POOL, _AWAY, _RESERVE, _HOLDERS = range(4)
+# Its other columns: prosumers' items that will be due and late, and whether a period's reserve has failed.
+_DUE_LATE, _RESERVE_FAILED = 4, 5
+# The rest of the state: who was denied in the last period, and when the last item lent is due.
+_DENIED, _LENT_UNTIL = 4, 5
+
+
+class _Run(NamedTuple):
+    rental: int  # whole periods
+    overdue: int
+    measured: int
+    state: Ints
+    diary: Ints  # a ring, whose length is a power of two
+    counts: Floats
+
+
+def run(world: World, supply: Supply, keys: Keys, span: Span, result: Tally) -> Iterator[float]:
+    """Run one replication into ``result``, yielding the days done at each step."""
+    # A prosumer's own need shares the late draws' return time, so a delay that never happens must count as none.
+    rental, overdue = int(world.rental_duration[1]), int(world.late_duration[1]) if world.late_levels.any() else 0
+    diary = np.zeros((2 ** (rental + overdue).bit_length(), 6), np.int64)
+    state = np.array([0, 0, 0, 0, 0, -(2**62)])
+    this = _Run(rental, overdue, span.days * world.periods_per_day, state, diary, result.counts)
+    calendar, step, end = new_calendar(), _STEP // world.periods_per_day, span.days + span.tail
+    for first in range(-span.warmup, end, step):
+        days = min(step, end - first)
+        _run_days(world, supply, keys, this, calendar, first, days)
+        yield days
+
+
+@kernel
+def _run_days(world: World, supply: Supply, keys: Keys, this: _Run, calendar: Calendar, first: int, days: int) -> None:
+    for date in range(first, first + days):
+        day = day_on(world, keys, calendar, date)
+        present = 0
+        if day.kind == DECLARED_DAY:
+            present = binomial(word(keys[streams.TURN_UP], date), supply.prosumers, world.participation)
+        opening = date * world.periods_per_day
+        if 0 <= opening < this.measured:
+            this.counts[tally.DAYS] += 1
+            this.counts[tally.CALL_UPS] += present
+        for slot in range(world.periods_per_day):
+            asked = _draw_requests(world, keys, this.state, opening + slot, day.level * world.by_period[slot])
+            unlent = _serve(world, supply, keys, this, opening + slot, day, present, asked)
+            _close(world, supply, keys, this, opening + slot, day, present, unlent)
+
+
+@helper
+def _draw_requests(world: World, keys: Keys, state: Ints, period: int, level: float) -> int:
+    asked = 0
+    if world.retry > 0:
+        asked = binomial(word(keys[streams.RETRY], period), state[_DENIED], world.retry)
+    luck, busy = word(keys[streams.REQUESTS], period), state[_HOLDERS] + asked
+    for segment in range(len(world.segment_sizes)):  # only a world with one segment has anyone busy
+        asked += binomial(luck, world.segment_sizes[segment] - busy, level * world.segment_weights[segment])
+        luck = word(luck, -1)
+    return asked
+
+
+@helper
+def _serve(
+    world: World, supply: Supply, keys: Keys, this: _Run, period: int, day: Day, present: int, asked: int
+) -> int:
+    """Hand out items, and return how many prosumers' items are left on offer."""
+    state, diary, mask = this.state, this.diary, len(this.diary) - 1
+    declared = day.kind == DECLARED_DAY
+    kept = max(supply.reserve if declared or state[_LENT_UNTIL] > period else 0, state[_RESERVE])
+    from_pool = min(asked, max(supply.pool - kept - state[_POOL], 0))
+    offered = present - state[_AWAY] if declared else 0
+    lent = min(asked - from_pool, offered)
+    state[_DENIED] = asked - from_pool - lent
+
+    due, back = (period + this.rental) & mask, (period + this.rental + this.overdue) & mask
+    late_pool = 0
+    if this.overdue or world.fine > 0:
+        late_pool = binomial(word(keys[streams.LATE_POOL], period), from_pool, day.late)
+    _send_out(this, _POOL, due, from_pool - late_pool, back, late_pool)
+    late_lent = 0
+    if lent:
+        late_lent = binomial(word(keys[streams.LATE_LENT], period), lent, day.late)
+        _send_out(this, _AWAY, due, lent - late_lent, back, late_lent)
+        diary[due, _DUE_LATE] += late_lent
+        state[_LENT_UNTIL] = period + this.rental
+    late = late_pool + late_lent
+    _send_out(this, _HOLDERS, due, from_pool + lent - late, back, late)
+
+    if 0 <= period < this.measured:
+        scenario = tally.NORMAL if day.kind == NORMAL_DAY else tally.SURGE
+        tally.add_period(this.counts, scenario, asked, state[_DENIED])
+        this.counts[tally.RESERVE + tally.PERIODS] += declared
+        this.counts[tally.LENT] += lent
+        this.counts[tally.FINED] += late * (world.fine > 0)
+        this.counts[tally.POOL_TICKS] += (from_pool * this.rental + late_pool * this.overdue) * float(TICKS)
+    return int(offered - lent)
+
+
+@helper
+def _send_out(this: _Run, column: int, due: int, on_time: int, back: int, late: int) -> None:
+    this.state[column] += on_time + late
+    this.diary[due, column] += on_time
+    this.diary[back, column] += late
+
+
+@helper
+def _close(
+    world: World, supply: Supply, keys: Keys, this: _Run, period: int, day: Day, present: int, unlent: int
+) -> None:
+    """End a period: first the reserve draws, then the returns."""
+    state, diary, mask = this.state, this.diary, len(this.diary) - 1
+    now, back = (period + 1) & mask, (period + 1 + this.overdue) & mask
+    diary[period & mask, _RESERVE_FAILED] = 0
+    due, diary[now, _DUE_LATE] = diary[now, _DUE_LATE], 0
+    if due:
+        _draw_reserve(supply, this, period + 1 - this.rental, due, back)
+    if day.kind == DECLARED_DAY:
+        late = binomial(word(keys[streams.UNLENT], period), unlent, day.late) if world.offered else 0
+        _send_out(this, _AWAY, now, 0, back, late)
+        needs = binomial(word(keys[streams.NEED], period), present - due - late, world.p_need)
+        _draw_reserve(supply, this, period, late + needs, back)
+    for column in range(4):
+        state[column] -= diary[now, column]
+        diary[now, column] = 0
+
+
+@helper
+def _draw_reserve(supply: Supply, this: _Run, period: int, draws: int, back: int) -> None:
+    state, row = this.state, period & (len(this.diary) - 1)
+    met = min(draws, min(supply.reserve, supply.pool - state[_POOL]) - state[_RESERVE])
+    _send_out(this, _RESERVE, back, 0, back, met)
+    if 0 <= period < this.measured:
+        this.counts[tally.RESERVE + tally.REQUESTS] += draws
+        this.counts[tally.RESERVE + tally.DENIED] += draws - met
+        if met < draws and not this.diary[row, _RESERVE_FAILED]:
+            this.counts[tally.RESERVE + tally.FAILED] += 1
+            this.diary[row, _RESERVE_FAILED] = 1

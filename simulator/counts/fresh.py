@@ -1,0 +1,153 @@
+"""The ``counts`` engine where every period starts afresh, so that demand can be drawn apart from serving it."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator import tally
+from simulator.arrivals.days import CHUNK, DECLARED_DAY, NORMAL_DAY, Calendar, Kinds, Places, draw_days, new_calendar
+from simulator.chance import streams
+from simulator.chance.quantities import TICKS
+from simulator.chance.samplers import add_binomials, binomial
+from simulator.chance.streams import Floats, Ints, Keys, fill_words, word
+from simulator.compiled.jit import helper, kernel
+from simulator.counts import surge_days
+from simulator.tally import Tally
+from simulator.world import Span, Supply, World
+
+_CHUNK_PERIODS = 2048  # whose scratch arrays stay in the cache
+_BLOCK = 2**16  # periods handed to Python at once
+_STEP = 2**21  # periods between two reports of progress
+
+
+class Periods(NamedTuple):
+    """Consecutive whole days, with an entry for each period."""
+
+    kinds: Kinds
+    late: Floats  # the day's chance
+    asked: Ints
+    present: Ints  # prosumers; this and the next hold only on declared days
+    draws: Ints
+
+
+class _Scratch(NamedTuple):
+    calendar: Calendar
+    words: Keys
+    chances: Floats
+    work: Floats
+
+
+def _room(size: int) -> tuple[Periods, _Scratch]:
+    periods = Periods(np.empty(size, np.uint8), np.empty(size), *np.empty((3, size), np.int64))
+    return periods, _Scratch(new_calendar(), np.empty(_CHUNK_PERIODS, np.uint64), *np.empty((2, _CHUNK_PERIODS)))
+
+
+def blocks(world: World, supply: Supply, keys: Keys, span: Span) -> Iterator[Periods]:
+    """Yield a replication's measured periods in order. Each block overwrites the one before."""
+    step = min(_BLOCK // world.periods_per_day, span.days)
+    room, scratch = _room(step * world.periods_per_day)
+    for first in range(0, span.days, step):
+        days = min(step, span.days - first)
+        _run_days(world, supply, keys, scratch, room, first, days, np.empty(0))
+        yield Periods._make(column[: days * world.periods_per_day] for column in room)
+
+
+def run(world: World, supply: Supply, keys: Keys, span: Span, result: Tally) -> Iterator[float]:
+    """Run one replication into ``result``, yielding the days done at each step."""
+    (room, scratch), step = _room(_CHUNK_PERIODS), _STEP // world.periods_per_day
+    for first in range(0, span.days, step):
+        days = min(step, span.days - first)
+        _run_days(world, supply, keys, scratch, room, first, days, result.counts)
+        yield days
+    yield span.warmup + span.tail  # nothing carries over, so these days would change nothing
+
+
+@kernel
+def _run_days(
+    world: World, supply: Supply, keys: Keys, scratch: _Scratch, room: Periods, first: int, days: int, counts: Floats
+) -> None:
+    """Draw days and serve them into ``counts`` or, if that is empty, leave them all in ``room``."""
+    per_day = world.periods_per_day
+    chunk = min(CHUNK, _CHUNK_PERIODS // per_day)
+    for done in range(0, days, chunk):
+        low = 0 if len(counts) else done * per_day
+        rows = slice(low, low + min(chunk, days - done) * per_day)
+        block = Periods(room.kinds[rows], room.late[rows], room.asked[rows], room.present[rows], room.draws[rows])
+        surges = scratch.calendar.surges[: _draw(world, supply, keys, scratch, first + done, block)]
+        if len(counts):
+            _serve(supply, per_day, block, surges, counts)
+            if world.fine > 0:
+                counts[tally.FINED] += _late_rentals(supply, keys, (first + done) * per_day, block)
+
+
+@helper
+def _draw(world: World, supply: Supply, keys: Keys, scratch: _Scratch, first: int, block: Periods) -> int:
+    """Fill a block, and return how many of its days surge."""
+    per_day, calendar, size = world.periods_per_day, scratch.calendar, len(block.kinds)
+    days, words, chances = size // per_day, scratch.words[:size], scratch.chances
+    surges = draw_days(world, keys, calendar, first, days)
+    if per_day == 1:  # apart, since then the loop vectorises
+        for i in range(size):
+            block.kinds[i], block.late[i], chances[i] = calendar.kinds[i], calendar.late[i], calendar.levels[i]
+    else:
+        for i in range(days):
+            for slot in range(per_day):
+                row = i * per_day + slot
+                block.kinds[row], block.late[row] = calendar.kinds[i], calendar.late[i]
+                chances[row] = calendar.levels[i] * world.by_period[slot]
+
+    block.asked[:] = 0
+    fill_words(keys[streams.REQUESTS], first * per_day, words)
+    for segment in range(len(world.segment_sizes)):
+        for i in range(size if segment else 0):
+            words[i] = word(words[i], -1)
+        trials, weight = world.segment_sizes[segment], world.segment_weights[segment]
+        add_binomials(words, trials, chances, weight, scratch.work, block.asked)
+
+    for i in calendar.surges[:surges]:
+        if calendar.kinds[i] == DECLARED_DAY:
+            present = binomial(word(keys[streams.TURN_UP], first + i), supply.prosumers, world.participation)
+            for row in range(i * per_day, (i + 1) * per_day):
+                lent = min(max(block.asked[row] - supply.pool + supply.reserve, 0), present)
+                block.present[row] = present
+                block.draws[row] = _reserve_draws(world, keys, first * per_day + row, block.late[row], present, lent)
+    return surges
+
+
+@helper
+def _reserve_draws(world: World, keys: Keys, period: int, late: float, present: int, lent: int) -> int:
+    draws = binomial(word(keys[streams.LATE_LENT], period), present if world.offered else lent, late)
+    return draws + binomial(word(keys[streams.NEED], period), present - draws, world.p_need)
+
+
+@helper
+def _late_rentals(supply: Supply, keys: Keys, first: int, block: Periods) -> int:
+    late = 0
+    for row in range(len(block.kinds)):
+        declared = block.kinds[row] == DECLARED_DAY
+        from_pool = min(block.asked[row], supply.pool - declared * supply.reserve)
+        lent = min(block.asked[row] - from_pool, declared * block.present[row])
+        late += binomial(word(keys[streams.LATE_POOL], first + row), from_pool, block.late[row])
+        late += binomial(word(keys[streams.LATE_LENT], first + row), lent, block.late[row])
+    return late
+
+
+@helper
+def _serve(supply: Supply, per_day: int, block: Periods, surges: Places, counts: Floats) -> None:
+    failed = requests = denied = 0
+    for row in range(len(block.kinds)):  # no branch, so the loop vectorises
+        asked = block.asked[row] * (block.kinds[row] == NORMAL_DAY)
+        failed += asked > supply.pool
+        requests += asked
+        denied += max(asked - supply.pool, 0)
+    tally.add(counts, tally.NORMAL, (len(block.kinds) - len(surges) * per_day, failed, requests, denied))
+    counts[tally.DAYS] += len(block.kinds) // per_day
+    counts[tally.POOL_TICKS] += (requests - denied) * float(TICKS)
+
+    sums = surge_days.NOTHING
+    for day in surges:
+        for row in range(day * per_day, (day + 1) * per_day):
+            declared = block.kinds[row] == DECLARED_DAY
+            sums = surge_days.serve(sums, supply, declared, block.asked[row], block.present[row], block.draws[row])
+    surge_days.record(sums, per_day, counts)

@@ -1,0 +1,44 @@
+"""Serve surge periods that start afresh, for both paths of ``counts`` that have such periods.
+
+The sums are a tuple, which stays in registers, and nothing branches on a random number.
+"""
+
+from simulator import tally
+from simulator.chance.quantities import TICKS
+from simulator.chance.streams import Floats
+from simulator.compiled.jit import helper
+from simulator.tally import ScenarioCounts
+from simulator.world import Supply
+
+Sums = tuple[ScenarioCounts, ScenarioCounts, int, int]  # consumers, the reserve, items lent, prosumers present
+NOTHING: Sums = ((0, 0, 0, 0), (0, 0, 0, 0), 0, 0)
+
+
+@helper
+def _plus(sums: ScenarioCounts, periods: int, requests: int, denied: int) -> ScenarioCounts:
+    return sums[0] + periods, sums[1] + (denied > 0), sums[2] + requests, sums[3] + denied
+
+
+@helper
+def serve(sums: Sums, supply: Supply, declared: bool, asked: int, present: int, draws: int) -> Sums:
+    """Return the sums after one more period. ``present`` and ``draws`` count only if it is declared."""
+    present, draws = declared * present, declared * draws
+    beyond_pool = max(asked - supply.pool + declared * supply.reserve, 0)
+    lent = min(beyond_pool, present)
+    return (
+        _plus(sums[0], 1, asked, beyond_pool - lent),
+        _plus(sums[1], declared, draws, max(draws - supply.reserve, 0)),
+        sums[2] + lent,
+        sums[3] + present,
+    )
+
+
+@helper
+def record(sums: Sums, periods_per_day: int, counts: Floats) -> None:
+    """Add the sums of whole days to a replication's counts."""
+    consumers, reserve, lent, present = sums
+    tally.add(counts, tally.SURGE, consumers)
+    tally.add(counts, tally.RESERVE, reserve)
+    counts[tally.LENT] += lent
+    counts[tally.CALL_UPS] += present // periods_per_day
+    counts[tally.POOL_TICKS] += (consumers[2] - consumers[3] - lent) * float(TICKS)

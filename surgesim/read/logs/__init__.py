@@ -1,0 +1,1 @@
+"""From tables to a log of demand. Start at ``log.py``."""

@@ -1,0 +1,260 @@
+"""A table of requests per day, hour or other regular period."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, tzinfo
+
+import numpy as np
+import pandas as pd
+
+from configs.errors import InputError
+from surgesim.read.logs.periods import Period, describe_gaps, find_period
+from surgesim.read.tables.guesses import guess_count, guess_time, hour_columns, site_columns
+from surgesim.read.tables.joined import Joined, first_copies, join, places, refuse_mixed_offsets, stack
+from surgesim.read.tables.table import Table
+from surgesim.read.tables.times import drop_timeless, find_strays, parse_times, time_columns, to_stamps, zone_offsets
+from surgesim.read.values.cells import TOTAL, Column, each, plain
+from surgesim.read.values.clocks import DAY, HOUR
+from surgesim.read.values.dates import show_day
+from surgesim.read.values.numbers import parse_numbers
+from surgesim.show.words import counted
+
+# The sum of the longest table then fits in 64 bits.
+MAX_COUNT = 10**11
+
+
+@dataclass(frozen=True)
+class CountLog:
+    """Requests per period, and an account of how they were read.
+
+    ``counts`` has one entry for each period in the table, in time order; missing periods are absent.
+    Its index is naive, and repeats the hour in which the clocks went back, unless periods are shorter
+    than a day and a time zone or UTC offsets were given. ``rows`` counts the data rows, used or not.
+    ``seconds`` is the length of the period.
+    """
+
+    counts: pd.Series
+    period: str
+    seconds: int
+    rows: int
+    first_day: date
+    last_day: date
+    columns: dict[str, str]
+    skipped: dict[str, int]
+    warnings: list[str]
+
+
+def counts_from(
+    tables: Sequence[Table],
+    labels: Sequence[str],
+    *,
+    time: str | None,
+    count: str | None,
+    date_format: str | None,
+    zone: tzinfo | None,
+) -> CountLog:
+    """Read tables as one table of counts. Each has its own columns, decimal mark and form of date."""
+    frames, roles = [], []
+    for part in tables:
+        when, how_many = _choose_columns(part, time, count)
+        rows = parse_times(*when, date_format=date_format, zone=zone).assign(count=_parse_counts(how_many))
+        frames.append(_drop_unusable(part, when[0], how_many, rows))
+        roles.append([how_many.name, *(column.name for column in when)])
+    table = join(tables, labels, [[*names, names[-1]] for names in roles])
+    how_many, *when = map(table.column, roles[0])
+    rows = stack(frames)
+    if len(tables) > 1:
+        _refuse_mixed_periods(table, frames)
+        rows = _drop_overlap(table, rows, site_columns(table, roles[0]), zone)
+    rows = _drop_strays(table, rows)
+    period = _regular_period(when[-1], rows)
+    sites = site_columns(table, [column.name for column in (*when, how_many)])
+    if period.seconds >= DAY:
+        rows = rows.assign(local=rows["local"] // DAY * DAY, offset=np.nan)
+    aware = period.seconds < DAY and (zone is not None or rows["offset"].notna().any())
+    if period.seconds < DAY and rows["offset"].isna().all():
+        rows = _place_clock_changes(table, when[-1], rows, sites, zone)
+    rows = rows.assign(instant=rows["local"] - rows["offset"].fillna(0))
+    rows = _merge_repeats(table, when, how_many, rows, sites, period)
+
+    local, instants = rows["local"].to_numpy(), rows["instant"].to_numpy()
+    if gaps := describe_gaps(period, instants if aware and period.seconds <= HOUR else local, local):
+        table.warnings.append(gaps)
+    index = to_stamps(instants).tz_localize("UTC").tz_convert(zone or "UTC") if aware else to_stamps(local)
+    first, last = to_stamps(np.array([local.min(), local.max()])).date
+    return CountLog(
+        counts=pd.Series(rows["count"].to_numpy(np.int64), index=index.rename("time"), name="requests"),
+        period=period.name,
+        seconds=period.seconds,
+        rows=len(table.cells),
+        first_day=first,
+        last_day=last,
+        columns={"time": "+".join(column.name for column in when), "count": how_many.name},
+        skipped=table.skipped,
+        warnings=table.warnings,
+    )
+
+
+def _choose_columns(table: Table, time: str | None, count: str | None) -> tuple[list[Column], Column]:
+    when = [] if time is None else time_columns(table, time)
+    if count is None:
+        count = guess_count(table, [column.name for column in when])
+        table.warnings.append(f"Guessed that the count is in {count}. Name another column with --count.")
+    how_many = table.column(count, "--count")
+    if not when:
+        time = guess_time(table, [how_many.name])
+        table.warnings.append(f"Guessed that the time is in {time}. Name another column with --time.")
+        when = time_columns(table, time)
+    if any(column.name == how_many.name for column in when):
+        raise InputError(f"{table.name}: --time and --count both name {how_many.name}. Name different columns.")
+    return when, how_many
+
+
+def _parse_counts(column: Column) -> pd.Series:
+    counts = parse_numbers(column, whole=True)
+    column.refuse(counts < 0, "is negative. Correct it, or leave it blank if the count is unknown.")
+    column.refuse(counts > MAX_COUNT, f"is over the limit of {MAX_COUNT:,} requests a period. Check --count.")
+    return counts
+
+
+def _marked(column: Column, rows: pd.Index) -> np.ndarray:
+    return column.cells.index.isin(rows)
+
+
+def _drop_unusable(table: Table, when: Column, how_many: Column, rows: pd.DataFrame) -> pd.DataFrame:
+    rows = drop_timeless(table, when, rows)
+    table.skip(rows.index[rows["count"].isna()], "no count")
+    rows = rows[rows["count"].notna()]
+    if rows.empty:
+        raise InputError(f"{table.name}: column {how_many.name} holds no counts. Name another with --count.")
+    return rows
+
+
+def _refuse_mixed_periods(table: Joined, frames: Sequence[pd.DataFrame]) -> None:
+    """Refuse days beside hours, say. A table of a few rows cannot show its period."""
+    periods = {
+        period.name: source
+        for source, frame in zip(table.sources, frames, strict=True)
+        if frame["local"].nunique() > 2 and (period := find_period(frame["local"].to_numpy()))
+    }
+    if len(periods) > 1:
+        (one, first), (other, second) = list(periods.items())[:2]
+        raise InputError(f"{first} has one row per {one}, and {second} one per {other}. Give files of one period.")
+
+
+def _drop_overlap(table: Joined, rows: pd.DataFrame, sites: list[str], zone: tzinfo | None) -> pd.DataFrame:
+    """Drop the rows that an earlier table holds too, with the same count."""
+    if zone is None:
+        refuse_mixed_offsets(table, rows["offset"])
+    elif rows["offset"].isna().any():
+        rows = rows.assign(offset=np.nan)  # All are on the zone's wall clock by now.
+    values = rows[["count"]].assign(time=rows["local"] - rows["offset"].fillna(0))
+    copies = first_copies(table, values, sites) != places(rows.index)
+    table.skip(rows.index[copies], "duplicate", "An earlier file has the same counts.")
+    return rows.drop(rows.index[copies])
+
+
+def _drop_strays(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
+    stray = find_strays(rows["local"].to_numpy())
+    if stray.any():
+        day = show_day(rows["local"][stray].iloc[0])
+        table.skip(rows.index[stray], "stray date", f"{day} is far from the other dates.")
+    return rows[~stray]
+
+
+def _regular_period(when: Column, rows: pd.DataFrame) -> Period:
+    period = find_period(rows["local"].to_numpy())
+    if period is None:
+        raise InputError(
+            f"{when.source}: the times in column {when.name} follow no regular period. "
+            "If each row is one rental, leave out --count and name its --end or --user."
+        )
+    phase = rows["local"] % min(period.seconds, DAY)
+    # A daily table may be stamped at any time of day, so long as each day has only one.
+    daily = period.seconds >= DAY and rows["local"].nunique() == (rows["local"] // DAY).nunique()
+    if not daily and phase.nunique() > 1:
+        raise when.error(
+            _marked(when, rows.index[phase != phase.mode()[0]]),
+            f"is out of step with the other rows, whose period is {period.name!r}. "
+            "Correct it or, if the times are in UTC, give --timezone.",
+        )
+    return period
+
+
+def _place_clock_changes(
+    table: Table, when: Column, rows: pd.DataFrame, sites: list[str], zone: tzinfo | None
+) -> pd.DataFrame:
+    """Give wall-clock times the offsets that keep apart the two passes of an hour that came twice."""
+    local = rows["local"]
+    again = pd.Series(False, index=rows.index)
+    if not local.is_unique:
+        keys = table.cells.loc[rows.index, sites].assign(**{" time": local})
+        again = keys.duplicated(keep="last" if local.iloc[0] > local.iloc[-1] else "first")
+    if zone is not None:
+        rows = rows.assign(offset=zone_offsets(local.to_numpy(), zone, ~again.to_numpy()))
+        jumped = rows["offset"].isna()
+        if (wrong := jumped & (rows["count"] > 0)).any():
+            raise when.error(
+                _marked(when, rows.index[wrong]),
+                f"never came in {zone}, where the clocks went forward. Correct it, or leave out --timezone.",
+            )
+        table.skip(rows.index[jumped], "clocks went forward")
+        return rows[~jumped]
+
+    # Most clocks go back in the small hours of one Sunday in April, October or November.
+    repeats = local[again]
+    stamps = to_stamps(repeats)
+    likely = (stamps.day_of_week == 6) & stamps.month.isin([4, 10, 11]) & stamps.hour.isin([1, 2, 3])
+    hours = stamps.floor("h").unique()
+    repeats = repeats[likely & ~stamps.normalize().isin(hours.normalize()[hours.normalize().duplicated()])]
+    if repeats.empty:
+        return rows
+    table.warnings.append(
+        f"An hour comes twice on {show_day(repeats.iloc[0])}, and was kept twice as a change of the clocks. "
+        "Give --timezone to be sure."
+    )
+    # Half a second sorts the second pass after the first without meeting any other time.
+    return rows.assign(offset=np.where(rows.index.isin(repeats.index), -0.5, 0))
+
+
+def _merge_repeats(
+    table: Joined, when: list[Column], how_many: Column, rows: pd.DataFrame, sites: list[str], period: Period
+) -> pd.DataFrame:
+    """Return one row a period, in order: copies are dropped, sites are added, and other repeats refused."""
+    if rows["instant"].is_unique:
+        return rows.sort_values("instant")
+    cells = table.cells.loc[rows.index].assign(**{" time": rows["instant"]})
+    copies = cells.duplicated()
+    # Where most rows are copies, they are more likely single rentals than a table pasted twice.
+    if 2 * copies.sum() <= len(rows):
+        table.skip(rows.index[copies], "duplicate")
+        rows, cells = rows[~copies], cells[~copies]
+    if rows["instant"].is_unique:
+        return rows.sort_values("instant")
+
+    clashes = cells.duplicated([" time", *sites])
+    if clashes.any():
+        hours = hour_columns(table, [when[0].name, how_many.name]) if len(when) == 1 else []
+        remedy = (
+            f"If {hours[0]} holds the hour, give --time '{when[0].name}+{hours[0]}'."
+            if hours and period.seconds >= DAY
+            else "Keep one row for each period, adding up rows that are parts of it"
+            + (", or give --timezone if the clocks went back." if period.seconds < DAY else ".")
+        )
+        first = rows.index[rows["instant"] == rows["instant"][clashes].iloc[0]][0]
+        raise when[0].error(
+            _marked(when[0], rows.index[clashes]), f"is the same time as row {table.row(first)}. {remedy}"
+        )
+    for site in map(table.column, sites):
+        site.refuse(
+            each(site.cells, lambda cell: bool(TOTAL.fullmatch(plain(cell).removesuffix(" sites"))), bool),
+            "seems to be the sum of other rows. Remove such rows, or keep only those.",
+        )
+    groups = rows.groupby("instant")
+    sizes = groups.size()
+    partial = int((sizes < sizes.max()).sum())
+    table.warnings.append(
+        f"Added up the rows of each {' and '.join(sites)}, as demand on one pool."
+        + (f" Some are absent in {counted(partial, 'period')}." if partial else "")
+    )
+    return groups.agg({"local": "first", "count": "sum"}).reset_index()

@@ -1,0 +1,94 @@
+"""A log's requests laid out on the calendar, with the gaps that look like outages."""
+
+import numpy as np
+import pandas as pd
+
+from surgesim.read.logs.counts import CountLog
+from surgesim.read.logs.outages import find_outages, runs
+from surgesim.read.logs.rentals import RentalLog
+from surgesim.read.tables.times import to_stamps
+from surgesim.read.values.clocks import DAY, HOUR
+from surgesim.show.words import counted
+from validation.logs.history import History
+
+_SHORTEST_GAP_HOURS = 3  # More than the clocks ever skip.
+_MOST_LACKING = 0.25
+
+
+def _calendar(first: int, days: int) -> pd.DatetimeIndex:
+    return pd.date_range(np.datetime64(first, "D"), periods=days, freq="D", name="day")
+
+
+def rental_history(log: RentalLog) -> History:
+    """Count a rental log's starts by day and hour."""
+    hours = (log.local // HOUR).astype(np.int64)
+    first = int(hours.min()) // 24
+    days = _calendar(first, int(hours.max()) // 24 - first + 1)
+    by_hour = np.bincount(hours - 24 * first, minlength=24 * len(days)).reshape(-1, 24).astype(float)
+    daily = by_hour.sum(axis=1)
+    return History(
+        daily=pd.Series(daily, index=days, name="requests"),
+        outages=pd.Series(find_outages(daily, 7), index=days),
+        by_period=pd.DataFrame(by_hour, index=days),
+        rentals=pd.DataFrame({"start": to_stamps(log.local), "minutes": log.seconds / 60, "user": log.users}),
+    )
+
+
+def count_history(log: CountLog) -> History | None:
+    """Add up a table of counts by day, or return None if its periods are longer than that."""
+    if log.seconds > DAY:
+        return None
+    local = pd.DatetimeIndex(log.counts.index).tz_localize(None).to_numpy("datetime64[s]").astype(np.int64)
+    first = int(local.min()) // DAY
+    days = _calendar(first, int(local.max()) // DAY - first + 1)
+
+    def totals(seconds: int) -> np.ndarray:
+        slots, size = (local - first * DAY) // seconds, len(days) * (DAY // seconds)
+        sums = np.bincount(slots, log.counts.to_numpy(float), size)
+        return np.where(np.bincount(slots, minlength=size) > 0, sums, np.nan).reshape(len(days), -1)
+
+    daily = totals(DAY)[:, 0]
+    outages = find_outages(np.nan_to_num(daily), 7)
+    by_period = None
+    if log.seconds < DAY and DAY % log.seconds == 0:
+        by_period = pd.DataFrame(totals(log.seconds), index=days)
+        outages |= _mostly_lacking(by_period) & ~np.isnan(daily)
+    return History(pd.Series(daily, index=days, name="requests"), pd.Series(outages, index=days), by_period)
+
+
+def _mostly_lacking(by_period: pd.DataFrame) -> np.ndarray:
+    """Mark the days that lack periods which hold much of that weekday's demand, and too much to be zeros."""
+    weekdays = pd.DatetimeIndex(by_period.index).day_of_week
+    usual = by_period.fillna(0).groupby(weekdays).mean().loc[weekdays].to_numpy()
+    lacking = (usual * by_period.isna().to_numpy()).sum(axis=1)
+    return np.asarray(lacking > np.maximum(_MOST_LACKING * usual.sum(axis=1), 20))
+
+
+def describe_outages(history: History) -> list[str]:
+    """Warn of the days that look like outages and, in a rental log, of shorter gaps."""
+    warnings = []
+    marked, days = history.outages.to_numpy(), pd.DatetimeIndex(history.daily.index)
+    if len(spells := runs(marked)):
+        first, after = max(spells, key=lambda spell: spell[1] - spell[0])
+        warnings.append(
+            f"Found {counted(len(spells), 'gap')}, {counted(int(marked.sum()), 'day')} in all, more like an outage "
+            f"or a closure than zero demand. The longest is {counted(int(after - first), 'day')} from "
+            f"{days[first].date()}."
+        )
+    if history.rentals is not None and history.by_period is not None:
+        hourly = history.by_period.to_numpy().ravel()
+        empty_days = np.repeat(history.daily.to_numpy() == 0, 24)
+        gaps = [
+            (after - first, first)
+            for first, after in runs(find_outages(hourly, 7 * 24))
+            if after - first >= _SHORTEST_GAP_HOURS and first > 0 and after < len(hourly)
+            if not empty_days[first:after].any()
+        ]
+        if gaps:
+            length, first = max(gaps)
+            warnings.append(
+                f"Found {counted(len(gaps), 'gap')} within a day or two, more like an outage than zero demand. The "
+                f"longest is {length} hours from {days[0] + pd.Timedelta(hours=first):%Y-%m-%d %H:%M}. "
+                "Those days were kept."
+            )
+    return warnings

@@ -1,0 +1,59 @@
+"""Rentals that a log holds twice, because its exports overlap or its rows repeat."""
+
+import numpy as np
+import pandas as pd
+
+from simulator.chance.streams import Ints
+from surgesim.read.tables.guesses import label_columns
+from surgesim.read.tables.joined import Joined, first_copies, places
+from surgesim.read.values.cells import Mask
+from surgesim.show.words import counted
+
+
+def find_duplicates(table: Joined, rows: pd.DataFrame, by_user: bool) -> tuple[pd.DataFrame, int]:
+    """Drop the rows that overlapping exports share, and count the repeated rows that are kept."""
+    if len(table.sources) > 1:
+        keys = ["start", "user"] if by_user else ["start"]
+        lengths = _completed(rows, keys)
+        copies = _overlap(rows, first_copies(table, rows[keys].assign(seconds=lengths), label_columns(table)))
+        closed = rows["start"].isin(rows["start"][copies]) & lengths.notna()
+        rows = rows.assign(seconds=rows["seconds"].mask(closed, lengths), stray=rows["stray"] & ~closed)
+        table.skip(rows.index[copies], "duplicate", "An earlier file has the same rentals.")
+        rows = rows[~copies]
+    suspects = rows[rows["start"].duplicated(keep=False)]
+    suspects = suspects[suspects.duplicated(["start", "seconds", "user"], keep=False)]
+    cells = table.cells.loc[suspects.index].assign(**{" start": suspects["start"], " seconds": suspects["seconds"]})
+    repeats = suspects.index[cells.assign(**{" user": suspects["user"]}).duplicated()]
+    if len(repeats):
+        table.warnings.append(
+            f"Kept {counted(len(repeats), 'row')} with the same cells as an earlier row: {table.some(repeats)}. "
+            "Remove any that are not separate rentals."
+        )
+    return rows, len(repeats)
+
+
+def _completed(rows: pd.DataFrame, keys: list[str]) -> pd.Series:
+    """Return the lengths, taking from another table those of rentals that were still open in one."""
+    near = rows[rows["start"].isin(rows["start"][rows["seconds"].isna()])]
+    near = near[~near[keys].assign(place=places(near.index)).duplicated(keep=False)]
+    return rows["seconds"].fillna(near.groupby(keys)["seconds"].transform("max"))
+
+
+def _overlap(rows: pd.DataFrame, first: Ints) -> Mask:
+    """Mark copies of rows in the table ``first``, where two tables agree on most of the time that they share.
+
+    Two sites' logs match here and there by chance, and those rows are separate rentals.
+    """
+    own, starts = places(rows.index), rows["start"].to_numpy()
+    edges = np.searchsorted(own, np.arange(own[-1] + 2))
+    copies = np.zeros(len(rows), bool)
+    for place in range(1, own[-1] + 1):
+        later = slice(edges[place], edges[place + 1])
+        for source in np.setdiff1d(first[later], [place]):
+            one, other = starts[edges[source] : edges[source + 1]], starts[later]
+            low, high = max(one.min(), other.min()), min(one.max(), other.max())
+            shared = min(((times >= low) & (times <= high)).sum() for times in (one, other))
+            matched = (first[later] != place) & (other >= low) & (other <= high)
+            if 2 * matched.sum() > shared:
+                copies[later] |= first[later] == source
+    return copies

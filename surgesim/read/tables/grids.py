@@ -1,0 +1,145 @@
+"""The raw cells of a delimited text file or a workbook, before any header is known."""
+
+import csv
+import io
+import re
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import pandas as pd
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from configs.errors import InputError, suggest
+from surgesim.read.text import read_text, reading
+from surgesim.read.values.cells import Kind, key, kind
+
+MAX_ROWS = 12_000_000
+MAX_BYTES = 2 * 10**9
+HEAD_ROWS = 200
+
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_TOO_MANY = 'Put quotes round values that hold the separator, such as "1,184", or name the extra column.'
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells indexed by row number from 1 and column position from 0. An empty cell is ``""``.
+
+    A workbook's grid has a ``sheet``. A text file's has a ``separator``, and the number of fields
+    in each of its first rows as ``widths``.
+    """
+
+    cells: pd.DataFrame
+    sheet: str | None = None
+    separator: str | None = None
+    widths: tuple[int, ...] = ()
+
+
+def check_size(name: str, rows: int) -> None:
+    """Refuse a table of more than ``MAX_ROWS`` rows."""
+    if rows > MAX_ROWS:
+        raise InputError(f"{name} has more than {MAX_ROWS:,} rows, which is the limit. Use a shorter span.")
+
+
+def too_many_cells(name: str, row: int) -> InputError:
+    """Return the error for a row that is longer than its header."""
+    return InputError(f"{name}, row {row} has more cells than the header. {_TOO_MANY}")
+
+
+def read_grids(path: Path, sheet: str | None) -> list[Grid]:
+    """Return a text file's one grid, or a workbook's named sheet, or else all its visible sheets.
+
+    The content decides which it is, since exports often carry the wrong extension.
+    """
+    with reading(path), path.open("rb") as file:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"{path} is over {MAX_BYTES / 1e9:g} GB, which is the limit. Drop unused columns.")
+        if not path.is_file():
+            raise InputError(f"{path} is not an ordinary file. Save the table to a file first.")
+        if file.peek(4).startswith(WORKBOOK_MARKS):
+            return _read_sheets(file, str(path), sheet)
+        lines = 0
+        while block := file.read(1 << 24):
+            lines += block.count(b"\n") or block.count(b"\r")
+            check_size(str(path), lines - 1)
+    if sheet is not None:
+        raise InputError(f"{path} is a text file, so it has no sheet {sheet!r}. Leave out --sheet.")
+    return [_read_delimited(read_text(path, guess=True), str(path))]
+
+
+def _read_sheets(file: io.BufferedReader, name: str, sheet: str | None) -> list[Grid]:
+    try:
+        book = CalamineWorkbook.from_filelike(file)
+        sheets = [found for found in book.sheets_metadata if found.typ == SheetTypeEnum.WorkSheet]
+        titles = [found.name for found in sheets if found.visible == SheetVisibleEnum.Visible]
+        if sheet is not None:
+            titles = [found.name for found in sheets if key(found.name) == key(sheet)]
+            if not titles:
+                raise InputError(f"{name} has no sheet {sheet!r} (--sheet). {suggest(sheet, book.sheet_names)}")
+        contents = {title: book.get_sheet_by_name(title).to_python(skip_empty_area=False) for title in titles}
+    except CalamineError as error:
+        raise InputError(
+            f"{name} cannot be opened as a workbook ({error}). Save it as xlsx or CSV, with no password."
+        ) from None
+    return [
+        Grid(pd.DataFrame(rows, index=pd.RangeIndex(1, len(rows) + 1), dtype=object), sheet=title)
+        for title, rows in contents.items()
+    ]
+
+
+def _read_delimited(text: str, name: str) -> Grid:
+    if not text.strip():
+        raise InputError(f"{name} is empty. Export the table again.")
+    if re.match(r"\s*(<[!?a-zA-Z]|\{|\[\s*[\[{]|%PDF)", text):
+        raise InputError(f"{name} is a document or JSON, not a table. Save the table as CSV or xlsx.")
+    if declared := re.match(r'"?sep=([ -~\t])"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
+        text = text[declared.end() :]
+    head = text[: 1 << 17]
+    separator = declared[1] if declared else _find_separator(head)
+    widths = tuple(len(row) for row in _split(head, separator))
+    try:
+        cells = _parse(text, separator, max(widths))
+    except pd.errors.ParserError:
+        try:
+            cells = _parse(re.sub(f"[{re.escape(separator)}]+\n", "\n", text), separator, max(widths))
+        except pd.errors.ParserError as error:
+            if long := re.search(r"fields in line (\d+)", str(error)):
+                raise too_many_cells(name, int(long[1]) - 1) from None
+            start = re.search(r"starting at row (\d+)", str(error))
+            where = f"{name}, row {start[1]}" if start else name
+            raise InputError(f"{where} opens a quote that is never closed. Close or remove it.") from None
+    cells.index = pd.RangeIndex(1, len(cells) + 1)
+    return Grid(cells, separator=separator, widths=widths)
+
+
+def _split(head: str, separator: str) -> list[list[str]]:
+    return list(islice(csv.reader(io.StringIO(head), delimiter=separator, skipinitialspace=True), HEAD_ROWS))
+
+
+def _find_separator(head: str) -> str:
+    """Return the separator that leaves the most text in cells that look like numbers and dates."""
+    if re.fullmatch(r"[^\W\d][^,;\t|\n]*(\n(-?\d+(,\d*)?)?)+", head):
+        return ";"  # One named column of numbers, whose commas separate nothing.
+
+    def score(separator: str) -> tuple[int, int]:
+        rows = [row for row in _split(head, separator) if len(row) > 1]
+        return sum(len(cell) for row in rows for cell in row if kind(cell) is Kind.VALUE), len(rows)
+
+    best = max("\t;|,", key=score)
+    return best if score(best)[1] else ","
+
+
+def _parse(text: str, separator: str, width: int) -> pd.DataFrame:
+    # pandas takes the number of columns from the first line, so it is given one of full width.
+    header = separator.join(map(str, range(max(width, 1))))
+    cells = pd.read_csv(
+        io.BytesIO(f"{header}\n{text}".encode()),
+        sep=separator,
+        header=None,
+        dtype=object,
+        na_filter=False,
+        skip_blank_lines=False,
+        skipinitialspace=True,
+    )
+    return cells.iloc[1:]

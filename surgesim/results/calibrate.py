@@ -1,0 +1,250 @@
+"""The result of ``calibrate``, and how it reads."""
+
+from configs.penalty import Penalty
+from configs.study import Study
+from surgesim.results.base import Chart, Rows, StudyResult, Table, flat
+from surgesim.show.words import (
+    MISSING,
+    counted,
+    listed,
+    percent,
+    percent_within,
+    setting,
+    short_percent,
+    size_cells,
+    skipped_rows,
+)
+from validation.penalties.calibration import Calibrated, PenaltyLevel
+from validation.penalties.grace import Grace, Lateness
+from validation.penalties.lateness import Assessed
+from validation.penalties.response_fit import ResponseFit
+from validation.statistics.intervals import Record
+from validation.statistics.verdicts import overall
+
+_SMALL_SAVING = 0.05
+_MISSES = "But in simulation that design misses a target; design --robust finds one that holds."
+
+
+class TableRead(Record):
+    """What was read from a user's table."""
+
+    name: str
+    sheet: str | None
+    rows: int
+    skipped: dict[str, int]
+
+
+class PenaltyData(TableRead):
+    columns: dict[str, str]
+    fit: ResponseFit
+
+
+class Delays(TableRead):
+    """``rentals`` had a usable delay, and ``late`` of them came back after the grace period."""
+
+    column: str
+    grace: float
+    period_minutes: float
+    rentals: int
+    late: int
+    lateness: Lateness | None
+    graces: list[Grace]
+
+    @property
+    def chosen(self) -> Grace:
+        return next(each for each in self.graces if each.grace == self.grace)
+
+
+def _verdict(level: Assessed) -> str:
+    return overall(qos.target for _, qos in level.qos.items())
+
+
+class CalibrationResult(Calibrated, StudyResult):
+    """p_b, the design and its cost against a penalty or a grace period."""
+
+    command: str = "calibrate"
+    target_pb: float
+    response: Penalty | None
+    data: PenaltyData | None
+    delays: Delays | None
+    calibrated: Study | None
+
+    def flags(self) -> list[str]:
+        flags = []
+        if self.levels:
+            flags += ["--target-pb", repr(self.target_pb)]
+        if self.response:
+            flags += ["--levels", ",".join(setting(level.penalty, exact=True) for level in self.levels)]
+        if self.data:
+            flags += ["--data", self.data.name]
+        if delays := self.delays:
+            flags += ["--delays", delays.name, "--delay", delays.column, "--grace", setting(delays.grace, exact=True)]
+            flags += ["--period-minutes", setting(delays.period_minutes, exact=True)]
+        return flags + [
+            word for read in (self.data or self.delays,) if read and read.sheet for word in ("--sheet", read.sheet)
+        ]
+
+    def finding(self) -> str:
+        return " ".join([*self._on_delays(), *self._on_penalty()])
+
+    def _on_delays(self) -> list[str]:
+        if not self.delays:
+            return []
+        chosen = self.delays.chosen
+        return [
+            f"With a grace of {setting(chosen.grace)} minutes, {chosen.late:,} of "
+            f"{counted(self.delays.rentals, 'rental')} are late: "
+            f"{percent_within(**dict(chosen.late_share), places=1)}.",
+            f"That gives a p_b of {percent_within(chosen.p_b, chosen.low, chosen.high, 1)}, for which the cheapest "
+            f"design is {chosen.design}, at {self.money(chosen.cost.analytic)} {self.horizon()}.",
+            *[_MISSES] * (_verdict(chosen) == "missed"),
+        ]
+
+    def _on_penalty(self) -> list[str]:
+        needed, before, after = self.penalty_for_target, self.baseline, self.at_target
+        goal = short_percent(self.target_pb)
+        assumed = ["The response to a penalty is an assumption, not a measurement."] * (self.data is None)
+        if not self.levels:
+            return []
+        if needed is None or before is None or after is None:
+            opening = f"A p_b of {goal} is out of reach" if self.response else "No penalty is recommended"
+            return [f"{opening}: {self.out_of_reach}.", *assumed]
+        if needed.estimate == 0:
+            p_b = percent_within(before.p_b, before.low, before.high, 2)
+            return [f"No penalty is needed for a p_b of {goal}: without one it is {p_b}.", *assumed]
+        top = "or more, with no upper bound" if needed.high is None else f"to {self.money(needed.high)}"
+        saving, planned = before.cost.analytic - after.cost.analytic, before.cost.analytic
+        change = f"The cheapest design still costs {self.money(planned)} {self.horizon()}."
+        if saving > 0:
+            change = (
+                f"The cost falls from {self.money(planned)} to {self.money(after.cost.analytic)} {self.horizon()}, a "
+                f"saving of {'only ' * (saving < _SMALL_SAVING * planned)}{percent(saving / planned, 1)}."
+            )
+        return [
+            f"A penalty of {self.money(needed.estimate)} ({self.money(needed.low)} {top}) brings p_b from "
+            f"{percent(before.p_b, 1)} down to {goal}.",
+            change,
+            *[_MISSES] * (_verdict(after) == "missed"),
+            *assumed,
+        ]
+
+    def _shown_levels(self) -> list[PenaltyLevel]:
+        by_amount = {level.penalty: level for level in (*self.levels, self.at_target) if level}
+        return [by_amount[amount] for amount in sorted(by_amount)]
+
+    def _cells(self, level: Assessed) -> dict[str, str]:
+        return (
+            {"p_b": percent_within(level.p_b, level.low, level.high, 2)}
+            | size_cells(level.design)
+            | {"Planned cost": self.money(level.cost.analytic), "Targets": _verdict(level)}
+        )
+
+    def _check(self, level: Assessed) -> dict[str, str]:
+        cells = {name.capitalize(): percent_within(q.estimate, q.low, q.high, 2) for name, q in level.qos.items()}
+        return cells | {"Realised cost": self.money_within(level.cost)}
+
+    def tables(self) -> list[Table]:
+        tables = []
+        if self.delays:
+            named = [({"Grace (minutes)": setting(each.grace)}, each) for each in self.delays.graces]
+            rows = [name | {"Late": f"{each.late:,}"} | self._cells(each) for name, each in named]
+            checks = [name | self._check(each) for name, each in named]
+            tables += [Table("QoS and cost of each grace period's design, simulated", checks, detail=True)]
+            if lateness := self.delays.lateness:
+                spread = {f"{share}% within": f"{minutes:,.0f}" for share, minutes in lateness.percentiles.items()}
+                tables += [Table("Minutes past the grace period", [{"Mean": f"{lateness.mean:,.0f}"} | spread])]
+            tables += [Table(f"The design for each grace period, and its cost {self.horizon()}", rows)]
+        if self.data:
+            observed = [
+                {
+                    "Penalty": self.money(each.penalty),
+                    "Rentals": f"{each.rentals:,}",
+                    "Late": f"{each.late:,}",
+                    "Share late": percent_within(**dict(each.share), places=2),
+                    "Fitted": percent(self.response.late_probability(each.penalty), 2) if self.response else MISSING,
+                }
+                for each in self.data.fit.observed[:50]
+            ]
+            part = f", the first {len(observed)} levels" * (len(observed) < len(self.data.fit.observed))
+            tables += [Table(f"Lateness in {self.data.name}{part}", observed)]
+        if self.levels:
+            levels = [({"Penalty": self.money(level.penalty)}, level) for level in self._shown_levels()]
+            rows, checks = ([name | cells(level) for name, level in levels] for cells in (self._cells, self._check))
+            tables += [
+                Table("QoS and cost of each penalty's design, simulated", checks, detail=True),
+                Table(f"The design for each penalty, and its cost {self.horizon()}", rows),
+            ]
+        return tables
+
+    def notes(self) -> list[str]:
+        notes = []
+        if delays := self.delays:
+            notes += [
+                f"Read {counted(delays.rows, 'row')} of {delays.name}, column {delays.column}."
+                + skipped_rows(delays.skipped),
+                f"A period is taken to last {setting(delays.period_minutes)} minutes; --period-minutes changes that.",
+            ]
+        if data := self.data:
+            columns = listed([f"{role} from {name}" for role, name in data.columns.items()])
+            notes += [
+                f"Read {counted(data.rows, 'row')} of {data.name}: {columns}.{skipped_rows(data.skipped)}",
+                "Each level's p_b has the simulation's interval alone; a recommended penalty's allows for the data.",
+            ]
+        if response := self.response:
+            value = response.value
+            shape = f", sd {self.money(value.sd)}" if value.sd else f", shape {value.shape:.3g}" if value.shape else ""
+            notes.append(
+                f"{'Fitted' if self.data else 'Assumed'} response: {100 * response.base:.3g}% are late with no penalty "
+                f"and {100 * response.floor:.3g}% with any. The value of keeping an item is {value.kind} with mean "
+                f"{self.money(value.average)}{shape}. Enforcement is {short_percent(response.enforcement)}."
+            )
+        if self.at_target and (income := self.at_target.cost.penalties):
+            notes.append(
+                f"At the penalty needed, late returns would bring in {self.money_within(income)} {self.horizon()}. "
+                "Planned cost leaves that out; realised cost is net of it."
+            )
+        if any(not level.design.prosumers for level in (*self.levels, *(self.delays.graces if self.delays else ()))):
+            notes.append("Where a design has no prosumers and no reserve, a pool alone is the cheapest.")
+        return [
+            *notes,
+            "p_b is the reserve draws for each prosumer in each declared surge period. Each design is the binomial "
+            "optimum for its p_b, and Targets says how it fared in simulation.",
+            f"Seed {self.study.run.seed}. Brackets hold 95% intervals.",
+        ]
+
+    def records(self) -> dict[str, Rows]:
+        records = {"levels": [{"penalty": level.penalty} | flat(level) for level in self.levels]}
+        if self.penalty_for_target:
+            records["penalty_for_target"] = [{"target_pb": self.target_pb} | flat(self.penalty_for_target)]
+        if self.delays:
+            records["graces"] = [{"grace": each.grace} | flat(each) for each in self.delays.graces]
+        if self.data:
+            records["observed"] = [flat(each) for each in self.data.fit.observed]
+        return records
+
+    def charts(self) -> list[Chart]:
+        from surgesim.show import calibration_plots as plots
+        from surgesim.show.response_plots import fit_against_data
+
+        currency, charts = self.study.cost.currency, []
+        cost = f"Cost ({currency} {self.horizon()})"
+        if levels := self._shown_levels():
+            marked = {"Penalty needed": self.at_target.penalty} if self.at_target else {}
+            amounts = [level.penalty for level in levels]
+            figure = plots.consequences(amounts, levels, f"Penalty ({currency})", cost, marked, self.target_pb)
+            charts.append(Chart("penalty", "p_b against the penalty, and the reserve and cost that follow.", figure))
+        if self.data:
+            figure = fit_against_data(
+                self.data.fit, currency, self.at_target.late_probability if self.at_target else None
+            )
+            caption = "The lateness observed at each penalty" + ", and the fitted response" * bool(self.response)
+            charts.append(Chart("fit", f"{caption}.", figure))
+        if delays := self.delays:
+            graces, marked = [each.grace for each in delays.graces], {"Grace chosen": delays.grace}
+            figure = plots.consequences(graces, delays.graces, "Grace period (minutes)", cost, marked)
+            charts.append(Chart("grace", "p_b against the grace period, and the reserve and cost that follow.", figure))
+            if delays.lateness:
+                charts.append(
+                    Chart("lateness", "How late the late rentals were.", plots.lateness(delays.lateness.percentiles))
+                )
+        return charts

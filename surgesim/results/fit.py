@@ -1,0 +1,137 @@
+"""The result of ``fit``."""
+
+from surgesim.commands.fit_words import STATISTICS, TOO_COMMON, far_busier, figure
+from surgesim.read.logs.log import LogSummary
+from surgesim.results.base import Chart, Rows, StudyResult, Table
+from surgesim.show.words import MISSING, counted, listed, percent, short_percent
+from validation.logs.fitting.check import Compared
+from validation.logs.fitting.fitted import Fitted
+from validation.logs.fitting.usable import RECENT_DAYS
+from validation.logs.fitting.users import ACTIVE_DAYS
+
+
+def _row(heading: str, name: str, each: Compared, scale: float = 1) -> dict[str, str]:
+    log, median, low, high = (figure(scale * value) for value in (each.log, each.median, each.low, each.high))
+    return {
+        heading: name,
+        "Log": log,
+        "Simulated": f"{median} ({low} to {high})",
+        "Match": "yes" if each.matches else "no",
+    }
+
+
+class FitResult(Fitted, StudyResult):
+    """A study fitted to a log, how far the log is from iid, and how well the study's world reproduces it."""
+
+    command: str = "fit"
+    log: LogSummary
+
+    def finding(self) -> str:
+        demand, surge, iid = self.study.demand, self.study.surge, self.iid
+        surges = TOO_COMMON if self.surges_too_common else "The log shows no surge regime."
+        if surge.share:
+            runs = f", in runs of {figure(surge.mean_run_days)} days" if surge.mean_run_days else ""
+            surges = (
+                f"Surges raise a consumer's chance {figure(demand.p_surge / demand.p_normal)} times on "
+                f"{figure(surge.days_per_year)} days a year{runs}."
+            )
+        level = f"{figure(self.level)} requests on a normal day{', over the seasons' * bool(demand.by_month)}"
+        matched, all_of = sum(each.matches for each in self.check.statistics), len(self.check.statistics)
+        beyond = f" {far_busier(self.check.beyond)} A design may be too small." if self.check.beyond else ""
+        return (
+            f"Demand {'has moved, and is now' if self.level_moves else 'is steady at'} {level}. {surges} At this level "
+            f"the iid rule would allow for {iid.capacity:,} a day and meet {percent(iid.qos, 1)} of days, for a target "
+            f"of {short_percent(self.study.targets.normal)}. The fitted world matches the log on {matched} of {all_of} "
+            f"statistics.{beyond}"
+        )
+
+    def tables(self) -> list[Table]:
+        demand, iid, check = self.study.demand, self.iid, self.check
+        basis = {"given": "given", "users": f"users in {ACTIVE_DAYS} days", "stand-in": "a stand-in"}
+        values = {"consumers": f"{self.study.consumers:,} ({basis[self.consumers_from]})"}
+        for each in self.estimates:
+            bounds = "" if each.low is None or each.high is None else f" ({figure(each.low)} to {figure(each.high)})"
+            values[each.key] = figure(each.estimate) + bounds
+        values["demand.drift"] = figure(demand.drift)
+        for key in ("by_period", "by_weekday", "by_month"):
+            if weights := getattr(demand, key):
+                values[f"demand.{key}"] = f"from {min(weights):.2f} to {max(weights):.2f}"
+        if demand.segments:
+            values["demand.segments"] = ", ".join(
+                f"{figure(100 * s.share)}% at {s.weight:.2f}" for s in demand.segments
+            )
+        if self.rentals and self.rentals.mean_hours:
+            values["rental.duration"] = f"{figure(self.rentals.mean_hours)} hours on average"
+        ratio, linked = (
+            MISSING if each is None else figure(each) for each in (iid.variance_ratio, iid.autocorrelation)
+        )
+        target = short_percent(self.study.targets.normal)
+        distance = [
+            ("Variance, over the binomial's", ratio, "1"),
+            ("Correlation of a day with the next", linked, "0"),
+            (f"Capacity that meets {target} of days", f"{iid.capacity_needed:,}", f"{iid.capacity:,}"),
+            (f"Days that {iid.capacity:,} would meet", percent(iid.qos, 1), f"{target} or more"),
+        ]
+        tables = [
+            Table(
+                "The fitted study, with 95% intervals", [{"Key": key, "Value": text} for key, text in values.items()]
+            ),
+            Table(
+                "How far requests a day are from iid, at the recent level",
+                [dict(zip(("Measure", "Log", "If iid"), row, strict=True)) for row in distance],
+            ),
+            Table(
+                f"The log beside {check.logs} simulated logs (median and range)",
+                [_row("Statistic", STATISTICS[each.name].capitalize(), each) for each in check.statistics],
+            ),
+            Table("Requests by weekday", [_row("Day", each.name, each) for each in check.by_weekday], detail=True),
+            Table(
+                "Requests by period (% of the day's)",
+                [_row("From", each.name, each, 100) for each in check.by_period],
+                detail=True,
+            ),
+        ]
+        return [table for table in tables if table.rows]
+
+    def notes(self) -> list[str]:
+        notes, drift = [self.log.sentence()], self.study.demand.drift
+        if self.left_out:
+            days = listed([f"{count:,} ({why})" for why, count in self.left_out.items()])
+            dips = " A dip is a day far below the rest; the fitted world has none." * ("dip" in self.left_out)
+            notes.append(f"Days left out of the fit: {days}.{dips}")
+        if self.rentals and self.rentals.cut and self.rentals.longest_hours:
+            longest = figure(self.rentals.longest_hours)
+            notes.append(
+                f"Durations were cut to {longest} hours, which shortened {counted(self.rentals.cut, 'rental')}."
+            )
+        if drift:
+            notes.append(
+                f"demand.drift adds {percent(drift, 1)} for a rise in the next {RECENT_DAYS} days. To size for the "
+                "recent level alone, set it to 0."
+            )
+        return [
+            *notes,
+            f"The check covers {counted(self.check.days, 'day')}, without drift; seed {self.study.run.seed}.",
+            "A log cannot tell lateness or costs: those keys are placeholders, so set them before you size. It also "
+            "shows only the demand that was served.",
+        ]
+
+    def records(self) -> dict[str, Rows]:
+        return {
+            "estimates": [dict(each) for each in self.estimates],
+            "check": [dict(each) for each in self.check.statistics],
+            "by_weekday": [dict(each) for each in self.check.by_weekday],
+            "by_period": [dict(each) for each in self.check.by_period],
+            "iid": [dict(self.iid)],
+            "by_day": [dict(each) for each in self.by_day],
+        }
+
+    def charts(self) -> list[Chart]:
+        from surgesim.show import fit_plots
+
+        ranges = f"the whole range of {self.check.logs} logs simulated from the fitted study"
+        return [
+            Chart("log", "Requests on each day, and the fitted level of a normal day.", fit_plots.history(self)),
+            Chart("check", f"The log's statistics, against {ranges}.", fit_plots.statistics(self.check, STATISTICS)),
+            Chart("profiles", f"When requests come, against {ranges}.", fit_plots.profiles(self.check)),
+        ]

@@ -1,0 +1,54 @@
+"""Open a saved result again."""
+
+import json
+import os
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from configs.errors import InputError
+from surgesim.commands.backtest import BacktestResult
+from surgesim.commands.curves import CurvesResult
+from surgesim.commands.design import DesignResult
+from surgesim.commands.replay import ReplayResult
+from surgesim.commands.reproduce import ReproduceResult
+from surgesim.commands.robust import RobustResult
+from surgesim.commands.simulate import SimulationResult
+from surgesim.commands.stress import StressResult
+from surgesim.commands.validate import ValidationResult
+from surgesim.read.text import read_text
+from surgesim.results.base import RESULT_FORMAT, Result
+from surgesim.results.calibrate import CalibrationResult
+from surgesim.results.fit import FitResult
+from surgesim.results.split import SplitResult
+from surgesim.results.sweep import SweepResult
+
+_KINDS: dict[str, type[Result]] = {
+    "backtest": BacktestResult,
+    "calibrate": CalibrationResult,
+    "curves": CurvesResult,
+    "design": DesignResult,
+    "design robust": RobustResult,
+    "fit": FitResult,
+    "replay": ReplayResult,
+    "reproduce": ReproduceResult,
+    "simulate": SimulationResult,
+    "split": SplitResult,
+    "stress": StressResult,
+    "sweep": SweepResult,
+    "validate": ValidationResult,
+}
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    """Return the typed result that ``--json`` printed, from a file or from a folder's ``result.json``."""
+    file = Path(path, "result.json") if os.path.isdir(path) else Path(path)
+    text = read_text(file)
+    try:
+        saved = json.loads(text)
+        if saved["format"] > RESULT_FORMAT:
+            raise InputError(f"{file} has format {saved['format']}, which is newer than this surgesim. Upgrade it.")
+        kind = _KINDS.get(f"{saved['command']} {saved.get('method')}") or _KINDS[saved["command"]]
+        return kind.model_validate(saved)
+    except (json.JSONDecodeError, ValidationError, KeyError, TypeError):
+        raise InputError(f"{file} is not a whole surgesim result. Name a file that --json or --out wrote.") from None

@@ -1,0 +1,1 @@
+"""Questions about a log of real demand: replay, backtest and fit."""

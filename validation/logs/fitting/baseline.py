@@ -1,0 +1,229 @@
+"""What a day's requests should be, from the level, the weekday and the month; and how they scatter around that."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import gaussian_filter1d
+from scipy.special import chdtrc
+
+from configs.study import MONTH_DAYS
+from simulator.chance.streams import Floats
+from validation.logs.fitting.line import corner_sets, line
+from validation.logs.fitting.regression import NO_NOISE, Noise, Solution, Working
+from validation.logs.fitting.usable import RECENT_DAYS, SIGNIFICANCE, Flags
+
+SEASON_DAYS = 700
+"""The shortest log in which a season can be seen to repeat."""
+_MOVING, _BENDING = (
+    6.0,
+    3.0,
+)  # the deviance that a slope and a corner must gain, beyond the Bayesian information penalty
+_CORRELATED, _PERSISTENT = 12.0, 7.9  # deviances that chance gains about 1 time in 1,000, and 1 in 400
+_COMPARABLE, _ENOUGH = 3.0, 91  # a factor on the recent level, and days within it
+_REPEATS = 0.6  # correlation of each month with the same month a year later
+
+
+@dataclass(frozen=True)
+class Series:
+    """Daily requests, and what is taken as known about them."""
+
+    dates: pd.DatetimeIndex
+    counts: Floats  # NaN on a day that is left out
+    crowding: float  # binomial variance is mean × (1 − crowding × mean)
+    surging: Floats  # each day's chance of having been a surge day
+    ratio: float = 1.0  # of a surge day's mean to a normal day's
+
+    @property
+    def seen(self) -> Flags:
+        return np.asarray(np.isfinite(self.counts))
+
+    @property
+    def lift(self) -> Floats:
+        return 1 + (self.ratio - 1) * self.surging
+
+    def sampling(self, mean: Floats) -> Floats:
+        """Return the variance of the requests if consumers were independent."""
+        return mean * np.maximum(1 - self.crowding * mean, 0.02)
+
+    def working(self, mean: Floats, offset: Floats) -> Working:
+        """Linearise around ``mean``. The response is the log of the requests over ``offset``."""
+        response = np.where(self.seen, np.log(mean / offset) + self.counts / mean - 1, 0.0)
+        # One correlation serves both regimes, and so moves a surge day's rate by a smaller share.
+        return Working(response, self.seen * mean**2 / self.sampling(mean), self.lift**-0.5)
+
+
+@dataclass(frozen=True)
+class Baseline:
+    level: Floats  # requests on a normal day of weight 1
+    knots: int  # heights that fix the level's line; 1 if it is constant
+    weekdays: Floats | None
+    months: Floats | None
+    shape: Floats  # each day's weekday and month weights together
+    noise: Noise
+    level_error: float  # standard errors: of the log of the recent level,
+    noise_errors: tuple[float, float]  # and as Working.errors gives them
+
+    @property
+    def moves(self) -> bool:
+        return self.knots > 1
+
+    @property
+    def mean(self) -> Floats:
+        """Return each day's expected requests if it is a normal one."""
+        return self.level * self.shape
+
+    @property
+    def recent(self) -> float:
+        return float(self.level[-RECENT_DAYS:].mean())
+
+
+def comparable(level: Floats) -> Flags:
+    """Mark the days whose level is near enough to the recent one to say how days scatter now."""
+    return np.asarray(np.abs(np.log(level / level[-RECENT_DAYS:].mean())) < math.log(_COMPARABLE))
+
+
+def _contrasts(groups: Floats, present: Flags) -> Floats:
+    """Return terms for the differences between the groups that occur."""
+    return np.asarray(groups[:, None] == np.unique(groups[present])[1:], float)
+
+
+def _differ(solution: Solution, terms: int) -> bool:
+    """Say whether the last ``terms`` coefficients differ from 0 by more than chance."""
+    if not terms:
+        return False
+    effects = solution.coefficients[-terms:]
+    return bool(chdtrc(terms, effects @ np.linalg.solve(solution.covariance[-terms:, -terms:], effects)) < SIGNIFICANCE)
+
+
+def _weights(groups: Floats, effects: Floats, present: Flags, sizes: tuple[int, ...]) -> Floats:
+    """Return each group's weight from each day's log effect. A group that never occurs is taken as average."""
+    weights = np.full(len(sizes), np.exp(effects[present]).mean())
+    weights[groups[present].astype(int)] = np.exp(effects[present])
+    return np.asarray(weights / np.average(weights, weights=sizes))
+
+
+def _pilot(series: Series, offset: Floats) -> Floats:
+    """Return a rough mean that follows the log closely, so that every model is compared on the same data."""
+    counts, weekday = np.nan_to_num(series.counts), series.dates.day_of_week.to_numpy()
+    shape = series.seen * offset
+    week = (np.bincount(weekday, counts, 7) + 1) / (np.bincount(weekday, shape, 7) + shape.sum() / counts.sum())
+    shape, width = shape * week[weekday], min(max(10.0, 15 / np.nanmean(series.counts)), len(counts))
+    local = (gaussian_filter1d(counts, width) + 1e-9) / (gaussian_filter1d(shape, width) + 1e-9)
+    return np.asarray(np.maximum(local, 0.02) * week[weekday] * offset)
+
+
+def _likeliest(working: Working, terms: Floats, start: Noise) -> tuple[Noise, Solution]:
+    noise = working.noise(terms, start if start.spread else working.noise(terms, start))
+    return noise, working.solve(terms, noise)
+
+
+def _level_terms(working: Working, others: Floats, seen: int) -> tuple[Floats, Noise]:
+    """Choose the level's line. Each is tried with its own persistence, so that spells are not taken for moves."""
+    days, tried = len(working.response), []
+
+    def attempt(corners: list[float] | None, start: Noise) -> Noise:
+        terms = line(days, corners)
+        noise, solution = _likeliest(working, np.hstack([terms, others]), start)
+        price = 0 if corners is None else math.log(seen) + _MOVING + len(corners) * (math.log(seen) + _BENDING)
+        tried.append((solution.deviance + price, terms, noise))
+        return noise
+
+    noise = attempt([], attempt(None, NO_NOISE))
+    for corners in corner_sets(working, others, noise.spread * (1 - noise.persistence)):
+        if noise.spread * working.precision.mean() < 0.01:
+            break  # nothing is left for more corners to explain
+        noise = attempt(corners, noise)
+        scores = [each[0] for each in tried[-4:]]
+        if len(corners) >= 4 and scores == sorted(scores) and noise.persistence < 0.8:
+            break  # they keep doing worse, and no slow swing is left
+    return min(tried, key=lambda each: each[0])[1:]
+
+
+def _season(series: Series, working: Working, others: Floats) -> Floats | None:
+    """Return the months' weights if they differ, and do so in the same way from year to year."""
+    seen, days, month = series.seen, len(series.counts), series.dates.month.to_numpy() - 1
+    if days < SEASON_DAYS or np.bincount(month[seen], minlength=12).min() < 20:
+        return None
+    yearly = np.linspace(0, days - 1, min(round(days / 365), 30) + 1)[1:-1].tolist()
+    slow, months = np.hstack([line(days, yearly), others]), _contrasts(month, seen)
+    _, solution = _likeliest(working, np.hstack([slow, months]), NO_NOISE)
+    rest = working.response - slow @ solution.coefficients[:-11]
+    running = (series.dates.year.to_numpy() - series.dates[0].year) * 12 + month
+    monthly = pd.Series(rest[seen]).groupby(running[seen]).mean().reindex(range(running[-1] + 1)).to_numpy()
+    pairs = np.array([monthly[:-12], monthly[12:]])
+    pairs = pairs[:, np.isfinite(pairs).all(axis=0)]
+    if not _differ(solution, 11) or pairs.shape[1] < 9 or np.corrcoef(pairs)[0, 1] < _REPEATS:
+        return None
+    return _weights(month, months @ solution.coefficients[-11:], seen, MONTH_DAYS)
+
+
+def _converged(series: Series, terms: Floats, mean: Floats, offset: Floats, noise: Noise) -> tuple[Working, Floats]:
+    """Linearise again and again, until the mean is the fitted one."""
+    for _ in range(25):
+        fitted = terms @ series.working(mean, offset).solve(terms, noise).coefficients
+        step = np.clip(np.maximum(fitted, -9) - np.log(mean / offset), -1.5, 1.5)
+        mean = mean * np.exp(step)
+        if np.abs(step[series.seen]).max() < 1e-4:
+            break
+    return series.working(mean, offset), mean
+
+
+def _significant(working: Working, terms: Floats, start: Noise, typical: float) -> Noise:
+    """Return the noise, without whichever parts chance could explain."""
+    full = working.noise(terms, start, restricted=True)
+    best = working.solve(terms, full).restricted
+    kurtosis = 1 + 1 / (2 * typical)  # the variance of small counts is less sure than a normal likelihood takes it
+    if working.solve(terms, NO_NOISE).restricted - best < _CORRELATED * kurtosis:
+        return NO_NOISE
+    fresh = working.noise(terms, full, persistent=False, restricted=True)
+    return full if working.solve(terms, fresh).restricted - best > _PERSISTENT else fresh
+
+
+def _closed(series: Series) -> Flags:
+    """Mark the weekdays that never have a request, though the others have plenty."""
+    weekday, counts = series.dates.day_of_week.to_numpy(), np.nan_to_num(series.counts)
+    return np.asarray((np.bincount(weekday, counts, 7) == 0) & (counts.sum() > 70) & (np.count_nonzero(counts) > 6))
+
+
+def fit_baseline(series: Series) -> Baseline:
+    """Fit the level, the profiles and the noise, keeping only what the log supports."""
+    weekday, month, closed = series.dates.day_of_week.to_numpy(), series.dates.month.to_numpy() - 1, _closed(series)
+    series = replace(series, counts=np.where(closed[weekday], np.nan, series.counts))
+    seen, days, typical = series.seen, len(weekday), float(np.nanmean(series.counts))
+    offset, week = series.lift * typical, _contrasts(weekday, series.seen)
+    mean = _pilot(series, offset)
+    months = _season(series, series.working(mean, offset), week)
+    shape = np.ones(days) if months is None else months[month]
+    if months is not None:
+        offset = offset * shape
+        mean = _pilot(series, offset)
+    trend, noise = _level_terms(series.working(mean, offset), week, int(seen.sum()))
+    working, mean = _converged(series, terms := np.hstack([trend, week]), mean, offset, noise)
+    if not _differ(working.solve(terms, noise), week.shape[1]):
+        week = week[:, :0]
+        working, mean = _converged(series, terms := trend, mean, offset, noise)
+    near = seen & comparable(mean / offset / np.exp(week @ working.solve(terms, noise).coefficients[trend.shape[1] :]))
+    near = near if near.sum() >= _ENOUGH else seen
+    noise = _significant(replace(working, precision=working.precision * near), terms, noise, mean[near].mean())
+    working, mean = _converged(series, terms, mean, offset, noise)
+    lately = replace(working, precision=working.precision * near)
+
+    solution = working.solve(terms, noise)
+    effects = week @ solution.coefficients[trend.shape[1] :]
+    weekdays = _weights(weekday, effects, seen, (1,) * 7) * ~closed
+    weekdays /= weekdays.mean()
+    scale = float(np.mean(np.exp(effects[seen]) / weekdays[weekday[seen]]))
+    level = typical * scale * np.exp(np.clip(trend @ solution.coefficients[: trend.shape[1]], -9, 9))
+    slope = np.concatenate([trend[-RECENT_DAYS:].mean(axis=0), np.average(week, 0, seen * weekdays[weekday])])
+    return Baseline(
+        level=level,
+        knots=trend.shape[1],
+        weekdays=weekdays if np.ptp(weekdays) > 1e-9 else None,
+        months=months,
+        shape=shape * weekdays[weekday],
+        noise=noise,
+        level_error=math.sqrt(slope @ solution.covariance @ slope),
+        noise_errors=lately.errors(terms, noise) if noise.spread else (math.inf, math.inf),
+    )

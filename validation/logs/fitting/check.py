@@ -1,0 +1,163 @@
+"""A log beside the logs that its fitted world would leave, and beside the iid model."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from scipy.stats import binom
+
+from configs.study import Study
+from simulator.chance.streams import Floats
+from simulator.replications import Options
+from validation.logs.fitting.baseline import comparable
+from validation.logs.fitting.days import Days
+from validation.logs.fitting.synthetic import SyntheticLogs
+from validation.logs.fitting.usable import MIN_DAYS, RECENT_DAYS, Flags, Usable
+from validation.statistics.intervals import Record
+
+_STAGE = 0
+_LOGS, _FEWER_LOGS = 99, 39
+_WORK = 100_000  # requests, or periods of a table of counts, in one simulated log
+_YEAR, _FAR = 365, 1.2  # days held against the busiest simulated one, and the factor by which they must pass it
+
+
+class Compared(Record):
+    """A figure of the log, and its median and whole range over the simulated logs."""
+
+    name: str
+    log: float
+    median: float
+    low: float
+    high: float
+    matches: bool
+
+
+class Beyond(Record):
+    """Days of the log's last year, as they were, that are far busier than any day of the fitted world."""
+
+    days: int
+    log: int  # requests on the busiest of them
+    world: int  # and on the busiest simulated day
+
+
+class Check(Record):
+    logs: int
+    days: int
+    statistics: list[Compared]
+    by_weekday: list[Compared]
+    by_period: list[Compared]
+    beyond: Beyond | None
+
+
+class Iid(Record):
+    """How far the requests of a day are from independent trials with one chance."""
+
+    variance_ratio: float | None
+    autocorrelation: float | None
+    capacity: int
+    qos: float
+    capacity_needed: int
+
+
+def _autocorrelation(counts: Floats) -> float | None:
+    """Return the correlation of each day with the next, where NaN marks a day that is left out."""
+    deviations = counts - np.nanmean(counts)
+    products, variance = deviations[1:] * deviations[:-1], np.nanmean(deviations**2)
+    return float(np.clip(np.nanmean(products) / variance, -1, 1)) if variance and np.isfinite(products).any() else None
+
+
+def compared_days(log: Usable, days: Days, individuals: bool) -> Flags:
+    """Mark the days to compare: the latest whose level was near the recent one, as many as are quick to simulate."""
+    baseline = days.baseline
+    most = max(int(_WORK / (log.periods_per_day + individuals * baseline.recent)), RECENT_DAYS)
+    near = log.seen & comparable(baseline.level)
+    for chosen in (near, log.seen):
+        chosen = chosen & (np.cumsum(chosen[::-1])[::-1] <= most)
+        if np.sum(chosen & ~days.dips) >= MIN_DAYS:
+            return np.asarray(chosen)
+    return log.seen
+
+
+def against_iid(study: Study, counts: Floats) -> Iid:
+    """Compare daily requests at the recent level with the binomial of their mean. NaN marks a day that is left out."""
+    known, trials, target = counts[np.isfinite(counts)], study.consumers * study.periods_per_day, study.targets.normal
+    chance = min(known.mean() / trials, 1.0)
+    capacity, variance = max(int(binom.ppf(target, trials, chance)), 0), trials * chance * (1 - chance)
+    return Iid(
+        variance_ratio=float(known.var(ddof=1) / variance) if variance else None,
+        autocorrelation=_autocorrelation(counts),
+        capacity=capacity,
+        qos=float(np.mean(known <= capacity)),
+        capacity_needed=int(np.quantile(known, target, method="inverted_cdf")),
+    )
+
+
+def _beside(figures: list[dict[str, float]]) -> list[Compared]:
+    """Compare the first set of figures with the rest."""
+    compared = []
+    for name, value in figures[0].items():
+        low, median, high = np.quantile([each[name] for each in figures[1:]], [0, 0.5, 1])
+        matches = bool(low - 1e-9 <= value <= high + 1e-9)
+        compared.append(Compared(name=name, log=value, median=median, low=low, high=high, matches=matches))
+    return compared
+
+
+def _beyond(study: Study, log: Usable, simulated: Flags, busiest: float) -> Beyond | None:
+    """Hold raw days against the ``busiest`` simulated one, so that nothing the fit decided about them can hide them."""
+    if study.demand.by_month:  # the dates that were simulated may lack the busiest month
+        months = np.array(study.demand.by_month)
+        busiest *= months.max() / months[log.dates.month[simulated] - 1].max()
+    year = log.counts[-_YEAR:]
+    far = year[year > _FAR * busiest + 1]
+    return Beyond(days=len(far), log=round(far.max()), world=round(busiest)) if len(far) else None
+
+
+def check(study: Study, log: Usable, days: Days, peaks: Floats, compared: Flags, options: Options) -> Check:
+    """Simulate the study on the log's own dates. ``peaks`` holds the most items out on each of them."""
+    span = slice(int(np.argmax(compared)), None)
+    dates, every, ordinary, recent = log.dates[span], compared[span], (compared & ~days.dips)[span], log.recent[span]
+    weekday, names = dates.day_of_week.to_numpy(), ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+    def figures(daily: Floats, periods: Floats, at_once: Floats) -> tuple[dict[str, float], ...]:
+        usual, totals = daily[ordinary], periods[ordinary].sum(axis=0)
+        statistics = {
+            "mean": usual.mean(),
+            "sd": usual.std(ddof=1),
+            "autocorrelation": _autocorrelation(np.where(ordinary, daily, np.nan)) or 0.0,
+            "quietest_day": daily[every].min(),
+            "busy_day": np.quantile(usual, 0.98),
+            "busiest_day": usual.max(),
+            "recent_mean": periods[recent].sum(axis=1).mean(),
+        }
+        if log.periods_per_day > 1:
+            statistics["recent_busiest_period"] = periods[recent].max()
+        if log.rentals is not None:
+            statistics["recent_peak"] = at_once[recent].max()
+        week = {names[day]: usual[weekday[ordinary] == day].mean() for day in np.unique(weekday[ordinary])}
+        minutes = np.arange(len(totals)) * 1440 // len(totals)
+        shares = {
+            f"{at // 60:02}:{at % 60:02}": n / max(totals.sum(), 1) for at, n in zip(minutes, totals, strict=True)
+        }
+        return statistics, week, shares if len(shares) > 1 else {}
+
+    world = SyntheticLogs(study, dates, _STAGE)
+
+    def simulated(replication: int) -> tuple[dict[str, float], ...]:
+        drawn = world.draw(replication)
+        return figures(drawn.periods.sum(axis=1), drawn.periods, drawn.peaks)
+
+    heavy = log.rentals is not None and days.baseline.recent * world.span.total > 2 * _WORK
+    logs = _FEWER_LOGS if heavy else _LOGS
+    with ThreadPoolExecutor(options.workers or os.cpu_count()) as pool:
+        sets = [figures(days.at_recent_level(log.counts)[span], log.periods[span], peaks[span])]
+        sets += pool.map(simulated, range(logs))
+    statistics, by_weekday, by_period = (_beside(list(each)) for each in zip(*sets, strict=True))
+    busiest = next(each.high for each in statistics if each.name == "busiest_day")
+    return Check(
+        logs=logs,
+        days=int(every.sum()),
+        statistics=statistics,
+        by_weekday=by_weekday,
+        by_period=by_period,
+        beyond=_beyond(study, log, compared & ~days.dips, busiest),
+    )

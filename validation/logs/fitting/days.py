@@ -1,0 +1,131 @@
+"""The model of a log's days: baseline, dips and surges, each fitted in the light of the others."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from simulator.chance.streams import Floats
+from validation.logs.fitting.baseline import Baseline, Series, fit_baseline
+from validation.logs.fitting.surges import MAX_SHARE, Surges, find_surges, misfit
+from validation.logs.fitting.usable import MIN_DAYS, MIN_REQUESTS, RECENT_DAYS, Flags, Usable
+
+_DIP_SCORE, _DIP_DEPTH = 3.3, 0.75
+_MORE_PASSES = 4
+_REGIME = 0.25  # dips on more of the days than this are a quieter regime
+_SLOW_LEVELS = ((91, 0.5), (183, 0.25))  # days and quantile: one follows steps, and one stays under crowded surges
+_SPIKE = 1.3  # a level that rises by this factor and falls back within weeks is following a surge
+
+
+@dataclass(frozen=True)
+class Days:
+    series: Series  # without the dips
+    baseline: Baseline
+    surges: Surges | None
+    dips: Flags
+    too_common: bool = False  # a busier regime was found, but on most days
+
+    def variance(self, level: Floats | float) -> Floats:
+        """Return the variance of each day's requests, had the level been ``level``."""
+        normal = level * self.baseline.shape
+        return (
+            self.series.sampling(normal * self.series.lift) + self.baseline.noise.spread * normal**2 * self.series.lift
+        )
+
+    def at_recent_level(self, counts: Floats) -> Floats:
+        """Move each day to the recent level, as many standard deviations from its mean as it was."""
+        baseline = self.baseline
+        if not baseline.moves:
+            return counts
+        shape = baseline.shape * self.series.lift
+        stretch = np.sqrt((self.variance(baseline.recent) + 1e-12) / (self.variance(baseline.level) + 1e-12))
+        return np.asarray(np.maximum(np.rint(baseline.recent * shape + (counts - baseline.level * shape) * stretch), 0))
+
+
+def _dips(counts: Floats, days: Days) -> Flags:
+    """Mark days far below the rest, such as storms and holidays. As scatter they would be mirrored into peaks."""
+    mean = np.maximum(days.baseline.mean * days.series.lift, 1e-9)
+    variance, judged = days.variance(days.baseline.level) + 1e-18, np.isfinite(counts) & (mean > 1e-9)
+    scores = 3 * (np.cbrt(counts / mean) - 1) * mean / np.sqrt(variance)  # cube roots are close to normal
+    low, centre, high = np.quantile(scores[judged], [0.25, 0.5, 0.75])
+    # Dips stretch the lower quartile, and surges the upper one.
+    scale = np.maximum(min(centre - low, high - centre) / 0.6745, np.sqrt(mean / variance))
+    usual = mean * np.median((counts / mean)[judged])
+    unlikely = usual - counts > _DIP_SCORE * np.sqrt(usual)
+    deep = counts < _DIP_DEPTH * usual / days.series.lift  # an ordinary day beside a surge is no dip
+    dips = judged & unlikely & (scores < centre - _DIP_SCORE * scale) & deep
+    rest = counts[np.isfinite(counts) & ~dips]
+    return np.asarray(dips & (len(rest) >= MIN_DAYS and rest.sum() >= MIN_REQUESTS))
+
+
+def _refitted(counts: Floats, days: Days) -> Days:
+    """Find the dips and surges around a fit, and fit the baseline again without them."""
+    dips = _dips(counts, days)
+    series = replace(days.series, counts=np.where(dips, np.nan, counts))
+    surges = find_surges(series, days.baseline)
+    too_common = surges.share > MAX_SHARE if surges else bool(dips.sum() > _REGIME * np.isfinite(counts).sum())
+    surges = None if too_common else surges
+    same = surges is None and days.surges is None and (dips == days.dips).all()
+    return replace(days if same else _fitted(series, surges, dips), too_common=too_common)
+
+
+def _settled(counts: Floats, days: Days) -> Days:
+    """Refit twice, or until a steady level lets go of a quiet spell at the log's end, a few days at a time."""
+    first = _refitted(counts, days)
+    days = later = first if first.baseline is days.baseline else _refitted(counts, first)
+    for _ in range(_MORE_PASSES):
+        if not (_dips(counts, later) & ~later.dips)[-RECENT_DAYS:].any():
+            break
+        later = _refitted(counts, later)
+    return days if later.baseline.moves else later  # where the level moves anyway, the spell may be a real fall
+
+
+def _fitted(series: Series, surges: Surges | None, dips: Flags) -> Days:
+    surging, ratio = (surges.chances, surges.ratio) if surges else (np.zeros(len(dips)), 1.0)
+    series = replace(series, surging=surging, ratio=ratio)
+    return Days(series, fit_baseline(series), surges, dips)
+
+
+def _rolling(values: Floats, window: int, quantile: float) -> Floats:
+    rolled = pd.Series(values).rolling(window, center=True, min_periods=1).quantile(quantile)
+    return np.asarray(rolled.ffill().bfill())
+
+
+def _spike(baseline: Baseline) -> float:
+    """Return the most that the level stands above the quarter around it, away from the log's ends."""
+    above = baseline.level / _rolling(baseline.level, *_SLOW_LEVELS[0])
+    return float(above[RECENT_DAYS:-RECENT_DAYS].max(initial=1.0))
+
+
+def _from_slow_level(counts: Floats, days: Days, window: int, quantile: float) -> Days | None:
+    """Fit again from a level that a month of busy days cannot lift. Return None unless that shows other surges."""
+    week = np.ones(7) if days.baseline.weekdays is None else days.baseline.weekdays
+    shape = week[days.series.dates.day_of_week]
+    level = _rolling(counts / np.where(shape > 0.1, shape, np.nan), window, quantile)
+    slow = replace(days.baseline, level=np.maximum(level, 0.1 * np.nanmean(counts)), shape=shape)
+    surges = find_surges(days.series, slow)
+    if surges is None or surges.share > MAX_SHARE or np.array_equal(surges.chances > 0.5, days.series.surging > 0.5):
+        return None
+    other = _settled(counts, _fitted(days.series, surges, days.dips))
+    return other if other.surges else None
+
+
+def _better(other: Days, days: Days) -> bool:
+    """Say whether ``other`` is likelier on the same days, or has as a surge what ``days`` has as a spike of level."""
+    if _spike(days.baseline) > _SPIKE * _spike(other.baseline):
+        return True
+    return misfit(other.series, other.baseline) < misfit(other.series, days.baseline)
+
+
+def fit_days(log: Usable, crowding: float) -> Days:
+    """Fit the daily requests. Their binomial variance is mean × (1 − ``crowding`` × mean)."""
+    none = np.zeros(len(log.counts))
+    days = _fitted(Series(log.dates, log.counts, crowding, none), None, none > 0)
+    if days.baseline.noise.spread:  # with no more scatter than chance gives, there are no dips or surges around it
+        days = _settled(log.counts, days)
+    for window, quantile in _SLOW_LEVELS:
+        # Corners, months and persistence can each stand in for surges that last, and so hide them.
+        if days.baseline.knots > 2 or days.baseline.months is not None or days.baseline.noise.spread:
+            other = _from_slow_level(log.counts, days, window, quantile)
+            days = other if other and _better(other, days) else days
+    return days

@@ -1,0 +1,143 @@
+"""What p_b each penalty buys, and the smallest penalty that reaches a target."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+
+from analytic.optimise import study_design
+from analytic.response import penalty_for
+from configs.loader import change
+from configs.penalty import Penalty
+from configs.study import Design, Study
+from simulator.replications import Options
+from validation.penalties.lateness import Assessed, assess, measured_pb
+from validation.penalties.response_fit import ResponseFit, recommend
+from validation.statistics.intervals import Interval, Record
+
+_STEPS = 8
+
+
+class PenaltyLevel(Assessed):
+    penalty: float
+
+
+class NeededPenalty(Record):
+    """``high`` is None if the data set no upper bound."""
+
+    estimate: float
+    low: float
+    high: float | None
+
+
+class Calibrated(Record):
+    """``out_of_reach`` says why ``penalty_for_target`` is None. ``baseline`` is the level with no penalty."""
+
+    levels: list[PenaltyLevel] = []  # noqa: RUF012
+    penalty_for_target: NeededPenalty | None = None
+    out_of_reach: str | None = None
+    baseline: PenaltyLevel | None = None
+    at_target: PenaltyLevel | None = None
+
+
+def late_for(study: Study, design: Design, target: float, options: Options) -> Interval | None:
+    """Return the late probability at which measured p_b is ``target``, or None if even 0 gives more."""
+
+    @cache
+    def p_b(late: float) -> Interval:
+        return measured_pb(change(study, {"penalty": None, "late.probability": late}), design, options)
+
+    least = p_b(0.0).estimate if study.prosumers.p_need else 0.0
+    if least >= target:
+        return None
+    late = target - least
+    for _ in range(_STEPS):  # p_b is nearly linear in the late probability, so chords close in fast
+        rise = p_b(late).estimate - least
+        closer = min(late * (target - least) / rise if rise > 0 else 10 * late, 1.0)
+        if abs(closer - late) <= 0.01 * late:
+            break
+        late = closer
+    found = p_b(late)
+    chord = max(found.estimate - least, 1e-15) / late
+    slope = min(max((found.estimate - p_b(late / 2).estimate) / (late / 2), chord / 4), chord)
+    reaching = [min(max(late + (target - at) / slope, 0), 1) for at in (found.estimate, found.high, found.low)]
+    return Interval(estimate=reaching[0], low=reaching[1], high=reaching[2])
+
+
+def _needed(response: Penalty, fit: ResponseFit | None, late: Interval | None) -> tuple[NeededPenalty | str, list[str]]:
+    """Return the penalty for a late probability, or the reason why there is none, and any warnings."""
+    if late is None:
+        return "prosumers' own need (prosumers.p_need) alone gives more", []
+    if response.enforcement == 0 and late.low < response.base:
+        return "the penalty is never enforced (penalty.enforcement = 0)", []
+    floor = f"{100 * response.floor:.3g}% of returns are late whatever the penalty"
+    if fit is None:
+        estimate, low, high = (penalty_for(response, each) for each in (late.estimate, late.high, late.low))
+        if estimate is None or low is None or high is None:
+            return floor if low is None else f"{floor}, which is too close to the target to tell apart", []
+        return NeededPenalty(estimate=estimate, low=low, high=high), []
+    found = recommend(fit, late.estimate)
+    if found.estimate is None:
+        chance = "; the data do not rule out a lower share" * (found.low is not None)
+        return f"on the fitted curve {floor}{chance}", found.warnings
+    low, high = recommend(fit, late.high).low, recommend(fit, late.low).high
+    needed = NeededPenalty(
+        estimate=found.estimate,
+        low=min(low or 0.0, found.estimate),
+        high=None if high is None else max(high, found.estimate),
+    )
+    return needed, found.warnings
+
+
+def _usual_levels(response: Penalty, needed: NeededPenalty | None, fit: ResponseFit | None) -> list[float]:
+    """Return round amounts from 0 to past the answer, and past all that were observed."""
+    nearly_floor = response.floor + (response.base - response.floor) / 200
+    top = needed and 1.3 * needed.estimate
+    top = top or penalty_for(response, nearly_floor) or 5 * response.value.average
+    top = min(max([top, *(each.penalty for each in (fit.observed if fit else ()))]), 5e14)
+    unit = 10 ** math.floor(math.log10(top / 10))
+    step = next(size * unit for size in (1, 2, 2.5, 5, 10) if top <= 10 * size * unit * (1 + 1e-9))
+    return [float(f"{step * i:.6g}") for i in range(math.ceil(top / step) + 1)]
+
+
+def calibrated(
+    study: Study,
+    response: Penalty,
+    fit: ResponseFit | None,
+    amounts: Sequence[float] | None,
+    target: float,
+    options: Options,
+) -> tuple[Calibrated, list[str]]:
+    """Simulate each penalty under a response, and find the one for ``target``. Also return any warnings."""
+    measuring = study_design(study)
+
+    @cache
+    def level(amount: float) -> PenaltyLevel:
+        world = change(study, {"penalty": response, "penalty.amount": min(amount, 1e15)})
+        return PenaltyLevel(**dict(assess(world, measuring, options)), penalty=amount)
+
+    answer, warnings = _needed(response, fit, late_for(study, measuring, target, options))
+    needed, reason = (None, answer) if isinstance(answer, str) else (answer, None)
+    found = Calibrated(
+        levels=[level(amount) for amount in amounts or _usual_levels(response, needed, fit)],
+        penalty_for_target=needed,
+        out_of_reach=reason,
+        baseline=level(0.0),
+        at_target=level(needed.estimate) if needed else None,
+    )
+    return found, warnings
+
+
+def as_observed(study: Study, fit: ResponseFit, options: Options) -> Calibrated:
+    """Simulate the lateness seen at each penalty, for data that no falling response describes."""
+    measuring, spread = study_design(study), fit.observed[:: math.ceil(len(fit.observed) / 12)]
+
+    def level(penalty: float, late: float) -> PenaltyLevel:
+        world = change(study, {"penalty": {"amount": penalty, "base": late, "floor": late}})
+        if study.penalty:
+            world = change(world, {"penalty.enforcement": study.penalty.enforcement})
+        return PenaltyLevel(**dict(assess(world, measuring, options)), penalty=penalty)
+
+    return Calibrated(
+        levels=[level(each.penalty, each.late / each.rentals) for each in spread],
+        out_of_reach="in the data, lateness does not fall as the penalty rises",
+    )

@@ -1,0 +1,69 @@
+"""From a world's lateness to its p_b, the design that follows, and what that design delivers."""
+
+from analytic.optimise import minimum_cost
+from configs.errors import InputError
+from configs.loader import change
+from configs.study import Design, Study
+from simulator.engines import choose
+from simulator.replications import Options
+from validation.search.probing import balanced
+from validation.statistics.findings import ByScenario
+from validation.statistics.intervals import Interval, Record
+from validation.statistics.measures import occurs
+from validation.statistics.running import measure
+from validation.statistics.verdicts import ValidatedCost, ValidatedQos, validated
+
+_DRAWS = 10**6  # enough to give p_b to about 0.2% of itself
+_MOST_SECONDS = 0.5  # for each of the two runs that a world gets
+
+
+class Assessed(Record):
+    """One world's measured p_b with its 95% interval, the cheapest design for it, and that design simulated there."""
+
+    late_probability: float
+    p_b: float
+    low: float
+    high: float
+    design: Design
+    cost: ValidatedCost
+    qos: ByScenario[ValidatedQos]
+
+
+def measured_pb(study: Study, design: Design, options: Options) -> Interval:
+    """Return the reserve draws for each prosumer in each declared surge period."""
+    if not occurs(study, "reserve"):
+        raise InputError(
+            f"{study.name} has no declared surge day, so no prosumer lends and p_b cannot be measured. Raise "
+            "surge.days_per_year and demand.p_surge, or lower surge.missed."
+        )
+    if not design.prosumers:
+        raise InputError(f"{study.name}'s design has no prosumers, so p_b cannot be measured. Set design.prosumers.")
+    (world,) = balanced([study])
+    daily = design.prosumers * max(world.p_b, 1e-9) * world.surge.share * world.periods_per_day
+    seconds = min(_DRAWS / daily * choose(world, design).seconds_per_day, _MOST_SECONDS)
+    found = measure(world, design, options, seconds=seconds).p_b()
+    if found is None:
+        raise InputError(f"{study.name}: the run was too short to see a declared surge day. Raise run.days.")
+    return found
+
+
+def with_pb(study: Study, p_b: float) -> Study:
+    """Return the study that gives the optimiser this p_b."""
+    return change(study, {"penalty": None, "late.probability": p_b, "prosumers.p_need": 0})
+
+
+def assess(study: Study, measuring: Design, options: Options) -> Assessed:
+    """Measure p_b with one design, find the cheapest design for that p_b, and check it on fresh random numbers."""
+    p_b = measured_pb(study, measuring, options)
+    design = minimum_cost(with_pb(study, p_b.estimate))
+    seconds = min(choose(study, design).default_seconds / 4, _MOST_SECONDS)
+    checked = validated(measure(study, design, options, seconds=seconds, stage=1))
+    return Assessed(
+        late_probability=study.late_probability,
+        p_b=p_b.estimate,
+        low=p_b.low,
+        high=p_b.high,
+        design=design,
+        cost=checked.cost,
+        qos=checked.qos,
+    )

@@ -1,0 +1,1 @@
+"""Questions that take many runs: searches over designs and over worlds."""

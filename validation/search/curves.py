@@ -1,0 +1,299 @@
+"""How simulated QoS moves with the pool, the prosumers and the reserve."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+
+from analytic import binomial
+from analytic.cost import planned_cost
+from analytic.exact import ClosedForms
+from analytic.optimise import minimum_cost
+from analytic.search import smallest
+from configs.errors import InputError
+from configs.study import SCENARIOS, Design, Scenario, Study, Targets
+from simulator.replications import Options
+from validation.search.probing import target
+from validation.search.surface import Surface
+from validation.statistics.findings import ByScenario, bounds
+from validation.statistics.intervals import ALPHA, Interval, Record, Share
+from validation.statistics.measures import occurs
+
+_POINTS = {True: 201, False: 41}  # on a curve, by whether one run gives them all
+_CELLS = {True: 15, False: 9}  # along a heat map's side
+_SECONDS = {"curves": 12.0, "maps": 4.0, "costs": 2.0}
+_LOWEST = 0.3  # of the highest QoS, where a curve starts
+_TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999)
+
+
+class Estimated(Record):
+    """The simulated figures are None if the scenario had no period."""
+
+    binomial: float
+    estimate: float | None
+    low: float | None
+    high: float | None
+
+
+class Point(Estimated):
+    """``low`` and ``high`` bound a band that holds all three curves at once, at 95% confidence."""
+
+    items: int
+    exact: float | None
+
+
+class Cell(Estimated):
+    design: Design
+
+
+class Maps(Record):
+    surge: list[Cell]
+    reserve: list[Cell]
+
+
+class CostPoint(Cell):
+    """The binomial design for one target, and the QoS of the scenario in which it does worst."""
+
+    target: float
+    cost: float
+    weakest: Scenario
+
+
+class Needed(Record):
+    """The fewest items that meet a target. ``simulated`` is shown to, and ``at_least`` is not shown to miss it."""
+
+    binomial: int
+    simulated: int | None
+    at_least: int | None
+
+
+class Curves(Record):
+    design: Design
+    engine: str
+    one_run: bool
+    curves: ByScenario[list[Point]]
+    needed: ByScenario[Needed]
+    maps: Maps
+    costs: list[CostPoint]
+
+
+class Tradeoff(Record):
+    reserve: int
+    surge: Interval
+    reserve_qos: Interval
+
+
+@dataclass(frozen=True)
+class _Path:
+    """The designs along one scenario's curve, which passes through the study's own."""
+
+    surface: Surface
+    own: Design
+    scenario: Scenario
+
+    def at(self, items: int) -> Design:
+        pool, prosumers, reserve = self.own.pool, self.own.prosumers, self.own.reserve
+        if self.scenario == "normal":
+            return Design(pool=items, prosumers=prosumers, reserve=min(reserve, items))
+        if self.scenario == "surge":
+            return Design(pool=min(pool, items + reserve), prosumers=max(items - pool + reserve, 0), reserve=reserve)
+        return Design(pool=pool, prosumers=prosumers, reserve=items)
+
+    @property
+    def items(self) -> int:
+        return binomial.terms(self.surface.world, self.own, self.scenario)[0]
+
+    @property
+    def most(self) -> int:
+        """More items than this can do no good."""
+        world = self.surface.world
+        if self.scenario == "reserve":
+            return max(min(self.own.pool, self.own.prosumers), self.items)
+        turn_out = world.prosumers.participation if self.scenario == "surge" else 1
+        return max(math.ceil(world.consumers * (1 if turn_out == 1 else 1.5 / max(turn_out, 0.05))), self.items)
+
+    def binomial_need(self, qos: float) -> int:
+        _, trials, p = binomial.terms(self.surface.world, self.own, self.scenario)
+        return binomial.items_needed(trials, p, qos)
+
+    def bend(self, lowest: float = _LOWEST) -> tuple[int, int]:
+        """Return the items between which the binomial and the simulated curve rise."""
+        world = self.surface.world
+        goal = min(target(world, self.scenario), 1 - 1e-9)
+        low, high = self.binomial_need(min(lowest, goal)), self.binomial_need(max(0.9999, goal))
+        if occurs(world, self.scenario):
+
+            def reaching(qos: float, guess: int) -> int:
+                def enough(items: int) -> bool:
+                    return self.surface.rough_qos(self.at(items), self.scenario) >= qos
+
+                return smallest(enough, 0, self.most, guess) or 0
+
+            top = self.surface.rough_qos(self.at(self.most), self.scenario)
+            if top > 0:
+                first, last = reaching(min(lowest, goal) * top, low), reaching(0.9995 * top, high)
+                low, high = min(low, first), max(high, last + (last - first) // 5 + 1)
+        return max(min(low - 1, self.items), 0), min(max(high, self.items + 1), self.most)
+
+
+def _grid(low: int, high: int, through: int, points: int) -> list[int]:
+    """Return about ``points`` evenly spaced whole numbers from ``low`` to ``high``, one of which is ``through``."""
+    step = max(math.ceil((high - low) / (points - 1)), 1)
+    return list(range(through - max(through - low, 0) // step * step, max(high, through) + 1, step))
+
+
+def _points(surface: Surface, scenario: Scenario, designs: Iterable[Design]) -> int:
+    return _POINTS[len(surface.runs((design, scenario) for design in designs)) == 1]
+
+
+def _near_target(met: dict[int, Share], goal: float, points: int) -> list[int]:
+    """Return a few more sizes, just below the first that is shown to meet the target."""
+    for below, items in pairwise(met):
+        if (band := met[items].interval(ALPHA / points)) and band.low >= goal:
+            return _grid(below, items, below, 9)[1:] if items - below > 1 else []
+    return []
+
+
+def _curves(surface: Surface, paths: list[_Path], bends: list[tuple[int, int]]) -> ByScenario[list[Point]]:
+    study, forms = surface.world, ClosedForms(surface.world)
+    designs = {
+        path.scenario: {
+            items: path.at(items)
+            for items in _grid(*bend, path.items, _points(surface, path.scenario, map(path.at, bend)))
+        }
+        for path, bend in zip(paths, bends, strict=True)
+    }
+    questions = [(design, s) for s in SCENARIOS if occurs(study, s) for design in designs[s].values()]
+    runs = surface.runs(questions)
+    chosen = surface.plan(len(runs), _SECONDS["curves"])
+    shares = surface.follow(runs, chosen)
+    for path in paths:
+        if not surface.at_once and occurs(study, scenario := path.scenario):
+            met = {items: shares[design, scenario] for items, design in designs[scenario].items()}
+            closer = {items: path.at(items) for items in _near_target(met, target(study, scenario), len(questions))}
+            shares |= surface.follow(surface.runs((design, scenario) for design in closer.values()), chosen)
+            designs[scenario] = dict(sorted((designs[scenario] | closer).items()))
+
+    def point(items: int, design: Design, scenario: Scenario) -> Point:
+        share = shares.get((design, scenario))
+        return Point(
+            items=items,
+            binomial=binomial.qos(study, design, scenario),
+            exact=forms.qos(design, scenario) if share else None,
+            **bounds(share.interval(ALPHA / len(shares)) if share else None),
+        )
+
+    return ByScenario[list[Point]].of(lambda s: [point(items, design, s) for items, design in designs[s].items()])
+
+
+def _cells(surface: Surface, scenario: Scenario, designs: list[Design]) -> list[Cell]:
+    if not occurs(surface.world, scenario):
+        return []
+    shares = surface.shares([(design, scenario) for design in designs], _SECONDS["maps"] / 2)
+    return [
+        Cell(
+            design=design,
+            binomial=binomial.qos(surface.world, design, scenario),
+            **bounds(shares[design, scenario].interval()),
+        )
+        for design in designs
+    ]
+
+
+def _maps(surface: Surface, own: Design, bends: list[tuple[int, int]]) -> Maps:
+    (normal, surge, reserve), kept, side = bends, own.pool - own.reserve, _CELLS[surface.at_once]
+    pools = _grid(max(normal[0], own.reserve), normal[1], own.pool, side)
+    prosumers = _grid(max(surge[0] - kept, 0), surge[1] - kept, own.prosumers, side)
+    lenders = _grid(own.prosumers // 2, own.prosumers * 3 // 2 + 1, own.prosumers, side)
+    reserves = _grid(*reserve, own.reserve, side)
+    return Maps(
+        surge=_cells(
+            surface, "surge", [Design(pool=m, prosumers=t, reserve=own.reserve) for t in prosumers for m in pools]
+        ),
+        reserve=_cells(
+            surface, "reserve", [Design(pool=own.pool, prosumers=t, reserve=q) for t in lenders for q in reserves]
+        ),
+    )
+
+
+def _costs(study: Study, surface: Surface) -> list[CostPoint]:
+    def cheapest(goal: float) -> Design:
+        return minimum_cost(study.model_copy(update={"targets": Targets(normal=goal, surge=goal, reserve=goal)}))
+
+    designs = {goal: cheapest(goal) for goal in sorted({*_TARGETS, *(g for _, g in study.targets if 0 < g < 1)})}
+    scenarios = [scenario for scenario in SCENARIOS if occurs(study, scenario)]
+    shares = surface.shares([(design, s) for design in designs.values() for s in scenarios], _SECONDS["costs"])
+
+    def point(goal: float, design: Design) -> CostPoint:
+        found = {scenario: shares[design, scenario].interval() for scenario in scenarios}
+        weakest = min(found, key=lambda scenario: qos.estimate if (qos := found[scenario]) else 2)
+        return CostPoint(
+            target=goal,
+            design=design,
+            cost=planned_cost(study, design),
+            weakest=weakest,
+            binomial=binomial.qos(study, design, weakest),
+            **bounds(found[weakest]),
+        )
+
+    return [point(goal, design) for goal, design in designs.items()]
+
+
+def _surface(study: Study, design: Design, options: Options) -> Surface:
+    surface = Surface(study, design, options)
+    surface.plan(3 if surface.at_once else 2 * _CELLS[False] ** 2, 1.0)  # refuses before any work starts
+    return surface
+
+
+def drawn(study: Study, design: Design, options: Options) -> Curves:
+    """Simulate the curves and heat maps around a design, and the cost of other targets."""
+    surface = _surface(study, design, options)
+    paths = {scenario: _Path(surface, design, scenario) for scenario in SCENARIOS}
+    bends = [path.bend() for path in paths.values()]
+    curves = _curves(surface, list(paths.values()), bends)
+
+    def needed(scenario: Scenario) -> Needed:
+        goal = target(study, scenario)
+        enough = (point.items for point in curves[scenario] if point.low is not None and point.low >= goal)
+        short = [point.items + 1 for point in curves[scenario] if point.high is not None and point.high < goal]
+        simulated = next(enough, None)
+        at_least = None if simulated is None else max((items for items in short if items <= simulated), default=0)
+        return Needed(binomial=paths[scenario].binomial_need(goal), simulated=simulated, at_least=at_least)
+
+    return Curves(
+        design=design,
+        engine=surface.engine.name,
+        one_run=surface.at_once,
+        curves=curves,
+        needed=ByScenario[Needed].of(needed),
+        maps=_maps(surface, design, bends),
+        costs=_costs(study, surface),
+    )
+
+
+def tradeoff(study: Study, design: Design, options: Options) -> list[Tradeoff]:
+    """Simulate surge and reserve QoS as the reserve takes more of a fixed pool.
+
+    The reserves tried are dense where the reserve's own curve rises, and sparse elsewhere.
+    """
+    if not occurs(study, "reserve"):
+        raise InputError(
+            f"{study.name} has no declared surge day, so its reserve cannot be simulated. Raise "
+            "surge.days_per_year, lower surge.missed, or use --qos binomial."
+        )
+    most = min(design.pool, design.prosumers)
+    own = design.model_copy(update={"reserve": min(design.reserve, most)})
+    surface = _surface(study, own, options)
+    path = _Path(surface, own, "reserve")
+    low, high = path.bend(0.001)
+    points = _points(surface, "reserve", map(path.at, (low, high)))
+    dense = _grid(low, high, low, 10 * points if points == _POINTS[True] else points + 20)
+    reserves = sorted({*dense, *_grid(0, most, 0, points // 4), most})
+    shares = surface.shares([(path.at(q), s) for q in reserves for s in SCENARIOS[1:]], _SECONDS["curves"])
+
+    def qos(reserve: int, scenario: Scenario) -> Interval:
+        if interval := shares[path.at(reserve), scenario].interval():
+            return interval
+        raise InputError(f"{study.name}: the run was too short to see a declared surge day. Raise run.days.")
+
+    return [Tradeoff(reserve=q, surge=qos(q, "surge"), reserve_qos=qos(q, "reserve")) for q in reserves]

@@ -1,0 +1,67 @@
+"""Ask many times whether a design meets its targets, and spend effort only on the close calls."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from configs.assumptions import demand_depends_on_supply
+from configs.study import DAYS_PER_YEAR, SCENARIOS, Design, Scenario, Study
+from simulator.engines import choose
+from simulator.plan import Plan, common_plan, plan
+from simulator.replications import Options
+from validation.statistics.measures import Measures, occurs
+from validation.statistics.running import follow
+
+CLEAR = 0.002
+"""A short run settles a question only if the interval with this chance of missing does."""
+_STEP = 8  # each rung of a ladder is this many times the work of the last
+
+
+def target(study: Study, scenario: Scenario) -> float:
+    value: float = study.value(f"targets.{scenario}")
+    return value
+
+
+def at_stake(study: Study) -> list[Scenario]:
+    """Return the scenarios that occur and have a target to miss."""
+    return [scenario for scenario in SCENARIOS if occurs(study, scenario) and target(study, scenario) > 0]
+
+
+def balanced(studies: Sequence[Study]) -> list[Study]:
+    """Return the worlds with half their days surging, if that leaves each scenario's QoS as it is.
+
+    It does unless one day can affect the next. Surge days are rare, so this saves most of the work.
+    """
+
+    def half(study: Study) -> Study:
+        surge = study.surge.model_copy(update={"days_per_year": DAYS_PER_YEAR / 2, "mean_run_days": None})
+        return study.model_copy(update={"surge": surge}) if 0 < study.surge.share < 1 else study
+
+    return list(studies) if any(map(demand_depends_on_supply, studies)) else [half(study) for study in studies]
+
+
+def ladder(cases: Sequence[tuple[Study, Design]], seconds: float, rungs: int) -> list[Plan]:
+    """Return ever longer plans that suit all the cases. The last is ``seconds`` of work, or what ``[run]`` fixes."""
+    plans = [
+        common_plan([plan(study, choose(study, design), seconds / _STEP**rung) for study, design in cases])
+        for rung in reversed(range(rungs))
+    ]
+    # Fewer days may be tried, but never fewer replications: a longer run then extends a shorter one.
+    plans = [replace(each, replications=plans[-1].replications) for each in plans]
+    return list({each.span.days: each for each in plans}.values())
+
+
+def settle(runs: Iterable[Measures], scenarios: Sequence[Scenario]) -> Measures:
+    """Take ever longer runs, until a scenario clearly misses its target or all clearly meet theirs."""
+    for measures in runs:
+        judged = [(measures.qos(scenario, CLEAR), target(measures.study, scenario)) for scenario in scenarios]
+        if any(qos and qos.high < goal for qos, goal in judged) or all(qos and qos.low >= goal for qos, goal in judged):
+            break
+    return measures
+
+
+def probe(
+    study: Study, design: Design, plans: Sequence[Plan], options: Options, scenarios: Sequence[Scenario]
+) -> Measures:
+    """Run a design for as long as it takes to judge these scenarios' targets."""
+    judged = [scenario for scenario in at_stake(study) if scenario in scenarios]
+    return settle((follow(study, design, each, options) for each in plans), judged)

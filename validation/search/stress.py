@@ -1,0 +1,235 @@
+"""Hold a design fixed, move its world, and find where a target is first missed."""
+
+import math
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from analytic.exact import ClosedForms
+from analytic.optimise import study_design
+from configs.errors import InputError
+from configs.loader import change
+from configs.stress import Combination
+from configs.study import SCENARIOS, Design, Scenario, Study
+from simulator.plan import Plan
+from simulator.replications import Options
+from validation.search import factors
+from validation.search.factors import Axis
+from validation.search.probing import at_stake, balanced, ladder, probe, target
+from validation.statistics.findings import ByScenario, bounds
+from validation.statistics.intervals import Interval, Record
+from validation.statistics.measures import Measures, occurs
+from validation.statistics.verdicts import Verdict, verdict
+
+_SECONDS = 0.4  # the work in a close call; a level of the grid gets an eighth of it
+_HALVINGS = 12
+_RESOLUTION = {"estimate": 0.1, "high": 0.5}  # as shares of a break's distance from the study's own level
+
+
+class StressedQos(Record):
+    estimate: float | None
+    low: float | None
+    high: float | None
+    exact: float | None
+    target: Verdict | None
+
+
+class Outcome(Record):
+    """A design in one world. ``weakest`` is the scenario that is lowest against its target."""
+
+    qos: ByScenario[StressedQos]
+    weakest: Scenario | None
+    shortfall: float | None
+    missed: list[Scenario]
+
+
+class Level(Outcome):
+    value: Any
+
+
+class StressedFactor(Record):
+    """``breaks_low`` and ``breaks_high`` bound a 95% interval for a break between two numeric levels."""
+
+    key: str
+    meaning: str | None
+    breaks_at: Any
+    breaks_low: float | None
+    breaks_high: float | None
+    breaks: Scenario | None
+    engine: str
+    levels: list[Level]
+
+    @property
+    def worst(self) -> Level:
+        """The worst of the levels tried, after the study's own."""
+        return max(self.levels[1:] or self.levels, key=_severity)
+
+
+class StressedCombination(Outcome):
+    name: str
+    set: dict[str, Any]
+
+
+class Stressed(Record):
+    design: Design
+    baseline: Outcome
+    factors: list[StressedFactor]
+    combinations: list[StressedCombination]
+
+
+def _severity(outcome: Outcome) -> float:
+    return -math.inf if outcome.shortfall is None else outcome.shortfall
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """A level, and how far each scenario is above its target."""
+
+    value: Any
+    margins: dict[Scenario, Interval]
+
+    def margin(self, edge: str = "estimate") -> float:
+        return min((getattr(each, edge) for each in self.margins.values()), default=1.0)
+
+    def weakest(self, edge: str = "estimate") -> Scenario | None:
+        return min(self.margins, key=lambda scenario: getattr(self.margins[scenario], edge), default=None)
+
+
+def _trial(value: Any, measures: Measures, scenarios: Collection[Scenario] = SCENARIOS) -> _Trial:
+    study = measures.study
+    seen = {s: qos for s in at_stake(study) if s in scenarios and (qos := measures.qos(s))}
+    return _Trial(value, {s: Interval(**{edge: at - target(study, s) for edge, at in qos}) for s, qos in seen.items()})
+
+
+def _outcome(measures: Measures) -> Outcome:
+    forms = ClosedForms(measures.study)
+
+    def judge(scenario: Scenario) -> StressedQos:
+        exact = forms.qos(measures.design, scenario) if occurs(measures.study, scenario) else None
+        return StressedQos(**bounds(measures.qos(scenario)), exact=exact, target=verdict(measures, scenario))
+
+    qos, trial = ByScenario[StressedQos].of(judge), _trial(None, measures)
+    return Outcome(
+        qos=qos,
+        weakest=trial.weakest(),
+        shortfall=-trial.margin() if trial.margins else None,
+        missed=[scenario for scenario, each in qos.items() if each.target == "missed"],
+    )
+
+
+def _cases(worlds: Sequence[Study]) -> list[tuple[Study, Design]]:
+    return [(world, study_design(world)) for world in balanced(worlds)]
+
+
+def _alone(world: Study, options: Options) -> Outcome:
+    cases = _cases([world])
+    return _outcome(probe(*cases[0], ladder(cases, _SECONDS, 2), options, SCENARIOS))
+
+
+def _stress_axis(axis: Axis, options: Options) -> StressedFactor:
+    values = [axis.start]
+    values += [level for i, level in enumerate(axis.levels) if level not in [axis.start, *axis.levels[:i]]]
+    worlds = [axis.study, *map(axis.world, values[1:])]
+    cases = _cases(worlds)
+    plans = ladder(cases, _SECONDS, 2)
+
+    def run(value: Any, rungs: Sequence[Plan], scenarios: Sequence[Scenario]) -> Measures:
+        world = axis.study if value == axis.start else axis.world(value)
+        return probe(*_cases([world, *worlds])[0], rungs, options, scenarios)
+
+    grid = [run(value, plans[:1], SCENARIOS) for value in values]
+    levels = [Level(value=value, **dict(_outcome(measures))) for value, measures in zip(values, grid, strict=True)]
+    broken = [level.value for level in levels if level.missed]
+    place: dict[str, Any] = dict.fromkeys(("breaks_at", "breaks_low", "breaks_high", "breaks"))
+    # A key that the study leaves unset has no level of its own, so the search starts from the first one listed.
+    origin = next((level for level in levels if isinstance(level.value, int | float)), None)
+    if broken and axis.numeric and origin and not origin.missed and not levels[0].missed:
+        # Levels may lie on both sides of the origin. The nearer miss counts.
+        start, first = origin.value, min(broken, key=lambda value: abs(value - origin.value))
+        # A scenario that this factor never breaks may still be a close call, and must not pass for the break.
+        hurt = [s for s in SCENARIOS if any(s in level.missed for level in levels)]
+        path = [
+            _trial(value, measures, hurt)
+            for value, measures in zip(values, grid, strict=True)
+            if isinstance(value, int | float) and min(start, first) <= value <= max(start, first)
+        ]
+        place = _locate(start, axis.whole, path, lambda value: _trial(value, run(value, plans, hurt), hurt))
+    elif broken:
+        level = levels[values.index(broken[0])]
+        place |= {
+            "breaks_at": level.value,
+            "breaks": level.weakest if level.weakest in level.missed else level.missed[0],
+        }
+    return StressedFactor(key=axis.key, meaning=axis.meaning, **place, engine=plans[0].engine.name, levels=levels)
+
+
+def _locate(start: Any, whole: bool, path: list[_Trial], attempt: Callable[[Any], _Trial]) -> dict[str, Any]:
+    """Narrow down a break by halving, given short trials from ``start`` to a level that misses."""
+
+    def distance(trial: _Trial) -> float:
+        return float(abs(trial.value - start))
+
+    def bracket(edge: str) -> tuple[_Trial, _Trial]:
+        path.sort(key=distance)
+        after = next(i for i, trial in enumerate(path) if trial.margin(edge) < 0)
+        return path[max(after - 1, 0)], path[after]
+
+    path[:] = [attempt(each.value) if each.margin("low") < 0 < each.margin("high") else each for each in path]
+    for edge, resolution in _RESOLUTION.items():
+        for _ in range(_HALVINGS):
+            held, missed = bracket(edge)
+            near, far = distance(held), distance(missed)
+            if far - near <= (1 if whole else resolution * far):
+                break
+            step = math.copysign(math.sqrt(near * far) if near else far / 4, missed.value - start)
+            path.append(attempt(round((held.value + missed.value) / 2) if whole else start + step))
+            if not whole and edge == "estimate" and path[-1].margin("low") < 0 < path[-1].margin("high"):
+                break  # as close as the longest run can tell
+
+    def crossing(edge: str) -> Any:
+        held, missed = bracket(edge)
+        if held is missed:
+            return start + whole * (1 if path[-1].value > start else -1)
+        above, below = held.margin(edge), missed.margin(edge)
+        return missed.value if whole else held.value + (missed.value - held.value) * above / (above - below)
+
+    low, high = sorted((crossing("low"), crossing("high")))
+    breaks = bracket("high")[1].weakest("high") if whole else bracket("estimate")[1].weakest()
+    return {"breaks_at": crossing("estimate"), "breaks_low": low, "breaks_high": high, "breaks": breaks}
+
+
+def _stress_combination(study: Study, combination: Combination, options: Options) -> StressedCombination:
+    return StressedCombination(**dict(combination), **dict(_alone(factors.moved(study, combination.set), options)))
+
+
+def stressed(study: Study, options: Options) -> tuple[Stressed, list[str]]:
+    """Stress the study's design, worst first. Also return any warnings."""
+    design = study_design(study)
+    study = change(study, {"design": design})
+    axes, combinations = factors.axes(study), factors.combinations(study)
+    for combination, _ in combinations:
+        factors.moved(study, combination.set)  # a mistake is reported before the work starts
+    baseline, warnings = _alone(study, options), []
+
+    if close := [name for name, qos in baseline.qos.items() if qos.target == "undecided"]:
+        warnings.append(
+            f"The design has so little margin on {' and '.join(close)} QoS that this run cannot show it to meet the "
+            "target even in the study's own world. Expect breaks at or near the present levels."
+        )
+
+    def unless_refused(name: str, asked_for: bool, test: Callable[..., Any], *arguments: Any) -> list[Any]:
+        try:
+            return [test(*arguments, options)]
+        except InputError as error:
+            if asked_for:
+                raise
+            warnings.append(f"{name} was not tried: {error}")
+            return []
+
+    moved = [f for axis, own in axes for f in unless_refused(axis.key, own, _stress_axis, axis)]
+    combined = [
+        c for each, own in combinations for c in unless_refused(each.name, own, _stress_combination, study, each)
+    ]
+    moved.sort(key=lambda factor: (factor.breaks_at is None, -_severity(factor.worst)))
+    combined.sort(key=_severity, reverse=True)
+    return Stressed(design=design, baseline=baseline, factors=moved, combinations=combined), warnings

@@ -1,0 +1,1 @@
+"""From a run's tallies to intervals and verdicts."""

@@ -1,0 +1,60 @@
+"""Run a design for as long as its study asks: a set length, or until the intervals are narrow enough."""
+
+import math
+from dataclasses import replace
+
+from configs.study import SCENARIOS, Design, Study
+from simulator.engines import choose
+from simulator.plan import Plan, plan, refuse_too_long
+from simulator.replications import Options, Trace, replicate
+from validation.statistics.measures import Measures, occurs
+
+
+def measure(
+    study: Study,
+    design: Design,
+    options: Options,
+    *,
+    seconds: float | None = None,
+    stage: int = 0,
+    trace: Trace | None = None,
+) -> Measures:
+    """Simulate a design. ``seconds`` is the nominal work to spend if ``[run]`` leaves the length open."""
+    engine, run = choose(study, design), study.run
+    open_ended = run.precision is not None and (run.days is None or run.replications is None)
+    chosen = plan(study, engine, engine.default_seconds / 8 if open_ended else seconds)
+    tallies = None
+    while True:
+        tallies = replicate(study, design, chosen, options, tallies=tallies, stage=stage, trace=trace)
+        measures = Measures(study, design, chosen, tallies)
+        growth = growth_needed(measures)
+        if not open_ended or growth <= 1:
+            return measures
+        growth = 1.15 * max(growth, 1.15)
+        if run.days is None:
+            days = math.ceil(chosen.span.days * growth / 365) * 365
+            chosen, tallies = replace(chosen, span=chosen.span._replace(days=days)), None
+        else:
+            chosen = replace(chosen, replications=math.ceil(chosen.replications * growth))
+        refuse_too_long(study, chosen, f"Raise run.precision = {run.precision:g}")
+
+
+def follow(study: Study, design: Design, chosen: Plan, options: Options, stage: int = 0) -> Measures:
+    """Simulate a design for exactly as long as a plan says."""
+    return Measures(study, design, chosen, replicate(study, design, chosen, options, stage=stage))
+
+
+def growth_needed(measures: Measures) -> float:
+    """Return how many times longer the run must be to reach ``run.precision``; at most 1 if it has."""
+    precision, growth = measures.study.run.precision, 0.0
+    for scenario in SCENARIOS:
+        if precision is None or not occurs(measures.study, scenario):
+            continue
+        qos = measures.qos(scenario)
+        if qos is None:
+            growth = max(growth, 4.0)
+            continue
+        # With few failures the width falls as 1/n and the interval is lopsided; with many, as 1/√n.
+        shorter_side = min(qos.estimate - qos.low, qos.high - qos.estimate)
+        growth = max(growth, (qos.high - qos.low) / 2 / precision, min(shorter_side / precision, 1e9) ** 2)
+    return min(growth, 1e18)
