@@ -13,25 +13,33 @@ refuse_shadowed_packages()
 if TYPE_CHECKING:
     from configs.errors import InputError
     from configs.study import Design, Study
-    from surgesim.commands.backtest import BacktestResult, backtest
+    from surgesim.commands.backtest import backtest
     from surgesim.commands.calibrate import calibrate
-    from surgesim.commands.curves import CurvesResult, curves
-    from surgesim.commands.design import DesignResult, design
+    from surgesim.commands.curves import curves
+    from surgesim.commands.design import design
     from surgesim.commands.fit import fit
-    from surgesim.commands.replay import ReplayResult, replay
-    from surgesim.commands.reproduce import ReproduceResult, reproduce
-    from surgesim.commands.robust import RobustResult
-    from surgesim.commands.simulate import SimulationResult, simulate
+    from surgesim.commands.replay import replay
+    from surgesim.commands.reproduce import reproduce
+    from surgesim.commands.simulate import simulate
     from surgesim.commands.split import split
-    from surgesim.commands.stress import StressResult, stress
+    from surgesim.commands.stress import stress
     from surgesim.commands.sweep import sweep
-    from surgesim.commands.validate import ValidationResult, validate
+    from surgesim.commands.validate import validate
+    from surgesim.results.backtest import BacktestResult
     from surgesim.results.base import Result
     from surgesim.results.calibrate import CalibrationResult
+    from surgesim.results.curves import CurvesResult
+    from surgesim.results.design import DesignResult
     from surgesim.results.fit import FitResult
+    from surgesim.results.replay import ReplayResult
+    from surgesim.results.reproduce import ReproduceResult
+    from surgesim.results.robust import RobustResult
     from surgesim.results.saved import load_result
+    from surgesim.results.simulate import SimulationResult
     from surgesim.results.split import SplitResult
+    from surgesim.results.stress import StressResult
     from surgesim.results.sweep import SweepResult
+    from surgesim.results.validate import ValidationResult
     from surgesim.studies import init, load, presets
 
 __version__ = "0.1.0"
@@ -74,23 +82,31 @@ __all__ = [
 _HOMES = {
     "configs.errors": ("InputError",),
     "configs.study": ("Design", "Study"),
-    "surgesim.commands.backtest": ("BacktestResult", "backtest"),
+    "surgesim.results.backtest": ("BacktestResult",),
+    "surgesim.commands.backtest": ("backtest",),
     "surgesim.commands.calibrate": ("calibrate",),
     "surgesim.results.calibrate": ("CalibrationResult",),
-    "surgesim.commands.curves": ("CurvesResult", "curves"),
-    "surgesim.commands.design": ("DesignResult", "design"),
+    "surgesim.results.curves": ("CurvesResult",),
+    "surgesim.commands.curves": ("curves",),
+    "surgesim.results.design": ("DesignResult",),
+    "surgesim.commands.design": ("design",),
     "surgesim.commands.fit": ("fit",),
     "surgesim.results.fit": ("FitResult",),
-    "surgesim.commands.replay": ("ReplayResult", "replay"),
-    "surgesim.commands.reproduce": ("ReproduceResult", "reproduce"),
-    "surgesim.commands.robust": ("RobustResult",),
-    "surgesim.commands.simulate": ("SimulationResult", "simulate"),
+    "surgesim.results.replay": ("ReplayResult",),
+    "surgesim.commands.replay": ("replay",),
+    "surgesim.results.reproduce": ("ReproduceResult",),
+    "surgesim.commands.reproduce": ("reproduce",),
+    "surgesim.results.robust": ("RobustResult",),
+    "surgesim.results.simulate": ("SimulationResult",),
+    "surgesim.commands.simulate": ("simulate",),
     "surgesim.commands.split": ("split",),
     "surgesim.results.split": ("SplitResult",),
-    "surgesim.commands.stress": ("StressResult", "stress"),
+    "surgesim.results.stress": ("StressResult",),
+    "surgesim.commands.stress": ("stress",),
     "surgesim.commands.sweep": ("sweep",),
     "surgesim.results.sweep": ("SweepResult",),
-    "surgesim.commands.validate": ("ValidationResult", "validate"),
+    "surgesim.results.validate": ("ValidationResult",),
+    "surgesim.commands.validate": ("validate",),
     "surgesim.results.base": ("Result",),
     "surgesim.results.saved": ("load_result",),
     "surgesim.studies": ("init", "load", "presets"),

@@ -8,142 +8,16 @@ import pandas as pd
 
 from configs.errors import InputError
 from configs.study import MAX_CONSUMERS
-from surgesim.read.logs.log import LogLike, LogOptions, LogSummary, read_log
-from surgesim.results.base import Chart, Result, Rows, Table, flat, provenance
-from surgesim.show.words import MISSING, counted, percent, percent_within, short_percent, size_cells
-from validation.logs.backtest import HISTORY, Backtest, Score, Window, backtested
+from surgesim.read.logs.log import LogLike, LogOptions, read_log
+from surgesim.results.backtest import BacktestResult
+from surgesim.results.base import provenance
+from surgesim.show.words import counted, short_percent
+from validation.logs.backtest import HISTORY, Backtest, backtested
 from validation.logs.drift import HORIZON
 from validation.logs.history import History
 
 _FEW_WINDOWS = 4
 _FEW_MISSES = 2  # expected at the target; with fewer, a method that never misses shows little
-_CLEARLY_LOWER = 0.95  # of fitted's loss, before another method is offered in its place
-
-
-def _amount(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.1f}" if value >= 10 else f"{value:.3g}"
-
-
-class BacktestResult(Backtest, Result):
-    """Three ways to choose a capacity for the requests of a day, each judged on days that it had not seen."""
-
-    command: str = "backtest"
-    log: LogSummary
-
-    def subject(self) -> str:
-        return self.log.name
-
-    def flags(self) -> list[str]:
-        return ["--target", str(self.target), *(["--consumers", str(self.consumers)] if self.consumers else [])]
-
-    def _verdict(self) -> str:
-        fitted, target = self.methods.fitted, f"the {short_percent(self.target)} target"
-        if fitted.qos >= self.target:
-            return f"which reaches {target}"
-        return f"short of {target}" + (" by no more than chance could explain" if fitted.high >= self.target else "")
-
-    def _advice(self) -> str:
-        ahead, fitted = self.ahead, self.methods.fitted
-        size = f"{counted(ahead.capacity.fitted, 'request')} a day"
-        advice = f"For the {HORIZON} days from {ahead.first_day}, " + (
-            f"treat its {size} as the least to provide for." if fitted.high < self.target else f"provide for {size}."
-        )
-        name, rival = min(self.methods, key=lambda method: method[1].pinball)
-        if rival.pinball >= fitted.pinball:
-            return advice
-        if rival.pinball > _CLEARLY_LOWER * fitted.pinball:
-            return f"{advice} On this log {name} did slightly better."
-        return (
-            f"{advice} But on this log {name} struck the better balance between shortage and spare capacity (a loss "
-            f"of {_amount(rival.pinball)} against {_amount(fitted.pinball)}), and it would choose "
-            f"{dict(ahead.capacity)[name]:,}."
-        )
-
-    def finding(self) -> str:
-        fitted = self.methods.fitted
-        return (
-            f"Sizing from the past with an allowance for drift (fitted) would have met every request on "
-            f"{fitted.days_met:,} of {counted(self.days, 'day')} ({percent(fitted.qos, 1)}), {self._verdict()}. "
-            f"Assuming independent requests (binomial) met {percent(self.methods.binomial.qos, 1)}, and going by "
-            f"past days alone (quantile) {percent(self.methods.quantile.qos, 1)}. {self._advice()}"
-        )
-
-    def _requests(self, window: Window) -> list[int]:
-        start = (window.first_day - self.by_day[0].day).days
-        return [day.requests for day in self.by_day[start : start + HORIZON] if day.requests is not None]
-
-    def tables(self) -> list[Table]:
-        def judged(name: str, score: Score) -> dict[str, str]:
-            return {
-                "Method": name,
-                "Days met": percent_within(score.qos, score.low, score.high, 1),
-                "Mean capacity": _amount(score.mean_capacity),
-                "Pinball loss": _amount(score.pinball),
-                f"Next {HORIZON} days": f"{dict(self.ahead.capacity)[name]:,}",
-            }
-
-        def chosen(window: Window) -> dict[str, str]:
-            requests = self._requests(window)
-            return (
-                {"From": str(window.first_day), "Busiest day": f"{max(requests):,}" if requests else MISSING}
-                | size_cells(window.capacity)
-                | {"Drift": percent(window.drift, 1)}
-            )
-
-        steps = {
-            "Recent level (mean requests a day)": _amount(self.ahead.level),
-            "Capacity for the spread of days alone": f"{self.ahead.without_drift:,}",
-            "Allowance for drift (demand.drift)": percent(self.ahead.drift, 1),
-            "Capacity with the allowance": f"{self.ahead.capacity.fitted:,}",
-        }
-        return [
-            Table("Capacity chosen for each window", [chosen(window) for window in self.windows], detail=True),
-            Table(
-                f"{counted(self.days, 'day')} judged at a target of {short_percent(self.target)}",
-                [judged(name, score) for name, score in self.methods],
-            ),
-            Table(
-                f"Fitted, for {self.ahead.first_day} to {self.ahead.last_day}",
-                [{"Step": step, "Value": value} for step, value in steps.items()],
-            ),
-        ]
-
-    def notes(self) -> list[str]:
-        model = f"has {counted(self.consumers, 'consumer')}" if self.consumers else "is its Poisson limit"
-        return [
-            self.log.sentence(),
-            f"After {HISTORY} days of history, each method chose one capacity for each {HORIZON} days, from earlier "
-            f"days alone. The binomial model {model}. Brackets hold 95% intervals.",
-            f"Pinball loss charges {self.target:.10g} for each request over capacity and {1 - self.target:.10g} for "
-            "each place unused, averaged over days; lower is better.",
-            "Capacity counts requests a day, not items in use at once. A log shows only the demand that was served, "
-            "so the true demand may be higher.",
-        ]
-
-    def records(self) -> dict[str, Rows]:
-        return {
-            "methods": [{"method": name, **dict(score)} for name, score in self.methods],
-            "windows": [flat(window) for window in self.windows],
-            "ahead": [flat(self.ahead)],
-            "days": [dict(day) for day in self.by_day],
-        }
-
-    def charts(self) -> list[Chart]:
-        from surgesim.show import backtest_plots
-
-        return [
-            Chart(
-                "capacities",
-                f"Each day's requests, and the capacity that each method chose beforehand. The shaded {HORIZON} days "
-                "follow the log.",
-                backtest_plots.capacities(self),
-            ),
-            Chart(
-                "methods",
-                "The share of days that each method met, with its 95% interval, and its pinball loss.",
-                backtest_plots.scores(self),
-            ),
-        ]
 
 
 def _check(target: object, consumers: object) -> None:

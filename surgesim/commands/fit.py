@@ -8,10 +8,10 @@ from typing import Unpack
 
 from configs.errors import InputError
 from configs.study import MAX_CONSUMERS, Demand, Study
-from surgesim.commands.fit_words import cautions, comments
 from surgesim.read.logs.log import LogLike, LogOptions, read_log
 from surgesim.results.base import provenance
 from surgesim.results.fit import FitResult
+from surgesim.results.fit_words import cautions, comments
 from surgesim.show.progress import showing_progress
 from surgesim.show.words import shortened
 from surgesim.studies import check_output, load, write_study

@@ -4,93 +4,15 @@ import time
 from dataclasses import replace
 
 from analytic.optimise import study_design
-from configs.assumptions import idle_settings, relaxed_keys
+from configs.assumptions import idle_settings
 from surgesim.cluster import connected
-from surgesim.commands.simulate import RunResult
-from surgesim.results.base import Chart, Rows, Table, flat, provenance
+from surgesim.results.base import provenance
+from surgesim.results.validate import ValidationResult
 from surgesim.show.progress import showing_progress
-from surgesim.show.words import MISSING, listed, percent, percent_within, short_percent
 from surgesim.studies import StudyLike, load
 from validation.statistics.findings import run_warnings
 from validation.statistics.running import measure
-from validation.statistics.verdicts import FALSE_ALARM, Validated, validated
-
-
-class ValidationResult(Validated, RunResult):
-    """A simulation, judged against the binomial model and the targets."""
-
-    command: str = "validate"
-
-    @property
-    def ok(self) -> bool:
-        return not self._differing() and not self._targets("missed")
-
-    def _targets(self, verdict: str) -> list[str]:
-        return [scenario for scenario, qos in self.qos.items() if qos.target == verdict]
-
-    def _differing(self) -> list[str]:
-        differing = [f"{scenario} QoS" for scenario, qos in self.qos.items() if qos.model == "differs"]
-        return differing + ["cost"] * (self.cost.model == "differs")
-
-    def finding(self) -> str:
-        missed, undecided, differing = self._targets("missed"), self._targets("undecided"), self._differing()
-        if missed:
-            worst = min((qos for _, qos in self.qos.items() if qos.target == "missed"), key=lambda q: q.high or 0)
-            targets = (
-                f"The design misses its {listed(missed)} target{'s' * (len(missed) > 1)}: it delivers "
-                f"{'as little as ' * (len(missed) > 1)}{percent_within(worst.estimate, worst.low, worst.high, 2)} "
-                f"where {short_percent(worst.target_qos)} is asked."
-            )
-        elif undecided:
-            targets = (
-                f"No target is shown to be missed, but this run cannot decide {listed(undecided, 'or')}; "
-                f"a longer run ({'run.days' if self.study.run.days else 'run.precision'}) may."
-            )
-        else:
-            targets = "The design meets every target."
-        model = f"differs from the binomial model on {listed(differing)}" if differing else None
-        return f"{targets} The simulation {model or 'agrees with the binomial model'}."
-
-    def tables(self) -> list[Table]:
-        relaxed = bool(relaxed_keys(self.study))
-        exact_qos = relaxed and any(qos.exact is not None for _, qos in self.qos.items())
-        scenarios = [
-            {"Scenario": scenario, "Binomial": percent(qos.binomial)}
-            | ({"Exact": percent(qos.exact)} if exact_qos else {})
-            | {
-                "Simulated": percent_within(qos.estimate, qos.low, qos.high),
-                "Model": qos.model or MISSING,
-                "Target": short_percent(qos.target_qos),
-                "Verdict": qos.target or "never occurs",
-            }
-            for scenario, qos in self.qos.items()
-        ]
-        cost = {"Analytic": self.money(self.cost.analytic)}
-        if self.cost.exact is not None and self.money(self.cost.exact) != cost["Analytic"]:
-            cost["Exact"] = self.money(self.cost.exact)
-        cost["Simulated"] = self.money_within(self.cost)
-        if self.cost.penalties:
-            cost["After penalties of"] = self.money_within(self.cost.penalties)
-        cost["Model"] = self.cost.model
-        return [Table(self._heading(self.design), scenarios), Table(f"Cost {self.horizon()}", [cost])]
-
-    def notes(self) -> list[str]:
-        gaps = [f"{100 * qos.detectable:.2g} ({name})" for name, qos in self.qos.items() if qos.detectable]
-        return [
-            *super().notes(),
-            f"This run could detect a difference of {listed(gaps)} percentage points, and of "
-            f"{self.money(self.cost.detectable)} in cost. Its false-alarm rate is {short_percent(FALSE_ALARM)}.",
-            *["The binomial model has no penalties, so cost is judged before that income."] * bool(self.cost.penalties),
-        ]
-
-    def records(self) -> dict[str, Rows]:
-        return {
-            "qos": [{"scenario": scenario, **dict(qos)} for scenario, qos in self.qos.items()],
-            "cost": [flat(self.cost)],
-        }
-
-    def charts(self) -> list[Chart]:
-        return [self._qos_chart({"": self.qos})]
+from validation.statistics.verdicts import validated
 
 
 def validate(
@@ -104,7 +26,29 @@ def validate(
 ) -> ValidationResult:
     """Simulate the study's design, or its minimum-cost design, and judge it against the model and targets.
 
-    ``scheduler`` is the address of a Dask cluster to run the replications on.
+    Args:
+        study: A Study, a TOML file, a preset's name, a nested dict, or an earlier result.
+        seed: Replaces ``run.seed``. The same seed gives the same result.
+        engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
+        workers: The threads to use; all cores if left out. Never changes a result.
+        progress: Whether a long run shows its progress on standard error.
+        scheduler: The address of a Dask cluster to run the replications on. Never changes a result.
+
+    Returns:
+        All that ``simulate`` returns, with verdicts. In each scenario of ``qos``, ``target`` is "met", "missed" or
+        "undecided", and ``model`` "agrees" with the binomial model or "differs". ``ok`` is False if anything is
+        missed or differs.
+
+    Raises:
+        InputError: If the study is not valid, the engine does not cover it, or the cluster fails.
+
+    Example:
+        >>> import surgesim
+        >>> surgesim.validate("car-sharing").ok
+        True
+        >>> small = surgesim.load("car-sharing", {"design.pool": 110})
+        >>> surgesim.validate(small).qos.normal.target
+        'missed'
     """
     started, study = time.perf_counter(), load(study, seed=seed, engine=engine)
     with showing_progress(workers, progress) as options, connected(scheduler) as cluster:

@@ -1,8 +1,8 @@
 """The result of ``fit``."""
 
-from surgesim.commands.fit_words import STATISTICS, TOO_COMMON, far_busier, figure
 from surgesim.read.logs.log import LogSummary
 from surgesim.results.base import Chart, Rows, StudyResult, Table
+from surgesim.results.fit_words import STATISTICS, TOO_COMMON, far_busier, figure
 from surgesim.show.words import MISSING, counted, listed, percent, short_percent
 from validation.logs.fitting.check import Compared
 from validation.logs.fitting.fitted import Fitted

@@ -7,21 +7,21 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from configs.errors import InputError
-from surgesim.commands.backtest import BacktestResult
-from surgesim.commands.curves import CurvesResult
-from surgesim.commands.design import DesignResult
-from surgesim.commands.replay import ReplayResult
-from surgesim.commands.reproduce import ReproduceResult
-from surgesim.commands.robust import RobustResult
-from surgesim.commands.simulate import SimulationResult
-from surgesim.commands.stress import StressResult
-from surgesim.commands.validate import ValidationResult
 from surgesim.read.text import read_text
+from surgesim.results.backtest import BacktestResult
 from surgesim.results.base import RESULT_FORMAT, Result
 from surgesim.results.calibrate import CalibrationResult
+from surgesim.results.curves import CurvesResult
+from surgesim.results.design import DesignResult
 from surgesim.results.fit import FitResult
+from surgesim.results.replay import ReplayResult
+from surgesim.results.reproduce import ReproduceResult
+from surgesim.results.robust import RobustResult
+from surgesim.results.simulate import SimulationResult
 from surgesim.results.split import SplitResult
+from surgesim.results.stress import StressResult
 from surgesim.results.sweep import SweepResult
+from surgesim.results.validate import ValidationResult
 
 _KINDS: dict[str, type[Result]] = {
     "backtest": BacktestResult,

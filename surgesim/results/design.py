@@ -1,0 +1,123 @@
+"""The result of ``design``, and how it reads."""
+
+from dataclasses import asdict
+
+from configs.study import Design
+from surgesim.results.base import Chart, Rows, StudyResult, Table
+from surgesim.show.words import counted, percent, short_percent, size_cells
+from validation.search.cheapest import Alternative, Designed, Slsqp
+
+
+class DesignResult(Designed, StudyResult):
+    """A design for the binomial model, beside a pool alone and ownership. With ``exact`` it is the cheapest."""
+
+    command: str = "design"
+
+    def _options(self) -> dict[str, Alternative]:
+        found = Alternative(design=self.design, cost=self.cost)
+        sourcing = {"SLSQP": found, "Exact optimum": self.slsqp.optimum} if self.slsqp else {"Surge sourcing": found}
+        return sourcing | {
+            "Pool alone": self.alternatives.pool_alone,
+            "Ownership": self.alternatives.ownership,
+        }
+
+    def flags(self) -> list[str]:
+        return ["--method", self.method] if self.slsqp else []
+
+    def _slsqp_finding(self, slsqp: Slsqp) -> str:
+        best, least = slsqp.optimum.design, slsqp.optimum.cost.analytic
+        if self.design == best:
+            distance = "That is the exact optimum."
+        elif slsqp.gap.cost == 0:
+            distance = f"The exact optimum, {best}, costs the same."
+        else:
+            share = f" ({100 * slsqp.gap.cost / least:,.2f}%)" if least and slsqp.gap.cost >= least / 10_000 else ""
+            distance = f"That is {self.money(slsqp.gap.cost)}{share} more than the exact optimum, {best}."
+        gives = "SLSQP gives" if slsqp.relaxed.converged else "SLSQP did not converge, and its last point gives"
+        return (
+            f"{gives} {self.design} for {counted(self.study.consumers, 'consumer')}. It meets the targets if "
+            f"requests are independent, and costs {self.money(self.cost.analytic)} {self.horizon()}. {distance}"
+        )
+
+    def _slsqp_table(self, slsqp: Slsqp) -> Table:
+        steps = (
+            ("Relaxed, at the smooth discount", slsqp.relaxed, slsqp.relaxed.cost, ",.2f"),
+            ("Repaired, at the real discount", self.design, self.cost.analytic, ","),
+            ("Repaired less exact optimum", slsqp.gap, slsqp.gap.cost, "+,"),
+        )
+        rows = [
+            {"Step": name}
+            | {part.capitalize(): f"{getattr(sizes, part):{style}}" for part in Design.model_fields}
+            | {"Cost": self.money(cost)}
+            for name, sizes, cost, style in steps
+        ]
+        return Table("From the relaxed point to a whole design", rows)
+
+    def notes(self) -> list[str]:
+        if not self.slsqp:
+            return []
+        fit = self.slsqp.relaxed.discount
+        if not fit.ceiling:
+            return ["No pool in this study earns a discount, so there is none to smooth."]
+        return [
+            f"The smooth discount is A(1 − exp(−BM)) for a pool of M, with A = {fit.ceiling:.4g}, B = {fit.rate:.4g}."
+        ]
+
+    def finding(self) -> str:
+        if self.slsqp:
+            return self._slsqp_finding(self.slsqp)
+        alone, cost = self.alternatives.pool_alone, self.cost.analytic
+        saving = ""
+        if cost < alone.cost.analytic:
+            saving = f", {percent(1 - cost / alone.cost.analytic, 0)} less than a pool of {alone.design.pool:,} alone"
+        return (
+            f"If requests are independent, the cheapest design for {counted(self.study.consumers, 'consumer')} "
+            f"is {self.design}. It costs {self.money(cost)} {self.horizon()}{saving}."
+        )
+
+    def tables(self) -> list[Table]:
+        consumer_years = self.study.consumers * self.study.cost.years
+        options = [
+            {"Supply": name}
+            | size_cells(option.design)
+            | {"Cost": self.money(option.cost.analytic)}
+            | {"Per consumer a year": self.money(option.cost.analytic / consumer_years)}
+            for name, option in self._options().items()
+        ]
+        promises = [
+            {
+                "Scenario": scenario,
+                "Binomial": percent(qos.binomial),
+                "Target": short_percent(self.study.value(f"targets.{scenario}")),
+            }
+            for scenario, qos in self.qos.items()
+        ]
+        steps = [self._slsqp_table(self.slsqp)] if self.slsqp else []
+        return [Table(f"Cost {self.horizon()}", options), *steps, Table("QoS with surge sourcing", promises)]
+
+    def records(self) -> dict[str, Rows]:
+        records: dict[str, Rows] = {
+            "designs": [
+                {"supply": name.lower(), **dict(option.design), "cost": option.cost.analytic}
+                for name, option in self._options().items()
+            ],
+            "qos": [{"scenario": scenario, **dict(qos)} for scenario, qos in self.qos.items()],
+        }
+        if self.slsqp:
+            point = asdict(self.slsqp.relaxed)
+            fit = {f"discount_{name}": value for name, value in point.pop("discount").items()}
+            records["relaxed"] = [point | fit]
+        return records
+
+    def charts(self) -> list[Chart]:
+        from surgesim.show.paper_plots_cost import discount_fit
+        from surgesim.show.plots import cost_bars
+
+        costs = {name: option.cost.analytic for name, option in self._options().items()}
+        figure = cost_bars(costs, self.study.cost.currency, self.horizon())
+        ways = "four" if self.slsqp else "three"
+        charts = [Chart("cost", f"What it costs to meet the same targets in {ways} ways.", figure)]
+        if self.slsqp and (fit := self.slsqp.relaxed.discount).ceiling:
+            caption = "SLSQP sees the smooth discount, so it cannot tell where a slightly larger pool costs less."
+            charts.append(Chart("discount", caption, discount_fit(self.study, fit)))
+        return charts

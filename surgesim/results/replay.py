@@ -1,0 +1,103 @@
+"""The result of ``replay``, and how it reads."""
+
+from datetime import date
+
+from surgesim.read.logs.log import LogSummary
+from surgesim.results.base import Chart, Result, Rows, Table
+from surgesim.show.words import counted, percent, short_percent
+from validation.logs.replay import TARGET, PoolOutcome
+from validation.statistics.intervals import Record
+
+
+class ReplayedDay(Record):
+    day: date
+    periods: int
+    periods_met: int
+    requests: int
+    denied: int
+    peak: int
+
+
+class ReplayResult(Result):
+    """A pool against a log. These are counts of what happened, so they have no interval."""
+
+    command: str = "replay"
+    pool: int
+    requests: int
+    denied: int
+    peak: int
+    periods: int
+    periods_met: int
+    smallest_pool: int
+    log: LogSummary
+    by_day: list[ReplayedDay]
+    by_pool: list[PoolOutcome]
+
+    def subject(self) -> str:
+        return self.log.name
+
+    def _unit(self) -> str:
+        return f"{self.log.period}s" if self.log.period.isalpha() else f"periods of {self.log.period}"
+
+    def finding(self) -> str:
+        return (
+            f"A pool of {self.pool:,} would have met every request in {self.periods_met:,} of {self.periods:,} "
+            f"{self._unit()} ({percent(self.periods_met / self.periods, 1)}), and denied {self.denied:,} of "
+            f"{counted(self.requests, 'request')}. The smallest pool to meet {short_percent(TARGET)} of "
+            f"{self._unit()} is {self.smallest_pool:,}."
+        )
+
+    def tables(self) -> list[Table]:
+        measures = {
+            "Periods": f"{self.periods:,}",
+            "Periods met": f"{self.periods_met:,}",
+            "QoS": percent(self.periods_met / self.periods, 2),
+            "Requests": f"{self.requests:,}",
+            "Denied": f"{self.denied:,}",
+            "Fill rate": percent(self._fill_rate(self.denied), 2),
+            "Most wanted at once": f"{self.peak:,}",
+            f"Smallest pool for {short_percent(TARGET)} QoS": f"{self.smallest_pool:,}",
+        }
+        return [Table(f"A pool of {self.pool:,}", [{"Measure": k, "Value": v} for k, v in measures.items()])]
+
+    def _fill_rate(self, denied: int) -> float | None:
+        return 1 - denied / self.requests if self.requests else None
+
+    def notes(self) -> list[str]:
+        rule = "Each request holds an item for one period."
+        if self.log.kind == "rentals":
+            rule = (
+                "Each rental holds an item from its start to its end, and a denied one is lost. A day is met if no "
+                "rental that starts in it is denied."
+                + (" Days that look like outages are left out." if self.log.outages else "")
+            )
+        return [
+            self.log.sentence(),
+            f"{rule} A log shows only the demand that was served, so the true demand may be higher.",
+        ]
+
+    def records(self) -> dict[str, Rows]:
+        pools = [
+            dict(size) | {"qos": size.periods_met / self.periods, "fill_rate": self._fill_rate(size.denied)}
+            for size in self.by_pool
+        ]
+        return {"days": [dict(day) for day in self.by_day], "pools": pools}
+
+    def charts(self) -> list[Chart]:
+        from surgesim.show.replay_plots import demand_against_pool, qos_against_pool
+
+        unit = self._unit() if self.log.period.isalpha() else "periods"
+        curve = qos_against_pool(self.by_pool, self.periods, self.requests, self.pool, self.smallest_pool, unit)
+        rentals = self.log.kind == "rentals"
+        demand = demand_against_pool(
+            [day.day for day in self.by_day],
+            [day.peak for day in self.by_day],
+            [day.denied for day in self.by_day],
+            self.pool,
+            "Most items wanted at once" if rentals else f"Most requests per {self.log.period}",
+        )
+        busiest = "moment" if rentals else "period"
+        return [
+            Chart("qos", "How pools of each size would have served the log.", curve),
+            Chart("demand", f"The busiest {busiest} of each day in the log, against the pool.", demand),
+        ]

@@ -1,0 +1,179 @@
+"""The result of ``reproduce``, and how it reads."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from analytic.relaxed import fit_discount
+from surgesim.commands.split import split
+from surgesim.results.base import Chart, Result, Rows, Table
+from surgesim.show.words import counted, listed, percent_within, short_percent
+from validation.paper import printed as paper
+from validation.paper.reproduce import Comparison, ReproducedRow, as_printed, study_of
+
+_TITLES = {
+    4: "Table 4: minimum-cost designs for car sharing, with their cost for a year",
+    5: "Table 5: best-effort reserves for car sharing",
+    8: "Table 8: minimum-cost designs for charge points, with their cost over 10 years",
+}
+_HEADINGS = {
+    "pool": "Pool",
+    "prosumers": "Prosumers",
+    "reserve": "Reserve",
+    "cost_millions": "Cost (£M)",
+    "cost_per_consumer_year": "Per consumer a year (£)",
+    "reserve_percent": "Share of pool (%)",
+    "qos_surge_percent": "Surge QoS (%)",
+    "qos_reserve_percent": "Reserve QoS (%)",
+    "qos_mean_percent": "Mean QoS (%)",
+}
+
+
+def _worst(verdicts: list[str | None], *worst_first: str) -> str:
+    return next((verdict for verdict in worst_first if verdict in verdicts), "none")
+
+
+def _model(row: ReproducedRow) -> str:
+    return _worst([row.cost.model, *(qos.model for _, qos in row.qos.items())], "differs", "agrees")
+
+
+def _target(row: ReproducedRow) -> str:
+    return _worst([qos.target for _, qos in row.qos.items()], "missed", "undecided", "met")
+
+
+def _place(row: ReproducedRow) -> str:
+    return f"table {row.table} ({row.case})"
+
+
+def _some(places: list[str]) -> str:
+    return listed(places if len(places) <= 3 else [*places[:2], f"{len(places) - 2} more"])
+
+
+class ReproduceResult(Result):
+    """The paper's tables 4, 5 and 8, recomputed and simulated, and its figures redrawn."""
+
+    command: str = "reproduce"
+    seed: int
+    false_alarm: float
+    rows: list[ReproducedRow]
+
+    @property
+    def ok(self) -> bool:
+        return not self._faults()
+
+    def subject(self) -> str:
+        return "Surge sourcing via hybrid supply in a sharing economy"
+
+    def flags(self) -> list[str]:
+        return ["--seed", str(self.seed)]
+
+    def _figures(self, verdict: str | None = None) -> Iterator[tuple[ReproducedRow, str, Comparison]]:
+        for row in self.rows:
+            yield from ((row, name, each) for name, each in row.figures.items() if verdict in (None, each.verdict))
+
+    def _faults(self) -> list[str]:
+        figures = [f"{name} in {_place(row)}" for row, name, _ in self._figures("differs")]
+        faults = {
+            "The recomputed figure differs from the published one for {}.": figures,
+            "The simulation differs from the model in {}.": [_place(r) for r in self.rows if _model(r) == "differs"],
+            "The design misses a target in {}.": [_place(r) for r in self.rows if _target(r) == "missed"],
+        }
+        return [sentence.format(_some(places)) for sentence, places in faults.items() if places]
+
+    def finding(self) -> str:
+        if faults := self._faults():
+            return " ".join(["The paper is not reproduced.", *faults])
+        count = Counter(each.verdict for _, _, each in self._figures())
+        slips = f", and the rest are {counted(count['slip'], 'known slip')} in the paper" if count["slip"] else ""
+        return (
+            f"The paper's tables come out: {count['agrees']} of {count.total()} published figures agree to the last "
+            f"digit printed{slips}. In simulation all {len(self.rows)} designs agree with the binomial model, "
+            "and none is shown to miss a target."
+        )
+
+    def _beside(self, table: int) -> Table:
+        lines = []
+        for row in (row for row in self.rows if row.table == table):
+            printed = {_HEADINGS[name]: each.published for name, each in row.figures.items()}
+            ours = {_HEADINGS[name]: as_printed(each.recomputed, each.published) for name, each in row.figures.items()}
+            verdict = _worst([each.verdict for each in row.figures.values()], "differs", "slip", "agrees")
+            lines.append({"Case": row.case, "From": "paper", **printed, "Verdict": ""})
+            lines.append({"Case": "", "From": "surgesim", **ours, "Verdict": verdict})
+        return Table(_TITLES[table], lines)
+
+    def _simulated(self, table: int) -> Table:
+        lines = [
+            {"Case": row.case}
+            | {f"{name.capitalize()} QoS": percent_within(q.estimate, q.low, q.high) for name, q in row.qos.items()}
+            | {"Model": _model(row), "Targets": _target(row)}
+            for row in self.rows
+            if row.table == table
+        ]
+        return Table(f"The designs of table {table}, simulated", lines, detail=True)
+
+    def tables(self) -> list[Table]:
+        numbers = sorted({row.table for row in self.rows})
+        return [*map(self._beside, numbers), *map(self._simulated, numbers)]
+
+    def notes(self) -> list[str]:
+        slips: dict[str | None, list[str]] = {}
+        for row, _, each in self._figures("slip"):
+            ours = as_printed(each.recomputed, each.published)
+            slips.setdefault(each.reason, []).append(f"{each.published} for {ours} in {_place(row)}")
+        undecided = sum(_target(row) == "undecided" for row in self.rows)
+        close = f"In {counted(undecided, 'design')} a QoS is too close to its target for this run to tell them apart."
+        return [
+            f"The published figures are from {paper.CREDIT}.",
+            *(f"Known slip: the paper prints {listed(places)}. {reason}" for reason, places in slips.items()),
+            f"Seed {self.seed}: each design ran for {min(row.periods for row in self.rows):,} periods or more. "
+            f"Brackets hold 95% intervals. The false-alarm rate of the whole command is at most "
+            f"{short_percent(self.false_alarm)}.",
+            "The designs of table 5 are best-effort, so they have no target to miss.",
+            *[close] * bool(undecided),
+        ]
+
+    def records(self) -> dict[str, Rows]:
+        def key(row: ReproducedRow) -> dict[str, object]:
+            return {name: getattr(row, name) for name in ("table", "consumers", "target_qos", "goal")}
+
+        return {
+            "published": [key(row) | {"figure": name, **dict(each)} for row, name, each in self._figures()],
+            "qos": [
+                key(row) | {**dict(row.design), "scenario": scenario, **dict(qos)}
+                for row in self.rows
+                for scenario, qos in row.qos.items()
+            ],
+            "cost": [key(row) | dict(row.design) | dict(row.cost) for row in self.rows],
+        }
+
+    def charts(self) -> list[Chart]:
+        from surgesim.show import paper_plots_cost as cost
+        from surgesim.show import paper_plots_qos as qos
+        from surgesim.show.split_plots import convergence
+
+        cars, chargers = paper.preset(4), paper.preset(8)
+        discount = "the real discount and its smooth fit, and what a pool costs under each."
+        least = "the least cost leaps as the target nears 100%, and each consumer pays less in a larger community."
+        three = "what three ways of meeting targets of 98% cost 50,000 consumers."
+        drawn = {
+            2: ("More demand needs a larger pool for the same normal QoS.", qos.normal_qos()),
+            3: ("The pool grows almost in line with the consumers, who each ask with chance p.", qos.pool_needed()),
+            4: (
+                "Surge QoS rests on the sum of pool and prosumers. N consumers each ask with chance p, and Q items "
+                "are reserved; a pool smaller than Q is left blank.",
+                qos.surge_qos(),
+            ),
+            5: ("More prosumers, or more late returns, need a larger reserve.", qos.reserve_qos()),
+            6: (f"Car sharing: {discount}", cost.discount_fit(cars, fit_discount(cars))),
+            8: (f"Car sharing: {least}", cost.least_cost(cars)),
+            9: (f"Car sharing: {three}", cost.three_ways(cars)),
+            12: (f"Charge points: {discount}", cost.discount_fit(chargers, fit_discount(chargers))),
+            16: (f"Charge points: {least}", cost.least_cost(chargers)),
+            17: (f"Charge points: {three}", cost.three_ways(chargers)),
+        }
+        for number, row in zip((10, 11), paper.BEST_EFFORT, strict=False):
+            run = split(study_of(row, self.seed), row.goal, method="aimd")
+            drawn[number] = (f"Self-tuning AIMD for {row.consumers:,} consumers. {run.finding()}", convergence(run))
+        return [
+            Chart(f"figure-{number:02}", f"After the paper's figure {number}. {caption}", figure)
+            for number, (caption, figure) in sorted(drawn.items())
+        ]
