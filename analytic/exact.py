@@ -12,7 +12,8 @@ from analytic.cost import Prices
 from analytic.pmf import Pmf
 from configs import weights
 from configs.assumptions import carry_over_key, demand_depends_on_supply
-from configs.study import DAYS_PER_YEAR, Design, Scenario, Study
+from configs.calendar import DAYS_PER_YEAR
+from configs.study import Design, Scenario, Study
 
 _MAX_TERMS = 20_000_000  # a longer sum is not worth the wait
 

@@ -4,7 +4,7 @@ import math
 
 from scipy.special import ndtri
 
-from configs.penalty import Penalty
+from configs.sections.penalty import Penalty
 
 
 def penalty_for(response: Penalty, late: float) -> float | None:

@@ -1,43 +1,51 @@
-"""Which of the binomial model's assumptions a study relaxes."""
+"""What may be assumed of a study's world. Every answer is the careful one for a key that makes no promise."""
 
-from configs.study import Late, Study
+from collections.abc import Set
 
-_BINOMIAL_WORLD = {
-    "demand.correlation": 0,
-    "demand.arrival": "start",
-    "demand.retry": 0,
-    "demand.segments": None,
-    "demand.by_period": None,
-    "demand.by_weekday": None,
-    "demand.by_month": None,
-    "surge.missed": 0,
-    "rental.duration": 1,
-    "late.duration": 0,
-    "late.correlation": 0,
-    "prosumers.exposure": "offered",
-    "prosumers.participation": 1,
-}
+from configs import keys
+from configs.keys import Trait
+from configs.sections.rental import Late
+from configs.study import Study
+
+BINOMIAL_MODEL = frozenset(
+    {"consumers", "periods_per_day", "demand.p_normal", "demand.p_surge", "demand.drift", "surge.days_per_year"}
+    | {"late.probability", "prosumers.p_need"}
+    | {"penalty.amount", "penalty.enforcement", "penalty.base", "penalty.floor", "penalty.value"}
+)
+"""The keys that the binomial model takes in."""
+
+UNEVEN_DAYS = frozenset(
+    {"demand.correlation", "demand.persistence", "demand.segments", "demand.by_period", "demand.by_weekday"}
+    | {"demand.by_month", "surge.missed", "surge.mean_run_days", "late.correlation"}
+    | {"prosumers.exposure", "prosumers.participation"}
+)
+"""The keys that only change a period's chances. Several lists of what is covered start from these."""
+
+
+def _lacking(study: Study, trait: Trait) -> list[str]:
+    """Return the keys and hooks in play that do not have a trait."""
+    return [key for key, traits in (*keys.in_play(study, study), *study.hooks.in_play()) if trait not in traits]
+
+
+def uncovered(study: Study, covered: Set[str], *, prices: bool = False) -> list[str]:
+    """Return the keys in play that are neither ``covered`` nor in the binomial model. Prices count only if asked."""
+    in_play = _lacking(study, Trait.OUTSIDE_WORLD if prices else Trait.PRICE)
+    return [key for key in in_play if key not in covered and key not in BINOMIAL_MODEL]
 
 
 def relaxed_keys(study: Study) -> list[str]:
     """Return the keys that can move this world's QoS away from the binomial model's."""
-    return [key for key, assumed in _BINOMIAL_WORLD.items() if study.value(key) != assumed]
+    return [key for key in _lacking(study, Trait.SAME_QOS) if key not in BINOMIAL_MODEL]
 
 
 def carry_over_key(study: Study) -> str | None:
-    """Return a key that makes rentals differ from "one whole period, then back", or None."""
-    if study.demand.arrival != "start":
-        return "demand.arrival"
-    if study.rental.duration != 1:
-        return "rental.duration"
-    if study.late.duration != 0 and study.late_probability > 0:
-        return "late.duration"
-    return None
+    """Return a key that may make rentals differ from "one whole period, then back", or None."""
+    return next(iter(_lacking(study, Trait.BACK_IN_TIME)), None)
 
 
 def demand_depends_on_supply(study: Study) -> bool:
-    """Say whether what was served earlier can change who asks, or what is left to serve them."""
-    return carry_over_key(study) is not None or study.demand.retry > 0
+    """Say whether what was served earlier may change who asks, or what is left to serve them."""
+    return bool(_lacking(study, Trait.AFRESH))
 
 
 def idle_settings(study: Study) -> list[str]:
@@ -51,6 +59,14 @@ def idle_settings(study: Study) -> list[str]:
         (
             study.policy.priority == "denied-first" and demand.arrival == "spread",
             "policy.priority has no effect: with spread arrivals no two requests are simultaneous.",
+        ),
+        (
+            study.hooks.policy.priority is not None and demand.arrival == "spread",
+            "The priority hook has no effect: with spread arrivals no two requests are simultaneous.",
+        ),
+        (
+            study.hooks.policy.call_up is not None and study.surge.missed > 0,
+            "surge.missed has an effect only if the call_up hook reads day.declared.",
         ),
         (
             study.penalty is not None and study.late.probability != Late().probability,

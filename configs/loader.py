@@ -1,7 +1,7 @@
 """From TOML text and dotted settings to a checked study."""
 
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from importlib.resources import files
 from typing import Any
 
@@ -9,10 +9,11 @@ from pydantic import BaseModel, ValidationError
 
 from configs.errors import InputError
 from configs.explain import explain
-from configs.penalty import Penalty
+from configs.sections.penalty import Penalty
 from configs.study import FORMAT, Study
 
 _PRESETS = files("configs") / "presets"
+_KEEP = object()  # the setting of a table that must exist, and keeps the keys that it has
 
 
 def preset_names() -> list[str]:
@@ -34,12 +35,12 @@ def parse(text: str, source: str, settings: Mapping[str, Any] | None = None) -> 
             f"{source} is not valid TOML: {error}. Put text and percentages in straight quotes, "
             "and write numbers like 0.25 or 10000."
         ) from None
-    return _build(table, source, settings or {})
+    return from_table(table, source, settings or {})
 
 
 def change(study: Study, settings: Mapping[str, Any]) -> Study:
     """Return ``study`` with dotted keys set, and checked again. ``None`` restores a key's default."""
-    return _build(study.model_dump(exclude_none=True), study.name, settings)
+    return from_table(study.model_dump(exclude_none=True), study.name, settings).with_hooks(study.hooks)
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
@@ -62,16 +63,16 @@ def parse_value(text: str) -> Any:
         return text
 
 
-def _build(table: dict[str, Any], source: str, settings: Mapping[str, Any]) -> Study:
-    table = _folded(table, source)
-    given = {dotted(key): value for key, value in settings.items()}
-    if "penalty" in table and "penalty" not in given and given.get("late.probability") is not None:
+def from_table(given: Mapping[str, Any], source: str, settings: Mapping[str, Any]) -> Study:
+    """Check a study that is laid out as in a file, after applying ``settings``."""
+    table, changes = _folded(given, source), list(_single_keys(settings, source))
+    if "penalty" in table and "penalty" not in dict(changes) and dict(changes).get("late.probability") is not None:
         raise InputError(
             f"{source}: late.probability has no effect, since the [penalty] section decides lateness. Set a penalty "
             "key instead, or remove that section."
         )
-    for key, value in settings.items():
-        *parents, last = dotted(key).split(".")
+    for key, value in changes:
+        *parents, last = key.split(".")
         section = table
         if parents == ["penalty", "value"]:  # the one table whose default is not empty
             table["penalty"] = Penalty().model_dump(include={"value"}, exclude_none=True) | _table(table.get("penalty"))
@@ -79,9 +80,12 @@ def _build(table: dict[str, Any], source: str, settings: Mapping[str, Any]) -> S
             if not isinstance(section.get(parent), dict):
                 section[parent] = {}
             section = section[parent]
-        section[last] = _folded(value, source)
         if value is None:
-            del section[last]
+            section.pop(last, None)
+        elif value is not _KEEP:
+            section[last] = _folded(value, source)
+        elif not isinstance(section.get(last), dict) and key != "penalty.value":
+            section[last] = {}
     if isinstance(table.get("format"), int) and table["format"] > FORMAT:
         raise InputError(
             f"{source} has format = {table['format']}, and this surgesim reads up to {FORMAT}. Upgrade surgesim."
@@ -92,18 +96,32 @@ def _build(table: dict[str, Any], source: str, settings: Mapping[str, Any]) -> S
         raise InputError(f"{source}: {explain(error)}") from None
 
 
+def _single_keys(settings: Mapping[str, Any], source: str, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Spell out each table among the settings, so that it changes the keys that it names and no others.
+
+    A distribution that names its ``kind`` is one value, since each kind has its own parameters.
+    """
+    for key, value in settings.items():
+        name = prefix + dotted(key)
+        if isinstance(value, Mapping) and "kind" not in _folded(value, source):
+            yield name, _KEEP
+            yield from _single_keys(value, source, f"{name}.")
+        else:
+            yield name, value
+
+
 def _table(value: Any) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
 
 
 def fold(key: str) -> str:
     """Return a key in its one spelling."""
-    return key.strip().lower().replace("-", "_").replace(" ", "_")
+    return str(key).strip().lower().replace("-", "_").replace(" ", "_")
 
 
 def dotted(key: str) -> str:
     """Return a dotted key in its one spelling."""
-    return ".".join(map(fold, key.split(".")))
+    return ".".join(map(fold, str(key).split(".")))
 
 
 def _folded(value: Any, source: str) -> Any:
@@ -112,7 +130,7 @@ def _folded(value: Any, source: str) -> Any:
         return value.model_dump(exclude_none=True)
     if isinstance(value, list | tuple):
         return [_folded(item, source) for item in value]
-    if not isinstance(value, dict):
+    if not isinstance(value, Mapping):
         return value
     table = {}
     for key, item in value.items():

@@ -15,6 +15,7 @@ from pydantic import (
     model_validator,
 )
 
+MAX_CONSUMERS = 100_000_000
 MAX_DURATION = 10_000
 """The longest rental or delay, in periods. Longer draws from a distribution are cut to it."""
 
@@ -23,11 +24,6 @@ class Section(BaseModel):
     """An immutable table of a study file that refuses keys it does not know."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
-
-
-def declare(default: Any, description: str, example: Any = None, **limits: Any) -> Any:
-    """Declare a key. ``example`` is what a written file shows, commented out, while it is unset."""
-    return Field(default, description=description, examples=[example], **limits)
 
 
 def _number(value: Any) -> Any:

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
-from configs.study import MONTH_DAYS, Study
+from configs.calendar import MONTH_DAYS
+from configs.study import Study
 
 
 def _scaled(weights: Sequence[float] | None, sizes: Sequence[int]) -> list[float]:

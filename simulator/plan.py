@@ -4,8 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from configs.calendar import DAYS_PER_YEAR
 from configs.errors import InputError
-from configs.study import DAYS_PER_YEAR, MAX_REPLICATIONS, Study
+from configs.sections.run import MAX_REPLICATIONS
+from configs.study import Study
 from simulator.engines import Engine
 from simulator.memory import memory_days, tail_days, warmup_days
 from simulator.world import Span

@@ -7,7 +7,7 @@ from typing import Unpack
 import pandas as pd
 
 from configs.errors import InputError
-from configs.study import MAX_CONSUMERS
+from configs.values import MAX_CONSUMERS
 from surgesim.read.logs.log import LogLike, LogOptions, read_log
 from surgesim.results.backtest import BacktestResult
 from surgesim.results.base import provenance

@@ -8,7 +8,7 @@ from typing import Any
 
 from configs.assumptions import idle_settings
 from configs.errors import InputError
-from configs.penalty import Penalty
+from configs.sections.penalty import Penalty
 from configs.study import Study
 from simulator.replications import Options
 from surgesim.read.lateness.delays import DelayLog, read_delays

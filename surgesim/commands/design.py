@@ -5,7 +5,7 @@ from typing import Literal, overload
 
 from configs.assumptions import idle_settings, relaxed_keys
 from configs.errors import InputError
-from configs.study import GivenDesign
+from configs.sections.design import GivenDesign
 from surgesim.commands.robust import robust_design
 from surgesim.results.base import provenance
 from surgesim.results.design import DesignResult

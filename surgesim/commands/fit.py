@@ -7,7 +7,9 @@ from pathlib import PurePath
 from typing import Unpack
 
 from configs.errors import InputError
-from configs.study import MAX_CONSUMERS, Demand, Study
+from configs.sections.demand import Demand
+from configs.study import Study
+from configs.values import MAX_CONSUMERS
 from surgesim.read.logs.log import LogLike, LogOptions, read_log
 from surgesim.results.base import provenance
 from surgesim.results.fit import FitResult

@@ -1,6 +1,6 @@
 """The result of ``calibrate``, and how it reads."""
 
-from configs.penalty import Penalty
+from configs.sections.penalty import Penalty
 from configs.study import Study
 from surgesim.results.base import Chart, Rows, StudyResult, Table, flat
 from surgesim.show.words import (

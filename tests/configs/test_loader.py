@@ -109,3 +109,30 @@ def test_weights_are_scaled_to_mean_one():
     study = surgesim.load("car-sharing", {"demand.segments": segments, "demand.by_month": [0, 1] + [0] * 10})
     assert weights.segments(study) == [(250, 2.5), (750, 0.5)]
     assert weights.by_day_of_year(study)[30:32] == [0, 365 / 28]
+
+
+@pytest.mark.parametrize(
+    ("preset", "table", "keys"),
+    [
+        ("charge-points", {"cost": {"call_up": 5}}, {"cost.call_up": 5}),
+        ("holiday-cars", {"Demand": {"P-Surge": 0.4, "retry": None}}, {"demand.p_surge": 0.4, "demand.retry": None}),
+        ("charger-deposit", {"penalty": {"value": {"mean": 3}}}, {"penalty.value.mean": 3}),
+        ("car-sharing", {"penalty": {"value": {"mean": 3}}}, {"penalty.value.mean": 3}),
+        ("overstay-chargers", {"rental": {"duration": {"mean": 2}}}, {"rental.duration.mean": 2}),
+        ("holiday-cars", {"surge": {}}, {}),
+    ],
+)
+def test_a_table_changes_only_the_keys_that_it_names(preset, table, keys):
+    assert surgesim.load(preset, table) == surgesim.load(surgesim.load(preset), table) == surgesim.load(preset, keys)
+
+
+def test_a_cheaper_call_up_keeps_the_other_prices():
+    chargers, prosumers = 10 * 26_480 * 0.95, 14 * 5 * 24 * 10
+    for settings in ({"cost": {"call_up": 5}}, "cost={call_up=5}"):
+        assert surgesim.design(surgesim.load("charge-points", settings)).cost.analytic == chargers + prosumers
+
+
+def test_a_distribution_of_another_kind_replaces_the_old_one():
+    study = surgesim.load("car-sharing", {"rental.duration": {"kind": "lognormal", "mean": 2, "sd": 1}})
+    changed = surgesim.load(study, {"rental": {"duration": {"kind": "exponential", "mean": 3}}})
+    assert (changed.rental.duration.kind, changed.rental.duration.sd) == ("exponential", None)

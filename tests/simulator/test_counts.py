@@ -8,7 +8,7 @@ import pytest
 import surgesim
 from analytic.optimise import study_design
 from simulator import tally
-from simulator.counts import carried
+from simulator.counts import carried, fresh
 from simulator.engines import choose
 from simulator.plan import plan
 from simulator.replications import Options

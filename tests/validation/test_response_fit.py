@@ -7,7 +7,7 @@ import pytest
 from scipy import optimize, stats
 
 from configs.errors import InputError
-from configs.penalty import Penalty
+from configs.sections.penalty import Penalty
 from surgesim.read.lateness.penalties import read_penalties
 from surgesim.show.response_plots import fit_against_data
 from validation.penalties import response_fit

@@ -7,7 +7,7 @@ from functools import cache
 from analytic.optimise import study_design
 from analytic.response import penalty_for
 from configs.loader import change
-from configs.penalty import Penalty
+from configs.sections.penalty import Penalty
 from configs.study import Design, Study
 from simulator.replications import Options
 from validation.penalties.lateness import Assessed, assess, measured_pb
@@ -132,7 +132,7 @@ def as_observed(study: Study, fit: ResponseFit, options: Options) -> Calibrated:
     measuring, spread = study_design(study), fit.observed[:: math.ceil(len(fit.observed) / 12)]
 
     def level(penalty: float, late: float) -> PenaltyLevel:
-        world = change(study, {"penalty": {"amount": penalty, "base": late, "floor": late}})
+        world = change(study, {"penalty": Penalty(amount=penalty, base=late, floor=late)})
         if study.penalty:
             world = change(world, {"penalty.enforcement": study.penalty.enforcement})
         return PenaltyLevel(**dict(assess(world, measuring, options)), penalty=penalty)

@@ -8,7 +8,7 @@ from scipy.special import chdtrc, chdtri
 
 from analytic.response import penalty_for
 from configs.errors import InputError
-from configs.penalty import Penalty
+from configs.sections.penalty import Penalty
 from configs.values import Distribution
 from simulator.chance.streams import Floats
 from validation.penalties.response_fit_region import (

@@ -11,7 +11,8 @@ from analytic.exact import ClosedForms
 from analytic.optimise import minimum_cost
 from analytic.search import smallest
 from configs.errors import InputError
-from configs.study import SCENARIOS, Design, Scenario, Study, Targets
+from configs.sections.targets import Targets
+from configs.study import SCENARIOS, Design, Scenario, Study
 from simulator.replications import Options
 from validation.search.probing import target
 from validation.search.surface import Surface

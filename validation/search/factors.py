@@ -8,11 +8,12 @@ import numpy as np
 
 from configs import weights
 from configs.assumptions import demand_depends_on_supply
+from configs.calendar import MONTH_DAYS
 from configs.errors import InputError
 from configs.explain import keys
 from configs.loader import change, dotted
-from configs.stress import Combination, Factor
-from configs.study import MONTH_DAYS, Study
+from configs.sections.stress import Combination, Factor
+from configs.study import Study
 from configs.values import MAX_DURATION, Distribution, average
 
 _STEPS = 6

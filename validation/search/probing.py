@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from configs.assumptions import demand_depends_on_supply
-from configs.study import DAYS_PER_YEAR, SCENARIOS, Design, Scenario, Study
+from configs.calendar import DAYS_PER_YEAR
+from configs.study import SCENARIOS, Design, Scenario, Study
 from simulator.engines import choose
 from simulator.plan import Plan, common_plan, plan
 from simulator.replications import Options

@@ -9,7 +9,7 @@ from analytic.exact import ClosedForms
 from analytic.optimise import study_design
 from configs.errors import InputError
 from configs.loader import change
-from configs.stress import Combination
+from configs.sections.stress import Combination
 from configs.study import SCENARIOS, Design, Scenario, Study
 from simulator.plan import Plan
 from simulator.replications import Options

@@ -9,8 +9,10 @@ from functools import partial
 import numpy as np
 
 from configs.assumptions import demand_depends_on_supply
+from configs.calendar import DAYS_PER_YEAR
 from configs.errors import InputError
-from configs.study import DAYS_PER_YEAR, Design, Policy, Scenario, Study
+from configs.sections.policy import PolicySection
+from configs.study import Design, Scenario, Study
 from simulator import memory
 from simulator.counts import capacities as counts_curves
 from simulator.counts.capacities import Capacities
@@ -35,7 +37,7 @@ class Surface:
         (self.world,), self._options = balanced([study]), options
         fresh = not demand_depends_on_supply(study)
         if fresh and study.run.engine == "auto":  # priority then changes who is served, and not how many
-            self.world = self.world.model_copy(update={"policy": Policy()})
+            self.world = self.world.model_copy(update={"policy": PolicySection()})
         engine = choose(self.world, design)
         self.at_once = fresh and engine.name == "counts"
         self.engine = fresh_counts(self.world) if self.at_once else engine

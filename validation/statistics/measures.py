@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from analytic.cost import Prices
-from configs.study import DAYS_PER_YEAR, Design, Scenario, Study
+from configs.calendar import DAYS_PER_YEAR
+from configs.study import Design, Scenario, Study
 from simulator import memory, tally
 from simulator.chance.quantities import TICKS
 from simulator.chance.streams import Floats

@@ -9,7 +9,8 @@ from scipy import signal, stats
 
 import surgesim
 from configs.errors import InputError
-from configs.study import Demand, Study
+from configs.sections.demand import Demand
+from configs.study import Study
 from simulator.replications import Options
 from validation.logs.fitting.check import check
 from validation.logs.fitting.days import fit_days

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import chdtrc
 
-from configs.study import MONTH_DAYS
+from configs.calendar import MONTH_DAYS
 from simulator.chance.streams import Floats
 from validation.logs.fitting.line import corner_sets, line
 from validation.logs.fitting.regression import NO_NOISE, Noise, Solution, Working

@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from configs import loader
-from configs.study import MONTH_DAYS, Study
+from configs.calendar import MONTH_DAYS
+from configs.study import Study
 from configs.values import average
 from simulator.chance.streams import Floats
 from validation.logs.fitting.synthetic import Simulated, SyntheticLogs

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from configs.errors import InputError
-from configs.study import MAX_CONSUMERS
+from configs.values import MAX_CONSUMERS
 from simulator.chance.streams import Floats
 from simulator.engines import MAX_INDIVIDUALS
 from validation.logs.fitting.usable import RECENT_DAYS, Usable

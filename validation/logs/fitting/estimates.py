@@ -5,7 +5,8 @@ import math
 import numpy as np
 from scipy.special import expit, logit, ndtri
 
-from configs.study import DAYS_PER_YEAR, Study
+from configs.calendar import DAYS_PER_YEAR
+from configs.study import Study
 from validation.logs.fitting.chances import Chances
 from validation.logs.fitting.days import Days
 from validation.statistics.intervals import ALPHA, Record

@@ -8,8 +8,9 @@ import pandas as pd
 
 from configs import loader
 from configs.assumptions import carry_over_key
+from configs.calendar import DAYS_PER_YEAR
 from configs.errors import InputError
-from configs.study import DAYS_PER_YEAR, Study
+from configs.study import Study
 from configs.values import average
 from simulator.chance.streams import Floats
 from simulator.replications import Options

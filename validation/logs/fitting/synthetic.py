@@ -7,7 +7,8 @@ import pandas as pd
 
 from configs import weights
 from configs.assumptions import carry_over_key
-from configs.study import MONTH_DAYS, Study
+from configs.calendar import MONTH_DAYS
+from configs.study import Study
 from simulator.arrivals.days import NORMAL_DAY
 from simulator.arrivals.demand import CONSUMER, DURATION, POSITION, batches
 from simulator.chance import streams

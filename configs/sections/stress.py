@@ -5,7 +5,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from configs.values import Section, Whole, declare
+from configs.keys import Trait, declare
+from configs.values import Section, Whole
 
 MAX_LEVELS = 50
 
@@ -59,9 +60,14 @@ class Combination(Section):
 
 class Stress(Section):
     factors: Annotated[tuple[Factor, ...], Field(max_length=50)] | None = declare(
-        None, "keys to move one at a time", [{"key": "surge.missed", "range": [0, 0.1]}]
+        None, "keys to move one at a time", [{"key": "surge.missed", "range": [0, 0.1]}], traits=Trait.OUTSIDE_WORLD
     )
     combinations: Annotated[tuple[Combination, ...], Field(max_length=50)] | None = declare(
-        None, "keys to move together", [{"name": "Snow", "set": {"demand.p_surge": 0.4, "late.probability": 0.1}}]
+        None,
+        "keys to move together",
+        [{"name": "Snow", "set": {"demand.p_surge": 0.4, "late.probability": 0.1}}],
+        traits=Trait.OUTSIDE_WORLD,
     )
-    standard: bool | None = declare(None, "also run the standard tests, which your own otherwise replace", True)
+    standard: bool | None = declare(
+        None, "also run the standard tests, which your own otherwise replace", True, traits=Trait.OUTSIDE_WORLD
+    )

@@ -5,17 +5,21 @@ from typing import Self
 
 from pydantic import field_validator, model_validator
 
-from configs.values import Amount, Distribution, Probability, Section, declare
+from configs.keys import Trait, declare
+from configs.values import Amount, Distribution, Probability, Section
 
 
 class Penalty(Section):
-    amount: Amount = declare(0.0, "charged for a late return; with this section, late.probability is derived")
-    enforcement: Probability = declare(1.0, "chance that a late borrower is made to pay")
-    base: Probability = declare(0.15, "chance of a late return with no penalty")
-    floor: Probability = declare(0.005, "chance of a late return that no penalty prevents")
+    amount: Amount = declare(
+        0.0, "charged for a late return; with this section, late.probability is derived", traits=Trait.AFRESH
+    )
+    enforcement: Probability = declare(1.0, "chance that a late borrower is made to pay", traits=Trait.AFRESH)
+    base: Probability = declare(0.15, "chance of a late return with no penalty", traits=Trait.AFRESH)
+    floor: Probability = declare(0.005, "chance of a late return that no penalty prevents", traits=Trait.AFRESH)
     value: Distribution = declare(
         Distribution(kind="exponential", mean=10),
         'what keeping the item is worth to a tempted borrower; or "lognormal" with sd, "weibull" with shape',
+        traits=Trait.AFRESH,
     )
 
     @field_validator("value")

@@ -1,0 +1,75 @@
+"""``[demand]``: who asks for an item, and when."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, field_validator
+
+from configs.keys import Trait, declare
+from configs.values import Amount, Correlation, Probability, Proportion, Section, Word
+
+
+class Segment(Section):
+    share: Annotated[Probability, Field(gt=0)]
+    weight: Amount
+
+
+class Demand(Section):
+    p_normal: Probability = declare(..., "chance that a consumer asks in a period of a normal day", traits=Trait.AFRESH)
+    p_surge: Probability = declare(..., "the same on a surge day", traits=Trait.AFRESH)
+    drift: Annotated[Proportion, Field(ge=0, le=1000)] = declare(
+        0.0, "allowance for a rise in demand: 0.2 raises both chances by a fifth", traits=Trait.AFRESH
+    )
+    correlation: Correlation = declare(0.0, "of two consumers' requests on one day", traits=Trait.AFRESH)
+    persistence: Correlation = declare(
+        0.0,
+        "how closely a day's demand follows the last; needs correlation",
+        traits=Trait.AFRESH | Trait.SAME_QOS,
+        idle=lambda study: not study.demand.correlation,
+    )
+    arrival: Annotated[Literal["start", "spread"], Word] = declare(
+        "start", '"start" of the period, or "spread" through it'
+    )
+    retry: Probability = declare(0.0, "chance that a denied consumer asks again next period", traits=Trait.BACK_IN_TIME)
+    segments: Annotated[tuple[Segment, ...], Field(min_length=1, max_length=100)] | None = declare(
+        None,
+        "heavy and light users",
+        [{"share": 0.2, "weight": 3.0}, {"share": 0.8, "weight": 0.5}],
+        traits=Trait.AFRESH,
+    )
+    by_period: tuple[Amount, ...] | None = declare(
+        None, "one weight for each period of the day", [1.0], traits=Trait.AFRESH
+    )
+    by_weekday: Annotated[tuple[Amount, ...], Field(min_length=7, max_length=7)] | None = declare(
+        None, "Monday first", [1, 1, 1, 1, 1, 2, 2], traits=Trait.AFRESH
+    )
+    by_month: Annotated[tuple[Amount, ...], Field(min_length=12, max_length=12)] | None = declare(
+        None, "January first", [1, 1, 1, 1, 1, 1, 2, 2, 1, 1, 1, 1], traits=Trait.AFRESH
+    )
+
+    @property
+    def normal_chance(self) -> float:
+        """``p_normal`` with the allowance for drift."""
+        return min(self.p_normal * (1 + self.drift), 1.0)
+
+    @property
+    def surge_chance(self) -> float:
+        """``p_surge`` with the allowance for drift."""
+        return min(self.p_surge * (1 + self.drift), 1.0)
+
+    @field_validator("by_period", "by_weekday", "by_month")
+    @classmethod
+    def _has_weight(cls, profile: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if profile is not None and not any(profile):
+            raise ValueError("needs at least one weight above 0")
+        return profile
+
+    @field_validator("segments")
+    @classmethod
+    def _cover_everyone(cls, segments: tuple[Segment, ...] | None) -> tuple[Segment, ...] | None:
+        if segments is not None:
+            total = sum(segment.share for segment in segments)
+            if abs(total - 1) > 0.0011:
+                raise ValueError(f"the shares must add up to 1, not {total:g}")
+            if not any(segment.weight for segment in segments):
+                raise ValueError("needs at least one weight above 0")
+        return segments
