@@ -3,14 +3,13 @@
 import hashlib
 import json
 import os
-import tempfile
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 from configs.errors import InputError
-from surgesim.write.atomic import replacing, write_text
+from surgesim.write.atomic import check_writable, replacing, write_text
 
 LEDGER = ".surgesim-files.json"
 """The digests of the files that surgesim wrote. Only a file that still matches is ever replaced."""
@@ -30,7 +29,7 @@ class Folder:
         self._files: dict[str, bytes] = {}
         try:
             existing = next(each for each in (path.absolute(), *path.absolute().parents) if each.exists())
-            tempfile.TemporaryFile(dir=existing).close()
+            check_writable(existing)
         except OSError as error:
             raise InputError(f"--out {path} cannot be written ({error.strerror}). Choose another folder.") from None
         self._ours: dict[str, str] = {}

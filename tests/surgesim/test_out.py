@@ -1,12 +1,26 @@
 """``--out``: what it writes, and what it leaves alone."""
 
+import errno
+import os
+import stat
+import tempfile
+from types import SimpleNamespace
+
 import pandas as pd
 import pytest
 
 import surgesim
+from surgesim.write.atomic import write_text
 from surgesim.write.sheets import to_csv
 
 USUAL = {"result.json", "study.toml", "report.html", "designs.csv", "qos.csv", "cost.png", "cost.svg"}
+
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs file modes")
+
+
+def mode(file):
+    return stat.S_IMODE(os.stat(file).st_mode)
 
 
 def names(folder):
@@ -64,6 +78,69 @@ def test_bad_flags_are_refused_before_the_work(cli, tmp_path, flags, message):
     done = cli("validate", "car-sharing", *flags)
     assert (done.status, done.out) == (2, "")
     assert message in done.err
+
+
+@posix_only
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "init -o s.toml --force",
+        "simulate car-sharing --trace t.csv --set run.days=1",
+        "sweep car-sharing --run design --vary consumers=10 --out .",
+    ],
+)
+def test_every_replaced_file_keeps_its_mode(cli, tmp_path, arguments):
+    cli(*arguments.split())
+    inodes = {file: file.stat().st_ino for file in tmp_path.iterdir() if file.is_file()}
+    for file in inodes:
+        file.chmod(0o600)
+    assert cli(*arguments.split()).status == 0
+    assert any(file.stat().st_ino != inode for file, inode in inodes.items())
+    assert set(map(mode, inodes)) == {0o600}
+
+
+@posix_only
+@pytest.mark.parametrize("old", [0o600, 0o640, 0o444, 0o666, 0o755], ids=oct)
+def test_a_draft_is_never_more_open_than_the_file_that_it_replaces(tmp_path, monkeypatch, old):
+    file, created, create = tmp_path / "a", [], os.open
+    write_text(file, "old")
+    (tmp_path / "usual").touch()
+    assert mode(file) == mode(tmp_path / "usual")
+    file.chmod(old)
+    monkeypatch.setattr(os, "open", lambda *how: created.append(mode(opened := create(*how))) or opened)
+    write_text(file, "new")
+    assert (created, mode(file), file.read_text()) == ([old & 0o700], old, "new")
+
+
+@posix_only
+def test_a_groups_rights_never_pass_to_another_group(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise PermissionError
+
+    file = tmp_path / "a"
+    file.touch()
+    file.chmod(0o664)
+    if os.geteuid() == 0:
+        os.chown(file, 1234, 5678)
+        write_text(file, "new")
+        assert (file.stat().st_uid, file.stat().st_gid, mode(file)) == (1234, 5678, 0o664)
+    monkeypatch.setattr(os, "fchown", refuse)
+    write_text(file, "new")
+    assert mode(file) == 0o644
+
+
+def test_an_unwritable_folder_is_refused_at_once_as_windows_reports_it(cli, monkeypatch):
+    tried = []
+
+    def refuse(name, *_, **__):
+        tried.append(name)
+        assert len(tried) < 10, "it keeps trying other names"
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr(os, "open", refuse)
+    monkeypatch.setattr(tempfile, "_os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    done = cli("design", "car-sharing", "--out", "out")
+    assert (done.status, "--out out cannot be written (Permission denied)" in done.err) == (2, True)
 
 
 def test_a_missed_target_still_gets_its_report(cli, tmp_path):
