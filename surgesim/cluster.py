@@ -6,10 +6,8 @@ import hashlib
 import importlib
 import logging
 import time
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
 from itertools import islice
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -17,10 +15,13 @@ from typing import Any
 
 import surgesim
 from configs.errors import InputError
+from surgesim.shadowing import INTERNAL
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 30
 """How long a cluster may be without workers."""
+LIBRARIES = ("llvmlite", "numba", "numpy", "pydantic", "scipy", "simpy")
+"""Those that stand between a study and its figures."""
 _IN_FLIGHT = 512
 _CANCELLED = (asyncio.CancelledError, concurrent.futures.CancelledError)
 
@@ -29,18 +30,29 @@ class _OtherVersionError(Exception):
     pass
 
 
-@cache
-def _source_digest() -> str:
-    """Digest the code that results depend on, since two clones can share a version number."""
-    root = Path(surgesim.__file__).parents[1]
-    files = sorted(
-        f for package in ("analytic", "configs", "simulator", "validation") for f in (root / package).rglob("*.py")
-    )
-    return hashlib.sha256("".join(file.read_text("utf-8") for file in files).encode()).hexdigest()[:8]
+def _source_digest(root: Path) -> str:
+    """Digest every package's code and presets, alike on every platform, since two clones can share a version."""
+    files = {
+        file.relative_to(root).as_posix(): file.read_bytes().replace(b"\r\n", b"\n")
+        for package in ("surgesim", *INTERNAL)
+        for file in (root / package).rglob("[!.]*")
+        if file.suffix in (".py", ".toml")
+    }
+    return hashlib.sha256(repr(sorted(files.items())).encode()).hexdigest()[:12]
+
+
+_SOURCE = _source_digest(Path(__file__).parents[1])  # now, since a later edit does not change the code that runs
 
 
 def fingerprint() -> str:
-    return f"{surgesim.__version__} ({_source_digest()})"
+    """Name all that can change a result besides the study, as in ``surgesim 0.1.0, code 3f9a…, numpy 2.3.1``."""
+    libraries = (f"{name} {importlib.import_module(name).__version__}" for name in LIBRARIES)
+    return ", ".join((f"surgesim {surgesim.__version__}", f"code {_SOURCE}", *libraries))
+
+
+def unlike(one: str, other: str) -> str:
+    """Return the parts of one fingerprint that another lacks."""
+    return ", ".join(part for part in one.split(", ") if part not in other.split(", "))
 
 
 def _checked(expected: str, function: Callable[[Any], Any], item: Any) -> Any:
@@ -50,8 +62,18 @@ def _checked(expected: str, function: Callable[[Any], Any], item: Any) -> Any:
 
 
 def _other_version(worker: str, found: object) -> InputError:
-    has = f"has surgesim {found}" if isinstance(found, str) else "cannot load this surgesim"
-    return InputError(f"{worker} {has}, and this is {fingerprint()}. Install the same version on every worker.")
+    has = "cannot load this surgesim"
+    if isinstance(found, str):
+        has = f"has {unlike(found, fingerprint())} where this machine has {unlike(fingerprint(), found)}"
+    return InputError(f"{worker} {has}. Install the same version on every worker, and restart it.")
+
+
+async def _fetch(future: Any, done: SimpleQueue[Any]) -> None:
+    """Wait for an outcome on Dask's own thread, however long it takes, while the main thread stays open to Ctrl-C."""
+    try:
+        done.put((future, await future))
+    except (*_CANCELLED, Exception) as error:
+        done.put((future, error))
 
 
 class Cluster:
@@ -96,21 +118,18 @@ class Cluster:
                 for place, item in islice(waiting, _IN_FLIGHT - len(running)):
                     future = self._client.submit(_checked, fingerprint(), function, item, pure=False, priority=-place)
                     running[future] = place
-                    future.add_done_callback(done.put)
+                    self._client.loop.add_callback(_fetch, future, done)
                 if not running:
                     return
                 try:
-                    future = done.get(timeout=1)
-                    result = future.exception(timeout=5) or future.result(timeout=5)
-                except (Empty, TimeoutError) as error:
-                    if isinstance(error, TimeoutError):  # its worker was lost just now, so it is running again
-                        done.put(future)
+                    future, result = done.get(timeout=1)
+                except Empty:
                     self._has_workers()
                     continue
+                if isinstance(result, _CANCELLED) or (isinstance(result, Exception) and future.status != "error"):
+                    raise result  # the fetch failed, not the work
             if isinstance(result, _OtherVersionError | ImportError):
                 raise _other_version("a worker", result.args[0] if isinstance(result, _OtherVersionError) else None)
-            if isinstance(result, _CANCELLED):
-                raise self._lost()
             self._staffed = time.monotonic()
             yield running.pop(future), result
 
@@ -142,8 +161,7 @@ def connected(address: str | None) -> Iterator[Cluster | None]:
             stack.callback(logger.setLevel, logger.level)
             logger.setLevel(logging.CRITICAL + 1)
         try:
-            with warnings.catch_warnings(action="ignore"):
-                client = Client(address.strip() or "none", timeout=CONNECT_SECONDS, set_as_default=False)
+            client = Client(address.strip() or "none", timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError, TypeError):
             raise InputError(
                 f"no Dask scheduler answered at {address!r}. Start one with `dask scheduler`, and give the address "

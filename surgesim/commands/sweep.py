@@ -12,13 +12,13 @@ import surgesim
 from configs.errors import InputError, one_of
 from configs.grid import Varied, parse_grid, points
 from configs.study import Study
-from surgesim.cluster import connected
+from surgesim.cluster import connected, fingerprint, unlike
 from surgesim.commands.design import design
 from surgesim.commands.validate import validate
 from surgesim.results.base import provenance
 from surgesim.results.sweep import Point, SweepResult
 from surgesim.show.progress import showing_progress
-from surgesim.show.words import counted, listed
+from surgesim.show.words import counted
 from surgesim.studies import StudyLike, load
 from surgesim.write.folder import Folder
 from surgesim.write.saving import save
@@ -30,6 +30,7 @@ RUNS = ("validate", "design", "robust")
 
 class _Saved(Record):
     version: str
+    fingerprint: str | None = None  # the first release recorded none
     point: Point
 
 
@@ -86,8 +87,34 @@ def sweep(
 ) -> SweepResult:
     """Run ``validate``, ``design`` or ``robust`` design at each combination of the values in ``vary``.
 
-    ``vary`` maps dotted keys to lists of values, or holds ``KEY=A,B,C`` strings. With ``out``, each point is saved
-    as it finishes, a second call does only what is missing, and the folder gets ``results.csv`` and a report.
+    Each point gives what the command would give alone, with the same seed. A point that cannot be run gets its reason
+    in ``error``, and does not stop the others.
+
+    Args:
+        study: A study, the path of a study file, or a preset's name.
+        vary: Dotted keys and their values, as in ``{"consumers": [1000, 5000]}``, or ``KEY=A,B,C`` strings.
+        out: A folder for ``results.csv`` and a report. Each point is saved there as it finishes, and a second call
+            does only what is missing, with a warning if other code saved the rest.
+        run: What to run at each point: ``"validate"``, ``"design"`` or ``"robust"``.
+        scheduler: The address of a Dask scheduler to send the points to, such as ``"tcp://127.0.0.1:8786"``.
+        seed: Replaces ``run.seed``.
+        engine: Replaces ``run.engine``: ``"auto"``, ``"counts"``, ``"events"`` or ``"simpy"``.
+        workers: Threads for each point on this machine; all cores by default. It cannot change a result.
+        progress: Whether to show progress on a terminal.
+
+    Returns:
+        A ``SweepResult``. Each of its ``points`` has ``settings``, ``design``, ``cost``, ``qos``, ``engine``,
+        ``warnings`` and ``error``, and ``to_frame()`` gives a row for each.
+
+    Raises:
+        InputError: If the study or the grid is not valid, ``out`` holds another sweep or cannot be written, or the
+            cluster is lost or runs other code. Finished points are kept.
+
+    Example:
+        >>> import surgesim
+        >>> result = surgesim.sweep("car-sharing", {"consumers": [1000, 5000]}, run="design")
+        >>> [point.design.pool for point in result.points]
+        [120, 544]
     """
     result = run_sweep(load(study, seed=seed, engine=engine), vary, out, run, scheduler, workers, progress)
     if out is not None:
@@ -126,7 +153,9 @@ def run_sweep(
                     failed = isinstance(outcome, BaseException)
                     point = _failed(grid[place], outcome) if failed else Point.model_validate_json(outcome)
                     if folder and not failed:  # so the next run tries a failure again
-                        folder.save(grid[place], _Saved(version=surgesim.__version__, point=point))
+                        folder.save(
+                            grid[place], _Saved(version=surgesim.__version__, fingerprint=fingerprint(), point=point)
+                        )
                     found[place] = point
                     if options.progress:
                         options.progress.advance(1)
@@ -134,24 +163,26 @@ def run_sweep(
             kept = sum(point is not None and point.error is None for point in found) if folder else 0
             raise InputError(str(error) + f" {out} keeps {counted(kept, 'finished point')}." * bool(kept)) from None
     finished = [point for point in found if point]
-    versions = {each.version for each in saved if each} - {surgesim.__version__}
     return SweepResult(
         run=job.run,
         vary=job.vary,
         points=finished,
         study=study,
-        warnings=_warnings(finished, sorted(versions)),
+        warnings=_warnings(finished, saved),
         provenance=provenance(started),
     )
 
 
-def _warnings(finished: list[Point], other_versions: list[str]) -> list[str]:
+def _warnings(finished: list[Point], saved: list[_Saved | None]) -> list[str]:
     common = Counter(warning for point in finished for warning in point.warnings).most_common(5)
     warnings = [f"At {counted(times, 'point')}: {warning}" for warning, times in common]
     if failed := [point for point in finished if point.error]:
         warnings.append(f"{counted(len(failed), 'point')} could not be run; the error column of results.csv says why.")
-    if other_versions:
+    here = fingerprint()
+    if stale := [each for each in saved if each and each.fingerprint != here]:
+        makers = {unlike(each.fingerprint or "", here) or f"an earlier surgesim {each.version}" for each in stale}
         warnings.append(
-            f"Some points were saved by surgesim {listed(other_versions)}. For fresh ones, use a new --out."
+            f"This result reuses {counted(len(stale), 'point')} saved by other code ({'; '.join(sorted(makers))}), "
+            "whose figures may differ. To run them again, delete the points folder in --out, or use a new --out."
         )
     return warnings

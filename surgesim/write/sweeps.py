@@ -25,10 +25,12 @@ class Job(Record):
     study: Study
 
 
-def _differences(saved: Any, asked: Any, prefix: str = "") -> list[str]:
+def _differences(saved: Any, asked: Any, *, prefix: str = "") -> list[str]:
     if isinstance(saved, dict) and isinstance(asked, dict):
         return [
-            key for name in saved | asked for key in _differences(saved.get(name), asked.get(name), f"{prefix}{name}.")
+            key
+            for name in saved | asked
+            for key in _differences(saved.get(name), asked.get(name), prefix=f"{prefix}{name}.")
         ]
     return [prefix.removesuffix(".")] * (saved != asked)
 
@@ -56,7 +58,8 @@ class SweepFolder:
 
     @staticmethod
     def _refuse_other(path: Path, saved: Job, job: Job) -> None:
-        if keys := _differences(saved.study.model_dump(), job.study.model_dump()):
+        # Both are read by today's schema, so a key that is newer than the folder has its default on each side.
+        if keys := _differences(*(each.study.model_dump(exclude={"format"}) for each in (saved, job))):
             other = f"a different study (it differs in {', '.join(keys[:3])})"
         elif saved.run != job.run:
             other = f"{saved.run}, not of {job.run}"

@@ -1,12 +1,16 @@
+import asyncio
 import errno
+import json
 import logging
 import os
+import shutil
 import signal
 import socket
 import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -25,6 +29,17 @@ GRID = [
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
 
 
+ROOT = Path(surgesim.__file__).parents[1]
+PACKAGES = ("surgesim", "validation", "simulator", "analytic", "configs")
+
+
+@pytest.fixture
+def clone(tmp_path):
+    for package in PACKAGES:
+        shutil.copytree(ROOT / package, tmp_path / "clone" / package, ignore=shutil.ignore_patterns("__pycache__"))
+    return tmp_path / "clone"
+
+
 def finished(folder):
     return sorted((folder / "points").glob("*.point.json"))
 
@@ -35,6 +50,13 @@ def await_points(process, folder, points):
         assert process.poll() is None
         assert time.monotonic() < deadline
         time.sleep(0.005)
+
+
+def wait_for_workers(address, count=1):
+    from distributed import Client
+
+    with Client(address, timeout=60, set_as_default=False) as client:
+        client.wait_for_workers(count, timeout=60)
 
 
 class Processes(ExitStack):
@@ -50,8 +72,8 @@ class Processes(ExitStack):
         self.address = f"tcp://127.0.0.1:{port}"
         return self.start("dask", "scheduler", "--port", port, *self.LOOPBACK)
 
-    def worker(self):
-        return self.start("dask", "worker", self.address, "--nthreads", 1, "--no-nanny", *self.LOOPBACK)
+    def worker(self, **options):
+        return self.start("dask", "worker", self.address, "--nthreads", 1, "--no-nanny", *self.LOOPBACK, **options)
 
     LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
@@ -117,6 +139,51 @@ def test_a_second_run_does_only_what_is_missing(tmp_path, monkeypatch):
     assert result.points == surgesim.sweep("car-sharing", {"consumers": [10, 20, 30, 40]}, run="design").points
 
 
+def test_the_fingerprint_sees_an_edit_in_any_folder_but_not_line_endings(clone):
+    before = cluster._source_digest(clone)
+    assert before == cluster._source_digest(ROOT)
+    for file in {file.parent: file for file in (*clone.rglob("*.py"), *clone.rglob("*.toml"))}.values():
+        file.write_bytes(file.read_bytes().replace(b"\r\n", b"\n").replace(b"\n", b"\r\n"))
+        assert cluster._source_digest(clone) == before, file
+        file.write_bytes(file.read_bytes() + b"#")
+        assert before != (before := cluster._source_digest(clone)), file
+
+
+@pytest.mark.parametrize(
+    ("target", "named"),
+    [
+        ("surgesim.cluster._SOURCE", "code 0.0.1"),
+        *((f"{name}.__version__", f"{name} 0.0.1") for name in ("surgesim", "numba", "numpy", "scipy", "simpy")),
+    ],
+)
+def test_resuming_says_which_points_other_code_made(tmp_path, monkeypatch, target, named):
+    def warnings(vary):
+        return command.run_sweep(surgesim.load("car-sharing"), vary, tmp_path, "design", None, 1, False).warnings
+
+    with monkeypatch.context() as then:
+        then.setattr(target, "0.0.1")
+        assert warnings("consumers=1000,2000") == warnings("consumers=1000,2000") == []
+    (warning,) = warnings("consumers=1000,2000,3000")
+    assert f"2 points saved by other code ({named})" in warning
+    assert "delete the points folder" in warning
+    shutil.rmtree(tmp_path / "points")
+    assert warnings("consumers=1000,2000,3000") == []
+
+
+def test_a_folder_from_before_some_keys_and_the_fingerprint_resumes(tmp_path, monkeypatch):
+    job = (surgesim.load("car-sharing"), "consumers=1000", tmp_path, "design", None, 1, False)
+    first = command.run_sweep(*job)
+    files = (tmp_path / "sweep.json", *finished(tmp_path))
+    sweep, point = (json.loads(file.read_bytes()) for file in files)
+    del sweep["study"]["demand"]["retry"], sweep["study"]["policy"], point["fingerprint"]
+    for file, fields in zip(files, (sweep, point), strict=True):
+        file.write_text(json.dumps(fields))
+    monkeypatch.setattr(command, "run_point", lambda *_: pytest.fail("a finished point was run again"))
+    again = command.run_sweep(*job)
+    assert again.points == first.points
+    assert "1 point saved by other code (an earlier surgesim" in again.warnings[0]
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
@@ -165,6 +232,7 @@ def test_a_full_disk_keeps_the_finished_points(tmp_path, monkeypatch):
     assert len(list((tmp_path / "points").iterdir())) == 2
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_sweep_killed_midway_ends_the_same(cli, tmp_path, unbroken):
     with Processes() as processes:
@@ -189,6 +257,7 @@ def test_a_missing_extra_and_a_missing_scheduler_are_named(monkeypatch):
             surgesim.validate("car-sharing", scheduler=address)
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_cluster_from_start_to_end(tmp_path, unbroken, monkeypatch):
     """One cluster serves every check, since it takes seconds to start."""
@@ -239,3 +308,52 @@ def test_a_cluster_from_start_to_end(tmp_path, unbroken, monkeypatch):
         monkeypatch.setattr(cluster, "WORKER_SECONDS", 0.1)
         with pytest.raises(InputError, match="has had no worker"):
             surgesim.validate(study, scheduler=processes.address)
+
+
+@pytest.mark.slow
+def test_a_worker_with_edited_code_is_refused_whenever_it_joins(clone):
+    with (clone / "surgesim/commands/sweep.py").open("a") as file:
+        file.write("# edited\n")
+    refusal = r"has code \w+ where this machine has code \w+\. Install the same"
+    with Processes() as processes:
+        processes.scheduler()
+        sound = processes.worker()
+        wait_for_workers(processes.address)
+        with cluster.connected(processes.address) as joined:
+            assert list(joined.each(abs, [-1])) == [(0, 1)]
+            processes.worker(cwd=clone, env=os.environ | {"PYTHONPATH": str(clone)})
+            wait_for_workers(processes.address, 2)
+            sound.kill()
+            with pytest.raises(InputError, match=f"^a worker {refusal}"):
+                list(joined.each(abs, [-1]))
+        with pytest.raises(InputError, match=f"^the worker at .* {refusal}"):
+            surgesim.sweep("car-sharing", "consumers=1000", run="design", scheduler=processes.address)
+
+
+@pytest.mark.slow
+def test_a_slow_fetch_is_waited_for_and_dasks_warning_is_heard(monkeypatch):
+    from distributed import Client, versions
+
+    gather, fetches = Client._gather_remote, []
+
+    async def slowly(*arguments, **options):
+        fetches.append(1)
+        await asyncio.sleep(6)
+        return await gather(*arguments, **options)
+
+    def each(joined, function, items):
+        monkeypatch.setattr(joined, "_has_workers", lambda: len(fetches) < 2 or pytest.fail("fetched again"))
+        return [outcome for _, outcome in joined.each(function, items)]
+
+    with Processes() as processes:
+        processes.scheduler()
+        processes.worker()
+        wait_for_workers(processes.address)
+        ours = versions.get_versions()
+        ours["packages"]["tornado"] = "0.0.1"
+        monkeypatch.setattr(versions, "get_versions", lambda *_, **__: ours)
+        monkeypatch.setattr(Client, "_gather_remote", slowly)
+        with pytest.warns(versions.VersionMismatchWarning, match="tornado"):
+            joined = processes.enter_context(cluster.connected(processes.address))
+        assert isinstance(each(joined, os.stat, [""])[0], FileNotFoundError)  # which is no lost connection
+        assert each(joined, abs, [-1]) == [1]
