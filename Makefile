@@ -2,18 +2,24 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
-PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+LOWEST = $(VENV)-lowest
+PYTEST = pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+test test-slow test-lowest: export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: demo test test-slow lint bench
+.PHONY: demo test test-slow test-lowest lint bench
 
 demo: $(VENV)/.installed
 	$(BIN)/surgesim validate car-sharing
 
 test: $(VENV)/.installed-dev
-	$(PYTEST) -m 'not slow'
+	$(BIN)/$(PYTEST) -m 'not slow'
 
 test-slow: $(VENV)/.installed-dev
-	$(PYTEST) -m slow
+	$(BIN)/$(PYTEST) -m slow
+
+# Every test, with each library at the lowest version that pyproject.toml allows.
+test-lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/$(PYTEST) $(TESTS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -35,4 +41,10 @@ $(VENV)/.installed-dev: $(VENV)/.installed
 
 $(VENV)/.installed-bench: $(VENV)/.installed
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[bench]'
+	touch $@
+
+$(LOWEST)/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(PYTHON) tests/floors.py > $(LOWEST)/floors.txt
+	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check --constraint $(LOWEST)/floors.txt --editable '.[test]'
 	touch $@
