@@ -51,3 +51,11 @@ def shared_data():
 def browser():
     with Browser() as opened:
         yield opened
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Whatever opens a browser, or waits for the whole standard stress test, is slow."""
+    for item in items:
+        if {"browser", "standard"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)

@@ -1,8 +1,16 @@
 """Studies and expected values that several test files use."""
 
 import math
+import statistics
+from functools import cache
+from operator import attrgetter
+
+import numpy as np
+from scipy.stats import binom
 
 import surgesim
+
+_FOUR_ERRORS = math.erf(4 / math.sqrt(2))
 
 # Tables 4 and 8 of the paper, then four sizes beside a discount step, found by enumeration:
 # preset, consumers, target, design, cost, and QoS normal, surge, reserve.
@@ -54,9 +62,43 @@ def cars(*changes, **keys):
     return surgesim.load("car-sharing", settings)
 
 
-def near(found, exact, slack=0.0):
-    """Whether a simulated figure is within four standard errors, judged from its 95% interval."""
-    return abs(found.estimate - exact) <= 4 * (found.high - found.low) / (2 * 1.96) + slack
+def near(found, exact, slack=0.0, *, error=None, trials=None, wide=2):
+    """Whether a figure is within four standard errors, and its 95% interval at most ``wide`` times too wide.
+
+    The standard error never comes from the interval. For a QoS it is that of a share of independent periods, and for
+    another share that of its ``trials``. Where periods are linked, and for any other figure, give ``error`` or use
+    ``near_by_spread``.
+    """
+    trials, slack = trials or getattr(found, "periods", None), slack + 1e-12 * abs(exact)
+    if error is None:
+        assert trials, "near needs error= or trials= for a figure that has no periods"
+        # The binomial's own quantiles stand for four standard errors, since a rare count is skewed.
+        trials, exact = round(trials), min(max(exact, 0), 1)
+        least, most = np.array(binom.interval(_FOUR_ERRORS, trials, exact)) / trials
+        hits = min(max(round(found.estimate * trials), 0), trials)
+        error = math.sqrt((hits + 1) * (trials - hits + 1) / trials**3)
+    else:
+        least, most = exact - 4 * error, exact + 4 * error
+    return least - slack <= found.estimate <= most + slack and found.high - found.low <= wide * 3.92 * error + slack
+
+
+@cache
+def _single_replications(study_json):
+    study = surgesim.Study.model_validate_json(study_json)
+    return [surgesim.simulate(study, seed=seed, workers=1, progress=False) for seed in range(1000, 1060)]
+
+
+def standard_error(result, name, engine="auto"):
+    """The standard error of a figure, such as ``"cost.estimate"``, from the spread of 60 other replications."""
+    once = length(result.days, 1) | {"run.warmup_days": result.warmup_days}
+    study = surgesim.load(result.study, once, seed=0, engine=engine)
+    figures = map(attrgetter(name), _single_replications(study.model_dump_json()))
+    return statistics.stdev(figures) / math.sqrt(result.replications)
+
+
+def near_by_spread(result, name, exact, **more):
+    """``near`` for a part of a result, such as ``"qos.normal"`` or ``"cost"``. It holds in any world."""
+    return near(attrgetter(name)(result), exact, error=standard_error(result, f"{name}.estimate"), **more)
 
 
 def near_share(hits, trials, exact):

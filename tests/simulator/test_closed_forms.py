@@ -4,7 +4,7 @@ import pytest
 
 import surgesim
 from analytic.exact import ClosedForms
-from support import cars, given, length, near
+from support import cars, given, length, near_by_spread
 
 SMALL = given(9, 6, 2) | {
     "consumers": 30,
@@ -39,6 +39,6 @@ WORLDS = {
 def test_simulated_qos_and_cost_are_the_exact_ones(name, engine, years):
     study = cars(SMALL, WORLDS[name], length(365 * years, 40))
     result, exact = surgesim.simulate(study, engine=engine), ClosedForms(study)
-    for scenario, qos in result.qos.items():
-        assert near(qos, exact.qos(result.design, scenario)), scenario
-    assert near(result.cost, exact.cost(result.design))
+    for scenario, _ in result.qos.items():
+        assert near_by_spread(result, f"qos.{scenario}", exact.qos(result.design, scenario)), scenario
+    assert near_by_spread(result, "cost", exact.cost(result.design))

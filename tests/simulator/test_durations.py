@@ -9,7 +9,7 @@ from scipy import stats
 import surgesim
 from simulator import simpy_world, tally, world
 from simulator.chance.streams import keys_for
-from support import cars, given, length, near, near_share
+from support import cars, given, length, near_by_spread, near_share
 
 KINDS = {
     "fixed": (2.5, stats.rv_discrete(values=([2.5], [1]))()),
@@ -51,4 +51,4 @@ def test_use_of_the_pool_is_what_renewal_theory_says(kind):
     # A consumer is away for the rental rounded up to whole periods, then waits a geometric time to ask again.
     cycle = expected.sf(np.arange(100)).sum() + 0.6 / 0.4
     result = surgesim.simulate(cars(ROOMY, {"rental.duration": duration}, length(2000, 40)), engine="events")
-    assert near(result.pool_use, expected.mean() / cycle)
+    assert near_by_spread(result, "pool_use", expected.mean() / cycle)

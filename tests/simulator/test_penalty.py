@@ -5,7 +5,7 @@ from scipy import stats
 
 import surgesim
 from analytic.response import penalty_for
-from support import cars, given, length, near, near_share
+from support import cars, given, length, near_by_spread, near_share
 
 LOG_SD = math.sqrt(math.log(1 + 1.5**2))
 VALUES = {
@@ -29,8 +29,8 @@ def test_each_engine_follows_the_rule_and_collects_the_penalties(kind, engine, d
     reserve, income = result.qos.reserve, 8 * late * 12 * 365
     assert near_share(reserve.requests, 20 * reserve.periods, late)
     assert not near_share(reserve.requests, 20 * reserve.periods, 0.05 + 0.35 * VALUES[kind][1].sf(16))
-    assert near(result.cost.penalties, income)
-    assert near(result.cost, result.cost.analytic - income)
+    assert near_by_spread(result, "cost.penalties", income)
+    assert near_by_spread(result, "cost", result.cost.analytic - income)
 
 
 @pytest.mark.parametrize("kind", VALUES)
@@ -46,7 +46,18 @@ def test_income_is_in_the_exact_cost_and_does_not_fail_a_validation():
     result = surgesim.validate(cars({"penalty.amount": 40}))
     assert result.ok
     assert result.cost.high < result.cost.analytic
-    assert near(result.cost, result.cost.exact)
+    assert near_by_spread(result, "cost", result.cost.exact)
+
+
+@pytest.mark.parametrize("call_up", [0, 100])
+def test_net_cost_is_lowest_with_the_least_outlay_and_the_most_income(call_up):
+    study = cars(SMALL, penalised("exponential"), length(365, 10), {"cost.call_up": call_up})
+    net = surgesim.simulate(study).cost
+    paid, got = surgesim.simulate(surgesim.load(study, {"penalty.amount": 0})).cost, net.penalties
+    assert got.low < got.estimate < got.high
+    assert (net.low, net.estimate, net.high) == pytest.approx(
+        (paid.low - got.high, paid.estimate - got.estimate, paid.high - got.low), rel=1e-12
+    )
 
 
 def test_the_penalty_replaces_late_probability_and_says_so():

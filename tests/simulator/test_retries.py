@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import surgesim
-from support import cars, given, length, near
+from support import cars, given, length, near_by_spread
 
 CONSUMERS, POOL, P = 12, 4, 0.3
 
@@ -29,4 +29,6 @@ def long_run_requests(retry):
 def test_qos_with_retries(engine, days, retry):
     settings = {"consumers": CONSUMERS, "demand.p_normal": P, "demand.retry": retry, "surge.days_per_year": 0}
     study = cars(settings, given(POOL, 0, 0), length(days, 40), {"run.warmup_days": 15})
-    assert near(surgesim.simulate(study, engine=engine).qos.normal, long_run_requests(retry)[: POOL + 1].sum())
+    result = surgesim.simulate(study, engine=engine)
+    wide = 4 if engine == "simpy" else 2  # one more bad spell than was seen is much of a short run
+    assert near_by_spread(result, "qos.normal", long_run_requests(retry)[: POOL + 1].sum(), wide=wide)

@@ -13,8 +13,14 @@ from validation.statistics.intervals import Interval
 SHORT = length(2000, 10)
 
 
-def p_b(level):
-    return Interval(estimate=level.p_b, low=level.low, high=level.high)
+def near_p_b(level, exact, trials=None):
+    """A run whose length is left open sees about a million draws."""
+    return near(Interval(estimate=level.p_b, low=level.low, high=level.high), exact, trials=trials or 1e6 / exact)
+
+
+def error_of_penalty(mean_value, trials=1e8, lent=1.0):
+    """The standard error of a p_b of 1%, over the slope of p_b at the penalty that gives it."""
+    return math.sqrt(0.01 * 0.99 / trials) * mean_value / (0.01 - 0.005 * lent)
 
 
 def late(amount, enforcement=1.0):
@@ -25,11 +31,13 @@ def late(amount, enforcement=1.0):
 def test_the_penalty_for_one_percent(enforcement, exact):
     result = surgesim.calibrate(cars({"penalty.enforcement": enforcement}), levels=[20, 0])
     needed = result.penalty_for_target
-    assert near(needed, exact)
+    assert near(needed, exact, error=error_of_penalty(10 / enforcement))
     assert 0 < needed.high - needed.low < 0.01 * exact
     assert [level.penalty for level in result.levels] == [0, 20]
-    assert all(near(p_b(level), late(level.penalty, enforcement)) for level in result.levels)
+    assert all(near_p_b(level, late(level.penalty, enforcement)) for level in result.levels)
     assert sizes(result.at_target.design) == (120, 216, 6)
+    for level in result.levels:
+        assert level.design.reserve == stats.binom.ppf(0.98, level.design.prosumers, level.p_b)
     assert "is an assumption" in result.finding()
 
 
@@ -60,9 +68,11 @@ def test_only_lent_items_are_at_risk(engine):
     lent = stats.binom.pmf(asked, 1000, 0.3) @ np.clip(asked - 114, 0, 216) / 216
     assert round(lent, 3) == 0.861
     result = surgesim.calibrate(cars({"prosumers.exposure": "lent"}, length(1000, 16)), levels=[0, 10], engine=engine)
-    assert all(near(p_b(level), lent * late(level.penalty)) for level in result.levels)
-    assert not any(near(p_b(level), late(level.penalty)) for level in result.levels)
-    assert near(result.penalty_for_target, 10 * math.log(0.145 / (0.01 / lent - 0.005)))
+    trials = 216 * 8000  # half the days surge
+    assert all(near_p_b(level, lent * late(level.penalty), trials) for level in result.levels)
+    assert not any(near_p_b(level, late(level.penalty), trials) for level in result.levels)
+    needed = 10 * math.log(0.145 / (0.01 / lent - 0.005))
+    assert near(result.penalty_for_target, needed, error=error_of_penalty(10, trials, lent))
 
 
 def test_a_deposit_saves_little_on_chargers_and_the_report_says_so(cli, tmp_path):
@@ -77,7 +87,13 @@ def test_fitted_values_are_written_to_a_study_that_reaches_the_target(cli, tmp_p
     short = ["--set", "run.days=20000", "--set", "run.replications=10"]
     result = cli("calibrate", "car-sharing", *short, "--data", "synthetic.csv", "-o", "new.toml", "--json").json
     needed = result["penalty_for_target"]
-    assert near(Interval(**needed), 20 * math.log(29))
+    # The data add the error of the fitted curve there, which their information matrix gives.
+    amounts, exact = np.array([0, 10, 30, 60, 120, 20 * math.log(29)]), 20 * math.log(29)
+    kept = np.exp(-amounts / 20)
+    slopes, chances = np.array([kept, 1 - kept, amounts * kept]), 0.005 + 0.145 * kept
+    information = (slopes * 1e6 / (chances * (1 - chances)))[:, :-1] @ slopes[:, :-1].T
+    fitted = math.sqrt(slopes[:, -1] @ np.linalg.solve(information, slopes[:, -1])) * 20 / 0.005
+    assert near(Interval(**needed), exact, error=math.hypot(fitted, error_of_penalty(20, 216 * 100_000)))
     assert not any("assumption" in warning for warning in result["warnings"])
     written = surgesim.load("new.toml")
     assert written.penalty.value.mean == pytest.approx(20, rel=0.01)

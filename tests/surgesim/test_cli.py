@@ -104,6 +104,7 @@ def test_help_loads_nothing_heavy():
         assert not {"numba", "pandas", "matplotlib"} & set(done.stderr.split())
 
 
+@pytest.mark.slow
 def test_only_the_first_run_compiles_and_it_says_so(tmp_path):
     settings = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     first, second = (python("-m", "surgesim", "validate", "car-sharing", *SHORT, env=settings) for _ in range(2))

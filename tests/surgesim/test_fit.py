@@ -129,6 +129,7 @@ def test_no_user_s_id_reaches_the_result_or_the_study(tmp_path):
     assert "secret" not in json.dumps(result.to_dict()) + str(result) + (tmp_path / "s.toml").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "peak"), [("washington-bikes-daily", 8714), ("norway-charging", 35), ("workplace-charging", 19)]
 )

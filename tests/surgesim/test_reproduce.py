@@ -47,7 +47,7 @@ def test_the_paper_comes_out(result):
     assert result.to_frame().verdict.value_counts().to_dict() == {"agrees": 115, "slip": 5}
     assert "115 of 120" in result.finding()
     rows = [row for row in result.rows if row.table != 5]
-    for row, (_, consumers, target, design, cost, qos) in zip(rows, MINIMUM_COST[:16], strict=True):
+    for row, (preset, consumers, target, design, cost, qos) in zip(rows, MINIMUM_COST[:16], strict=True):
         assert (row.consumers, row.target_qos, sizes(row.design), row.cost.analytic) == (
             consumers,
             target,
@@ -55,7 +55,11 @@ def test_the_paper_comes_out(result):
             cost,
         )
         assert tuple(row.figures[part].recomputed for part in ("pool", "prosumers", "reserve")) == design
-        assert all(near(found, exact) for (_, found), exact in zip(row.qos.items(), qos, strict=True))
+        surges = row.periods * surgesim.load(preset).surge.share
+        for (_, found), exact, periods in zip(
+            row.qos.items(), qos, (row.periods - surges, surges, surges), strict=True
+        ):
+            assert near(found, exact, trials=periods)
 
 
 def test_a_best_effort_design_below_98_percent_misses_nothing(result):

@@ -96,8 +96,8 @@ def test_simulated_curves_find_the_split_of_a_correlated_world(goal):
     for method in ("exact", "aimd"):
         found = split(SHARED_WEATHER, goal, method=method, qos="simulated")
         assert (found.design.reserve, found.converged, found.warnings) == (best, True, [])
-        assert near(found.qos.surge, pairs[best][0])
-        assert near(found.qos.reserve, pairs[best][1])
+        assert near(found.qos.surge, pairs[best][0], trials=800_000 * PAPER.surge.share)
+        assert near(found.qos.reserve, pairs[best][1], trials=800_000 * PAPER.surge.share)
 
 
 def test_the_printed_algorithm_runs_on_simulated_curves():

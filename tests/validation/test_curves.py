@@ -5,13 +5,15 @@ from scipy.stats import betabinom, binom
 import surgesim
 from configs.study import SCENARIOS, Design
 from simulator.replications import Options
-from support import cars, given, length, near, sizes
+from support import cars, given, length, near, sizes, standard_error
 from validation.search import surface
 from validation.search.curves import tradeoff
 from validation.search.surface import Surface
 from validation.statistics.running import follow
 
+DAYS = 20_000 * 16
 SHORT = length(20_000, 16)
+SURGES = DAYS / 2  # where no day affects the next, the search has half of them surge
 
 
 def requests(p, rho):
@@ -22,6 +24,7 @@ def outside(points, cdf):
     return [point.items for point in points if not point.low <= cdf(point.items) <= point.high]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rho", "needed"), [(0, (120, 330, 6)), (0.001, (129, 343, 6))])
 def test_each_band_holds_the_exact_curve(rho, needed):
     result = surgesim.curves(cars({"demand.correlation": rho}, length(200_000, 16)))
@@ -39,7 +42,9 @@ def test_with_carry_over_the_normal_curve_passes_through_the_markov_value():
     result = surgesim.curves(surgesim.load(study, SHORT))
     points = result.curves.normal
     assert not result.one_run
-    assert near(next(point for point in points if point.items == 120), 0.949068)
+    error = standard_error(surgesim.simulate(surgesim.load(result.study, given(120, 0, 0))), "qos.normal.estimate")
+    # The band holds every point at once, so it is wider than one point's interval.
+    assert near(next(point for point in points if point.items == 120), 0.949068, error=error, wide=3)
     assert [point.estimate for point in points] == sorted(point.estimate for point in points)
     assert {point.estimate for point in result.curves.surge} == {None}
     assert [chart.name for chart in result.charts()] == ["curves", "cost"]
@@ -54,11 +59,14 @@ def test_maps_and_costs_match_the_formulas():
         return 0.1 * binom.cdf(m, 1000, 0.3) + 0.9 * declared
 
     assert min(len(result.maps.surge), len(result.maps.reserve)) > 100
-    assert all(near(cell, surge(*sizes(cell.design))) for cell in result.maps.surge)
-    assert all(near(c, binom.cdf(c.design.reserve, c.design.prosumers, 0.009)) for c in result.maps.reserve)
+    assert all(near(cell, surge(*sizes(cell.design)), trials=SURGES) for cell in result.maps.surge)
+    assert all(
+        near(c, binom.cdf(c.design.reserve, c.design.prosumers, 0.009), trials=0.9 * SURGES)
+        for c in result.maps.reserve
+    )
     costs = {point.target: point for point in result.costs}
     assert (costs[0.98].cost, costs[0.99].cost) == (1_220_400, 1_240_350)
-    assert near(costs[0.98], surge(120, 216, 6))
+    assert near(costs[0.98], surge(120, 216, 6), trials=SURGES)
     assert result.needed.surge.simulated is None
     assert "No point on the surge curve" in result.finding()
 
@@ -93,8 +101,8 @@ def test_the_tradeoff_keeps_the_pool_fixed():
     points = tradeoff(cars(SHORT), Design(pool=120, prosumers=215, reserve=6), Options())
     assert [point.reserve for point in points][:11] == list(range(11))
     assert points[-1].reserve == 120
-    assert all(near(point.surge, binom.cdf(335 - point.reserve, 1000, 0.3)) for point in points)
-    assert all(near(point.reserve_qos, binom.cdf(point.reserve, 215, 0.01)) for point in points)
+    assert all(near(point.surge, binom.cdf(335 - point.reserve, 1000, 0.3), trials=SURGES) for point in points)
+    assert all(near(point.reserve_qos, binom.cdf(point.reserve, 215, 0.01), trials=SURGES) for point in points)
 
 
 def test_workers_change_nothing():

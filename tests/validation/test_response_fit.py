@@ -53,6 +53,7 @@ def coverage(trials):
     return np.mean([each.high is not None and each.low <= TRUTH <= each.high for each in found])
 
 
+@pytest.mark.slow
 def test_the_interval_covers_the_truth_in_200_trials():
     assert 0.9 <= coverage(200) < 1
 

@@ -1,3 +1,4 @@
+import math
 from itertools import product
 
 import pytest
@@ -24,12 +25,27 @@ def test_it_finds_the_optimum_without_the_closed_form(rho, optimum, monkeypatch)
     pool, prosumers, reserve = sizes(result.design)
     assert correlated(pool, 0.1, rho) >= 0.98
     assert correlated(pool - reserve + prosumers, 0.3, rho) >= 0.98
-    assert binom.cdf(reserve, prosumers, 0.01) >= 0.98
+    assert reserve == binom.ppf(0.98, prosumers, 0.01)
     assert optimum <= result.cost.analytic <= 1.01 * optimum
     assert sizes(result.binomial.design) == (120, 216, 6)
     assert result.binomial.qos.surge.target == "missed"
     assert result.extra_cost == result.cost.analytic - 1_220_400
     assert "Putting that right costs" in result.finding()
+
+
+@pytest.mark.parametrize(
+    "world",
+    [{"late.probability": 0.05}, {"late.correlation": 0.01}, {"prosumers.exposure": "lent", "late.probability": 0.03}],
+    ids=str,
+)
+def test_the_reserve_is_no_larger_than_the_run_can_justify(world):
+    """A spare reserve item costs one prosumer, which is too little for a check of the cost to see."""
+    result = search({"consumers": 300} | world | length(20_000, 16))
+    smaller = result.design.model_copy(update={"reserve": result.design.reserve - 1})
+    error = math.sqrt(0.98 * 0.02 / result.qos.reserve.periods)
+    # One that clears the target by two errors or less is rightly refused, and an estimate may be four out.
+    assert ClosedForms(result.study).qos(smaller, "reserve") < 0.98 + (2 + 4) * error
+    assert result.qos.reserve.exact >= 0.98
 
 
 def test_missed_surges_need_a_larger_pool_and_it_says_why():
@@ -38,9 +54,11 @@ def test_missed_surges_need_a_larger_pool_and_it_says_why():
     assert 0.3 * binom.cdf(pool, 1000, 0.3) + 0.7 * binom.cdf(pool - reserve + prosumers, 1000, 0.3) >= 0.98
     smallest_pool = binom.ppf(1 - 0.02 / 0.3, 1000, 0.3)
     assert smallest_pool <= pool <= 330
+    assert reserve == binom.ppf(0.98, prosumers, 0.01)
     assert "30% of surges are missed" in result.reasons[0]
 
 
+@pytest.mark.slow
 def test_a_world_with_no_closed_form_gets_a_design_that_no_neighbour_beats():
     world = {"consumers": 100, "demand.correlation": 0.005, "demand.retry": 0.5, "surge.days_per_year": 100}
     world |= {"late.probability": 0.05, "late.duration": 1, "cost.call_up": 20} | targets(0.95)
@@ -62,6 +80,7 @@ def test_the_confirmation_catches_a_search_that_is_wrong(monkeypatch):
     monkeypatch.setattr(robust._Search, "cheapest", lambda _: (too_small, too_small))
     result = search({"demand.correlation": 0.001} | length(100_000, 16))
     assert result.attempts > 1
+    assert result.design.reserve == 6  # which was never short
     assert all(qos.exact >= 0.98 for _, qos in result.qos.items())
 
 
@@ -89,6 +108,7 @@ def test_what_no_run_could_show_is_refused(settings, message):
         search(settings)
 
 
+@pytest.mark.slow
 def test_an_enlarged_winner_gives_way_to_a_cheaper_pool_alone():
     result = search({"late.probability": 0.5} | length(2000, 10))
     assert result.cost.analytic <= result.pool_alone.cost.analytic

@@ -7,15 +7,29 @@ from scipy.stats import betabinom, binom
 
 import surgesim
 from support import cars, length, near
+from validation.statistics.intervals import Interval
+from validation.statistics.measures import Measures
 
 
 def own(*factors, **keys):
     return {"stress.factors": list(factors)} | keys
 
 
+PERIODS = {}  # behind each QoS of the standard stress test, which its result leaves out
+
+
 @pytest.fixture(scope="module")
 def standard():
-    return surgesim.stress("car-sharing")
+    qos = Measures.qos
+
+    def counting(measures, scenario, *alpha):
+        if found := qos(measures, scenario, *alpha):
+            PERIODS[found.estimate, found.low] = measures.met(scenario).trials.sum()
+        return found
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Measures, "qos", counting)
+        return surgesim.stress("car-sharing")
 
 
 def factor(result, key):
@@ -40,7 +54,13 @@ EXACT = {
 def test_a_break_is_where_the_formula_passes_the_target(standard, key):
     qos, low, high = EXACT[key]
     exact, found = brentq(lambda level: qos(level) - 0.98, low, high, xtol=1e-12), factor(standard, key)
-    assert abs(found.breaks_at - exact) <= 4 * (found.breaks_high - found.breaks_low) / (2 * 1.96)
+    # A level is as uncertain as the QoS there, over the slope of the QoS.
+    slope = (qos(exact) - qos(1.0001 * exact)) / (0.0001 * exact)
+    own = found.levels[0].qos.surge
+    periods = 8 * PERIODS[own.estimate, own.low]  # a close call is that much longer than a level of the grid
+    breaks = Interval(estimate=found.breaks_at, low=found.breaks_low, high=found.breaks_high)
+    # Its bounds are read between trials, some of them short, so they are wider.
+    assert near(breaks, exact, error=math.sqrt(0.98 * 0.02 / periods) / slope, wide=4)
 
 
 def test_the_known_breaks(standard):
@@ -54,7 +74,7 @@ def test_every_level_agrees_with_its_closed_form(standard):
     outcomes = [level for each in standard.factors for level in each.levels] + standard.combinations
     known = [qos for outcome in outcomes for _, qos in outcome.qos.items() if qos.exact is not None]
     assert len(known) > 120
-    assert [qos for qos in known if not near(qos, qos.exact)] == []
+    assert [qos for qos in known if not near(qos, qos.exact, trials=PERIODS[qos.estimate, qos.low])] == []
 
 
 def test_the_worst_comes_first_and_the_sentence_names_it(standard):

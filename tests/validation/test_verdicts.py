@@ -1,9 +1,18 @@
+import math
+
 import pytest
 from scipy.stats import binom
 
 import surgesim
 from simulator import world
 from support import MINIMUM_COST, cars, given, length, near, targets
+
+
+def error_of_cost(result):
+    """In the binomial world only the number of surge days varies, and each costs a call-up of every prosumer."""
+    share, price = result.study.surge.share, result.study.cost
+    if_always = price.call_up * result.design.prosumers * 365 * price.years
+    return if_always * math.sqrt(share * (1 - share) / (result.days * result.replications))
 
 
 @pytest.mark.parametrize(("preset", "consumers", "target", "design", "cost", "qos"), MINIMUM_COST[:16])
@@ -13,15 +22,16 @@ def test_counts_agrees_with_the_papers_designs(preset, consumers, target, design
     for (_, found), exact in zip(result.qos.items(), qos, strict=True):
         assert found.model == "agrees"
         assert near(found, exact)
-    assert near(result.cost, cost)
+    assert near(result.cost, cost, error=error_of_cost(result))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("preset", "cost"), [("car-sharing", 1_220_400), ("charge-points", 285_160)])
 def test_simpy_agrees_on_the_presets(preset, cost):
     result = surgesim.validate(surgesim.load(preset, length(365, 6)), engine="simpy")
     assert [qos.model for _, qos in result.qos.items()] == ["agrees"] * 3
     assert result.cost.model == "agrees"
-    assert near(result.cost, cost)
+    assert near(result.cost, cost, error=error_of_cost(result))
 
 
 def test_lent_exposure_differs_from_the_model_and_still_meets_the_target():

@@ -127,6 +127,7 @@ def test_the_banded_likelihood_is_the_dense_one():
     assert solution.deviance == pytest.approx(deviance + np.log(precision[seen] / (2 * np.pi)).sum(), abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("growth", [1, 3])
 def test_a_world_with_surges_in_runs_is_recovered(growth):
     values, surging = surging_log(1, growth=growth)
@@ -169,6 +170,7 @@ def test_an_iid_log_gives_the_binomial_world():
     assert found.iid.qos == pytest.approx(0.98, abs=4 * math.sqrt(0.02 / 1000))
 
 
+@pytest.mark.slow
 def test_persistence_is_neither_a_trend_nor_a_surge():
     rng = np.random.default_rng(0)
     study, found = fit(counts(rng.binomial(1000, chances(rng, np.full(1460, 0.1), 0.01, 0.85))), 1000)
