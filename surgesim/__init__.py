@@ -79,7 +79,7 @@ __all__ = [
     "validate",
 ]
 
-_HOMES = {
+_MODULES = {
     "configs.errors": ("InputError",),
     "configs.study": ("Design", "Study"),
     "surgesim.results.backtest": ("BacktestResult",),
@@ -113,11 +113,13 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(home), name)
-    raise AttributeError(f"module 'surgesim' has no attribute {name!r}")
+if not TYPE_CHECKING:  # or a type checker would take any misspelt name for one that loads here
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(import_module(module), name)
+        raise AttributeError(f"module 'surgesim' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -1,9 +1,9 @@
-"""Loading a study from a file or a preset, and writing one to edit."""
+"""Loading a study in any of its forms, and writing one to edit."""
 
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from configs import loader
 from configs.errors import InputError, suggest
@@ -12,32 +12,76 @@ from configs.writer import to_toml
 from surgesim.read.text import read_text
 from surgesim.write.atomic import write_text
 
-StudyLike = Study | str | os.PathLike[str]
+
+@runtime_checkable
+class HoldsStudy(Protocol):
+    """A result. Naming the class here would make ``load`` wait for the simulator to be imported."""
+
+    def to_study(self) -> Study: ...
+
+
+StudyLike = Study | str | os.PathLike[str] | Mapping[str, Any] | HoldsStudy
 Settings = Mapping[str, Any] | Iterable[str]
 
 _MAX_BYTES = 10_000_000
 
 
 def presets() -> list[str]:
-    """Return the names of the built-in studies."""
+    """List the built-in studies.
+
+    Returns:
+        Their names, which serve wherever a study is asked for.
+
+    Example:
+        >>> import surgesim
+        >>> "car-sharing" in surgesim.presets()
+        True
+    """
     return loader.preset_names()
 
 
 def load(
     study: StudyLike, settings: Settings | None = None, *, seed: int | None = None, engine: str | None = None
 ) -> Study:
-    """Return a study from a TOML file, a preset's name or another study, with ``settings`` applied.
+    """Return a checked study, with any changes applied.
 
-    ``settings`` maps dotted keys to values, as in ``{"demand.p_surge": 0.4}``, or lists ``KEY=VALUE``
-    strings as ``--set`` takes them. A file wins over a preset of the same name. Raises InputError.
+    Args:
+        study: A Study, a TOML file, a preset's name, a dict laid out like the file, or an earlier result. A file wins
+            over a preset of the same name. A result brings the design or the penalty that it found.
+        settings: Keys to change, as in ``{"demand.p_surge": 0.4}`` or ``{"demand": {"p_surge": 0.4}}``, or
+            ``KEY=VALUE`` strings as ``--set`` takes them. Other keys keep their values. None restores a default.
+        seed: Replaces ``run.seed``. The same seed gives the same result.
+        engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
+
+    Returns:
+        The study, which cannot be altered. Its attributes are the file's keys, with every default filled in.
+
+    Raises:
+        InputError: If the study cannot be read, a key is unknown, or a value is out of range.
+
+    Example:
+        >>> import surgesim
+        >>> surgesim.load("charge-points", {"consumers": 5000}).consumers
+        5000
+        >>> surgesim.load({"consumers": 200, "demand": {"p_normal": "5%", "p_surge": 0.2}}).demand.p_normal
+        0.05
     """
     if isinstance(settings, Mapping):
         changes = dict(settings)
     else:
         changes = loader.parse_settings([settings] if isinstance(settings, str) else settings or ())
     changes |= {key: value for key, value in (("run.seed", seed), ("run.engine", engine)) if value is not None}
+    if isinstance(study, HoldsStudy):
+        study = study.to_study()
     if isinstance(study, Study):
         return loader.change(study, changes)
+    if isinstance(study, Mapping):
+        return loader.from_table(study, "the study", changes)
+    if not isinstance(study, str | os.PathLike):
+        raise InputError(
+            f"A study cannot be of type {type(study).__name__}. Give a Study, a TOML file, a preset's name, a dict "
+            "or a result."
+        )
     name = os.fspath(study)
     preset = name.lower().replace("_", "-")
     if preset in presets() and not os.path.isfile(name):
@@ -53,9 +97,24 @@ def load(
 def init(
     preset: StudyLike = "car-sharing", output: str | os.PathLike[str] | None = None, *, force: bool = False
 ) -> Study:
-    """Return a study to start from, and write it to ``output`` with a comment on every key.
+    """Write a study to start from, with a comment on every key.
 
-    An existing file is left alone, with an InputError, unless ``force`` is true.
+    Args:
+        preset: A preset's name, or anything else that ``load`` takes.
+        output: The TOML file to write; none if left out.
+        force: Whether to replace an existing file.
+
+    Returns:
+        The study.
+
+    Raises:
+        InputError: If the study is not valid, or ``output`` exists without ``force`` or cannot be written.
+
+    Example:
+        >>> import surgesim
+        >>> study = surgesim.init("charge-points", "mine.toml")
+        >>> surgesim.load("mine.toml") == study
+        True
     """
     study = load(preset)
     if output is not None:

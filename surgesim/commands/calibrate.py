@@ -1,6 +1,5 @@
 """``calibrate``: what p_b does a penalty buy, and what penalty is needed?"""
 
-import math
 import os
 import time
 from collections.abc import Sequence
@@ -19,13 +18,14 @@ from surgesim.results.calibrate import CalibrationResult, Delays, PenaltyData
 from surgesim.show.progress import showing_progress
 from surgesim.studies import StudyLike, check_output, load, write_study
 from validation.penalties import grace as graces
+from validation.penalties.calibrated_study import with_delays, with_penalty
 from validation.penalties.calibration import Calibrated, as_observed, calibrated
 from validation.penalties.response_fit import fit_response
 
 MAX_LEVELS = 50
 
 
-def _number(flag: str, given: Any, low: float, high: float, rule: str) -> float:
+def _number_within(flag: str, given: Any, low: float, high: float, rule: str) -> float:
     try:
         if low <= float(given) <= high:
             return float(given) + 0.0
@@ -34,7 +34,7 @@ def _number(flag: str, given: Any, low: float, high: float, rule: str) -> float:
     raise InputError(f"{flag} {str(given).strip() or 'with a blank'} must be {rule}.")
 
 
-def _amounts(levels: str | Sequence[float] | None) -> list[float] | None:
+def _penalty_levels(levels: str | Sequence[float] | None) -> list[float] | None:
     if levels is None:
         return None
     given = levels.split(",") if isinstance(levels, str) else list(levels)
@@ -43,20 +43,10 @@ def _amounts(levels: str | Sequence[float] | None) -> list[float] | None:
     if any(isinstance(each, str) and len(each) == 3 and each.isdigit() and each[0] == "0" for each in given):
         raise InputError(f"--levels {levels} seems to hold a thousands mark. Write penalties as in 0,500,1000.")
     rule = "a penalty of 0 or more. Write them as in 0,10,12.5"
-    return sorted({_number("--levels:", each, 0, 1e15, rule) for each in given})
+    return sorted({_number_within("--levels:", each, 0, 1e15, rule) for each in given})
 
 
-def _with_delays(study: Study, settings: dict[str, Any]) -> Study:
-    """Return the study with observed lateness. Any penalty's curve is scaled to pass through it."""
-    if study.penalty is None:
-        return load(study, settings)
-    late, penalty = settings["late.probability"], study.penalty
-    floor = min(penalty.floor, late)
-    base = min(floor + (late - floor) / max(penalty.undeterred(penalty.amount), 1e-12), 1.0)
-    return load(study, {"late.duration": settings["late.duration"], "penalty.base": base, "penalty.floor": floor})
-
-
-def _delays(study: Study, log: DelayLog, grace: float, period: float, options: Options, **read: Any) -> Delays:
+def _assessed_delays(study: Study, log: DelayLog, grace: float, period: float, options: Options, **read: Any) -> Delays:
     return Delays(
         **read,
         rows=log.rows,
@@ -69,12 +59,6 @@ def _delays(study: Study, log: DelayLog, grace: float, period: float, options: O
         lateness=graces.lateness(log.minutes, grace),
         graces=graces.graces(study, log.minutes, grace, period, options),
     )
-
-
-def _rounded_up(amount: float) -> float:
-    """Round a penalty up to a hundredth, or to three digits if that is finer."""
-    places = max(2, 2 - math.floor(math.log10(amount))) if amount else 0
-    return min(round(math.ceil(amount * 10.0**places) / 10.0**places, places), 1e15)
 
 
 def calibrate(
@@ -95,23 +79,54 @@ def calibrate(
     workers: int | None = None,
     progress: bool = True,
 ) -> CalibrationResult:
-    """Measure p_b at each penalty, and find the smallest penalty that reaches ``target_pb`` (by default 0.01).
+    """Measure p_b, the chance that a prosumer needs the reserve, at each penalty, and find the penalty needed.
 
-    ``data`` holds lateness observed at several penalties, and ``delays`` return delays in minutes. Either is a
-    file or a DataFrame. ``output`` names a study file for the calibrated values.
+    Args:
+        study: A Study, a TOML file, a preset's name, a nested dict, or an earlier result.
+        levels: The penalties to simulate; round amounts from 0 to past the answer if left out.
+        target_pb: The p_b to reach; 0.01 if left out.
+        data: A file or DataFrame of lateness observed at several penalties, to fit the response to.
+        delays: A file or DataFrame with each rental's delay, in minutes.
+        delay: The column of ``delays`` that holds them; guessed if left out.
+        grace: The minutes of delay that do not count as late; 0 if left out.
+        period_minutes: The length of a period; a day or an hour if left out.
+        sheet: The sheet to read, in a workbook with several tables.
+        output: A file to write the calibrated study to.
+        force: Whether to replace that file if it exists.
+        seed: Replaces ``run.seed``. The same seed gives the same result.
+        engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
+        workers: The threads to use; all cores if left out. Never changes a result.
+        progress: Whether a long run shows its progress on standard error.
+
+    Returns:
+        The ``levels``, each with its ``penalty``, ``p_b``, ``design`` and ``cost``; the ``penalty_for_target``, or
+        None and why it is ``out_of_reach``; what the ``data`` and ``delays`` showed; and the ``calibrated`` study,
+        which is the one that another command takes from this result.
+
+    Raises:
+        InputError: If the study, a table or an argument is not valid, or ``output`` exists without ``force``.
+
+    Example:
+        >>> import surgesim
+        >>> brief = surgesim.load("car-sharing", {"run.days": 2000, "run.replications": 4})
+        >>> free, fined = surgesim.calibrate(brief, levels=[0, 50]).levels
+        >>> fined.design.reserve < free.design.reserve
+        True
     """
     started, inputs, study = time.perf_counter(), (study, data, delays), load(study, seed=seed, engine=engine)
-    amounts = _amounts(levels)
-    target = _number(
+    amounts = _penalty_levels(levels)
+    target = _number_within(
         "--target-pb", 0.01 if target_pb is None else target_pb, 1e-9, 1, "above 0 and at most 1, as in 0.01"
     )
     if delays is None and (delay, grace, period_minutes) != (None, None, None):
         raise InputError(
             "--delay, --grace and --period-minutes describe a table of delays. Name it with --delays FILE."
         )
-    grace = _number("--grace", grace or 0, 0, 1e9, "a number of minutes, 0 or more")
+    grace = _number_within("--grace", grace or 0, 0, 1e9, "a number of minutes, 0 or more")
     usual = graces.usual_period_minutes(study)
-    period = _number("--period-minutes", usual if period_minutes is None else period_minutes, 1e-3, 1e9, "above 0")
+    period = _number_within(
+        "--period-minutes", usual if period_minutes is None else period_minutes, 1e-3, 1e9, "above 0"
+    )
     check_output(output, force, inputs)
     observed = None if data is None else read_penalties(data, sheet=sheet)
     log = None if delays is None else read_delays(delays, delay, sheet=sheet)
@@ -122,8 +137,8 @@ def calibrate(
     found, from_data, from_delays = Calibrated(), None, None
     with showing_progress(workers, progress, open_ended=True) as options:
         if log and delays is not None:
-            from_delays = _delays(study, log, grace, period, options, name=source_name(delays), sheet=sheet)
-            world = _with_delays(world, graces.late_settings(log.minutes, grace, period))
+            from_delays = _assessed_delays(study, log, grace, period, options, name=source_name(delays), sheet=sheet)
+            world = with_delays(world, graces.late_settings(log.minutes, grace, period))
             if from_delays.late and study.demand.arrival == "start":
                 warnings.append(
                     "Consumers arrive at the start of each period here, so an item that is a minute late misses the "
@@ -143,9 +158,7 @@ def calibrate(
         if response:
             found, more = calibrated(load(world, {"penalty": response}), response, fit, amounts, target, options)
             warnings += more
-            needed = found.penalty_for_target
-            amount = _rounded_up(needed.estimate) if needed else response.amount
-            world = load(world, {"penalty": response, "penalty.amount": amount, "late.probability": None})
+            world = with_penalty(world, response, found.penalty_for_target)
         elif fit:
             found = as_observed(world, fit, options)
     learnt = world if found.penalty_for_target or (response and fit) or (log and not fit) else None

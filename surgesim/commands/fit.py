@@ -13,7 +13,7 @@ from configs.values import MAX_CONSUMERS
 from surgesim.read.logs.log import LogLike, LogOptions, read_log
 from surgesim.results.base import provenance
 from surgesim.results.fit import FitResult
-from surgesim.results.fit_words import cautions, comments
+from surgesim.results.fit_words import fit_warnings, key_comments
 from surgesim.show.progress import showing_progress
 from surgesim.show.words import shortened
 from surgesim.studies import check_output, load, write_study
@@ -33,8 +33,31 @@ def fit(
 ) -> FitResult:
     """Estimate a study from a log, at its recent level, and check it by simulating the log.
 
-    ``output`` names a study file to write, with a comment on where each key came from. ``consumers`` is N, if it
-    is known. Raises InputError.
+    Args:
+        log: A CSV, TSV or xlsx file, a DataFrame, or a list of them, with a row for each rental or each period.
+        output: A file to write the study to, with a comment on where each key came from.
+        consumers: The number of consumers, if it is known.
+        force: Whether to replace ``output`` if it exists.
+        seed: The fitted study's ``run.seed``, which the check uses too.
+        workers: The threads to use; all cores if left out. Never changes a result.
+        progress: Whether a long run shows its progress on standard error.
+        **options: How to read the log. The columns ``time`` (the start or the date), ``end`` (or the duration),
+            ``count`` and ``user`` are guessed if left out. So are a workbook's ``sheet`` and the ``date_format``, as
+            in "%d/%m/%Y". ``timezone`` is the log's, as in "Europe/Oslo".
+
+    Returns:
+        The fitted ``study``, which is the one that another command takes from this result; the ``level`` of requests
+        on a normal day; each key's ``estimates``; how far the log is from ``iid``; and the ``check`` of its world.
+
+    Raises:
+        InputError: If the log cannot be read or is too short, or ``output`` exists without ``force``.
+
+    Example:
+        >>> import pandas as pd, surgesim
+        >>> log = pd.DataFrame({"date": pd.date_range("2024-01-01", periods=120), "count": [18, 20, 22] * 40})
+        >>> fitted = surgesim.fit(log, consumers=200)
+        >>> round(fitted.study.demand.p_normal, 2)
+        0.1
     """
     started = time.perf_counter()
     if consumers is not None:
@@ -43,22 +66,22 @@ def fit(
         consumers = int(consumers)
     check_output(output, force, log if isinstance(log, list | tuple) else [log])
     blank = load(Study(consumers=1, demand=Demand(p_normal=0, p_surge=0)), seed=seed)
-    with showing_progress(workers, progress, open_ended=True) as how:
+    with showing_progress(workers, progress, open_ended=True) as running:
         read = read_log(log, **options)
         summary = read.summary
         source = f"Fitted to {shortened(summary.name, 500)}, {summary.first_day} to {summary.last_day}"
         name = PurePath(summary.name.partition(",")[0]).stem or "fitted"
         blank = load(blank, {"name": shortened(name, 200), "description": source})
         try:
-            study, found = fitted(read.history, blank, consumers, how)
+            study, found = fitted(read.history, blank, consumers, running)
         except InputError as error:
             raise InputError(f"{summary.name}: {error}") from None
     if output is not None:
-        write_study(study, output, comments(study, found))
+        write_study(study, output, key_comments(study, found))
     return FitResult(
         **dict(found),
         log=summary,
         study=study,
-        warnings=[*summary.warnings, *cautions(study, found)],
+        warnings=[*summary.warnings, *fit_warnings(study, found)],
         provenance=provenance(started),
     )

@@ -4,18 +4,15 @@ from numbers import Integral
 from time import perf_counter
 from typing import Unpack
 
-import numpy as np
-import pandas as pd
-
 from configs.errors import InputError
 from surgesim.read.logs.counts import MAX_COUNT
-from surgesim.read.logs.log import Log, LogLike, LogOptions, LogSummary, read_log
+from surgesim.read.logs.log import LogLike, LogOptions, LogSummary, read_log
 from surgesim.read.logs.rentals import RentalLog
 from surgesim.read.values.clocks import DAY
 from surgesim.results.base import provenance
-from surgesim.results.replay import ReplayedDay, ReplayResult
+from surgesim.results.replay import ReplayResult
 from surgesim.show.words import counted, listed
-from validation.logs.replay import Replayed, replay_counts, replay_rentals
+from validation.logs import replay_summary
 
 _REMEDIES = {
     "no time": "Check --time, and fill it in or remove those rows.",
@@ -28,56 +25,57 @@ _REMEDIES = {
 
 
 def replay(log: LogLike, pool: int, **options: Unpack[LogOptions]) -> ReplayResult:
-    """Serve a rental log, or a table of requests per day or hour, from a pool. Columns left unnamed are guessed."""
+    """Serve the demand of a log from a pool.
+
+    Args:
+        log: A CSV, TSV or xlsx file, a DataFrame, or a list of them, with a row for each rental or each period.
+        pool: The number of items.
+        **options: How to read the log. The columns ``time`` (the start or the date), ``end`` (or the duration),
+            ``count`` and ``user`` are guessed if left out. So are a workbook's ``sheet`` and the ``date_format``, as
+            in "%d/%m/%Y". ``timezone`` is the log's, as in "Europe/Oslo".
+
+    Returns:
+        The ``requests`` and how many were ``denied``, the ``periods`` and ``periods_met``, the ``peak`` wanted at
+        once, and the ``smallest_pool`` that meets 98% of periods; and the same ``by_day`` and ``by_pool``.
+
+    Raises:
+        InputError: If the log cannot be read or could be read in two ways, or its rentals have no ends.
+
+    Example:
+        >>> import pandas as pd, surgesim
+        >>> log = pd.DataFrame({"date": pd.date_range("2024-01-01", periods=4), "count": [3, 7, 4, 6]})
+        >>> result = surgesim.replay(log, 5)
+        >>> result.denied, result.periods_met, result.smallest_pool
+        (3, 2, 7)
+    """
     started = perf_counter()
     if isinstance(pool, bool) or not isinstance(pool, Integral) or not 0 <= pool <= MAX_COUNT:
         raise InputError(f"--pool {pool} must be a whole number from 0 to {MAX_COUNT:,}.")
     read = read_log(log, **options)
-    summary = read.summary
-    if isinstance(read.rows, RentalLog):
-        replayed = _replay_rentals(read, read.rows, int(pool))
-        summary = summary.model_copy(update={"skipped": summary.skipped | read.rows.endless})
+    summary, rows = read.summary, read.rows
+    if isinstance(rows, RentalLog):
+        if "end" not in rows.columns:
+            raise InputError(
+                f"{summary.name}: replay needs to know when each rental ended, or how long it lasted. Name that "
+                "column with --end."
+            )
+        summary = summary.model_copy(update={"skipped": summary.skipped | rows.endless})
+        _refuse_mostly_lost(summary)
+        days = (rows.local // DAY - rows.local.min() // DAY).astype("int64")
+        found = replay_summary.of_rentals(read.history, days, rows.start, rows.seconds, int(pool))
     else:
-        _refuse_mostly_lost(summary, summary.skipped)
-        days = pd.DatetimeIndex(read.rows.counts.index).tz_localize(None).normalize()
-        replayed = replay_counts(days, read.rows.counts.to_numpy(), int(pool))
-    by_day = replayed.days
-    return ReplayResult(
-        pool=int(pool),
-        peak=int(by_day["peak"].max()),
-        **{name: int(by_day[name].sum()) for name in ("requests", "denied", "periods", "periods_met")},
-        smallest_pool=replayed.smallest_pool,
-        log=summary,
-        by_day=[ReplayedDay.model_validate(day) for day in by_day.reset_index(names="day").to_dict("records")],
-        by_pool=replayed.by_pool,
-        warnings=summary.warnings,
-        provenance=provenance(started),
-    )
+        _refuse_mostly_lost(summary)
+        found = replay_summary.of_counts(rows.counts, int(pool))
+    return ReplayResult(**dict(found), log=summary, warnings=summary.warnings, provenance=provenance(started))
 
 
-def _refuse_mostly_lost(log: LogSummary, skipped: dict[str, int]) -> None:
+def _refuse_mostly_lost(log: LogSummary) -> None:
     """Refuse to judge a pool by under half of a log. Totals, notes and copies of other rows are no loss."""
-    lost = {reason: skipped[reason] for reason in _REMEDIES if reason in skipped}
-    rows = log.rows - skipped.get("duplicate", 0)
+    lost = {reason: log.skipped[reason] for reason in _REMEDIES if reason in log.skipped}
+    rows = log.rows - log.skipped.get("duplicate", 0)
     if 2 * sum(lost.values()) > rows:
         reasons = listed([f"{number:,} ({reason})" for reason, number in lost.items()])
         raise InputError(
             f"{log.name}: {sum(lost.values()):,} of {counted(rows, 'row')} cannot be replayed, which is too many to "
             f"judge a pool by the rest: {reasons}. {_REMEDIES[max(lost, key=lambda reason: lost[reason])]}"
         )
-
-
-def _replay_rentals(read: Log, rows: RentalLog, pool: int) -> Replayed:
-    name = read.summary.name
-    if "end" not in rows.columns:
-        raise InputError(
-            f"{name}: replay needs to know when each rental ended, or how long it lasted. Name that column with --end."
-        )
-    _refuse_mostly_lost(read.summary, read.summary.skipped | rows.endless)
-    usable = ~np.isnan(rows.seconds)
-    daily = read.history.daily
-    day = (rows.local[usable] // DAY - rows.local.min() // DAY).astype(np.int64)
-    # A day whose every row was skipped says as little about the pool as an outage does.
-    judged = (np.bincount(day, minlength=len(daily)) > 0) | ((daily == 0) & ~read.history.outages).to_numpy()
-    starts, lengths = (values[usable].astype(np.int64) for values in (rows.start, rows.seconds))
-    return replay_rentals(pd.DatetimeIndex(daily.index[judged]), (np.cumsum(judged) - 1)[day], starts, lengths, pool)

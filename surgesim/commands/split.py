@@ -5,33 +5,18 @@ from collections.abc import Callable
 from numbers import Real
 from typing import Any, get_args
 
-from analytic.cost import planned_cost
 from analytic.optimise import study_design
 from analytic.splitting import aimd_paper
 from analytic.splitting.aimd import Goal
-from analytic.splitting.split import Sides, best_reserve
 from configs.assumptions import idle_settings, relaxed_keys
 from configs.errors import InputError, one_of
-from configs.study import Design
 from surgesim.results.base import provenance
-from surgesim.results.split import SplitResult
+from surgesim.results.split import SplitResult, not_converged
 from surgesim.show.progress import showing_progress
 from surgesim.show.words import listed
 from surgesim.studies import StudyLike, load
-from validation.search.curves import tradeoff
-from validation.search.splitting import (
-    Aimd,
-    Method,
-    Source,
-    as_good,
-    binomial_points,
-    doubts,
-    measured_points,
-    measured_sides,
-    run_agents,
-)
-from validation.statistics.findings import PlannedCost, Run, planned_qos, run_warnings, simulated
-from validation.statistics.running import measure
+from validation.search.best_split import best_split
+from validation.search.splitting import Method, Source
 
 MAX_EVENTS = 5_000_000
 
@@ -54,60 +39,55 @@ def split(
 ) -> SplitResult:
     """Choose the reserve for the study's pool and prosumers, or for those of its minimum-cost design.
 
-    The ``goal`` is the highest ``sum`` of surge and reserve QoS, or the two as near ``equal`` as they can be.
-    The ``method`` is ``exact``, ``aimd`` or ``aimd-paper``, and ``qos`` is ``binomial`` or ``simulated``.
-    The AIMD agents start from a reserve of ``start`` (half the pool) and run for ``events`` capacity events.
-    ``alpha``, ``beta`` and ``gamma`` tune ``aimd-paper``.
+    Args:
+        study: A Study, a TOML file, a preset's name, a nested dict, or an earlier result.
+        goal: "sum" for the highest sum of surge and reserve QoS, or "equal" for the closest pair.
+        method: "exact"; "aimd" for agents that tune themselves; or "aimd-paper" for the agents as printed.
+        qos: The curves to work from: "binomial" or "simulated".
+        start: The reserve that the agents start from; half the pool if left out.
+        alpha: The additive increase of "aimd-paper", in items.
+        beta: Its multiplicative decrease, between 0 and 1.
+        gamma: The scale of its chance to decrease.
+        events: How many capacity events the agents run for.
+        seed: Replaces ``run.seed``. The same seed gives the same result.
+        engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
+        workers: The threads to use; all cores if left out. Never changes a result.
+        progress: Whether a long run shows its progress on standard error.
+
+    Returns:
+        The ``design`` with the reserve chosen, its ``qos``, the ``exact`` answer, the ``tradeoff`` at each reserve,
+        and the agents' run in ``aimd`` with whether it ``converged``. Another command that is given the result takes
+        its design too.
+
+    Raises:
+        InputError: If the study is not valid, or an argument is out of range or has no effect with this method.
+
+    Example:
+        >>> import surgesim
+        >>> study = surgesim.load("car-sharing", {"design": {"pool": 120, "prosumers": 215}})
+        >>> surgesim.split(study, "sum").design.reserve, surgesim.split(study, "equal").design.reserve
+        (7, 5)
     """
     started, study = time.perf_counter(), load(study, seed=seed, engine=engine)
     aim: Goal = one_of("--goal", goal, get_args(Goal))
     way: Method = one_of("--method", method, get_args(Method))
     source: Source = one_of("--qos", qos, get_args(Source))
     fixed = study_design(study)
-    given = _checked(way, fixed.pool, start=start, events=events, alpha=alpha, beta=beta, gamma=gamma)
-
+    given = _agent_settings(way, fixed.pool, start=start, events=events, alpha=alpha, beta=beta, gamma=gamma)
     with showing_progress(workers, progress and source == "simulated", open_ended=True) as options:
-        measured = tradeoff(study, fixed, options) if source == "simulated" else []
-        sides = measured_sides(fixed.pool, measured) if measured else Sides.binomial(study, fixed)
-        reserve = exact = best_reserve(sides, aim)
-        aimd = None if way == "exact" else run_agents(sides, aim, way, study.run.seed, given)
-        if aimd:
-            reserve = min(round(aimd.history[-1].mean_reserve), sides.reserve.most)
-        design = Design(pool=fixed.pool, prosumers=fixed.prosumers, reserve=reserve)
-        # The curves chose this design, and so would flatter it. Stage 1 has random numbers of its own.
-        measures = measure(study, design, options, stage=1) if measured else None
-
-    found = simulated(measures) if measures else None
-    points = measured_points(measured, {exact, reserve}) if measured else binomial_points(study, design, sides, exact)
-    converged = aimd is None or (aimd.settled and as_good(sides, aim, reserve, points[exact]))
-    warnings = idle_settings(study) + (run_warnings(measures) if measures else [])
+        found, doubts = best_split(study, fixed, aim, way, source, given, options)
+    warnings = idle_settings(study)
     if study.design.reserve is not None:
         warnings.append(f"split chooses the reserve, so design.reserve = {study.design.reserve} is set aside.")
-    if not measured and (relaxed := relaxed_keys(study)):
+    if source == "binomial" and (relaxed := relaxed_keys(study)):
         warnings.append(f"The binomial model ignores {listed(relaxed)}. Use --qos simulated to allow for this.")
-    if measured:
-        warnings += doubts(measured, exact)
-    if aimd and not converged:
-        warnings.append(_not_converged(way, aimd, design.pool))
-    return SplitResult(
-        goal=aim,
-        method=way,
-        qos_source=source,
-        design=design,
-        cost=found.cost if found else PlannedCost(analytic=planned_cost(study, design)),
-        qos=found.qos if found else planned_qos(study, design),
-        exact=points[exact],
-        converged=converged,
-        aimd=aimd,
-        simulation=Run(**{name: getattr(found, name) for name in Run.model_fields}) if found else None,
-        tradeoff=list(points.values()),
-        study=study,
-        warnings=warnings,
-        provenance=provenance(started),
-    )
+    warnings += doubts
+    if found.aimd and not found.converged:
+        warnings.append(not_converged(way, found.aimd, fixed.pool))
+    return SplitResult(**dict(found), study=study, warnings=warnings, provenance=provenance(started))
 
 
-def _checked(method: Method, pool: int, **settings: Any) -> dict[str, float]:
+def _agent_settings(method: Method, pool: int, **settings: Any) -> dict[str, float]:
     """Return the agents' settings that were given, and refuse any that is out of range or would have no effect."""
     largest = max(pool, 1)
     rules: dict[str, tuple[Callable[[Any], bool], str]] = {
@@ -128,16 +108,3 @@ def _checked(method: Method, pool: int, **settings: Any) -> dict[str, float]:
         if isinstance(value, bool) or not isinstance(value, Real) or not allowed(value):
             raise InputError(f"--{name} cannot be {value!r}. Give {wanted}.")
     return {name: float(value) for name, value in given.items()}
-
-
-def _not_converged(method: Method, aimd: Aimd, pool: int) -> str:
-    last = aimd.history[-1]
-    held = last.mean_consumers + last.mean_reserve
-    if aimd.settled:
-        cause = "its shares are at rest away from the best split"
-        remedy = "Use --method exact" if method == "aimd" else "Change --gamma or --start"
-    elif held > pool + 1:
-        cause, remedy = f"its shares have grown to {held:,.0f}, past the pool of {pool:,}", "Lower --alpha"
-    else:
-        cause, remedy = "its shares had not come to rest", "Raise --events"
-    return f"{method} has not converged: {cause}. {remedy}{', or use --method aimd' * (method != 'aimd')}."

@@ -18,7 +18,29 @@ def stress(
     workers: int | None = None,
     progress: bool = True,
 ) -> StressResult:
-    """Hold the study's design fixed, and move its assumptions one at a time and then together."""
+    """Hold the study's design fixed, and move its assumptions one at a time and then together.
+
+    Args:
+        study: A Study, a TOML file, a preset's name, a nested dict, or an earlier result.
+        seed: Replaces ``run.seed``. The same seed gives the same result.
+        engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
+        workers: The threads to use; all cores if left out. Never changes a result.
+        progress: Whether a long run shows its progress on standard error.
+
+    Returns:
+        The ``design``, its ``baseline`` in the study's own world, the ``combinations``, and the ``factors``, worst
+        first. Each factor has a ``key``, its ``levels``, and ``breaks_at``, where a target is first missed, or None.
+
+    Raises:
+        InputError: If the study or its ``[stress]`` section is not valid.
+
+    Example:
+        >>> import surgesim
+        >>> only = {"factors": [{"key": "demand.correlation"}], "combinations": []}
+        >>> worst = surgesim.stress(surgesim.load("car-sharing", {"stress": only})).factors[0]
+        >>> worst.key, worst.breaks_at < 0.01
+        ('demand.correlation', True)
+    """
     started, study = time.perf_counter(), load(study, seed=seed, engine=engine)
     with showing_progress(workers, progress, open_ended=True) as options:
         found, warnings = stressed(study, options)

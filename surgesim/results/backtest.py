@@ -1,9 +1,11 @@
 """The result of ``backtest``, and how it reads."""
 
 from surgesim.read.logs.log import LogSummary
-from surgesim.results.base import Chart, Result, Rows, Table, flat
+from surgesim.results.base import Result, flat
+from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import MISSING, counted, percent, percent_within, short_percent, size_cells
 from validation.logs.backtest import HISTORY, Backtest, Score, Window
+from validation.logs.backtest_doubts import Doubts
 from validation.logs.drift import HORIZON
 
 _CLEARLY_LOWER = 0.95  # of fitted's loss, before another method is offered in its place
@@ -47,6 +49,9 @@ class BacktestResult(Backtest, Result):
             f"of {_amount(rival.pinball)} against {_amount(fitted.pinball)}), and it would choose "
             f"{dict(ahead.capacity)[name]:,}."
         )
+
+    def _gist(self) -> str:
+        return f"fitted met {self.methods.fitted.days_met:,} of {counted(self.days, 'day')}"
 
     def finding(self) -> str:
         fitted = self.methods.fitted
@@ -125,11 +130,39 @@ class BacktestResult(Backtest, Result):
                 "capacities",
                 f"Each day's requests, and the capacity that each method chose beforehand. The shaded {HORIZON} days "
                 "follow the log.",
-                backtest_plots.capacities(self),
+                backtest_plots.capacities,
+                self,
             ),
             Chart(
                 "methods",
                 "The share of days that each method met, with its 95% interval, and its pinball loss.",
-                backtest_plots.scores(self),
+                backtest_plots.scores,
+                self,
             ),
         ]
+
+
+def doubt_warnings(found: Backtest, doubts: Doubts) -> list[str]:
+    """Say what makes the scores weaker evidence than they look."""
+    said = []
+    if doubts.days_not_judged:
+        said.append(
+            f"Not judged: {counted(doubts.days_not_judged, 'day')} that the table lacks, or with no count in the "
+            f"{HISTORY} days before their window. A missing day is not taken for zero demand."
+        )
+    if doubts.outage_days:
+        said.append(
+            f"Likely outages cover {counted(doubts.outage_days, 'day')} of the log, and {doubts.outage_days_judged:,} "
+            "of those judged. Such days are easily met, which flatters every method. binomial and quantile take "
+            "them for low demand; fitted leaves out those that it could tell at the time."
+        )
+    if doubts.few_windows:
+        said.append(f"The log holds only {counted(len(found.windows), 'window')}, too few to rank the methods.")
+    elif doubts.few_days:
+        said.append(f"{found.days:,} days are too few to show that a target of {short_percent(found.target)} holds.")
+    if doubts.beyond_consumers and found.consumers:
+        said.append(
+            f"The busiest day has {doubts.beyond_consumers:,.0f} requests, but binomial allows one a day for each of "
+            f"{counted(found.consumers, 'consumer')}. Check --consumers, or leave it out."
+        )
+    return said

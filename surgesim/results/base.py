@@ -5,7 +5,6 @@ import platform
 import time
 from abc import abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -14,18 +13,22 @@ from typing import TYPE_CHECKING, Any
 from pydantic import BaseModel
 
 import surgesim
+from configs.errors import InputError, suggest
+from configs.loader import change
 from configs.study import Study
-from surgesim.show.words import horizon, money
+from surgesim.show import html, terminal
+from surgesim.show.view import Chart, Rows, Table
+from surgesim.show.words import counted, horizon, money, shortened
+from surgesim.write import saving
+from surgesim.write.folder import Folder
 from validation.statistics.intervals import Interval, Record
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from surgesim.show.canvas import Picture
-
 RESULT_FORMAT = 1
-Rows = list[dict[str, Any]]
 
 
 def flat(fields: Iterable[tuple[str, Any]], prefix: str = "") -> dict[str, Any]:
@@ -34,22 +37,6 @@ def flat(fields: Iterable[tuple[str, Any]], prefix: str = "") -> dict[str, Any]:
     for name, value in fields:
         row |= flat(value, f"{prefix}{name}.") if isinstance(value, BaseModel) else {prefix + name: value}
     return row
-
-
-@dataclass(frozen=True)
-class Table:
-    """A table for reading: every cell is finished text, and each row maps headings to cells."""
-
-    title: str
-    rows: list[dict[str, str]]
-    detail: bool = False  # a report folds it away
-
-
-@dataclass(frozen=True)
-class Chart:
-    name: str  # of its files
-    caption: str
-    figure: "Picture"
 
 
 class Provenance(Record):
@@ -71,7 +58,14 @@ def provenance(started: float) -> Provenance:
 
 
 class Result(Record):
-    """The answer of one command. Its attributes are the fields of its JSON."""
+    """The answer of one command. Its attributes are the fields of its JSON, and it can be pickled and copied.
+
+    Every result has a ``command``, its ``warnings`` and its ``provenance``. ``print`` shows all that the command does.
+
+    Example:
+        >>> surgesim.design("car-sharing")
+        <DesignResult of 'car-sharing': pool 120, prosumers 216, reserve 6>
+    """
 
     format: int = RESULT_FORMAT
     command: str
@@ -85,65 +79,179 @@ class Result(Record):
 
     @abstractmethod
     def finding(self) -> str:
-        """Return the answer in a plain sentence or two."""
+        """Return the answer in a plain sentence or two.
+
+        Example:
+            >>> surgesim.design("car-sharing").finding()
+            'If requests are independent, the cheapest design for 1,000 consumers is pool 120, ...'
+        """
 
     @abstractmethod
     def subject(self) -> str:
-        """Return the name of what was studied."""
+        """Return the name of what was studied.
+
+        Example:
+            >>> surgesim.design("car-sharing").subject()
+            'car-sharing'
+        """
 
     @abstractmethod
     def tables(self) -> list[Table]:
-        """Return the tables that the terminal and the report show."""
+        """Return the tables that the terminal and the report show, each with a ``title`` and ``rows`` of text.
+
+        Example:
+            >>> surgesim.design("car-sharing").tables()[0].rows[0]["Cost"]
+            '£1,220,400'
+        """
 
     @abstractmethod
     def records(self) -> dict[str, Rows]:
-        """Return the unrounded tables by name, the main one first."""
+        """Return the unrounded tables by name, the main one first. Each is a list of rows.
+
+        Example:
+            >>> surgesim.design("car-sharing").records()["designs"][0]["pool"]
+            120
+        """
 
     @abstractmethod
     def charts(self) -> list[Chart]:
-        """Draw the figures, the main one first."""
+        """Return the figures, the main one first, each with a ``name``, a ``caption`` and a matplotlib ``figure``.
+
+        Example:
+            >>> [chart.name for chart in surgesim.design("car-sharing", method="slsqp").charts()]
+            ['cost', 'discount']
+        """
 
     def notes(self) -> list[str]:
-        """Return what a reader needs to know to use the tables."""
+        """Return what a reader needs to know to use the tables.
+
+        Example:
+            >>> surgesim.split("car-sharing").notes()
+            ['The planned cost is £1,220,400 a year, whatever the reserve.']
+        """
         return []
 
     def flags(self) -> list[str]:
-        """Return the flags that give this result again from its study."""
+        """Return the flags that give this result again from its study.
+
+        Example:
+            >>> surgesim.design("car-sharing", method="slsqp").flags()
+            ['--method', 'slsqp']
+        """
         return []
 
     def to_dict(self) -> dict[str, Any]:
-        """Return what ``--json`` prints."""
+        """Return what ``--json`` prints.
+
+        Example:
+            >>> surgesim.design("car-sharing").to_dict()["design"]
+            {'pool': 120, 'prosumers': 216, 'reserve': 6}
+        """
         fields = self.model_dump(mode="json")
         last = {name: fields.pop(name) for name in ("warnings", "study", "provenance") if name in fields}
         return {"format": self.format, "command": self.command} | fields | last
 
     def to_frame(self, name: str | None = None) -> "pd.DataFrame":
-        """Return the main table, or another that ``records`` names, as a DataFrame."""
+        """Return one of the unrounded tables as a DataFrame.
+
+        Args:
+            name: A key of ``records()``; the main table if left out.
+
+        Raises:
+            InputError: If there is no such table.
+
+        Example:
+            >>> surgesim.design("car-sharing").to_frame("qos").columns.tolist()
+            ['scenario', 'binomial']
+        """
         import pandas as pd
 
         records = self.records()
+        if name and name not in records:
+            raise InputError(f"This result has no table {name!r}. {suggest(str(name), records)}")
         return pd.DataFrame(records[name] if name else next(filter(None, records.values())))
 
-    def plot(self) -> "Figure":
-        """Return the main figure."""
-        return self.charts()[0].figure
+    def plot(self, name: str | None = None, *, ax: "Axes | Iterable[Axes] | None" = None) -> "Figure":
+        """Draw one of the figures. pyplot is never used.
+
+        Args:
+            name: The name of one of ``charts()``; the main figure if left out.
+            ax: Axes to draw into, one for each panel of the figure. A single Axes is divided, and becomes the first.
+
+        Returns:
+            A new matplotlib figure, or the one that holds ``ax``.
+
+        Raises:
+            InputError: If there is no such figure, or ``ax`` does not suit it.
+
+        Example:
+            >>> from matplotlib.figure import Figure
+            >>> figure = Figure()
+            >>> left, right = figure.subplots(1, 2)
+            >>> surgesim.design("car-sharing").plot(ax=right) is figure
+            True
+        """
+        charts = {chart.name: chart for chart in self.charts()}
+        if name is not None and not (isinstance(name, str) and name in charts):
+            remedy = suggest(name, charts) if isinstance(name, str) else "Pass axes as plot(ax=...)."
+            raise InputError(f"This result has no figure {name!r}. {remedy}")
+        return charts[name or next(iter(charts))].plot(ax)
 
     def save(self, folder: str | os.PathLike[str], *, pdf: bool = False) -> list[Path]:
-        """Write what ``--out`` does, and return the paths. No file is replaced unless surgesim wrote it."""
-        from surgesim.write.folder import Folder
-        from surgesim.write.saving import save
+        """Write what ``--out`` does. No file is replaced unless surgesim wrote it.
 
-        return save(self, Folder(Path(folder)), pdf)
+        Args:
+            folder: Where to write. It is made if it does not exist.
+            pdf: Whether to save the figures as PDF too.
+
+        Returns:
+            The paths written. The report is the last.
+
+        Raises:
+            InputError: If the folder cannot be written.
+
+        Example:
+            >>> surgesim.design("car-sharing").save("sized")[-1].name
+            'report.html'
+        """
+        return saving.save(self, Folder(Path(folder)), pdf)
+
+    def to_study(self) -> Study:
+        """Return the study with what this result found, which is what a command takes when given the result.
+
+        Raises:
+            InputError: If the result holds no study.
+
+        Example:
+            >>> surgesim.design("car-sharing").to_study().design.pool
+            120
+        """
+        raise InputError(f"A result of {self.command} holds no study. To make one from a log, use fit.")
+
+    def _gist(self) -> str:
+        """Return the answer in a few words, for the repr."""
+        return str(getattr(self, "design", ""))
+
+    def __repr__(self) -> str:
+        parts = [self._gist(), "not ok" * (not self.ok), counted(len(self.warnings), "warning") * bool(self.warnings)]
+        return f"<{type(self).__name__} of {shortened(self.subject(), 40)!r}: {'; '.join(filter(None, parts))}>"
 
     def __str__(self) -> str:
-        from surgesim.show.terminal import as_text
-
-        return as_text(self)
+        return terminal.as_text(self)
 
     def _repr_html_(self) -> str:
-        from surgesim.show.html import fragment
+        return html.fragment(self)
 
-        return fragment(self)
+    def __reduce__(self) -> tuple[Any, ...]:
+        # As plain data, since pickle cannot find a class such as ByScenario[PlannedQos] by its name.
+        return _unpickled, (type(self), self.model_dump(), self.__pydantic_private__)
+
+
+def _unpickled(kind: type[Result], fields: dict[str, Any], private: dict[str, Any] | None) -> Result:
+    result = kind.model_validate(fields)
+    for name, value in (private or {}).items():
+        setattr(result, name, value)
+    return result
 
 
 class StudyResult(Result):
@@ -154,13 +262,46 @@ class StudyResult(Result):
     def subject(self) -> str:
         return self.study.name
 
+    def to_study(self) -> Study:
+        return self.study
+
     def money(self, amount: float) -> str:
-        """Write an amount in the study's currency."""
+        """Return an amount as it is written in the study's currency.
+
+        Args:
+            amount: Any sum of money.
+
+        Example:
+            >>> surgesim.design("car-sharing").money(1500)
+            '£1,500'
+        """
         return money(amount, self.study.cost.currency)
 
     def money_within(self, amount: Interval) -> str:
-        """Write a simulated amount with its interval."""
+        """Return a simulated amount as it is written with its interval.
+
+        Args:
+            amount: A record with ``estimate``, ``low`` and ``high``.
+
+        Example:
+            >>> result = surgesim.simulate("car-sharing")
+            >>> result.money_within(result.cost)
+            '£1,2... (£1,2... to £1,2...)'
+        """
         return f"{self.money(amount.estimate)} ({self.money(amount.low)} to {self.money(amount.high)})"
 
     def horizon(self) -> str:
+        """Return the time that the study's costs cover, in words.
+
+        Example:
+            >>> surgesim.design("charge-points").horizon()
+            'over 10 years'
+        """
         return horizon(self.study.cost.years)
+
+
+class ChosenDesign(StudyResult):
+    """A result whose command chose a design. The design goes with it into the next command."""
+
+    def to_study(self) -> Study:
+        return change(self.study, {"design": dict(self)["design"]})

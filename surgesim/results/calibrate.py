@@ -2,7 +2,8 @@
 
 from configs.sections.penalty import Penalty
 from configs.study import Study
-from surgesim.results.base import Chart, Rows, StudyResult, Table, flat
+from surgesim.results.base import StudyResult, flat
+from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import (
     MISSING,
     counted,
@@ -84,6 +85,14 @@ class CalibrationResult(Calibrated, StudyResult):
             word for read in (self.data or self.delays,) if read and read.sheet for word in ("--sheet", read.sheet)
         ]
 
+    def to_study(self) -> Study:
+        return self.calibrated or self.study
+
+    def _gist(self) -> str:
+        if self.penalty_for_target:
+            return f"a penalty of {self.money(self.penalty_for_target.estimate)}"
+        return f"a p_b of {percent(self.delays.chosen.p_b, 1)}" if self.delays else "no penalty is recommended"
+
     def finding(self) -> str:
         return " ".join([*self._on_delays(), *self._on_penalty()])
 
@@ -132,14 +141,14 @@ class CalibrationResult(Calibrated, StudyResult):
         by_amount = {level.penalty: level for level in (*self.levels, self.at_target) if level}
         return [by_amount[amount] for amount in sorted(by_amount)]
 
-    def _cells(self, level: Assessed) -> dict[str, str]:
+    def _planned_cells(self, level: Assessed) -> dict[str, str]:
         return (
             {"p_b": percent_within(level.p_b, level.low, level.high, 2)}
             | size_cells(level.design)
             | {"Planned cost": self.money(level.cost.analytic), "Targets": _verdict(level)}
         )
 
-    def _check(self, level: Assessed) -> dict[str, str]:
+    def _simulated_cells(self, level: Assessed) -> dict[str, str]:
         cells = {name.capitalize(): percent_within(q.estimate, q.low, q.high, 2) for name, q in level.qos.items()}
         return cells | {"Realised cost": self.money_within(level.cost)}
 
@@ -147,8 +156,8 @@ class CalibrationResult(Calibrated, StudyResult):
         tables = []
         if self.delays:
             named = [({"Grace (minutes)": setting(each.grace)}, each) for each in self.delays.graces]
-            rows = [name | {"Late": f"{each.late:,}"} | self._cells(each) for name, each in named]
-            checks = [name | self._check(each) for name, each in named]
+            rows = [name | {"Late": f"{each.late:,}"} | self._planned_cells(each) for name, each in named]
+            checks = [name | self._simulated_cells(each) for name, each in named]
             tables += [Table("QoS and cost of each grace period's design, simulated", checks, detail=True)]
             if lateness := self.delays.lateness:
                 spread = {f"{share}% within": f"{minutes:,.0f}" for share, minutes in lateness.percentiles.items()}
@@ -169,7 +178,10 @@ class CalibrationResult(Calibrated, StudyResult):
             tables += [Table(f"Lateness in {self.data.name}{part}", observed)]
         if self.levels:
             levels = [({"Penalty": self.money(level.penalty)}, level) for level in self._shown_levels()]
-            rows, checks = ([name | cells(level) for name, level in levels] for cells in (self._cells, self._check))
+            rows, checks = (
+                [name | cells(level) for name, level in levels]
+                for cells in (self._planned_cells, self._simulated_cells)
+            )
             tables += [
                 Table("QoS and cost of each penalty's design, simulated", checks, detail=True),
                 Table(f"The design for each penalty, and its cost {self.horizon()}", rows),
@@ -223,7 +235,7 @@ class CalibrationResult(Calibrated, StudyResult):
         return records
 
     def charts(self) -> list[Chart]:
-        from surgesim.show import calibration_plots as plots
+        from surgesim.show.calibration_plots import lateness, pb_reserve_and_cost
         from surgesim.show.response_plots import fit_against_data
 
         currency, charts = self.study.cost.currency, []
@@ -231,20 +243,18 @@ class CalibrationResult(Calibrated, StudyResult):
         if levels := self._shown_levels():
             marked = {"Penalty needed": self.at_target.penalty} if self.at_target else {}
             amounts = [level.penalty for level in levels]
-            figure = plots.consequences(amounts, levels, f"Penalty ({currency})", cost, marked, self.target_pb)
-            charts.append(Chart("penalty", "p_b against the penalty, and the reserve and cost that follow.", figure))
+            caption = "p_b against the penalty, and the reserve and cost that follow."
+            labels = f"Penalty ({currency})", cost
+            charts += [Chart("penalty", caption, pb_reserve_and_cost, amounts, levels, *labels, marked, self.target_pb)]
         if self.data:
-            figure = fit_against_data(
-                self.data.fit, currency, self.at_target.late_probability if self.at_target else None
-            )
-            caption = "The lateness observed at each penalty" + ", and the fitted response" * bool(self.response)
-            charts.append(Chart("fit", f"{caption}.", figure))
+            caption = f"The lateness observed at each penalty{', and the fitted response' * bool(self.response)}."
+            needed = (self.at_target.penalty, self.at_target.late_probability) if self.at_target else None
+            charts += [Chart("fit", caption, fit_against_data, self.data.fit, currency, needed)]
         if delays := self.delays:
             graces, marked = [each.grace for each in delays.graces], {"Grace chosen": delays.grace}
-            figure = plots.consequences(graces, delays.graces, "Grace period (minutes)", cost, marked)
-            charts.append(Chart("grace", "p_b against the grace period, and the reserve and cost that follow.", figure))
+            caption = "p_b against the grace period, and the reserve and cost that follow."
+            labels = "Grace period (minutes)", cost
+            charts += [Chart("grace", caption, pb_reserve_and_cost, graces, delays.graces, *labels, marked)]
             if delays.lateness:
-                charts.append(
-                    Chart("lateness", "How late the late rentals were.", plots.lateness(delays.lateness.percentiles))
-                )
+                charts += [Chart("lateness", "How late the late rentals were.", lateness, delays.lateness.percentiles)]
         return charts

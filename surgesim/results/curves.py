@@ -3,14 +3,16 @@
 from typing import Any
 
 from analytic.binomial import terms
-from configs.study import Scenario
-from surgesim.results.base import Chart, Rows, StudyResult, Table
+from configs.study import SCENARIOS, Scenario
+from surgesim.results.base import StudyResult
+from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import MISSING, listed, percent, percent_within, short_percent, size_cells
 from validation.search.curves import Cell, Curves, Estimated, Needed, Point
 from validation.statistics.measures import occurs
 
 _SIZES = {"normal": "Pool (M)", "surge": "Surge supply (M - Q + T)", "reserve": "Reserve (Q)"}
 _PHRASES = {"normal": "a pool of", "surge": "a surge supply of", "reserve": "a reserve of"}
+_HELD_FIXED: dict[Scenario, str] = {"surge": "reserve", "reserve": "pool"}  # in each heat map
 _ROWS = 14  # of a curve in a table for reading
 
 
@@ -21,7 +23,7 @@ def _qos_cells(point: Estimated) -> dict[str, str]:
     }
 
 
-def _span(need: Needed) -> str:
+def _needed_range(need: Needed) -> str:
     if need.simulated is None:
         return MISSING
     return f"{need.at_least:,} to " * (need.at_least != need.simulated) + f"{need.simulated:,}"
@@ -47,7 +49,7 @@ class CurvesResult(Curves, StudyResult):
         shown = {scenario: need for scenario, need in needs.items() if need.simulated is not None}
         sentences = []
         if shown:
-            sizes = listed([f"{_PHRASES[scenario]} {_span(need)}" for scenario, need in shown.items()])
+            sizes = listed([f"{_PHRASES[scenario]} {_needed_range(need)}" for scenario, need in shown.items()])
             planned = listed([f"{need.binomial:,}" for need in shown.values()])
             agrees = all((need.at_least or 0) <= need.binomial <= (need.simulated or 0) for need in shown.values())
             model = f"{'which agrees with' if agrees else 'against'} the binomial model's {planned}"
@@ -85,7 +87,7 @@ class CurvesResult(Curves, StudyResult):
                 "Target": short_percent(self.study.value(f"targets.{scenario}")),
                 "This design": f"{self._own_items(scenario):,}",
                 "Binomial": f"{need.binomial:,}",
-                "Simulated": _span(need),
+                "Simulated": _needed_range(need),
             }
             for scenario, need in self.needed.items()
         ]
@@ -121,15 +123,17 @@ class CurvesResult(Curves, StudyResult):
 
         stretched = "The QoS axis is stretched near 100%."
         caption = f"Simulated QoS against capacity, over the binomial curve. {stretched}"
-        charts = [Chart("curves", caption, curve_plots.against_items(self.study, self))]
-        for scenario, fixed in (("surge", "reserve"), ("reserve", "pool")):
+        own = {scenario: self._own_items(scenario) for scenario in SCENARIOS}
+        charts = [Chart("curves", caption, curve_plots.against_items, self.study, self, own)]
+        for scenario, fixed in _HELD_FIXED.items():
             if cells := getattr(self.maps, scenario):
                 caption = (
                     f"{scenario.capitalize()} QoS with the {fixed} held at {getattr(self.design, fixed):,}. "
                     "Lighter is better; the lines mark where the target is just met."
                 )
-                figure = curve_plots.heat_map(self.study, self.design, scenario, cells)  # type: ignore[arg-type]
-                charts.append(Chart(f"{scenario}-map", caption, figure))
+                charts += [
+                    Chart(f"{scenario}-map", caption, curve_plots.heat_map, self.study, self.design, scenario, cells)
+                ]
         caption = f"The cost of the binomial design for each target, and the QoS of its weakest scenario. {stretched}"
-        figure = curve_plots.cost_against_target(self.costs, self.study.cost.currency, self.horizon())
-        return [*charts, Chart("cost", caption, figure)]
+        currency = self.study.cost.currency
+        return [*charts, Chart("cost", caption, curve_plots.cost_against_target, self.costs, currency, self.horizon())]

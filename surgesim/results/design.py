@@ -3,12 +3,14 @@
 from dataclasses import asdict
 
 from configs.study import Design
-from surgesim.results.base import Chart, Rows, StudyResult, Table
+from surgesim.results.base import ChosenDesign
+from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import counted, percent, short_percent, size_cells
+from validation.paper.figures import discounts
 from validation.search.cheapest import Alternative, Designed, Slsqp
 
 
-class DesignResult(Designed, StudyResult):
+class DesignResult(Designed, ChosenDesign):
     """A design for the binomial model, beside a pool alone and ownership. With ``exact`` it is the cheapest."""
 
     command: str = "design"
@@ -110,14 +112,13 @@ class DesignResult(Designed, StudyResult):
         return records
 
     def charts(self) -> list[Chart]:
+        from surgesim.show.design_plots import cost_bars
         from surgesim.show.paper_plots_cost import discount_fit
-        from surgesim.show.plots import cost_bars
 
         costs = {name: option.cost.analytic for name, option in self._options().items()}
-        figure = cost_bars(costs, self.study.cost.currency, self.horizon())
-        ways = "four" if self.slsqp else "three"
-        charts = [Chart("cost", f"What it costs to meet the same targets in {ways} ways.", figure)]
+        caption = f"What it costs to meet the same targets in {'four' if self.slsqp else 'three'} ways."
+        charts = [Chart("cost", caption, cost_bars, costs, self.study.cost.currency, self.horizon())]
         if self.slsqp and (fit := self.slsqp.relaxed.discount).ceiling:
             caption = "SLSQP sees the smooth discount, so it cannot tell where a slightly larger pool costs less."
-            charts.append(Chart("discount", caption, discount_fit(self.study, fit)))
+            charts.append(Chart("discount", caption, discount_fit, self.study, discounts(self.study, fit)))
         return charts

@@ -1,8 +1,9 @@
 """The result of ``fit``."""
 
 from surgesim.read.logs.log import LogSummary
-from surgesim.results.base import Chart, Rows, StudyResult, Table
-from surgesim.results.fit_words import STATISTICS, TOO_COMMON, far_busier, figure
+from surgesim.results.base import StudyResult
+from surgesim.results.fit_words import STATISTICS, TOO_COMMON, far_busier, rounded
+from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import MISSING, counted, listed, percent, short_percent
 from validation.logs.fitting.check import Compared
 from validation.logs.fitting.fitted import Fitted
@@ -11,7 +12,7 @@ from validation.logs.fitting.users import ACTIVE_DAYS
 
 
 def _row(heading: str, name: str, each: Compared, scale: float = 1) -> dict[str, str]:
-    log, median, low, high = (figure(scale * value) for value in (each.log, each.median, each.low, each.high))
+    log, median, low, high = (rounded(scale * value) for value in (each.log, each.median, each.low, each.high))
     return {
         heading: name,
         "Log": log,
@@ -26,16 +27,19 @@ class FitResult(Fitted, StudyResult):
     command: str = "fit"
     log: LogSummary
 
+    def _gist(self) -> str:
+        return f"{rounded(self.level)} requests on a normal day"
+
     def finding(self) -> str:
         demand, surge, iid = self.study.demand, self.study.surge, self.iid
         surges = TOO_COMMON if self.surges_too_common else "The log shows no surge regime."
         if surge.share:
-            runs = f", in runs of {figure(surge.mean_run_days)} days" if surge.mean_run_days else ""
+            runs = f", in runs of {rounded(surge.mean_run_days)} days" if surge.mean_run_days else ""
             surges = (
-                f"Surges raise a consumer's chance {figure(demand.p_surge / demand.p_normal)} times on "
-                f"{figure(surge.days_per_year)} days a year{runs}."
+                f"Surges raise a consumer's chance {rounded(demand.p_surge / demand.p_normal)} times on "
+                f"{rounded(surge.days_per_year)} days a year{runs}."
             )
-        level = f"{figure(self.level)} requests on a normal day{', over the seasons' * bool(demand.by_month)}"
+        level = f"{rounded(self.level)} requests on a normal day{', over the seasons' * bool(demand.by_month)}"
         matched, all_of = sum(each.matches for each in self.check.statistics), len(self.check.statistics)
         beyond = f" {far_busier(self.check.beyond)} A design may be too small." if self.check.beyond else ""
         return (
@@ -50,20 +54,20 @@ class FitResult(Fitted, StudyResult):
         basis = {"given": "given", "users": f"users in {ACTIVE_DAYS} days", "stand-in": "a stand-in"}
         values = {"consumers": f"{self.study.consumers:,} ({basis[self.consumers_from]})"}
         for each in self.estimates:
-            bounds = "" if each.low is None or each.high is None else f" ({figure(each.low)} to {figure(each.high)})"
-            values[each.key] = figure(each.estimate) + bounds
-        values["demand.drift"] = figure(demand.drift)
+            bounds = "" if each.low is None or each.high is None else f" ({rounded(each.low)} to {rounded(each.high)})"
+            values[each.key] = rounded(each.estimate) + bounds
+        values["demand.drift"] = rounded(demand.drift)
         for key in ("by_period", "by_weekday", "by_month"):
             if weights := getattr(demand, key):
                 values[f"demand.{key}"] = f"from {min(weights):.2f} to {max(weights):.2f}"
         if demand.segments:
             values["demand.segments"] = ", ".join(
-                f"{figure(100 * s.share)}% at {s.weight:.2f}" for s in demand.segments
+                f"{rounded(100 * s.share)}% at {s.weight:.2f}" for s in demand.segments
             )
         if self.rentals and self.rentals.mean_hours:
-            values["rental.duration"] = f"{figure(self.rentals.mean_hours)} hours on average"
+            values["rental.duration"] = f"{rounded(self.rentals.mean_hours)} hours on average"
         ratio, linked = (
-            MISSING if each is None else figure(each) for each in (iid.variance_ratio, iid.autocorrelation)
+            MISSING if each is None else rounded(each) for each in (iid.variance_ratio, iid.autocorrelation)
         )
         target = short_percent(self.study.targets.normal)
         distance = [
@@ -100,7 +104,7 @@ class FitResult(Fitted, StudyResult):
             dips = " A dip is a day far below the rest; the fitted world has none." * ("dip" in self.left_out)
             notes.append(f"Days left out of the fit: {days}.{dips}")
         if self.rentals and self.rentals.cut and self.rentals.longest_hours:
-            longest = figure(self.rentals.longest_hours)
+            longest = rounded(self.rentals.longest_hours)
             notes.append(
                 f"Durations were cut to {longest} hours, which shortened {counted(self.rentals.cut, 'rental')}."
             )
@@ -131,7 +135,7 @@ class FitResult(Fitted, StudyResult):
 
         ranges = f"the whole range of {self.check.logs} logs simulated from the fitted study"
         return [
-            Chart("log", "Requests on each day, and the fitted level of a normal day.", fit_plots.history(self)),
-            Chart("check", f"The log's statistics, against {ranges}.", fit_plots.statistics(self.check, STATISTICS)),
-            Chart("profiles", f"When requests come, against {ranges}.", fit_plots.profiles(self.check)),
+            Chart("log", "Requests on each day, and the fitted level of a normal day.", fit_plots.history, self),
+            Chart("check", f"The log's statistics, against {ranges}.", fit_plots.statistics, self.check, STATISTICS),
+            Chart("profiles", f"When requests come, against {ranges}.", fit_plots.profiles, self.check),
         ]

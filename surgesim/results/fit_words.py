@@ -32,7 +32,7 @@ TOO_COMMON = (
 )
 
 
-def figure(value: float) -> str:
+def rounded(value: float) -> str:
     """Write a number to three digits, or whole if it has more, and never with an exponent."""
     if abs(value) >= 100:
         return f"{value:,.0f}"
@@ -41,7 +41,7 @@ def figure(value: float) -> str:
 
 
 def mismatch(each: Compared) -> str:
-    return f"{STATISTICS[each.name]} ({figure(each.log)}, against {figure(each.low)} to {figure(each.high)})"
+    return f"{STATISTICS[each.name]} ({rounded(each.log)}, against {rounded(each.low)} to {rounded(each.high)})"
 
 
 def far_busier(beyond: Beyond) -> str:
@@ -51,7 +51,7 @@ def far_busier(beyond: Beyond) -> str:
     )
 
 
-def cautions(study: Study, found: Fitted) -> list[str]:
+def fit_warnings(study: Study, found: Fitted) -> list[str]:
     """Return the warnings of a fit."""
     warnings, rentals = [], found.rentals
     days = sum(day.requests is not None for day in found.by_day)
@@ -103,7 +103,7 @@ def cautions(study: Study, found: Fitted) -> list[str]:
     return warnings
 
 
-def _standard(model: type[BaseModel], section: BaseModel, prefix: str = "") -> dict[str, str]:
+def _usual_comments(model: type[BaseModel], section: BaseModel, prefix: str = "") -> dict[str, str]:
     """Return the usual comment of each key."""
     usual = {}
     for name, field in model.model_fields.items():
@@ -111,14 +111,14 @@ def _standard(model: type[BaseModel], section: BaseModel, prefix: str = "") -> d
         if field.description is not None:
             usual[prefix + name] = field.description
         elif inner is not None:
-            usual |= _standard(type(inner), inner, f"{name}.")
+            usual |= _usual_comments(type(inner), inner, f"{name}.")
     return usual
 
 
-def _fitted(study: Study, found: Fitted) -> dict[str, str]:
+def _origins(study: Study, found: Fitted) -> dict[str, str]:
     """Return where each key that the fit sets came from."""
     said = {
-        each.key: "fitted" + (f" (95%: {figure(each.low)} to {figure(each.high)})" if each.low and each.high else "")
+        each.key: "fitted" + (f" (95%: {rounded(each.low)} to {rounded(each.high)})" if each.low and each.high else "")
         for each in found.estimates
     }
     said |= {each.key: "fitted" for each in found.estimates if each.low == 0}
@@ -146,9 +146,9 @@ def _fitted(study: Study, found: Fitted) -> dict[str, str]:
     return said
 
 
-def comments(study: Study, found: Fitted) -> dict[str, str]:
+def key_comments(study: Study, found: Fitted) -> dict[str, str]:
     """Return a comment for each key, which starts with where its value came from."""
-    usual, said = _standard(Study, study), _fitted(study, found)
+    usual, said = _usual_comments(Study, study), _origins(study, found)
     written = {
         key: f"{said.get(key, 'placeholder' if key.startswith(_UNSEEN) else 'default')}: {text}"
         for key, text in usual.items()

@@ -1,43 +1,27 @@
 """The result of ``replay``, and how it reads."""
 
-from datetime import date
-
 from surgesim.read.logs.log import LogSummary
-from surgesim.results.base import Chart, Result, Rows, Table
+from surgesim.results.base import Result
+from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import counted, percent, short_percent
-from validation.logs.replay import TARGET, PoolOutcome
-from validation.statistics.intervals import Record
+from validation.logs.replay import TARGET
+from validation.logs.replay_summary import Replay
 
 
-class ReplayedDay(Record):
-    day: date
-    periods: int
-    periods_met: int
-    requests: int
-    denied: int
-    peak: int
-
-
-class ReplayResult(Result):
+class ReplayResult(Replay, Result):
     """A pool against a log. These are counts of what happened, so they have no interval."""
 
     command: str = "replay"
-    pool: int
-    requests: int
-    denied: int
-    peak: int
-    periods: int
-    periods_met: int
-    smallest_pool: int
     log: LogSummary
-    by_day: list[ReplayedDay]
-    by_pool: list[PoolOutcome]
 
     def subject(self) -> str:
         return self.log.name
 
     def _unit(self) -> str:
         return f"{self.log.period}s" if self.log.period.isalpha() else f"periods of {self.log.period}"
+
+    def _gist(self) -> str:
+        return f"a pool of {self.pool:,} denies {self.denied:,} of {counted(self.requests, 'request')}"
 
     def finding(self) -> str:
         return (
@@ -87,17 +71,10 @@ class ReplayResult(Result):
         from surgesim.show.replay_plots import demand_against_pool, qos_against_pool
 
         unit = self._unit() if self.log.period.isalpha() else "periods"
-        curve = qos_against_pool(self.by_pool, self.periods, self.requests, self.pool, self.smallest_pool, unit)
         rentals = self.log.kind == "rentals"
-        demand = demand_against_pool(
-            [day.day for day in self.by_day],
-            [day.peak for day in self.by_day],
-            [day.denied for day in self.by_day],
-            self.pool,
-            "Most items wanted at once" if rentals else f"Most requests per {self.log.period}",
-        )
-        busiest = "moment" if rentals else "period"
+        measure = "Most items wanted at once" if rentals else f"Most requests per {self.log.period}"
+        caption = f"The busiest {'moment' if rentals else 'period'} of each day in the log, against the pool."
         return [
-            Chart("qos", "How pools of each size would have served the log.", curve),
-            Chart("demand", f"The busiest {busiest} of each day in the log, against the pool.", demand),
+            Chart("qos", "How pools of each size would have served the log.", qos_against_pool, self, unit),
+            Chart("demand", caption, demand_against_pool, self, measure),
         ]

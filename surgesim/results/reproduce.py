@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from typing import Any
 
-from analytic.relaxed import fit_discount
-from surgesim.commands.split import split
-from surgesim.results.base import Chart, Result, Rows, Table
-from surgesim.show.words import counted, listed, percent_within, short_percent
+from surgesim.results.base import Result
+from surgesim.results.split import SplitResult
+from surgesim.show.view import Chart, Rows, Table
+from surgesim.show.words import counted, horizon, listed, percent_within, short_percent
+from validation.paper import figures
 from validation.paper import printed as paper
 from validation.paper.reproduce import Comparison, ReproducedRow, as_printed, study_of
 
@@ -44,7 +46,7 @@ def _place(row: ReproducedRow) -> str:
     return f"table {row.table} ({row.case})"
 
 
-def _some(places: list[str]) -> str:
+def _first_few(places: list[str]) -> str:
     return listed(places if len(places) <= 3 else [*places[:2], f"{len(places) - 2} more"])
 
 
@@ -71,13 +73,16 @@ class ReproduceResult(Result):
             yield from ((row, name, each) for name, each in row.figures.items() if verdict in (None, each.verdict))
 
     def _faults(self) -> list[str]:
-        figures = [f"{name} in {_place(row)}" for row, name, _ in self._figures("differs")]
+        differing = [f"{name} in {_place(row)}" for row, name, _ in self._figures("differs")]
         faults = {
-            "The recomputed figure differs from the published one for {}.": figures,
+            "The recomputed figure differs from the published one for {}.": differing,
             "The simulation differs from the model in {}.": [_place(r) for r in self.rows if _model(r) == "differs"],
             "The design misses a target in {}.": [_place(r) for r in self.rows if _target(r) == "missed"],
         }
-        return [sentence.format(_some(places)) for sentence, places in faults.items() if places]
+        return [sentence.format(_first_few(places)) for sentence, places in faults.items() if places]
+
+    def _gist(self) -> str:
+        return counted(len(self.rows), "design")
 
     def finding(self) -> str:
         if faults := self._faults():
@@ -90,7 +95,7 @@ class ReproduceResult(Result):
             "and none is shown to miss a target."
         )
 
-    def _beside(self, table: int) -> Table:
+    def _beside_the_paper(self, table: int) -> Table:
         lines = []
         for row in (row for row in self.rows if row.table == table):
             printed = {_HEADINGS[name]: each.published for name, each in row.figures.items()}
@@ -112,7 +117,7 @@ class ReproduceResult(Result):
 
     def tables(self) -> list[Table]:
         numbers = sorted({row.table for row in self.rows})
-        return [*map(self._beside, numbers), *map(self._simulated, numbers)]
+        return [*map(self._beside_the_paper, numbers), *map(self._simulated, numbers)]
 
     def notes(self) -> list[str]:
         slips: dict[str | None, list[str]] = {}
@@ -148,32 +153,41 @@ class ReproduceResult(Result):
     def charts(self) -> list[Chart]:
         from surgesim.show import paper_plots_cost as cost
         from surgesim.show import paper_plots_qos as qos
+        from surgesim.show.design_plots import cost_bars
         from surgesim.show.split_plots import convergence
 
-        cars, chargers = paper.preset(4), paper.preset(8)
+        def chart(number: int, caption: str, *drawing: Any) -> Chart:
+            return Chart(f"figure-{number:02}", f"After the paper's figure {number}. {caption}", *drawing)
+
+        pool = "The pool grows almost in line with the consumers, who each ask with chance p."
+        surge = (
+            "Surge QoS rests on the sum of pool and prosumers. N consumers each ask with chance p, and Q items "
+            "are reserved; a pool smaller than Q is left blank."
+        )
+        reserve = "More prosumers, or more late returns, need a larger reserve."
+        charts = [
+            chart(2, "More demand needs a larger pool for the same normal QoS.", qos.normal_qos, *figures.normal_qos()),
+            chart(3, pool, qos.pool_needed, figures.pool_needed()),
+            chart(4, surge, qos.surge_qos, figures.surge_qos()),
+            chart(5, reserve, qos.reserve_qos, figures.reserve_qos()),
+        ]
         discount = "the real discount and its smooth fit, and what a pool costs under each."
         least = "the least cost leaps as the target nears 100%, and each consumer pays less in a larger community."
         three = "what three ways of meeting targets of 98% cost 50,000 consumers."
-        drawn = {
-            2: ("More demand needs a larger pool for the same normal QoS.", qos.normal_qos()),
-            3: ("The pool grows almost in line with the consumers, who each ask with chance p.", qos.pool_needed()),
-            4: (
-                "Surge QoS rests on the sum of pool and prosumers. N consumers each ask with chance p, and Q items "
-                "are reserved; a pool smaller than Q is left blank.",
-                qos.surge_qos(),
-            ),
-            5: ("More prosumers, or more late returns, need a larger reserve.", qos.reserve_qos()),
-            6: (f"Car sharing: {discount}", cost.discount_fit(cars, fit_discount(cars))),
-            8: (f"Car sharing: {least}", cost.least_cost(cars)),
-            9: (f"Car sharing: {three}", cost.three_ways(cars)),
-            12: (f"Charge points: {discount}", cost.discount_fit(chargers, fit_discount(chargers))),
-            16: (f"Charge points: {least}", cost.least_cost(chargers)),
-            17: (f"Charge points: {three}", cost.three_ways(chargers)),
-        }
+        for name, table, numbers in (("Car sharing", 4, (6, 8, 9)), ("Charge points", 8, (12, 16, 17))):
+            study = paper.preset(table)
+            units = study.cost.currency, horizon(study.cost.years)
+            charts += [
+                chart(numbers[0], f"{name}: {discount}", cost.discount_fit, study, figures.discounts(study)),
+                chart(numbers[1], f"{name}: {least}", cost.least_cost, study, figures.least_cost(study)),
+                chart(numbers[2], f"{name}: {three}", cost_bars, figures.supply_costs(study), *units),
+            ]
         for number, row in zip((10, 11), paper.BEST_EFFORT, strict=False):
-            run = split(study_of(row, self.seed), row.goal, method="aimd")
-            drawn[number] = (f"Self-tuning AIMD for {row.consumers:,} consumers. {run.finding()}", convergence(run))
-        return [
-            Chart(f"figure-{number:02}", f"After the paper's figure {number}. {caption}", figure)
-            for number, (caption, figure) in sorted(drawn.items())
-        ]
+            study = study_of(row, self.seed)
+            run = SplitResult(
+                **dict(figures.aimd_run(study, row.goal)), study=study, warnings=[], provenance=self.provenance
+            )
+            charts += [
+                chart(number, f"Self-tuning AIMD for {row.consumers:,} consumers. {run.finding()}", convergence, run)
+            ]
+        return sorted(charts, key=lambda each: each.name)

@@ -1,8 +1,9 @@
 """The result of ``design --robust``, and how it reads."""
 
 from configs.study import Design, Study
-from surgesim.results.base import Chart, Rows, Table, flat
+from surgesim.results.base import ChosenDesign, flat
 from surgesim.results.simulate import RunResult
+from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import counted, listed, percent, percent_within, short_percent, size_cells
 from validation.search.cheapest import Alternative
 from validation.search.robust_causes import Causes
@@ -17,7 +18,7 @@ class Delivered(Record):
     cost: ValidatedCost
 
 
-class RobustResult(Validated, RunResult):
+class RobustResult(Validated, RunResult, ChosenDesign):
     """A design found and confirmed by simulation, beside what the binomial design really delivers."""
 
     command: str = "design"
@@ -100,15 +101,14 @@ class RobustResult(Validated, RunResult):
         }
 
     def charts(self) -> list[Chart]:
-        from surgesim.show.plots import cost_bars
+        from surgesim.show.design_plots import cost_bars
 
         costs = {f"{name} design": each.cost.analytic for name, each in self._designs().items()}
-        bars = cost_bars(
-            costs | {"Pool alone": self.pool_alone.cost.analytic}, self.study.cost.currency, self.horizon()
-        )
+        costs["Pool alone"] = self.pool_alone.cost.analytic
+        caption = "The planned cost of each design, and of a pool that needs no prosumers."
         return [
             self._qos_chart({name: each.qos for name, each in self._designs().items()}),
-            Chart("cost", "The planned cost of each design, and of a pool that needs no prosumers.", bars),
+            Chart("cost", caption, cost_bars, costs, self.study.cost.currency, self.horizon()),
         ]
 
 

@@ -41,7 +41,23 @@ _KINDS: dict[str, type[Result]] = {
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
-    """Return the typed result that ``--json`` printed, from a file or from a folder's ``result.json``."""
+    """Open a saved result again.
+
+    Args:
+        path: A file of what ``--json`` printed, or a folder that ``--out`` or ``save`` wrote.
+
+    Returns:
+        The result, of the class that its command returns.
+
+    Raises:
+        InputError: If the file is not a whole result, or comes from a newer format.
+
+    Example:
+        >>> import surgesim
+        >>> paths = surgesim.design("car-sharing").save("sized")
+        >>> surgesim.load_result("sized").design.pool
+        120
+    """
     file = Path(path, "result.json") if os.path.isdir(path) else Path(path)
     text = read_text(file)
     try:

@@ -8,7 +8,8 @@ from configs import weights
 from configs.study import Design
 from simulator import tally
 from simulator.chance.streams import Ints
-from surgesim.results.base import Chart, Rows, StudyResult, Table, flat
+from surgesim.results.base import StudyResult, flat
+from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import counted, listed, percent, percent_within
 from validation.statistics.findings import ByScenario, Run, Simulated
 
@@ -20,10 +21,10 @@ class RunResult(Run, StudyResult):
         return f"QoS of {design} for {counted(self.study.consumers, 'consumer')}"
 
     def _qos_chart(self, designs: dict[str, ByScenario[Any]]) -> Chart:
-        from surgesim.show.plots import qos_against_promise
+        from surgesim.show.design_plots import qos_against_promise
 
         caption = "Simulated QoS beside the binomial model's promise. Each scenario has its own scale."
-        return Chart("qos", caption, qos_against_promise(self.study, designs))
+        return Chart("qos", caption, qos_against_promise, self.study, designs)
 
     def notes(self) -> list[str]:
         warmup = f" after {counted(self.warmup_days, 'day')} of warm-up" if self.warmup_days else ""

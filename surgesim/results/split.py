@@ -2,35 +2,24 @@
 
 from typing import Any, Literal
 
-from analytic.splitting.aimd import Goal
-from configs.study import Design
-from surgesim.results.base import Chart, Rows, StudyResult, Table
+from surgesim.results.base import ChosenDesign
+from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import counted, percent, percent_within, short_percent
-from validation.search.splitting import NEIGHBOURS, Aimd, Method, Share, Source, SplitPoint
-from validation.statistics.findings import ByScenario, PlannedCost, PlannedQos, Run, SimulatedCost, SimulatedQos
+from validation.search.best_split import Split
+from validation.search.splitting import NEIGHBOURS, Aimd, Method, Share
+from validation.statistics.findings import SimulatedQos
 
 _AIMS = {"sum": "the highest sum of surge and reserve QoS", "equal": "the closest surge and reserve QoS"}
 
 
-def _written(share: Share) -> str:
+def _share_cell(share: Share) -> str:
     return percent(share.estimate, 2) if share.low is None else percent_within(share.estimate, share.low, share.high, 2)
 
 
-class SplitResult(StudyResult):
+class SplitResult(Split, ChosenDesign):
     """A fixed pool split between consumers and the reserve, beside the exact answer."""
 
     command: str = "split"
-    goal: Goal
-    method: Method
-    qos_source: Source
-    design: Design
-    cost: SimulatedCost | PlannedCost
-    qos: ByScenario[SimulatedQos] | ByScenario[PlannedQos]
-    exact: SplitPoint
-    converged: bool
-    aimd: Aimd | None
-    simulation: Run | None
-    tradeoff: list[SplitPoint]
 
     def _delivered(self, scenario: Literal["surge", "reserve"]) -> str:
         qos = self.qos[scenario]
@@ -70,8 +59,8 @@ class SplitResult(StudyResult):
         nearby = [
             {
                 "Reserve": f"{point.reserve:,}",
-                "Surge QoS": _written(point.surge),
-                "Reserve QoS": _written(point.reserve_qos),
+                "Surge QoS": _share_cell(point.surge),
+                "Reserve QoS": _share_cell(point.reserve_qos),
                 "Found by": ", ".join(method for method, reserve in found.items() if reserve == point.reserve),
             }
             for place, point in enumerate(self.tradeoff)
@@ -121,9 +110,22 @@ class SplitResult(StudyResult):
 
         bands = " Bands hold 95% intervals." if self.simulation else ""
         caption = f"Each item held in reserve raises reserve QoS and lowers surge QoS.{bands}"
-        charts = [Chart("tradeoff", caption, split_plots.tradeoff(self))]
+        charts = [Chart("tradeoff", caption, split_plots.tradeoff, self.study, self)]
         if self.aimd:
             balance = "gain as much from an item" if self.goal == "sum" else "have the same QoS"
             caption = f"The two agents' shares of the pool. At the best split, the two sides {balance}."
-            charts.insert(0, Chart("convergence", caption, split_plots.convergence(self)))
+            charts.insert(0, Chart("convergence", caption, split_plots.convergence, self))
         return charts
+
+
+def not_converged(method: Method, aimd: Aimd, pool: int) -> str:
+    last = aimd.history[-1]
+    held = last.mean_consumers + last.mean_reserve
+    if aimd.settled:
+        cause = "its shares are at rest away from the best split"
+        remedy = "Use --method exact" if method == "aimd" else "Change --gamma or --start"
+    elif held > pool + 1:
+        cause, remedy = f"its shares have grown to {held:,.0f}, past the pool of {pool:,}", "Lower --alpha"
+    else:
+        cause, remedy = "its shares had not come to rest", "Raise --events"
+    return f"{method} has not converged: {cause}. {remedy}{', or use --method aimd' * (method != 'aimd')}."

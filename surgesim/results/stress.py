@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from surgesim.results.base import Chart, Rows, StudyResult, Table
+from surgesim.results.base import StudyResult
+from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import MISSING, counted, listed, percent_within, setting, short_percent, within
 from validation.search.stress import Outcome, Stressed, StressedFactor
 
@@ -21,7 +22,7 @@ def _weakest(outcome: Outcome) -> str:
     return percent_within(qos.estimate, qos.low, qos.high, 1)
 
 
-def _break(factor: StressedFactor) -> str:
+def _first_missed(factor: StressedFactor) -> str:
     if factor.breaks is None:
         return "not in range"
     if factor.levels[0].missed:
@@ -55,10 +56,10 @@ class StressResult(Stressed, StudyResult):
             worst = failing[0]
             return f'The design fails in "{worst.name}", where {worst.weakest} QoS falls to {_weakest(worst)}.'
         first = broken[0]
-        others = [f"{factor.key} at {_break(factor).partition(' (')[0]}" for factor in broken[1:_NAMED]]
+        others = [f"{factor.key} at {_first_missed(factor).partition(' (')[0]}" for factor in broken[1:_NAMED]]
         return (
             f"The design fails under {len(broken)} of {counted(len(self.factors), 'factor')}. The worst is "
-            f"{first.key}: a target is first missed at {_break(first)}, and by {setting(first.worst.value)} the "
+            f"{first.key}: a target is first missed at {_first_missed(first)}, and by {setting(first.worst.value)} the "
             f"{first.worst.weakest} QoS is {_weakest(first.worst)}."
             + (f" Next come {listed(others)}." if others else "")
         )
@@ -78,7 +79,7 @@ class StressResult(Stressed, StudyResult):
             {
                 "Factor": factor.key,
                 "Now": setting(factor.levels[0].value),
-                "First missed at": _break(factor),
+                "First missed at": _first_missed(factor),
                 "Scenario": factor.breaks or MISSING,
                 "Worst level": setting(factor.worst.value),
                 "QoS there": _weakest(factor.worst),
@@ -116,8 +117,8 @@ class StressResult(Stressed, StudyResult):
         from surgesim.show import stress_plots
 
         caption = "The lowest QoS that each factor and combination reached, with its 95% interval."
-        charts = [Chart("stress", caption, stress_plots.lowest(self.study, self))]
+        charts = [Chart("stress", caption, stress_plots.weakest_qos, self.study, self)]
         if self.factors:
             caption = "QoS as each factor moves from the study's own level. Bands hold 95% intervals."
-            charts.append(Chart("factors", caption, stress_plots.levels(self.study, self.factors)))
+            charts.append(Chart("factors", caption, stress_plots.each_factor, self.study, self.factors))
         return charts

@@ -5,7 +5,8 @@ from typing import Any
 from configs.grid import Grid
 from configs.study import Design
 from configs.writer import inline
-from surgesim.results.base import Chart, Rows, StudyResult, Table, flat
+from surgesim.results.base import StudyResult, flat
+from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import MISSING, counted, listed, percent, percent_within, setting
 from validation.statistics.findings import ByScenario, PlannedCost, PlannedQos
 from validation.statistics.intervals import Record
@@ -55,6 +56,9 @@ class SweepResult(StudyResult):
     def flags(self) -> list[str]:
         varied = [f"{key}={','.join(map(inline, values))}" for key, values in self.vary.items()]
         return [*(word for each in varied for word in ("--vary", each)), "--run", self.run, "--out", "sweep"]
+
+    def _gist(self) -> str:
+        return f"{self.run} at {counted(len(self.points), 'point')}"
 
     def finding(self) -> str:
         points = counted(len(self.points), "point")
@@ -116,13 +120,18 @@ class SweepResult(StudyResult):
         return {"results": [{name: each.get(name) for name in used} for each in rows]}
 
     def charts(self) -> list[Chart]:
-        from surgesim.show import sweep_plots as plots
+        from surgesim.show.sweep_plots import Mark, against_each_key
 
         joined = " A line joins points that differ in that key alone." * (len(self.vary) > 1)
-        cost = plots.against_each_key(self, f"Planned cost ({self.study.cost.currency} {self.horizon()})", cost=True)
-        charts = [Chart("cost", f"The planned cost against each key.{joined}", cost)]
-        if any(point.lowest for point in self.points):
-            qos = plots.against_each_key(self, "Lowest QoS (% of periods)", cost=False)
+        marks = [Mark(at.settings, at.verdict, *[at.cost.analytic] * 3) for at in self.points if at.cost]
+        label = f"Planned cost ({self.study.cost.currency} {self.horizon()})"
+        charts = [
+            Chart("cost", f"The planned cost against each key.{joined}", against_each_key, self.vary, marks, label)
+        ]
+        if lowest := [(at, qos) for at in self.points if (qos := at.lowest)]:
+            marks = [Mark(at.settings, at.verdict, qos.estimate, qos.low, qos.high) for at, qos in lowest]
+            label, targets = "Lowest QoS (% of periods)", {qos.target_qos for _, qos in lowest}
             caption = f"The QoS of each point's weakest scenario, with its 95% interval.{joined}"
-            charts.insert(0 if self.run == "validate" else 1, Chart("qos", caption, qos))
+            chart = Chart("qos", caption, against_each_key, self.vary, marks, label, targets)
+            charts.insert(0 if self.run == "validate" else 1, chart)
         return charts

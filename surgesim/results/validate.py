@@ -1,8 +1,9 @@
 """The result of ``validate``, and how it reads."""
 
 from configs.assumptions import relaxed_keys
-from surgesim.results.base import Chart, Rows, Table, flat
+from surgesim.results.base import flat
 from surgesim.results.simulate import RunResult
+from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import MISSING, listed, percent, percent_within, short_percent
 from validation.statistics.verdicts import FALSE_ALARM, Validated
 

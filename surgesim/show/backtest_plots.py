@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from surgesim.show import canvas
-from surgesim.show.canvas import Picture
+from surgesim.show.sheet import Sheet
 from validation.logs.backtest import Backtest
 
 _STYLES: dict[str, dict[str, Any]] = {
@@ -16,9 +16,9 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
-def capacities(found: Backtest) -> Picture:
+def capacities(sheet: Sheet, found: Backtest) -> None:
     """Draw each method's capacities over the daily requests, and mark the days that ``fitted`` missed."""
-    figure, axes = canvas.single("Date", "Requests a day", height=4.2)
+    axes = sheet.single("Date", "Requests a day", height=4.2)
     first = np.datetime64(found.by_day[0].day)
     requests = np.array([day.requests for day in found.by_day], float)
     days = first + np.arange((found.ahead.last_day - found.by_day[0].day).days + 1)
@@ -37,13 +37,12 @@ def capacities(found: Backtest) -> Picture:
     axes.set_ylim(0, max(axes.get_ylim()[1], 1))
     canvas.as_dates(axes.xaxis)
     canvas.as_count(axes.yaxis)
-    canvas.legend(figure)
-    return figure
+    sheet.legend()
 
 
-def scores(found: Backtest) -> Picture:
+def scores(sheet: Sheet, found: Backtest) -> None:
     """Draw each method's QoS against the target, and below that its loss."""
-    figure, (met, loss) = canvas.panels(2, height=4.0)
+    (met, loss) = sheet.panels(2, height=4.0)
     for row, (name, score) in enumerate(found.methods):
         colour = _STYLES[name]["color"]
         met.errorbar(score.qos, row, xerr=[[score.qos - score.low], [score.high - score.qos]], fmt="o", color=colour)
@@ -58,5 +57,4 @@ def scores(found: Backtest) -> Picture:
     for axes in (met, loss):
         axes.set_yticks(range(len(_STYLES)), [name.capitalize() for name, _ in found.methods])
         axes.set_ylim(len(_STYLES) - 0.5, -0.5)
-    canvas.legend(figure)
-    return figure
+    sheet.legend()

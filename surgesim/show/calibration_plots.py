@@ -5,20 +5,21 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from surgesim.show import canvas
-from surgesim.show.canvas import Picture
+from surgesim.show.sheet import Sheet
 from validation.penalties.lateness import Assessed
 
 
-def consequences(
+def pb_reserve_and_cost(
+    sheet: Sheet,
     places: Sequence[float],
     levels: Sequence[Assessed],
     label: str,
     cost_label: str,
     marked: Mapping[str, float],
     target: float | None = None,
-) -> Picture:
+) -> None:
     """Draw p_b, the reserve and the cost that follow from each place on one axis."""
-    figure, (top, middle, bottom) = canvas.panels(3, height=7.2, sharex=True)
+    (top, middle, bottom) = sheet.panels(3, height=7.2, sharex=True)
     p_b, low, high = np.array([[level.p_b, level.low, level.high] for level in levels]).T
     reach = np.abs([p_b - low, high - p_b])
     top.errorbar(places, p_b, yerr=reach, fmt="o-", ms=4, color=canvas.BLUE, capsize=3, label="p_b, 95% interval")
@@ -43,16 +44,14 @@ def consequences(
     for name, place in marked.items():
         for axes in (top, middle, bottom):
             axes.axvline(place, color=canvas.INK, linewidth=0.8, label=name)
-    canvas.legend(figure)
-    return figure
+    sheet.legend()
 
 
-def lateness(percentiles: Mapping[int, float]) -> Picture:
+def lateness(sheet: Sheet, percentiles: Mapping[int, float]) -> None:
     """Draw how soon the late rentals came back."""
-    figure, axes = canvas.single("Minutes past the grace period (log scale)", "Late rentals back by then (%)", 3.2)
+    axes = sheet.single("Minutes past the grace period (log scale)", "Late rentals back by then (%)", 3.2)
     axes.semilogx(list(percentiles.values()), [share / 100 for share in percentiles], "o-", color=canvas.BLUE)
     axes.set_ylim(0, 1.03)
     canvas.as_amount(axes.xaxis)
     axes.tick_params(axis="x", which="minor", labelbottom=False)
     canvas.as_percent(axes.yaxis)
-    return figure

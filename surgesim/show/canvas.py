@@ -1,14 +1,11 @@
 """The house style of every figure. Nothing here touches pyplot or matplotlib's global settings."""
 
-import io
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -21,49 +18,6 @@ SCENARIO: dict[str, dict[str, Any]] = {
     "surge": {"color": VERMILION, "marker": "s", "label": "Surge"},
     "reserve": {"color": GREEN, "marker": "^", "label": "Reserve"},
 }
-
-
-class Picture(Figure):
-    """A figure that shows itself in a notebook."""
-
-    def render(self, kind: str) -> bytes:
-        """Return the figure as a png, svg or pdf file."""
-        file = io.BytesIO()
-        undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # a currency sign outside the font
-            self.savefig(file, format=kind, dpi=160, metadata=undated)
-        return file.getvalue()
-
-    def _repr_png_(self) -> bytes:
-        return self.render("png")
-
-
-def panels(rows: int = 1, columns: int = 1, height: float = 3.8, **shared: bool) -> tuple[Picture, list[Axes]]:
-    """Return a figure and its axes. It is narrow, so that its text can still be read on a phone."""
-    figure = Picture(figsize=(6.0, height), layout="constrained")
-    grid = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)  # type: ignore[call-overload]
-    for axes in grid:
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.grid(color="#E6E6E6", linewidth=0.7)
-        axes.set_axisbelow(True)
-    return figure, grid
-
-
-def single(x_label: str, y_label: str, height: float = 3.8) -> tuple[Picture, Axes]:
-    """Return a figure with one pair of labelled axes."""
-    figure, (axes,) = panels(height=height)
-    axes.set(xlabel=literal(x_label), ylabel=literal(y_label))
-    return figure, axes
-
-
-def legend(figure: Figure, columns: int = 3) -> None:
-    """Put one legend above all the axes, where it hides no data."""
-    entries: dict[str, Any] = {}
-    for axes in figure.axes:
-        handles, labels = axes.get_legend_handles_labels()
-        entries.update(zip(labels, handles, strict=True))
-    figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=columns, frameon=False)
 
 
 def literal(text: str) -> str:
@@ -98,7 +52,7 @@ def as_amount(axis: Axis) -> None:
     axis.set_major_formatter(FuncFormatter(brief))
 
 
-def spread_out(axes: Axes, places: Sequence[float]) -> None:
+def fit_x_axis(axes: Axes, places: Sequence[float]) -> None:
     """Suit the x axis to some ascending values: logarithmic, with room for 0, if they span a factor of 100."""
     positive = [place for place in places if place > 0]
     if positive and positive[-1] >= 100 * positive[0]:

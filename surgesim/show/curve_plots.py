@@ -1,6 +1,6 @@
 """Figures of QoS against capacity, and of cost against target."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,9 @@ from matplotlib.colors import BoundaryNorm
 from matplotlib.ticker import FixedLocator, NullLocator
 from scipy.special import ndtri
 
-from analytic.binomial import terms
 from configs.study import Design, Scenario, Study
 from surgesim.show import canvas
-from surgesim.show.canvas import Picture
+from surgesim.show.sheet import Sheet
 from validation.search.curves import Cell, CostPoint, Curves
 
 ITEMS = {"normal": "Pool, M (items)", "surge": "Surge supply, M − Q + T (items)", "reserve": "Reserve, Q (items)"}
@@ -37,9 +36,9 @@ def _columns(points: Sequence[Any], *names: str) -> Any:
     return np.array([[getattr(point, name) for name in names] for point in points], float).T
 
 
-def against_items(study: Study, found: Curves) -> Picture:
+def against_items(sheet: Sheet, study: Study, found: Curves, own_items: Mapping[Scenario, int]) -> None:
     """Draw each scenario's simulated curve and band over the binomial curve."""
-    figure, grid = canvas.panels(3, height=8.0)
+    grid = sheet.panels(3, height=8.0)
     for axes, (scenario, points) in zip(grid, found.curves.items(), strict=True):
         items, promised, estimate, low, high = _columns(points, "items", "binomial", "estimate", "low", "high")
         goal, marker = study.value(f"targets.{scenario}"), "o" if len(items) <= 45 else ""
@@ -47,18 +46,17 @@ def against_items(study: Study, found: Curves) -> Picture:
         axes.plot(items, estimate, color=canvas.BLUE, marker=marker, ms=3, label="Simulated")
         axes.fill_between(items, low, high, color=canvas.BLUE, alpha=0.25, linewidth=0, label="95% band")
         axes.axhline(goal, label="Target", **canvas.TARGET)
-        axes.axvline(terms(study, found.design, scenario)[0], color=canvas.INK, linewidth=0.8, label="This design")
+        axes.axvline(own_items[scenario], color=canvas.INK, linewidth=0.8, label="This design")
         axes.set(xlabel=ITEMS[scenario], ylabel=f"{scenario.capitalize()} QoS (% of periods)")
         _stretch(axes, axes.yaxis, 0, max(0.9999, min(goal, _TICKS[-1])))
         canvas.as_count(axes.xaxis)
-    canvas.legend(figure)
-    return figure
+    sheet.legend()
 
 
-def heat_map(study: Study, own: Design, scenario: Scenario, cells: Sequence[Cell]) -> Picture:
+def heat_map(sheet: Sheet, study: Study, own: Design, scenario: Scenario, cells: Sequence[Cell]) -> None:
     """Draw simulated QoS over prosumers and the pool or the reserve, with the edges of the target."""
     across = "pool" if scenario == "surge" else "reserve"
-    figure, axes = canvas.single(ITEMS["normal" if scenario == "surge" else scenario], "Prosumers, T (people)", 4.6)
+    axes = sheet.single(ITEMS["normal" if scenario == "surge" else scenario], "Prosumers, T (people)", 4.6)
     xs, ys = (np.unique(sizes) for sizes in _columns([cell.design for cell in cells], across, "prosumers"))
     estimate, promised = _columns(cells, "estimate", "binomial").reshape(2, len(ys), len(xs))
     goal = study.value(f"targets.{scenario}")
@@ -66,7 +64,7 @@ def heat_map(study: Study, own: Design, scenario: Scenario, cells: Sequence[Cell
     mesh = axes.pcolormesh(
         _edges(xs), _edges(ys), estimate, cmap="cividis", norm=BoundaryNorm(levels, 256, clip=True), rasterized=True
     )
-    bar = figure.colorbar(mesh, ticks=levels, label=f"Simulated {scenario} QoS (% of periods)")
+    bar = sheet.figure.colorbar(mesh, ax=axes, ticks=levels, label=f"Simulated {scenario} QoS (% of periods)")
     canvas.as_percent(bar.ax.yaxis)
     for values, colour, style, label in (
         (estimate, "black", "solid", "Target, simulated"),
@@ -80,8 +78,7 @@ def heat_map(study: Study, own: Design, scenario: Scenario, cells: Sequence[Cell
     axes.grid(visible=False)
     canvas.as_count(axes.xaxis)
     canvas.as_count(axes.yaxis)
-    canvas.legend(figure)
-    return figure
+    sheet.legend()
 
 
 def _edges(centres: Any) -> Any:
@@ -89,9 +86,9 @@ def _edges(centres: Any) -> Any:
     return np.append(centres, centres[-1] + step) - step / 2
 
 
-def cost_against_target(points: Sequence[CostPoint], currency: str, horizon: str) -> Picture:
+def cost_against_target(sheet: Sheet, points: Sequence[CostPoint], currency: str, horizon: str) -> None:
     """Draw each binomial design's cost against its target, and against what it delivers."""
-    figure, axes = canvas.single("QoS (% of periods with every request met)", f"Cost ({currency} {horizon})")
+    axes = sheet.single("QoS (% of periods with every request met)", f"Cost ({currency} {horizon})")
     goal, cost, estimate, low, high = _columns(points, "target", "cost", "estimate", "low", "high")
     axes.plot(goal, cost, "D--", color=canvas.VERMILION, mfc="none", label="Target of the design")
     reach = np.abs([estimate - low, high - estimate])
@@ -99,5 +96,4 @@ def cost_against_target(points: Sequence[CostPoint], currency: str, horizon: str
     _stretch(axes, axes.xaxis, max(np.nanmin([*goal, *low]) - 0.05, 0), min(max(goal), _TICKS[-1]))
     axes.tick_params(axis="x", labelsize="small")
     canvas.as_amount(axes.yaxis)
-    canvas.legend(figure)
-    return figure
+    sheet.legend()

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from surgesim.show import canvas
-from surgesim.show.canvas import Picture
+from surgesim.show.sheet import Sheet
 from validation.logs.fitting.check import Check, Compared
 from validation.logs.fitting.fitted import Fitted
 
@@ -19,9 +19,9 @@ _KINDS = {
 }
 
 
-def history(found: Fitted) -> Picture:
+def history(sheet: Sheet, found: Fitted) -> None:
     """Draw each day's requests by its kind, and the level."""
-    figure, axes = canvas.single("Date", "Requests a day")
+    axes = sheet.single("Date", "Requests a day")
     dates = np.array([day.day for day in found.by_day], "datetime64[D]")
     requests = np.array([day.requests for day in found.by_day], float)
     kinds, size = np.array([day.kind for day in found.by_day]), 3.5 if len(dates) < 500 else 2.2
@@ -36,13 +36,12 @@ def history(found: Fitted) -> Picture:
     axes.set_ylim(0, 1.08 * max(np.nanmax(requests), 1))
     canvas.as_dates(axes.xaxis)
     canvas.as_count(axes.yaxis)
-    canvas.legend(figure, 3 if len(set(kinds)) > 3 else 4)
-    return figure
+    sheet.legend(3 if len(set(kinds)) > 3 else 4)
 
 
-def statistics(check: Check, names: Mapping[str, str]) -> Picture:
+def statistics(sheet: Sheet, check: Check, names: Mapping[str, str]) -> None:
     """Draw each statistic on a scale of its own."""
-    figure, grid = canvas.panels(len(check.statistics), height=0.9 + 0.55 * len(check.statistics))
+    grid = sheet.panels(len(check.statistics), height=0.9 + 0.55 * len(check.statistics))
     for axes, each in zip(grid, check.statistics, strict=True):
         axes.plot([each.low, each.high], [0, 0], color=canvas.SKY, lw=9, solid_capstyle="butt", label="Simulated range")
         axes.plot(each.median, 0, "|", color=canvas.BLUE, ms=13, mew=2, label="Simulated median")
@@ -55,9 +54,8 @@ def statistics(check: Check, names: Mapping[str, str]) -> Picture:
         axes.margins(x=0.1)
         axes.xaxis.set_major_locator(MaxNLocator(5))
         canvas.as_amount(axes.xaxis)
-    figure.supxlabel("Requests (the correlation has no unit)", fontsize="medium")
-    canvas.legend(figure, 2)
-    return figure
+    sheet.label_all(x="Requests (the correlation has no unit)")
+    sheet.legend(2)
 
 
 def _draw_profile(axes: Axes, profile: Sequence[Compared]) -> None:
@@ -70,9 +68,9 @@ def _draw_profile(axes: Axes, profile: Sequence[Compared]) -> None:
     axes.set_ylim(0, 1.1 * max(high.max(), log.max(), 1e-9))
 
 
-def profiles(check: Check) -> Picture:
+def profiles(sheet: Sheet, check: Check) -> None:
     """Draw the requests of each weekday, and of each period if a day has several."""
-    figure, grid = canvas.panels(1 + bool(check.by_period), height=5.4 if check.by_period else 3.4)
+    grid = sheet.panels(1 + bool(check.by_period), height=5.4 if check.by_period else 3.4)
     _draw_profile(grid[0], check.by_weekday)
     grid[0].set(xlabel="Weekday", ylabel="Requests a day")
     canvas.as_amount(grid[0].yaxis)
@@ -80,5 +78,4 @@ def profiles(check: Check) -> Picture:
         _draw_profile(grid[1], check.by_period)
         grid[1].set(xlabel="Start of the period", ylabel="Share of the day's requests")
         canvas.as_percent(grid[1].yaxis)
-    canvas.legend(figure)
-    return figure
+    sheet.legend()

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from surgesim.results.base import Result, StudyResult
+from surgesim.show.view import View
 
 _TEMPLATES = Environment(
     loader=PackageLoader("surgesim.show"),
@@ -18,13 +18,13 @@ _TEMPLATES = Environment(
 )
 
 
-def fragment(result: Result) -> str:
+def fragment(result: View) -> str:
     """Return the view that a notebook shows."""
     return _TEMPLATES.get_template("fragment.html").render(result=result)
 
 
 @dataclass(frozen=True)
-class Drawing:
+class EmbeddedFigure:
     caption: str
     svg: bytes
 
@@ -34,9 +34,9 @@ class Drawing:
         return f"data:image/svg+xml;base64,{base64.b64encode(self.svg).decode()}"
 
 
-def report(result: Result, drawings: Sequence[Drawing], study: str | None, study_file: str | None) -> str:
+def report(result: View, drawings: Sequence[EmbeddedFigure], study: str | None, study_file: str | None) -> str:
     """Return a page that stands alone. ``study`` is the text of the study saved as ``study_file``."""
-    own = result.study if isinstance(result, StudyResult) else None
+    own = getattr(result, "study", None)
     return _TEMPLATES.get_template("report.html").render(
         result=result,
         drawings=drawings,

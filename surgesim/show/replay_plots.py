@@ -1,29 +1,26 @@
 """Figures of how a pool would have served a log."""
 
-from collections.abc import Sequence
-from datetime import date
-
 import numpy as np
 
 from surgesim.show import canvas
-from surgesim.show.canvas import Picture
+from surgesim.show.sheet import Sheet
 from surgesim.show.words import short_percent
-from validation.logs.replay import TARGET, PoolOutcome
+from validation.logs.replay import TARGET
+from validation.logs.replay_summary import Replay
 
 
-def qos_against_pool(
-    outcomes: Sequence[PoolOutcome], periods: int, requests: int, pool: int, smallest: int, unit: str
-) -> Picture:
+def qos_against_pool(sheet: Sheet, found: Replay, unit: str) -> None:
     """Draw the share of periods met and of requests served, for pools up to the one that denies nothing."""
-    figure, axes = canvas.single("Pool (items)", "Share met (%)", height=4.2)
+    axes = sheet.single("Pool (items)", "Share met (%)", height=4.2)
+    outcomes, pool, smallest = found.by_pool, found.pool, found.smallest_pool
     peak = next(outcome.pool for outcome in outcomes if not outcome.denied)
     shown = [outcome for outcome in outcomes if outcome.pool <= 2 * max(peak, 1)]  # A vast pool would flatten the rest.
     sizes = [outcome.pool for outcome in shown]
-    qos = {outcome.pool: outcome.periods_met / periods for outcome in shown}
+    qos = {outcome.pool: outcome.periods_met / found.periods for outcome in shown}
     marker = "." if len(sizes) <= 40 else ""
     axes.plot(sizes, list(qos.values()), marker=marker, color=canvas.BLUE, label=f"QoS ({unit} fully met)")
-    if requests:
-        served = [1 - outcome.denied / requests for outcome in shown]
+    if found.requests:
+        served = [1 - outcome.denied / found.requests for outcome in shown]
         axes.plot(sizes, served, "--", color=canvas.GREEN, label="Fill rate (requests served)")
     axes.axhline(TARGET, **canvas.TARGET)
     label = f"Smallest for {short_percent(TARGET)} QoS: {smallest:,}"
@@ -33,27 +30,24 @@ def qos_against_pool(
     axes.set_ylim(-0.02, 1.04)
     canvas.as_count(axes.xaxis)
     canvas.as_percent(axes.yaxis)
-    canvas.legend(figure, columns=2)
-    return figure
+    sheet.legend(columns=2)
 
 
-def demand_against_pool(
-    days: Sequence[date], peaks: Sequence[int], denied: Sequence[int], pool: int, measure: str
-) -> Picture:
+def demand_against_pool(sheet: Sheet, found: Replay, measure: str) -> None:
     """Draw each day's peak, marking the days on which a pool would have denied a request."""
-    figure, axes = canvas.single("Date", measure)
-    when, asked = np.array(days, "datetime64[D]"), np.array(peaks)
+    axes = sheet.single("Date", measure)
+    when = np.array([day.day for day in found.by_day], "datetime64[D]")
+    asked, denied = np.array([(day.peak, day.denied) for day in found.by_day]).T
     for short, colour, marker, label in (
         (False, canvas.BLUE, ".", "All met"),
         (True, canvas.VERMILION, "x", "Some denied"),
     ):
-        rows = (np.array(denied) > 0) == short
+        rows = (denied > 0) == short
         axes.plot(when[rows], asked[rows], marker, color=colour, ms=4, label=label, rasterized=len(asked) > 2000)
-    axes.axhline(pool, label=f"Pool of {pool:,}", **canvas.TARGET)
+    axes.axhline(found.pool, label=f"Pool of {found.pool:,}", **canvas.TARGET)
     axes.set_ylim(bottom=0)
     if len(when) < 4:
         axes.set_xlim(when[0] - np.timedelta64(2, "D"), when[-1] + np.timedelta64(2, "D"))
     canvas.as_dates(axes.xaxis, fewest_ticks=2)
     canvas.as_count(axes.yaxis)
-    canvas.legend(figure)
-    return figure
+    sheet.legend()

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from analytic.response import penalty_for
 from surgesim.show import canvas
-from surgesim.show.canvas import Picture
+from surgesim.show.sheet import Sheet
 from validation.penalties.response_fit import ResponseFit
 
 
-def fit_against_data(fit: ResponseFit, currency: str, target_late: float | None) -> Picture:
-    """Draw the observed shares, the fitted curve with its band, and the target."""
-    figure, axes = canvas.single(f"Penalty ({currency})" if currency else "Penalty", "Late returns (% of rentals)")
+def fit_against_data(sheet: Sheet, fit: ResponseFit, currency: str, target: tuple[float, float] | None) -> None:
+    """Draw the observed shares, the fitted curve with its band, and the target: a penalty and its late share."""
+    needed, target_late = target or (None, None)
+    axes = sheet.single(f"Penalty ({currency})" if currency else "Penalty", "Late returns (% of rentals)")
     penalties, share, low, high = np.array(
         [[row.penalty, row.share.estimate, row.share.low, row.share.high] for row in fit.observed]
     ).T
@@ -30,7 +30,6 @@ def fit_against_data(fit: ResponseFit, currency: str, target_late: float | None)
     if fit.response is None:
         axes.set_title("No curve is fitted: lateness does not fall steadily with the penalty", fontsize="medium")
     else:
-        needed = None if target_late is None else penalty_for(fit.response, target_late)
         right = min(1.1 * max(last, needed or 0), fit.band[-1].penalty)
         grid, curve, below, above = np.array([[at.penalty, at.estimate, at.low, at.high] for at in fit.band]).T
         inside, beyond = (grid >= penalties[0]) & (grid <= last), (grid <= penalties[0]) | (grid >= last)
@@ -47,5 +46,4 @@ def fit_against_data(fit: ResponseFit, currency: str, target_late: float | None)
     axes.set(xlim=(-0.03 * right, 1.03 * right), ylim=(0, 1.05 * top))
     canvas.as_amount(axes.xaxis)
     canvas.as_percent(axes.yaxis)
-    canvas.legend(figure)
-    return figure
+    sheet.legend()

@@ -1,47 +1,45 @@
 """Figures of a split: the trade-off between the two QoS, and how the AIMD agents settle it."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
+from configs.study import Study
 from surgesim.show import canvas
-from surgesim.show.canvas import Picture
-
-if TYPE_CHECKING:
-    from surgesim.results.split import SplitResult
-    from validation.search.splitting import SplitPoint
+from surgesim.show.sheet import Sheet
+from validation.search.best_split import Split
+from validation.search.splitting import SplitPoint
 
 _EXACT: dict[str, Any] = {"color": canvas.INK, "linewidth": 0.9, "linestyle": "--"}
 _SURGE, _RESERVE = canvas.SCENARIO["surge"]["color"], canvas.SCENARIO["reserve"]["color"]
 _FAINTEST = 1e-8  # of the largest gain, where the log scale is cut off
 
 
-def tradeoff(result: "SplitResult") -> Picture:
+def tradeoff(sheet: Sheet, study: Study, result: Split) -> None:
     """Draw both QoS against the reserve, near the answer."""
-    figure, axes = canvas.single("Reserve Q (items)", "QoS (% of periods with every request met)", height=4.2)
+    axes = sheet.single("Reserve Q (items)", "QoS (% of periods with every request met)", height=4.2)
     points = _near_the_answer(result)
     reserves = [point.reserve for point in points]
     for scenario, shares in (("surge", [p.surge for p in points]), ("reserve", [p.reserve_qos for p in points])):
         estimate, low, high = np.array([[share.estimate, share.low, share.high] for share in shares], float).T
         axes.plot(reserves, estimate, ms=4, markevery=max(len(points) // 15, 1), **canvas.SCENARIO[scenario])
         axes.fill_between(reserves, low, high, color=canvas.SCENARIO[scenario]["color"], alpha=0.2, linewidth=0)
-        axes.axhline(result.study.value(f"targets.{scenario}"), label="Target", **canvas.TARGET)
+        axes.axhline(study.value(f"targets.{scenario}"), label="Target", **canvas.TARGET)
     axes.axvline(result.exact.reserve, label=f"Exact: {result.exact.reserve:,}", **_EXACT)
     if result.aimd:
         label = f"{result.method}: {result.design.reserve:,}"
         axes.axvline(result.design.reserve, color=canvas.SKY, linewidth=4, alpha=0.6, zorder=1, label=label)
     canvas.as_count(axes.xaxis)
     canvas.as_percent(axes.yaxis)
-    canvas.legend(figure, 3 if result.aimd else 4)
-    return figure
+    sheet.legend(3 if result.aimd else 4)
 
 
-def _near_the_answer(result: "SplitResult") -> list["SplitPoint"]:
+def _near_the_answer(result: Split) -> list[SplitPoint]:
     """Return the stretch round the answers in which the worse side is not far below its QoS at the exact one."""
 
-    def worse(point: "SplitPoint") -> float:
+    def worse(point: SplitPoint) -> float:
         return min(point.surge.estimate, point.reserve_qos.estimate)
 
     points, floor = result.tradeoff, max(min(6 * worse(result.exact) - 5, 0.9), worse(result.exact) / 2)
@@ -51,11 +49,11 @@ def _near_the_answer(result: "SplitResult") -> list["SplitPoint"]:
     return points[max(min(shown), 0) : max(shown) + 1]
 
 
-def convergence(result: "SplitResult") -> Picture:
+def convergence(sheet: Sheet, result: Split) -> None:
     """Draw an AIMD run: each agent's share, and below them the two figures that the goal brings together."""
     if result.aimd is None:
         raise ValueError("Only an AIMD split has a run to draw.")
-    figure, (consumers, reserve, balance) = canvas.panels(3, height=6.6, sharex=True)
+    (consumers, reserve, balance) = sheet.panels(3, height=6.6, sharex=True)
     history = result.aimd.history
     run = {name: np.array([getattr(step, name) for step in history]) for name in type(history[0]).model_fields}
     events, dots = run["event"], "o" if len(history) < 10 else ""
@@ -87,8 +85,7 @@ def convergence(result: "SplitResult") -> Picture:
     balance.set(xlabel="Capacity events (log scale)", xscale="log", xlim=(0.9, max(1.1 * events[-1], 10)))
     balance.xaxis.set_major_formatter(FuncFormatter(lambda count, _: f"{count:,.0f}"))
     balance.xaxis.set_minor_formatter(NullFormatter())
-    canvas.legend(figure, 3)
-    return figure
+    sheet.legend(3)
 
 
 def _as_gains(axes: Axes, largest: float) -> None:

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from configs.study import SCENARIOS, Study
 from surgesim.show import canvas
-from surgesim.show.canvas import Picture
+from surgesim.show.sheet import Sheet
 from surgesim.show.words import counted, setting, shortened
 from validation.search.stress import Outcome, Stressed, StressedFactor
 
@@ -47,12 +47,12 @@ def _level(factor: StressedFactor, value: Any) -> str:
     return setting(value)
 
 
-def lowest(study: Study, stressed: Stressed) -> Picture:
+def weakest_qos(sheet: Sheet, study: Study, stressed: Stressed) -> None:
     """Draw the weakest scenario of the study's own world, of each factor's worst level, and of each combination."""
     rows: list[tuple[str, Outcome]] = [("The study's own world", stressed.baseline)]
     rows += [(f"{_name(each)}: {_level(each, each.worst.value)}", each.worst) for each in stressed.factors]
     rows += [(each.name, each) for each in stressed.combinations]
-    figure, axes = canvas.single("QoS of the weakest scenario (% of periods)", "", height=1.4 + 0.27 * len(rows))
+    axes = sheet.single("QoS of the weakest scenario (% of periods)", "", height=1.4 + 0.27 * len(rows))
     for row, (_, outcome) in enumerate(rows):
         if outcome.weakest is not None:
             qos, style = outcome.qos[outcome.weakest], canvas.SCENARIO[outcome.weakest]
@@ -64,22 +64,20 @@ def lowest(study: Study, stressed: Stressed) -> Picture:
     axes.set_ylim(len(rows) - 0.5, -0.5)
     axes.xaxis.set_major_locator(MaxNLocator(5))
     canvas.as_percent(axes.xaxis)
-    canvas.legend(figure, 4)
-    return figure
+    sheet.legend(4)
 
 
-def levels(study: Study, factors: Sequence[StressedFactor]) -> Picture:
+def each_factor(sheet: Sheet, study: Study, factors: Sequence[StressedFactor]) -> None:
     """Draw one panel for each factor."""
     columns = min(len(factors), 2)
     rows = math.ceil(len(factors) / columns)
-    figure, grid = canvas.panels(rows, columns, height=1.2 + 1.75 * rows)
+    grid = sheet.panels(rows, columns, height=1.2 + 1.75 * rows)
     for axes, factor in zip(grid, factors, strict=False):
         _draw_factor(axes, study, factor)
     for axes in grid[len(factors) :]:
-        axes.remove()
-    figure.supylabel("QoS (% of periods with every request met)", fontsize="medium")
-    canvas.legend(figure)
-    return figure
+        axes.set_axis_off()
+    sheet.label_all(y="QoS (% of periods with every request met)")
+    sheet.legend()
 
 
 def _draw_factor(axes: Axes, study: Study, factor: StressedFactor) -> None:
@@ -95,7 +93,7 @@ def _draw_factor(axes: Axes, study: Study, factor: StressedFactor) -> None:
         axes.set_xticks(places, [canvas.literal(shortened(_level(factor, level.value), 12)) for level in shown])
         axes.margins(x=0.3)
     else:
-        canvas.spread_out(axes, places)
+        canvas.fit_x_axis(axes, places)
     if numeric and factor.breaks:
         axes.axvline(factor.breaks_at, color=canvas.INK, linewidth=0.8, linestyle="--", label="First missed")
     axes.set_xlabel(_name(factor), fontsize="small")

@@ -1,18 +1,17 @@
 """Figures of a sweep."""
 
 from collections import defaultdict
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from configs.grid import Grid
 from surgesim.show import canvas
-from surgesim.show.canvas import Picture
+from surgesim.show.sheet import Sheet
 from surgesim.show.words import setting, shortened
-
-if TYPE_CHECKING:
-    from surgesim.results.sweep import Point, SweepResult
 
 _MOST_KEYS = 6
 _MOST_POINTS = 2000  # more are drawn as an image, to keep the file small
@@ -24,29 +23,31 @@ _VERDICTS: dict[str | None, dict[str, Any]] = {
 }
 
 
-def against_each_key(result: "SweepResult", label: str, *, cost: bool) -> Picture:
-    """Draw every point's cost or lowest QoS, in a panel for each key that has several values."""
-    keys = ([key for key, values in result.vary.items() if len(values) > 1] or list(result.vary))[:_MOST_KEYS]
-    figure, grid = canvas.panels(len(keys), height=1.0 + 2.9 * len(keys))
-    points = [point for point in result.points if (point.cost if cost else point.lowest)]
-    for axes, key in zip(grid, keys, strict=True):
-        _draw(axes, key, result.vary[key], points, np.array([_heights(point, cost) for point in points]).reshape(-1, 3))
-        for goal in () if cost else {qos.target_qos for point in points if (qos := point.lowest)}:
+class Mark(NamedTuple):
+    """One point of a grid. A figure that was not simulated has no room between ``low`` and ``high``."""
+
+    settings: Mapping[str, Any]
+    verdict: str | None
+    height: float | None
+    low: float | None
+    high: float | None
+
+
+def against_each_key(sheet: Sheet, vary: Grid, marks: list[Mark], label: str, targets: Collection[float] = ()) -> None:
+    """Draw a panel for each key that has several values. The marks are QoS if there are ``targets``, or else costs."""
+    keys = ([key for key, values in vary.items() if len(values) > 1] or list(vary))[:_MOST_KEYS]
+    for axes, key in zip(sheet.panels(len(keys), height=1.0 + 2.9 * len(keys)), keys, strict=True):
+        _draw_key(axes, key, vary[key], marks)
+        for goal in targets:
             axes.axhline(goal, label="Target", **canvas.TARGET)
         axes.set_ylabel(canvas.literal(label), fontsize="small")
-        (canvas.as_amount if cost else canvas.as_percent)(axes.yaxis)
-    if points:
-        canvas.legend(figure, 4)
-    return figure
+        (canvas.as_percent if targets else canvas.as_amount)(axes.yaxis)
+    if marks:
+        sheet.legend(4)
 
 
-def _heights(point: "Point", cost: bool) -> list[float | None]:
-    if cost or not (qos := point.lowest):
-        return [point.cost.analytic if point.cost else None] * 3
-    return [qos.estimate, qos.low, qos.high]
-
-
-def _draw(axes: Axes, key: str, values: list[Any], points: list["Point"], heights: Any) -> None:
+def _draw_key(axes: Axes, key: str, values: list[Any], points: list[Mark]) -> None:
+    heights = np.array([(point.height, point.low, point.high) for point in points], float).reshape(-1, 3)
     numeric = all(isinstance(value, int | float) for value in values)
     places = np.array([p.settings[key] if numeric else values.index(p.settings[key]) for p in points], float)
     lines, many = defaultdict(list), len(points) > _MOST_POINTS
@@ -68,7 +69,7 @@ def _draw(axes: Axes, key: str, values: list[Any], points: list["Point"], height
             axes.vlines(places[rows], heights[rows, 1], heights[rows, 2], color=style["color"], rasterized=many)
             axes.plot(places[rows], heights[rows, 0], linestyle="none", ms=5, rasterized=many, **style)
     if numeric:
-        canvas.spread_out(axes, sorted(set(places)))
+        canvas.fit_x_axis(axes, sorted(set(places)))
     else:
         shown = range(0, len(values), len(values) // 8 + 1)
         axes.set_xticks(shown, [canvas.literal(shortened(setting(values[i]), 60 // len(shown))) for i in shown])

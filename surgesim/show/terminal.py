@@ -8,7 +8,7 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
-from surgesim.results.base import Result, Table
+from surgesim.show.view import Table, View
 
 _COLOURS = {
     "agrees": "green",
@@ -35,7 +35,7 @@ def _grid(table: Table) -> rich.table.Table:
     return grid
 
 
-def show(result: Result, console: Console | None = None) -> None:
+def show(result: View, console: Console | None = None) -> None:
     """Print the tables, the notes and the warnings, and last the finding."""
     console = console or Console()
     if not console.is_terminal:
@@ -56,7 +56,7 @@ def show(result: Result, console: Console | None = None) -> None:
     console.print(_text(result.finding(), "bold"), soft_wrap=wrap)
 
 
-def as_text(result: Result) -> str:
+def as_text(result: View) -> str:
     text = io.StringIO()
     show(result, Console(file=text, force_terminal=False, force_jupyter=False))
     return text.getvalue()

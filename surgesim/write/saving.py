@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from configs.writer import to_toml
-from surgesim.results.base import Result, StudyResult
-from surgesim.show.html import Drawing, report
+from surgesim.show.html import EmbeddedFigure, report
+from surgesim.show.view import View
 from surgesim.write.folder import Folder
 from surgesim.write.sheets import to_csv
 
@@ -15,12 +15,12 @@ def to_json(fields: dict[str, Any]) -> str:
     return json.dumps(fields, indent=2, allow_nan=False)
 
 
-def save(result: Result, folder: Folder, pdf: bool) -> list[Path]:
+def save(result: View, folder: Folder, pdf: bool) -> list[Path]:
     """Write a result's JSON, study, tables, figures and report. The report is the last path returned."""
     folder.add("result.json", f"{to_json(result.to_dict())}\n".encode())
     study, study_file = None, None
-    if isinstance(result, StudyResult):
-        study = to_toml(result.study)
+    if own := getattr(result, "study", None):
+        study = to_toml(own)
         study_file = folder.add("study.toml", study.encode(errors="replace"))
     for name, rows in result.records().items():
         if rows:
@@ -30,6 +30,6 @@ def save(result: Result, folder: Folder, pdf: bool) -> list[Path]:
         files = {kind: chart.figure.render(kind) for kind in ("png", "svg", "pdf")[: 2 + pdf]}
         for kind, content in files.items():
             folder.add(f"{chart.name}.{kind}", content)
-        drawings.append(Drawing(chart.caption, files["svg"]))
+        drawings.append(EmbeddedFigure(chart.caption, files["svg"]))
     folder.add("report.html", report(result, drawings, study, study_file).encode(errors="replace"))
     return folder.write()

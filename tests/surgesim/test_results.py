@@ -1,10 +1,15 @@
 """What every result can do, for a study whose name and currency look like code."""
 
+import copy
 import csv
+import io
 import json
+import pickle
+from pathlib import Path
 
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import surgesim
 from support import cars, length
@@ -18,6 +23,7 @@ OWN_TESTS = {
 SYNTHETIC_LOG = pd.DataFrame(
     {"date": pd.date_range("2024-01-01", periods=150), "count": [n * n % 11 for n in range(150)]}
 )
+SAVED = Path(__file__).parents[1] / "formats" / "v1" / "results"
 COMMANDS = {
     "design": lambda: surgesim.design(STUDY),
     "design --robust": lambda: surgesim.design(surgesim.load(STUDY, length(4000, 12)), robust=True),
@@ -52,6 +58,42 @@ def test_every_result_has_a_frame_a_figure_and_a_notebook_view(result):
     assert "</table>" in result._repr_html_()
     assert "<script>" not in result._repr_html_()
     assert result.finding() in str(result)
+
+
+def assert_copies_are_equal(result):
+    for twin in (pickle.loads(pickle.dumps(result)), copy.deepcopy(result)):
+        assert twin == result
+        assert (type(twin), twin.records(), str(twin)) == (type(result), result.records(), str(result))
+
+
+def test_a_result_pickles_and_copies(result):
+    assert_copies_are_equal(result)
+
+
+@pytest.mark.parametrize("file", sorted(SAVED.glob("*.json")), ids=lambda file: file.stem)
+def test_so_does_one_that_was_saved(file):
+    opened = surgesim.load_result(file)
+    assert_copies_are_equal(opened)
+    assert len(repr(opened)) < 120
+
+
+def test_the_repr_is_one_short_line(result):
+    (line,) = repr([result]).splitlines()
+    assert line.startswith(f"[<{type(result).__name__} of '{result.subject()[:9]}")
+    assert len(line) < 140
+
+
+def test_every_figure_is_drawn_the_same_in_a_users_axes(result):
+    def contents(axes):
+        return [(len(each.lines), len(each.collections), len(each.patches), each.get_xscale()) for each in axes]
+
+    for chart in result.charts():
+        figure = Figure(figsize=(12, 9), layout="constrained")
+        other, mine = figure.subplots(1, 2)
+        assert result.plot(chart.name, ax=mine) is figure
+        assert contents(figure.axes[1:]) == contents(chart.figure.axes)
+        assert (other.has_data(), figure.legends, figure.texts) == (False, [], [])
+        figure.savefig(io.BytesIO(), format="svg")
 
 
 def test_a_saved_result_opens_whole(result, folder):

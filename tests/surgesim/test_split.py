@@ -10,7 +10,7 @@ from analytic.splitting.aimd import Course, Moment
 from configs.errors import InputError
 from support import cars, length, near
 from surgesim import SplitResult, split
-from surgesim.commands import split as command
+from validation.search import best_split
 from validation.search.curves import Tradeoff
 from validation.statistics.intervals import Interval
 
@@ -59,7 +59,7 @@ def test_its_flags_give_it_again(result, cli):
 
 def test_the_agents_never_use_the_exact_answer(monkeypatch):
     honest = split(PAPER, method="aimd")
-    monkeypatch.setattr(command, "best_reserve", lambda *_: 40)
+    monkeypatch.setattr(best_split, "best_reserve", lambda *_: 40)
     misled = split(PAPER, method="aimd")
     assert (misled.design.reserve, misled.exact.reserve, misled.aimd) == (7, 40, honest.aimd)
 
@@ -120,7 +120,7 @@ def test_a_shortfall_counts_only_if_it_is_larger_than_the_noise(monkeypatch, rea
     # Synthetic curves, whose sum is 1.80 at a reserve of 5 and 1.79 at 10. The agents are made to stop at 10.
     rows = [(0, 0.95, 0.1), (5, 0.9, 0.9), (10, 0.85, 0.94), (120, 0.1, 0.95)]
     curves = [Tradeoff(reserve=q, surge=noisy(surge), reserve_qos=noisy(own)) for q, surge, own in rows]
-    monkeypatch.setattr(command, "tradeoff", lambda *_: curves)
+    monkeypatch.setattr(best_split, "tradeoff", lambda *_: curves)
     monkeypatch.setattr(aimd_tuned, "run", lambda *_: Course([Moment(900, 110, 10, 110, 10)], settled=True))
     found = split(surgesim.load(PAPER, length(2000, 4)), method="aimd", qos="simulated")
     assert (found.design.reserve, found.exact.reserve, found.converged) == (10, 5, converged)

@@ -10,6 +10,7 @@ from configs.errors import InputError
 from configs.sections.penalty import Penalty
 from surgesim.read.lateness.penalties import read_penalties
 from surgesim.show.response_plots import fit_against_data
+from surgesim.show.view import Chart
 from validation.penalties import response_fit
 from validation.penalties.response_fit import MAX_LEVELS, ResponseFit, fit_response, recommend
 
@@ -217,7 +218,7 @@ def test_a_reopened_fit_gives_the_same_answer_and_its_figure(totals):
     reopened = ResponseFit.model_validate_json(fit.model_dump_json())
     assert reopened == fit
     assert recommend(reopened, 0.01) == recommend(fit, 0.01)
-    figure = fit_against_data(reopened, "$", 0.01)
+    figure = Chart("fit", "", fit_against_data, reopened, "$", (20, 0.01)).figure
     assert figure.render("png").startswith(b"\x89PNG")
     (axes,) = figure.axes
     assert axes.containers[0][0].get_xydata().tolist() == [[x, late / n] for x, n, late in totals]

@@ -8,14 +8,14 @@ from matplotlib.ticker import MaxNLocator
 
 from configs.study import SCENARIOS, Study
 from surgesim.show import canvas
-from surgesim.show.canvas import Picture
+from surgesim.show.sheet import Sheet
 from surgesim.show.words import money
 from validation.statistics.findings import ByScenario
 
 
-def qos_against_promise(study: Study, designs: Mapping[str, ByScenario[Any]]) -> Picture:
+def qos_against_promise(sheet: Sheet, study: Study, designs: Mapping[str, ByScenario[Any]]) -> None:
     """Draw each scenario on its own scale: the target, and each design's promised and simulated QoS."""
-    figure, grid = canvas.panels(3, height=3.0 + 0.9 * len(designs))
+    grid = sheet.panels(3, height=3.0 + 0.9 * len(designs))
     for axes, scenario in zip(grid, SCENARIOS, strict=True):
         axes.axvline(study.value(f"targets.{scenario}"), label="Target", **canvas.TARGET)
         for row, by_scenario in enumerate(designs.values()):
@@ -33,17 +33,15 @@ def qos_against_promise(study: Study, designs: Mapping[str, ByScenario[Any]]) ->
         axes.xaxis.set_major_locator(MaxNLocator(5))
         canvas.as_percent(axes.xaxis)
     grid[-1].set_xlabel("QoS (% of periods with every request met)")
-    canvas.legend(figure)
-    return figure
+    sheet.legend()
 
 
-def cost_bars(costs: Mapping[str, float], currency: str, horizon: str) -> Picture:
+def cost_bars(sheet: Sheet, costs: Mapping[str, float], currency: str, horizon: str) -> None:
     """Compare the cost of several ways to supply the same consumers."""
-    figure, axes = canvas.single(f"Cost ({currency} {horizon})", "", height=1.2 + 0.55 * len(costs))
+    axes = sheet.single(f"Cost ({currency} {horizon})", "", height=1.2 + 0.55 * len(costs))
     bars = axes.barh(list(costs), list(costs.values()), color=[canvas.BLUE] + [canvas.SKY] * (len(costs) - 1))
     axes.bar_label(bars, [canvas.literal(money(cost, currency)) for cost in costs.values()], padding=4)
     axes.invert_yaxis()
     axes.margins(x=0.3)
     axes.grid(axis="y", visible=False)
     canvas.as_amount(axes.xaxis)
-    return figure

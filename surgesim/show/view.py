@@ -1,0 +1,71 @@
+"""What the terminal, the notebook and the report need of a result. They know nothing else about it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Protocol, cast
+
+if TYPE_CHECKING:  # matplotlib takes a while to load, so that waits until something is drawn
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from surgesim.show.sheet import Picture, Sheet
+
+Rows = list[dict[str, Any]]
+_Data = ParamSpec("_Data")
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table for reading: every cell is finished text, and each row maps headings to cells."""
+
+    title: str
+    rows: list[dict[str, str]]
+    detail: bool = False  # a report folds it away
+
+
+class Chart:
+    """A figure that is drawn when it is asked for, by ``draw(sheet, *data)``. ``name`` is that of its files."""
+
+    def __init__(
+        self,
+        name: str,
+        caption: str,
+        draw: "Callable[Concatenate[Sheet, _Data], None]",
+        *data: _Data.args,
+        **options: _Data.kwargs,
+    ) -> None:
+        self.name, self.caption = name, caption
+        self._draw: Callable[[Sheet], None] = lambda sheet: draw(sheet, *data, **options)
+
+    def __repr__(self) -> str:
+        return f"<Chart {self.name!r}: {self.caption}>"
+
+    @cached_property
+    def figure(self) -> "Picture":
+        return cast("Picture", self.plot())
+
+    def plot(self, ax: "Axes | Iterable[Axes] | None" = None) -> "Figure":
+        """Draw on a new figure or into ``ax``, and return the whole figure."""
+        from surgesim.show.sheet import Sheet, UsersAxes
+
+        sheet = Sheet() if ax is None else UsersAxes(ax)
+        self._draw(sheet)
+        return cast("Figure", sheet.figure.figure)  # a subfigure's is the whole
+
+
+class View(Protocol):
+    """``surgesim.Result`` says what each of these means."""
+
+    @property
+    def command(self) -> str: ...
+    @property
+    def warnings(self) -> list[str]: ...
+    def subject(self) -> str: ...
+    def finding(self) -> str: ...
+    def notes(self) -> list[str]: ...
+    def flags(self) -> list[str]: ...
+    def tables(self) -> list[Table]: ...
+    def records(self) -> dict[str, Rows]: ...
+    def charts(self) -> list[Chart]: ...
+    def to_dict(self) -> dict[str, Any]: ...
