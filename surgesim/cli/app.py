@@ -32,7 +32,5 @@ def _surgesim(
     """Size and stress-test sharing schemes with surge sourcing. Try: surgesim validate car-sharing"""
 
 
-_ON_STUDIES = ("init", "design", "validate", "simulate", "stress", "curves", "split", "calibrate", "sweep", "reproduce")
-for _module, _names in ((study_commands, _ON_STUDIES), (log_commands, ("replay", "fit", "backtest"))):
-    for _name in _names:
-        app.command()(getattr(_module, _name))
+for _command in (*study_commands.COMMANDS, *log_commands.COMMANDS):
+    app.command()(_command)

@@ -2,41 +2,29 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 import surgesim
 from surgesim.cli import options as flag
-from surgesim.cli.output import Output
+from surgesim.cli.wrapper import on_log
+
+if TYPE_CHECKING:
+    from surgesim import Result
 
 
-def _reading(flags: dict[str, Any]) -> dict[str, Any]:
-    """Pick out the flags that say how to read a log."""
-    return {name: flags[name] for name in ("time", "end", "count", "user", "sheet", "date_format", "timezone")}
-
-
+@on_log
 def replay(
-    log: flag.Log,
-    pool: Annotated[int, Option(metavar="M", help="The number of items.")],
-    time: flag.Time = None,
-    end: flag.End = None,
-    count: flag.Count = None,
-    user: flag.User = None,
-    sheet: flag.Sheet = None,
-    date_format: flag.DateFormat = None,
-    timezone: flag.Timezone = None,
-    as_json: flag.Json = False,
-    out: flag.Out = None,
-    pdf: flag.Pdf = False,
-) -> None:
+    log: list[Path], pool: Annotated[int, Option(metavar="M", help="The number of items.")], **reading: Any
+) -> "Result":
     """See how a pool would have served your real demand."""
-    output = Output(as_json, out, pdf, *log)
-    output.deliver(surgesim.replay(log, pool, **_reading(locals())))
+    return surgesim.replay(log, pool, **reading)
 
 
+@on_log
 def fit(
-    log: flag.Log,
+    log: list[Path],
     written: Annotated[
         Path | None, Option("-o", "--output", metavar="FILE", help="Where to write the fitted study.")
     ] = None,
@@ -44,42 +32,24 @@ def fit(
     force: flag.Force = False,
     seed: flag.Seed = None,
     workers: flag.Workers = None,
-    time: flag.Time = None,
-    end: flag.End = None,
-    count: flag.Count = None,
-    user: flag.User = None,
-    sheet: flag.Sheet = None,
-    date_format: flag.DateFormat = None,
-    timezone: flag.Timezone = None,
-    as_json: flag.Json = False,
-    out: flag.Out = None,
-    pdf: flag.Pdf = False,
-) -> None:
+    **reading: Any,
+) -> "Result":
     """Find the study that describes your real demand."""
-    output = Output(as_json, out, pdf, *log)
-    result = surgesim.fit(
-        log, written, consumers=consumers, force=force, seed=seed, workers=workers, **_reading(locals())
-    )
+    result = surgesim.fit(log, written, consumers=consumers, force=force, seed=seed, workers=workers, **reading)
     if written:
         print(f"Wrote {written}. Put in your costs, then run: surgesim design {written} --robust", file=sys.stderr)
-    output.deliver(result)
+    return result
 
 
+@on_log
 def backtest(
-    log: flag.Log,
+    log: list[Path],
     target: Annotated[float, Option(help="The share of days on which every request should be met.")] = 0.98,
     consumers: flag.Consumers = None,
-    time: flag.Time = None,
-    end: flag.End = None,
-    count: flag.Count = None,
-    user: flag.User = None,
-    sheet: flag.Sheet = None,
-    date_format: flag.DateFormat = None,
-    timezone: flag.Timezone = None,
-    as_json: flag.Json = False,
-    out: flag.Out = None,
-    pdf: flag.Pdf = False,
-) -> None:
+    **reading: Any,
+) -> "Result":
     """See whether sizing from your past would have held in your future."""
-    output = Output(as_json, out, pdf, *log)
-    output.deliver(surgesim.backtest(log, target=target, consumers=consumers, **_reading(locals())))
+    return surgesim.backtest(log, target=target, consumers=consumers, **reading)
+
+
+COMMANDS = (replay, fit, backtest)

@@ -3,13 +3,17 @@
 import sys
 import time
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 import surgesim
 from surgesim.cli import options as flag
-from surgesim.cli.output import Output, print_json
+from surgesim.cli.output import print_json
+from surgesim.cli.wrapper import on_nothing, on_study
+
+if TYPE_CHECKING:
+    from surgesim import Result, Study
 
 
 def init(
@@ -37,8 +41,10 @@ def init(
         print(f"Wrote {output}. Edit it, then run: surgesim validate {output}" if output else to_toml(study))
 
 
+@on_study
 def design(
-    study: flag.Study,
+    study: "Study",
+    workers: int | None,
     method: Annotated[
         str, Option(metavar="exact|slsqp", help="slsqp is the paper's relaxation, shown beside the exact optimum.")
     ] = "exact",
@@ -49,94 +55,53 @@ def design(
         Path | None, Option("-o", "--output", metavar="FILE", help="Write the study with the design found.")
     ] = None,
     force: flag.Force = False,
-    settings: flag.Settings = None,
-    seed: flag.Seed = None,
-    engine: flag.Engine = None,
-    workers: flag.Workers = None,
-    as_json: flag.Json = False,
-    out: flag.Out = None,
-    pdf: flag.Pdf = False,
-) -> None:
+) -> "Result":
     """Find the cheapest pool, prosumers and reserve."""
-    from surgesim.studies import check_output, write_study
+    from surgesim.studies import write_study
 
-    output, loaded = Output(as_json, out, pdf, study), surgesim.load(study, settings, seed=seed, engine=engine)
-    check_output(written, force, [study])
-    result = surgesim.design(loaded, method=method, robust=robust, workers=workers)
+    result = surgesim.design(study, method=method, robust=robust, workers=workers)
     if written:
-        write_study(surgesim.load(result.study, {"design": result.design}), written)
+        write_study(result.to_study(), written)
         differs = " (in a world that is not binomial, expect `differs` and status 1)" * robust
         print(f"Wrote {written}. To check its targets{differs}, run: surgesim validate {written}", file=sys.stderr)
-    output.deliver(result)
+    return result
 
 
-def validate(
-    study: flag.Study,
-    scheduler: flag.Scheduler = None,
-    settings: flag.Settings = None,
-    seed: flag.Seed = None,
-    engine: flag.Engine = None,
-    workers: flag.Workers = None,
-    as_json: flag.Json = False,
-    out: flag.Out = None,
-    pdf: flag.Pdf = False,
-) -> None:
+@on_study
+def validate(study: "Study", workers: int | None, scheduler: flag.Scheduler = None) -> "Result":
     """Check by simulation that a design delivers what the binomial model promises.
 
     Exits with status 1 if the simulation differs from the model, or a target is missed.
     """
-    output, loaded = Output(as_json, out, pdf, study), surgesim.load(study, settings, seed=seed, engine=engine)
-    output.deliver(surgesim.validate(loaded, workers=workers, scheduler=scheduler))
+    return surgesim.validate(study, workers=workers, scheduler=scheduler)
 
 
+@on_study
 def simulate(
-    study: flag.Study,
+    study: "Study",
+    workers: int | None,
     trace: Annotated[Path | None, Option(metavar="FILE", help="Write every event to this CSV file.")] = None,
-    settings: flag.Settings = None,
-    seed: flag.Seed = None,
-    engine: flag.Engine = None,
-    workers: flag.Workers = None,
-    as_json: flag.Json = False,
-    out: flag.Out = None,
-    pdf: flag.Pdf = False,
-) -> None:
+) -> "Result":
     """See what happens in a study's world, event by event if you ask."""
-    output, loaded = Output(as_json, out, pdf, study), surgesim.load(study, settings, seed=seed, engine=engine)
-    output.deliver(surgesim.simulate(loaded, trace=trace, workers=workers))
+    return surgesim.simulate(study, trace=trace, workers=workers)
 
 
-def stress(
-    study: flag.Study,
-    settings: flag.Settings = None,
-    seed: flag.Seed = None,
-    engine: flag.Engine = None,
-    workers: flag.Workers = None,
-    as_json: flag.Json = False,
-    out: flag.Out = None,
-    pdf: flag.Pdf = False,
-) -> None:
+@on_study
+def stress(study: "Study", workers: int | None) -> "Result":
     """Find which broken assumption breaks a design, and how soon."""
-    output, loaded = Output(as_json, out, pdf, study), surgesim.load(study, settings, seed=seed, engine=engine)
-    output.deliver(surgesim.stress(loaded, workers=workers))
+    return surgesim.stress(study, workers=workers)
 
 
-def curves(
-    study: flag.Study,
-    settings: flag.Settings = None,
-    seed: flag.Seed = None,
-    engine: flag.Engine = None,
-    workers: flag.Workers = None,
-    as_json: flag.Json = False,
-    out: flag.Out = None,
-    pdf: flag.Pdf = False,
-) -> None:
+@on_study
+def curves(study: "Study", workers: int | None) -> "Result":
     """See how QoS moves with the pool, the prosumers and the reserve."""
-    output, loaded = Output(as_json, out, pdf, study), surgesim.load(study, settings, seed=seed, engine=engine)
-    output.deliver(surgesim.curves(loaded, workers=workers))
+    return surgesim.curves(study, workers=workers)
 
 
+@on_study
 def split(
-    study: flag.Study,
+    study: "Study",
+    workers: int | None,
     goal: Annotated[
         str, Option(metavar="sum|equal", help="The highest sum of surge and reserve QoS, or the closest pair.")
     ] = "sum",
@@ -149,22 +114,16 @@ def split(
     alpha: Annotated[float | None, Option(help="aimd-paper: the additive increase.")] = None,
     beta: Annotated[float | None, Option(help="aimd-paper: the multiplicative decrease.")] = None,
     gamma: Annotated[float | None, Option(help="aimd-paper: the scale of the chance to decrease.")] = None,
-    settings: flag.Settings = None,
-    seed: flag.Seed = None,
-    engine: flag.Engine = None,
-    workers: flag.Workers = None,
-    as_json: flag.Json = False,
-    out: flag.Out = None,
-    pdf: flag.Pdf = False,
-) -> None:
+) -> "Result":
     """Find how much of a fixed pool should be reserve."""
-    output, loaded = Output(as_json, out, pdf, study), surgesim.load(study, settings, seed=seed, engine=engine)
     aimd: dict[str, Any] = {"start": start, "events": events, "alpha": alpha, "beta": beta, "gamma": gamma}
-    output.deliver(surgesim.split(loaded, goal, method=method, qos=qos, workers=workers, **aimd))
+    return surgesim.split(study, goal, method=method, qos=qos, workers=workers, **aimd)
 
 
+@on_study
 def calibrate(
-    study: flag.Study,
+    study: "Study",
+    workers: int | None,
     levels: Annotated[str | None, Option(metavar="0,10,20", help="The penalties to simulate.")] = None,
     target_pb: Annotated[float | None, Option(metavar="P", help="The p_b to reach; 0.01 if left out.")] = None,
     data: Annotated[
@@ -183,21 +142,10 @@ def calibrate(
         Path | None, Option("-o", "--output", metavar="FILE", help="Write the study with its calibrated values.")
     ] = None,
     force: flag.Force = False,
-    settings: flag.Settings = None,
-    seed: flag.Seed = None,
-    engine: flag.Engine = None,
-    workers: flag.Workers = None,
-    as_json: flag.Json = False,
-    out: flag.Out = None,
-    pdf: flag.Pdf = False,
-) -> None:
+) -> "Result":
     """Find what p_b a penalty buys, and the penalty that you need."""
-    from surgesim.studies import check_output
-
-    output = Output(as_json, out, pdf, study, data, delays)
-    check_output(written, force, [study, data, delays])
     result = surgesim.calibrate(
-        surgesim.load(study, settings, seed=seed, engine=engine),
+        study,
         levels=levels,
         target_pb=target_pb,
         data=data,
@@ -212,41 +160,33 @@ def calibrate(
     )
     if written and result.calibrated:
         print(f"Wrote {written}.", file=sys.stderr)
-    output.deliver(result)
+    return result
 
 
+@on_study
 def sweep(
-    study: flag.Study,
+    study: "Study",
+    workers: int | None,
     vary: Annotated[list[str], Option(metavar="KEY=A,B,C", help="A key and its values. Repeat it for a grid.")],
     out: Annotated[Path, Option(metavar="DIR", help="Where finished points, results.csv and the report go.")],
     run: Annotated[
         str, Option(metavar="validate|design|robust", help="What to run at each point; robust is design --robust.")
     ] = "validate",
     scheduler: flag.Scheduler = None,
-    settings: flag.Settings = None,
-    seed: flag.Seed = None,
-    engine: flag.Engine = None,
-    workers: flag.Workers = None,
-    as_json: flag.Json = False,
-    pdf: flag.Pdf = False,
-) -> None:
+) -> "Result":
     """Validate or design over a grid of studies. Run again, it does only what is missing."""
     from surgesim.commands.sweep import run_sweep
 
-    output, loaded = Output(as_json, out, pdf, study), surgesim.load(study, settings, seed=seed, engine=engine)
-    output.deliver(run_sweep(loaded, vary, out, run, scheduler, workers, progress=True))
+    return run_sweep(study, vary, out, run, scheduler, workers, progress=True)
 
 
-def reproduce(
-    seed: flag.Seed = None,
-    workers: flag.Workers = None,
-    as_json: flag.Json = False,
-    out: flag.Out = None,
-    pdf: flag.Pdf = False,
-) -> None:
+@on_nothing
+def reproduce(seed: flag.Seed = None, workers: flag.Workers = None) -> "Result":
     """Recompute the paper's tables, check its designs by simulation, and draw its figures.
 
     Exits with status 1 if a figure differs, or a target is missed.
     """
-    output = Output(as_json, out, pdf)
-    output.deliver(surgesim.reproduce(seed=seed, workers=workers))
+    return surgesim.reproduce(seed=seed, workers=workers)
+
+
+COMMANDS = (init, design, validate, simulate, stress, curves, split, calibrate, sweep, reproduce)
