@@ -146,7 +146,8 @@ def test_the_fingerprint_sees_an_edit_in_any_folder_but_not_line_endings(clone):
         file.write_bytes(file.read_bytes().replace(b"\r\n", b"\n").replace(b"\n", b"\r\n"))
         assert cluster._source_digest(clone) == before, file
         file.write_bytes(file.read_bytes() + b"#")
-        assert before != (before := cluster._source_digest(clone)), file
+        unedited, before = before, cluster._source_digest(clone)
+        assert before != unedited, file
 
 
 @pytest.mark.parametrize(
