@@ -91,7 +91,7 @@ def sweep(
     in ``error``, and does not stop the others.
 
     Args:
-        study: A study, the path of a study file, or a preset's name.
+        study: Anything that ``load`` takes, such as a study, the path of its file, or a preset's name.
         vary: Dotted keys and their values, as in ``{"consumers": [1000, 5000]}``, or ``KEY=A,B,C`` strings.
         out: A folder for ``results.csv`` and a report. Each point is saved there as it finishes, and a second call
             does only what is missing, with a warning if other code saved the rest.
@@ -118,7 +118,7 @@ def sweep(
     """
     result = run_sweep(load(study, seed=seed, engine=engine), vary, out, run, scheduler, workers, progress)
     if out is not None:
-        save(result, Folder(Path(out), [] if isinstance(study, Study) else [study]), pdf=False)
+        save(result, Folder(Path(out), [study] if isinstance(study, str | os.PathLike) else []), pdf=False)
     return result
 
 

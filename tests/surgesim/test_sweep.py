@@ -117,6 +117,11 @@ def test_values_are_toml_or_words_and_are_given_back_as_flags(vary, values):
     assert surgesim.sweep("car-sharing", result.flags()[1], run="design").vary == result.vary
 
 
+def test_a_study_given_as_a_dict_is_swept_into_a_folder(tmp_path):
+    surgesim.sweep(surgesim.load("car-sharing").model_dump(), "consumers=1000", tmp_path, run="design")
+    assert pd.read_csv(tmp_path / "results.csv")["design.pool"].tolist() == [120]
+
+
 def test_a_bad_point_is_recorded_and_the_rest_run(cli, monkeypatch):
     design = command.design
     monkeypatch.setattr(
