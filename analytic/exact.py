@@ -11,11 +11,17 @@ from analytic import pmf
 from analytic.cost import Prices
 from analytic.pmf import Pmf
 from configs import weights
-from configs.assumptions import carry_over_key, demand_depends_on_supply
+from configs.assumptions import UNEVEN_DAYS, uncovered
 from configs.calendar import DAYS_PER_YEAR
 from configs.study import Design, Scenario, Study
 
 _MAX_TERMS = 20_000_000  # a longer sum is not worth the wait
+
+# What the formulas cover, beyond the binomial model.
+_REQUESTS = UNEVEN_DAYS | {"policy.priority"}
+_RESERVE = _REQUESTS | {"demand.retry"}
+_PRICES = {"cost.years", "cost.item", "cost.call_up", "cost.discounts", "cost.pay", "cost.denial"}
+_CALL_UPS = _RESERVE | {"demand.arrival", "rental.duration", "late.duration"}
 
 
 class ClosedForms:
@@ -32,6 +38,8 @@ class ClosedForms:
     def cost(self, design: Design) -> float | None:
         """Return the expected realised cost over ``cost.years``."""
         study, prices = self.study, self.study.cost
+        if uncovered(study, _CALL_UPS | _PRICES, prices=True):
+            return None
         share, missed = study.surge.share, study.surge.missed
         paid_for = design.prosumers * study.prosumers.participation
         denied = rentals = 0.0
@@ -72,7 +80,7 @@ class ClosedForms:
 
     def _reserve_qos(self, design: Design) -> Any:
         study, owners = self.study, self.study.prosumers
-        if carry_over_key(study):
+        if uncovered(study, _RESERVE):
             return None
         if study.late.correlation:
             if owners.exposure == "lent" or owners.participation < 1 or owners.p_need or design.prosumers > _MAX_TERMS:
@@ -101,7 +109,7 @@ class ClosedForms:
 
 def _requests(study: Study, p: float) -> Pmf | None:
     """Return the distribution of requests in a period picked at random from days of probability ``p``."""
-    if demand_depends_on_supply(study):
+    if uncovered(study, _REQUESTS):
         return None
     segments = weights.segments(study)
     profile = np.outer(np.outer(weights.by_period(study), weights.by_weekday(study)), weights.by_day_of_year(study))

@@ -113,6 +113,8 @@ _TRAITS = {DEMAND: Trait.AFRESH, CALL_UP: Trait.AFRESH}
 
 @dataclass(frozen=True, eq=False)
 class Hooks:
+    """The hooks of one call."""
+
     demand: DemandHook = None
     policy: Policy = field(default_factory=Policy)
 
@@ -127,8 +129,10 @@ class Hooks:
     def names(self) -> list[str]:
         return [name for name, given in ({"demand": self.demand} | vars(self.policy)).items() if given is not None]
 
+    @property
+    def decide_as_it_runs(self) -> bool:
+        """Whether an engine must call Python as it goes. Demand and call-ups are settled before it starts."""
+        return bool(self.policy.reserve or self.policy.priority)
+
     def in_play(self) -> Iterator[tuple[str, Trait]]:
         return ((key, _TRAITS.get(key, Trait.NONE)) for key in (f"the {name} hook" for name in self.names))
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Hooks) and self.demand is other.demand and self.policy == other.policy

@@ -20,6 +20,7 @@ from configs.sections.targets import Targets
 from configs.values import MAX_CONSUMERS, Section, Whole
 
 FORMAT = 1
+_NO_HOOKS = Hooks()
 
 Scenario = Literal["normal", "surge", "reserve"]
 SCENARIOS: tuple[Scenario, ...] = ("normal", "surge", "reserve")
@@ -65,7 +66,7 @@ class Study(Section):
     cost: Cost = Cost()
     run: Run = Run()
     stress: Stress = Stress()
-    _hooks: Hooks = PrivateAttr(default_factory=Hooks)
+    _hooks: Hooks | None = PrivateAttr(None)
 
     @model_validator(mode="after")
     def _profile_fits_the_day(self) -> Self:
@@ -80,12 +81,12 @@ class Study(Section):
     @property
     def hooks(self) -> Hooks:
         """The user's own functions. They belong to one call, and are never saved."""
-        return self._hooks
+        return self._hooks or _NO_HOOKS
 
     def with_hooks(self, hooks: Hooks) -> Self:
         """Return this study with a user's own functions in place of its rules."""
         study = self.model_copy()
-        study._hooks = hooks
+        study._hooks = hooks if hooks.names else None
         return study
 
     @property

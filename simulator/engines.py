@@ -1,18 +1,21 @@
 """The engines: which worlds each covers, what it costs, and which one ``auto`` takes."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from configs import weights
-from configs.assumptions import carry_over_key, demand_depends_on_supply, relaxed_keys
+from configs import hooks, weights
+from configs.assumptions import UNEVEN_DAYS, carry_over_key, demand_depends_on_supply, uncovered
 from configs.errors import InputError
 from configs.study import Design, Study
 from configs.values import Distribution
-from simulator import events, simpy_world
-from simulator.chance.streams import Keys
 from simulator.counts import carried, fresh, tabulated
-from simulator.tally import Tally
-from simulator.world import Span, Supply, World
+from simulator.events import loop
+from simulator.reference import scheme
+
+# What each path of ``counts`` covers, beyond the binomial model. ``events`` and ``simpy`` cover every world.
+_TABULATED = frozenset({"surge.missed", "prosumers.exposure"})
+_FRESH = _TABULATED | UNEVEN_DAYS | {hooks.DEMAND}
+_CARRIED = _FRESH | {"demand.retry", "rental.duration", "late.duration", hooks.CALL_UP}
 
 MAX_INDIVIDUALS = {"events": 5_000_000, "simpy": 1_000_000}
 """The most consumers, prosumers or pool items for the engines that keep a record of each."""
@@ -21,7 +24,7 @@ MAX_INDIVIDUALS = {"events": 5_000_000, "simpy": 1_000_000}
 @dataclass(frozen=True)
 class Engine:
     name: str
-    run: Callable[[World, Supply, Keys, Span, Tally], Iterator[float]]
+    run: Callable[..., Iterator[float]]  # takes a world, a supply, keys, a span and a tally; see loop.run
     seconds_per_day: float  # nominal and the same on every machine, so that run lengths are too
     seconds_to_start: float  # each replication
     default_seconds: float  # the work in a run whose length is left open
@@ -29,22 +32,29 @@ class Engine:
     @property
     def reach(self) -> int:
         """An engine covers every world that those of a lower reach do."""
-        return (tabulated.run, fresh.run, carried.run, events.run, simpy_world.run).index(self.run)
+        return (tabulated.run, fresh.run, carried.run, loop.run, scheme.run).index(self.run)
 
 
 def choose(study: Study, design: Design) -> Engine:
     """Return the study's engine, or for ``auto`` the fastest that covers it."""
+    engine, policy = _without_hooks(study, design), study.hooks.policy
+    in_python = 1e-7 * callable(study.hooks.demand) + 2e-6 * bool(policy.call_up) + 1e-5 * bool(policy.reserve)
+    in_python += 2e-6 * _steps_per_day(study, design) if policy.priority else 0.0
+    return replace(engine, seconds_per_day=engine.seconds_per_day + in_python)
+
+
+def _without_hooks(study: Study, design: Design) -> Engine:
     name = study.run.engine
     obstacle = beyond_counts(study)
     if name == "counts" and obstacle:
         raise InputError(
-            f"the counts engine does not cover this study's {obstacle}, where it matters who asked "
-            "and when. Use --engine events or auto."
+            f"the counts engine does not cover this study's {obstacle.removeprefix('the ')}, since it cannot follow "
+            "individuals. Use --engine events or auto."
         )
     if name in ("auto", "counts") and not obstacle:
-        if _has_fixed_distributions(study):
+        if not uncovered(study, _TABULATED):
             return Engine("counts", tabulated.run, 3e-9 * study.periods_per_day, 1e-4, 0.4)
-        if demand_depends_on_supply(study):
+        if not starts_afresh(study):
             return Engine("counts", carried.run, 120e-9 * study.periods_per_day, 1e-4, 2.0)
         return fresh_counts(study)
 
@@ -58,8 +68,8 @@ def choose(study: Study, design: Design) -> Engine:
         )
     steps = _steps_per_day(study, design)
     if name == "events":
-        return Engine(name, events.run, 40e-9 * steps, 3e-4 + 5e-8 * individuals, 4.0)
-    return Engine(name, simpy_world.run, 20e-6 * steps, 1e-3 + 1e-6 * individuals, 10.0)
+        return Engine(name, loop.run, 40e-9 * steps, 3e-4 + 5e-8 * individuals, 4.0)
+    return Engine(name, scheme.run, 20e-6 * steps, 1e-3 + 1e-6 * individuals, 10.0)
 
 
 def fresh_counts(study: Study) -> Engine:
@@ -68,12 +78,15 @@ def fresh_counts(study: Study) -> Engine:
     return Engine("counts", fresh.run, 15e-9 * draws * study.periods_per_day, 1e-4, 1.0)
 
 
+def starts_afresh(study: Study) -> bool:
+    """Say whether ``fresh_counts`` covers a study."""
+    return not uncovered(study, _FRESH)
+
+
 def beyond_counts(study: Study) -> str | None:
     """Return the key that counts alone cannot follow, or None if they suffice."""
-    if study.demand.arrival != "start":
-        return "demand.arrival"
-    if study.policy.priority != "random":
-        return "policy.priority"
+    if beyond := uncovered(study, _CARRIED):
+        return beyond[0]
     for key in ("rental.duration", "late.duration"):
         duration = study.value(key)
         if isinstance(duration, Distribution) or duration % 1:
@@ -86,13 +99,6 @@ def beyond_counts(study: Study) -> str | None:
     if carried and study.prosumers.p_need > 0:
         return f"prosumers.p_need with {carried}"
     return None
-
-
-def _has_fixed_distributions(study: Study) -> bool:
-    return not study.surge.mean_run_days and set(relaxed_keys(study)) <= {
-        "surge.missed",
-        "prosumers.exposure",
-    }
 
 
 def _steps_per_day(study: Study, design: Design) -> float:

@@ -2,11 +2,16 @@
 
 import math
 
-from configs import weights
-from configs.assumptions import carry_over_key, demand_depends_on_supply
+from configs import hooks, weights
+from configs.assumptions import UNEVEN_DAYS, carry_over_key, demand_depends_on_supply, uncovered
 from configs.study import Scenario, Study
 from configs.values import average
+from simulator.arrivals import multipliers
 from simulator.chance.quantities import nearly_longest
+
+_UNDERSTOOD = UNEVEN_DAYS | {"policy.priority"}
+"""The keys whose effect ``independent`` knows. With any other in play, periods are taken to be linked."""
+_SERVICE_ONLY = {"demand.retry", "demand.arrival", "rental.duration", "late.duration", hooks.DEMAND}
 
 
 def _varies_by_date(study: Study) -> bool:
@@ -15,7 +20,7 @@ def _varies_by_date(study: Study) -> bool:
 
 def independent(study: Study, scenario: Scenario) -> bool:
     """Say whether a scenario's periods succeed or fail independently, so that exact intervals apply."""
-    if demand_depends_on_supply(study):
+    if uncovered(study, _UNDERSTOOD):
         return False
     hourly, partial = study.periods_per_day > 1, 0 < study.prosumers.participation < 1
     if scenario == "reserve":
@@ -26,6 +31,11 @@ def independent(study: Study, scenario: Scenario) -> bool:
     if _varies_by_date(study) or (study.demand.correlation > 0 and (hourly or study.demand.persistence > 0)):
         return False
     return not (scenario == "surge" and hourly and (partial or 0 < study.surge.missed < 1))
+
+
+def independent_call_ups(study: Study) -> bool:
+    """Say whether each day is declared independently of the others."""
+    return not uncovered(study, _UNDERSTOOD - {"surge.mean_run_days"} | _SERVICE_ONLY)
 
 
 def _settling_periods(study: Study, rental: float, overdue: float) -> float:
@@ -69,6 +79,8 @@ def cluster_periods(study: Study, scenario: Scenario, days: int) -> float:
     memory, share = memory_days(study), study.surge.share
     if study.demand.by_month and days % 365:
         memory += 90
+    if study.hooks.demand is not None:
+        memory = max(memory, multipliers.memory_days(study.hooks, days))
     memory = min(memory, days)
     if scenario == "normal":
         spell = 1 + (memory - 1) * (1 - share)

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from configs.study import Study
-from simulator import events, tally
+from simulator import tally
 from simulator.arrivals.days import NORMAL_DAY
-from simulator.arrivals.demand import CONSUMER, DURATION, ON_TIME, OVERDUE, POSITION, Batch, Flags
+from simulator.arrivals.demand import ON_TIME, Batch, Flags, new_requests
 from simulator.chance.quantities import TICKS
 from simulator.chance.streams import Ints, keys_for
 from simulator.compiled import heap
 from simulator.compiled.jit import kernel
+from simulator.events import loop
 from simulator.world import Supply, build
 
 _DAY = 86_400
@@ -29,7 +30,7 @@ def denied(starts: Ints, lengths: Ints, pool: int) -> Flags:
     days = int(starts[-1] - starts[0]) // _DAY + 1
     result = tally.new_tally()
     # The world has no prosumers and no retries, so nothing is drawn from the keys.
-    for _ in events.serve(world, Supply(pool, 0, 0), keys_for(0, 0, 0), days, _batches(starts, lengths, days), result):
+    for _ in loop.serve(world, Supply(pool, 0, 0), keys_for(0, 0, 0), days, _batches(starts, lengths, days), result):
         pass
     assert result.consumers is not None
     return np.asarray(result.consumers[:, tally.REFUSED] > 0)
@@ -41,32 +42,32 @@ def _batches(starts: Ints, lengths: Ints, days: int) -> Iterator[Batch]:
     for first in range(0, days, _BATCH_DAYS):
         ends = edges[first + 1 : first + 1 + _BATCH_DAYS]
         low, high = edges[first], ends[-1]
-        requests = np.empty((high - low, 4), np.int64)
-        requests[:, CONSUMER] = np.arange(low, high)
-        requests[:, POSITION] = (starts[low:high] - starts[0]) % _DAY * (TICKS // _DAY)
-        requests[:, DURATION] = lengths[low:high] * (TICKS // _DAY)
-        requests[:, OVERDUE] = ON_TIME
+        requests = new_requests(high - low)
+        requests["consumer"] = np.arange(low, high)
+        requests["position"] = (starts[low:high] - starts[0]) % _DAY * (TICKS // _DAY)
+        requests["duration"] = lengths[low:high] * (TICKS // _DAY)
+        requests["overdue"] = ON_TIME
         yield Batch(first, np.full(len(ends), NORMAL_DAY, np.int64), np.zeros(len(ends)), ends - low, requests)
 
 
-@kernel
 def pools_needed(starts: Ints, lengths: Ints) -> Ints:
     """Return for each request the smallest pool that serves it; every larger pool does too.
 
     Each takes the free item of lowest number from an endless pool. The first M items then never depend
     on the others, so they behave as a pool of M, and one pass answers for every size.
     """
-    needed = np.empty(len(starts), np.int64)
-    rented, free = np.empty((len(starts) + 1, 2), np.int64), np.empty((len(starts) + 1, 2), np.int64)
-    out = spare = 0
+    ends = starts + lengths
+    return _lowest_free(starts, ends, np.argsort(ends))
+
+
+@kernel
+def _lowest_free(starts: Ints, ends: Ints, by_end: Ints) -> Ints:
+    needed, free = np.empty(len(starts), np.int64), np.empty(len(starts), np.int64)
+    returned = spare = 0
     for row in range(len(starts)):
-        while out and rented[0, 0] <= starts[row]:
-            spare = heap.push(free, spare, rented[0, 1], 0)
-            out = heap.pop(rented, out)
-        if spare:
-            needed[row] = free[0, 0]
-            spare = heap.pop(free, spare)
-        else:
-            needed[row] = out + 1
-        out = heap.push(rented, out, starts[row] + lengths[row], needed[row])
+        while ends[by_end[returned]] <= starts[row]:
+            heap.push(free, spare, needed[by_end[returned]])
+            returned, spare = returned + 1, spare + 1
+        needed[row] = heap.pop(free, spare) if spare else row - returned + 1
+        spare = max(spare - 1, 0)
     return needed

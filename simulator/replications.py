@@ -2,8 +2,9 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Protocol
@@ -12,13 +13,16 @@ import numpy as np
 
 from configs.errors import InputError
 from configs.study import Design, Study
-from simulator import simpy_world, tally, world
+from simulator import tally, world
 from simulator.chance.streams import Floats, Ints, keys_for
+from simulator.hooked import Hooked
 from simulator.plan import Plan
+from simulator.reference.recorder import Event
 
 MAX_WORKERS = 1024
+_WAKE_SECONDS = 0.2  # Windows delivers Ctrl-C only between waits
 _MOST_TASKS = 256  # for other machines, in one run
-Trace = Callable[[int, simpy_world.Event], None]
+Trace = Callable[[int, Event], None]
 
 
 class Progress(Protocol):
@@ -107,14 +111,16 @@ def replicate(
         return tallies
 
     run_one = partial(job.run, world.build(study), progress=progress, stop=stop, trace=trace)
-    if plan.engine.name == "simpy":  # plain Python holds the GIL, so more threads would gain nothing
+    if plan.engine.name == "simpy" or study.hooks.decide_as_it_runs:  # Python holds the GIL, so threads gain nothing
         for number in numbers:
             tallies.add(run_one(number))
         return tallies
     threads = ThreadPoolExecutor(options.workers or _cores())
     try:
-        for result in threads.map(run_one, numbers):
-            tallies.add(result)
+        waiting = deque(threads.submit(run_one, number) for number in numbers)
+        while waiting:
+            if wait([waiting[0]], _WAKE_SECONDS).done:
+                tallies.add(waiting.popleft().result())
     finally:
         stop.set()
         threads.shutdown(wait=False, cancel_futures=True)
@@ -138,8 +144,12 @@ class _Job:
     ) -> tally.Tally:
         result, engine, design = tally.new_tally(), self.plan.engine, self.design
         supply = world.Supply(design.pool, design.prosumers, design.reserve)
-        run = partial(simpy_world.run, trace=partial(trace, number)) if trace else engine.run
-        for days in run(setting, supply, keys_for(self.study.run.seed, self.stage, number), self.plan.span, result):
+        keys, hooks = keys_for(self.study.run.seed, self.stage, number), self.study.hooks
+        extras: dict[str, Any] = {"trace": partial(trace, number)} if trace else {}
+        if hooks.names:
+            hooked = Hooked(hooks, setting, supply, keys, self.plan.span)
+            setting, extras = hooked.world, extras | ({"hooked": hooked} if hooks.decide_as_it_runs else {})
+        for days in engine.run(setting, supply, keys, self.plan.span, result, **extras):
             if stop and stop.is_set():
                 break
             if progress:

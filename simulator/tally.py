@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from simulator.arrivals.days import SURGING
 from simulator.chance.streams import Floats, Ints
 from simulator.compiled.jit import helper
 
@@ -35,6 +36,12 @@ class Tally:
 
 def new_tally() -> Tally:
     return Tally(np.zeros(COLUMNS))
+
+
+@helper
+def scenario_of(kind: int) -> int:
+    """Return the offset that the consumers of a kind of day count toward."""
+    return SURGE if kind & SURGING else NORMAL
 
 
 @helper

@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import betainccinv, betaincinv, ndtr
 
 from configs import weights
@@ -42,6 +43,10 @@ class World(NamedTuple):
     unavoidable: float  # the chance of being late whatever the penalty
     temptation: float  # the chance of being late or tempted; 0 if no private value is drawn
     private_value: Floats
+    # What a user's hooks made of one replication: an entry for each day from ``given_from`` on, or none.
+    multipliers: Floats = np.empty(0)
+    call_ups: NDArray[np.bool_] = np.empty(0, bool)
+    given_from: int = 0
 
 
 class Supply(NamedTuple):

@@ -4,23 +4,28 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
+from configs.calendar import CYCLE_DAYS
+from simulator import policies
 from simulator.chance import streams
 from simulator.chance.samplers import normal
 from simulator.chance.streams import Floats, Keys, fill_words, uniform, word
-from simulator.compiled.jit import helper, outlined
+from simulator.compiled.jit import helper, kernel, outlined, record
 from simulator.world import SCORE_LIMIT, World
 
-NORMAL_DAY, MISSED_DAY, DECLARED_DAY = range(3)
+SURGING, DECLARED = 1, 2
+"""The two bits of a day's kind."""
+NORMAL_DAY, MISSED_DAY, DECLARED_SURGE = 0, SURGING, SURGING | DECLARED
 Kinds = NDArray[np.uint8]
 Places = NDArray[np.uint32]
 
 CHUNK = 512
 """The most days drawn at once. Each step runs over all of them, so that most loops vectorise."""
 
-_SURGING, _SCORE, _FIRST = range(3)
+_LINK = record(surging=float, score=float, first=float)
+_DE_BRUIJN = 0x03F79D71B4CB0A89  # times a power of two, its top six bits tell which
+_BIT_PLACES = np.argsort([(_DE_BRUIJN << place) % 2**64 >> 58 for place in range(64)])
 
 
 class Day(NamedTuple):
@@ -37,13 +42,13 @@ class Calendar(NamedTuple):
     late: Floats
     surges: Places  # where the surge days are; draw_days says how many
     words: Keys
-    link: Floats  # NaN until a day is drawn
+    link: Any  # one record, of NaN until a day is drawn
 
 
 def new_calendar() -> Calendar:
     levels, late = np.empty((2, CHUNK))
     kinds, surges, words = np.empty(CHUNK, np.uint8), np.empty(CHUNK, np.uint32), np.empty(CHUNK, np.uint64)
-    return Calendar(kinds, levels, late, surges, words, np.full(3, np.nan))
+    return Calendar(kinds, levels, late, surges, words, np.full(1, np.nan, _LINK))
 
 
 @helper
@@ -51,7 +56,7 @@ def draw_independent_kinds(world: World, keys: Keys, first: int, kinds: Kinds) -
     """Fill ``kinds`` for a world whose surge days do not come in runs."""
     key, share = keys[streams.SURGE], world.surge_share
     for i in range(len(kinds)):
-        kinds[i] = DECLARED_DAY * (uniform(key, first + i) < share)
+        kinds[i] = DECLARED_SURGE * (uniform(key, first + i) < share)
     _miss_some(world, keys, first, kinds)
 
 
@@ -59,20 +64,21 @@ def draw_independent_kinds(world: World, keys: Keys, first: int, kinds: Kinds) -
 def _miss_some(world: World, keys: Keys, first: int, kinds: Kinds) -> None:
     key, missed = keys[streams.MISSED], world.missed
     for i in range(len(kinds) if missed else 0):
-        kinds[i] = min(kinds[i], MISSED_DAY if uniform(key, first + i) < missed else DECLARED_DAY)
+        surging = kinds[i] != NORMAL_DAY
+        kinds[i] = SURGING * surging + DECLARED * policies.calls_up(surging, uniform(key, first + i) < missed)
 
 
 @helper
-def _draw_kinds(world: World, keys: Keys, link: Floats, first: int, kinds: Kinds) -> None:
+def _draw_kinds(world: World, keys: Keys, link: Any, first: int, kinds: Kinds) -> None:
     if world.surge_starts == world.surge_stays:
         draw_independent_kinds(world, keys, first, kinds)
         return
-    key, after = keys[streams.SURGE], world.surge_stays if link[_SURGING] == 1 else world.surge_starts
-    chance = world.surge_share if math.isnan(link[_SURGING]) else after
+    key, after = keys[streams.SURGE], world.surge_stays if link.surging == 1 else world.surge_starts
+    chance = world.surge_share if math.isnan(link.surging) else after
     for i in range(len(kinds)):
         surging = uniform(key, first + i) < chance
-        kinds[i], chance = DECLARED_DAY * surging, world.surge_stays if surging else world.surge_starts
-    link[_SURGING] = kinds[-1] != NORMAL_DAY
+        kinds[i], chance = DECLARED_SURGE * surging, world.surge_stays if surging else world.surge_starts
+    link.surging = kinds[-1] != NORMAL_DAY
     _miss_some(world, keys, first, kinds)
 
 
@@ -85,8 +91,9 @@ def find_surges(kinds: Kinds, days: int, places: Places) -> int:
         for i in range(len(some)):
             marks |= np.uint64(some[i] != NORMAL_DAY) << np.uint64(i)
         while marks:
-            places[found] = first + np.int64(trailing_zeros(marks))
-            marks &= marks - np.uint64(1)
+            rest = marks & (marks - np.uint64(1))
+            places[found] = first + _BIT_PLACES[np.multiply(marks ^ rest, np.uint64(_DE_BRUIJN)) >> np.uint64(58)]
+            marks = rest
             found += 1
     return found
 
@@ -97,11 +104,11 @@ def _draw_levels(world: World, keys: Keys, calendar: Calendar, first: int, days:
     if len(world.normal_levels) > 1 or len(world.surge_levels) > 1:
         fill_words(keys[streams.LEVEL], first, words)
         kept, fresh = world.persistence, math.sqrt(1 - world.persistence**2)
-        score, news = calendar.link[_SCORE], normal(words[0])
+        score, news = calendar.link[0].score, normal(words[0])
         scores[0] = score = news if math.isnan(score) else kept * score + fresh * news
         for i in range(days - 1):
             scores[i + 1] = score = kept * score + fresh * normal(words[i + 1])
-        calendar.link[_SCORE] = score
+        calendar.link[0].score = score
     for i in range(days):  # without a branch; the few surge days are done again
         levels[i] = _at(world.normal_levels, scores[i])
     for i in calendar.surges[:surges]:
@@ -111,14 +118,13 @@ def _draw_levels(world: World, keys: Keys, calendar: Calendar, first: int, days:
 @outlined
 def draw_days(world: World, keys: Keys, calendar: Calendar, first: int, days: int) -> int:
     """Draw the next days, and return how many surge. The very first comes from the long-run distribution."""
-    calendar.link[_FIRST] = first
-    _draw_kinds(world, keys, calendar.link, first, calendar.kinds[:days])
+    calendar.link[0].first = first
+    _draw_kinds(world, keys, calendar.link[0], first, calendar.kinds[:days])
     surges = find_surges(calendar.kinds, days, calendar.surges)
     _draw_levels(world, keys, calendar, first, days, surges)
     cycle = len(world.by_day)
     if cycle > 1:
-        # Each replication starts on a random date, so a run of any length is a fair sample of the year.
-        date = (first + int(uniform(keys[streams.CALENDAR], 0) * cycle)) % cycle
+        date = (first + first_date(keys, cycle)) % cycle
         for i in range(days):
             calendar.levels[i] *= world.by_day[date]
             date = date + 1 if date + 1 < cycle else 0
@@ -127,15 +133,41 @@ def draw_days(world: World, keys: Keys, calendar: Calendar, first: int, days: in
             calendar.late[i] = _at(world.late_levels, normal(word(keys[streams.LATE_LEVEL], first + i)))
     else:
         calendar.late[:days] = world.late_levels[0]
+    for i in range(days if len(world.multipliers) else 0):
+        calendar.levels[i] *= world.multipliers[(first + i - world.given_from) % len(world.multipliers)]
+    for i in range(days if len(world.call_ups) else 0):
+        declared = world.call_ups[(first + i - world.given_from) % len(world.call_ups)]
+        calendar.kinds[i] = calendar.kinds[i] & SURGING | DECLARED * declared
     return surges
+
+
+@helper
+def first_date(keys: Keys, cycle: int = CYCLE_DAYS) -> int:
+    """Return day 0's place in the calendar. It is random, so that a run of any length is a fair sample of the year."""
+    return int(uniform(keys[streams.CALENDAR], 0) * cycle)
+
+
+def outlook(world: World, keys: Keys, first: int, days: int) -> tuple[Kinds, Floats]:
+    """Return the kind of each of some days, and the requests expected in its busiest period."""
+    kinds, levels = np.empty(days, np.uint8), np.empty(days)
+    _look_ahead(world, keys, new_calendar(), first, kinds, levels)
+    busiest = levels * world.by_period.max()
+    segments = zip(world.segment_sizes, world.segment_weights, strict=True)
+    return kinds, sum((size * np.minimum(busiest * weight, 1) for size, weight in segments), np.zeros(days))
+
+
+@kernel
+def _look_ahead(world: World, keys: Keys, calendar: Calendar, first: int, kinds: Kinds, levels: Floats) -> None:
+    for i in range(len(kinds)):
+        kinds[i], levels[i], _ = day_on(world, keys, calendar, first + i)
 
 
 @helper
 def day_on(world: World, keys: Keys, calendar: Calendar, date: int) -> Day:
     """Return a day, for a caller that goes through them in order."""
-    if not date < calendar.link[_FIRST] + CHUNK:
+    if not date < calendar.link[0].first + CHUNK:
         draw_days(world, keys, calendar, date, CHUNK)
-    i = date - int(calendar.link[_FIRST])
+    i = date - int(calendar.link[0].first)
     return Day(int(calendar.kinds[i]), calendar.levels[i], calendar.late[i])
 
 

@@ -7,6 +7,7 @@ world and the ``events`` engine see the same requests, as do any two designs.
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,12 +18,16 @@ from simulator.chance import streams
 from simulator.chance.quantities import EXPONENTIAL, TICKS, draw, draw_ticks, to_ticks
 from simulator.chance.samplers import exponential
 from simulator.chance.streams import Floats, Ints, Keys, uniform, word
-from simulator.compiled.jit import helper, kernel, outlined
+from simulator.compiled.jit import helper, kernel, outlined, record
 from simulator.world import Span, World
 
-# The columns of a request. POSITION is its tick within the period when arrivals are spread, and
-# otherwise its place in the queue. OVERDUE is how many ticks late it would be, or ON_TIME.
-CONSUMER, POSITION, DURATION, OVERDUE = range(4)
+REQUEST = record(
+    consumer=np.int64,
+    position=np.int64,  # its tick within the period if arrivals are spread, and otherwise its random place
+    duration=np.int64,  # in ticks
+    overdue=np.int64,  # how many ticks late it would be, or ON_TIME
+)
+Requests = Any
 ON_TIME = -1
 
 _BATCH = 8192
@@ -36,18 +41,28 @@ class Batch(NamedTuple):
     kinds: Ints
     late: Floats
     ends: Ints  # where each period's requests end
-    requests: Ints
+    requests: Requests
+
+
+def new_requests(size: int) -> Requests:
+    return np.empty(size, REQUEST)
+
+
+def empty_batch(first_period: int, size: int = 64) -> Batch:
+    """Return normal periods in which nobody asks."""
+    return Batch(first_period, np.zeros(size, np.int64), np.zeros(size), np.zeros(size, np.int64), new_requests(0))
+
+
+def periods(world: World, keys: Keys, span: Span) -> Iterator[tuple[int, int, float, Requests]]:
+    """Yield each period's number, its kind of day, its chance of lateness and its requests."""
+    for batch in batches(world, keys, span):
+        for i, (start, end) in enumerate(pairwise([0, *batch.ends])):
+            yield batch.first_period + i, batch.kinds.item(i), batch.late.item(i), batch.requests[start:end]
 
 
 def batches(world: World, keys: Keys, span: Span) -> Iterator[Batch]:
     """Yield a replication's periods in order. Each batch overwrites the one before."""
-    room = Batch(
-        0,
-        np.empty(_BATCH, np.int64),
-        np.empty(_BATCH),
-        np.empty(_BATCH, np.int64),
-        np.empty((4 * _BATCH + world.consumers, 4), np.int64),
-    )
+    room = empty_batch(0, _BATCH)._replace(requests=new_requests(4 * _BATCH + world.consumers))
     calendar = new_calendar()
     period, end = -span.warmup * world.periods_per_day, (span.days + span.tail) * world.periods_per_day
     while period < end:
@@ -73,7 +88,7 @@ def _fill(world: World, keys: Keys, calendar: Calendar, first: int, most: int, r
 
 
 @helper
-def _draw_period(world: World, keys: Keys, period: int, level: float, requests: Ints, rows: int) -> int:
+def _draw_period(world: World, keys: Keys, period: int, level: float, requests: Requests, rows: int) -> int:
     """Run one Bernoulli trial for each consumer. The failures between two successes are one geometric draw."""
     trials, rentals = word(keys[streams.REQUESTS], period), word(keys[streams.RENTALS], period)
     end = position = 0
@@ -105,30 +120,31 @@ def _mean_gap(p: float) -> float:
 
 
 @helper
-def _enter(requests: Ints, row: int, rentals: Any, consumer: int) -> None:
+def _enter(requests: Requests, row: int, rentals: Any, consumer: int) -> None:
     """Start a request's row. Until it is described, its duration holds the key of its own stream."""
-    requests[np.uint64(row), CONSUMER], requests[np.uint64(row), DURATION] = consumer, word(rentals, consumer)
+    request = requests[np.uint64(row)]
+    request.consumer, request.duration = consumer, np.int64(word(rentals, consumer))
 
 
 @outlined
-def _describe(world: World, late: Floats, ends: Ints, requests: Ints) -> None:
+def _describe(world: World, late: Floats, ends: Ints, requests: Requests) -> None:
     """Finish the rows of some periods, a column at a time."""
     for row in range(len(requests)):
-        requests[row, POSITION] = int(uniform(requests[row, DURATION], 1) * TICKS)
-        requests[row, OVERDUE] = ON_TIME
+        requests[row].position = int(uniform(requests[row].duration, 1) * TICKS)
+        requests[row].overdue = ON_TIME
     if world.late_levels[-1] > 0 or world.temptation > 0:
         same, first = len(world.late_levels) == 1, 0  # one chance for all spares a loop for each period
         for period in range(min(len(late), 1) if same else len(late)):
             for row in range(first, len(requests) if same else ends[period]):
-                requests[row, OVERDUE] = _overdue(world, requests[row, DURATION], late[period])
+                requests[row].overdue = _overdue(world, requests[row].duration, late[period])
             first = ends[period]
     duration = world.rental_duration
     if duration[0] == EXPONENTIAL:  # the commonest random kind gets a loop with no other in it
         for row in range(len(requests)):
-            requests[row, DURATION] = max(to_ticks(duration[1] * exponential(word(requests[row, DURATION], 2))), 1)
+            requests[row].duration = max(to_ticks(duration[1] * exponential(word(requests[row].duration, 2))), 1)
     else:
         for row in range(len(requests)):
-            requests[row, DURATION] = max(draw_ticks(duration, word(requests[row, DURATION], 2)), 1)
+            requests[row].duration = max(draw_ticks(duration, word(requests[row].duration, 2)), 1)
 
 
 @helper
@@ -142,7 +158,7 @@ def _overdue(world: World, own: Any, late: float) -> int:
 
 
 @kernel
-def draw_retries(world: World, keys: Keys, period: int, late: float, denied: Ints, requests: Ints) -> int:
+def draw_retries(world: World, keys: Keys, period: int, late: float, denied: Ints, requests: Requests) -> int:
     """Write the requests of those ``denied`` last period who try again, and return how many do."""
     retries, rentals = word(keys[streams.RETRY], period), word(keys[streams.RENTALS], period)
     rows = 0
@@ -150,7 +166,7 @@ def draw_retries(world: World, keys: Keys, period: int, late: float, denied: Int
         if uniform(retries, consumer) < world.retry:
             _enter(requests, rows, rentals, consumer)
             rows += 1
-    _describe(world, np.full(1, late), np.full(1, rows), requests[:rows])
+    _describe(world, np.array([late]), np.array([rows]), requests[:rows])
     return rows
 
 

@@ -157,7 +157,7 @@ def _from_zero(chance: float, trials: int, p: float) -> int:
 def _expansion(score: float, trials: int, p: float) -> tuple[float, float]:
     """Return a Cornish–Fisher expansion of the binomial quantile at a normal score, and a bound on its error."""
     both, square = p * (1 - p), score * score
-    inverse = 1 / math.sqrt(trials * both)
+    inverse = 1 / np.sqrt(trials * both)
     point = trials * p + score * trials * both * inverse + (2 + 2 * p + (1 - 2 * p) * square) * (1 / 6)
     point += (14 * both - 2 - (1 + 2 * both) * square) * score * inverse * (1 / 72)
     return point, (4 + square * (2 + square)) * inverse * inverse * (1 / 80)

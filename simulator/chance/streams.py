@@ -32,7 +32,8 @@ Floats = NDArray[np.float64]
     NEED,
     LATE_POOL,
     LATE_LENT,
-) = range(13)
+    DEMAND_HOOK,
+) = range(14)
 _SOURCES = 32
 
 
@@ -45,9 +46,10 @@ def keys_for(seed: int, stage: int, replication: int) -> Keys:
 @helper
 def word(key: Any, position: Any) -> Any:
     """Return 64 random bits, which also serve as the key of a further stream."""
-    bits = np.uint64(key) + np.uint64(position) * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    # np.add and np.multiply wrap round in plain Python too, where the operators would warn.
+    bits = np.add(np.uint64(key), np.multiply(np.uint64(np.int64(position)), np.uint64(0x9E3779B97F4A7C15)))
+    bits = np.multiply(bits ^ (bits >> np.uint64(30)), np.uint64(0xBF58476D1CE4E5B9))
+    bits = np.multiply(bits ^ (bits >> np.uint64(27)), np.uint64(0x94D049BB133111EB))
     return bits ^ (bits >> np.uint64(31))
 
 

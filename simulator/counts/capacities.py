@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simulator.arrivals.days import DECLARED_DAY, MISSED_DAY, NORMAL_DAY
+from simulator.arrivals.days import DECLARED_SURGE, MISSED_DAY, NORMAL_DAY
 from simulator.chance.streams import Floats, Ints, Keys
 from simulator.counts.fresh import blocks
 from simulator.tally import Tally
@@ -32,7 +32,7 @@ def run(capacities: Capacities, world: World, supply: Supply, keys: Keys, span: 
     """Count the periods that first fit within each capacity, yielding the days done at each step."""
     result.counts = np.zeros(sum(len(tried) + 1 for tried in capacities))
     for block in blocks(world, supply, keys, span):
-        declared = np.flatnonzero(block.kinds == DECLARED_DAY)
+        declared = np.flatnonzero(block.kinds == DECLARED_SURGE)
         demands = (
             block.asked.compress(block.kinds == NORMAL_DAY),
             block.asked.compress(block.kinds == MISSED_DAY),

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simulator import tally
-from simulator.arrivals.days import DECLARED_DAY, NORMAL_DAY, Calendar, Day, day_on, new_calendar
+from simulator import policies, tally
+from simulator.arrivals.days import DECLARED, Calendar, Day, day_on, new_calendar
 from simulator.chance import streams
 from simulator.chance.quantities import TICKS
 from simulator.chance.samplers import binomial
@@ -53,7 +53,7 @@ def _run_days(world: World, supply: Supply, keys: Keys, this: _Run, calendar: Ca
     for date in range(first, first + days):
         day = day_on(world, keys, calendar, date)
         present = 0
-        if day.kind == DECLARED_DAY:
+        if day.kind & DECLARED != 0:
             present = binomial(word(keys[streams.TURN_UP], date), supply.prosumers, world.participation)
         opening = date * world.periods_per_day
         if 0 <= opening < this.measured:
@@ -83,11 +83,10 @@ def _serve(
 ) -> int:
     """Hand out items, and return how many prosumers' items are left on offer."""
     state, diary, mask = this.state, this.diary, len(this.diary) - 1
-    declared = day.kind == DECLARED_DAY
-    kept = max(supply.reserve if declared or state[_LENT_UNTIL] > period else 0, state[_RESERVE])
-    from_pool = min(asked, max(supply.pool - kept - state[_POOL], 0))
+    declared = day.kind & DECLARED != 0
+    on_offer = policies.pool_on_offer(supply, declared, state[_LENT_UNTIL] > period, state[_POOL], state[_RESERVE])
     offered = present - state[_AWAY] if declared else 0
-    lent = min(asked - from_pool, offered)
+    from_pool, lent = policies.share_out(asked, on_offer, offered)
     state[_DENIED] = asked - from_pool - lent
 
     due, back = (period + this.rental) & mask, (period + this.rental + this.overdue) & mask
@@ -105,7 +104,7 @@ def _serve(
     _send_out(this, _HOLDERS, due, from_pool + lent - late, back, late)
 
     if 0 <= period < this.measured:
-        scenario = tally.NORMAL if day.kind == NORMAL_DAY else tally.SURGE
+        scenario = tally.scenario_of(day.kind)
         tally.add_period(this.counts, scenario, asked, state[_DENIED])
         this.counts[tally.RESERVE + tally.PERIODS] += declared
         this.counts[tally.LENT] += lent
@@ -132,7 +131,7 @@ def _close(
     due, diary[now, _DUE_LATE] = diary[now, _DUE_LATE], 0
     if due:
         _draw_reserve(supply, this, period + 1 - this.rental, due, back)
-    if day.kind == DECLARED_DAY:
+    if day.kind & DECLARED != 0:
         late = binomial(word(keys[streams.UNLENT], period), unlent, day.late) if world.offered else 0
         _send_out(this, _AWAY, now, 0, back, late)
         needs = binomial(word(keys[streams.NEED], period), present - due - late, world.p_need)
@@ -145,7 +144,7 @@ def _close(
 @helper
 def _draw_reserve(supply: Supply, this: _Run, period: int, draws: int, back: int) -> None:
     state, row = this.state, period & (len(this.diary) - 1)
-    met = min(draws, min(supply.reserve, supply.pool - state[_POOL]) - state[_RESERVE])
+    met = min(draws, policies.reserve_on_offer(supply, state[_POOL], state[_RESERVE]))
     _send_out(this, _RESERVE, back, 0, back, met)
     if 0 <= period < this.measured:
         this.counts[tally.RESERVE + tally.REQUESTS] += draws

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simulator import tally
-from simulator.arrivals.days import CHUNK, DECLARED_DAY, NORMAL_DAY, Calendar, Kinds, Places, draw_days, new_calendar
+from simulator import policies, tally
+from simulator.arrivals.days import CHUNK, DECLARED_SURGE, NORMAL_DAY, Calendar, Kinds, Places, draw_days, new_calendar
 from simulator.chance import streams
 from simulator.chance.quantities import TICKS
 from simulator.chance.samplers import add_binomials, binomial
@@ -105,11 +105,12 @@ def _draw(world: World, supply: Supply, keys: Keys, scratch: _Scratch, first: in
         trials, weight = world.segment_sizes[segment], world.segment_weights[segment]
         add_binomials(words, trials, chances, weight, scratch.work, block.asked)
 
-    for i in calendar.surges[:surges]:
-        if calendar.kinds[i] == DECLARED_DAY:
+    for place in range(surges):
+        i = int(calendar.surges[place])
+        if calendar.kinds[i] == DECLARED_SURGE:
             present = binomial(word(keys[streams.TURN_UP], first + i), supply.prosumers, world.participation)
             for row in range(i * per_day, (i + 1) * per_day):
-                lent = min(max(block.asked[row] - supply.pool + supply.reserve, 0), present)
+                _, lent = policies.share_out_afresh(supply, True, block.asked[row], present)
                 block.present[row] = present
                 block.draws[row] = _reserve_draws(world, keys, first * per_day + row, block.late[row], present, lent)
     return surges
@@ -125,9 +126,8 @@ def _reserve_draws(world: World, keys: Keys, period: int, late: float, present: 
 def _late_rentals(supply: Supply, keys: Keys, first: int, block: Periods) -> int:
     late = 0
     for row in range(len(block.kinds)):
-        declared = block.kinds[row] == DECLARED_DAY
-        from_pool = min(block.asked[row], supply.pool - declared * supply.reserve)
-        lent = min(block.asked[row] - from_pool, declared * block.present[row])
+        declared = block.kinds[row] == DECLARED_SURGE
+        from_pool, lent = policies.share_out_afresh(supply, declared, block.asked[row], block.present[row])
         late += binomial(word(keys[streams.LATE_POOL], first + row), from_pool, block.late[row])
         late += binomial(word(keys[streams.LATE_LENT], first + row), lent, block.late[row])
     return late
@@ -148,6 +148,6 @@ def _serve(supply: Supply, per_day: int, block: Periods, surges: Places, counts:
     sums = surge_days.NOTHING
     for day in surges:
         for row in range(day * per_day, (day + 1) * per_day):
-            declared = block.kinds[row] == DECLARED_DAY
+            declared = block.kinds[row] == DECLARED_SURGE
             sums = surge_days.serve(sums, supply, declared, block.asked[row], block.present[row], block.draws[row])
     surge_days.record(sums, per_day, counts)

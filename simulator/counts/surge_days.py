@@ -3,7 +3,7 @@
 The sums are a tuple, which stays in registers, and nothing branches on a random number.
 """
 
-from simulator import tally
+from simulator import policies, tally
 from simulator.chance.quantities import TICKS
 from simulator.chance.streams import Floats
 from simulator.compiled.jit import helper
@@ -23,11 +23,10 @@ def _plus(sums: ScenarioCounts, periods: int, requests: int, denied: int) -> Sce
 def serve(sums: Sums, supply: Supply, declared: bool, asked: int, present: int, draws: int) -> Sums:
     """Return the sums after one more period. ``present`` and ``draws`` count only if it is declared."""
     present, draws = declared * present, declared * draws
-    beyond_pool = max(asked - supply.pool + declared * supply.reserve, 0)
-    lent = min(beyond_pool, present)
+    from_pool, lent = policies.share_out_afresh(supply, declared, asked, present)
     return (
-        _plus(sums[0], 1, asked, beyond_pool - lent),
-        _plus(sums[1], declared, draws, max(draws - supply.reserve, 0)),
+        _plus(sums[0], 1, asked, asked - from_pool - lent),
+        _plus(sums[1], declared, draws, max(draws - policies.reserve_on_offer(supply, 0, 0), 0)),
         sums[2] + lent,
         sums[3] + present,
     )

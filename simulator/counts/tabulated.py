@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator import tally
-from simulator.arrivals.days import DECLARED_DAY, draw_independent_kinds, find_surges
+from simulator import policies, tally
+from simulator.arrivals.days import DECLARED_SURGE, draw_independent_kinds, find_surges
 from simulator.chance import streams
 from simulator.chance.quantities import TICKS
 from simulator.chance.samplers import binomial_apart
@@ -101,7 +101,7 @@ def _run_days(
             for row in range(day * per_day, (day + 1) * per_day):
                 requests[row], wanted = 0, look_up(surge, words[row])
                 draws = _reserve_draws(world, supply, keys, late, start * per_day + row, wanted)
-                sums = surge_days.serve(sums, supply, kinds[day] == DECLARED_DAY, wanted, supply.prosumers, draws)
+                sums = surge_days.serve(sums, supply, kinds[day] == DECLARED_SURGE, wanted, supply.prosumers, draws)
         for i in range(size * per_day):
             short = max(requests[i] - supply.pool, 0)
             asked, failed, denied = asked + requests[i], failed + (short > 0), denied + short
@@ -119,6 +119,6 @@ def _reserve_draws(world: World, supply: Supply, keys: Keys, late: Table, period
     luck = word(keys[streams.LATE_LENT], period)
     if world.offered and world.p_need == 0:
         return look_up(late, luck)
-    lent = min(max(asked - supply.pool + supply.reserve, 0), supply.prosumers)
+    _, lent = policies.share_out_afresh(supply, True, asked, supply.prosumers)
     draws = look_up(late, luck) if world.offered else binomial_apart(luck, lent, world.late_levels[0])
     return draws + binomial_apart(word(keys[streams.NEED], period), supply.prosumers - draws, world.p_need)

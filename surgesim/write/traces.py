@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from configs.errors import InputError
+from simulator.reference.recorder import Event
 from simulator.replications import Trace
-from simulator.simpy_world import Event
 from surgesim.read.text import reading
 from surgesim.write.atomic import replacing
 

@@ -4,7 +4,6 @@ import pytest
 
 import surgesim
 from analytic.optimise import study_design
-from simulator.compiled import jit
 from simulator.engines import choose
 from simulator.plan import plan
 from simulator.replications import Options, replicate
@@ -66,21 +65,3 @@ def test_a_failure_in_one_replication_stops_the_others():
     for thread in set(threading.enumerate()) - before:
         thread.join()
     assert progress.steps < 110  # of 12,000
-
-
-def test_the_cache_skips_a_place_that_cannot_be_written(tmp_path, monkeypatch):
-    (tmp_path / "file").touch()
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file"))
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    assert jit.cache_folder().parent == tmp_path / "cache" / "surgesim"
-    monkeypatch.setattr(jit, "_candidates", lambda: iter([tmp_path / "file" / "surgesim"]))
-    assert jit.cache_folder() is None
-
-
-def test_a_change_to_any_source_file_gets_a_new_cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(jit, "__file__", str(tmp_path / "compiled" / "jit.py"))
-    (tmp_path / "helper.py").write_text("one")
-    before = jit.cache_folder()
-    (tmp_path / "helper.py").write_text("two")
-    assert jit.cache_folder() != before

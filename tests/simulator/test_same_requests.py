@@ -8,8 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import surgesim
-from simulator import events, simpy_world, tally, world
+from simulator import tally, world
+from simulator.events import loop as events
+from simulator.reference import scheme as reference
 from simulator.chance.streams import keys_for
+from simulator.reference.items import Item
 from simulator.memory import tail_days
 
 
@@ -149,7 +152,7 @@ def audit_counts(study, trace, result):
 
 def check(study):
     trace = []
-    stated = run(simpy_world, study, trace=trace.append)
+    stated = run(reference, study, trace=trace.append)
     audit_items(study, trace)
     audit_counts(study, trace, stated)
     compiled = run(events, study)
@@ -187,32 +190,32 @@ CROWDED = {
 @pytest.mark.parametrize(
     ("plant", "message"),
     [
-        (lambda scheme: scheme.pool.items.pop(), "an item was lost"),
-        (lambda scheme: scheme.pool.items.insert(0, "pool-6"), "came from nowhere"),
-        (lambda scheme: scheme.pool.items.insert(0, "pool-0"), "held twice"),
-        (lambda scheme: vars(scheme).update(holders=Forgetful()), "holds two items"),
-        (lambda scheme: vars(scheme).update(supply=scheme.supply._replace(reserve=1)), "took the reserve"),
-        (lambda scheme: vars(scheme).update(lent_not_due=-9), "took the reserve"),
-        (lambda scheme: vars(scheme).update(failed=Forgetful()), "the tally is not the trace"),
-        (lambda scheme: vars(scheme).update(world=scheme.world._replace(denied_first=False)), "engines differ"),
+        (lambda scheme: scheme.items.pool.items.pop(), "an item was lost"),
+        (lambda scheme: scheme.items.pool.items.insert(0, Item(6)), "came from nowhere"),
+        (lambda scheme: scheme.items.pool.items.insert(0, Item(0)), "held twice"),
+        (lambda scheme: vars(scheme.consumers).update(busy=Forgetful()), "holds two items"),
+        (lambda scheme: vars(scheme.items).update(supply=world.Supply(6, 4, 1)), "took the reserve"),
+        (lambda scheme: vars(scheme.items).update(lent_not_due=-9), "took the reserve"),
+        (lambda scheme: vars(scheme.record).update(failed=Forgetful()), "the tally is not the trace"),
+        (lambda scheme: vars(scheme.consumers).update(world=scheme.world._replace(denied_first=False)), "differ"),
     ],
 )
 def test_a_planted_fault_is_caught(monkeypatch, plant, message):
-    class Faulty(simpy_world.Scheme):
+    class Faulty(reference.Scheme):
         def __init__(self, *arguments):
             super().__init__(*arguments)
             plant(self)
 
     study = surgesim.load("car-sharing", CROWDED)
     check(study)
-    monkeypatch.setattr(simpy_world, "Scheme", Faulty)
+    monkeypatch.setattr(reference, "Scheme", Faulty)
     with pytest.raises(AssertionError, match=message):
         check(study)
 
 
 def test_an_unanswered_request_is_caught():
     study, trace = surgesim.load("car-sharing", CROWDED), []
-    result = run(simpy_world, study, trace=trace.append)
+    result = run(reference, study, trace=trace.append)
     trace.remove(next(row for row in trace if row.event == "denied"))
     with pytest.raises(AssertionError, match="served plus denied"):
         audit_counts(study, trace, result)
@@ -224,7 +227,7 @@ def test_they_agree_on_a_pool_that_fills_and_empties_within_a_period(consumers, 
     settings |= {"demand.p_normal": 0.2, "demand.arrival": "spread", "surge.days_per_year": 60}
     settings |= {"rental.duration": {"kind": "exponential", "mean": 1}, "late.probability": 0.1, "late.duration": 0.5}
     study = surgesim.load("car-sharing", settings | {"run.days": 15_000 // consumers, "run.warmup_days": 2})
-    ours, theirs = run(events, study), run(simpy_world, study)
+    ours, theirs = run(events, study), run(reference, study)
     assert 0 < theirs.counts[tally.FAILED] < theirs.counts[tally.PERIODS]
     assert np.array_equal(ours.counts, theirs.counts)
     assert np.array_equal(ours.consumers, theirs.consumers)

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from configs.assumptions import demand_depends_on_supply
+from configs import hooks
+from configs.assumptions import UNEVEN_DAYS, uncovered
 from configs.calendar import DAYS_PER_YEAR
 from configs.study import SCENARIOS, Design, Scenario, Study
 from simulator.engines import choose
@@ -15,6 +16,7 @@ from validation.statistics.running import follow
 CLEAR = 0.002
 """A short run settles a question only if the interval with this chance of missing does."""
 _STEP = 8  # each rung of a ladder is this many times the work of the last
+_BALANCEABLE = UNEVEN_DAYS | {"policy.priority", hooks.DEMAND}
 
 
 def target(study: Study, scenario: Scenario) -> float:
@@ -37,7 +39,7 @@ def balanced(studies: Sequence[Study]) -> list[Study]:
         surge = study.surge.model_copy(update={"days_per_year": DAYS_PER_YEAR / 2, "mean_run_days": None})
         return study.model_copy(update={"surge": surge}) if 0 < study.surge.share < 1 else study
 
-    return list(studies) if any(map(demand_depends_on_supply, studies)) else [half(study) for study in studies]
+    return list(studies) if any(uncovered(study, _BALANCEABLE) for study in studies) else list(map(half, studies))
 
 
 def ladder(cases: Sequence[tuple[Study, Design]], seconds: float, rungs: int) -> list[Plan]:

@@ -11,12 +11,11 @@ import numpy as np
 from configs.assumptions import demand_depends_on_supply
 from configs.calendar import DAYS_PER_YEAR
 from configs.errors import InputError
-from configs.sections.policy import PolicySection
 from configs.study import Design, Scenario, Study
 from simulator import memory
-from simulator.counts import capacities as counts_curves
+from simulator.counts import capacities
 from simulator.counts.capacities import Capacities
-from simulator.engines import choose, fresh_counts
+from simulator.engines import choose, fresh_counts, starts_afresh
 from simulator.plan import MAX_SECONDS, Plan, plan, spoken
 from simulator.replications import Options, replicate
 from validation.search.probing import balanced
@@ -35,11 +34,11 @@ class Surface:
 
     def __init__(self, study: Study, design: Design, options: Options) -> None:
         (self.world,), self._options = balanced([study]), options
-        fresh = not demand_depends_on_supply(study)
-        if fresh and study.run.engine == "auto":  # priority then changes who is served, and not how many
-            self.world = self.world.model_copy(update={"policy": PolicySection()})
+        if study.run.engine == "auto" and not demand_depends_on_supply(study):  # priority changes only who is served
+            policy = study.policy.model_copy(update={"priority": "random"})
+            self.world = self.world.model_copy(update={"policy": policy})
         engine = choose(self.world, design)
-        self.at_once = fresh and engine.name == "counts"
+        self.at_once = starts_afresh(self.world) and engine.name == "counts"
         self.engine = fresh_counts(self.world) if self.at_once else engine
 
     def runs(self, questions: Iterable[Question]) -> dict[Design, list[Question]]:
@@ -96,7 +95,7 @@ class Surface:
         tried = Capacities(
             *(np.unique([need[kind] for need in needs.values() if kind in need]) for kind in Capacities._fields)
         )
-        engine = replace(self.engine, run=partial(counts_curves.run, tried))
+        engine = replace(self.engine, run=partial(capacities.run, tried))
         counts = replicate(self.world, run, replace(chosen, engine=engine), self._options).counts
 
         def share(scenario: Scenario, need: dict[str, int]) -> Share:

@@ -19,6 +19,8 @@ def occurs(study: Study, scenario: Scenario) -> bool:
     """Say whether the study's world has any period of this scenario."""
     if scenario == "normal":
         return study.surge.share < 1
+    if scenario == "reserve" and study.hooks.policy.call_up:
+        return True
     return study.surge.share > 0 and (scenario == "surge" or study.surge.missed < 1)
 
 
@@ -109,7 +111,9 @@ class Measures:
                 paid = Share(self.column(tally.LENT), chances, call_ups * study.periods_per_day)
             else:
                 days = self.column(tally.DAYS)
-                paid = Share(self.column(tally.CALL_UPS), days * prosumers, call_ups, not study.surge.mean_run_days)
+                paid = Share(
+                    self.column(tally.CALL_UPS), days * prosumers, call_ups, memory.independent_call_ups(study)
+                )
             parts.append((study.cost.call_up, paid))
         return parts
 

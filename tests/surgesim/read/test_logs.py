@@ -102,7 +102,7 @@ def test_the_start_and_the_end_are_guessed(read, header, row, start, end):
     ],
 )
 def test_forms_of_a_timestamp(read, monkeypatch, form, date_format):
-    monkeypatch.setattr("surgesim.files.dates._CHUNK", 70)
+    monkeypatch.setattr("surgesim.read.values.dates._CHUNK", 70)
     frame = random_rentals([10] * 20)
     lines = ["start,end", *(f"{a:{form}},{b:{form}}" for a, b in frame.to_numpy(object))]
     log = read(lines, **({"time": "start", "end": "end", "date_format": date_format} if date_format else {}))

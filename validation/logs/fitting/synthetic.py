@@ -9,11 +9,10 @@ from configs import weights
 from configs.assumptions import carry_over_key
 from configs.calendar import MONTH_DAYS
 from configs.study import Study
-from simulator.arrivals.days import NORMAL_DAY
-from simulator.arrivals.demand import CONSUMER, DURATION, POSITION, batches
-from simulator.chance import streams
+from simulator.arrivals.days import NORMAL_DAY, first_date
+from simulator.arrivals.demand import Requests, batches
 from simulator.chance.quantities import TICKS
-from simulator.chance.streams import Floats, Ints, Keys, keys_for, uniform
+from simulator.chance.streams import Floats, Ints, keys_for
 from simulator.compiled.jit import kernel
 from simulator.counts import fresh
 from simulator.memory import tail_days
@@ -29,20 +28,14 @@ class Simulated(NamedTuple):
 
 
 @kernel
-def _first_date(keys: Keys, cycle: int) -> int:
-    """Return the place in its calendar at which a replication starts."""
-    return int(uniform(keys[streams.CALENDAR], 0) * cycle)
-
-
-@kernel
-def _take(first: int, ends: Ints, requests: Ints, spread: bool, back: Ints, taken: Ints) -> int:
+def _take(first: int, ends: Ints, requests: Requests, spread: bool, back: Ints, taken: Ints) -> int:
     """Write the start, end and consumer of each request made by someone who holds no item, and return how many."""
     row = count = 0
     for step in range(len(ends)):
         while row < ends[step]:
-            consumer, start = requests[row, CONSUMER], (first + step) * TICKS + spread * requests[row, POSITION]
+            consumer, start = requests[row].consumer, (first + step) * TICKS + spread * requests[row].position
             if back[consumer] <= start:
-                back[consumer] = start + requests[row, DURATION]
+                back[consumer] = start + requests[row].duration
                 taken[count, 0], taken[count, 1], taken[count, 2] = start, back[consumer], consumer
                 count += 1
             row += 1
@@ -65,7 +58,7 @@ class SyntheticLogs:
             self.span,
             self.world.periods_per_day,
         )
-        world = self.world._replace(by_day=np.roll(self.by_day, _first_date(keys, len(self.by_day))))
+        world = self.world._replace(by_day=np.roll(self.by_day, first_date(keys, len(self.by_day))))
         if carry_over_key(self.study) is None:
             blocks = fresh.blocks(world, Supply(0, 0, 0), keys, span)
             asked, kinds = np.hstack([np.array([block.asked, block.kinds], float) for block in blocks])

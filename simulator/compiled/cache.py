@@ -1,0 +1,67 @@
+"""Where compiled code is kept.
+
+numba's own ``cache=True`` writes beside the source, which fails in a read-only install, and it misses a change to a
+helper or a constant in another file. So the cache lives in the user's cache folder, under a digest of every file
+that a kernel can draw on.
+"""
+
+import hashlib
+import os
+import re
+import shutil
+import sys
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import platformdirs
+
+_ROOT = Path(__file__).parents[2]
+_PACKAGES = ("configs", "simulator", "analytic", "validation", "surgesim")  # each imports only those before it
+_KEPT = 6  # of the folders last used, for someone who has several installed
+_IN_USE_SECONDS = 86_400  # a process that started since then may still be running
+
+
+def _candidates() -> Iterator[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen, "surgesim")
+    if (usual := platformdirs.user_cache_path("surgesim", appauthor=False)).is_absolute():
+        yield usual
+    if sys.platform != "win32":
+        yield Path(os.environ.get("TMPDIR") or "/tmp", f"surgesim-{os.getuid()}")
+
+
+def _digest(package: str) -> str:
+    within_reach = _PACKAGES[: _PACKAGES.index(package) + 1]
+    files = sorted(path for name in within_reach for path in (_ROOT / name).rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:16]
+
+
+def cache_folder(package: str) -> Path | None:
+    """Return a writable folder for this version of a package's compiled code, or None if there is none."""
+    digest = _digest(package)
+    for base in _candidates():
+        with suppress(OSError):
+            base.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # Cached code is executed, so it must not come from a folder that someone else made.
+            if sys.platform != "win32" and base.lstat().st_uid != os.getuid():
+                continue
+            (base / digest).mkdir(exist_ok=True)
+            # This also marks the folder as used. tempfile would try for ever on Windows (cpython#66305).
+            probe = base / digest / uuid.uuid4().hex
+            probe.touch(exist_ok=False)
+            probe.unlink()
+            _prune(base)
+            return base / digest
+    return None
+
+
+def _prune(base: Path) -> None:
+    """Delete the compiled code of versions that are no longer used."""
+    with suppress(OSError):  # another process is pruning too
+        used = {each: each.stat().st_mtime for each in base.iterdir() if re.fullmatch("[0-9a-f]{16}", each.name)}
+        for folder in sorted(used, key=used.__getitem__)[:-_KEPT]:
+            if used[folder] < time.time() - _IN_USE_SECONDS:
+                shutil.rmtree(folder, ignore_errors=True)

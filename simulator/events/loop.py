@@ -1,0 +1,98 @@
+"""The loop: each period's requests in order, and between them the timed events."""
+
+from collections.abc import Iterable, Iterator
+
+from simulator import instant
+from simulator.arrivals import demand
+from simulator.arrivals.demand import Batch, Requests
+from simulator.chance.streams import Keys
+from simulator.compiled.jit import helper, kernel
+from simulator.events import agenda, consumers, items, prosumers, recorder, scheme, shortcut
+from simulator.events.callbacks import Answers
+from simulator.events.state import State, new_state
+from simulator.hooked import Hooked
+from simulator.tally import Tally
+from simulator.world import Span, Supply, World
+
+
+def run(
+    world: World, supply: Supply, keys: Keys, span: Span, result: Tally, hooked: Hooked | None = None
+) -> Iterator[float]:
+    """Run one replication into ``result``, yielding the days done at each step."""
+    measured = span.days * world.periods_per_day
+    return serve(world, supply, keys, measured, demand.batches(world, keys, span), result, hooked)
+
+
+def serve(
+    world: World,
+    supply: Supply,
+    keys: Keys,
+    measured: int,
+    batches: Iterable[Batch],
+    result: Tally,
+    hooked: Hooked | None = None,
+) -> Iterator[float]:
+    """Serve requests from any source, counting the first ``measured`` periods from period 0."""
+    answers = Answers(hooked, world.spread)
+    state = answers.state = new_state(world, supply, keys, answers.callbacks, measured, result.counts)
+    for batch in batches:
+        _serve_batch(state, batch, False)
+        answers.raise_any_error()
+        yield len(batch.kinds) / world.periods_per_day
+    while state.now[0].lent_not_due:  # their draws count toward the periods in which they were lent
+        _serve_batch(state, demand.empty_batch(int(state.now[0].period) + 1), True)
+    result.consumers = recorder.service(state)
+
+
+@kernel
+def _serve_batch(state: State, batch: Batch, closed: bool) -> None:
+    """Serve some periods. Once the scheme has ``closed``, they only pass."""
+    _serve_periods(state, batch, closed)
+
+
+@helper
+def _serve_periods(state: State, batch: Batch, closed: bool) -> None:
+    first_row, slot = 0, batch.first_period % state.world.periods_per_day
+    for i in range(len(batch.kinds)):
+        requests, first_row = batch.requests[first_row : batch.ends[i]], batch.ends[i]
+        if closed:
+            state.now[0].period = batch.first_period + i
+        else:
+            scheme.open_period(state, batch.first_period + i, batch.kinds[i], slot == 0)
+            merged = consumers.add_retries(state, batch.late[i], requests)
+            requests = state.merged[:merged] if merged > 0 else requests
+        slot = slot + 1 if slot + 1 < state.world.periods_per_day else 0
+        if shortcut.all_fit(state, requests):
+            shortcut.serve_all(state, requests)
+        else:
+            _serve_in_order(state, requests, batch.late[i])
+
+
+@helper
+def _serve_in_order(state: State, requests: Requests, late: float) -> None:
+    agenda.bring_forward(state)
+    consumers.put_in_order(state, requests)
+    for place in range(len(requests) + 1):
+        tick, until = 0, agenda.END
+        if place < len(requests):
+            tick = consumers.arrival(state, requests[state.order[place]])
+            until = agenda.moment(state, tick, instant.turn(instant.REQUEST, 0))
+        while agenda.any_before(state, until):
+            _happen(state, late)
+        if place < len(requests):
+            consumers.ask(state, requests[state.order[place]], tick)
+
+
+@helper
+def _happen(state: State, late: float) -> None:
+    tick, phase, subject = agenda.take_next(state)
+    if phase == instant.POOL_RETURN:
+        items.give_back(state)
+    elif phase == instant.DUE:
+        prosumers.fall_due(state, subject, tick)
+    elif phase == instant.HOME:
+        prosumers.come_home(state, subject)
+    elif phase == instant.RESERVE_RETURN:
+        prosumers.return_reserve(state, subject)
+    else:
+        scheme.close_declared_period(state, late)

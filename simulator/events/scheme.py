@@ -1,0 +1,36 @@
+"""The scheme: days and periods open and close, and the operator decides."""
+
+from simulator import instant
+from simulator.arrivals.days import DECLARED
+from simulator.chance.quantities import TICKS
+from simulator.compiled.jit import helper
+from simulator.events import agenda, callbacks, prosumers, recorder
+from simulator.events.state import State
+
+
+@helper
+def open_period(state: State, period: int, kind: int, new_day: bool) -> None:
+    state.now[0].period = period
+    if new_day:
+        _change_day(state, period // state.world.periods_per_day, kind)
+    recorder.period(state)
+    if kind & DECLARED:
+        agenda.schedule(state, (period + 1) * TICKS, instant.CLOSE, 0)
+
+
+@helper
+def close_declared_period(state: State, late: float) -> None:
+    state.now[0].declared_periods += 1
+    prosumers.run_risks(state, late)
+
+
+@helper
+def _change_day(state: State, day: int, kind: int) -> None:
+    """Call up the prosumers and set the reserve if the day is declared, and stand them down if not."""
+    now, declared, present = state.now[0], kind & DECLARED != 0, 0
+    if declared or now.kind & DECLARED:
+        present = prosumers.call_up(state, day, declared)
+    now.kind = kind
+    recorder.day(state, present)
+    if declared and state.hooks.sets_reserve:
+        callbacks.set_reserve(state, present)

@@ -1,0 +1,48 @@
+"""The operator's decisions, written once. SimPy calls them as plain functions, and the other engines compile them.
+
+A user's own decisions take their place through ``hooked.py``.
+"""
+
+from simulator.compiled.jit import helper
+from simulator.world import Supply
+
+
+@helper
+def calls_up(surging: bool, overlooked: bool) -> bool:
+    """Say whether a day is declared."""
+    return surging & (not overlooked)
+
+
+@helper
+def pool_on_offer(supply: Supply, declared: bool, lent_not_due: bool, rented: int, reserve_out: int) -> int:
+    """Return how many more pool items consumers may take.
+
+    The reserve is held back on a declared day, and until the last item lent is due.
+    """
+    held_back = max(supply.reserve * (declared | lent_not_due), reserve_out)
+    return max(supply.pool - held_back - rented, 0)
+
+
+@helper
+def reserve_on_offer(supply: Supply, rented: int, reserve_out: int) -> int:
+    """Return how many more reserve draws can be met. Each needs a place in the reserve, and a free pool item."""
+    return max(min(supply.reserve, supply.pool - rented) - reserve_out, 0)
+
+
+@helper
+def share_out(asked: int, pool_items: int, prosumers_items: int) -> tuple[int, int]:
+    """Return how many requests get a pool item, and how many a prosumer's. The pool's go first."""
+    from_pool = min(asked, pool_items)
+    return from_pool, min(asked - from_pool, prosumers_items)
+
+
+@helper
+def share_out_afresh(supply: Supply, declared: bool, asked: int, present: int) -> tuple[int, int]:
+    """The same, for a period that starts with every item in."""
+    return share_out(asked, pool_on_offer(supply, declared, False, 0, 0), declared * present)
+
+
+@helper
+def priority(denied_first: bool, denials: int) -> int:
+    """Return a request's rank among simultaneous ones. The lowest goes first, and equals go in random order."""
+    return -denials * denied_first

@@ -1,0 +1,24 @@
+"""SimPy's clock, with a set order for the events of one instant."""
+
+from collections.abc import Generator
+from typing import Any
+
+import simpy
+from simpy.events import NORMAL, EventPriority
+
+from simulator import instant
+
+Process = Generator[simpy.Event, Any, None]
+
+
+class Clock(simpy.Environment):
+    @property
+    def tick(self) -> int:
+        return int(self.now)
+
+    def at(self, tick: int, phase: int, subject: int = 0) -> simpy.Event:
+        """Return a timeout that also has a place in its instant, after SimPy's own bookkeeping."""
+        moment = simpy.Event(self)
+        moment._ok, moment._value = True, None
+        self.schedule(moment, EventPriority(NORMAL + 1 + instant.turn(phase, subject)), tick - self.tick)
+        return moment

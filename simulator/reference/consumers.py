@@ -1,0 +1,93 @@
+"""Consumers: they ask, rent or leave, and may try again."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator import instant, policies
+from simulator.arrivals import demand
+from simulator.arrivals.demand import ON_TIME, Requests
+from simulator.chance.quantities import TICKS
+from simulator.chance.streams import Keys
+from simulator.hooked import Hooked
+from simulator.reference.clock import Clock, Process
+from simulator.reference.items import Item
+from simulator.reference.prosumers import Prosumers
+from simulator.world import World
+
+
+class Request(NamedTuple):
+    """A row of ``demand.REQUEST``, and its period."""
+
+    consumer: int
+    position: int
+    duration: int
+    overdue: int
+    period: int
+
+
+class Consumers:
+    def __init__(self, world: World, keys: Keys, clock: Clock, prosumers: Prosumers, hooked: Hooked | None) -> None:
+        self.world, self.keys, self.clock, self.prosumers, self.hooked = world, keys, clock, prosumers, hooked
+        self.items, self.record = prosumers.items, prosumers.record
+        self.busy: set[int] = set()
+        self.just_denied: list[int] = []
+        self.denials: Counter[int] = Counter()
+
+    def send_in(self, period: int, late: float, fresh: Requests) -> None:
+        """Start the period's consumers, with those who were denied in the last one and try again."""
+        rows = fresh.tolist()
+        if self.just_denied and self.world.retry:
+            retries = demand.new_requests(len(self.just_denied))
+            count = demand.draw_retries(self.world, self.keys, period, late, np.array(self.just_denied), retries)
+            rows += retries[:count].tolist()
+        self.just_denied = []
+        for request in sorted({Request._make((*row, period)) for row in rows}, key=self.place_in_order):
+            self.clock.process(self.consumer(request))
+
+    def place_in_order(self, request: Request) -> tuple[float, int, int]:
+        denials = self.denials[request.consumer]
+        rank: float = policies.priority(self.world.denied_first, denials)
+        if self.hooked and self.hooked.policy.priority and not self.world.spread:
+            rank = self.hooked.priority(request.consumer, denials, request.duration)
+        return rank, request.position, request.consumer
+
+    def consumer(self, request: Request) -> Process:
+        """Ask for an item unless holding one, then rent it or leave."""
+        yield self.clock.at(request.period * TICKS + request.position * self.world.spread, instant.REQUEST)
+        if request.consumer in self.busy:
+            return
+        self.record.request(request.period, request.consumer)
+        if item := self.items.take():
+            yield from self.rental(request, item)
+        else:
+            self.leave(request)
+
+    def rental(self, request: Request, item: Item) -> Process:
+        """Hold an item until it is due, and longer if it is late."""
+        who, period, late = request.consumer, request.period, request.overdue != ON_TIME
+        due = self.clock.tick + request.duration
+        back = due + max(request.overdue, 0)
+        self.busy.add(who)
+        self.record.rental(period, who, item, back - self.clock.tick, late)
+        if item.lent:
+            self.prosumers.lend(item, period)
+
+        yield self.clock.at(due, instant.DUE, item.number * item.lent)
+        if late:
+            self.record.event(period, "late", who, item=item)
+        if item.lent:
+            self.prosumers.fall_due(item, late, back)
+            yield self.clock.at(back, instant.HOME, item.number)
+            self.prosumers.come_home(item)
+        else:
+            yield self.clock.at(back, instant.POOL_RETURN)
+            self.items.give_back(item)
+        self.busy.remove(who)
+        self.record.event(period, "return", who, item=item)
+
+    def leave(self, request: Request) -> None:
+        self.just_denied.append(request.consumer)
+        self.denials[request.consumer] += 1
+        self.record.denial(request.period, request.consumer)

@@ -1,0 +1,101 @@
+"""Counting and tracing. The recorder is told what happens, and changes none of it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator import tally
+from simulator.arrivals.days import DECLARED, SURGING
+from simulator.chance.quantities import TICKS
+from simulator.reference.clock import Clock
+from simulator.reference.items import Item
+from simulator.tally import Tally
+from simulator.world import Span, World
+
+_DAY_NAMES = {0: "normal", SURGING: "missed surge", DECLARED: "declared normal", SURGING | DECLARED: "declared surge"}
+
+
+class Event(NamedTuple):
+    """One row of a trace."""
+
+    time: float  # in periods; the warm-up is negative
+    day: int
+    period: int  # the one that the event counts toward
+    event: str
+    consumer: int | None
+    prosumer: int | None
+    item: str | None
+    detail: str | None
+
+
+Trace = Callable[[Event], None]
+
+
+class Recorder:
+    def __init__(self, world: World, span: Span, clock: Clock, result: Tally, trace: Trace | None) -> None:
+        self.world, self.clock, self.counts, self.trace = world, clock, result.counts, trace
+        self.measured = range(span.days * world.periods_per_day)
+        self.service = result.consumers = np.zeros((world.consumers, 3), np.int64)
+        self.denial_runs = [0] * world.consumers
+        self.scenario = tally.NORMAL
+        self.failed: set[tuple[int, int]] = set()
+
+    def day(self, period: int, kind: int, present: int) -> None:
+        self.scenario = tally.scenario_of(kind)
+        self.count(period, tally.DAYS)
+        self.count(period, tally.CALL_UPS, present)
+        self.event(period, "day", detail=_DAY_NAMES[kind])
+
+    def period(self, period: int, declared: bool) -> None:
+        self.count(period, self.scenario + tally.PERIODS)
+        self.count(period, tally.RESERVE + tally.PERIODS, declared)
+
+    def request(self, period: int, who: int) -> None:
+        self.count(period, self.scenario + tally.REQUESTS)
+        self.service[who, tally.ASKED] += period in self.measured
+        self.event(period, "request", who)
+
+    def rental(self, period: int, who: int, item: Item, ticks: int, late: bool) -> None:
+        self.count(period, *((tally.LENT, 1) if item.lent else (tally.POOL_TICKS, ticks)))
+        self.count(period, tally.FINED, late and self.world.fine > 0)
+        self.denial_runs[who] = 0
+        self.event(period, "rental", who, item=item)
+
+    def denial(self, period: int, who: int) -> None:
+        self.failure(period, self.scenario)
+        if period in self.measured:
+            self.denial_runs[who] += 1
+            self.service[who, tally.REFUSED] += 1
+            self.service[who, tally.LONGEST_RUN] = max(self.service[who, tally.LONGEST_RUN], self.denial_runs[who])
+        self.event(period, "denied", who)
+
+    def draw(self, period: int, prosumer: int, item: Item | None, cause: str) -> None:
+        self.count(period, tally.RESERVE + tally.REQUESTS)
+        if not item:
+            self.failure(period, tally.RESERVE)
+        self.event(period, "draw" if item else "draw_denied", prosumer=prosumer, item=item, detail=cause)
+
+    def failure(self, period: int, scenario: int) -> None:
+        self.count(period, scenario + tally.DENIED)
+        self.count(period, scenario + tally.FAILED, (scenario, period) not in self.failed)
+        self.failed.add((scenario, period))
+
+    def count(self, period: int, column: int, amount: int = 1) -> None:
+        if period in self.measured:
+            self.counts[column] += amount
+
+    def event(
+        self,
+        period: int,
+        name: str,
+        consumer: int | None = None,
+        *,
+        prosumer: int | None = None,
+        item: Item | None = None,
+        detail: str | None = None,
+    ) -> None:
+        if self.trace:
+            day, time = period // self.world.periods_per_day, self.clock.tick / TICKS
+            prosumer = item.number if item and item.lent else prosumer
+            self.trace(Event(time, day, period, name, consumer, prosumer, str(item) if item else None, detail))

@@ -1,0 +1,71 @@
+"""The scheme: days and periods open and close, and the operator decides."""
+
+from collections.abc import Iterator
+
+from simulator import instant
+from simulator.arrivals import demand
+from simulator.arrivals.days import DECLARED
+from simulator.chance.quantities import TICKS
+from simulator.chance.streams import Keys
+from simulator.hooked import Hooked
+from simulator.reference.clock import Clock, Process
+from simulator.reference.consumers import Consumers
+from simulator.reference.items import Items
+from simulator.reference.prosumers import Prosumers
+from simulator.reference.recorder import Recorder, Trace
+from simulator.tally import Tally
+from simulator.world import Span, Supply, World
+
+
+def run(
+    world: World,
+    supply: Supply,
+    keys: Keys,
+    span: Span,
+    result: Tally,
+    hooked: Hooked | None = None,
+    trace: Trace | None = None,
+) -> Iterator[float]:
+    """Run one replication into ``result``, yielding the days done at each step."""
+    clock = Clock(-span.warmup * world.periods_per_day * TICKS)
+    scheme = Scheme(world, supply, keys, clock, Recorder(world, span, clock, result, trace), hooked)
+    clock.process(scheme.operate(span))
+    for day in range(-span.warmup, span.days + span.tail):
+        clock.run(until=(day + 1) * world.periods_per_day * TICKS)
+        yield 1
+    clock.run()  # run(until=t) stops short of the events at t, and the last period's draws are among them
+
+
+class Scheme:
+    def __init__(
+        self, world: World, supply: Supply, keys: Keys, clock: Clock, record: Recorder, hooked: Hooked | None
+    ) -> None:
+        self.world, self.keys, self.clock, self.record, self.hooked = world, keys, clock, record, hooked
+        self.items = Items(clock, supply)
+        self.prosumers = Prosumers(world, keys, clock, self.items, record)
+        self.consumers = Consumers(world, keys, clock, self.prosumers, hooked)
+        self.declared_periods = 0
+
+    def operate(self, span: Span) -> Process:
+        """Open and close each period in turn."""
+        for period, kind, late, requests in demand.periods(self.world, self.keys, span):
+            yield self.clock.at(period * TICKS, instant.OPEN)
+            if period % self.world.periods_per_day == 0:
+                self.change_day(period, kind)
+            self.record.period(period, self.items.declared)
+            self.consumers.send_in(period, late, requests)
+            if self.items.declared:
+                yield self.clock.at((period + 1) * TICKS, instant.CLOSE)
+                self.declared_periods += 1
+                self.prosumers.run_risks(period, late)
+
+    def change_day(self, period: int, kind: int) -> None:
+        """Call up the prosumers and set the reserve if the day is declared, and stand them down if not."""
+        day, declared, present = period // self.world.periods_per_day, bool(kind & DECLARED), 0
+        if declared or self.items.declared:
+            present = self.prosumers.call_up(day, declared)
+        self.items.declared = declared
+        self.record.day(period, kind, present)
+        if declared and self.hooked and self.hooked.policy.reserve:
+            reserve = self.hooked.reserve(day, present, self.declared_periods, self.prosumers.draws)
+            self.items.supply = self.items.supply._replace(reserve=reserve)

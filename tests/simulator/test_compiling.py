@@ -1,0 +1,73 @@
+"""Compiled code is safe to call from Python, runs without the compiler, and is cached where it should be."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from simulator import policies
+from simulator.chance.samplers import binomial
+from simulator.chance.streams import word
+from simulator.compiled import cache, heap
+from simulator.world import Supply
+
+
+def test_helpers_can_be_called_from_python():
+    assert [word(0, 1), word(0, 2)] == [0xE220A8397B1DCDAF, 0x6E789E6AA1B965F4]  # SplitMix64's first outputs
+    assert 400 < binomial(word(5, -3), 1000, 0.5) < 600
+    assert policies.pool_on_offer(Supply(pool=10, prosumers=5, reserve=3), True, False, 4, 0) == 3
+
+
+def test_the_heap_sorts():
+    values, room = np.random.default_rng(1).integers(-20, 20, 100).tolist(), np.empty(100, np.int64)
+    for size, value in enumerate(values):
+        heap.push(room, size, value)
+    assert [heap.pop(room, size) for size in range(100, 0, -1)] == sorted(values)
+
+
+@pytest.mark.parametrize(
+    "cases", [pytest.param("23- or saved0 or saved14", id="some"), pytest.param("", id="all", marks=pytest.mark.slow)]
+)
+def test_every_engine_gives_the_same_tallies_with_the_compiler_off(cases):
+    tests = Path(__file__).with_name("test_released_tallies.py")
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", tests, "-k", cases]
+    done = subprocess.run(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout[-3000:]
+
+
+def test_the_cache_skips_a_place_that_cannot_be_written(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file"))
+    monkeypatch.setattr(cache.platformdirs, "user_cache_path", lambda name, appauthor: tmp_path / "cache" / name)
+    assert cache.cache_folder("simulator").parent == tmp_path / "cache" / "surgesim"
+    monkeypatch.setattr(cache, "_candidates", lambda: iter([tmp_path / "file" / "surgesim"]))
+    assert cache.cache_folder("simulator") is None
+
+
+@pytest.mark.parametrize(
+    ("package", "file"),
+    [("simulator", "configs/values.py"), ("simulator", "simulator/events/items.py"), ("validation", "validation/a.py")],
+)
+def test_a_change_to_any_file_that_a_kernel_can_import_gets_a_new_cache(tmp_path, monkeypatch, package, file):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(cache, "_ROOT", tmp_path)
+    (tmp_path / file).parent.mkdir(parents=True)
+    (tmp_path / file).write_text("one")
+    before = cache.cache_folder(package)
+    (tmp_path / file).write_text("two")
+    assert cache.cache_folder(package) != before
+
+
+def test_old_caches_are_deleted_and_nothing_else(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    ages = {f"{days:016x}": days for days in range(2, 12)} | {"notes": 50}
+    for name, days in ages.items():
+        (tmp_path / "surgesim" / name).mkdir(parents=True)
+        os.utime(tmp_path / "surgesim" / name, (time.time() - days * 86_400,) * 2)
+    current = cache.cache_folder("simulator")
+    left = {each.name for each in current.parent.iterdir()}
+    assert left == {current.name, "notes", *list(ages)[:5]}
