@@ -51,7 +51,13 @@ def demand_depends_on_supply(study: Study) -> bool:
 def idle_settings(study: Study) -> list[str]:
     """Return a warning for each setting that does not do what it seems to."""
     demand = study.demand
+    lost = [name for name in study.hooks.lost if name not in study.hooks.names]
     checks = (
+        (
+            bool(lost),
+            f"The earlier result used your own {' and '.join(lost)} hook, which was not saved with it, so this one "
+            "does not. Pass it again to use it.",
+        ),
         (
             demand.persistence > 0 and demand.correlation == 0,
             "demand.persistence has no effect while demand.correlation is 0.",

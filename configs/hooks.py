@@ -117,13 +117,13 @@ class Hooks:
 
     demand: DemandHook = None
     policy: Policy = field(default_factory=Policy)
+    lost: tuple[str, ...] = ()  # the names of those that an earlier result used, and could not save
 
-    @classmethod
-    def given(cls, demand: DemandHook, policy: Policy | None) -> "Hooks":
-        """Return the hooks of a command's two arguments."""
+    def replaced(self, demand: DemandHook, policy: Policy | None) -> "Hooks":
+        """Return these hooks, with any of a command's two arguments in their place."""
         if policy is not None and not isinstance(policy, Policy):
             raise InputError("policy= takes a surgesim.Policy, as in surgesim.Policy(call_up=lambda day: day.surging).")
-        return cls(demand, policy or Policy())
+        return Hooks(self.demand if demand is None else demand, policy or self.policy, self.lost)
 
     @property
     def names(self) -> list[str]:

@@ -86,7 +86,7 @@ class Study(Section):
     def with_hooks(self, hooks: Hooks) -> Self:
         """Return this study with a user's own functions in place of its rules."""
         study = self.model_copy()
-        study._hooks = hooks if hooks.names else None
+        study._hooks = hooks if hooks.names or hooks.lost else None
         return study
 
     @property

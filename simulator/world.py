@@ -7,13 +7,20 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import betainccinv, betaincinv, ndtr
 
-from configs import weights
+from configs import hooks, weights
+from configs.assumptions import UNEVEN_DAYS, uncovered
 from configs.study import Study
 from simulator.chance.quantities import encode
 from simulator.chance.streams import Floats, Ints
 
 SCORE_LIMIT = 6.5
 """A day's normal score is tabulated within this many standard deviations."""
+
+_SHORTCUT = (
+    UNEVEN_DAYS
+    | {"demand.arrival", "demand.retry", "rental.duration", "late.duration", "policy.priority"}
+    | {hooks.DEMAND, hooks.CALL_UP, hooks.RESERVE, hooks.PRIORITY}
+)
 
 
 class World(NamedTuple):
@@ -43,6 +50,7 @@ class World(NamedTuple):
     unavoidable: float  # the chance of being late whatever the penalty
     temptation: float  # the chance of being late or tempted; 0 if no private value is drawn
     private_value: Floats
+    may_cut_short: bool  # whether the shortcut of ``events`` covers every key in play
     # What a user's hooks made of one replication: an entry for each day from ``given_from`` on, or none.
     multipliers: Floats = np.empty(0)
     call_ups: NDArray[np.bool_] = np.empty(0, bool)
@@ -105,6 +113,7 @@ def build(study: Study) -> World:
         unavoidable=choice.floor if choice else 0.0,
         temptation=choice.base if choice else 0.0,
         private_value=encode(choice.value if choice else 0.0),
+        may_cut_short=not uncovered(study, _SHORTCUT),
     )
 
 

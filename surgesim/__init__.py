@@ -12,6 +12,7 @@ refuse_shadowed_packages()
 
 if TYPE_CHECKING:
     from configs.errors import InputError
+    from configs.hooks import Day, DeclaredDay, Policy, Request
     from configs.study import Design, Study
     from surgesim.commands.backtest import backtest
     from surgesim.commands.calibrate import calibrate
@@ -47,12 +48,16 @@ __all__ = [
     "BacktestResult",
     "CalibrationResult",
     "CurvesResult",
+    "Day",
+    "DeclaredDay",
     "Design",
     "DesignResult",
     "FitResult",
     "InputError",
+    "Policy",
     "ReplayResult",
     "ReproduceResult",
+    "Request",
     "Result",
     "RobustResult",
     "SimulationResult",
@@ -81,6 +86,7 @@ __all__ = [
 
 _MODULES = {
     "configs.errors": ("InputError",),
+    "configs.hooks": ("Day", "DeclaredDay", "Policy", "Request"),
     "configs.study": ("Design", "Study"),
     "surgesim.results.backtest": ("BacktestResult",),
     "surgesim.commands.backtest": ("backtest",),

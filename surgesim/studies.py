@@ -7,6 +7,7 @@ from typing import Any, Protocol, runtime_checkable
 
 from configs import loader
 from configs.errors import InputError, suggest
+from configs.hooks import DemandHook, Policy
 from configs.study import Study
 from configs.writer import to_toml
 from surgesim.read.text import read_text
@@ -92,6 +93,11 @@ def load(
     if os.path.isfile(name) and path.stat().st_size > _MAX_BYTES:
         raise InputError(f"{name} is over {_MAX_BYTES // 10**6} MB, too large for a study. Name a TOML file.")
     return loader.parse(read_text(path), name, changes)
+
+
+def hooked(study: Study, demand: DemandHook, policy: Policy | None) -> Study:
+    """Return a study with the hooks that a command was given."""
+    return study.with_hooks(study.hooks.replaced(demand, policy))
 
 
 def init(

@@ -1,6 +1,6 @@
 """Calls from compiled code back to a user's Python policy."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from simulator.arrivals.demand import Requests
 from simulator.compiled import callback

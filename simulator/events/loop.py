@@ -62,7 +62,7 @@ def _serve_periods(state: State, batch: Batch, closed: bool) -> None:
             merged = consumers.add_retries(state, batch.late[i], requests)
             requests = state.merged[:merged] if merged > 0 else requests
         slot = slot + 1 if slot + 1 < state.world.periods_per_day else 0
-        if shortcut.all_fit(state, requests):
+        if state.world.may_cut_short and shortcut.all_fit(state, requests):
             shortcut.serve_all(state, requests)
         else:
             _serve_in_order(state, requests, batch.late[i])

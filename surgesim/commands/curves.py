@@ -4,11 +4,12 @@ import time
 
 from analytic.optimise import study_design
 from configs.assumptions import idle_settings
+from configs.hooks import DemandHook, Policy
 from surgesim.results.base import provenance
 from surgesim.results.curves import CurvesResult
 from surgesim.show.progress import showing_progress
 from surgesim.show.words import listed
-from surgesim.studies import StudyLike, load
+from surgesim.studies import StudyLike, hooked, load
 from validation.search.curves import drawn
 from validation.statistics.measures import occurs
 
@@ -16,6 +17,8 @@ from validation.statistics.measures import occurs
 def curves(
     study: StudyLike,
     *,
+    demand: DemandHook = None,
+    policy: Policy | None = None,
     seed: int | None = None,
     engine: str | None = None,
     workers: int | None = None,
@@ -25,6 +28,9 @@ def curves(
 
     Args:
         study: A Study, a TOML file, a preset's name, a nested dict, or an earlier result.
+        demand: Your own multiplier of each day's chance of asking: a function of a NumPy generator and a number
+            of days that returns one for each day, or an array or Series, which is cycled.
+        policy: Your own decisions, as a ``surgesim.Policy``.
         seed: Replaces ``run.seed``. The same seed gives the same result.
         engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
         workers: The threads to use; all cores if left out. Never changes a result.
@@ -43,7 +49,7 @@ def curves(
         >>> surgesim.curves(brief).needed.normal.binomial
         120
     """
-    started, study = time.perf_counter(), load(study, seed=seed, engine=engine)
+    started, study = time.perf_counter(), hooked(load(study, seed=seed, engine=engine), demand, policy)
     with showing_progress(workers, progress, open_ended=True) as options:
         found = drawn(study, study_design(study), options)
     warnings = idle_settings(study)

@@ -5,6 +5,7 @@ from typing import Literal, overload
 
 from configs.assumptions import idle_settings, relaxed_keys
 from configs.errors import InputError
+from configs.hooks import DemandHook, Policy
 from configs.sections.design import GivenDesign
 from surgesim.commands.robust import robust_design
 from surgesim.results.base import provenance
@@ -12,7 +13,7 @@ from surgesim.results.design import DesignResult
 from surgesim.results.robust import RobustResult
 from surgesim.show.progress import showing_progress
 from surgesim.show.words import listed
-from surgesim.studies import StudyLike, load
+from surgesim.studies import StudyLike, hooked, load
 from validation.search.cheapest import METHODS, designed
 
 
@@ -24,6 +25,8 @@ def design(
     *,
     method: str = "exact",
     robust: Literal[True],
+    demand: DemandHook = None,
+    policy: Policy | None = None,
     seed: int | None = None,
     engine: str | None = None,
     workers: int | None = None,
@@ -35,6 +38,8 @@ def design(
     *,
     method: str = "exact",
     robust: bool,
+    demand: DemandHook = None,
+    policy: Policy | None = None,
     seed: int | None = None,
     engine: str | None = None,
     workers: int | None = None,
@@ -45,6 +50,8 @@ def design(
     *,
     method: str = "exact",
     robust: bool = False,
+    demand: DemandHook = None,
+    policy: Policy | None = None,
     seed: int | None = None,
     engine: str | None = None,
     workers: int | None = None,
@@ -56,6 +63,9 @@ def design(
         study: A Study, a TOML file, a preset's name, a nested dict, or an earlier result.
         method: "exact", or "slsqp" for the paper's relaxation, whose design meets the targets but may cost more.
         robust: Whether to meet the targets in the study's own world, by simulation, and not in the binomial model.
+        demand: Your own multiplier of each day's chance of asking: a function of a NumPy generator and a number
+            of days that returns one for each day, or an array or Series, which is cycled. Needs ``robust``.
+        policy: Your own decisions, as a ``surgesim.Policy``. Needs ``robust``.
         seed: Replaces ``run.seed``. The same seed gives the same result.
         engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
         workers: The threads to use; all cores if left out. Never changes a result.
@@ -82,7 +92,9 @@ def design(
         raise InputError(f"--method {method!r} is not known. Use {listed(METHODS, 'or')}.")
     if robust and method == "slsqp":
         raise InputError("--method slsqp solves the binomial model, and --robust simulates. Leave one of them out.")
-    started, study = time.perf_counter(), load(study, seed=seed, engine=engine)
+    if not robust and (demand is not None or policy is not None):
+        raise InputError("The binomial model cannot use demand= or policy=. Add robust=True, which simulates them.")
+    started, study = time.perf_counter(), hooked(load(study, seed=seed, engine=engine), demand, policy)
     warnings = idle_settings(study)
     if study.design != GivenDesign():
         warnings.append("The study's own [design] is set aside here; validate and simulate use it.")

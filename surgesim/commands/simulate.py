@@ -7,11 +7,12 @@ from pathlib import Path
 from analytic.optimise import study_design
 from configs.assumptions import idle_settings
 from configs.errors import InputError
+from configs.hooks import DemandHook, Policy
 from configs.study import Study
 from surgesim.results.base import provenance
 from surgesim.results.simulate import SimulationResult
 from surgesim.show.progress import showing_progress
-from surgesim.studies import StudyLike, load
+from surgesim.studies import StudyLike, hooked, load
 from surgesim.write.traces import trace_to
 from validation.statistics.findings import run_warnings, simulated
 from validation.statistics.running import measure
@@ -21,6 +22,8 @@ def simulate(
     study: StudyLike,
     *,
     trace: str | os.PathLike[str] | None = None,
+    demand: DemandHook = None,
+    policy: Policy | None = None,
     seed: int | None = None,
     engine: str | None = None,
     workers: int | None = None,
@@ -32,6 +35,9 @@ def simulate(
         study: A Study, a TOML file, a preset's name, a nested dict, or an earlier result.
         trace: A CSV file to write every event to. It takes the ``simpy`` engine, and one replication of a year
             unless the study says otherwise.
+        demand: Your own multiplier of each day's chance of asking: a function of a NumPy generator and a number
+            of days that returns one for each day, or an array or Series, which is cycled.
+        policy: Your own decisions, as a ``surgesim.Policy``.
         seed: Replaces ``run.seed``. The same seed gives the same result.
         engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
         workers: The threads to use; all cores if left out. Never changes a result.
@@ -53,7 +59,7 @@ def simulate(
         >>> round(result.qos.surge.estimate, 2)
         0.98
     """
-    started, study = time.perf_counter(), load(study, seed=seed, engine=engine)
+    started, study = time.perf_counter(), hooked(load(study, seed=seed, engine=engine), demand, policy)
     design = study_design(study)
     if trace is None:
         with showing_progress(workers, progress) as options:

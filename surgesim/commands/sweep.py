@@ -116,7 +116,10 @@ def sweep(
         >>> [point.design.pool for point in result.points]
         [120, 544]
     """
-    result = run_sweep(load(study, seed=seed, engine=engine), vary, out, run, scheduler, workers, progress)
+    loaded = load(study, seed=seed, engine=engine)
+    if loaded.hooks.names:
+        raise InputError("A sweep cannot save hooks with its points. Give it result.study, or loop over validate.")
+    result = run_sweep(loaded, vary, out, run, scheduler, workers, progress)
     if out is not None:
         save(result, Folder(Path(out), [study] if isinstance(study, str | os.PathLike) else []), pdf=False)
     return result

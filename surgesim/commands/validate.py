@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from analytic.optimise import study_design
 from configs.assumptions import idle_settings
+from configs.hooks import DemandHook, Policy
 from surgesim.cluster import connected
 from surgesim.results.base import provenance
 from surgesim.results.validate import ValidationResult
 from surgesim.show.progress import showing_progress
-from surgesim.studies import StudyLike, load
+from surgesim.studies import StudyLike, hooked, load
 from validation.statistics.findings import run_warnings
 from validation.statistics.running import measure
 from validation.statistics.verdicts import validated
@@ -18,6 +19,8 @@ from validation.statistics.verdicts import validated
 def validate(
     study: StudyLike,
     *,
+    demand: DemandHook = None,
+    policy: Policy | None = None,
     seed: int | None = None,
     engine: str | None = None,
     workers: int | None = None,
@@ -28,6 +31,9 @@ def validate(
 
     Args:
         study: A Study, a TOML file, a preset's name, a nested dict, or an earlier result.
+        demand: Your own multiplier of each day's chance of asking: a function of a NumPy generator and a number
+            of days that returns one for each day, or an array or Series, which is cycled.
+        policy: Your own decisions, as a ``surgesim.Policy``.
         seed: Replaces ``run.seed``. The same seed gives the same result.
         engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
         workers: The threads to use; all cores if left out. Never changes a result.
@@ -50,7 +56,7 @@ def validate(
         >>> surgesim.validate(small).qos.normal.target
         'missed'
     """
-    started, study = time.perf_counter(), load(study, seed=seed, engine=engine)
+    started, study = time.perf_counter(), hooked(load(study, seed=seed, engine=engine), demand, policy)
     with showing_progress(workers, progress) as options, connected(scheduler) as cluster:
         measures = measure(study, study_design(study), replace(options, cluster=cluster))
     return ValidationResult(

@@ -10,15 +10,16 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, PrivateAttr
 
 import surgesim
 from configs.errors import InputError, suggest
+from configs.hooks import Hooks
 from configs.loader import change
 from configs.study import Study
 from surgesim.show import html, terminal
 from surgesim.show.view import Chart, Rows, Table
-from surgesim.show.words import counted, horizon, money, shortened
+from surgesim.show.words import counted, horizon, listed, money, shortened
 from surgesim.write import saving
 from surgesim.write.folder import Folder
 from validation.statistics.intervals import Interval, Record
@@ -242,28 +243,37 @@ class Result(Record):
     def _repr_html_(self) -> str:
         return html.fragment(self)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        # As plain data, since pickle cannot find a class such as ByScenario[PlannedQos] by its name.
-        return _unpickled, (type(self), self.model_dump(), self.__pydantic_private__)
-
-
-def _unpickled(kind: type[Result], fields: dict[str, Any], private: dict[str, Any] | None) -> Result:
-    result = kind.model_validate(fields)
-    for name, value in (private or {}).items():
-        setattr(result, name, value)
-    return result
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and dict(self) == dict(other)
 
 
 class StudyResult(Result):
     """A result that holds the study it answers."""
 
     study: Study
+    hooks: list[str] = []  # noqa: RUF012
+    _hooks: Hooks | None = PrivateAttr(None)  # the functions themselves, for the next command
+
+    def model_post_init(self, _: Any, /) -> None:
+        """Move any hooks out of the study, which must be fit to save, and say that they were used."""
+        if names := self.study.hooks.names:
+            self._hooks, many = self.study.hooks, len(names) > 1
+            used = (
+                f"This result used your own {listed(names)} hook{'s' * many}. A saved study cannot hold a function, "
+                f"so to repeat it, pass {'them' if many else 'the hook'} again in Python."
+            )
+            vars(self).update(hooks=names, warnings=[*self.warnings, used])
+        vars(self)["study"] = self.study.with_hooks(Hooks())
+
+    def __getstate__(self) -> dict[Any, Any]:
+        state = super().__getstate__()  # a lambda cannot be pickled
+        return state | {"__pydantic_private__": state["__pydantic_private__"] | {"_hooks": None}}
 
     def subject(self) -> str:
         return self.study.name
 
     def to_study(self) -> Study:
-        return self.study
+        return self.study.with_hooks(self._hooks or Hooks(lost=tuple(self.hooks)))
 
     def money(self, amount: float) -> str:
         """Return an amount as it is written in the study's currency.
@@ -304,4 +314,4 @@ class ChosenDesign(StudyResult):
     """A result whose command chose a design. The design goes with it into the next command."""
 
     def to_study(self) -> Study:
-        return change(self.study, {"design": dict(self)["design"]})
+        return change(super().to_study(), {"design": dict(self)["design"]})

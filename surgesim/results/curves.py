@@ -39,7 +39,7 @@ class CurvesResult(Curves, StudyResult):
     command: str = "curves"
 
     def _scenarios(self) -> list[Scenario]:
-        return [scenario for scenario, _ in self.curves.items() if occurs(self.study, scenario)]
+        return [s for s, points in self.curves.items() if occurs(self.study, s) or points[0].estimate is not None]
 
     def _own_items(self, scenario: Scenario) -> int:
         return terms(self.study, self.design, scenario)[0]

@@ -107,6 +107,3 @@ class SimulationResult(Simulated, RunResult):
 
     def charts(self) -> list[Chart]:
         return [self._qos_chart({"": self.qos})]
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, SimulationResult) and dict(self) == dict(other)

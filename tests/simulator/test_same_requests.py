@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 import surgesim
 from simulator import tally, world
-from simulator.events import loop as events
-from simulator.reference import scheme as reference
 from simulator.chance.streams import keys_for
-from simulator.reference.items import Item
+from simulator.events import loop as events
 from simulator.memory import tail_days
+from simulator.reference import scheme as reference
+from simulator.reference.items import Item
 
 
 def profiles(size):

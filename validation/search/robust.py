@@ -143,8 +143,9 @@ class _Search:
             return smallest(enough, low, most, guess) if enough(guess) or enough(most) else None
 
         prosumers = fewest("surge", low, guess) if "surge" in self.consumers else low
-        # Only what carries over from a surge lets prosumers and the reserve touch a normal day.
-        if prosumers is not None and "normal" in self.consumers and demand_depends_on_supply(self.world):
+        # Only a call-up, or what carries over from one, lets prosumers and the reserve touch a normal day.
+        touched = demand_depends_on_supply(self.world) or self.world.hooks.policy.call_up
+        if prosumers is not None and "normal" in self.consumers and touched:
             return fewest("normal", prosumers, prosumers)
         return prosumers
 

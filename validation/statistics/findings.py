@@ -1,7 +1,7 @@
 """What the binomial model promises for a design, and what a simulation of it found."""
 
 from collections.abc import Callable, Iterator
-from typing import Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 from analytic import binomial
 from analytic.cost import planned_cost
@@ -32,6 +32,14 @@ class ByScenario(Record, Generic[T]):
 
     def items(self) -> Iterator[tuple[Scenario, T]]:
         return ((scenario, self[scenario]) for scenario in SCENARIOS)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # pickle cannot find a class such as ByScenario[PlannedQos] by its name.
+        return _by_scenario, (*self.__pydantic_generic_metadata__["args"], dict(self))
+
+
+def _by_scenario(kind: Any, values: dict[str, Any]) -> Any:
+    return ByScenario[kind](**values)
 
 
 class PlannedQos(Record):

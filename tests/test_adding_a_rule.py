@@ -1,0 +1,58 @@
+"""The rule that docs/code.md adds works as it says, in a copy of the source."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from scipy.stats import poisson
+
+ROOT = Path(__file__).parents[1]
+TRIAL = """
+import json, surgesim
+
+study = {
+    "consumers": 20_000,
+    "demand": {"p_normal": 1e-4, "p_surge": 0, "arrival": "spread"},
+    "surge": {"days_per_year": 0},
+    "rental": {"duration": {"kind": "exponential", "mean": 1}, "cleaning": 1},
+    "late": {"probability": 0},
+    "design": {"pool": 4, "prosumers": 0, "reserve": 0},
+    "run": {"days": 400, "replications": 4},
+}
+print(json.dumps([surgesim.validate(study, engine=name, progress=False).to_dict() for name in ("auto", "simpy")]))
+"""
+
+
+def apply(diff, root):
+    """Apply each hunk of a diff that has no line numbers, and return the files changed."""
+    files = re.findall(r"^\+\+\+ b/(.*)\n((?:[ +@].*\n|-(?!--).*\n)*)", diff, re.MULTILINE)
+    for name, hunks in files:
+        text = (root / name).read_text("utf-8")
+        for hunk in re.split(r"^@@.*\n", hunks, flags=re.MULTILINE)[1:]:
+            old, new = ("".join(line[1:] for line in hunk.splitlines(True) if line[0] != other) for other in "+-")
+            assert text.count(old) == 1, f"{name} no longer holds\n{old}"
+            text = text.replace(old, new)
+        (root / name).write_text(text, "utf-8")
+    return [name for name, _ in files]
+
+
+def test_the_rule_needs_few_files_and_gives_erlang_b(tmp_path):
+    for package in ("configs", "simulator", "analytic", "validation", "surgesim"):
+        shutil.copytree(ROOT / package, tmp_path / package)
+    (diff,) = re.findall(r"```diff\n(.*?)```", (ROOT / "docs" / "code.md").read_text("utf-8"), re.DOTALL)
+    assert len(apply(diff, tmp_path)) == 4
+
+    plain = os.environ | {"NUMBA_DISABLE_JIT": "1", "PYTHONPATH": str(tmp_path)}
+    done = subprocess.run([sys.executable, "-c", TRIAL], cwd=tmp_path, env=plain, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    events, simpy = json.loads(done.stdout)
+    assert (events["engine"], events["qos"]["normal"]["exact"]) == ("events", None)
+    assert events["qos"] == simpy["qos"]
+    # Two erlangs of rentals and two of cleaning. Denials come in bunches, which at most triples their variance.
+    blocked = poisson.pmf(4, 4) / poisson.cdf(4, 4)
+    error = (3 * blocked * (1 - blocked) / events["requests"]) ** 0.5
+    assert abs(events["denied"] / events["requests"] - blocked) < 4 * error
