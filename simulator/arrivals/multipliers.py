@@ -38,12 +38,12 @@ def draw(hooks: Hooks, keys: Keys, span: Span) -> Floats:
 def _series(hooks: Hooks) -> tuple[Floats, int]:
     """Return a series' values, and the place in the calendar of the first: Monday 1 January, unless it has dates."""
     values, dates = _checked(hooks.demand, "demand= holds"), getattr(hooks.demand, "index", None)
-    if dates is None or not hasattr(dates, "dayofweek"):
+    if dates is None or not hasattr(dates, "day_of_week"):
         return values, 0
     if (np.diff([day.toordinal() for day in dates]) != 1).any():
         raise InputError("the dates of demand= must be consecutive days, in order. Use series.resample('D').mean().")
-    day = min(dates.dayofyear[0] - 1 - (dates.is_leap_year[0] and dates.month[0] > 2), DAYS_PER_YEAR - 1)
-    return values, next(date for date in range(day, CYCLE_DAYS, DAYS_PER_YEAR) if date % 7 == dates.dayofweek[0])
+    day = min(dates.day_of_year[0] - 1 - (dates.is_leap_year[0] and dates.month[0] > 2), DAYS_PER_YEAR - 1)
+    return values, next(date for date in range(day, CYCLE_DAYS, DAYS_PER_YEAR) if date % 7 == dates.day_of_week[0])
 
 
 def _checked(given: Any, source: str) -> Floats:

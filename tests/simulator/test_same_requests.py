@@ -190,7 +190,7 @@ CROWDED = {
 @pytest.mark.parametrize(
     ("plant", "message"),
     [
-        (lambda scheme: scheme.items.pool.items.pop(), "an item was lost"),
+        (lambda scheme: scheme.items.take(), "an item was lost"),
         (lambda scheme: scheme.items.pool.items.insert(0, Item(6)), "came from nowhere"),
         (lambda scheme: scheme.items.pool.items.insert(0, Item(0)), "held twice"),
         (lambda scheme: vars(scheme.consumers).update(busy=Forgetful()), "holds two items"),
