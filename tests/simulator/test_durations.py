@@ -7,8 +7,9 @@ import pytest
 from scipy import stats
 
 import surgesim
-from simulator import simpy_world, tally, world
+from simulator import tally, world
 from simulator.chance.streams import keys_for
+from simulator.reference import scheme
 from support import cars, given, length, near_by_spread, near_share
 
 KINDS = {
@@ -30,8 +31,8 @@ def test_traced_rentals_and_delays_follow_their_distribution(kind):
     duration, expected = KINDS[kind]
     study = cars(ROOMY, {"rental.duration": duration, "late.duration": duration, "late.probability": 0.4})
     trace, span = [], world.Span(0, 400, 0)
-    steps = simpy_world.run(
-        world.build(study), world.Supply(20, 0, 0), keys_for(1, 0, 0), span, tally.new_tally(), trace.append
+    steps = scheme.run(
+        world.build(study), world.Supply(20, 0, 0), keys_for(1, 0, 0), span, tally.new_tally(), trace=trace.append
     )
     list(steps)
     start, late, back = (
