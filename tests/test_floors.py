@@ -23,7 +23,8 @@ def test_a_stray_far_cell_does_not_abort_the_process(tmp_path):
     command = [sys.executable, "-m", "surgesim", "replay", tmp_path / "log.xlsx", "--pool", "3"]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
-    assert "log.xlsx" in done.stderr
+    assert "log.xlsx has a stray cell" in done.stderr
+    assert "Delete that cell" in done.stderr
 
 
 @pytest.mark.parametrize("zone", ["Asia/Tokyo", "America/New_York", "Europe/London"])

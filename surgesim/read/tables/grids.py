@@ -79,6 +79,11 @@ def _read_sheets(file: io.BufferedReader, name: str, sheet: str | None) -> list[
                 raise InputError(f"{name} has no sheet {sheet!r} (--sheet). {suggest(sheet, book.sheet_names)}")
         contents = {title: book.get_sheet_by_name(title).to_python(skip_empty_area=False) for title in titles}
     except CalamineError as error:
+        if "Cell limit exceeded" in str(error):
+            raise InputError(
+                f"{name} has a stray cell far below or to the right of its table. Delete that cell (Ctrl+End leads "
+                "to the last row and column in use), or copy the table into a new workbook."
+            ) from None
         raise InputError(
             f"{name} cannot be opened as a workbook ({error}). Save it as xlsx or CSV, with no password."
         ) from None
