@@ -152,7 +152,9 @@ def test_a_result_says_that_hooks_were_used_and_warns_once_they_are_lost(tmp_pat
     result = surgesim.simulate(cars(length(70, 10)), demand=lambda rng, days: np.ones(days), policy=WEEKEND_SURGES)
     assert "used your own demand and call_up hooks" in str(result).replace("\n", " ") + " ".join(result.warnings)
     assert result.study == cars(length(70, 10))
-    result.save(tmp_path)
+    report = result.save(tmp_path)[-1].read_text(encoding="utf-8")
+    assert "leaves out your hooks" in report
+    assert "surgesim simulate study.toml" not in report
     for copy in (pickle.loads(pickle.dumps(result)), surgesim.load_result(tmp_path)):
         assert copy == result
         again = surgesim.simulate(copy, policy=WEEKEND_SURGES)
