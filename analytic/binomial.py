@@ -38,17 +38,17 @@ def items_needed(trials: int, p: float, target: float) -> int:
 def consumer_needs(study: Study) -> tuple[int, int]:
     """Return the items that consumers need on a normal day and on a surge day."""
     return (
-        items_needed(study.consumers, study.demand.normal_chance, study.targets.normal),
-        items_needed(study.consumers, study.demand.surge_chance, study.targets.surge),
+        items_needed(study.consumers, study.normal_chance, study.targets.normal or 0),
+        items_needed(study.consumers, study.surge_chance, study.targets.surge or 0),
     )
 
 
 def terms(study: Study, design: Design, scenario: Scenario) -> tuple[int, int, float]:
     """Return a scenario's items, the number who may ask, and the chance that each does."""
     if scenario == "normal":
-        return design.pool, study.consumers, study.demand.normal_chance
+        return design.pool, study.consumers, study.normal_chance
     if scenario == "surge":
-        return design.surge_items, study.consumers, study.demand.surge_chance
+        return design.surge_items, study.consumers, study.surge_chance
     return design.reserve, design.prosumers, study.p_b
 
 

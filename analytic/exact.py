@@ -59,11 +59,11 @@ class ClosedForms:
 
     @cached_property
     def _normal(self) -> Pmf | None:
-        return _requests(self.study, self.study.demand.normal_chance)
+        return _requests(self.study, self.study.normal_chance)
 
     @cached_property
     def _surge(self) -> Pmf | None:
-        return _requests(self.study, self.study.demand.surge_chance)
+        return _requests(self.study, self.study.surge_chance)
 
     def _present(self, design: Design) -> Pmf:
         return pmf.binomial(design.prosumers, self.study.prosumers.participation)

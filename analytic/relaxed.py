@@ -89,8 +89,8 @@ def relax(study: Study) -> Relaxation:
     the cheaper answer that converged is kept.
     """
     discount, item, prosumer = fit_discount(study), study.cost.item, float(Prices(study).prosumer)
-    normal = max(_quantile(study.consumers, study.demand.normal_chance, study.targets.normal), 0)
-    surge = max(_quantile(study.consumers, study.demand.surge_chance, study.targets.surge), 0)
+    normal = max(_quantile(study.consumers, study.normal_chance, study.targets.normal or 0), 0)
+    surge = max(_quantile(study.consumers, study.surge_chance, study.targets.surge or 0), 0)
     # The solver sees sizes in units of the largest need, and costs in units of the dearer supply.
     unit, price = max(normal, surge, 1), max(item, prosumer) or 1
     most = study.consumers / unit

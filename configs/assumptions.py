@@ -6,10 +6,12 @@ from configs import keys
 from configs.keys import Trait
 from configs.sections.rental import Late
 from configs.study import Study
+from configs.units import DAY_SECONDS
+from configs.values import average
 
 BINOMIAL_MODEL = frozenset(
-    {"consumers", "periods_per_day", "demand.p_normal", "demand.p_surge", "demand.drift", "surge.days_per_year"}
-    | {"late.probability", "prosumers.p_need"}
+    {"consumers", "periods_per_day", "demand.p_normal", "demand.p_surge", "demand.drift", "demand.growth"}
+    | {"surge.days_per_year", "late.probability", "prosumers.p_need"}
     | {"penalty.amount", "penalty.enforcement", "penalty.base", "penalty.floor", "penalty.value"}
 )
 """The keys that the binomial model takes in."""
@@ -50,7 +52,7 @@ def demand_depends_on_supply(study: Study) -> bool:
 
 def idle_settings(study: Study) -> list[str]:
     """Return a warning for each setting that does not do what it seems to."""
-    demand = study.demand
+    demand, policy, short_day = study.demand, study.policy, study.period_seconds < DAY_SECONDS
     lost = [name for name in study.hooks.lost if name not in study.hooks.names]
     checks = (
         (
@@ -73,6 +75,31 @@ def idle_settings(study: Study) -> list[str]:
         (
             study.hooks.policy.call_up is not None and study.surge.missed > 0,
             "surge.missed has an effect only if the call_up hook reads day.declared.",
+        ),
+        (
+            study.period is not None and "periods_per_day" not in study.model_fields_set and short_day,
+            f"A day has only one period of {study.period}, since periods_per_day is not given. Set it to the number "
+            "for which the scheme is open each day.",
+        ),
+        (
+            demand.waiting_room is not None and average(demand.patience) == 0,
+            "demand.waiting_room has no effect while demand.patience is 0, since nobody waits.",
+        ),
+        (
+            study.targets.wait is not None and not demand.waits,
+            "targets.wait is always met, since nobody waits. Give demand.patience.",
+        ),
+        (
+            study.items.outage is not None and study.items.availability == 1,
+            "items.outage has no effect while items.availability is 1.",
+        ),
+        (
+            policy.call_up != "forecast" and (policy.forecast_above is not None or policy.forecast_error > 0),
+            'The forecast has no effect unless policy.call_up = "forecast".',
+        ),
+        (
+            study.surge.missed > 0 and policy.call_up != "surge",
+            "surge.missed has no effect: policy.call_up decides which days are declared.",
         ),
         (
             study.penalty is not None and study.late.probability != Late().probability,

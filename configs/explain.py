@@ -1,6 +1,7 @@
 """Turn the schema's complaints into one sentence that a user can act on."""
 
 import json
+import re
 from collections.abc import Iterator
 from difflib import get_close_matches
 from typing import Any, get_args
@@ -31,6 +32,25 @@ _RULES = {
     "int": "must be a whole number, written without separators",
     "float": "must be a number, with a point for decimals and no separators",
 }
+
+_NOT_MODELLED = {
+    "book(ing|ings|ed|_ahead)?|reservations?|advance|lead_time|no_?shows?|cancell?(ations?|ed)?": (
+        "bookings, no-shows or cancellations: each request is for an item now"
+    ),
+    "one_?way|relocations?|rebalanc(e|ing)|destinations?|routes?": (
+        "one-way trips or rebalancing: every item comes back to the one pool"
+    ),
+    "locations?|sites?|stations?|depots?|zones?|distances?": "locations: a study is one pool, so write one for each",
+    "batter(y|ies)|state_of_charge|soc|kwh?|power|energy|mileage|fuel": "batteries, power or distance driven",
+    "(vehicle|car|charger|item)_(types?|class(es)?)|fleet_mix": "different kinds of item: all in a pool are alike",
+    "elasticity|tariffs?|fares?|revenue|dynamic_pric(e|ing)": "what consumers pay, or how a price changes demand",
+}
+_OTHER_WORDS = (
+    dict.fromkeys(("max_wait", "wait_time", "waiting", "abandonment"), "demand.patience")
+    | dict.fromkeys(("queue", "queue_length", "max_queue"), "demand.waiting_room")
+    | dict.fromkeys(("downtime", "uptime", "maintenance", "breakdowns"), "items.availability")
+    | dict.fromkeys(("holidays", "dates"), "surge.calendar")
+)
 
 
 def explain(error: ValidationError) -> str:
@@ -63,7 +83,13 @@ def _rule(fault: ErrorDetails) -> str:
 
 def unknown(key: str, value: Any) -> str:
     """Name a key that no study has, and offer the nearest that one does."""
+    words = " ".join([key, *map(str, value if isinstance(value, dict) else ())]).lower()
+    for pattern, subject in _NOT_MODELLED.items():
+        if re.search(f"(?<![a-z])(?:{pattern})(?![a-z])", words):
+            return f"unknown key {key}: surgesim does not model {subject}. Remove the key."
     known = list(keys())
+    if meant := _OTHER_WORDS.get(key.rpartition(".")[2]):
+        return f"unknown key {key}. Did you mean {meant}?"
     parent, _, last = key.rpartition(".")
     siblings = {k.rpartition(".")[2]: k for k in known if k.rpartition(".")[0] == parent}
     elsewhere = [k for k in known if k.rpartition(".")[2] == last]

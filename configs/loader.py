@@ -13,6 +13,8 @@ from configs.sections.penalty import Penalty
 from configs.study import FORMAT, Study
 
 _PRESETS = files("configs") / "presets"
+_FOLLOWING = (("targets", "normal"), ("targets", "surge"), ("surge", "days_per_year"), ("", "periods_per_day"))
+"""The keys for which it matters whether they were given, since other keys change what leaving them out means."""
 _KEEP = object()  # the setting of a table that must exist, and keeps the keys that it has
 
 
@@ -40,7 +42,11 @@ def parse(text: str, source: str, settings: Mapping[str, Any] | None = None) -> 
 
 def change(study: Study, settings: Mapping[str, Any]) -> Study:
     """Return ``study`` with dotted keys set, and checked again. ``None`` restores a key's default."""
-    return from_table(study.model_dump(exclude_none=True), study.name, settings).with_hooks(study.hooks)
+    table = study.model_dump(exclude_none=True)
+    for section, key in _FOLLOWING:
+        if key not in (getattr(study, section) if section else study).model_fields_set:
+            (table[section] if section else table).pop(key, None)
+    return from_table(table, study.name, settings).with_hooks(study.hooks)
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:

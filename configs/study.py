@@ -1,14 +1,18 @@
 """The study: a community, its world, its targets and its prices."""
 
+import math
+from contextlib import suppress
 from typing import Any, Literal, Self
 
-from pydantic import PrivateAttr, model_validator
+from pydantic import PrivateAttr, field_validator, model_validator
 
+from configs import units
 from configs.hooks import Hooks
 from configs.keys import Trait, declare
 from configs.sections.cost import Cost
 from configs.sections.demand import Demand
 from configs.sections.design import GivenDesign
+from configs.sections.items import Items
 from configs.sections.penalty import Penalty
 from configs.sections.policy import PolicySection
 from configs.sections.prosumers import Prosumers
@@ -16,14 +20,17 @@ from configs.sections.rental import Late, Rental
 from configs.sections.run import Run
 from configs.sections.stress import Stress
 from configs.sections.surge import Surge
-from configs.sections.targets import Targets
-from configs.values import MAX_CONSUMERS, Section, Whole
+from configs.sections.targets import OVERALL, Overall, Targets
+from configs.values import MAX_CONSUMERS, Distribution, Section, Whole
 
 FORMAT = 1
 _NO_HOOKS = Hooks()
 
 Scenario = Literal["normal", "surge", "reserve"]
 SCENARIOS: tuple[Scenario, ...] = ("normal", "surge", "reserve")
+Goal = Scenario | Overall
+GOALS: tuple[Goal, ...] = (*SCENARIOS, *OVERALL)
+"""Everything that can have a target."""
 
 
 class Design(Section):
@@ -42,6 +49,10 @@ class Design(Section):
         return f"pool {self.pool:,}, prosumers {self.prosumers:,}, reserve {self.reserve:,}"
 
 
+def _pace(period: str | None, periods_per_day: int) -> units.Pace:
+    return units.Pace(units.seconds_in(period) if period else units.DAY_SECONDS / periods_per_day, periods_per_day)
+
+
 class Study(Section):
     """Everything that a result depends on. Make one with ``surgesim.load``."""
 
@@ -54,7 +65,11 @@ class Study(Section):
     periods_per_day: Whole = declare(
         1, "1 for daily rentals, 12 for twelve hourly slots", ge=1, le=1440, traits=Trait.AFRESH
     )
+    period: str | None = declare(
+        None, "a period's length; a day divided by periods_per_day if left out", "1h", traits=Trait.OUTSIDE_WORLD
+    )
     demand: Demand
+    items: Items = Items()
     surge: Surge = Surge()
     rental: Rental = Rental()
     late: Late = Late()
@@ -67,6 +82,33 @@ class Study(Section):
     run: Run = Run()
     stress: Stress = Stress()
     _hooks: Hooks | None = PrivateAttr(None)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _read_units_at_its_own_pace(cls, given: Any, check: Any) -> Any:
+        pace = units.Pace()
+        with suppress(AttributeError, TypeError, ValueError, ArithmeticError):  # the keys' own checks name the fault
+            pace = _pace(given.get("period"), int(given.get("periods_per_day", 1)))
+        token = units.PACE.set(pace if pace.period_seconds > 0 else units.Pace())
+        try:
+            return check(given)
+        finally:
+            units.PACE.reset(token)
+
+    @field_validator("period")
+    @classmethod
+    def _is_a_time(cls, period: str | None) -> str | None:
+        if period is not None and not (units.has_unit(period) and units.seconds_in(period) > 0):
+            raise ValueError('must be a time above 0, with its unit, as in "1h" or "5min"')
+        return period
+
+    @model_validator(mode="after")
+    def _periods_fit_the_day(self) -> Self:
+        if self.period_seconds * self.periods_per_day > units.DAY_SECONDS * (1 + 1e-9):
+            raise ValueError(
+                f"periods_per_day = {self.periods_per_day} periods of {self.period} are more than a day. Lower either"
+            )
+        return self
 
     @model_validator(mode="after")
     def _profile_fits_the_day(self) -> Self:
@@ -88,6 +130,39 @@ class Study(Section):
         study = self.model_copy()
         study._hooks = hooks if hooks.names or hooks.lost else None
         return study
+
+    @property
+    def period_seconds(self) -> float:
+        return _pace(self.period, self.periods_per_day).period_seconds
+
+    @property
+    def normal_chance(self) -> float:
+        """The chance of asking in a normal period, with any drift, and with growth to the end of the horizon."""
+        return min(self.demand.normal_chance * self._grown, 1.0)
+
+    @property
+    def surge_chance(self) -> float:
+        """The same in a surge period."""
+        return min(self.demand.surge_chance * self._grown, 1.0)
+
+    @property
+    def _grown(self) -> float:
+        return math.exp(min(math.log1p(self.demand.growth) * self.cost.years, 700))
+
+    @property
+    def outage(self) -> float | Distribution:
+        """How long an outage lasts, in periods."""
+        return self.items.outage or float(self.periods_per_day)
+
+    @property
+    def calls_up_at_will(self) -> bool:
+        """Whether a day may be declared that does not surge."""
+        return self.policy.call_up != "surge" or self.hooks.policy.call_up is not None
+
+    def target(self, goal: Goal) -> float | None:
+        """Return a target, or None if the study has none for this goal."""
+        value: float | None = getattr(self.targets, goal)
+        return value
 
     @property
     def late_probability(self) -> float:

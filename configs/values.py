@@ -11,9 +11,13 @@ from pydantic import (
     ConfigDict,
     Discriminator,
     Field,
+    PlainSerializer,
     Tag,
+    WrapValidator,
     model_validator,
 )
+
+from configs.units import Timed, has_unit, periods_in
 
 MAX_CONSUMERS = 100_000_000
 MAX_DURATION = 10_000
@@ -59,6 +63,21 @@ def _word(value: Any) -> Any:
     return value.strip().lower().replace("_", "-").replace(" ", "-") if isinstance(value, str) else value
 
 
+def _has_weight(profile: tuple[float, ...]) -> tuple[float, ...]:
+    if not any(profile):
+        raise ValueError("needs at least one weight above 0")
+    return profile
+
+
+def _with_unit(value: Any, check: Any) -> Any:
+    return Timed(check(periods_in(value)), value.strip()) if has_unit(value) else check(value)
+
+
+def _as_written(value: Any) -> Any:
+    return value.text if isinstance(value, Timed) else value
+
+
+_UNIT = WrapValidator(_with_unit), PlainSerializer(_as_written)
 Word = BeforeValidator(_word)
 Whole = Annotated[int, BeforeValidator(_whole)]
 Number = Annotated[float, BeforeValidator(_number)]
@@ -66,6 +85,13 @@ Amount = Annotated[Number, Field(ge=0, le=1e15)]
 Proportion = Annotated[float, BeforeValidator(_percentage)]
 Probability = Annotated[Proportion, AfterValidator(_probability)]
 Correlation = Annotated[Probability, Field(le=0.99)]
+
+Weights = Annotated[tuple[Amount, ...], AfterValidator(_has_weight)]
+ByMonth = Annotated[tuple[Amount, ...], Field(min_length=12, max_length=12), AfterValidator(_has_weight)]
+ByWeekday = Annotated[tuple[Amount, ...], Field(min_length=7, max_length=7), AfterValidator(_has_weight)]
+Periods = Annotated[Amount, *_UNIT]
+"""A length of time. However it is written, its value is in periods."""
+_SomePeriods = Annotated[Amount, Field(gt=0), *_UNIT]
 
 _PARAMETERS = {
     "exponential": ("mean",),
@@ -79,10 +105,10 @@ class Distribution(Section):
     """A positive random quantity. ``sd`` left out equals the mean; ``weights`` left out are equal."""
 
     kind: Annotated[Literal["exponential", "lognormal", "weibull", "empirical"], Word]
-    mean: Annotated[Amount, Field(gt=0)] | None = None
-    sd: Annotated[Amount, Field(gt=0)] | None = None
+    mean: _SomePeriods | None = None
+    sd: _SomePeriods | None = None
     shape: Annotated[Number, Field(ge=0.1, le=100)] | None = None
-    values: Annotated[tuple[Amount, ...], Field(min_length=1, max_length=100_000)] | None = None
+    values: Annotated[tuple[Periods, ...], Field(min_length=1, max_length=100_000)] | None = None
     weights: tuple[Amount, ...] | None = None
 
     @model_validator(mode="after")
@@ -127,9 +153,23 @@ def _within_limit(duration: float | Distribution) -> float | Distribution:
     return duration
 
 
+def _takes_time(duration: float | Distribution) -> float | Distribution:
+    if average(duration) == 0:
+        raise ValueError("must be above 0")
+    return duration
+
+
+def _or_forever(value: Any, check: Any) -> Any:
+    forever = value == math.inf or (isinstance(value, str) and _word(value) in ("forever", "inf"))
+    return Timed(MAX_DURATION, "forever") if forever else check(value)
+
+
 FIXED, RANDOM = "<fixed>", "<random>"
 Duration = Annotated[
-    Annotated[Amount, Tag(FIXED)] | Annotated[Distribution, Tag(RANDOM)],
+    Annotated[Periods, Tag(FIXED)] | Annotated[Distribution, Tag(RANDOM)],
     Discriminator(lambda value: RANDOM if isinstance(value, dict | Distribution) else FIXED),
     AfterValidator(_within_limit),
+    PlainSerializer(_as_written),
 ]
+Lasting = Annotated[Duration, AfterValidator(_takes_time)]
+Patience = Annotated[Duration, WrapValidator(_or_forever)]

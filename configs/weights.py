@@ -37,6 +37,15 @@ def by_weekday(study: Study) -> list[float]:
 
 
 def by_day_of_year(study: Study) -> list[float]:
-    """Return the month's weight for each of the 365 days."""
-    months = _scaled(study.demand.by_month, MONTH_DAYS)
+    """Return the month's weight on demand for each of the 365 days."""
+    return _through_the_year(study.demand.by_month)
+
+
+def late_by_day_of_year(study: Study) -> list[float]:
+    """Return the same for lateness."""
+    return _through_the_year(study.late.by_month)
+
+
+def _through_the_year(by_month: Sequence[float] | None) -> list[float]:
+    months = _scaled(by_month, MONTH_DAYS)
     return [weight for weight, days in zip(months, MONTH_DAYS, strict=True) for _ in range(days)]

@@ -106,8 +106,8 @@ def _steps_per_day(study: Study, design: Design) -> float:
     share, demand = study.surge.share, study.demand
     steps = 1 + len(weights.segments(study)) + share * design.prosumers / 10
     for weight, p, items in (
-        (1 - share, demand.normal_chance, design.pool),
-        (share, demand.surge_chance, design.surge_items),
+        (1 - share, study.normal_chance, design.pool),
+        (share, study.surge_chance, design.surge_items),
     ):
         asking = study.consumers * p
         backlog = max(asking - items, 0) * demand.retry / max(1 - demand.retry, 1e-9)

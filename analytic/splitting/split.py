@@ -31,7 +31,7 @@ class Sides:
     def binomial(cls, study: Study, design: Design) -> Self:
         """Return the binomial model's curves for a design's pool and prosumers."""
         pool, most = design.pool, min(design.pool, design.prosumers)
-        surge = BinomialCurve(study.consumers, study.demand.surge_chance, design.prosumers, pool - most, pool)
+        surge = BinomialCurve(study.consumers, study.surge_chance, design.prosumers, pool - most, pool)
         return cls(pool, surge, BinomialCurve(design.prosumers, study.p_b, 0, 0, most))
 
     @classmethod

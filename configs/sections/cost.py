@@ -11,11 +11,23 @@ Discount = tuple[Annotated[Whole, Field(ge=0)], Probability]
 _CAR_DISCOUNTS = ((10, 0.03), (50, 0.05), (100, 0.10), (200, 0.15), (500, 0.20), (1000, 0.25))
 
 
+class Carbon(Section):
+    """Kilograms of CO₂e for a pool item over the horizon and for each call-up that is paid, and a tonne's price."""
+
+    item: Amount = 0.0
+    call_up: Amount = 0.0
+    price: Amount = 0.0
+
+
 class Cost(Section):
     currency: str = declare("GBP", "a label; nothing is converted", max_length=20, traits=Trait.OUTSIDE_WORLD)
     years: Number = declare(1.0, "the horizon of every cost", gt=0, le=1000, traits=Trait.PRICE)
     item: Amount = declare(6500.0, "one pool item over the whole horizon", traits=Trait.PRICE)
+    reserve_item: Amount | None = declare(
+        None, "one item of the reserve; as item if left out", 5000, traits=Trait.PRICE
+    )
     call_up: Amount = declare(100.0, "paid to a prosumer", traits=Trait.PRICE)
+    retainer: Amount = declare(0.0, "paid to each prosumer over the whole horizon", traits=Trait.PRICE)
     discounts: tuple[Discount, ...] = declare(
         (), "[from quantity, discount on the whole pool]", max_length=1000, traits=Trait.PRICE
     )
@@ -23,6 +35,12 @@ class Cost(Section):
         "call-up", 'prosumers are paid for each declared day ("call-up") or each rental ("use")', traits=Trait.PRICE
     )
     denial: Amount = declare(0.0, "cost of one denied request", traits=Trait.PRICE)
+    carbon: Carbon | None = declare(
+        None,
+        "kg of CO2e for an item and for a call-up, and the price of a tonne",
+        {"item": 1200, "call_up": 3, "price": 80},
+        traits=Trait.PRICE,
+    )
 
     @model_validator(mode="before")
     @classmethod

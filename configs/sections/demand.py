@@ -1,11 +1,25 @@
 """``[demand]``: who asks for an item, and when."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
 from configs.keys import Trait, declare
-from configs.values import Amount, Correlation, Probability, Proportion, Section, Word
+from configs.values import (
+    MAX_CONSUMERS,
+    Amount,
+    ByMonth,
+    ByWeekday,
+    Correlation,
+    Patience,
+    Probability,
+    Proportion,
+    Section,
+    Weights,
+    Whole,
+    Word,
+    average,
+)
 
 
 class Segment(Section):
@@ -13,11 +27,18 @@ class Segment(Section):
     weight: Amount
 
 
+def _no_line(study: Any) -> bool:
+    return not study.demand.waits
+
+
 class Demand(Section):
     p_normal: Probability = declare(..., "chance that a consumer asks in a period of a normal day", traits=Trait.AFRESH)
     p_surge: Probability = declare(..., "the same on a surge day", traits=Trait.AFRESH)
     drift: Annotated[Proportion, Field(ge=0, le=1000)] = declare(
         0.0, "allowance for a rise in demand: 0.2 raises both chances by a fifth", traits=Trait.AFRESH
+    )
+    growth: Annotated[Proportion, Field(ge=0, le=1000)] = declare(
+        0.0, "a year; targets must hold at the end of cost.years", traits=Trait.AFRESH
     )
     correlation: Correlation = declare(0.0, "of two consumers' requests on one day", traits=Trait.AFRESH)
     persistence: Correlation = declare(
@@ -29,6 +50,12 @@ class Demand(Section):
     arrival: Annotated[Literal["start", "spread"], Word] = declare(
         "start", '"start" of the period, or "spread" through it'
     )
+    patience: Patience = declare(
+        0.0, 'how long a consumer waits for an item, in the same forms as rental.duration; or "forever"', idle=_no_line
+    )
+    waiting_room: Annotated[Whole, Field(ge=0, le=MAX_CONSUMERS)] | None = declare(
+        None, "the most who wait at once; no limit if left out", 4, idle=_no_line
+    )
     retry: Probability = declare(0.0, "chance that a denied consumer asks again next period", traits=Trait.BACK_IN_TIME)
     segments: Annotated[tuple[Segment, ...], Field(min_length=1, max_length=100)] | None = declare(
         None,
@@ -36,32 +63,24 @@ class Demand(Section):
         [{"share": 0.2, "weight": 3.0}, {"share": 0.8, "weight": 0.5}],
         traits=Trait.AFRESH,
     )
-    by_period: tuple[Amount, ...] | None = declare(
-        None, "one weight for each period of the day", [1.0], traits=Trait.AFRESH
-    )
-    by_weekday: Annotated[tuple[Amount, ...], Field(min_length=7, max_length=7)] | None = declare(
-        None, "Monday first", [1, 1, 1, 1, 1, 2, 2], traits=Trait.AFRESH
-    )
-    by_month: Annotated[tuple[Amount, ...], Field(min_length=12, max_length=12)] | None = declare(
-        None, "January first", [1, 1, 1, 1, 1, 1, 2, 2, 1, 1, 1, 1], traits=Trait.AFRESH
-    )
+    by_period: Weights | None = declare(None, "one weight for each period of the day", [1.0], traits=Trait.AFRESH)
+    by_weekday: ByWeekday | None = declare(None, "Monday first", [1, 1, 1, 1, 1, 2, 2], traits=Trait.AFRESH)
+    by_month: ByMonth | None = declare(None, "January first", [1, 1, 1, 1, 1, 1, 2, 2, 1, 1, 1, 1], traits=Trait.AFRESH)
+
+    @property
+    def waits(self) -> bool:
+        """Whether anyone ever waits in line."""
+        return average(self.patience) > 0 and self.waiting_room != 0
 
     @property
     def normal_chance(self) -> float:
-        """``p_normal`` with the allowance for drift."""
+        """``p_normal`` with the allowance for drift, but before any growth."""
         return min(self.p_normal * (1 + self.drift), 1.0)
 
     @property
     def surge_chance(self) -> float:
-        """``p_surge`` with the allowance for drift."""
+        """``p_surge`` with the allowance for drift, but before any growth."""
         return min(self.p_surge * (1 + self.drift), 1.0)
-
-    @field_validator("by_period", "by_weekday", "by_month")
-    @classmethod
-    def _has_weight(cls, profile: tuple[float, ...] | None) -> tuple[float, ...] | None:
-        if profile is not None and not any(profile):
-            raise ValueError("needs at least one weight above 0")
-        return profile
 
     @field_validator("segments")
     @classmethod

@@ -7,15 +7,15 @@ from pydantic import Field, model_validator
 from configs.keys import Trait, declare
 from configs.values import MAX_CONSUMERS, Section, Whole
 
-Items = Annotated[Whole, Field(ge=0, le=MAX_CONSUMERS)]
+Size = Annotated[Whole, Field(ge=0, le=MAX_CONSUMERS)]
 
 
 class GivenDesign(Section):
     """The parts of a design that a study fixes."""
 
-    pool: Items | None = declare(None, "M; left out, the minimum-cost design is used", 120, traits=Trait.OUTSIDE_WORLD)
-    prosumers: Items | None = declare(None, "T", 216, traits=Trait.OUTSIDE_WORLD)
-    reserve: Items | None = declare(None, "Q, a part of the pool", 6, traits=Trait.OUTSIDE_WORLD)
+    pool: Size | None = declare(None, "M; left out, the minimum-cost design is used", 120, traits=Trait.OUTSIDE_WORLD)
+    prosumers: Size | None = declare(None, "T", 216, traits=Trait.OUTSIDE_WORLD)
+    reserve: Size | None = declare(None, "Q, a part of the pool", 6, traits=Trait.OUTSIDE_WORLD)
 
     @model_validator(mode="after")
     def _reserve_is_in_the_pool(self) -> Self:

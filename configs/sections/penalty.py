@@ -6,6 +6,7 @@ from typing import Self
 from pydantic import field_validator, model_validator
 
 from configs.keys import Trait, declare
+from configs.units import Timed
 from configs.values import Amount, Distribution, Probability, Section
 
 
@@ -27,6 +28,8 @@ class Penalty(Section):
     def _is_smooth(cls, value: Distribution) -> Distribution:
         if value.kind == "empirical":
             raise ValueError("kind must be exponential, lognormal or weibull")
+        if isinstance(value.mean, Timed) or isinstance(value.sd, Timed):
+            raise ValueError("is an amount of money, so write it without a unit of time")
         return value
 
     @model_validator(mode="after")

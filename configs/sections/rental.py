@@ -1,20 +1,11 @@
 """``[rental]`` and ``[late]``: how long an item is kept."""
 
-from pydantic import field_validator
-
 from configs.keys import Trait, declare
-from configs.values import Correlation, Duration, Probability, Section, average
+from configs.values import ByMonth, Correlation, Duration, Lasting, Probability, Section
 
 
 class Rental(Section):
-    duration: Duration = declare(1.0, 'periods; or { kind = "exponential", mean = 1.0 }')
-
-    @field_validator("duration")
-    @classmethod
-    def _takes_time(cls, duration: Duration) -> Duration:
-        if average(duration) == 0:
-            raise ValueError("must be above 0")
-        return duration
+    duration: Lasting = declare(1.0, 'periods; or a time such as "90min"; or { kind = "exponential", mean = "2h" }')
 
 
 class Late(Section):
@@ -23,3 +14,6 @@ class Late(Section):
         0.0, "how late, in the same forms as rental.duration", idle=lambda study: not study.late_probability
     )
     correlation: Correlation = declare(0.0, "of two rentals' lateness on one day", traits=Trait.AFRESH)
+    by_month: ByMonth | None = declare(
+        None, "a season for lateness, January first", [1, 1, 1, 1, 1, 1, 2, 2, 1, 1, 1, 1], traits=Trait.AFRESH
+    )

@@ -27,3 +27,8 @@ class Run(Section):
     precision: Annotated[Probability, Field(gt=0)] | None = declare(
         None, "run until every QoS interval's half-width is this small", 0.001, traits=Trait.OUTSIDE_WORLD
     )
+    judge: Annotated[Literal["both", "targets"], Word] = declare(
+        "both",
+        'validate fails on a missed target or a difference from the binomial model ("both"), or only on "targets"',
+        traits=Trait.OUTSIDE_WORLD,
+    )

@@ -45,7 +45,7 @@ class FitResult(Fitted, StudyResult):
         return (
             f"Demand {'has moved, and is now' if self.level_moves else 'is steady at'} {level}. {surges} At this level "
             f"the iid rule would allow for {iid.capacity:,} a day and meet {percent(iid.qos, 1)} of days, for a target "
-            f"of {short_percent(self.study.targets.normal)}. The fitted world matches the log on {matched} of {all_of} "
+            f"of {short_percent(self.study.targets.normal or 0)}. The fitted world matches the log on {matched} of {all_of} "
             f"statistics.{beyond}"
         )
 
@@ -69,7 +69,7 @@ class FitResult(Fitted, StudyResult):
         ratio, linked = (
             MISSING if each is None else rounded(each) for each in (iid.variance_ratio, iid.autocorrelation)
         )
-        target = short_percent(self.study.targets.normal)
+        target = short_percent(self.study.targets.normal or 0)
         distance = [
             ("Variance, over the binomial's", ratio, "1"),
             ("Correlation of a day with the next", linked, "0"),

@@ -125,7 +125,7 @@ def binomial_points(study: Study, design: Design, sides: Sides, exact: int) -> d
     stretches = [
         [0, most],
         [items_needed(prosumers, study.p_b, level) for level in levels],
-        [sides.pool + prosumers - items_needed(study.consumers, study.demand.surge_chance, level) for level in levels],
+        [sides.pool + prosumers - items_needed(study.consumers, study.surge_chance, level) for level in levels],
     ]
     reserves = {design.reserve, *range(max(exact - NEIGHBOURS, 0), min(exact + NEIGHBOURS, most) + 1)}
     for first, last in np.clip(stretches, 0, most):

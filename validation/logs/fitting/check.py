@@ -80,7 +80,11 @@ def compared_days(log: Usable, days: Days, individuals: bool) -> Flags:
 
 def against_iid(study: Study, counts: Floats) -> Iid:
     """Compare daily requests at the recent level with the binomial of their mean. NaN marks a day that is left out."""
-    known, trials, target = counts[np.isfinite(counts)], study.consumers * study.periods_per_day, study.targets.normal
+    known, trials, target = (
+        counts[np.isfinite(counts)],
+        study.consumers * study.periods_per_day,
+        study.targets.normal or 0,
+    )
     chance = min(known.mean() / trials, 1.0)
     capacity, variance = max(int(binom.ppf(target, trials, chance)), 0), trials * chance * (1 - chance)
     return Iid(

@@ -180,4 +180,4 @@ def fitted(history: History, blank: Study, consumers: int | None, options: Optio
         left_out=log.left_out | ({"dip": int(days.dips.sum())} if days.dips.any() else {}),
         by_day=_by_day(log, days),
     )
-    return loader.change(study, {"demand.drift": _drift(log, days, study.targets.normal)}), found
+    return loader.change(study, {"demand.drift": _drift(log, days, study.targets.normal or 0)}), found
