@@ -77,7 +77,10 @@ def load(
     if isinstance(study, Study):
         return loader.change(study, changes)
     if isinstance(study, Mapping):
-        return loader.from_table(study, "the study", changes)
+        dotted = {key: value for key, value in study.items() if "." in str(key)}  # which a file may hold too
+        tables = {key: value for key, value in study.items() if key not in dotted}
+        kept = {key: value for key, value in dotted.items() if key not in changes}  # so that settings come last
+        return loader.from_table(tables, "the study", kept | changes)
     if not isinstance(study, str | os.PathLike):
         raise InputError(
             f"A study cannot be of type {type(study).__name__}. Give a Study, a TOML file, a preset's name, a dict "

@@ -29,6 +29,13 @@ def test_a_dict_is_the_study_that_its_file_would_be(tmp_path):
     assert table == tomllib.loads((tmp_path / "s.toml").read_text("utf-8"))
 
 
+def test_a_dict_may_have_dotted_keys_and_settings_still_win():
+    dotted = {"consumers": 1000, "demand": {"p_normal": 0.1}, "demand.p_surge": 0.3} | length(400, 4)
+    assert surgesim.load(dotted) == surgesim.load(TOWN)
+    assert surgesim.load(dotted, {"demand": {"p_surge": 0.4}}).demand.p_surge == 0.4
+    assert surgesim.load(dotted, {"run": None, "run.days": 9}) == surgesim.load(TOWN, {"run": None, "run.days": 9})
+
+
 @pytest.mark.parametrize("command", ["design", "simulate", "validate", "curves", "split", "calibrate"])
 def test_a_command_takes_a_dict(command):
     assert getattr(surgesim, command)(TOWN).study == surgesim.Study(**TOWN)
