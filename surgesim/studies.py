@@ -67,10 +67,7 @@ def load(
         >>> surgesim.load({"consumers": 200, "demand": {"p_normal": "5%", "p_surge": 0.2}}).demand.p_normal
         0.05
     """
-    if isinstance(settings, Mapping):
-        changes = dict(settings)
-    else:
-        changes = loader.parse_settings([settings] if isinstance(settings, str) else settings or ())
+    changes = _changes(settings)
     changes |= {key: value for key, value in (("run.seed", seed), ("run.engine", engine)) if value is not None}
     if isinstance(study, HoldsStudy):
         study = study.to_study()
@@ -96,6 +93,17 @@ def load(
     if os.path.isfile(name) and path.stat().st_size > _MAX_BYTES:
         raise InputError(f"{name} is over {_MAX_BYTES // 10**6} MB, too large for a study. Name a TOML file.")
     return loader.parse(read_text(path), name, changes)
+
+
+def _changes(settings: Settings | None) -> dict[str, Any]:
+    if settings is None:
+        return {}
+    if hasattr(settings, "items"):  # a mapping, or a row of a DataFrame
+        return dict(settings.items())
+    texts = list(settings) if isinstance(settings, Iterable) and not isinstance(settings, str) else [settings]
+    if wrong := [each for each in texts if not isinstance(each, str)]:
+        raise InputError(f'{wrong[0]!r} is not a setting. Give a dict, as in {{"demand.p_surge": 0.4}}.')
+    return loader.parse_settings(() if texts == [""] else texts)
 
 
 def hooked(study: Study, demand: DemandHook, policy: Policy | None) -> Study:

@@ -56,6 +56,18 @@ def test_what_is_no_study_is_refused(given, message):
         surgesim.load(given)
 
 
+def test_settings_may_be_a_row_of_a_frame():
+    row = pd.DataFrame({"name": ["north"], "consumers": [50], "demand.p_surge": [0.4]}).iloc[0]
+    assert surgesim.load(TOWN, row) == surgesim.load(TOWN, ["name=north", "consumers=50", "demand.p_surge=0.4"])
+    assert surgesim.load(TOWN, "") == surgesim.load(TOWN, []) == surgesim.load(TOWN)
+
+
+@pytest.mark.parametrize("settings", [5000, [("consumers", 5000)], [{"consumers": 5000}]])
+def test_what_is_no_setting_is_refused(settings):
+    with pytest.raises(surgesim.InputError, match=r"is not a setting\. Give a dict"):
+        surgesim.load(TOWN, settings)
+
+
 def test_a_design_replaces_the_studys_own_and_stays_when_the_world_changes():
     sized = surgesim.design(cars(length(400, 4), {"consumers": 5000}))
     assert sizes(surgesim.validate(sized).design) == (544, 1040, 17)  # the paper's table 4
