@@ -255,7 +255,7 @@ class StudyResult(Result):
     _hooks: Hooks | None = PrivateAttr(None)  # the functions themselves, for the next command
 
     def model_post_init(self, _: Any, /) -> None:
-        """Move any hooks out of the study, which must be fit to save, and say that they were used."""
+        """Move any hooks out of each study, which must be fit to save, and say that they were used."""
         if names := self.study.hooks.names:
             self._hooks, many = self.study.hooks, len(names) > 1
             used = (
@@ -263,7 +263,7 @@ class StudyResult(Result):
                 f"so to repeat it, pass {'them' if many else 'the hook'} again in Python."
             )
             vars(self).update(hooks=names, warnings=[*self.warnings, used])
-        vars(self)["study"] = self.study.with_hooks(Hooks())
+        vars(self).update({name: value.with_hooks(Hooks()) for name, value in self if isinstance(value, Study)})
 
     def __getstate__(self) -> dict[Any, Any]:
         state = super().__getstate__()  # a lambda cannot be pickled

@@ -86,7 +86,7 @@ class CalibrationResult(Calibrated, StudyResult):
         ]
 
     def to_study(self) -> Study:
-        return self.calibrated or self.study
+        return (self.calibrated or self.study).with_hooks(super().to_study().hooks)
 
     def _gist(self) -> str:
         if self.penalty_for_target:

@@ -165,6 +165,17 @@ def test_a_result_says_that_hooks_were_used_and_warns_once_they_are_lost(tmp_pat
         surgesim.sweep(result, {"consumers": [10]})
 
 
+@pytest.mark.parametrize("target", [0.01, 1e-9], ids=["a penalty is found", "none is"])
+def test_a_calibration_passes_its_hooks_on_and_still_pickles(target):
+    first = surgesim.simulate(cars(length(70, 10)), demand=lambda rng, days: np.ones(days))
+    result = surgesim.calibrate(first, levels=[0], target_pb=target)
+    assert (result.calibrated is None) == (target < 0.01)
+    assert surgesim.simulate(result).hooks == ["demand"]
+    copy = pickle.loads(pickle.dumps(result))
+    assert copy == result
+    assert any("which was not saved" in warning for warning in surgesim.simulate(copy).warnings)
+
+
 def test_a_sweep_of_a_dict_is_saved(tmp_path):
     surgesim.sweep({"consumers": 9, "demand": {"p_normal": 0, "p_surge": 0}}, "consumers=10", tmp_path, run="design")
     assert surgesim.load_result(tmp_path).points[0].design.pool == 0
