@@ -256,14 +256,20 @@ class StudyResult(Result):
 
     def model_post_init(self, _: Any, /) -> None:
         """Move any hooks out of each study, which must be fit to save, and say that they were used."""
-        if names := self.study.hooks.names:
-            self._hooks, many = self.study.hooks, len(names) > 1
+        names = self.study.hooks.names
+        self._hooks = self.study.hooks if names else None
+        if names and self._simulated():
+            many = len(names) > 1
             used = (
                 f"This result used your own {listed(names)} hook{'s' * many}. A saved study cannot hold a function, "
                 f"so to repeat it, pass {'them' if many else 'the hook'} again in Python."
             )
             vars(self).update(hooks=names, warnings=[*self.warnings, used])
         vars(self).update({name: value.with_hooks(Hooks()) for name, value in self if isinstance(value, Study)})
+
+    def _simulated(self) -> bool:
+        """Say whether the answer was simulated. A formula only passes hooks on to the next command."""
+        return True
 
     def __getstate__(self) -> dict[Any, Any]:
         state = super().__getstate__()  # a lambda cannot be pickled

@@ -15,6 +15,9 @@ class DesignResult(Designed, ChosenDesign):
 
     command: str = "design"
 
+    def _simulated(self) -> bool:
+        return False
+
     def _options(self) -> dict[str, Alternative]:
         found = Alternative(design=self.design, cost=self.cost)
         sourcing = {"SLSQP": found, "Exact optimum": self.slsqp.optimum} if self.slsqp else {"Surge sourcing": found}

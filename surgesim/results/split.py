@@ -21,6 +21,9 @@ class SplitResult(Split, ChosenDesign):
 
     command: str = "split"
 
+    def _simulated(self) -> bool:
+        return self.qos_source == "simulated"
+
     def _delivered(self, scenario: Literal["surge", "reserve"]) -> str:
         qos = self.qos[scenario]
         if isinstance(qos, SimulatedQos) and qos.periods:

@@ -176,6 +176,15 @@ def test_a_calibration_passes_its_hooks_on_and_still_pickles(target):
     assert any("which was not saved" in warning for warning in surgesim.simulate(copy).warnings)
 
 
+@pytest.mark.parametrize("command", [surgesim.design, surgesim.split])
+def test_a_formula_passes_hooks_on_without_claiming_to_have_used_them(command):
+    first = surgesim.simulate(cars(length(70, 10)), demand=weather)
+    result = command(first)
+    assert result.hooks == []
+    assert ["ignores the demand hook" in warning for warning in result.warnings if "hook" in warning] == [True]
+    assert surgesim.validate(result).hooks == surgesim.split(result, qos="simulated").hooks == ["demand"]
+
+
 def test_a_sweep_of_a_dict_is_saved(tmp_path):
     surgesim.sweep({"consumers": 9, "demand": {"p_normal": 0, "p_surge": 0}}, "consumers=10", tmp_path, run="design")
     assert surgesim.load_result(tmp_path).points[0].design.pool == 0
