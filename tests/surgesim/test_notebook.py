@@ -2,7 +2,9 @@
 
 import subprocess
 import sys
+import threading
 import tomllib
+import traceback
 from pathlib import Path
 
 import pandas as pd
@@ -143,6 +145,27 @@ def test_each_panel_takes_one_of_several_axes(three_panels):
 def test_a_call_that_cannot_be_met_says_why(three_panels, call, message):
     with pytest.raises(surgesim.InputError, match=message):
         call(three_panels)
+
+
+def test_a_run_is_awaited_in_short_waits_which_ctrl_c_can_end_on_windows(monkeypatch):
+    wait, timeouts, woke = threading.Condition.wait, [], threading.Event()
+
+    def watched(self, timeout=None):
+        callers = {frame.f_code.co_name for frame, _ in traceback.walk_stack(sys._getframe())}
+        if threading.current_thread() is threading.main_thread() and "start" not in callers:
+            timeouts.append(timeout)
+            woke.set()
+        return wait(self, timeout)
+
+    def slow(rng, days):
+        if threading.current_thread() is not threading.main_thread():
+            assert woke.wait(30)
+        return [1] * days
+
+    monkeypatch.setattr(threading.Condition, "wait", watched)
+    surgesim.simulate(TOWN, demand=slow, workers=2, progress=False)
+    assert timeouts
+    assert all(timeout is not None and timeout <= 1 for timeout in timeouts)
 
 
 def test_each_step_loads_only_what_it_needs():
