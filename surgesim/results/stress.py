@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from configs.study import SCENARIOS
 from surgesim.results.base import StudyResult
 from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import MISSING, counted, listed, percent_within, setting, short_percent, within
@@ -93,7 +94,8 @@ class StressResult(Stressed, StudyResult):
         def spelt(settings: dict[str, Any]) -> str:
             return ", ".join(f"{key} = {setting(value)}" for key, value in settings.items())
 
-        goals = listed([f"{short_percent(goal)} ({name})" for name, goal in self.study.targets])
+        shares = {name: goal for name, goal in self.study.targets if name in SCENARIOS and goal is not None}
+        goals = listed([f"{short_percent(goal)} ({name})" for name, goal in shares.items()])
         return [
             *(f"{each.name}: {spelt(each.set)}." for each in self.combinations),
             f"The targets are {goals}. Seed {self.study.run.seed}; a factor's levels share their random numbers. "

@@ -58,7 +58,7 @@ def weakest_qos(sheet: Sheet, study: Study, stressed: Stressed) -> None:
             qos, style = outcome.qos[outcome.weakest], canvas.SCENARIO[outcome.weakest]
             estimate, low, high = np.array([qos.estimate, qos.low, qos.high], float)
             axes.errorbar(estimate, row, xerr=[[estimate - low], [high - estimate]], linestyle="none", **style)
-    for goal in {goal for _, goal in study.targets}:
+    for goal in {goal for name, goal in study.targets if name in SCENARIOS and goal is not None}:
         axes.axvline(goal, label="Target", **canvas.TARGET)
     axes.set_yticks(range(len(rows)), [canvas.literal(shortened(name, 44)) for name, _ in rows], fontsize="small")
     axes.set_ylim(len(rows) - 0.5, -0.5)
