@@ -1,0 +1,98 @@
+"""The measures over all days, each from the best formula that there is for the study's world."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from analytic import durations
+from analytic.approximate import QUEUEING, Approximation
+from analytic.periods import COVERED, Periods, supplies
+from analytic.queues import Outcome
+from configs.assumptions import relaxed_keys, uncovered
+from configs.study import Design
+from configs.values import MAX_DURATION, average
+
+Measure = Literal["served", "days", "waited", "wait"]
+
+_POISSON_LOAD = 2.001e-4  # erlangs for each consumer
+_POISSON_GAP = 0.005  # the most by which a finite community may change a measure, as a share of it
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A formula's value and name, and whether it is exact in the simulated world or only close."""
+
+    value: float
+    name: str
+    exact: bool
+
+
+def _of(outcome: Outcome, measure: Measure) -> float:
+    return 1 - outcome.lost if measure == "served" else float(getattr(outcome, measure))
+
+
+class Overall:
+    """Chooses the formula."""
+
+    def __init__(self, periods: Periods) -> None:
+        self.study, self._periods = periods.study, periods
+
+    def formula(self, design: Design, measure: Measure) -> Formula | None:
+        """Return a measure's formula, or None if none is close."""
+        if uncovered(self.study, COVERED | QUEUEING):
+            return None
+        if measure in ("waited", "wait") and not self.study.demand.waits:
+            return Formula(0.0, "Nobody waits", exact=True)
+        return self._by_periods(design, measure) or self._poisson(design, measure) or self._mixture(design, measure)
+
+    @cached_property
+    def _approximation(self) -> Approximation:
+        return Approximation(self.study)
+
+    def _by_periods(self, design: Design, measure: Measure) -> Formula | None:
+        study, supply = self.study, supplies(self.study, design)
+        value = self._periods.days_met(supply) if measure == "days" else self._periods.served(supply)
+        if value is None:
+            return None
+        value = min(max(value, 0.0), 1.0)
+        if measure == "days" and study.items.availability < 1 and study.periods_per_day > 1:
+            return Formula(value, "Binomial, with outages in whole days", exact=False) if self._long_outages else None
+        return Formula(value, "Binomial mixture" if relaxed_keys(study) else "Binomial", exact=True)
+
+    @property
+    def _long_outages(self) -> bool:
+        return average(self.study.outage) >= self.study.periods_per_day
+
+    def _poisson(self, design: Design, measure: Measure) -> Formula | None:
+        """Return a textbook queue's value, if the community is so large that its size does not show."""
+        study, demand, steady = self.study, self.study.demand, self._approximation.steady
+        if measure == "days" or demand.arrival != "spread" or study.surge.share:
+            return None
+        harmless = {"policy.priority", "prosumers.exposure", "prosumers.participation", "surge.missed"}
+        if uncovered(study, QUEUEING | harmless) or study.normal_chance * steady.hold > _POISSON_LOAD:
+            return None
+        forever = demand.patience == MAX_DURATION
+        if forever and not demand.waiting_room and steady.load(study.normal_chance) >= design.pool:
+            return None
+        poisson, finite = (steady.outcome(study.normal_chance, design.pool, poisson=each) for each in (True, False))
+        if not all(
+            math.isclose(*pair, rel_tol=_POISSON_GAP, abs_tol=1e-7) for pair in zip(poisson, finite, strict=True)
+        ):
+            return None
+        prompt = not study.late_probability * average(study.late.duration)
+        memoryless = durations.is_exponential(study.rental.duration) and prompt
+        exact = not demand.waits or (memoryless and (forever or durations.is_exponential(demand.patience)))
+        if not exact and not self._approximation.close:
+            return None
+        return Formula(_of(poisson, measure), steady.name(poisson=True), exact)
+
+    def _mixture(self, design: Design, measure: Measure) -> Formula | None:
+        model = self._approximation
+        if not model.close or (measure == "days" and not (model.steady.afresh and self._long_outages)):
+            return None
+        name, over = model.steady.name(poisson=False), model.mixed_over
+        if over:
+            name += f", averaged over {', '.join(over[:-1])}{' and ' * (len(over) > 1)}{over[-1]}"
+        value = max(float(getattr(model.estimate(design), measure)), 0.0)
+        return Formula(value if measure == "wait" else min(value, 1.0), name, exact=False)
