@@ -1,5 +1,7 @@
 """The binomial model: the three QoS functions, and the sizes that reach a target."""
 
+import math
+
 from scipy.special import betainc, betaincc
 
 from analytic.search import smallest
@@ -55,3 +57,32 @@ def terms(study: Study, design: Design, scenario: Scenario) -> tuple[int, int, f
 def qos(study: Study, design: Design, scenario: Scenario) -> float:
     """Return the chance that every request of a period is met, if requests are independent."""
     return cdf(*terms(study, design, scenario))
+
+
+def _above(items: int, trials: int, p: float) -> float:
+    """Return P(Bin(trials, p) > items), which stays accurate when it is tiny."""
+    return 1.0 if items < 0 else 0.0 if items >= trials or p == 0 else float(betainc(items + 1, trials - items, p))
+
+
+def excess(items: int, trials: int, p: float) -> float:
+    """Return the mean number of Bin(trials, p) requests that find no item."""
+    return max(trials * p * _above(items - 1, trials - 1, p) - items * _above(items, trials, p), 0.0)
+
+
+def shortfall(study: Study, pool: int, surge_items: int, measure: str) -> float:
+    """Return the share of all requests that are denied ("served"), or of all days with a denial ("days")."""
+    n, surge_share, short, total = study.consumers, study.surge.share, 0.0, 0.0
+    for share, p, items in ((1 - surge_share, study.normal_chance, pool), (surge_share, study.surge_chance, surge_items)):
+        if measure == "served":
+            short += share * excess(items, n, p)
+            total += share * n * p
+        else:
+            failing = _above(items, n, p)
+            short += share * (-math.expm1(study.periods_per_day * math.log1p(-failing)) if failing < 1 else 1)
+            total += share
+    return min(short / total, 1.0) if total else 0.0
+
+
+def overall(study: Study, design: Design, measure: str) -> float:
+    """Return "served", "days", "waited" or "wait" in the binomial model, where periods are independent."""
+    return 1 - shortfall(study, design.pool, design.surge_items, measure) if measure in ("served", "days") else 0.0

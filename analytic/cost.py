@@ -26,6 +26,7 @@ class Prices:
         self._steps = list(discounts)
         self._unit = [item * (1 - _as_written(d)) + item_carbon for d in discounts.values()]
         self._premium = [(reserve_item - item) * (1 - _as_written(d)) for d in discounts.values()]
+        self.item_carbon = item_carbon
         self.retainer = _as_written(cost.retainer)
         self.call_up = _as_written(cost.call_up) + call_up_carbon
         self.prosumer = self.retainer + self.call_up * _as_written(declared_days(study)) * _as_written(cost.years)
@@ -37,6 +38,10 @@ class Prices:
     def premium(self, pool: int) -> Fraction:
         """Return how much more a reserve item costs than any other in a pool. It may be negative."""
         return self._premium[bisect_right(self._steps, pool) - 1]
+
+    def reserving(self, pool: int) -> Fraction:
+        """Return the cost of moving one item into the reserve, and taking on a prosumer in its place."""
+        return self.premium(pool) + self.prosumer
 
     def fixed(self, design: Design) -> Fraction:
         """Return what is paid whatever happens: the pool, its reserve and the retainers."""

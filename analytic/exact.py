@@ -1,5 +1,7 @@
 """Closed forms for worlds beyond the binomial model. Each answer is None where there is none."""
 
+from functools import cached_property
+
 from analytic.approximate import QUEUEING
 from analytic.call_ups import declared_in_the_world
 from analytic.cost import Prices
@@ -41,9 +43,7 @@ class ClosedForms:
 
     def declared_days(self) -> float | None:
         """Return the expected declared days a year."""
-        if uncovered(self.study, _CALL_UPS) or awaits_threshold(self.study):
-            return None
-        return declared_in_the_world(self.study)
+        return self._declared_days
 
     def cost(self, design: Design) -> float | None:
         """Return the expected realised cost over ``cost.years``."""
@@ -57,5 +57,15 @@ class ClosedForms:
                 return None
             others = (cost.denial * flows.denied - study.fine * flows.late) * periods
             paid_for = flows.lent * periods if cost.pay == "use" else paid_for
-        prices = Prices(study)
+        prices = self._prices
         return float(prices.fixed(design)) + (float(prices.call_up) * paid_for + others) * cost.years
+
+    @cached_property
+    def _declared_days(self) -> float | None:
+        if uncovered(self.study, _CALL_UPS) or awaits_threshold(self.study):
+            return None
+        return declared_in_the_world(self.study)
+
+    @cached_property
+    def _prices(self) -> Prices:
+        return Prices(self.study)

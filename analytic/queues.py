@@ -37,7 +37,8 @@ class Queue:
 
     def outcome(self) -> Outcome:
         """Return what happens to requests in the long run."""
-        if self.load == 0 or self.items >= self.consumers:
+        ample = self.load + 12 * math.sqrt(self.load) + 40  # so many are wanted less than once in 10²⁵ times
+        if self.load == 0 or self.items >= min(self.consumers, ample):
             return Outcome(0.0, 0.0, 0.0)
         if self.patience == math.inf and self.room and not self.items:
             return Outcome(1.0, float(self.room >= self.consumers), math.inf)

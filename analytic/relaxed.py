@@ -14,6 +14,7 @@ from analytic.binomial import cdf, consumer_needs, reaches
 from analytic.cost import Prices
 from analytic.pmf import Floats
 from analytic.search import smallest
+from configs.errors import InputError
 from configs.study import Design, Study
 
 _MAX_ITERATIONS = 200
@@ -88,21 +89,29 @@ def relax(study: Study) -> Relaxation:
     large N. The cost is concave, so SLSQP starts from both ends, the smallest pool and a pool alone, and
     the cheaper answer that converged is kept.
     """
-    discount, item, prosumer = fit_discount(study), study.cost.item, float(Prices(study).prosumer)
+    if overall := [name for name in ("served", "days") if getattr(study.targets, name)]:
+        raise InputError(
+            f"--method slsqp solves the paper's problem, which has no targets.{overall[0]}. Use --method exact."
+        )
+    discount, item, prices = fit_discount(study), study.cost.item, Prices(study)
+    prosumer, carbon = float(prices.prosumer), float(prices.item_carbon)
+    premium = 0.0 if study.cost.reserve_item is None else study.cost.reserve_item - item
     normal = max(_quantile(study.consumers, study.normal_chance, study.targets.normal or 0), 0)
     surge = max(_quantile(study.consumers, study.surge_chance, study.targets.surge or 0), 0)
     # The solver sees sizes in units of the largest need, and costs in units of the dearer supply.
-    unit, price = max(normal, surge, 1), max(item, prosumer) or 1
+    unit, price = max(normal, surge, 1), max(item + max(premium, 0) + carbon, prosumer) or 1
     most = study.consumers / unit
 
     def cost(x: Floats) -> float:
-        return float(item * (1 - discount.at(x[0] * unit)) * x[0] + prosumer * x[1]) / price
+        paid = 1 - discount.at(x[0] * unit)
+        return float(item * paid * x[0] + prosumer * x[1] + premium * paid * x[2] + carbon * x[0]) / price
 
     def cost_slope(x: Floats) -> Floats:
         pool = x[0] * unit
         share = float(discount.at(pool))
         next_item = item * (1 - share - pool * discount.rate * (discount.ceiling - share))
-        return np.array([next_item / price, prosumer / price, 0])
+        next_item += carbon - premium * x[2] * unit * discount.rate * (discount.ceiling - share)
+        return np.array([next_item, prosumer, premium * (1 - share)]) / price
 
     def reserve_for(prosumers: float) -> float:
         return _quantile(max(prosumers, 0) * unit, study.p_b, study.targets.reserve) / unit
@@ -142,10 +151,10 @@ def repair(study: Study, pool: float) -> Design:
     """Return a whole design that meets every target, from a relaxed pool size.
 
     The pool is rounded down and up, and each is raised as far as the normal target and its own reserve
-    need. Prosumers and reserve are then the fewest that meet the other two targets. The cheaper of the
-    two at the real discount is kept.
+    need. Prosumers and reserve are then the fewest that meet the other two targets, unless a larger
+    reserve saves money. The cheaper of the two at the real discount is kept.
     """
-    normal, surge = consumer_needs(study)
+    (normal, surge), prices = consumer_needs(study), Prices(study)
 
     def covers(reserve: int, size: int) -> bool:
         return reaches(reserve, max(surge - size, 0) + reserve, study.p_b, study.targets.reserve)
@@ -154,7 +163,7 @@ def repair(study: Study, pool: float) -> Design:
         # A pool of N needs no prosumers, so both searches succeed.
         least = min(max(rounded, normal), study.consumers)
         size = smallest(lambda size: covers(size, size), least, study.consumers) or 0
-        reserve = smallest(lambda reserve: covers(reserve, size), 0, size) or 0
+        reserve = size if prices.reserving(size) < 0 else smallest(lambda q: covers(q, size), 0, size) or 0
         return Design(pool=size, prosumers=max(surge - size, 0) + reserve, reserve=reserve)
 
-    return min(map(completed, (int(np.floor(pool)), int(np.ceil(pool)))), key=Prices(study).total)
+    return min(map(completed, (int(np.floor(pool)), int(np.ceil(pool)))), key=prices.total)

@@ -1,5 +1,7 @@
 """A quick guess at the cheapest design in a study's own world, from which a search by simulation can start."""
 
+import math
+from fractions import Fraction
 from functools import cache, cached_property
 
 from analytic import pmf
@@ -7,15 +9,18 @@ from analytic.approximate import Approximation
 from analytic.binomial import cdf
 from analytic.call_ups import declared_in_the_world
 from analytic.cost import Prices
+from analytic.exact import ClosedForms
 from analytic.optimise import minimum_cost
 from analytic.periods import Periods, supplies
 from analytic.reserve import draw_chance, seasons
 from analytic.search import smallest
+from analytic.steady import Steady
 from configs.assumptions import relaxed_keys
 from configs.study import Design, Goal, Study
 
 _QUICK_TERMS = 1_000_000
-_SUPPLY_POINTS = 12
+_SUPPLY_POINTS = 8
+_MOST_ITEMS = 20_000  # a scheme that needs more is sized as several of this size
 _NEAR_ENOUGH = 50  # the search for a pool ends within one part in this many of its range
 
 
@@ -27,12 +32,17 @@ class _Guess:
         occurs = {"normal": study.surge.share < 1, "surge": study.surge.share > 0}
         goals: tuple[Goal, ...] = ("normal", "surge", *study.targets.overall)
         self._goals = [goal for goal in goals if study.target(goal) is not None and occurs.get(goal, True)]
-        self._prosumers = 0
+        self.prices, self._forms, self._prosumers = Prices(study), ClosedForms(study, _QUICK_TERMS), 0
         self.reserve_for = cache(self._reserve_for)
 
     @cached_property
     def _approximation(self) -> Approximation:
         return Approximation(self.study, _SUPPLY_POINTS)
+
+    def cost(self, design: Design) -> float:
+        """Return the expected cost if a formula gives it, and otherwise the planned one."""
+        expected = self._forms.cost(design)
+        return float(self.prices.total(design)) if expected is None else expected
 
     def serves(self, pool: int, prosumers: int = 0, reserve: int = 0) -> bool:
         """Say whether a design seems to meet the consumers' targets."""
@@ -79,22 +89,47 @@ class _Guess:
 
 
 def starting_design(study: Study) -> Design:
-    """Return the design of least planned cost that the formulas expect to meet the targets.
+    """Return the cheapest design that the formulas expect to meet the targets.
 
     Rules that no formula knows, such as hooks, are left out. If nothing seems to do, it is the binomial optimum.
     """
-    plain, prices = minimum_cost(study), Prices(study)
-    if not relaxed_keys(study) and not study.targets.overall and study.surge.share:
+    plain = minimum_cost(study)
+    if not relaxed_keys(study) and study.surge.share and study.cost.pay != "use":
         return plain
+    busiest = max(study.normal_chance, study.surge_chance * bool(study.surge.share)) * max(Steady(study).hold, 1)
+    parts = math.ceil(study.consumers * min(busiest, 1) / _MOST_ITEMS)
+    if parts < 2:
+        return _best_guess(study, plain) or plain
+    part = _one_part(study, parts)
+    if (found := _best_guess(part, minimum_cost(part))) is None:
+        return plain
+    pool = min(found.pool * parts, study.consumers)
+    return Design(pool=pool, prosumers=found.prosumers * parts, reserve=min(found.reserve * parts, pool))
+
+
+def _one_part(study: Study, parts: int) -> Study:
+    """Return the study for an equal part of its community."""
+    threshold, room = study.policy.forecast_above, study.demand.waiting_room
+    discounts = {math.ceil(Fraction(size, parts)): share for size, share in study.cost.discounts}
+    changes = {
+        "consumers": math.ceil(study.consumers / parts),
+        "demand": study.demand.model_copy(update={"waiting_room": room and math.ceil(room / parts)}),
+        "policy": study.policy.model_copy(update={"forecast_above": threshold and threshold / parts}),
+        "cost": study.cost.model_copy(update={"discounts": tuple(discounts.items())}),
+    }
+    return study.model_copy(update=changes)
+
+
+def _best_guess(study: Study, plain: Design) -> Design | None:
     guess, everyone = _Guess(study), study.consumers
     alone = smallest(guess.serves, 0, everyone, plain.surge_items)
-    found = [] if alone is None else [Design(pool=prices.cheapest_pool(alone, everyone), prosumers=0, reserve=0)]
+    found = [] if alone is None else [Design(pool=guess.prices.cheapest_pool(alone, everyone), prosumers=0, reserve=0)]
     if declared_in_the_world(study) and study.prosumers.participation:
-        found += _hybrids(guess, prices, everyone if alone is None else alone, plain.pool)
-    return min(found, key=lambda design: (prices.total(design), design.pool), default=plain)
+        found += _hybrids(guess, everyone if alone is None else alone, plain.pool)
+    return min(found, key=lambda design: (guess.cost(design), design.pool), default=None)
 
 
-def _hybrids(guess: _Guess, prices: Prices, largest: int, near: int) -> list[Design]:
+def _hybrids(guess: _Guess, largest: int, near: int) -> list[Design]:
     """Return designs with prosumers: the smallest pool, those on discount steps, and the best in between."""
     study = guess.study
     most = int(min((2 * largest + 10) / study.prosumers.participation / max(1 - study.p_b, 0.1), 10 * study.consumers))
@@ -103,13 +138,12 @@ def _hybrids(guess: _Guess, prices: Prices, largest: int, near: int) -> list[Des
         return []
     tried: dict[int, Design | None] = {}
 
+    @cache
     def cost(pool: int) -> float:
-        if pool not in tried:
-            tried[pool] = guess.completed(pool, most)
-        design = tried[pool]
-        return float("inf") if design is None else float(prices.total(design))
+        design = tried[pool] = guess.completed(pool, most)
+        return math.inf if design is None else guess.cost(design)
 
-    steps = [start for start, _ in prices.bands(low, largest)]
+    steps = [start for start, _ in guess.prices.bands(low, largest)]
     best, stride = min([*steps[:4], largest], key=cost), (largest - low + 1) // 2
     while stride > (largest - low) // _NEAR_ENOUGH:
         best = min((pool for pool in (best, best - stride, best + stride) if low <= pool <= largest), key=cost)

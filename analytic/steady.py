@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from analytic import durations, pmf
+from analytic import binomial, durations
+from analytic.pmf import Floats
 from analytic.queues import Outcome, Queue
 from configs import weights
 from configs.study import Study
@@ -51,8 +52,8 @@ class Steady:
     def outcome(self, level: float, items: int, *, poisson: bool = False) -> Outcome:
         """Return what happens to requests, with the wait in periods."""
         if self.afresh:
-            requests = self._requests(level)
-            lost = float(requests.excess(items) / (requests.excess(0) or 1))
+            chance = self._chance(level)
+            lost = binomial.excess(items, self._sources, chance) / (self._sources * chance or 1)
             return Outcome(lost, lost * bool(self._patience), lost * self._patience)
         queue, unit = Queue(self.load(level), items, math.inf if poisson else self._sources), self.hold * self._stretch
         if self._patience:
@@ -67,7 +68,7 @@ class Steady:
         """Return the erlangs that are offered while every consumer is idle."""
         return self._study.consumers * level * self.hold
 
-    def level_that_fills(self, items: pmf.Floats) -> pmf.Floats:
+    def level_that_fills(self, items: Floats) -> Floats:
         """Return the levels at which consumers would hold so many items on average, if there were no shortage."""
         idle = 1 if self.afresh else np.maximum(1 - items / self._sources, 1e-3)
         return np.asarray(items / idle / self.load(1))
@@ -75,7 +76,7 @@ class Steady:
     def hazard(self, level: float, items: int, lost: float, span: int) -> float:
         """Return, roughly, minus the logarithm of the chance of no denial, for each period of a ``span``."""
         if self.afresh:
-            return -math.log(max(self._requests(level).at_most(items), 1e-12))
+            return -math.log(max(binomial.cdf(items, self._sources, self._chance(level)), 1e-12))
         load = self.load(level) / (1 + self.load(level) / self._sources)
         if load < 1e-12:
             return 0.0
@@ -84,5 +85,5 @@ class Steady:
         further = 1 / (max(items - load, math.sqrt(load)) / load + (2 + math.sqrt(asking)) / asking)
         return lost * load / self.hold / (1 + further)
 
-    def _requests(self, level: float) -> pmf.Pmf:
-        return pmf.binomial(self._sources, min(self.load(level) / self._sources, 1))
+    def _chance(self, level: float) -> float:
+        return min(self.load(level) / self._sources, 1.0)

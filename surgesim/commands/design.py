@@ -3,10 +3,12 @@
 import time
 from typing import Literal, overload
 
+from analytic.cost import Prices
 from configs.assumptions import idle_settings, relaxed_keys
 from configs.errors import InputError
 from configs.hooks import DemandHook, Policy
 from configs.sections.design import GivenDesign
+from configs.study import Design, Study
 from surgesim.commands.robust import robust_design
 from surgesim.results.base import provenance
 from surgesim.results.design import DesignResult
@@ -73,7 +75,8 @@ def design(
 
     Returns:
         The ``design`` (``pool``, ``prosumers`` and ``reserve``), its ``cost.analytic`` over the study's horizon, its
-        ``qos`` in each scenario, and the ``alternatives`` of a pool alone and ownership. With ``robust``, all that
+        ``qos`` in each scenario, and the ``alternatives`` of a pool alone and ownership. Also its ``overall``
+        measures, its ``declared_days_per_year`` and, with ``cost.carbon``, ``emissions``. With ``robust``, all that
         ``validate`` returns, and the ``binomial`` design, the ``extra_cost`` and the ``reasons`` for it.
         Another command that is given the result takes its design too.
 
@@ -103,9 +106,24 @@ def design(
             return robust_design(study, options, warnings)
     if ignored := relaxed_keys(study):
         warnings.append(f"The binomial model ignores {listed(ignored)}. Use design --robust to allow for this.")
-    if study.surge.share == 0:
-        warnings.append("With no surge days prosumers cost nothing. Set targets.surge = 0 to leave them out.")
     found = designed(study, method)
+    warnings += _odd_prices(study, found.design)
     if found.slsqp and not found.slsqp.relaxed.converged:
         warnings.append(f"SLSQP did not converge ({found.slsqp.relaxed.message}). Use --method exact.")
     return DesignResult(**dict(found), study=study, warnings=warnings, provenance=provenance(started))
+
+
+def _odd_prices(study: Study, found: Design) -> list[str]:
+    """Return a warning for each way in which the study makes prosumers a surprising choice."""
+    prices, name, warnings = Prices(study), study.items.name, []
+    if study.surge.share == 0 and study.targets.surge:
+        if prices.prosumer == 0:
+            warnings.append("With no surge days prosumers cost nothing. Set targets.surge = 0 to leave them out.")
+        else:
+            warnings.append("There are no surge days, yet targets.surge sizes the design for them. Set it to 0.")
+    if found.reserve and prices.reserving(found.pool) < 0:
+        warnings.append(
+            f"The whole pool is in reserve, since a reserve {name} and a prosumer together cost less than a shared "
+            f"{name}. Check cost.reserve_item."
+        )
+    return warnings

@@ -5,9 +5,14 @@ from dataclasses import asdict
 from configs.study import Design
 from surgesim.results.base import ChosenDesign
 from surgesim.show.view import Chart, Rows, Table
-from surgesim.show.words import counted, percent, short_percent, size_cells
+from surgesim.show.words import MISSING, counted, percent, short_percent, size_cells
 from validation.paper.figures import discounts
 from validation.search.cheapest import Alternative, Designed, Slsqp
+
+
+def _carbon(kilograms: float, largest: float) -> str:
+    """Write emissions in the unit that suits the largest of those beside them."""
+    return f"{kilograms / 1000:,.1f} t" if largest >= 10_000 else f"{kilograms:,.0f} kg"
 
 
 class DesignResult(Designed, ChosenDesign):
@@ -19,7 +24,7 @@ class DesignResult(Designed, ChosenDesign):
         return False
 
     def _options(self) -> dict[str, Alternative]:
-        found = Alternative(design=self.design, cost=self.cost)
+        found = Alternative(design=self.design, cost=self.cost, emissions=self.emissions)
         sourcing = {"SLSQP": found, "Exact optimum": self.slsqp.optimum} if self.slsqp else {"Surge sourcing": found}
         return sourcing | {
             "Pool alone": self.alternatives.pool_alone,
@@ -58,7 +63,33 @@ class DesignResult(Designed, ChosenDesign):
         ]
         return Table("From the relaxed point to a whole design", rows)
 
+    def _emitted(self, option: Alternative) -> str:
+        return _carbon(option.emissions or 0, max(each.emissions or 0 for each in self._options().values()))
+
+    def _overall_table(self) -> list[Table]:
+        if not self.overall or not self.study.targets.overall:
+            return []
+        names = {
+            "served": f"Requests that get their {self.study.items.name}",
+            "days": "Days with every request met",
+            "wait": "Mean wait, in periods",
+        }
+        rows = []
+        for goal in self.study.targets.overall:
+            value, target = getattr(self.overall, goal).binomial, self.study.target(goal) or 0
+            shown = (f"{value:g}", f"{target:.3g}") if goal == "wait" else (percent(value), short_percent(target))
+            rows.append({"Measure": names[goal], "Binomial": shown[0], "Target": shown[1]})
+        return [Table("Over all days", rows)]
+
     def notes(self) -> list[str]:
+        study, notes = self.study, []
+        if self.declared_days_per_year is not None and (study.calls_up_at_will or study.surge.calendar):
+            notes.append(f"The cost allows for {round(self.declared_days_per_year, 1):g} declared days a year.")
+        if (carbon := study.cost.carbon) and carbon.price:
+            notes.append(f"Each cost includes its emissions, at {self.money(carbon.price)} a tonne.")
+        return notes + self._discount_notes()
+
+    def _discount_notes(self) -> list[str]:
         if not self.slsqp:
             return []
         fit = self.slsqp.relaxed.discount
@@ -75,9 +106,13 @@ class DesignResult(Designed, ChosenDesign):
         saving = ""
         if cost < alone.cost.analytic:
             saving = f", {percent(1 - cost / alone.cost.analytic, 0)} less than a pool of {alone.design.pool:,} alone"
+        emits = ""
+        if self.emissions is not None:
+            found, *others = map(self._emitted, self._options().values())
+            emits = f" It emits {found} of CO₂e, against {others[0]} for a pool alone and {others[1]} for ownership."
         return (
             f"If requests are independent, the cheapest design for {counted(self.study.consumers, 'consumer')} "
-            f"is {self.design}. It costs {self.money(cost)} {self.horizon()}{saving}."
+            f"is {self.design}. It costs {self.money(cost)} {self.horizon()}{saving}.{emits}"
         )
 
     def tables(self) -> list[Table]:
@@ -87,27 +122,32 @@ class DesignResult(Designed, ChosenDesign):
             | size_cells(option.design)
             | {"Cost": self.money(option.cost.analytic)}
             | {"Per consumer a year": self.money(option.cost.analytic / consumer_years)}
+            | ({} if option.emissions is None else {"CO₂e": self._emitted(option)})
             for name, option in self._options().items()
         ]
         promises = [
             {
                 "Scenario": scenario,
                 "Binomial": percent(qos.binomial),
-                "Target": short_percent(self.study.value(f"targets.{scenario}")),
+                "Target": MISSING if (target := self.study.target(scenario)) is None else short_percent(target),
             }
             for scenario, qos in self.qos.items()
         ]
         steps = [self._slsqp_table(self.slsqp)] if self.slsqp else []
-        return [Table(f"Cost {self.horizon()}", options), *steps, Table("QoS with surge sourcing", promises)]
+        costs = Table(f"Cost {self.horizon()}", options)
+        return [costs, *steps, *self._overall_table(), Table("QoS with surge sourcing", promises)]
 
     def records(self) -> dict[str, Rows]:
         records: dict[str, Rows] = {
             "designs": [
                 {"supply": name.lower(), **dict(option.design), "cost": option.cost.analytic}
+                | ({} if option.emissions is None else {"emissions": option.emissions})
                 for name, option in self._options().items()
             ],
             "qos": [{"scenario": scenario, **dict(qos)} for scenario, qos in self.qos.items()],
         }
+        if self.overall and self.study.targets.overall:
+            records["overall"] = [{"measure": measure, **dict(value)} for measure, value in self.overall]
         if self.slsqp:
             point = asdict(self.slsqp.relaxed)
             fit = {f"discount_{name}": value for name, value in point.pop("discount").items()}

@@ -75,6 +75,28 @@ def test_the_solver_does_as_well_as_a_scan_of_the_smooth_cost(call_up):
     assert 0.98 * scan.min() < point.cost <= scan.min()
 
 
+@pytest.mark.parametrize(
+    ("cost", "design"),
+    [
+        ({"retainer": 5000}, (330, 0, 0)),
+        ({"carbon": {"call_up": 1000, "price": 200}}, (330, 0, 0)),
+        ({"call_up": 1000, "carbon": {"item": 300_000, "price": 200}}, (120, 216, 6)),
+        ({"reserve_item": 10**6}, (330, 0, 0)),
+        ({"reserve_item": 100}, (120, 330, 120)),
+    ],
+)
+def test_it_minimises_the_general_cost(cost, design):
+    result = slsqp({f"cost.{key}": value for key, value in cost.items()})
+    assert_feasible(result.study, result.design)
+    assert result.design.pool == design[0]
+    assert result.design.reserve == pytest.approx(design[2], abs=1)
+
+
+def test_it_refuses_a_target_over_all_days():
+    with pytest.raises(InputError, match=r"no targets\.served\. Use --method exact"):
+        slsqp({"targets.served": 0.98})
+
+
 def test_dear_prosumers_give_a_pool_alone():
     assert sizes(slsqp({"cost.call_up": 1000}).design) == (330, 0, 0)
 

@@ -34,6 +34,16 @@ def test_it_finds_known_designs(study, design):
     assert sizes(starting_design(study)) == design
 
 
+def test_a_huge_scheme_is_sized_from_a_part_of_it():
+    study = cars({"consumers": 10**8, "items.availability": 0.8, "surge.days_per_year": 0})
+    assert 1.25e7 < starting_design(study).pool < 1.02 * 1.25e7
+
+
+def test_pay_per_use_brings_in_prosumers_that_call_ups_would_not():
+    dear = {"cost.call_up": 240}
+    assert starting_design(cars(dear)).pool > starting_design(cars(dear, {"cost.pay": "use"})).pool
+
+
 OPTIONS = {
     "consumers": [1, 7, 1000, 10**6],
     "periods_per_day": [1, 24],

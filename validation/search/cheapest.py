@@ -1,7 +1,8 @@
 """The cheapest design in the binomial model, and what it is compared with."""
 
-from analytic import optimise
-from analytic.cost import planned_cost
+from analytic import binomial, optimise
+from analytic.call_ups import declared_days
+from analytic.cost import planned_cost, planned_emissions
 from analytic.relaxed import Relaxation, relax, repair
 from configs.study import Design, Study
 from validation.statistics.findings import ByScenario, PlannedCost, PlannedQos, planned_qos
@@ -11,8 +12,20 @@ METHODS = ("exact", "slsqp")
 
 
 class Alternative(Record):
+    """``emissions`` are kilograms of CO₂e over the horizon, if the study gives its carbon."""
+
     design: Design
     cost: PlannedCost
+    emissions: float | None = None
+
+
+class BinomialOverall(Record):
+    """The measures over all days in the binomial model, where nobody waits."""
+
+    served: PlannedQos
+    days: PlannedQos
+    waited: PlannedQos
+    wait: PlannedQos
 
 
 class Alternatives(Record):
@@ -41,13 +54,17 @@ class Designed(Record):
     method: str = "exact"
     design: Design
     cost: PlannedCost
+    emissions: float | None = None
     qos: ByScenario[PlannedQos]
+    overall: BinomialOverall | None = None
+    declared_days_per_year: float | None = None
     alternatives: Alternatives
     slsqp: Slsqp | None = None
 
 
 def priced(study: Study, design: Design) -> Alternative:
-    return Alternative(design=design, cost=PlannedCost(analytic=planned_cost(study, design)))
+    cost = PlannedCost(analytic=planned_cost(study, design))
+    return Alternative(design=design, cost=cost, emissions=planned_emissions(study, design))
 
 
 def designed(study: Study, method: str) -> Designed:
@@ -62,6 +79,13 @@ def designed(study: Study, method: str) -> Designed:
     others = Alternatives(
         pool_alone=priced(study, optimise.pool_alone(study)), ownership=priced(study, optimise.ownership(study))
     )
+    overall = {name: binomial.overall(study, found.design, name) for name in BinomialOverall.model_fields}
     return Designed(
-        **dict(found), method=method, qos=planned_qos(study, found.design), alternatives=others, slsqp=slsqp
+        **dict(found),
+        method=method,
+        qos=planned_qos(study, found.design),
+        overall=BinomialOverall(**{name: PlannedQos(binomial=value) for name, value in overall.items()}),
+        declared_days_per_year=declared_days(study),
+        alternatives=others,
+        slsqp=slsqp,
     )
