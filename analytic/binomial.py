@@ -72,7 +72,10 @@ def excess(items: int, trials: int, p: float) -> float:
 def shortfall(study: Study, pool: int, surge_items: int, measure: str) -> float:
     """Return the share of all requests that are denied ("served"), or of all days with a denial ("days")."""
     n, surge_share, short, total = study.consumers, study.surge.share, 0.0, 0.0
-    for share, p, items in ((1 - surge_share, study.normal_chance, pool), (surge_share, study.surge_chance, surge_items)):
+    for share, p, items in (
+        (1 - surge_share, study.normal_chance, pool),
+        (surge_share, study.surge_chance, surge_items),
+    ):
         if measure == "served":
             short += share * excess(items, n, p)
             total += share * n * p

@@ -36,7 +36,10 @@ class Needs:
 
     def _meets(self, pool: int, surge_items: int) -> bool:
         study = self._study
-        days = ((1 - study.surge.share, study.normal_chance, pool), (study.surge.share, study.surge_chance, surge_items))
+        days = (
+            (1 - study.surge.share, study.normal_chance, pool),
+            (study.surge.share, study.surge_chance, surge_items),
+        )
         if all(items >= study.consumers or not share * chance for share, chance, items in days):
             return True
         # A value that equals its target on paper must not miss it by a rounding error.

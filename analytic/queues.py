@@ -68,10 +68,12 @@ class Queue:
             return line / self.patience
         # This is c (P(n − 1, x) / P(n, x) − 1), where x items come back within one patience and P is the
         # regularised incomplete gamma function. Where P underflows, the start of its series stands in.
-        n = np.maximum(line, 1)
+        rates, long = np.zeros(len(line)), line > max(returns - 12 * math.sqrt(returns) - 40, 0)
+        n = line[long]
         tail, before = gammainc(n, returns), np.where(n > 1, gammainc(np.maximum(n - 1, 1), returns), 1.0)
         rate = np.where(tail > 1e-280, before / np.maximum(tail, 1e-280) - 1, n / returns - n / (n + 1))
-        return np.where(line > 0, self.items * np.maximum(rate, 0), 0.0)
+        rates[long] = self.items * np.maximum(rate, 0)
+        return rates
 
     def _steps(self, present: Floats) -> Floats:
         """Return the logarithm of each state's chance over that of the state below. It never rises."""

@@ -111,7 +111,7 @@ def relax(study: Study) -> Relaxation:
         share = float(discount.at(pool))
         next_item = item * (1 - share - pool * discount.rate * (discount.ceiling - share))
         next_item += carbon - premium * x[2] * unit * discount.rate * (discount.ceiling - share)
-        return np.array([next_item, prosumer, premium * (1 - share)]) / price
+        return np.array([next_item / price, prosumer / price, premium * (1 - share) / price])
 
     def reserve_for(prosumers: float) -> float:
         return _quantile(max(prosumers, 0) * unit, study.p_b, study.targets.reserve) / unit

@@ -81,7 +81,7 @@ def test_the_solver_does_as_well_as_a_scan_of_the_smooth_cost(call_up):
         ({"retainer": 5000}, (330, 0, 0)),
         ({"carbon": {"call_up": 1000, "price": 200}}, (330, 0, 0)),
         ({"call_up": 1000, "carbon": {"item": 300_000, "price": 200}}, (120, 216, 6)),
-        ({"reserve_item": 10**6}, (330, 0, 0)),
+        ({"reserve_item": 10**6}, (328, 2, 0)),  # two prosumers need no reserve, as 0.99² > 0.98
         ({"reserve_item": 100}, (120, 330, 120)),
     ],
 )
