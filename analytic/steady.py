@@ -25,11 +25,11 @@ class Steady:
         self.hold = max(float(self.lengths.mean()) + overdue, 1e-9)
         self._patience = average(demand.patience) if demand.waits else 0.0
         self.afresh = demand.arrival == "start" and self.hold < 1.5 and self._patience < 1
-        # Unequal consumers vary as a smaller community of equal ones does.
-        squares = sum(size * weight**2 for size, weight in weights.segments(study))
-        self._sources = max(round(study.consumers**2 / squares), 1) if squares else study.consumers
-        # Waits grow with the variability of rentals, by the factor of Allen and Cunneen.
-        self._stretch = (1 + durations.variability(study.rental.duration)) / 2
+        self._segments = weights.segments(study)
+        # Waits grow with the variability of rentals, by the factor of Allen and Cunneen. It fades with
+        # patience, since the law of a rental does not matter when nobody waits.
+        felt = self._patience / (self._patience + self.hold / 2)
+        self._stretch = float(((1 + durations.variability(study.rental.duration)) / 2) ** felt)
         self._fixed_patience = durations.variability(demand.patience) < 0.25
 
     def name(self, *, poisson: bool) -> str:
@@ -51,11 +51,14 @@ class Steady:
 
     def outcome(self, level: float, items: int, *, poisson: bool = False) -> Outcome:
         """Return what happens to requests, with the wait in periods."""
+        sources, busy = self._equals(level)
         if self.afresh:
-            chance = self._chance(level)
-            lost = binomial.excess(items, self._sources, chance) / (self._sources * chance or 1)
+            lost = binomial.excess(items, sources, busy) / (sources * busy or 1)
             return Outcome(lost, lost * bool(self._patience), lost * self._patience)
-        queue, unit = Queue(self.load(level), items, math.inf if poisson else self._sources), self.hold * self._stretch
+        queue = (
+            Queue(self.load(level), items) if poisson else Queue(sources * busy / max(1 - busy, 1e-9), items, sources)
+        )
+        unit = self.hold * self._stretch
         if self._patience:
             room = self._study.demand.waiting_room or math.inf
             forever = poisson and self._patience >= MAX_DURATION
@@ -70,14 +73,15 @@ class Steady:
 
     def level_that_fills(self, items: Floats) -> Floats:
         """Return the levels at which consumers would hold so many items on average, if there were no shortage."""
-        idle = 1 if self.afresh else np.maximum(1 - items / self._sources, 1e-3)
+        idle = 1 if self.afresh else np.maximum(1 - items / self._study.consumers, 1e-3)
         return np.asarray(items / idle / self.load(1))
 
     def hazard(self, level: float, items: int, lost: float, span: int) -> float:
         """Return, roughly, minus the logarithm of the chance of no denial, for each period of a ``span``."""
+        sources, busy = self._equals(level)
         if self.afresh:
-            return -math.log(max(binomial.cdf(items, self._sources, self._chance(level)), 1e-12))
-        load = self.load(level) / (1 + self.load(level) / self._sources)
+            return -math.log(max(binomial.cdf(items, sources, busy), 1e-12))
+        load = sources * busy
         if load < 1e-12:
             return 0.0
         # Denials come in bursts, which grow as the items fill and as the span lengthens.
@@ -85,5 +89,13 @@ class Steady:
         further = 1 / (max(items - load, math.sqrt(load)) / load + (2 + math.sqrt(asking)) / asking)
         return lost * load / self.hold / (1 + further)
 
-    def _chance(self, level: float) -> float:
-        return min(self.load(level) / self._sources, 1.0)
+    def _equals(self, level: float) -> tuple[int, float]:
+        """Return a number of equal consumers, and the chance that each holds an item if there is no shortage.
+
+        Together they hold as many as the study's segments would, with the same variance.
+        """
+        loads = ((size, level * weight * self.hold) for size, weight in self._segments)
+        busy = [(size, min(load, 1) if self.afresh else load / (1 + load)) for size, load in loads]
+        mean, squares = (sum(size * share**power for size, share in busy) for power in (1, 2))
+        sources = max(round(mean**2 / squares), 1) if squares > 1e-200 else self._study.consumers
+        return sources, min(mean / sources, 1.0)

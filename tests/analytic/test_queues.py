@@ -81,6 +81,16 @@ def test_anything_else_is_named_as_an_approximation_or_left_out(changes, name):
     assert (found and (found.name, found.exact)) == (name and (name, False))
 
 
+def test_heavy_and_light_users_are_close_to_the_product_form():
+    segments = [{"share": 0.2, "weight": 3}, {"share": 0.8, "weight": 0.5}]
+    study = poisson(0, {"consumers": 60, "demand.p_normal": 0.024, "rental.duration": 10, "demand.segments": segments})
+    heavy, light = np.arange(13)[:, None], np.arange(49)
+    chance = stats.binom.pmf(heavy, 12, 0.72 / 1.72) * stats.binom.pmf(light, 48, 0.12 / 1.12)
+    asking = chance * (0.72 * (12 - heavy) + 0.12 * (48 - light))
+    lost = asking[heavy + light == 14].sum() / asking[heavy + light <= 14].sum()
+    assert 1 - overall(study, 14, "served").value == pytest.approx(lost, rel=0.15)
+
+
 def recursion(load, items):
     blocked = 1.0
     for n in range(1, items + 1):
