@@ -23,6 +23,12 @@ UNEVEN_DAYS = frozenset(
 )
 """The keys that only change a period's chances. Several lists of what is covered start from these."""
 
+DATED_DAYS = frozenset({"surge.calendar", "late.by_month"})
+"""The keys that tie surges and lateness to the date."""
+
+CALLING_UP = frozenset({"policy.call_up", "policy.forecast_above", "policy.forecast_error"})
+"""The keys that let a day be declared whether or not it surges."""
+
 
 def _lacking(study: Study, trait: Trait) -> list[str]:
     """Return the keys and hooks in play that do not have a trait."""

@@ -4,18 +4,18 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from configs import hooks, weights
-from configs.assumptions import UNEVEN_DAYS, carry_over_key, demand_depends_on_supply, uncovered
+from configs.assumptions import CALLING_UP, DATED_DAYS, UNEVEN_DAYS, carry_over_key, demand_depends_on_supply, uncovered
 from configs.errors import InputError
 from configs.study import Design, Study
-from configs.values import Distribution
+from configs.values import Distribution, average
 from simulator.counts import carried, fresh, tabulated
 from simulator.events import loop
 from simulator.reference import scheme
 
 # What each path of ``counts`` covers, beyond the binomial model. ``events`` and ``simpy`` cover every world.
 _TABULATED = frozenset({"surge.missed", "prosumers.exposure"})
-_FRESH = _TABULATED | UNEVEN_DAYS | {hooks.DEMAND}
-_CARRIED = _FRESH | {"demand.retry", "rental.duration", "late.duration", hooks.CALL_UP}
+_FRESH = _TABULATED | UNEVEN_DAYS | DATED_DAYS | {hooks.DEMAND}
+_CARRIED = _FRESH | CALLING_UP | {"demand.retry", "rental.duration", "late.duration", hooks.CALL_UP}
 
 MAX_INDIVIDUALS = {"events": 5_000_000, "simpy": 1_000_000}
 """The most consumers, prosumers or pool items for the engines that keep a record of each."""
@@ -102,9 +102,12 @@ def beyond_counts(study: Study) -> str | None:
 
 
 def _steps_per_day(study: Study, design: Design) -> float:
-    """Return the requests of an average day, plus an allowance for each period and each prosumer."""
+    """Return the requests of an average day, plus an allowance for each period, prosumer and outage."""
     share, demand = study.surge.share, study.demand
-    steps = 1 + len(weights.segments(study)) + share * design.prosumers / 10
+    declared = 1.0 if study.policy.call_up != "surge" else share
+    outages = design.pool * (1 - study.items.availability) / average(study.outage)
+    steps = 1 + len(weights.segments(study)) + declared * design.prosumers / 10 + 2 * outages
+    steps += design.pool / 10 * (outages > 0)
     for weight, p, items in (
         (1 - share, study.normal_chance, design.pool),
         (share, study.surge_chance, design.surge_items),

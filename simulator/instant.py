@@ -8,14 +8,17 @@ from simulator.compiled.jit import helper
     POOL_RETURN,
     HOME,  # a prosumer's item is back
     RESERVE_RETURN,
+    OUTAGE,  # a pool item fails or is repaired
+    SERVE_LINE,  # and again after a change of day
     OPEN,  # the next period begins, and perhaps the next day
+    GIVE_UP,
     REQUEST,
-) = range(7)
+) = range(10)
 
 SUBJECT_BITS = 32
 
 
 @helper
 def turn(phase: int, subject: int) -> int:
-    """Return a number that sorts the events of an instant: by phase, then by the prosumer whom they concern."""
+    """Return a number that sorts the events of an instant: by phase, then by the number of their subject."""
     return phase << SUBJECT_BITS | subject

@@ -14,10 +14,17 @@ def calls_up(surging: bool, overlooked: bool) -> bool:
 
 
 @helper
+def calls_up_on(forecast: float, threshold: float) -> bool:
+    """Say whether a forecast is high enough to declare its day. One that equals the threshold on paper is not."""
+    return forecast > threshold * (1 + 1e-12)
+
+
+@helper
 def pool_on_offer(supply: Supply, declared: bool, lent_not_due: bool, rented: int, reserve_out: int) -> int:
     """Return how many more pool items consumers may take.
 
-    The reserve is held back on a declared day, and until the last item lent is due.
+    The reserve is held back on a declared day, and until the last item lent is due. Here and below, ``supply`` has
+    today's reserve, and its pool leaves out the items that stand idle in an outage.
     """
     held_back = max(supply.reserve * (declared | lent_not_due), reserve_out)
     return max(supply.pool - held_back - rented, 0)

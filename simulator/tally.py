@@ -20,7 +20,11 @@ CALL_UPS = 13  # prosumers who turned up, summed over declared days
 LENT = 14  # rentals of prosumers' items
 POOL_TICKS = 15  # time for which consumers held pool items
 FINED = 16  # late rentals, if they bring in a penalty
-COLUMNS = 17
+FAILED_DAYS = 17  # on which a consumer's request was denied
+WAITED = 18  # requests that joined the line
+WAIT_TICKS = 19
+RESERVE_HELD = 20  # summed over declared days, by the engines in which it can change
+COLUMNS = 21
 
 # The columns of the table that has a row for each consumer.
 ASKED, REFUSED, LONGEST_RUN = range(3)
@@ -57,3 +61,13 @@ def add(counts: Any, scenario: int, sums: ScenarioCounts) -> None:
 def add_period(counts: Any, scenario: int, requests: int, denied: int) -> None:
     """Count one whole period of a scenario."""
     add(counts, scenario, (1, int(denied > 0), requests, denied))
+
+
+@helper
+def days_over(requests: Any, periods_per_day: int, items: int) -> int:
+    """Return on how many days some period has more requests than items. Few do, so only those periods divide."""
+    days, counted_until = 0, 0
+    for row in range(len(requests)):
+        if requests[row] > items and row >= counted_until:
+            days, counted_until = days + 1, row - row % periods_per_day + periods_per_day
+    return days

@@ -1,5 +1,6 @@
 """A study's world as the numbers and arrays that every engine reads."""
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -8,9 +9,12 @@ from numpy.typing import NDArray
 from scipy.special import betainccinv, betaincinv, ndtr
 
 from configs import hooks, weights
-from configs.assumptions import UNEVEN_DAYS, uncovered
+from configs.assumptions import CALLING_UP, DATED_DAYS, UNEVEN_DAYS, uncovered
+from configs.calendar import marked_days
+from configs.errors import InputError
 from configs.study import Study
-from simulator.chance.quantities import encode
+from configs.values import average
+from simulator.chance.quantities import encode, nearly_longest
 from simulator.chance.streams import Floats, Ints
 
 SCORE_LIMIT = 6.5
@@ -19,6 +23,9 @@ SCORE_LIMIT = 6.5
 _SHORTCUT = (
     UNEVEN_DAYS
     | {"demand.arrival", "demand.retry", "rental.duration", "late.duration", "policy.priority"}
+    | {"demand.patience", "demand.waiting_room", "policy.reserve"}
+    | DATED_DAYS
+    | CALLING_UP
     | {hooks.DEMAND, hooks.CALL_UP, hooks.RESERVE, hooks.PRIORITY}
 )
 
@@ -26,10 +33,14 @@ _SHORTCUT = (
 class World(NamedTuple):
     consumers: int
     periods_per_day: int
-    surge_share: float
+    surge_share: float  # among the days outside the calendar
     surge_starts: float  # chance of a surge day after a normal one
     surge_stays: float  # chance of a surge day after a surge day
     missed: float
+    surge_calendar: NDArray[np.bool_]  # these two are over the days until weekday and date repeat, or empty
+    call_up_calendar: NDArray[np.bool_]
+    forecast_above: float  # NaN if no forecast is made
+    forecast_spread: float  # the standard deviation of the error's logarithm
     persistence: float
     normal_levels: Floats  # the day's probability against its normal score; one entry if it is constant
     surge_levels: Floats
@@ -38,9 +49,18 @@ class World(NamedTuple):
     segment_weights: Floats
     by_period: Floats
     by_day: Floats  # weekday times month, over the days until both repeat
+    late_by_day: Floats  # over a year, or empty
     spread: bool
     retry: float
     denied_first: bool
+    patience: Floats
+    waiting_room: int  # 0 if nobody waits
+    has_outages: bool
+    availability: float
+    mean_service: float  # periods from a repair to the next outage
+    outage_duration: Floats
+    longest_outage: float
+    adaptive: bool
     rental_duration: Floats
     late_duration: Floats
     offered: bool
@@ -79,13 +99,16 @@ class Span(NamedTuple):
 
 def build(study: Study) -> World:
     """Return the world that a study describes."""
-    demand, share, run = study.demand, study.surge.share, study.surge.mean_run_days
+    demand, policy, share, run = study.demand, study.policy, study.surge.random_share, study.surge.mean_run_days
+    availability, room = study.items.availability, demand.waiting_room
     starts = stays = share
     if run is not None and 0 < share < 1:
         starts, stays = share / (1 - share) / run, 1 - 1 / run
     sizes, segment_weights = zip(*weights.segments(study), strict=True)
     by_day = np.tile(weights.by_weekday(study), 365) * np.tile(weights.by_day_of_year(study), 7)
-    choice = None if study.late.correlation else study.penalty  # a day's own level replaces each borrower's choice
+    late_by_day = np.array(weights.late_by_day_of_year(study))
+    # A day's own level of lateness replaces each borrower's choice.
+    choice = None if study.late.correlation or np.ptp(late_by_day) else study.penalty
     return World(
         consumers=study.consumers,
         periods_per_day=study.periods_per_day,
@@ -93,6 +116,10 @@ def build(study: Study) -> World:
         surge_starts=starts,
         surge_stays=stays,
         missed=study.surge.missed,
+        surge_calendar=_marks(study.surge.calendar),
+        call_up_calendar=_marks(policy.calendar),
+        forecast_above=_threshold(study),
+        forecast_spread=math.sqrt(math.log1p(policy.forecast_error**2)) * (policy.call_up == "forecast"),
         persistence=demand.persistence,
         normal_levels=_levels(study.normal_chance, demand.correlation),
         surge_levels=_levels(study.surge_chance, demand.correlation),
@@ -101,9 +128,18 @@ def build(study: Study) -> World:
         segment_weights=np.array(segment_weights),
         by_period=np.array(weights.by_period(study)),
         by_day=by_day if np.ptp(by_day) else np.ones(1),
+        late_by_day=late_by_day if np.ptp(late_by_day) else np.empty(0),
         spread=demand.arrival == "spread",
         retry=demand.retry,
         denied_first=study.policy.priority == "denied-first" and demand.arrival == "start",
+        patience=encode(demand.patience),
+        waiting_room=(study.consumers if room is None else room) if demand.waits else 0,
+        has_outages=availability < 1,
+        availability=availability,
+        mean_service=average(study.outage) * availability / (1 - availability) if availability < 1 else math.inf,
+        outage_duration=encode(study.outage),
+        longest_outage=nearly_longest(study.outage),
+        adaptive=policy.reserve == "adaptive" and study.hooks.policy.reserve is None,
         rental_duration=encode(study.rental.duration),
         late_duration=encode(study.late.duration),
         offered=study.prosumers.exposure == "offered",
@@ -115,6 +151,21 @@ def build(study: Study) -> World:
         private_value=encode(choice.value if choice else 0.0),
         may_cut_short=not uncovered(study, _SHORTCUT),
     )
+
+
+def _marks(calendar: tuple[str, ...] | None) -> NDArray[np.bool_]:
+    return np.array(marked_days(calendar) if calendar else (), bool)
+
+
+def _threshold(study: Study) -> float:
+    if study.policy.call_up != "forecast":
+        return math.nan
+    if study.policy.forecast_above is None:
+        raise InputError(
+            f'{study.name}: policy.call_up = "forecast" needs policy.forecast_above, the forecast of requests above '
+            "which prosumers are called up. Give it, or let design --robust choose it."
+        )
+    return study.policy.forecast_above
 
 
 @lru_cache(maxsize=64)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from configs.calendar import CYCLE_DAYS
+from configs.calendar import CYCLE_DAYS, DAYS_PER_YEAR
 from simulator import policies
 from simulator.chance import streams
 from simulator.chance.samplers import normal
@@ -120,6 +120,9 @@ def draw_days(world: World, keys: Keys, calendar: Calendar, first: int, days: in
     """Draw the next days, and return how many surge. The very first comes from the long-run distribution."""
     calendar.link[0].first = first
     _draw_kinds(world, keys, calendar.link[0], first, calendar.kinds[:days])
+    today = first + first_date(keys)
+    for i in range(days if len(world.surge_calendar) else 0):
+        calendar.kinds[i] |= DECLARED_SURGE * world.surge_calendar[(today + i) % CYCLE_DAYS]
     surges = find_surges(calendar.kinds, days, calendar.surges)
     _draw_levels(world, keys, calendar, first, days, surges)
     cycle = len(world.by_day)
@@ -133,12 +136,42 @@ def draw_days(world: World, keys: Keys, calendar: Calendar, first: int, days: in
             calendar.late[i] = _at(world.late_levels, normal(word(keys[streams.LATE_LEVEL], first + i)))
     else:
         calendar.late[:days] = world.late_levels[0]
+    for i in range(days if len(world.late_by_day) else 0):
+        calendar.late[i] = min(calendar.late[i] * world.late_by_day[(today + i) % DAYS_PER_YEAR], 1.0)
     for i in range(days if len(world.multipliers) else 0):
         calendar.levels[i] *= world.multipliers[(first + i - world.given_from) % len(world.multipliers)]
-    for i in range(days if len(world.call_ups) else 0):
-        declared = world.call_ups[(first + i - world.given_from) % len(world.call_ups)]
-        calendar.kinds[i] = calendar.kinds[i] & SURGING | DECLARED * declared
+    _declare(world, keys, calendar, first, days)
     return surges
+
+
+@helper
+def _declare(world: World, keys: Keys, calendar: Calendar, first: int, days: int) -> None:
+    """Decide afresh which days are declared, if that follows a user's hook, a calendar or a forecast."""
+    if len(world.call_ups) == len(world.call_up_calendar) == 0 and math.isnan(world.forecast_above):
+        return
+    today, busiest = first + first_date(keys), 0.0
+    for weight in world.by_period:
+        busiest = max(busiest, weight)
+    for i in range(days):
+        if len(world.call_ups):
+            declared = world.call_ups[(first + i - world.given_from) % len(world.call_ups)]
+        elif len(world.call_up_calendar):
+            declared = world.call_up_calendar[(today + i) % CYCLE_DAYS]
+        else:
+            forecast = _forecast(world, keys, first + i, calendar.levels[i] * busiest)
+            declared = policies.calls_up_on(forecast, world.forecast_above)
+        calendar.kinds[i] = calendar.kinds[i] & SURGING | DECLARED * declared
+
+
+@helper
+def _forecast(world: World, keys: Keys, day: int, chance: float) -> float:
+    """Return the requests expected in a period of this chance, times the day's error, which has a mean of 1."""
+    expected, spread = 0.0, world.forecast_spread
+    for segment in range(len(world.segment_sizes)):
+        expected += world.segment_sizes[segment] * min(chance * world.segment_weights[segment], 1.0)
+    return (
+        expected * math.exp(spread * (normal(word(keys[streams.FORECAST], day)) - spread / 2)) if spread else expected
+    )
 
 
 @helper
@@ -148,18 +181,19 @@ def first_date(keys: Keys, cycle: int = CYCLE_DAYS) -> int:
 
 
 def outlook(world: World, keys: Keys, first: int, days: int) -> tuple[Kinds, Floats]:
-    """Return the kind of each of some days, and the requests expected in its busiest period."""
-    kinds, levels = np.empty(days, np.uint8), np.empty(days)
-    _look_ahead(world, keys, new_calendar(), first, kinds, levels)
-    busiest = levels * world.by_period.max()
-    segments = zip(world.segment_sizes, world.segment_weights, strict=True)
-    return kinds, sum((size * np.minimum(busiest * weight, 1) for size, weight in segments), np.zeros(days))
+    """Return the kind of each of some days, and the forecast of requests in its busiest period."""
+    kinds, forecasts = np.empty(days, np.uint8), np.empty(days)
+    _look_ahead(world, keys, new_calendar(), first, world.by_period.max(), kinds, forecasts)
+    return kinds, forecasts
 
 
 @kernel
-def _look_ahead(world: World, keys: Keys, calendar: Calendar, first: int, kinds: Kinds, levels: Floats) -> None:
+def _look_ahead(
+    world: World, keys: Keys, calendar: Calendar, first: int, busiest: float, kinds: Kinds, forecasts: Floats
+) -> None:
     for i in range(len(kinds)):
-        kinds[i], levels[i], _ = day_on(world, keys, calendar, first + i)
+        day = day_on(world, keys, calendar, first + i)
+        kinds[i], forecasts[i] = day.kind, _forecast(world, keys, first + i, day.level * busiest)
 
 
 @helper

@@ -133,7 +133,8 @@ def _describe(world: World, late: Floats, ends: Ints, requests: Requests) -> Non
         requests[row].position = int(uniform(requests[row].duration, 1) * TICKS)
         requests[row].overdue = ON_TIME
     if world.late_levels[-1] > 0 or world.temptation > 0:
-        same, first = len(world.late_levels) == 1, 0  # one chance for all spares a loop for each period
+        same = len(world.late_levels) == 1 and len(world.late_by_day) == 0  # which spares a loop for each period
+        first = 0
         for period in range(min(len(late), 1) if same else len(late)):
             for row in range(first, len(requests) if same else ends[period]):
                 requests[row].overdue = _overdue(world, requests[row].duration, late[period])
@@ -155,6 +156,12 @@ def _overdue(world: World, own: Any, late: float) -> int:
     if world.unavoidable <= luck < world.temptation and draw(world.private_value, word(own, 5)) < world.fine:
         return ON_TIME  # tempted, but not by enough
     return draw_ticks(world.late_duration, word(own, 4))
+
+
+@helper
+def patience(world: World, keys: Keys, period: int, consumer: int) -> int:
+    """Return the ticks for which a request would wait. Few need it, so it is drawn only when asked for."""
+    return draw_ticks(world.patience, word(word(word(keys[streams.RENTALS], period), consumer), 6))
 
 
 @kernel

@@ -33,7 +33,9 @@ Floats = NDArray[np.float64]
     LATE_POOL,
     LATE_LENT,
     DEMAND_HOOK,
-) = range(14)
+    FORECAST,
+    OUTAGES,
+) = range(16)
 _SOURCES = 32
 
 

@@ -55,14 +55,16 @@ def _run_days(world: World, supply: Supply, keys: Keys, this: _Run, calendar: Ca
         present = 0
         if day.kind & DECLARED != 0:
             present = binomial(word(keys[streams.TURN_UP], date), supply.prosumers, world.participation)
-        opening = date * world.periods_per_day
-        if 0 <= opening < this.measured:
-            this.counts[tally.DAYS] += 1
-            this.counts[tally.CALL_UPS] += present
+        opening, failed = date * world.periods_per_day, False
         for slot in range(world.periods_per_day):
             asked = _draw_requests(world, keys, this.state, opening + slot, day.level * world.by_period[slot])
             unlent = _serve(world, supply, keys, this, opening + slot, day, present, asked)
             _close(world, supply, keys, this, opening + slot, day, present, unlent)
+            failed |= this.state[_DENIED] > 0
+        if 0 <= opening < this.measured:
+            this.counts[tally.DAYS] += 1
+            this.counts[tally.FAILED_DAYS] += failed
+            this.counts[tally.CALL_UPS] += present
 
 
 @helper

@@ -76,9 +76,9 @@ def _run_days(
         block = Periods(room.kinds[rows], room.late[rows], room.asked[rows], room.present[rows], room.draws[rows])
         surges = scratch.calendar.surges[: _draw(world, supply, keys, scratch, first + done, block)]
         if len(counts):
-            _serve(supply, per_day, block, surges, counts)
             if world.fine > 0:
                 counts[tally.FINED] += _late_rentals(supply, keys, (first + done) * per_day, block)
+            _serve(supply, per_day, block, surges, counts)
 
 
 @helper
@@ -135,6 +135,7 @@ def _late_rentals(supply: Supply, keys: Keys, first: int, block: Periods) -> int
 
 @helper
 def _serve(supply: Supply, per_day: int, block: Periods, surges: Places, counts: Floats) -> None:
+    """Count a block, and leave only its normal days' requests in it."""
     failed = requests = denied = 0
     for row in range(len(block.kinds)):  # no branch, so the loop vectorises
         asked = block.asked[row] * (block.kinds[row] == NORMAL_DAY)
@@ -147,7 +148,11 @@ def _serve(supply: Supply, per_day: int, block: Periods, surges: Places, counts:
 
     sums = surge_days.NOTHING
     for day in surges:
+        before = surge_days.failures(sums)
         for row in range(day * per_day, (day + 1) * per_day):
             declared = block.kinds[row] == DECLARED_SURGE
             sums = surge_days.serve(sums, supply, declared, block.asked[row], block.present[row], block.draws[row])
+            block.asked[row] = 0
+        counts[tally.FAILED_DAYS] += surge_days.failures(sums) > before
     surge_days.record(sums, per_day, counts)
+    counts[tally.FAILED_DAYS] += failed if per_day == 1 else tally.days_over(block.asked, per_day, supply.pool)

@@ -33,6 +33,12 @@ def serve(sums: Sums, supply: Supply, declared: bool, asked: int, present: int, 
 
 
 @helper
+def failures(sums: Sums) -> int:
+    """Return the periods so far in which a consumer was denied."""
+    return sums[0][1]
+
+
+@helper
 def record(sums: Sums, periods_per_day: int, counts: Floats) -> None:
     """Add the sums of whole days to a replication's counts."""
     consumers, reserve, lent, present = sums

@@ -89,7 +89,7 @@ def _run_days(
     kinds, surges = np.empty(block, np.uint8), np.empty(block, np.uint32)
     words, requests = np.empty(_BLOCK, np.uint64), np.empty(_BLOCK, np.int32)
     (normal, surge, late), sums = tables, surge_days.NOTHING
-    asked = failed = denied = 0
+    asked = failed = denied = failed_days = 0
     for start in range(first, first + days, block):
         size = min(block, first + days - start)
         draw_independent_kinds(world, keys, start, kinds[:size])
@@ -98,16 +98,21 @@ def _run_days(
         for i in range(size * per_day):
             requests[i] = look_up(normal, words[i])
         for day in surges[: find_surges(kinds, size, surges)]:
+            before = surge_days.failures(sums)
             for row in range(day * per_day, (day + 1) * per_day):
                 requests[row], wanted = 0, look_up(surge, words[row])
                 draws = _reserve_draws(world, supply, keys, late, start * per_day + row, wanted)
                 sums = surge_days.serve(sums, supply, kinds[day] == DECLARED_SURGE, wanted, supply.prosumers, draws)
+            failed_days += surge_days.failures(sums) > before
         for i in range(size * per_day):
             short = max(requests[i] - supply.pool, 0)
             asked, failed, denied = asked + requests[i], failed + (short > 0), denied + short
+        if per_day > 1:
+            failed_days += tally.days_over(requests[: size * per_day], per_day, supply.pool)
     surge_days.record(sums, per_day, counts)
     tally.add(counts, tally.NORMAL, (days * per_day - sums[0][0], failed, asked, denied))
     counts[tally.DAYS] += days
+    counts[tally.FAILED_DAYS] += failed_days + failed * (per_day == 1)
     counts[tally.POOL_TICKS] += (asked - denied) * float(TICKS)
     if world.fine > 0:  # no tally but the reserve's depends on which rentals were late, so one draw does for all
         rentals = asked - denied + sums[0][2] - sums[0][3]

@@ -1,15 +1,16 @@
-"""Consumers: they ask, rent or leave, and may try again. Each keeps the tick until which they hold an item."""
+"""Consumers: they ask, rent, wait or leave, and may try again. Each keeps the tick until which they are busy."""
 
 from typing import Any
 
-from simulator import instant, policies
+from simulator import adaptive, instant, policies
 from simulator.arrivals import demand
+from simulator.arrivals.days import DECLARED
 from simulator.arrivals.demand import ON_TIME, Requests
 from simulator.chance.quantities import TICKS
-from simulator.compiled import heap
+from simulator.compiled import chain, heap
 from simulator.compiled.jit import helper
-from simulator.events import agenda, callbacks, items, prosumers, recorder
-from simulator.events.state import State
+from simulator.events import agenda, callbacks, items, line, prosumers, recorder
+from simulator.events.state import FAR_AHEAD, NO_ITEM, State
 
 
 @helper
@@ -28,6 +29,7 @@ def add_retries(state: State, late: float, fresh: Requests) -> int:
     retries = demand.draw_retries(state.world, state.keys, now.period, late, denied, merged[size:])
     for row in range(size, size + retries):
         if state.consumers[merged[row].consumer].asked_in != now.period:
+            state.consumers[merged[row].consumer].asked_in = now.period
             merged[size] = merged[row]
             size += 1
     return size
@@ -85,32 +87,65 @@ def arrival(state: State, request: Any) -> Any:
 
 @helper
 def ask(state: State, request: Any, tick: int) -> None:
-    """Ask for an item unless holding one, then rent it or leave."""
-    if state.consumers[request.consumer].busy_until > tick:
+    """Ask for an item unless holding or awaiting one. Then rent it, wait for it or leave."""
+    now, who = state.now[0], request.consumer
+    if state.consumers[who].busy_until > tick:
         return
-    recorder.request(state, request.consumer)
+    recorder.request(state, who)
     item = items.take(state)
-    if item == items.NONE:
-        _leave(state, request.consumer)
+    if item != NO_ITEM:
+        _rent(state, request, now.period, item, tick)
     else:
-        _rent(state, request, item, tick)
+        patience = 0
+        if now.waiting < state.world.waiting_room:
+            patience = demand.patience(state.world, state.keys, now.period, who)
+        if patience:
+            state.consumers[who].busy_until = FAR_AHEAD
+            line.join(state, request, tick, tick + patience)
+        else:
+            now.turned_away += 1
+            _leave(state, who, now.period, now.kind)
+    if state.world.adaptive and now.kind & DECLARED:
+        adaptive.note_request(state.notes, items.spare(state) - now.turned_away - now.waiting)
 
 
 @helper
-def _rent(state: State, request: Any, item: int, tick: int) -> None:
+def serve_line(state: State, tick: int) -> None:
+    while state.now[0].waiting:
+        item = items.take(state)
+        if item == NO_ITEM:
+            break
+        waiter = state.waiters[chain.first(state.line)]
+        line.leave(state, waiter.consumer)
+        recorder.wait(state, waiter.period, tick - waiter.since)
+        _rent(state, waiter, waiter.period, item, tick)
+
+
+@helper
+def give_up(state: State, who: int, tick: int) -> None:
+    waiter = state.waiters[who]
+    if waiter.deadline == tick:  # and so has not been served meanwhile
+        line.leave(state, who)
+        recorder.wait(state, waiter.period, tick - waiter.since)
+        state.consumers[who].busy_until = tick
+        _leave(state, who, waiter.period, waiter.kind)
+
+
+@helper
+def _rent(state: State, request: Any, period: int, item: int, tick: int) -> None:
     due, late = tick + request.duration, request.overdue != ON_TIME
     back = state.consumers[request.consumer].busy_until = due + max(request.overdue, 0)
-    recorder.rental(state, request.consumer, item != items.POOL_ITEM, back - tick, late)
-    if item == items.POOL_ITEM:
-        agenda.schedule(state, back, instant.POOL_RETURN, 0)
+    recorder.rental(state, period, request.consumer, item >= 0, back - tick, late)
+    if item < 0:
+        agenda.schedule(state, back, instant.POOL_RETURN, ~item)
     else:
         prosumers.lend(state, item, due, late, back)
 
 
 @helper
-def _leave(state: State, who: int) -> None:
+def _leave(state: State, who: int, period: int, kind: int) -> None:
     now = state.now[0]
-    recorder.denial(state, who, now.just_denied == 0)
+    recorder.denial(state, period, kind, who)
     state.just_denied[now.just_denied] = who
     now.just_denied += 1
     state.consumers[who].denials += 1

@@ -1,17 +1,25 @@
-"""The items. Pool items are alike, so only their number is kept."""
+"""The items. A prosumer's is known by their number, and pool item n as ``~n``.
+
+Without outages pool items are alike, so they are only counted, and each goes by the number 0.
+"""
 
 from simulator import policies
 from simulator.arrivals.days import DECLARED
+from simulator.compiled import chain
 from simulator.compiled.jit import helper
-from simulator.events.state import State
+from simulator.events.state import NO_ITEM, State
 from simulator.world import Supply
-
-NONE, POOL_ITEM = -2, -1  # any other item is the number of its prosumer
 
 
 @helper
 def _supply(state: State) -> Supply:
-    return Supply(state.design.pool, state.design.prosumers, state.now[0].reserve)
+    return Supply(state.design.pool - state.now[0].idle_out, state.design.prosumers, state.now[0].reserve)
+
+
+@helper
+def spare(state: State) -> int:
+    """Return the items that consumers could take if there were no reserve."""
+    return int(_supply(state).pool - state.now[0].rented + state.now[0].shelf_size)
 
 
 @helper
@@ -28,30 +36,69 @@ def take(state: State) -> int:
     from_pool, lent = policies.share_out(1, pool_on_offer(state), now.shelf_size)
     if from_pool:
         now.rented += 1
-        return POOL_ITEM
+        return ~_take_free(state)
     if lent:
         now.lent_not_due += 1
         return take_from_shelf(state)
-    return NONE
+    return NO_ITEM
 
 
 @helper
-def give_back(state: State) -> None:
+def give_back(state: State, number: int) -> None:
     state.now[0].rented -= 1
+    _put_away(state, number)
 
 
 @helper
-def take_reserve(state: State) -> bool:
-    """Hand a prosumer a reserve item, if there is one."""
+def take_reserve(state: State) -> int:
+    """Hand a prosumer a pool item's number, if the reserve has one."""
     now = state.now[0]
-    met = policies.reserve_on_offer(_supply(state), now.rented, now.reserve_out) > 0
-    now.reserve_out += met
-    return met
+    if not policies.reserve_on_offer(_supply(state), now.rented, now.reserve_out):
+        return NO_ITEM
+    now.reserve_out += 1
+    return _take_free(state)
 
 
 @helper
-def give_back_reserve(state: State) -> None:
+def give_back_reserve(state: State, number: int) -> None:
     state.now[0].reserve_out -= 1
+    _put_away(state, number)
+
+
+@helper
+def _take_free(state: State) -> int:
+    if not state.world.has_outages:
+        return 0
+    number = chain.first(state.free)
+    chain.remove(state.free, number)
+    state.pool[number].held = True
+    return number
+
+
+@helper
+def _put_away(state: State, number: int) -> None:
+    if state.world.has_outages:
+        state.pool[number].held = False
+        if state.pool[number].out:
+            state.now[0].idle_out += 1
+        else:
+            chain.append(state.free, number)
+
+
+@helper
+def fail(state: State, number: int) -> None:
+    state.pool[number].out = True
+    if not state.pool[number].held:
+        chain.remove(state.free, number)
+        state.now[0].idle_out += 1
+
+
+@helper
+def repair(state: State, number: int) -> None:
+    state.pool[number].out = False
+    if not state.pool[number].held:
+        chain.append(state.free, number)
+        state.now[0].idle_out -= 1
 
 
 @helper

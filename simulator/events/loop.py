@@ -7,12 +7,14 @@ from simulator.arrivals import demand
 from simulator.arrivals.demand import Batch, Requests
 from simulator.chance.streams import Keys
 from simulator.compiled.jit import helper, kernel
-from simulator.events import agenda, consumers, items, prosumers, recorder, scheme, shortcut
+from simulator.events import agenda, consumers, items, line, outages, prosumers, recorder, scheme, shortcut
 from simulator.events.callbacks import Answers
 from simulator.events.state import State, new_state
 from simulator.hooked import Hooked
 from simulator.tally import Tally
 from simulator.world import Span, Supply, World
+
+_SERVING = instant.turn(instant.SERVE_LINE, 0)
 
 
 def run(
@@ -35,11 +37,13 @@ def serve(
     """Serve requests from any source, counting the first ``measured`` periods from period 0."""
     answers = Answers(hooked, world.spread)
     state = answers.state = new_state(world, supply, keys, answers.callbacks, measured, result.counts)
-    for batch in batches:
+    for number, batch in enumerate(batches):
+        if number == 0 and world.has_outages:
+            outages.start(state, batch.first_period)
         _serve_batch(state, batch, False)
         answers.raise_any_error()
         yield len(batch.kinds) / world.periods_per_day
-    while state.now[0].lent_not_due:  # their draws count toward the periods in which they were lent
+    while state.now[0].lent_not_due or state.now[0].waiting:  # what becomes of them counts toward earlier periods
         _serve_batch(state, demand.empty_batch(int(state.now[0].period) + 1), True)
     result.consumers = recorder.service(state)
 
@@ -71,6 +75,8 @@ def _serve_periods(state: State, batch: Batch, closed: bool) -> None:
 @helper
 def _serve_in_order(state: State, requests: Requests, late: float) -> None:
     agenda.bring_forward(state)
+    if state.now[0].waiting:
+        line.open_period(state)
     consumers.put_in_order(state, requests)
     for place in range(len(requests) + 1):
         tick, until = 0, agenda.END
@@ -87,12 +93,19 @@ def _serve_in_order(state: State, requests: Requests, late: float) -> None:
 def _happen(state: State, late: float) -> None:
     tick, phase, subject = agenda.take_next(state)
     if phase == instant.POOL_RETURN:
-        items.give_back(state)
+        items.give_back(state, subject)
     elif phase == instant.DUE:
         prosumers.fall_due(state, subject, tick)
     elif phase == instant.HOME:
         prosumers.come_home(state, subject)
     elif phase == instant.RESERVE_RETURN:
         prosumers.return_reserve(state, subject)
-    else:
+    elif phase == instant.CLOSE:
         scheme.close_declared_period(state, late)
+    elif phase == instant.OUTAGE:
+        outages.end_spell(state, subject, tick)
+    elif phase == instant.GIVE_UP:
+        consumers.give_up(state, subject, tick)
+    # The line is served once the instant's draws, returns and repairs are over.
+    if state.now[0].waiting and not agenda.any_before(state, agenda.moment(state, tick, _SERVING)):
+        consumers.serve_line(state, tick)

@@ -1,12 +1,12 @@
 """Prosumers: they turn up, lend their item, and draw on the reserve when they are left without it."""
 
-from simulator import instant
+from simulator import adaptive, instant
 from simulator.arrivals import demand
 from simulator.arrivals.demand import ON_TIME
 from simulator.chance.quantities import TICKS
 from simulator.compiled.jit import helper
 from simulator.events import agenda, items, recorder
-from simulator.events.state import State
+from simulator.events.state import NO_ITEM, State
 
 
 @helper
@@ -72,18 +72,19 @@ def run_risks(state: State, late: float) -> None:
 def _draw(state: State, number: int, period: int, tick: int, until: int) -> None:
     """Ask for a reserve item, on behalf of the period in which the prosumer took the risk."""
     owner, ending = state.prosumers[number], (tick - 1) // TICKS
-    if owner.holds_reserve or owner.drew_in == ending:
+    if owner.reserve_item != NO_ITEM or owner.drew_in == ending:
         return
     owner.drew_in = ending
-    state.now[0].draws += 1
-    met = items.take_reserve(state)
+    now, owner.reserve_item = state.now[0], items.take_reserve(state)
+    met = owner.reserve_item != NO_ITEM
+    now.draws, now.gone_without = now.draws + 1, now.gone_without + (not met)
     recorder.draw(state, period, met)
+    adaptive.note_draw(state.notes, now.reserve_out + now.gone_without)
     if met:
-        owner.holds_reserve = True
         agenda.schedule(state, until, instant.RESERVE_RETURN, number)
 
 
 @helper
 def return_reserve(state: State, number: int) -> None:
-    state.prosumers[number].holds_reserve = False
-    items.give_back_reserve(state)
+    items.give_back_reserve(state, state.prosumers[number].reserve_item)
+    state.prosumers[number].reserve_item = NO_ITEM

@@ -11,7 +11,12 @@ from simulator.events.state import State
 
 @helper
 def measuring(state: State) -> bool:
-    return bool((state.now[0].period >= 0) & (state.now[0].period < state.measured))
+    return _counts(state, state.now[0].period)
+
+
+@helper
+def _counts(state: State, period: int) -> bool:
+    return bool((period >= 0) & (period < state.measured))
 
 
 @helper
@@ -19,6 +24,7 @@ def day(state: State, present: int) -> None:
     if measuring(state):
         state.counts[tally.DAYS] += 1
         state.counts[tally.CALL_UPS] += present
+        state.counts[tally.RESERVE_HELD] += state.now[0].reserve * (state.now[0].kind & DECLARED != 0)
 
 
 @helper
@@ -36,9 +42,16 @@ def request(state: State, who: int) -> None:
 
 
 @helper
-def rental(state: State, who: int, lent: bool, ticks: int, late: bool) -> None:
+def wait(state: State, period: int, ticks: int) -> None:
+    if _counts(state, period):
+        state.counts[tally.WAITED] += 1
+        state.counts[tally.WAIT_TICKS] += ticks
+
+
+@helper
+def rental(state: State, period: int, who: int, lent: bool, ticks: int, late: bool) -> None:
     state.consumers[who].run = 0
-    if measuring(state):
+    if _counts(state, period):
         state.counts[tally.LENT if lent else tally.POOL_TICKS] += 1 if lent else ticks
         state.counts[tally.FINED] += late & (state.world.fine > 0)
 
@@ -53,11 +66,15 @@ def pool_rentals(state: State, rentals: int, ticks: float, late: int) -> None:
 
 
 @helper
-def denial(state: State, who: int, first_of_period: bool) -> None:
-    if measuring(state):
-        scenario, consumer = tally.scenario_of(state.now[0].kind), state.consumers[who]
+def denial(state: State, period: int, kind: int, who: int) -> None:
+    if _counts(state, period):
+        scenario, consumer, mask = tally.scenario_of(kind), state.consumers[who], len(state.failed) - 1
         state.counts[scenario + tally.DENIED] += 1
-        state.counts[scenario + tally.FAILED] += first_of_period
+        if state.failed[period & mask].consumers != period:
+            today = period // state.world.periods_per_day
+            state.counts[scenario + tally.FAILED] += 1
+            state.counts[tally.FAILED_DAYS] += state.failed[today & mask].day != today
+            state.failed[period & mask].consumers, state.failed[today & mask].day = period, today
         consumer.refused += 1
         consumer.run += 1
         consumer.longest_run = max(consumer.longest_run, consumer.run)
@@ -65,13 +82,13 @@ def denial(state: State, who: int, first_of_period: bool) -> None:
 
 @helper
 def draw(state: State, period: int, met: bool) -> None:
-    if 0 <= period < state.measured:
+    if _counts(state, period):
         state.counts[tally.RESERVE + tally.REQUESTS] += 1
         if not met:
-            slot = period % len(state.failed)
+            mark = state.failed[period & (len(state.failed) - 1)]
             state.counts[tally.RESERVE + tally.DENIED] += 1
-            state.counts[tally.RESERVE + tally.FAILED] += state.failed[slot] != period
-            state.failed[slot] = period
+            state.counts[tally.RESERVE + tally.FAILED] += mark.reserve != period
+            mark.reserve = period
 
 
 def service(state: State) -> Ints:

@@ -1,16 +1,17 @@
 """The scheme: days and periods open and close, and the operator decides."""
 
-from simulator import instant
+from simulator import adaptive, instant
 from simulator.arrivals.days import DECLARED
 from simulator.chance.quantities import TICKS
 from simulator.compiled.jit import helper
-from simulator.events import agenda, callbacks, prosumers, recorder
+from simulator.events import agenda, callbacks, items, prosumers, recorder
 from simulator.events.state import State
 
 
 @helper
 def open_period(state: State, period: int, kind: int, new_day: bool) -> None:
-    state.now[0].period = period
+    now = state.now[0]
+    now.period, now.turned_away, now.gone_without = period, 0, 0
     if new_day:
         _change_day(state, period // state.world.periods_per_day, kind)
     recorder.period(state)
@@ -31,6 +32,9 @@ def _change_day(state: State, day: int, kind: int) -> None:
     if declared or now.kind & DECLARED:
         present = prosumers.call_up(state, day, declared)
     now.kind = kind
-    recorder.day(state, present)
     if declared and state.hooks.sets_reserve:
         callbacks.set_reserve(state, present)
+    elif declared and state.world.adaptive:
+        most = min(state.design.pool, state.design.prosumers)
+        now.reserve = adaptive.reset(state.notes, now.reserve, most, items.spare(state))
+    recorder.day(state, present)

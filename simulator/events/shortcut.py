@@ -16,7 +16,7 @@ from simulator.events.state import SLICES, State
 def all_fit(state: State, requests: Requests) -> bool:
     """Say whether the pool is sure to meet every request of the period. False may only mean that it is hard to tell."""
     now = state.now[0]
-    if now.soon or now.later != now.rented:  # something other than a pool item's return is to come
+    if now.waiting or now.soon or now.later != now.rented:  # something other than a pool item's return is to come
         return False
     on_offer = items.pool_on_offer(state)
     if len(requests) <= on_offer:

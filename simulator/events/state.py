@@ -5,12 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from configs.values import MAX_DURATION
+from simulator.adaptive import Notes, new_notes
 from simulator.arrivals.demand import Flags, Requests, new_requests
 from simulator.chance.streams import Floats, Ints, Keys
+from simulator.compiled.chain import Chain, new_chain
 from simulator.compiled.jit import record
 from simulator.world import Supply, World
 
-LONG_AGO = -(2**62)
+LONG_AGO, FAR_AHEAD = -(2**62), 2**62
+NO_ITEM = LONG_AGO
 SLICES = 32  # the fewest into which the shortcut cuts a period
 Records = Any
 
@@ -27,6 +30,10 @@ _NOW = _blank(
     rented=0,  # pool items that consumers hold
     reserve_out=0,
     lent_not_due=0,
+    idle_out=0,  # pool items that are out of service, and that nobody holds
+    waiting=0,
+    turned_away=0,  # on arrival, in this period
+    gone_without=0,  # draws, in this period
     shelf_start=0,
     shelf_size=0,
     just_denied=0,
@@ -36,7 +43,10 @@ _NOW = _blank(
     soon=0,
 )
 _CONSUMER = _blank(asked=0, refused=0, longest_run=0, run=0, denials=0, busy_until=LONG_AGO, asked_in=LONG_AGO)
-_PROSUMER = _blank(present=0, item_home=1, holds_reserve=0, lent_in=LONG_AGO, drew_in=LONG_AGO, late=0, back=0)
+_WAITER = _blank(consumer=0, duration=0, overdue=0, period=0, kind=0, since=0, deadline=LONG_AGO)
+_PROSUMER = _blank(present=0, item_home=1, reserve_item=NO_ITEM, lent_in=LONG_AGO, drew_in=LONG_AGO, late=0, back=0)
+_POOL_ITEM = _blank(out=0, held=0, spell=0)
+_FAILED = _blank(consumers=-1, reserve=-1, day=-1)
 _EVENT = record(tick=np.int64, turn=np.int64)
 
 
@@ -51,13 +61,18 @@ class State(NamedTuple):
     prosumers: Records
     shelf: Ints  # a ring of the prosumers whose item is on offer, the longest first
     just_denied: Ints
+    waiters: Records  # by consumer; this and the line are empty if nobody waits
+    line: Chain
+    pool: Records  # this and the free items are empty without outages
+    free: Chain
+    notes: Notes
 
     later: Records  # the list of timed events; see agenda.py
     soon: Ints
 
     measured: int  # periods
     counts: Floats
-    failed: Ints  # a ring of the periods whose reserve is counted as failed
+    failed: Records  # a ring of the periods and days that are counted as failed
 
     merged: Requests  # the rest is room to work in
     order: Ints
@@ -69,7 +84,8 @@ class State(NamedTuple):
 
 def new_state(world: World, supply: Supply, keys: Keys, hooks: Any, measured: int, counts: Floats) -> State:
     consumers, prosumers = world.consumers, supply.prosumers
-    events = min(supply.pool, consumers) + 3 * prosumers + 2
+    may_wait, may_fail = consumers * (world.waiting_room > 0), supply.pool * world.has_outages
+    events = min(supply.pool, consumers) + 3 * prosumers + may_fail + 3
     now = _NOW.copy()
     now[0].reserve = supply.reserve
     return State(
@@ -81,13 +97,18 @@ def new_state(world: World, supply: Supply, keys: Keys, hooks: Any, measured: in
         consumers=_CONSUMER.repeat(consumers),
         prosumers=_PROSUMER.repeat(prosumers),
         shelf=np.empty(prosumers, np.int64),
-        just_denied=np.empty(consumers, np.int64),
+        just_denied=np.empty(consumers + 2 * may_wait, np.int64),
+        waiters=_WAITER.repeat(may_wait),
+        line=new_chain(may_wait),
+        pool=_POOL_ITEM.repeat(may_fail),
+        free=new_chain(may_fail),
+        notes=new_notes(),
         later=np.empty(events + consumers, _EVENT),
-        soon=np.empty(events, np.int64),
+        soon=np.empty(events + 2 * may_wait, np.int64),
         measured=measured,
         counts=counts,
-        failed=np.full(min(measured, MAX_DURATION + 2), -1),
-        merged=new_requests(2 * consumers),
+        failed=_FAILED.repeat(2 ** min(measured, MAX_DURATION + 2).bit_length()),
+        merged=new_requests(2 * consumers + may_wait),
         order=np.empty(consumers, np.int64),
         scratch=np.empty(max(consumers, SLICES) + 2, np.int64),
         present=np.empty(prosumers, bool),

@@ -7,6 +7,7 @@ import simpy
 from simpy.events import NORMAL, EventPriority
 
 from simulator import instant
+from simulator.chance.quantities import TICKS
 
 Process = Generator[simpy.Event, Any, None]
 
@@ -15,6 +16,10 @@ class Clock(simpy.Environment):
     @property
     def tick(self) -> int:
         return int(self.now)
+
+    @property
+    def period(self) -> int:
+        return self.tick // TICKS
 
     def at(self, tick: int, phase: int, subject: int = 0) -> simpy.Event:
         """Return a timeout that also has a place in its instant, after SimPy's own bookkeeping."""

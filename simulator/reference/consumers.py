@@ -1,11 +1,11 @@
-"""Consumers: they ask, rent or leave, and may try again."""
+"""Consumers: they ask, rent, wait or leave, and may try again."""
 
 from collections import Counter
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from simulator import instant, policies
+from simulator import adaptive, instant, policies
 from simulator.arrivals import demand
 from simulator.arrivals.demand import ON_TIME, Requests
 from simulator.chance.quantities import TICKS
@@ -13,6 +13,7 @@ from simulator.chance.streams import Keys
 from simulator.hooked import Hooked
 from simulator.reference.clock import Clock, Process
 from simulator.reference.items import Item
+from simulator.reference.line import Line
 from simulator.reference.prosumers import Prosumers
 from simulator.world import World
 
@@ -32,7 +33,9 @@ class Consumers:
         self.world, self.keys, self.clock, self.prosumers, self.hooked = world, keys, clock, prosumers, hooked
         self.items, self.record = prosumers.items, prosumers.record
         self.busy: set[int] = set()
-        self.just_denied: list[int] = []
+        self.line = Line(clock, self.items) if world.waiting_room else None
+        self.just_denied: set[int] = set()
+        self.turned_away = 0  # on arrival, in this period
         self.denials: Counter[int] = Counter()
 
     def send_in(self, period: int, late: float, fresh: Requests) -> None:
@@ -40,9 +43,9 @@ class Consumers:
         rows = fresh.tolist()
         if self.just_denied and self.world.retry:
             retries = demand.new_requests(len(self.just_denied))
-            count = demand.draw_retries(self.world, self.keys, period, late, np.array(self.just_denied), retries)
+            count = demand.draw_retries(self.world, self.keys, period, late, np.array([*self.just_denied]), retries)
             rows += retries[:count].tolist()
-        self.just_denied = []
+        self.just_denied, self.turned_away = set(), 0
         for request in sorted({Request._make((*row, period)) for row in rows}, key=self.place_in_order):
             self.clock.process(self.consumer(request))
 
@@ -54,15 +57,46 @@ class Consumers:
         return rank, request.position, request.consumer
 
     def consumer(self, request: Request) -> Process:
-        """Ask for an item unless holding one, then rent it or leave."""
+        """Ask for an item unless holding or awaiting one. Then rent it, wait for it or leave."""
         yield self.clock.at(request.period * TICKS + request.position * self.world.spread, instant.REQUEST)
         if request.consumer in self.busy:
             return
         self.record.request(request.period, request.consumer)
-        if item := self.items.take():
+        item = self.items.take()
+        patience = 0 if item else self.patience(request)
+        self.turned_away += not (item or patience)
+        if self.world.adaptive and self.items.declared:
+            without = self.turned_away + len(self.line or ()) + bool(patience)
+            adaptive.note_request(self.prosumers.notes, self.items.spare - without)
+        if item:
             yield from self.rental(request, item)
+        elif patience:
+            yield from self.wait(request, patience)
         else:
-            self.leave(request)
+            full = self.line is not None and len(self.line) >= self.world.waiting_room
+            self.leave(request, "waiting room full" if full else None)
+
+    def patience(self, request: Request) -> int:
+        """Return the ticks for which a request will wait: none if there is no place in line."""
+        if self.line is None or len(self.line) >= self.world.waiting_room:
+            return 0
+        return demand.patience(self.world, self.keys, request.period, request.consumer)
+
+    def wait(self, request: Request, patience: int) -> Process:
+        """Stand in line until handed an item, or out of patience."""
+        assert self.line is not None
+        who, since = request.consumer, self.clock.tick
+        self.busy.add(who)
+        self.record.event(request.period, "wait", who, detail=f"{len(self.line)} ahead")
+        turn = self.line.join(who)
+        yield turn | self.clock.at(since + patience, instant.GIVE_UP, who)
+        self.record.wait(request.period, self.clock.tick - since)
+        if turn.triggered:
+            yield from self.rental(request, cast(Item, turn.value))
+        else:
+            self.line.leave(who)
+            self.busy.remove(who)
+            self.leave(request, "gave up")
 
     def rental(self, request: Request, item: Item) -> Process:
         """Hold an item until it is due, and longer if it is late."""
@@ -72,7 +106,7 @@ class Consumers:
         self.busy.add(who)
         self.record.rental(period, who, item, back - self.clock.tick, late)
         if item.lent:
-            self.prosumers.lend(item, period)
+            self.prosumers.lend(item)
 
         yield self.clock.at(due, instant.DUE, item.number * item.lent)
         if late:
@@ -82,12 +116,12 @@ class Consumers:
             yield self.clock.at(back, instant.HOME, item.number)
             self.prosumers.come_home(item)
         else:
-            yield self.clock.at(back, instant.POOL_RETURN)
+            yield self.clock.at(back, instant.POOL_RETURN, item.number * self.world.has_outages)
             self.items.give_back(item)
         self.busy.remove(who)
         self.record.event(period, "return", who, item=item)
 
-    def leave(self, request: Request) -> None:
-        self.just_denied.append(request.consumer)
+    def leave(self, request: Request, why: str | None) -> None:
+        self.just_denied.add(request.consumer)
         self.denials[request.consumer] += 1
-        self.record.denial(request.period, request.consumer)
+        self.record.denial(request.period, request.consumer, why)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simulator import instant
+from simulator import adaptive, instant
 from simulator.arrivals import demand
 from simulator.arrivals.demand import ON_TIME
 from simulator.chance.quantities import TICKS
@@ -29,7 +29,9 @@ class Prosumers:
     def __init__(self, world: World, keys: Keys, clock: Clock, items: Items, record: Recorder) -> None:
         self.world, self.keys, self.clock, self.items, self.record = world, keys, clock, items, record
         self.everyone = [Prosumer(Item(number, lent=True)) for number in range(items.supply.prosumers)]
-        self.draws = 0
+        self.period = 0  # the one that is open
+        self.draws = self.gone_without = 0  # so far, and in this period
+        self.notes = adaptive.new_notes()
 
     def call_up(self, day: int, declared: bool) -> int:
         """Put the items of those who turn up on offer, stand the others down, and return how many turned up."""
@@ -41,14 +43,15 @@ class Prosumers:
         self.items.offer_only(owner.item for owner in self.everyone if owner.present and owner.item_home)
         return int(present.sum())
 
-    def lend(self, item: Item, period: int) -> None:
+    def lend(self, item: Item) -> None:
         owner = self.everyone[item.number]
-        owner.item_home, owner.lent_in = False, period
+        owner.item_home, owner.lent_in = False, self.period
 
     def fall_due(self, item: Item, late: bool, back: int) -> None:
         """The owner expects a lent item now, and draws on the reserve if it is late."""
         owner = self.everyone[item.number]
         self.items.lent_not_due -= 1
+        self.items.changed()  # the reserve may be held back no longer
         if late:
             assert owner.lent_in is not None
             self.draw(owner, owner.lent_in, back, "late return")
@@ -57,7 +60,7 @@ class Prosumers:
         owner = self.everyone[item.number]
         owner.item_home = True
         if owner.present:
-            self.items.shelf.put(item)
+            self.items.put_away(item)
 
     def run_risks(self, period: int, late: float) -> None:
         """End a declared period: an item that was only offered may be late too, and an owner may need one."""
@@ -86,6 +89,8 @@ class Prosumers:
         self.draws += 1
         item = self.items.take_reserve()
         self.record.draw(period, owner.item.number, item, cause)
+        self.gone_without += item is None
+        adaptive.note_draw(self.notes, self.items.reserve_out + self.gone_without)
         if item:
             owner.holds_reserve = True
             self.clock.process(self.keep_reserve(owner, period, item, until))

@@ -38,21 +38,30 @@ class Recorder:
         self.measured = range(span.days * world.periods_per_day)
         self.service = result.consumers = np.zeros((world.consumers, 3), np.int64)
         self.denial_runs = [0] * world.consumers
-        self.scenario = tally.NORMAL
-        self.failed: set[tuple[int, int]] = set()
+        self.surge_days: set[int] = set()
+        self.failed: set[tuple[int, int]] = set()  # a column, and the period or day that it has counted
+
+    def scenario(self, period: int) -> int:
+        return tally.SURGE if period // self.world.periods_per_day in self.surge_days else tally.NORMAL
 
     def day(self, period: int, kind: int, present: int) -> None:
-        self.scenario = tally.scenario_of(kind)
+        if kind & SURGING:
+            self.surge_days.add(period // self.world.periods_per_day)
         self.count(period, tally.DAYS)
         self.count(period, tally.CALL_UPS, present)
         self.event(period, "day", detail=_DAY_NAMES[kind])
 
+    def reserve(self, period: int, size: int, changed: bool) -> None:
+        self.count(period, tally.RESERVE_HELD, size)
+        if changed:
+            self.event(period, "reserve", detail=str(size))
+
     def period(self, period: int, declared: bool) -> None:
-        self.count(period, self.scenario + tally.PERIODS)
+        self.count(period, self.scenario(period) + tally.PERIODS)
         self.count(period, tally.RESERVE + tally.PERIODS, declared)
 
     def request(self, period: int, who: int) -> None:
-        self.count(period, self.scenario + tally.REQUESTS)
+        self.count(period, self.scenario(period) + tally.REQUESTS)
         self.service[who, tally.ASKED] += period in self.measured
         self.event(period, "request", who)
 
@@ -62,13 +71,18 @@ class Recorder:
         self.denial_runs[who] = 0
         self.event(period, "rental", who, item=item)
 
-    def denial(self, period: int, who: int) -> None:
-        self.failure(period, self.scenario)
+    def wait(self, period: int, ticks: int) -> None:
+        self.count(period, tally.WAITED)
+        self.count(period, tally.WAIT_TICKS, ticks)
+
+    def denial(self, period: int, who: int, why: str | None) -> None:
+        self.failure(period, self.scenario(period))
+        self.count_once(period, tally.FAILED_DAYS, period // self.world.periods_per_day)
         if period in self.measured:
             self.denial_runs[who] += 1
             self.service[who, tally.REFUSED] += 1
             self.service[who, tally.LONGEST_RUN] = max(self.service[who, tally.LONGEST_RUN], self.denial_runs[who])
-        self.event(period, "denied", who)
+        self.event(period, "denied", who, detail=why)
 
     def draw(self, period: int, prosumer: int, item: Item | None, cause: str) -> None:
         self.count(period, tally.RESERVE + tally.REQUESTS)
@@ -78,8 +92,11 @@ class Recorder:
 
     def failure(self, period: int, scenario: int) -> None:
         self.count(period, scenario + tally.DENIED)
-        self.count(period, scenario + tally.FAILED, (scenario, period) not in self.failed)
-        self.failed.add((scenario, period))
+        self.count_once(period, scenario + tally.FAILED, period)
+
+    def count_once(self, period: int, column: int, when: int) -> None:
+        self.count(period, column, (column, when) not in self.failed)
+        self.failed.add((column, when))
 
     def count(self, period: int, column: int, amount: int = 1) -> None:
         if period in self.measured:

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from simulator import instant
+from simulator import adaptive, instant
 from simulator.arrivals import demand
 from simulator.arrivals.days import DECLARED
 from simulator.chance.quantities import TICKS
 from simulator.chance.streams import Keys
 from simulator.hooked import Hooked
+from simulator.reference import outages
 from simulator.reference.clock import Clock, Process
 from simulator.reference.consumers import Consumers
 from simulator.reference.items import Items
@@ -45,11 +46,18 @@ class Scheme:
         self.prosumers = Prosumers(world, keys, clock, self.items, record)
         self.consumers = Consumers(world, keys, clock, self.prosumers, hooked)
         self.declared_periods = 0
+        self.closed = False
+        outages.start(world, keys, clock, self.items, record, self.over)
+
+    def over(self) -> bool:
+        """Say whether nothing more can happen that counts."""
+        return self.closed and not self.consumers.line and not self.items.lent_not_due
 
     def operate(self, span: Span) -> Process:
         """Open and close each period in turn."""
         for period, kind, late, requests in demand.periods(self.world, self.keys, span):
             yield self.clock.at(period * TICKS, instant.OPEN)
+            self.prosumers.period, self.prosumers.gone_without = period, 0
             if period % self.world.periods_per_day == 0:
                 self.change_day(period, kind)
             self.record.period(period, self.items.declared)
@@ -58,6 +66,8 @@ class Scheme:
                 yield self.clock.at((period + 1) * TICKS, instant.CLOSE)
                 self.declared_periods += 1
                 self.prosumers.run_risks(period, late)
+        yield self.clock.at((period + 1) * TICKS, instant.OPEN)
+        self.prosumers.period, self.closed = period + 1, True
 
     def change_day(self, period: int, kind: int) -> None:
         """Call up the prosumers and set the reserve if the day is declared, and stand them down if not."""
@@ -66,6 +76,17 @@ class Scheme:
             present = self.prosumers.call_up(day, declared)
         self.items.declared = declared
         self.record.day(period, kind, present)
-        if declared and self.hooked and self.hooked.policy.reserve:
-            reserve = self.hooked.reserve(day, present, self.declared_periods, self.prosumers.draws)
+        if declared:
+            reserve = self.todays_reserve(day, present)
+            self.record.reserve(period, reserve, reserve != self.items.supply.reserve)
             self.items.supply = self.items.supply._replace(reserve=reserve)
+        self.items.changed()
+
+    def todays_reserve(self, day: int, present: int) -> int:
+        supply = self.items.supply
+        if self.hooked and self.hooked.policy.reserve:
+            return self.hooked.reserve(day, present, self.declared_periods, self.prosumers.draws)
+        if self.world.adaptive:
+            most = min(supply.pool, supply.prosumers)
+            return adaptive.reset(self.prosumers.notes, supply.reserve, most, self.items.spare)
+        return supply.reserve

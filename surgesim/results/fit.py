@@ -45,8 +45,8 @@ class FitResult(Fitted, StudyResult):
         return (
             f"Demand {'has moved, and is now' if self.level_moves else 'is steady at'} {level}. {surges} At this level "
             f"the iid rule would allow for {iid.capacity:,} a day and meet {percent(iid.qos, 1)} of days, for a target "
-            f"of {short_percent(self.study.targets.normal or 0)}. The fitted world matches the log on {matched} of {all_of} "
-            f"statistics.{beyond}"
+            f"of {short_percent(self.study.targets.normal or 0)}. The fitted world matches the log on {matched} of "
+            f"{all_of} statistics.{beyond}"
         )
 
     def tables(self) -> list[Table]:

@@ -1,6 +1,8 @@
 """Random studies that combine every key: SimPy and ``events`` agree exactly, and the trace obeys the rules."""
 
+import math
 from collections import Counter
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from hypothesis import strategies as st
 
 import surgesim
 from simulator import tally, world
+from simulator.chance.quantities import TICKS
 from simulator.chance.streams import keys_for
 from simulator.events import loop as events
 from simulator.memory import tail_days
@@ -65,6 +68,16 @@ def studies(draw):
         "prosumers.p_need": pick(0, 0.2, 1),
         "policy.priority": pick("random", "denied-first"),
         "penalty": pick(None, None, {"amount": 8, "enforcement": 0.7, "base": 0.7, "floor": 0.1}),
+        "demand.patience": draw(st.just(0) | st.just("forever") | durations(1, 0.5, 3)),
+        "demand.waiting_room": pick(None, 1, 3),
+        "demand.growth": pick(0, 0.2),
+        "items.availability": pick(1, 0.8, 0.4),
+        "items.outage": draw(st.none() | durations(1, 0.5, 3)),
+        "late.by_month": draw(profiles(12)),
+        "policy.call_up": pick("surge", "forecast", ["mon..thu", "jun"]),
+        "policy.forecast_above": pick(2, 5),
+        "policy.forecast_error": pick(0, 0.5),
+        "policy.reserve": pick("fixed", "adaptive"),
         "design.pool": pool,
         "design.prosumers": pick(5, 2, 9, 0),
         "design.reserve": min(pick(2, 1, 4, 0), pool),
@@ -72,6 +85,10 @@ def studies(draw):
         "run.warmup_days": pick(0, 3),
         "run.seed": draw(st.integers(0, 2**32)),
     }
+    if keys["surge.days_per_year"] <= 60:
+        keys["surge.calendar"] = pick(["sat", "sun", "12-20..01-03"], None)
+    if pool < 2 and keys["demand.patience"] == "forever":  # nobody might ever be served, which is slow to wait out
+        keys["demand.patience"] = 40
     return surgesim.load("car-sharing", {key: value for key, value in keys.items() if value is not None})
 
 
@@ -83,45 +100,96 @@ def run(engine, study, **options):
     return result
 
 
-def audit_items(study, trace):
-    """Follow every item through a trace."""
-    design = study.design
-    pool = {f"pool-{number}" for number in range(design.pool)}
-    items = pool | {f"prosumer-{number}" for number in range(design.prosumers)}
-    rented, drawn, not_due, declared = {}, {}, set(), False
-    for row in trace:
-        out = {*rented.values(), *drawn.values()}
-        allowed = design.pool - design.reserve * (declared or bool(not_due))
-        may_rent = len(pool.intersection(rented.values())) < allowed
+class Watcher:
+    """Follows every item and everyone in line through a trace."""
+
+    def __init__(self, study):
+        self.study, self.reserve = study, study.design.reserve
+        self.pool = {f"pool-{number}" for number in range(study.design.pool)}
+        self.items = self.pool | {f"prosumer-{number}" for number in range(study.design.prosumers)}
+        self.rented, self.drawn, self.line = {}, {}, []
+        self.not_due, self.broken, self.declared = set(), set(), False
+
+    @property
+    def out(self):
+        return {*self.rented.values(), *self.drawn.values()}
+
+    @property
+    def free(self):
+        return self.pool - self.out - self.broken
+
+    @property
+    def may_rent(self):
+        held_back = self.reserve * (self.declared or bool(self.not_due))
+        return len(self.free) > max(held_back - len(self.drawn), 0)
+
+    def see(self, row):
         if row.event in ("rental", "draw"):
-            assert row.item in items, "an item came from nowhere"
-            assert row.item not in out, "an item is held twice"
-        if row.event == "denied" or (row.event == "rental" and row.item not in pool):
-            assert not (may_rent and pool - out), "an item was lost"
+            assert row.item in self.items, "an item came from nowhere"
+            assert row.item not in self.out, "an item is held twice"
+            assert row.item not in self.broken, "an item was taken during its outage"
+        if row.event in ("denied", "wait") or (row.event == "rental" and row.item not in self.pool):
+            assert not self.may_rent, "an item was lost"
         match row.event:
             case "day":
-                declared = row.detail == "declared surge"
+                self.declared = row.detail.startswith("declared")
+            case "reserve":
+                self.reserve = int(row.detail)
+            case "outage":
+                self.broken.add(row.item)
+            case "repair":
+                self.broken.remove(row.item)
+            case "request":
+                assert row.consumer not in self.line, "someone in line asked again"
+            case "wait":
+                self.line.append(row.consumer)
+                assert len(self.line) <= (self.study.demand.waiting_room or math.inf), "the waiting room overflows"
+            case "denied" if row.detail == "gave up":
+                self.line.remove(row.consumer)
             case "rental":
-                assert row.consumer not in rented, "a consumer holds two items"
-                assert may_rent or row.item not in pool, "a consumer took the reserve"
-                assert declared or row.item in pool, "a prosumer lent on an undeclared day"
-                rented[row.consumer] = row.item
-                not_due |= {row.item} - pool
+                assert row.consumer not in self.rented, "a consumer holds two items"
+                assert self.may_rent or row.item not in self.pool, "a consumer took the reserve"
+                assert self.declared or row.item in self.pool, "a prosumer lent on an undeclared day"
+                assert not self.line or self.line.pop(0) == row.consumer, "someone jumped the line"
+                self.rented[row.consumer] = row.item
+                self.not_due |= {row.item} - self.pool
             case "late":
-                not_due.discard(row.item)
+                self.not_due.discard(row.item)
             case "return":
-                assert rented.pop(row.consumer) == row.item
-                not_due.discard(row.item)
+                assert self.rented.pop(row.consumer) == row.item
+                self.not_due.discard(row.item)
             case "draw":
-                assert row.item in pool
-                assert row.prosumer not in drawn, "a prosumer holds two reserve items"
-                assert len(drawn) < design.reserve, "the reserve is overdrawn"
-                drawn[row.prosumer] = row.item
+                assert row.item in self.pool
+                assert row.prosumer not in self.drawn, "a prosumer holds two reserve items"
+                assert len(self.drawn) < self.reserve, "the reserve is overdrawn"
+                self.drawn[row.prosumer] = row.item
             case "draw_denied":
-                assert len(drawn) == design.reserve or not pool - out, "an item was lost"
+                assert len(self.drawn) >= self.reserve or not self.free, "an item was lost"
             case "draw_return":
-                assert drawn.pop(row.prosumer) == row.item
-    assert not rented | drawn, "an item never came back"
+                assert self.drawn.pop(row.prosumer) == row.item
+
+
+def audit_items(study, trace):
+    watcher = Watcher(study)
+    for _, rows in groupby(trace, lambda row: row.time):
+        for row in rows:
+            watcher.see(row)
+        assert not (watcher.line and watcher.may_rent), "someone waits while an item is free"
+    assert not watcher.rented | watcher.drawn, "an item never came back"
+    assert not watcher.line, "someone waits for ever"
+
+
+def audit_waits(study, trace, result):
+    """Little's law, exactly: the area under the line's length is the sum of the waits."""
+    line, area, before = set(), 0, 0
+    for row in trace:
+        area, before = area + len(line) * (row.time - before), row.time
+        if row.event == "wait" and 0 <= row.day < study.run.days:
+            line.add(row.consumer)
+        elif row.event in ("rental", "denied"):
+            line.discard(row.consumer)
+    assert result.counts[tally.WAIT_TICKS] / TICKS == pytest.approx(area, abs=1e-6), "Little's law fails"
+    assert result.counts[tally.WAITED] == sum(row.event == "wait" and 0 <= row.day < study.run.days for row in trace)
 
 
 def audit_counts(study, trace, result):
@@ -132,7 +200,7 @@ def audit_counts(study, trace, result):
     assert asked == answered, "served plus denied is not requests"
     assert set(asked.values()) <= {1}, "a consumer asked twice in a period"
 
-    surging = {row.day for row in rows if row.event == "day" and row.detail != "normal"}
+    surging = {row.day for row in rows if row.event == "day" and row.detail.endswith("surge")}
     for scenario, own, met, unmet in (
         (tally.NORMAL, [row for row in rows if row.day not in surging], "rental", "denied"),
         (tally.SURGE, [row for row in rows if row.day in surging], "rental", "denied"),
@@ -141,6 +209,9 @@ def audit_counts(study, trace, result):
         served, denied = sum(row.event == met for row in own), [row.period for row in own if row.event == unmet]
         counted = [result.counts[scenario + column] for column in (tally.REQUESTS, tally.DENIED, tally.FAILED)]
         assert counted == [served + len(denied), len(denied), len(set(denied))], "the tally is not the trace"
+
+    failed_days = {row.day for row in rows if row.event == "denied"}
+    assert result.counts[tally.FAILED_DAYS] == len(failed_days), "the tally is not the trace"
 
     history = [""] * study.consumers
     for row in rows:
@@ -155,12 +226,13 @@ def check(study):
     stated = run(reference, study, trace=trace.append)
     audit_items(study, trace)
     audit_counts(study, trace, stated)
+    audit_waits(study, trace, stated)
     compiled = run(events, study)
     assert stated.counts.tolist() == compiled.counts.tolist(), "the engines differ"
     assert np.array_equal(stated.consumers, compiled.consumers), "the engines differ"
 
 
-@settings(max_examples=80)
+@settings(max_examples=150)
 @given(studies())
 def test_simpy_and_events_agree_and_obey_the_rules(study):
     check(study)
@@ -171,6 +243,15 @@ class Forgetful(set):
         return False
 
     remove = set.discard
+
+
+def plant_in(monkeypatch, plant):
+    class Faulty(reference.Scheme):
+        def __init__(self, *arguments):
+            super().__init__(*arguments)
+            plant(self)
+
+    monkeypatch.setattr(reference, "Scheme", Faulty)
 
 
 CROWDED = {
@@ -201,14 +282,35 @@ CROWDED = {
     ],
 )
 def test_a_planted_fault_is_caught(monkeypatch, plant, message):
-    class Faulty(reference.Scheme):
-        def __init__(self, *arguments):
-            super().__init__(*arguments)
-            plant(self)
-
     study = surgesim.load("car-sharing", CROWDED)
     check(study)
-    monkeypatch.setattr(reference, "Scheme", Faulty)
+    plant_in(monkeypatch, plant)
+    with pytest.raises(AssertionError, match=message):
+        check(study)
+
+
+WAITING = CROWDED | {"demand.patience": 2.5, "demand.arrival": "spread", "items.availability": 0.8}
+
+
+class Deaf(set):
+    def add(self, member):
+        pass
+
+    remove = set.discard
+
+
+@pytest.mark.parametrize(
+    ("plant", "message"),
+    [
+        (lambda scheme: vars(scheme.items).update(changed=lambda: None), "waits while an item is free"),
+        (lambda scheme: vars(scheme.items).update(out_of_service=Deaf()), "during its outage"),
+        (lambda scheme: vars(scheme.record).update(wait=lambda period, ticks: None), "Little's law"),
+    ],
+)
+def test_a_planted_fault_in_waiting_or_outages_is_caught(monkeypatch, plant, message):
+    study = surgesim.load("car-sharing", WAITING)
+    check(study)
+    plant_in(monkeypatch, plant)
     with pytest.raises(AssertionError, match=message):
         check(study)
 

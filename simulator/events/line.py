@@ -1,0 +1,44 @@
+"""The line in which consumers wait for an item: first come, first served."""
+
+from typing import Any
+
+from simulator import instant
+from simulator.chance.quantities import TICKS
+from simulator.compiled import chain
+from simulator.compiled.jit import helper
+from simulator.events import agenda
+from simulator.events.state import LONG_AGO, State
+
+
+@helper
+def join(state: State, request: Any, tick: int, deadline: int) -> None:
+    now, waiter = state.now[0], state.waiters[request.consumer]
+    waiter.consumer, waiter.duration, waiter.overdue = request.consumer, request.duration, request.overdue
+    waiter.period, waiter.kind, waiter.since, waiter.deadline = now.period, now.kind, tick, deadline
+    chain.append(state.line, request.consumer)
+    now.waiting += 1
+    _watch_deadline(state, request.consumer)
+
+
+@helper
+def leave(state: State, who: int) -> None:
+    chain.remove(state.line, who)
+    state.waiters[who].deadline = LONG_AGO
+    state.now[0].waiting -= 1
+
+
+@helper
+def open_period(state: State) -> None:
+    """Look at the line first thing, since the day may have changed, and list who may give up in this period."""
+    agenda.schedule(state, state.now[0].period * TICKS, instant.SERVE_LINE, 0)
+    who = chain.first(state.line)
+    for _ in range(state.now[0].waiting):
+        _watch_deadline(state, who)
+        who = state.line[who].after
+
+
+@helper
+def _watch_deadline(state: State, who: int) -> None:
+    """A deadline is listed only in its own period, so those of consumers who were served never pile up."""
+    if state.waiters[who].deadline < (state.now[0].period + 1) * TICKS:
+        agenda.schedule(state, state.waiters[who].deadline, instant.GIVE_UP, who)
