@@ -60,11 +60,12 @@ def idle_settings(study: Study) -> list[str]:
     """Return a warning for each setting that does not do what it seems to."""
     demand, policy, short_day = study.demand, study.policy, study.period_seconds < DAY_SECONDS
     lost = [name for name in study.hooks.lost if name not in study.hooks.names]
+    hooks = "hooks, which were" if len(lost) > 1 else "hook, which was"
     checks = (
         (
             bool(lost),
-            f"The earlier result used your own {' and '.join(lost)} hook, which was not saved with it, so this one "
-            "does not. Pass it again to use it.",
+            f"The earlier result used your own {' and '.join(lost)} {hooks} not saved with it, so this one does not. "
+            f"Pass {'them' if len(lost) > 1 else 'it'} again.",
         ),
         (
             demand.persistence > 0 and demand.correlation == 0,

@@ -10,6 +10,7 @@ from configs.study import Design, Study
 from configs.values import Distribution, average
 from simulator.counts import carried, fresh, tabulated
 from simulator.events import loop
+from simulator.memory import line_periods
 from simulator.reference import scheme
 
 # What each path of ``counts`` covers, beyond the binomial model. ``events`` and ``simpy`` cover every world.
@@ -28,6 +29,7 @@ class Engine:
     seconds_per_day: float  # nominal and the same on every machine, so that run lengths are too
     seconds_to_start: float  # each replication
     default_seconds: float  # the work in a run whose length is left open
+    line_periods: float = 0.0  # for the design that it was chosen for; see memory.py
 
     @property
     def reach(self) -> int:
@@ -40,7 +42,7 @@ def choose(study: Study, design: Design) -> Engine:
     engine, policy = _without_hooks(study, design), study.hooks.policy
     in_python = 1e-7 * callable(study.hooks.demand) + 2e-6 * bool(policy.call_up) + 1e-5 * bool(policy.reserve)
     in_python += 2e-6 * _steps_per_day(study, design) if policy.priority else 0.0
-    return replace(engine, seconds_per_day=engine.seconds_per_day + in_python)
+    return replace(engine, seconds_per_day=engine.seconds_per_day + in_python, line_periods=line_periods(study, design))
 
 
 def _without_hooks(study: Study, design: Design) -> Engine:

@@ -4,8 +4,10 @@ import math
 
 from configs import hooks, weights
 from configs.assumptions import UNEVEN_DAYS, carry_over_key, demand_depends_on_supply, uncovered
-from configs.study import Scenario, Study
+from configs.calendar import DAYS_PER_YEAR, days_a_year
+from configs.study import Design, Scenario, Study
 from configs.values import average
+from simulator.adaptive import DAYS_TO_LEARN
 from simulator.arrivals import multipliers
 from simulator.chance.quantities import nearly_longest
 
@@ -33,6 +35,17 @@ def independent(study: Study, scenario: Scenario) -> bool:
     return not (scenario == "surge" and hourly and (partial or 0 < study.surge.missed < 1))
 
 
+def independent_days(study: Study) -> bool:
+    """Say whether whole days succeed or fail independently."""
+    linked = study.demand.correlation > 0 and study.demand.persistence > 0
+    return not (uncovered(study, _UNDERSTOOD - {"surge.mean_run_days"}) or _varies_by_date(study) or linked)
+
+
+def seasonal(study: Study) -> bool:
+    """Say whether the time of year may matter, so that a run should be whole years."""
+    return bool(study.demand.by_month or study.late.by_month or study.surge.calendar or study.policy.calendar)
+
+
 def independent_call_ups(study: Study) -> bool:
     """Say whether each day is declared independently of the others."""
     return not uncovered(study, _UNDERSTOOD - {"surge.mean_run_days"} | _SERVICE_ONLY)
@@ -46,17 +59,50 @@ def _settling_periods(study: Study, rental: float, overdue: float) -> float:
     return rental + (overdue if study.late_probability > 0 else 0) + retries
 
 
-def warmup_days(study: Study) -> int:
-    """Return the days that an empty scheme needs to reach its long-run state."""
+def line_periods(study: Study, design: Design) -> float:
+    """Return roughly how long a design's line remembers its length. That is long when the items are nearly all busy.
+
+    It is the relaxation time of an M/M/c queue, unless patience, the waiting room or the community's size ends a long
+    line sooner.
+    """
+    demand, share = study.demand, study.surge.share
+    if not demand.waits:
+        return 0.0
+    held = average(study.rental.duration) + study.late_probability * average(study.late.duration)
+    chance = (1 - share) * study.normal_chance + share * study.surge_chance
+    lent = share * (design.prosumers * study.prosumers.participation - design.reserve)
+    items = max(design.pool * study.items.availability + lent, 1)
+    slack = 1 - math.sqrt(study.consumers * chance * held / items)
+    room = study.consumers if demand.waiting_room is None else demand.waiting_room
+    limits = (held / items / max(slack, 1e-9) ** 2, held / items * (room + 1) ** 2, 1 / max(chance, 1e-9) + held)
+    return min(*limits, 2 * average(demand.patience))
+
+
+def declared_share(study: Study) -> float:
+    """Return the share of days that are declared, or a guess at it where only a run can tell."""
+    if study.policy.calendar:
+        return days_a_year(study.policy.calendar) / DAYS_PER_YEAR
+    return (
+        max(study.surge.share, 0.05) if study.calls_up_at_will else study.surge.share * (1 - study.surge.missed_share)
+    )
+
+
+def warmup_days(study: Study, line: float = 0.0) -> int:
+    """Return the days that an empty scheme needs to reach its long-run state. ``line`` is from ``line_periods``."""
     longest = _settling_periods(study, nearly_longest(study.rental.duration), nearly_longest(study.late.duration))
-    return math.ceil(10 * longest / study.periods_per_day)
+    days = (10 * longest + 5 * line) / study.periods_per_day
+    if study.policy.reserve == "adaptive" and (declared := declared_share(study)):
+        days = max(days, min(DAYS_TO_LEARN / declared, 5 * DAYS_PER_YEAR))
+    return math.ceil(days)
 
 
 def tail_days(study: Study) -> int:
-    """Return the days after the last measured one in which its rentals can still fall due."""
+    """Return the days after the last measured one in which its requests can still wait, or their rentals fall due."""
     if carry_over_key(study) is None:
         return 0
-    return math.ceil(nearly_longest(study.rental.duration) / study.periods_per_day)
+    rental = nearly_longest(study.rental.duration)
+    wait = min(nearly_longest(study.demand.patience), 10 * rental) * study.demand.waits
+    return math.ceil((rental + wait) / study.periods_per_day)
 
 
 def surge_run_days(study: Study) -> float:
@@ -65,23 +111,26 @@ def surge_run_days(study: Study) -> float:
     return max(2 * run * (1 - share) - 1, 1.0) if run else 1.0
 
 
-def memory_days(study: Study) -> float:
+def memory_days(study: Study, line: float = 0.0) -> float:
     """Return a generous estimate of the days over which failures cluster."""
     kept = study.demand.persistence if study.demand.correlation > 0 else 0.0
     settling = _settling_periods(study, average(study.rental.duration), average(study.late.duration))
+    settling += line + average(study.outage) * (study.items.availability < 1)
     return (1 + kept) / (1 - kept) + 2 * settling / study.periods_per_day
 
 
-def cluster_periods(study: Study, scenario: Scenario, days: int) -> float:
+def cluster_periods(study: Study, scenario: Scenario, days: int, line: float = 0.0) -> float:
     """Return how many of a scenario's periods one bad spell could fail, in replications of ``days``."""
     if independent(study, scenario):
         return 1.0
-    memory, share = memory_days(study), study.surge.share
-    if study.demand.by_month and days % 365:
+    memory, share = memory_days(study, line), study.surge.share
+    if seasonal(study) and days % DAYS_PER_YEAR:
         memory += 90
     if study.hooks.demand is not None:
         memory = max(memory, multipliers.memory_days(study.hooks, days))
     memory = min(memory, days)
+    if study.surge.calendar or study.policy.call_up != "surge":  # such days may well come together
+        share = 0.0 if scenario == "normal" else 1.0
     if scenario == "normal":
         spell = 1 + (memory - 1) * (1 - share)
     else:

@@ -9,7 +9,7 @@ from configs.errors import InputError
 from configs.sections.run import MAX_REPLICATIONS
 from configs.study import Study
 from simulator.engines import Engine
-from simulator.memory import memory_days, tail_days, warmup_days
+from simulator.memory import memory_days, seasonal, tail_days, warmup_days
 from simulator.world import Span
 
 MAX_SECONDS = 4 * 3600
@@ -36,21 +36,24 @@ class Plan:
 def plan(study: Study, engine: Engine, seconds: float | None = None) -> Plan:
     """Fill in what ``[run]`` leaves open, to make about ``seconds`` of work. Refuse what is too long."""
     run = study.run
-    warmup = warmup_days(study) if run.warmup_days is None else run.warmup_days
+    warmup = warmup_days(study, engine.line_periods) if run.warmup_days is None else run.warmup_days
     budget = (seconds or engine.default_seconds) / engine.seconds_per_day
     replications, days = run.replications, run.days
     if days is None:
         replications = replications or _REPLICATIONS
-        shortest = max(4 * warmup, 10 * memory_days(study), 2 * DAYS_PER_YEAR / replications)
+        shortest = max(4 * warmup, 10 * memory_days(study, engine.line_periods), 2 * DAYS_PER_YEAR / replications)
         days = math.ceil(max(budget / replications, shortest))
-        if days > DAYS_PER_YEAR or study.demand.by_month:
+        if days > DAYS_PER_YEAR or seasonal(study):
             days = max(round(days / DAYS_PER_YEAR), 1) * DAYS_PER_YEAR
     elif replications is None:
         each = days + warmup + engine.seconds_to_start / engine.seconds_per_day
         replications = min(max(round(budget / each), 10), 1000)
     chosen = Plan(engine, replications, Span(warmup, days, tail_days(study)))
     limit = MAX_UNASKED_SECONDS if run.days is None and run.replications is None else MAX_SECONDS
-    refuse_too_long(study, chosen, "Set a lower run.days and run.replications", limit)
+    remedy = "Set a lower run.days and run.replications"
+    if run.days is None and run.replications is None:
+        remedy = "This world needs long runs to settle. To make do with shorter ones, set run.days and run.replications"
+    refuse_too_long(study, chosen, remedy, limit)
     return chosen
 
 

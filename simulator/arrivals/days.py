@@ -169,9 +169,7 @@ def _forecast(world: World, keys: Keys, day: int, chance: float) -> float:
     expected, spread = 0.0, world.forecast_spread
     for segment in range(len(world.segment_sizes)):
         expected += world.segment_sizes[segment] * min(chance * world.segment_weights[segment], 1.0)
-    return (
-        expected * math.exp(spread * (normal(word(keys[streams.FORECAST], day)) - spread / 2)) if spread else expected
-    )
+    return expected * math.exp(spread * (normal(word(keys[streams.FORECAST], day)) - spread / 2))
 
 
 @helper

@@ -14,13 +14,13 @@ from simulator.compiled.jit import helper
 TICKS = 86_400_000
 """Ticks in a period. Time is whole ticks, so 0.1 + 0.9 periods is exactly one, in every engine."""
 
-_FIXED, EXPONENTIAL, _LOGNORMAL, _WEIBULL, _EMPIRICAL = range(5)
+FIXED, EXPONENTIAL, _LOGNORMAL, _WEIBULL, _EMPIRICAL = range(5)
 
 
 def encode(quantity: float | Distribution) -> Floats:
     """Return the kind's code followed by its parameters."""
     if not isinstance(quantity, Distribution):
-        return np.array([_FIXED, quantity], float)
+        return np.array([FIXED, quantity], float)
     mean = quantity.average
     if quantity.values is not None:
         weights = np.cumsum(quantity.weights or np.ones(len(quantity.values)))
@@ -52,7 +52,7 @@ def nearly_longest(duration: float | Distribution) -> float:
 def draw(quantity: Floats, key: Any) -> Any:
     """Return one draw of an encoded quantity."""
     kind = quantity[0]
-    if kind == _FIXED:
+    if kind == FIXED:
         return quantity[1]
     if kind == EXPONENTIAL:
         return quantity[1] * exponential(key)

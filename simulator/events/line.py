@@ -3,7 +3,7 @@
 from typing import Any
 
 from simulator import instant
-from simulator.chance.quantities import TICKS
+from simulator.chance.quantities import FIXED, TICKS
 from simulator.compiled import chain
 from simulator.compiled.jit import helper
 from simulator.events import agenda
@@ -33,12 +33,15 @@ def open_period(state: State) -> None:
     agenda.schedule(state, state.now[0].period * TICKS, instant.SERVE_LINE, 0)
     who = chain.first(state.line)
     for _ in range(state.now[0].waiting):
-        _watch_deadline(state, who)
+        if not _watch_deadline(state, who) and state.world.patience[0] == FIXED:
+            break  # those behind came later
         who = state.line[who].after
 
 
 @helper
-def _watch_deadline(state: State, who: int) -> None:
+def _watch_deadline(state: State, who: int) -> bool:
     """A deadline is listed only in its own period, so those of consumers who were served never pile up."""
-    if state.waiters[who].deadline < (state.now[0].period + 1) * TICKS:
+    near = state.waiters[who].deadline < (state.now[0].period + 1) * TICKS
+    if near:
         agenda.schedule(state, state.waiters[who].deadline, instant.GIVE_UP, who)
+    return bool(near)

@@ -7,7 +7,7 @@ from surgesim.results.reproduce import ReproduceResult
 from surgesim.show.progress import showing_progress
 from validation.paper import printed as paper
 from validation.paper.reproduce import reproduced
-from validation.statistics.verdicts import FALSE_ALARM
+from validation.statistics.targets import FALSE_ALARM
 
 
 def reproduce(*, seed: int | None = None, workers: int | None = None, progress: bool = True) -> ReproduceResult:

@@ -18,11 +18,11 @@ def robust_design(study: Study, options: Options, warnings: list[str]) -> Robust
     started = time.perf_counter()
     found = robust(study, options)
     winner, binomial = validated(found.confirmed), validated(found.binomial)
-    if study.cost.pay == "use" or study.cost.denial:
-        warnings = [*warnings, "Designs are ranked by planned cost, which leaves out cost.pay and cost.denial."]
+    chose, study = study.policy != found.confirmed.study.policy, found.confirmed.study
     return RobustResult(
         **dict(winner),
-        binomial=Delivered(design=binomial.design, qos=binomial.qos, cost=binomial.cost),
+        binomial=Delivered(design=binomial.design, qos=binomial.qos, cost=binomial.cost, overall=binomial.overall),
+        forecast_above=study.policy.forecast_above if chose else None,
         extra_cost=winner.cost.analytic - binomial.cost.analytic,
         pool_alone=priced(study, found.pool_alone),
         reasons=reasons(study, causes(found)),

@@ -20,7 +20,7 @@ from validation.penalties.grace import Grace, Lateness
 from validation.penalties.lateness import Assessed
 from validation.penalties.response_fit import ResponseFit
 from validation.statistics.intervals import Record
-from validation.statistics.verdicts import overall
+from validation.statistics.targets import worst
 
 _SMALL_SAVING = 0.05
 _MISSES = "But in simulation that design misses a target; design --robust finds one that holds."
@@ -57,7 +57,7 @@ class Delays(TableRead):
 
 
 def _verdict(level: Assessed) -> str:
-    return overall(qos.target for _, qos in level.qos.items())
+    return worst(qos.target for _, qos in level.qos.items())
 
 
 class CalibrationResult(Calibrated, StudyResult):

@@ -1,21 +1,27 @@
 """The result of ``design --robust``, and how it reads."""
 
-from configs.study import Design, Study
+from analytic.cost import planned_emissions
+from configs.loader import change
+from configs.study import SCENARIOS, Design, Study
 from surgesim.results.base import ChosenDesign, flat
 from surgesim.results.simulate import RunResult
+from surgesim.show import goals
 from surgesim.show.view import Chart, Rows, Table
-from surgesim.show.words import counted, listed, percent, percent_within, short_percent, size_cells
+from surgesim.show.words import MISSING, counted, listed, percent, percent_within, short_percent, size_cells
 from validation.search.cheapest import Alternative
+from validation.search.ranking import priced_by_use
 from validation.search.robust_causes import Causes
 from validation.statistics.findings import ByScenario
 from validation.statistics.intervals import Record
-from validation.statistics.verdicts import Validated, ValidatedCost, ValidatedQos
+from validation.statistics.overall import Overall
+from validation.statistics.verdicts import Validated, ValidatedCost, ValidatedQos, by_goal
 
 
 class Delivered(Record):
     design: Design
     qos: ByScenario[ValidatedQos]
     cost: ValidatedCost
+    overall: Overall | None = None
 
 
 class RobustResult(Validated, RunResult, ChosenDesign):
@@ -29,32 +35,46 @@ class RobustResult(Validated, RunResult, ChosenDesign):
     reasons: list[str]
     candidates: int
     attempts: int
+    forecast_above: float | None = None  # if the search chose it
 
     def _designs(self) -> dict[str, Delivered]:
-        return {"Robust": Delivered(design=self.design, qos=self.qos, cost=self.cost), "Binomial": self.binomial}
+        own = Delivered(design=self.design, qos=self.qos, cost=self.cost, overall=self.overall)
+        return {"Robust": own, "Binomial": self.binomial}
+
+    def to_study(self) -> Study:
+        # The binomial model is known not to describe this world, so a difference from it is no failure.
+        return change(super().to_study(), {"run.judge": "targets"})
 
     def flags(self) -> list[str]:
         return ["--robust"]
 
     def finding(self) -> str:
-        found = (
-            f"The cheapest design shown to meet every target in this world is {self.design}, at "
-            f"{self.money(self.cost.analytic)} {self.horizon()}."
-        )
+        study, by_use = self.study, priced_by_use(self.study)
+        cost = f"an expected {self.money_within(self.cost)}" if by_use else self.money(self.cost.analytic)
+        found = f"The cheapest design shown to meet every target in this world is {self.design}, at {cost} {self.horizon()}."
+        if self.forecast_above is not None and self.design.prosumers:
+            found += f" Call up the prosumers when over {self.forecast_above:,g} requests are forecast for the day's busiest period."
         if self.design == self.binomial.design:
             return f"{found} That is the binomial design."
-        planned = self.binomial.cost.analytic
-        change = self.money(abs(self.extra_cost)) + (f" ({percent(abs(self.extra_cost) / planned, 1)})" * (planned > 0))
-        short = [(qos.estimate, name, qos) for name, qos in self.binomial.qos.items() if qos.target == "missed"]
-        if short:
-            _, scenario, qos = min(short)
+        before = self.binomial.cost.estimate if by_use else self.binomial.cost.analytic
+        extra = self.cost.estimate - before if by_use else self.extra_cost
+        change = (
+            "about " * by_use + self.money(abs(extra)) + (f" ({percent(abs(extra) / before, 1)})" if before > 0 else "")
+        )
+        delivered = by_goal(self.binomial.qos, self.binomial.overall)
+        if missed := [goal for goal, each in delivered.items() if each.target == "missed"]:
+            goal = min(missed, key=lambda goal: 1 if goal == "wait" else delivered[goal].estimate or 0)
+            promise = (
+                f"promises {percent(each.binomial, 1)} {goal} QoS, but "
+                if isinstance(each := delivered[goal], ValidatedQos)
+                else ""
+            )
             return (
-                f"{found} The binomial design ({self.binomial.design}) promises {percent(qos.binomial, 1)} {scenario} "
-                f"QoS and delivers {percent_within(qos.estimate, qos.low, qos.high, 1)}. Putting that right "
-                f"{'costs' if self.extra_cost >= 0 else 'saves'} {change}."
+                f"{found} The binomial design ({self.binomial.design}) {promise}"
+                f"{goals.delivered(study, goal, each, 1)}. Putting that right {'costs' if extra >= 0 else 'saves'} {change}."
             )
         return (
-            f"{found} That is {change} {'more' if self.extra_cost >= 0 else 'less'} than the binomial design "
+            f"{found} That is {change} {'more' if extra >= 0 else 'less'} than the binomial design "
             f"({self.binomial.design}), which is not shown to miss a target."
         )
 
@@ -71,19 +91,33 @@ class RobustResult(Validated, RunResult, ChosenDesign):
             | ({"Exact": percent(qos.exact, 2)} if closed else {})
             | {
                 "Simulated": percent_within(qos.estimate, qos.low, qos.high, 2),
-                "Target": short_percent(qos.target_qos),
+                "Target": goals.target(self.study, scenario),
                 "Verdict": qos.target or "never occurs",
             }
             for name, each in self._designs().items()
             for scenario, qos in each.qos.items()
+            if qos.target_qos is not None
         ]
-        return [Table(f"Designs, and their cost {self.horizon()}", sizes), Table("What each delivers", delivered)]
+        rows = [
+            {"Design": name} | row for name, each in self._designs().items() for row in self._overall_rows(each.overall)
+        ]
+        overall = [{heading: row.get(heading, MISSING) for heading in max(rows, key=len)} for row in rows]
+        operations = [{"Measure": name, "Value": value} for name, value in self._operations().items()]
+        tables = (
+            (f"Designs, and their cost {self.horizon()}", sizes),
+            ("Over all days", overall if self.study.targets.overall or self.study.demand.waits else []),
+            ("What each delivers", delivered),
+            ("Running the robust design", operations),
+        )
+        return [Table(title, rows) for title, rows in tables if rows]
 
     def notes(self) -> list[str]:
+        emitted = planned_emissions(self.study, self.pool_alone.design)
+        tonnes = "" if emitted is None else f" and {emitted / 1000:,.1f} tonnes of CO₂e"
         return [
             *self.reasons,
             f"With no prosumers, this world needs a pool of about {self.pool_alone.design.pool:,}, at "
-            f"{self.money(self.pool_alone.cost.analytic)}.",
+            f"{self.money(self.pool_alone.cost.analytic)}{tonnes}.",
             f"{counted(self.candidates, 'design')} were simulated, and the winner was confirmed on fresh random "
             "numbers at 95% confidence. Promised is the binomial model's figure.",
             *super().notes(),
@@ -91,6 +125,11 @@ class RobustResult(Validated, RunResult, ChosenDesign):
 
     def records(self) -> dict[str, Rows]:
         designs = {name.lower(): each for name, each in self._designs().items()}
+        overall = [
+            {"design": name, "measure": measure, **dict(found)}
+            for name, each in designs.items()
+            for measure, found in (each.overall.items() if each.overall else ())
+        ]
         return {
             "designs": [{"design": name, **dict(each.design), **flat(each.cost)} for name, each in designs.items()],
             "qos": [
@@ -98,7 +137,7 @@ class RobustResult(Validated, RunResult, ChosenDesign):
                 for name, each in designs.items()
                 for scenario, qos in each.qos.items()
             ],
-        }
+        } | ({"overall": overall} if overall else {})
 
     def charts(self) -> list[Chart]:
         from surgesim.show.design_plots import cost_bars
@@ -107,7 +146,7 @@ class RobustResult(Validated, RunResult, ChosenDesign):
         costs["Pool alone"] = self.pool_alone.cost.analytic
         caption = "The planned cost of each design, and of a pool that needs no prosumers."
         return [
-            self._qos_chart({name: each.qos for name, each in self._designs().items()}),
+            self._qos_chart(self._designs()),
             Chart("cost", caption, cost_bars, costs, self.study.cost.currency, self.horizon()),
         ]
 
@@ -115,9 +154,11 @@ class RobustResult(Validated, RunResult, ChosenDesign):
 def reasons(study: Study, causes: Causes) -> list[str]:
     """Say why the design differs from the binomial one."""
     said = []
-    for scenario, qos in causes.beyond_prosumers.items():
+    for goal, attained in causes.beyond_prosumers.items():
         why = "they are not called up on normal days"
-        if scenario == "surge":
+        if study.calls_up_at_will or goal not in SCENARIOS:
+            why = "they lend only on the days when they are called up"
+        elif goal == "surge":
             why = "too few turn up, or their items are still out"
             if study.surge.missed:
                 why = (
@@ -125,7 +166,7 @@ def reasons(study: Study, causes: Causes) -> list[str]:
                 )
         said.append(
             f"The pool must grow because prosumers cannot help: {why}. With as many prosumers as could be used, a pool "
-            f"of {causes.binomial_pool:,} meets {percent_within(**dict(qos), places=1)} of {scenario} periods."
+            f"of {causes.binomial_pool:,} {goals.delivered(study, goal, attained, 1)}."
         )
     if causes.pool_is_cheaper:
         said.append("In this world a larger pool costs less than the prosumers that it replaces.")

@@ -9,9 +9,11 @@ from configs.study import Design
 from simulator import tally
 from simulator.chance.streams import Ints
 from surgesim.results.base import StudyResult, flat
+from surgesim.show import goals
 from surgesim.show.view import Chart, Rows, Table
-from surgesim.show.words import counted, listed, percent, percent_within
-from validation.statistics.findings import ByScenario, Run, Simulated
+from surgesim.show.words import MISSING, counted, listed, percent, percent_within, within
+from validation.statistics.findings import Run, Simulated
+from validation.statistics.overall import Name, Overall, OverallMeasure
 
 
 class RunResult(Run, StudyResult):
@@ -20,17 +22,73 @@ class RunResult(Run, StudyResult):
     def _heading(self, design: Design) -> str:
         return f"QoS of {design} for {counted(self.study.consumers, 'consumer')}"
 
-    def _qos_chart(self, designs: dict[str, ByScenario[Any]]) -> Chart:
-        from surgesim.show.design_plots import qos_against_promise
+    def _qos_chart(self, runs: dict[str, Any]) -> Chart:
+        from surgesim.show.design_plots import against_targets
 
-        caption = "Simulated QoS beside the binomial model's promise. Each scenario has its own scale."
-        return Chart("qos", caption, qos_against_promise, self.study, designs)
+        caption = "What was simulated, beside each target and the binomial model's promise. Each has its own scale."
+        return Chart("qos", caption, against_targets, self.study, runs)
+
+    def _overall_rows(self, overall: Overall | None) -> list[dict[str, str]]:
+        """Return a row for each measure over all days that this world has."""
+        study = self.study
+        shown = (
+            {name: each for name, each in overall.items() if study.demand.waits or name in ("served", "days")}
+            if overall
+            else {}
+        )
+        formulas = any(each.formula for each in shown.values())
+
+        def formula(name: str, each: OverallMeasure) -> str:
+            if each.exact is not None:
+                return f"{goals.value(study, name, each.exact)} (exact, {each.formula})"
+            return (
+                f"about {goals.value(study, name, each.approximate, 2)} ({each.formula})" if each.formula else MISSING
+            )
+
+        return [
+            {"Measure": goals.label(study, name), "Simulated": goals.value_within(study, name, each)}
+            | ({"Formula": formula(name, each)} if formulas else {})
+            | (
+                {"Target": goals.target(study, name), "Verdict": each.target or MISSING}
+                if study.targets.overall
+                else {}
+            )
+            for name, each in shown.items()
+        ]
+
+    def _with_overall(self, scenarios: Table) -> list[Table]:
+        """Return the tables of service, with that of the study's own kind of target first."""
+        tables = [scenarios, *(Table("Over all days", rows) for rows in [self._overall_rows(self.overall)] if rows)]
+        return tables[::-1] if self.study.targets.overall else tables
+
+    def _overall_records(self) -> dict[str, Rows]:
+        return (
+            {"overall": [{"measure": name, **dict(each)} for name, each in self.overall.items()]}
+            if self.overall
+            else {}
+        )
+
+    def _operations(self) -> dict[str, str]:
+        """Return the figures about call-ups, the reserve and emissions that this study gives reason to show."""
+        shown, declared = (
+            {},
+            (self.declared_days_per_year, self.declared_days_per_year_low, self.declared_days_per_year_high),
+        )
+        if self.study.calls_up_at_will and None not in declared:
+            shown["Declared days a year"] = within(*(each or 0.0 for each in declared))
+        if self.mean_reserve:
+            shown["Mean reserve on declared days"] = within(**dict(self.mean_reserve))
+        if self.emissions is not None:
+            tonnes = (self.emissions, self.emissions_low, self.emissions_high)
+            shown[f"Tonnes of CO₂e {self.horizon()}"] = within(*((each or 0.0) / 1000 for each in tonnes))
+        return shown
 
     def notes(self) -> list[str]:
         warmup = f" after {counted(self.warmup_days, 'day')} of warm-up" if self.warmup_days else ""
         return [
+            goals.qos_note(self.study),
             f"Engine {self.engine}, seed {self.seed}: {counted(self.replications, 'replication')} of "
-            f"{counted(self.days, 'day')}{warmup}. Brackets hold 95% intervals."
+            f"{counted(self.days, 'day')}{warmup}. Brackets hold 95% intervals.",
         ]
 
 
@@ -42,10 +100,13 @@ class SimulationResult(Simulated, RunResult):
 
     def finding(self) -> str:
         shares = [
-            f"{percent_within(qos.estimate, qos.low, qos.high, 2)} of {scenario} periods"
+            f"{percent_within(qos.estimate, qos.low, qos.high, 2)} of {goals.periods(self.study, scenario)}"
             for scenario, qos in self.qos.items()
             if qos.periods and scenario != "reserve"
         ]
+        if self.overall and (self.study.targets.overall or self.study.demand.waits):
+            names: list[Name] = ["served", "days", "wait"] if self.study.demand.waits else ["served", "days"]
+            return f"With {self.design}, the scheme {listed([goals.delivered(self.study, name, self.overall[name]) for name in names])}."
         return f"With {self.design}, every consumer's request was met in {listed(shares)}."
 
     def tables(self) -> list[Table]:
@@ -78,8 +139,8 @@ class SimulationResult(Simulated, RunResult):
                 "Worst consumer's fill rate": percent_within(**dict(self.service.worst_fill_rate), places=2),
                 "Longest run of denials": f"{run.estimate:.1f} ({run.low:.1f} to {run.high:.1f})",
             }
-        overall = [{"Measure": name, "Value": value} for name, value in measures.items()]
-        return [Table(self._heading(self.design), scenarios), Table("Overall", overall)]
+        totals = [{"Measure": name, "Value": value} for name, value in (measures | self._operations()).items()]
+        return [*self._with_overall(Table(self._heading(self.design), scenarios)), Table("Totals", totals)]
 
     def notes(self) -> list[str]:
         hint = [] if self.service else ["For each consumer's own service, use --engine events."]
@@ -89,7 +150,7 @@ class SimulationResult(Simulated, RunResult):
         records = {
             "qos": [{"scenario": scenario, **dict(qos)} for scenario, qos in self.qos.items()],
             "cost": [flat(self.cost)],
-        }
+        } | self._overall_records()
         if self._consumers is not None:
             segments = [number for number, (size, _) in enumerate(weights.segments(self.study)) for _ in range(size)]
             records["consumers"] = [
@@ -106,4 +167,4 @@ class SimulationResult(Simulated, RunResult):
         return records
 
     def charts(self) -> list[Chart]:
-        return [self._qos_chart({"": self.qos})]
+        return [self._qos_chart({"": self})]

@@ -10,7 +10,8 @@ from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import MISSING, counted, listed, percent, percent_within, setting
 from validation.statistics.findings import ByScenario, PlannedCost, PlannedQos
 from validation.statistics.intervals import Record
-from validation.statistics.verdicts import ValidatedCost, ValidatedQos, overall
+from validation.statistics.targets import worst
+from validation.statistics.verdicts import ValidatedCost, ValidatedQos
 
 _SHOWN = 200  # points in a table for reading
 
@@ -38,7 +39,7 @@ class Point(Record):
 
     @property
     def verdict(self) -> str | None:
-        return overall(qos.target for qos in self.simulated.values()) if self.simulated else None
+        return worst(qos.target for qos in self.simulated.values()) if self.simulated else None
 
     @property
     def place(self) -> str:

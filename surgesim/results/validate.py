@@ -1,11 +1,14 @@
 """The result of ``validate``, and how it reads."""
 
 from configs.assumptions import relaxed_keys
+from configs.study import Goal
 from surgesim.results.base import flat
 from surgesim.results.simulate import RunResult
+from surgesim.show import goals
 from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import MISSING, listed, percent, percent_within, short_percent
-from validation.statistics.verdicts import FALSE_ALARM, Validated
+from validation.statistics.targets import FALSE_ALARM
+from validation.statistics.verdicts import Validated, by_goal
 
 
 class ValidationResult(Validated, RunResult):
@@ -15,10 +18,10 @@ class ValidationResult(Validated, RunResult):
 
     @property
     def ok(self) -> bool:
-        return not self._differing() and not self._targets("missed")
+        return not self._targets("missed") and (self.study.run.judge == "targets" or not self._differing())
 
-    def _targets(self, verdict: str) -> list[str]:
-        return [scenario for scenario, qos in self.qos.items() if qos.target == verdict]
+    def _targets(self, verdict: str) -> list[Goal]:
+        return [goal for goal, found in by_goal(self.qos, self.overall).items() if found.target == verdict]
 
     def _differing(self) -> list[str]:
         differing = [f"{scenario} QoS" for scenario, qos in self.qos.items() if qos.model == "differs"]
@@ -27,11 +30,11 @@ class ValidationResult(Validated, RunResult):
     def finding(self) -> str:
         missed, undecided, differing = self._targets("missed"), self._targets("undecided"), self._differing()
         if missed:
-            worst = min((qos for _, qos in self.qos.items() if qos.target == "missed"), key=lambda q: q.high or 0)
+            found = by_goal(self.qos, self.overall)
+            worst = min(missed, key=lambda goal: 1 if goal == "wait" else found[goal].high or 0)
             targets = (
-                f"The design misses its {listed(missed)} target{'s' * (len(missed) > 1)}: it delivers "
-                f"{'as little as ' * (len(missed) > 1)}{percent_within(worst.estimate, worst.low, worst.high, 2)} "
-                f"where {short_percent(worst.target_qos)} is asked."
+                f"The design misses its {listed(missed)} target{'s' * (len(missed) > 1)}: it "
+                f"{goals.delivered(self.study, worst, found[worst])}, where {goals.target(self.study, worst)} is asked."
             )
         elif undecided:
             targets = (
@@ -40,6 +43,8 @@ class ValidationResult(Validated, RunResult):
             )
         else:
             targets = "The design meets every target."
+        if self.study.run.judge == "targets":
+            return targets
         model = f"differs from the binomial model on {listed(differing)}" if differing else None
         return f"{targets} The simulation {model or 'agrees with the binomial model'}."
 
@@ -52,8 +57,8 @@ class ValidationResult(Validated, RunResult):
             | {
                 "Simulated": percent_within(qos.estimate, qos.low, qos.high),
                 "Model": qos.model or MISSING,
-                "Target": short_percent(qos.target_qos),
-                "Verdict": qos.target or "never occurs",
+                "Target": goals.target(self.study, scenario),
+                "Verdict": qos.target or (MISSING if qos.target_qos is None else "never occurs"),
             }
             for scenario, qos in self.qos.items()
         ]
@@ -64,7 +69,12 @@ class ValidationResult(Validated, RunResult):
         if self.cost.penalties:
             cost["After penalties of"] = self.money_within(self.cost.penalties)
         cost["Model"] = self.cost.model
-        return [Table(self._heading(self.design), scenarios), Table(f"Cost {self.horizon()}", [cost])]
+        tables = [
+            *self._with_overall(Table(self._heading(self.design), scenarios)),
+            Table(f"Cost {self.horizon()}", [cost]),
+        ]
+        operations = [{"Measure": name, "Value": value} for name, value in self._operations().items()]
+        return tables + [Table("Running the scheme", operations)] * bool(operations)
 
     def notes(self) -> list[str]:
         gaps = [f"{100 * qos.detectable:.2g} ({name})" for name, qos in self.qos.items() if qos.detectable]
@@ -79,7 +89,7 @@ class ValidationResult(Validated, RunResult):
         return {
             "qos": [{"scenario": scenario, **dict(qos)} for scenario, qos in self.qos.items()],
             "cost": [flat(self.cost)],
-        }
+        } | self._overall_records()
 
     def charts(self) -> list[Chart]:
-        return [self._qos_chart({"": self.qos})]
+        return [self._qos_chart({"": self})]

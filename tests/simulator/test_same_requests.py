@@ -303,7 +303,7 @@ class Deaf(set):
     ("plant", "message"),
     [
         (lambda scheme: vars(scheme.items).update(changed=lambda: None), "waits while an item is free"),
-        (lambda scheme: vars(scheme.items).update(out_of_service=Deaf()), "during its outage"),
+        (lambda scheme: vars(scheme.items).update(out_of_service=Deaf()), "during its outage|took the reserve"),
         (lambda scheme: vars(scheme.record).update(wait=lambda period, ticks: None), "Little's law"),
     ],
 )

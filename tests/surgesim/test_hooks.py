@@ -226,3 +226,34 @@ def test_hooks_are_not_ignored_by_the_formula():
         surgesim.design("car-sharing", demand=weather)
     with pytest.raises(InputError, match="takes a function"):
         Policy(reserve=5)
+
+
+@pytest.mark.parametrize(
+    "spell", [lambda days: days.date, lambda days: days.astype(str), lambda days: days.to_period()]
+)
+def test_a_series_keeps_its_weekdays_however_its_dates_are_held(spell):
+    days = pd.date_range("2024-03-07", periods=28)
+    study = surgesim.load("car-sharing", {"run.days": 70, "run.replications": 2})
+    policy = surgesim.Policy(call_up=lambda day: day.weekday == 5)
+    plain, other = (
+        surgesim.simulate(study, demand=pd.Series(1 + (days.weekday == 5), index), policy=policy)
+        for index in (days, spell(days))
+    )
+    assert other.qos == plain.qos
+    assert plain.qos.normal.estimate > 0.9  # a doubled day that is not a Saturday would fail
+
+
+@pytest.mark.parametrize(
+    ("demand", "message"),
+    [
+        ([100, 120, 90], "divide them by their mean"),
+        (pd.Series(pd.date_range("2024-01-01", periods=3)), "a number for each day"),
+        (pd.Series([1, 1], pd.to_datetime(["2024-01-01", None])), "not a date"),
+        (np.ma.array([1, 2], mask=[False, True]), "holds nan"),
+        (np.ones((3, 2)), r"shape \(3, 2\)"),
+        (lambda days: np.ones(days), r"\(rng, days\)"),
+    ],
+)
+def test_demand_that_would_be_misread_is_refused(demand, message):
+    with pytest.raises(surgesim.InputError, match=message):
+        surgesim.simulate("car-sharing", demand=demand)

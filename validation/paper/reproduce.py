@@ -16,7 +16,8 @@ from validation.statistics.findings import ByScenario, PlannedQos, SimulatedCost
 from validation.statistics.intervals import Interval, Record
 from validation.statistics.measures import Measures
 from validation.statistics.running import measure
-from validation.statistics.verdicts import FALSE_ALARM, Agreement, Verdict, against, agreement
+from validation.statistics.targets import FALSE_ALARM, Verdict, against
+from validation.statistics.verdicts import Agreement, agreement
 
 SECONDS_EACH = 0.5
 """The nominal work of simulating one design."""

@@ -14,7 +14,6 @@ from configs.errors import InputError
 from configs.sections.targets import Targets
 from configs.study import SCENARIOS, Design, Scenario, Study
 from simulator.replications import Options
-from validation.search.probing import target
 from validation.search.surface import Surface
 from validation.statistics.findings import ByScenario, bounds
 from validation.statistics.intervals import ALPHA, Interval, Record, Share
@@ -120,7 +119,7 @@ class _Path:
     def bend(self, lowest: float = _LOWEST) -> tuple[int, int]:
         """Return the items between which the binomial and the simulated curve rise."""
         world = self.surface.world
-        goal = min(target(world, self.scenario), 1 - 1e-9)
+        goal = min(world.target(self.scenario) or 0, 1 - 1e-9)
         low, high = self.binomial_need(min(lowest, goal)), self.binomial_need(max(0.9999, goal))
         if occurs(world, self.scenario):
 
@@ -171,7 +170,7 @@ def _curves(surface: Surface, paths: list[_Path], bends: list[tuple[int, int]]) 
     for path in paths:
         if not surface.at_once and occurs(study, scenario := path.scenario):
             met = {items: shares[design, scenario] for items, design in designs[scenario].items()}
-            closer = {items: path.at(items) for items in _near_target(met, target(study, scenario), len(questions))}
+            closer = {items: path.at(items) for items in _near_target(met, study.target(scenario) or 0, len(questions))}
             shares |= surface.follow(surface.runs((design, scenario) for design in closer.values()), chosen)
             designs[scenario] = dict(sorted((designs[scenario] | closer).items()))
 
@@ -221,7 +220,9 @@ def _costs(study: Study, surface: Surface) -> list[CostPoint]:
     def cheapest(goal: float) -> Design:
         return minimum_cost(study.model_copy(update={"targets": Targets(normal=goal, surge=goal, reserve=goal)}))
 
-    designs = {goal: cheapest(goal) for goal in sorted({*_TARGETS, *(g for _, g in study.targets if 0 < g < 1)})}
+    designs = {
+        goal: cheapest(goal) for goal in sorted({*_TARGETS, *(g for g in map(study.target, SCENARIOS) if g and g < 1)})
+    }
     scenarios = [scenario for scenario in SCENARIOS if occurs(study, scenario)]
     shares = surface.shares([(design, s) for design in designs.values() for s in scenarios], _SECONDS["costs"])
 
@@ -254,7 +255,7 @@ def drawn(study: Study, design: Design, options: Options) -> Curves:
     curves = _curves(surface, list(paths.values()), bends)
 
     def needed(scenario: Scenario) -> Needed:
-        goal = target(study, scenario)
+        goal = study.target(scenario) or 0
         enough = (point.items for point in curves[scenario] if point.low is not None and point.low >= goal)
         short = [point.items + 1 for point in curves[scenario] if point.high is not None and point.high < goal]
         simulated = next(enough, None)

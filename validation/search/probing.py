@@ -6,12 +6,13 @@ from dataclasses import replace
 from configs import hooks
 from configs.assumptions import UNEVEN_DAYS, uncovered
 from configs.calendar import DAYS_PER_YEAR
-from configs.study import SCENARIOS, Design, Scenario, Study
+from configs.study import Design, Goal, Study
 from simulator.engines import choose
 from simulator.plan import Plan, common_plan, plan
 from simulator.replications import Options
-from validation.statistics.measures import Measures, occurs
+from validation.statistics.measures import Measures
 from validation.statistics.running import follow
+from validation.statistics.targets import at_stake
 
 CLEAR = 0.002
 """A short run settles a question only if the interval with this chance of missing does."""
@@ -19,27 +20,18 @@ _STEP = 8  # each rung of a ladder is this many times the work of the last
 _BALANCEABLE = UNEVEN_DAYS | {"policy.priority", hooks.DEMAND}
 
 
-def target(study: Study, scenario: Scenario) -> float:
-    value: float = study.value(f"targets.{scenario}")
-    return value
-
-
-def at_stake(study: Study) -> list[Scenario]:
-    """Return the scenarios that occur and have a target to miss."""
-    return [scenario for scenario in SCENARIOS if occurs(study, scenario) and target(study, scenario) > 0]
-
-
 def balanced(studies: Sequence[Study]) -> list[Study]:
     """Return the worlds with half their days surging, if that leaves each scenario's QoS as it is.
 
-    It does unless one day can affect the next. Surge days are rare, so this saves most of the work.
+    It does unless one day can affect the next, or a target is over all days. Surge days are rare, so this saves most of the work.
     """
 
     def half(study: Study) -> Study:
         surge = study.surge.model_copy(update={"days_per_year": DAYS_PER_YEAR / 2, "mean_run_days": None})
         return study.model_copy(update={"surge": surge}) if 0 < study.surge.share < 1 else study
 
-    return list(studies) if any(uncovered(study, _BALANCEABLE) for study in studies) else list(map(half, studies))
+    as_given = any(uncovered(study, _BALANCEABLE) or study.targets.overall for study in studies)
+    return list(studies) if as_given else list(map(half, studies))
 
 
 def ladder(cases: Sequence[tuple[Study, Design]], seconds: float, rungs: int) -> list[Plan]:
@@ -53,18 +45,16 @@ def ladder(cases: Sequence[tuple[Study, Design]], seconds: float, rungs: int) ->
     return list({each.span.days: each for each in plans}.values())
 
 
-def settle(runs: Iterable[Measures], scenarios: Sequence[Scenario]) -> Measures:
-    """Take ever longer runs, until a scenario clearly misses its target or all clearly meet theirs."""
+def settle(runs: Iterable[Measures], goals: Sequence[Goal]) -> Measures:
+    """Take ever longer runs, until a goal clearly misses its target or all clearly meet theirs."""
     for measures in runs:
-        judged = [(measures.qos(scenario, CLEAR), target(measures.study, scenario)) for scenario in scenarios]
-        if any(qos and qos.high < goal for qos, goal in judged) or all(qos and qos.low >= goal for qos, goal in judged):
+        margins = [measures.margin(goal, CLEAR) for goal in goals]
+        if any(each and each.high < 0 for each in margins) or all(each and each.low >= 0 for each in margins):
             break
     return measures
 
 
-def probe(
-    study: Study, design: Design, plans: Sequence[Plan], options: Options, scenarios: Sequence[Scenario]
-) -> Measures:
-    """Run a design for as long as it takes to judge these scenarios' targets."""
-    judged = [scenario for scenario in at_stake(study) if scenario in scenarios]
+def probe(study: Study, design: Design, plans: Sequence[Plan], options: Options, goals: Sequence[Goal]) -> Measures:
+    """Run a design for as long as it takes to judge these goals' targets."""
+    judged = [goal for goal in at_stake(study) if goal in goals]
     return settle((follow(study, design, each, options) for each in plans), judged)

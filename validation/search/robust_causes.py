@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 
 from configs.assumptions import relaxed_keys
-from configs.study import Scenario
-from validation.search.probing import at_stake, target
+from configs.study import Goal
 from validation.search.robust import Robust
 from validation.statistics.intervals import Interval
+from validation.statistics.targets import at_stake
 
 
 @dataclass(frozen=True)
 class Causes:
     binomial_pool: int
-    beyond_prosumers: dict[Scenario, Interval]  # the QoS of that pool, where no number of prosumers makes it enough
+    beyond_prosumers: dict[Goal, Interval]  # what that pool attains, where no number of prosumers makes it enough
     pool_is_cheaper: bool  # than the prosumers that it replaces
     ignored_keys: list[str]  # by the binomial model
 
@@ -20,7 +20,11 @@ class Causes:
 def causes(found: Robust) -> Causes:
     study, design, planned = found.confirmed.study, found.confirmed.design, found.binomial.design
     grew = design.pool > planned.pool
-    unaided = {scenario: found.unaided.qos(scenario) for scenario in at_stake(study) if grew and scenario != "reserve"}
-    short: dict[Scenario, Interval] = {s: qos for s, qos in unaided.items() if qos and qos.high < target(study, s)}
+    short: dict[Goal, Interval] = {
+        goal: attained
+        for goal in at_stake(study)
+        if grew and goal != "reserve" and (attained := found.unaided.attained(goal))
+        if (margin := found.unaided.margin(goal)) and margin.high < 0
+    }
     cheaper = grew and not short and design.prosumers < planned.prosumers
     return Causes(planned.pool, short, cheaper, relaxed_keys(study) if design != planned else [])

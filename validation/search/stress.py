@@ -15,11 +15,11 @@ from simulator.plan import Plan
 from simulator.replications import Options
 from validation.search import factors
 from validation.search.factors import Axis
-from validation.search.probing import at_stake, balanced, ladder, probe, target
+from validation.search.probing import balanced, ladder, probe
 from validation.statistics.findings import ByScenario, bounds
 from validation.statistics.intervals import Interval, Record
 from validation.statistics.measures import Measures, occurs
-from validation.statistics.verdicts import Verdict, verdict
+from validation.statistics.targets import Verdict, at_stake, verdict
 
 _SECONDS = 0.4  # the work in a close call; a level of the grid gets an eighth of it
 _HALVINGS = 12
@@ -97,8 +97,10 @@ class _Trial:
 
 def _trial(value: Any, measures: Measures, scenarios: Collection[Scenario] = SCENARIOS) -> _Trial:
     study = measures.study
-    seen = {s: qos for s in at_stake(study) if s in scenarios and (qos := measures.qos(s))}
-    return _Trial(value, {s: Interval(**{edge: at - target(study, s) for edge, at in qos}) for s, qos in seen.items()})
+    return _Trial(
+        value,
+        {s: margin for s in SCENARIOS if s in at_stake(study) and s in scenarios and (margin := measures.margin(s))},
+    )
 
 
 def _outcome(measures: Measures) -> Outcome:

@@ -10,6 +10,7 @@ from simulator import tally
 from simulator.memory import independent, warmup_days
 from validation.statistics.intervals import Interval, Record, mean_interval
 from validation.statistics.measures import Measures, occurs
+from validation.statistics.overall import Overall, overall
 from validation.statistics.running import growth_needed
 
 T = TypeVar("T")
@@ -80,7 +81,7 @@ class Service(Record):
 
 
 class Run(Record):
-    """How much was simulated."""
+    """How much was simulated, and what came of it over all days. A figure that an earlier release lacked is None."""
 
     engine: str
     seed: int
@@ -92,6 +93,14 @@ class Run(Record):
     denied: int
     pool_use: Interval | None
     service: Service | None
+    overall: Overall | None = None
+    declared_days_per_year: float | None = None
+    declared_days_per_year_low: float | None = None
+    declared_days_per_year_high: float | None = None
+    emissions: float | None = None  # kilograms of CO₂e over cost.years
+    emissions_low: float | None = None
+    emissions_high: float | None = None
+    mean_reserve: Interval | None = None  # on declared days, where it can change
 
 
 class Simulated(Run):
@@ -104,7 +113,7 @@ def planned_qos(study: Study, design: Design) -> ByScenario[PlannedQos]:
     return ByScenario[PlannedQos].of(lambda scenario: PlannedQos(binomial=binomial.qos(study, design, scenario)))
 
 
-def bounds(interval: Interval | None, estimate: str = "estimate", prefix: str = "") -> dict[str, float | None]:
+def bounds(interval: Interval | None, estimate: str = "estimate", prefix: str = "") -> dict[str, Any]:
     """Spread an interval over three fields, which are None if it is."""
     names = (estimate, f"{prefix}low", f"{prefix}high")
     values = (interval.estimate, interval.low, interval.high) if interval else (None,) * 3
@@ -145,6 +154,10 @@ def simulated(measures: Measures) -> Simulated:
         denied=int(measures.consumers(tally.DENIED).sum()),
         pool_use=measures.pool_use(),
         service=_service(measures),
+        overall=overall(measures),
+        mean_reserve=measures.mean_reserve(),
+        **bounds(measures.declared_days(), "declared_days_per_year", "declared_days_per_year_"),
+        **bounds(measures.emissions(), "emissions", "emissions_"),
     )
 
 
@@ -163,7 +176,9 @@ def run_warnings(measures: Measures) -> list[str]:
     """Return what a reader should know before trusting a run's intervals."""
     study, warnings = measures.study, []
     unseen = [s for s in SCENARIOS if occurs(study, s) and not measures.total(tally.PERIODS, s)]
-    if unseen:
+    if unseen == ["reserve"] and study.calls_up_at_will:
+        warnings.append("No day was declared in the whole run, so prosumers were never called up.")
+    elif unseen:
         warnings.append(f"The run was too short to see any {' or '.join(unseen)} period. Raise run.days.")
     if growth_needed(measures) > 1:
         warnings.append("run.precision was not reached, because run.days and run.replications fix the length.")
@@ -172,9 +187,8 @@ def run_warnings(measures: Measures) -> list[str]:
             "This world's periods are linked, so its intervals rest on comparing replications. "
             "With fewer than 10 they are rough; raise run.replications."
         )
-    if measures.plan.span.warmup < warmup_days(study) / 5:
+    if measures.plan.span.warmup < (needed := warmup_days(study, measures.plan.engine.line_periods)) / 5:
         warnings.append(
-            f"run.warmup_days is short for this world, which flatters the design. Leave it out to get "
-            f"{warmup_days(study):,}."
+            f"run.warmup_days is short for this world, which flatters the design. Leave it out to get {needed:,}."
         )
     return warnings

@@ -6,7 +6,8 @@ from functools import cached_property
 
 from analytic.cost import Prices
 from configs.calendar import DAYS_PER_YEAR
-from configs.study import Design, Scenario, Study
+from configs.study import SCENARIOS, Design, Goal, Scenario, Study
+from configs.values import average
 from simulator import memory, tally
 from simulator.chance.quantities import TICKS
 from simulator.chance.streams import Floats
@@ -14,14 +15,17 @@ from simulator.plan import Plan
 from simulator.replications import Tallies
 from validation.statistics.intervals import ALPHA, Interval, Share
 
+_UNBOUNDED = 1000
+"""A share of this many times the trials is so small that it spreads as a count with no upper limit does."""
 
-def occurs(study: Study, scenario: Scenario) -> bool:
-    """Say whether the study's world has any period of this scenario."""
+
+def occurs(study: Study, scenario: Goal) -> bool:
+    """Say whether the study's world has any period of this scenario. The goals over all days always apply."""
     if scenario == "normal":
         return study.surge.share < 1
-    if scenario == "reserve" and study.hooks.policy.call_up:
+    if scenario not in SCENARIOS or (scenario == "reserve" and study.calls_up_at_will):
         return True
-    return study.surge.share > 0 and (scenario == "surge" or study.surge.missed < 1)
+    return study.surge.share > 0 and (scenario == "surge" or study.surge.missed_share < 1)
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,75 @@ class Measures:
     def qos(self, scenario: Scenario, alpha: float = ALPHA) -> Interval | None:
         return self.met(scenario).interval(alpha)
 
+    def attained(self, goal: Goal, alpha: float = ALPHA) -> Interval | None:
+        """Return what a target is about: a share, or for ``wait`` the mean over all requests, in periods."""
+        if goal == "wait":
+            return self._wait(alpha)
+        if goal == "served":
+            denied = Share(self.consumers(tally.DENIED), self.consumers(tally.REQUESTS), self._denials_at_once())
+            return denied.complement().interval(alpha)
+        if goal == "days":
+            days, known = self.column(tally.DAYS), memory.independent_days(self.study)
+            spell = 1.0 if known else self._longest_spell() / self.study.periods_per_day
+            return Share(days - self.column(tally.FAILED_DAYS), days, max(spell, 1.0), known).interval(alpha)
+        return self.qos(goal, alpha)
+
+    def margin(self, goal: Goal, alpha: float = ALPHA) -> Interval | None:
+        """Return by how much the run beats the study's target for a goal. It is below 0 for a miss."""
+        target, found = self.study.target(goal), self.attained(goal, alpha)
+        assert target is not None
+        if goal == "reserve" and self.study.calls_up_at_will and not self.design.prosumers:
+            found = Interval(estimate=1, low=1, high=1)  # nobody can draw, and there may be no declared day to show it
+        if goal in ("served", "wait") and not (self.study.normal_chance or self.study.surge_chance):
+            return Interval(estimate=0, low=0, high=0)
+        if found is None:
+            return None
+        if goal == "wait":
+            return Interval(estimate=target - found.estimate, low=target - found.high, high=target - found.low)
+        return Interval(estimate=found.estimate - target, low=found.low - target, high=found.high - target)
+
+    def waited(self) -> Interval | None:
+        """Return the share of requests that joined the line."""
+        if not self.study.demand.waits:
+            return Interval(estimate=0, low=0, high=0)
+        return Share(self.column(tally.WAITED), self.consumers(tally.REQUESTS), self._waits_at_once()).interval()
+
+    def _wait(self, alpha: float) -> Interval | None:
+        """The time waited is counted in typical waits, so that few waits give a wide and lopsided interval."""
+        study, waits = self.study, self.column(tally.WAIT_TICKS) / TICKS
+        if not study.demand.waits:
+            return Interval(estimate=0, low=0, high=0)
+        unseen = min(average(study.demand.patience), average(study.rental.duration))
+        typical = waits.sum() / self.total(tally.WAITED) if waits.any() else unseen
+        found = Share(waits / typical, self.consumers(tally.REQUESTS) * _UNBOUNDED, self._waits_at_once()).interval(
+            alpha
+        )
+        return _scaled(found, typical * _UNBOUNDED) if found else None
+
+    def declared_days(self) -> Interval:
+        """Return the days a year on which prosumers were called up."""
+        study, days = self.study, self.column(tally.DAYS)
+        if not occurs(study, "reserve"):
+            return Interval(estimate=0, low=0, high=0)
+        declared = self.column(tally.PERIODS, "reserve") / study.periods_per_day
+        found = Share(declared, days, self._call_up_run(), memory.independent_call_ups(study)).interval()
+        assert found
+        return _scaled(found, DAYS_PER_YEAR)
+
+    def mean_reserve(self) -> Interval | None:
+        """Return the mean reserve on declared days, if it can change."""
+        study, declared = self.study, self.column(tally.PERIODS, "reserve") / self.study.periods_per_day
+        if study.policy.reserve == "fixed" and not study.hooks.policy.reserve:
+            return None
+        found = Share(self.column(tally.RESERVE_HELD), declared * self.design.pool).interval()
+        return _scaled(found, self.design.pool) if found else None
+
+    def emissions(self) -> Interval | None:
+        """Return the kilograms of CO₂e over ``cost.years``, if the study gives any."""
+        if (carbon := self.study.cost.carbon) is None:
+            return None
+        return self._priced(carbon.item * self.design.pool, self._paid_call_ups(carbon.call_up), ALPHA)
+
     def fill_rate(self, scenario: Scenario) -> Interval | None:
         """Return the share of the scenario's requests that were met."""
         denied, requests = self.column(tally.DENIED, scenario), self.column(tally.REQUESTS, scenario)
@@ -75,7 +148,7 @@ class Measures:
 
     def outlay(self, alpha: float = ALPHA) -> Interval:
         """Return the realised cost over ``cost.years``, before any income from penalties."""
-        return self._priced(float(Prices(self.study).pool(self.design.pool)), self._cost_parts(), alpha)
+        return self._priced(float(Prices(self.study).fixed(self.design)), self._cost_parts(), alpha)
 
     def penalties(self) -> Interval:
         """Return the income from penalties over ``cost.years``."""
@@ -101,27 +174,48 @@ class Measures:
 
     def _cost_parts(self) -> list[tuple[float, Share]]:
         """Return each thing that is paid for: its price, and how often it happened out of how often it could."""
-        study, prosumers = self.study, self.design.prosumers
-        chances = self.consumers(tally.PERIODS) * study.consumers
+        chances = self.consumers(tally.PERIODS) * self.study.consumers
         spell = max(self._denials_in_a_spell("normal"), self._denials_in_a_spell("surge"))
-        parts = [(study.cost.denial, Share(self.consumers(tally.DENIED), chances, spell))]
-        if prosumers and occurs(study, "reserve"):
-            call_ups = prosumers * min(memory.surge_run_days(study), self.plan.span.days)
-            if study.cost.pay == "use":
-                paid = Share(self.column(tally.LENT), chances, call_ups * study.periods_per_day)
-            else:
-                days = self.column(tally.DAYS)
-                paid = Share(
-                    self.column(tally.CALL_UPS), days * prosumers, call_ups, memory.independent_call_ups(study)
-                )
-            parts.append((study.cost.call_up, paid))
-        return parts
+        denials = (self.study.cost.denial, Share(self.consumers(tally.DENIED), chances, spell))
+        return [denials, *self._paid_call_ups(float(Prices(self.study).call_up))]
+
+    def _paid_call_ups(self, price: float) -> list[tuple[float, Share]]:
+        study, prosumers = self.study, self.design.prosumers
+        if not prosumers or not occurs(study, "reserve"):
+            return []
+        call_ups = prosumers * self._call_up_run()
+        if study.cost.pay == "use":
+            chances = self.consumers(tally.PERIODS) * study.consumers
+            return [(price, Share(self.column(tally.LENT), chances, call_ups * study.periods_per_day))]
+        chances = self.column(tally.DAYS) * prosumers
+        return [(price, Share(self.column(tally.CALL_UPS), chances, call_ups, memory.independent_call_ups(study)))]
+
+    def _call_up_run(self) -> float:
+        return min(memory.surge_run_days(self.study), self.plan.span.days)
 
     def _spell(self, scenario: Scenario) -> float:
-        return memory.cluster_periods(self.study, scenario, self.plan.span.days)
+        return memory.cluster_periods(self.study, scenario, self.plan.span.days, self.plan.engine.line_periods)
+
+    def _consumer_scenarios(self) -> list[Scenario]:
+        return [scenario for scenario in SCENARIOS[:2] if occurs(self.study, scenario)]
+
+    def _longest_spell(self) -> float:
+        return max(map(self._spell, self._consumer_scenarios()))
+
+    def _denials_at_once(self) -> float:
+        return max(map(self._denials_in_a_spell, self._consumer_scenarios()))
+
+    def _waits_at_once(self) -> float:
+        """Return a generous guess at how many one bad spell makes wait."""
+        requests = self.consumers(tally.REQUESTS).sum() / self.consumers(tally.PERIODS).sum()
+        return self._longest_spell() * min(requests, math.sqrt(requests)) + 1
 
     def _denials_in_a_spell(self, scenario: Scenario) -> float:
         """Return a generous guess: twice the mean shortfall seen, or the spread of a period's requests."""
         shortfall = self.total(tally.DENIED, scenario) / max(self.total(tally.FAILED, scenario), 1)
         requests = self.total(tally.REQUESTS, scenario) / max(self.total(tally.PERIODS, scenario), 1)
         return self._spell(scenario) * max(2 * shortfall, math.sqrt(requests), 1)
+
+
+def _scaled(interval: Interval, factor: float) -> Interval:
+    return Interval(**{name: value * factor for name, value in interval})

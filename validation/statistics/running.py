@@ -47,12 +47,14 @@ def follow(study: Study, design: Design, chosen: Plan, options: Options, stage: 
 def growth_needed(measures: Measures) -> float:
     """Return how many times longer the run must be to reach ``run.precision``; at most 1 if it has."""
     precision, growth = measures.study.run.precision, 0.0
-    for scenario in SCENARIOS:
-        if precision is None or not occurs(measures.study, scenario):
+    shares = [goal for goal in measures.study.targets.overall if goal != "wait"]
+    for goal in (*SCENARIOS, *shares):
+        if precision is None or not occurs(measures.study, goal) or measures.study.target(goal) is None:
             continue
-        qos = measures.qos(scenario)
+        qos = measures.attained(goal)
         if qos is None:
-            growth = max(growth, 4.0)
+            may_never_come = goal == "served" or (goal == "reserve" and measures.study.calls_up_at_will)
+            growth = max(growth, 0.0 if may_never_come else 4.0)
             continue
         # With few failures the width falls as 1/n and the interval is lopsided; with many, as 1/√n.
         shorter_side = min(qos.estimate - qos.low, qos.high - qos.estimate)

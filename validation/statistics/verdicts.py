@@ -1,23 +1,21 @@
 """Does a simulation agree with the binomial model, and does it meet the targets?"""
 
-from collections.abc import Iterable
 from typing import Literal
 
 from scipy.special import ndtri
 
 from analytic.exact import ClosedForms
-from configs.study import Design, Scenario
+from configs.sections.targets import OVERALL
+from configs.study import Design, Goal, Scenario
 from validation.statistics.findings import ByScenario, Run, SimulatedCost, SimulatedQos, simulated
 from validation.statistics.intervals import Interval
 from validation.statistics.measures import Measures, occurs
+from validation.statistics.overall import Overall, OverallMeasure
+from validation.statistics.targets import STRICT, Verdict, verdict
 
-FALSE_ALARM = 0.001
-"""The chance that a sound design in the binomial world draws any ``differs`` or ``missed``."""
-STRICT = FALSE_ALARM / 4  # shared by the three scenarios and the cost
 _POWER = 0.9
 
 Agreement = Literal["agrees", "differs"]
-Verdict = Literal["met", "missed", "undecided"]
 
 
 class ValidatedQos(SimulatedQos):
@@ -27,7 +25,7 @@ class ValidatedQos(SimulatedQos):
     model: Agreement | None
     detectable: float | None
     target: Verdict | None
-    target_qos: float
+    target_qos: float | None
 
 
 class ValidatedCost(SimulatedCost):
@@ -42,32 +40,14 @@ class Validated(Run):
     cost: ValidatedCost
 
 
+def by_goal(qos: ByScenario[ValidatedQos], overall: Overall | None) -> dict[Goal, ValidatedQos | OverallMeasure]:
+    """Return what a run found for everything that can have a target. Each has an interval and a verdict."""
+    return {**{goal: overall[goal] for goal in OVERALL if overall}, **dict(qos.items())}
+
+
 def agreement(promised: float, strict: Interval) -> Agreement:
     rounding = 1e-12 * max(abs(promised), 1)
     return "agrees" if strict.low - rounding <= promised <= strict.high + rounding else "differs"
-
-
-def verdict(measures: Measures, scenario: Scenario) -> Verdict | None:
-    """Judge a target; None if its scenario never occurs.
-
-    ``met`` needs the 95% interval above it. ``missed`` raises an alarm, so it needs the strict one below.
-    """
-    if not occurs(measures.study, scenario):
-        return None
-    return against(measures.study.value(f"targets.{scenario}"), measures.qos(scenario), measures.qos(scenario, STRICT))
-
-
-def against(target: float, usual: Interval | None, strict: Interval | None) -> Verdict:
-    """Judge a target from a run's 95% interval and its strict one."""
-    if usual and usual.low >= target:
-        return "met"
-    return "missed" if strict and strict.high < target else "undecided"
-
-
-def overall(verdicts: Iterable[Verdict | None]) -> Verdict:
-    """Return the worst of several scenarios' verdicts."""
-    given = set(verdicts)
-    return "missed" if "missed" in given else "undecided" if "undecided" in given else "met"
 
 
 def _detectable(strict: Interval) -> float:
@@ -87,7 +67,7 @@ def validated(measures: Measures) -> Validated:
             model=agreement(found.qos[scenario].binomial, strict) if strict else None,
             detectable=min(_detectable(strict), 1.0) if strict else None,
             target=verdict(measures, scenario),
-            target_qos=measures.study.value(f"targets.{scenario}"),
+            target_qos=measures.study.target(scenario),
         )
 
     strict_cost = measures.outlay(STRICT)

@@ -1,0 +1,151 @@
+"""Which designs meet a study's targets, found by simulation alone.
+
+It leans on what holds in every world: more prosumers help consumers and strain the reserve, a larger reserve does
+the opposite, and a pool item in service is at least as useful as a prosumer who always turns up.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+
+from analytic.binomial import items_needed
+from analytic.optimise import pool_alone
+from analytic.search import smallest
+from configs.assumptions import demand_depends_on_supply
+from configs.errors import InputError
+from configs.study import Design, Goal, Study
+from simulator.engines import choose
+from simulator.replications import Options
+from validation.search.effort import longer_runs
+from validation.search.probing import ladder, settle
+from validation.statistics.intervals import ALPHA
+from validation.statistics.measures import Measures, occurs
+from validation.statistics.running import follow
+from validation.statistics.targets import at_stake
+
+
+def short_of(measures: Measures, goals: Sequence[Goal], alpha: float = ALPHA) -> list[Goal]:
+    """Return the goals whose target the run does not show to be met."""
+    return [goal for goal in goals if (margin := measures.margin(goal, alpha)) is None or margin.low < 0]
+
+
+class Frontier:
+    """Every design is run on the same random numbers, for at most ``seconds``. ``start`` is only a guess."""
+
+    def __init__(self, world: Study, options: Options, start: Design, seconds: float) -> None:
+        self.world, self.options, self.start = world, options, start
+        self.plans = ladder([(world, start)], seconds, 3)
+        self.consumers: list[Goal] = [goal for goal in at_stake(world) if goal != "reserve"]
+        self.reserve: list[Goal] = [goal for goal in at_stake(world) if goal == "reserve"]
+        self.turn_out = world.prosumers.participation if occurs(world, "reserve") else 0.0
+        self.worth = world.items.availability / max(self.turn_out, 0.05)  # prosumers for each pool item, at the least
+        self.runs: dict[Design, list[Measures]] = {}
+
+    def _rungs(self, design: Design) -> Iterator[Measures]:
+        choose(self.world, design)  # refuses a design that is too large for the engine
+        done = self.runs.setdefault(design, [])
+        for rung, each in enumerate(self.plans):
+            if rung == len(done):
+                done.append(follow(self.world, design, each, self.options))
+                done[-1].tallies.consumers = None  # a row for each consumer is too much to keep
+            yield done[rung]
+
+    def middling(self, design: Design) -> Measures:
+        """Return a run that is as long for every design, and far shorter than a close call."""
+        return next(islice(self._rungs(design), max(len(self.plans) - 2, 0), None))
+
+    def meets(self, goals: Sequence[Goal], pool: int, prosumers: int, reserve: int) -> bool:
+        design = Design(pool=pool, prosumers=prosumers, reserve=reserve)
+        longest_so_far = max(len(self.runs.get(design, ())) - 1, 0)
+        return not goals or not short_of(settle(islice(self._rungs(design), longest_so_far, None), goals), goals)
+
+    @cached_property
+    def top(self) -> int:
+        """The smallest pool that needs no prosumers."""
+        guess = max(self.start.surge_items, pool_alone(self.world).pool) if self.start.prosumers else self.start.pool
+        return self._smallest_pool(0, self.world.consumers, guess)
+
+    @cached_property
+    def plenty(self) -> int:
+        """So many prosumers that more would change nothing for consumers."""
+        if not self.turn_out:
+            return 0
+        items = min(3 * self.top + 20, self.world.consumers)
+        return math.ceil(items / max(self.turn_out, 0.05) * (1 if self.turn_out == 1 else 1.5))
+
+    @cached_property
+    def floor(self) -> int:
+        """The smallest pool that any number of prosumers can make enough."""
+        return self._smallest_pool(self.plenty, self.top, self.start.pool)
+
+    def _smallest_pool(self, prosumers: int, high: int, guess: int) -> int:
+        pool = smallest(lambda size: self.meets(self.consumers, size, prosumers, 0), 0, high, guess)
+        if pool is None and not prosumers:
+            raise InputError(
+                f"{self.world.name}: these runs cannot show that any design meets the targets, even with an item for "
+                f"each consumer. {longer_runs(self.world)}"
+            )
+        return high if pool is None else pool
+
+    def fewest_prosumers(self, pool: int, larger: Design) -> int:
+        """Return a lower bound on the prosumers that a pool needs, from the best design with a larger one."""
+        return larger.prosumers + math.floor((larger.pool - pool) * self.worth)
+
+    def complete(self, pool: int, larger: Design, prosumers: int = 0, reserve: int = 0) -> Design | None:
+        """Return the design with this pool that has the fewest prosumers, if any meets the targets.
+
+        Prosumers and reserve are raised in turn from those given, each as little as the other makes necessary.
+        """
+        guess = self.fewest_prosumers(pool, larger) + math.ceil(max(reserve - larger.reserve, 0) * self.worth)
+        if self.world.policy.reserve == "adaptive":
+            return self._complete_adaptive(pool, prosumers, guess)
+        reserve, low = min(max(larger.reserve, reserve), pool), prosumers
+        while (found := self._prosumers_for(pool, reserve, low, guess)) is not None:
+            enough = self._reserve_for(pool, found, reserve)
+            if enough is None:
+                return None
+            if enough == reserve:
+                return Design(pool=pool, prosumers=found, reserve=min(reserve, found))
+            reserve, low, guess = enough, found, found + round((enough - reserve) * self.worth)
+        return None
+
+    def _complete_adaptive(self, pool: int, low: int, guess: int) -> Design | None:
+        """The reserve sets itself, and more prosumers leave it more room. The design's is only where it starts."""
+
+        def with_(prosumers: int) -> tuple[int, int, int]:
+            return pool, prosumers, min(items_needed(prosumers, self.world.p_b, self.world.targets.reserve), pool)
+
+        most = max(self.plenty, low)
+        if not self.meets(self.consumers, *with_(min(max(guess, low), most))) and not self.meets(
+            self.consumers, pool, most, 0
+        ):
+            return None
+        found = smallest(lambda size: self.meets(self.consumers, *with_(size)), low, most, guess)
+        if found:
+            found = smallest(lambda size: self.meets(self.consumers + self.reserve, *with_(size)), found, most)
+        return None if found is None else Design(**dict(zip(Design.model_fields, with_(found), strict=True)))
+
+    def _prosumers_for(self, pool: int, reserve: int, low: int, guess: int) -> int | None:
+        most = max(self.plenty + reserve * bool(self.plenty), low)
+
+        def fewest(goals: Sequence[Goal], low: int, guess: int) -> int | None:
+            def enough(prosumers: int) -> bool:
+                return self.meets(goals, pool, prosumers, reserve)
+
+            guess = min(max(guess, low), most)
+            return smallest(enough, low, most, guess) if enough(guess) or enough(most) else None
+
+        helped: list[Goal] = [goal for goal in self.consumers if goal != "normal"]
+        prosumers = fewest(helped, low, guess) if helped else low
+        # Only a call-up, or what carries over from one, lets prosumers and the reserve touch a normal day.
+        touched = demand_depends_on_supply(self.world) or self.world.calls_up_at_will
+        if prosumers is not None and "normal" in self.consumers and touched:
+            return fewest(["normal"], prosumers, prosumers if helped else guess)
+        return prosumers
+
+    def _reserve_for(self, pool: int, prosumers: int, low: int) -> int | None:
+        if not prosumers or not self.reserve:
+            return low
+        guess = max(round(prosumers * self.start.reserve / max(self.start.prosumers, 1)), low)
+        return smallest(lambda size: self.meets(self.reserve, pool, prosumers, size), low, pool, guess)

@@ -1,0 +1,52 @@
+"""The service that consumers feel, over all days together."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from configs.sections.targets import OVERALL
+from validation.statistics.intervals import Record
+from validation.statistics.measures import Measures
+from validation.statistics.targets import Verdict, verdict
+
+Name = Literal["served", "days", "waited", "wait"]
+NAMES: tuple[Name, ...] = ("served", "days", "waited", "wait")
+
+
+class OverallMeasure(Record):
+    """A simulated figure is None if nobody asked. ``formula`` names where ``exact`` or ``approximate`` comes from."""
+
+    estimate: float | None
+    low: float | None
+    high: float | None
+    exact: float | None = None
+    approximate: float | None = None
+    formula: str | None = None
+    target: Verdict | None = None
+    target_value: float | None = None
+
+
+class Overall(Record):
+    served: OverallMeasure  # the share of requests that got an item
+    days: OverallMeasure  # the share of days on which every request did
+    waited: OverallMeasure  # the share of requests that joined the line
+    wait: OverallMeasure  # the mean over all requests, in periods
+
+    def __getitem__(self, name: Name) -> OverallMeasure:
+        measure: OverallMeasure = getattr(self, name)
+        return measure
+
+    def items(self) -> Iterator[tuple[Name, OverallMeasure]]:
+        return ((name, self[name]) for name in NAMES)
+
+
+def overall(measures: Measures) -> Overall:
+    """Summarise a run, and judge it."""
+
+    def one(name: Name) -> OverallMeasure:
+        found = measures.waited() if name == "waited" else measures.attained(name)
+        fields: dict[str, object] = dict(found) if found else dict.fromkeys(("estimate", "low", "high"))
+        if name in OVERALL:
+            fields |= {"target": verdict(measures, name), "target_value": measures.study.target(name)}
+        return OverallMeasure.model_validate(fields)
+
+    return Overall(**{name: one(name) for name in NAMES})
