@@ -3,6 +3,7 @@
 import time
 from dataclasses import replace
 
+from analytic.ceilings import impossible_for
 from analytic.optimise import study_design
 from configs.assumptions import idle_settings
 from configs.hooks import DemandHook, Policy
@@ -13,7 +14,7 @@ from surgesim.show.progress import showing_progress
 from surgesim.studies import StudyLike, hooked, load
 from validation.statistics.findings import run_warnings
 from validation.statistics.running import measure
-from validation.statistics.verdicts import validated
+from validation.statistics.verdicts import by_goal, validated
 
 
 def validate(
@@ -59,9 +60,13 @@ def validate(
     started, study = time.perf_counter(), hooked(load(study, seed=seed, engine=engine), demand, policy)
     with showing_progress(workers, progress) as options, connected(scheduler) as cluster:
         measures = measure(study, study_design(study), replace(options, cluster=cluster))
+    found, warnings = validated(measures), idle_settings(study) + run_warnings(measures)
+    missed = any(each.target == "missed" for each in by_goal(found.qos, found.overall).values())
+    if missed and study.targets.overall and (cause := impossible_for(study, found.design.pool)):
+        warnings.append(cause)
     return ValidationResult(
-        **dict(validated(measures)),
+        **dict(found),
         study=study,
-        warnings=idle_settings(study) + run_warnings(measures),
+        warnings=warnings,
         provenance=provenance(started),
     )

@@ -51,9 +51,11 @@ class RobustResult(Validated, RunResult, ChosenDesign):
     def finding(self) -> str:
         study, by_use = self.study, priced_by_use(self.study)
         cost = f"an expected {self.money_within(self.cost)}" if by_use else self.money(self.cost.analytic)
-        found = f"The cheapest design shown to meet every target in this world is {self.design}, at {cost} {self.horizon()}."
+        found = f"The cheapest design shown to meet every target in this world is {self.design}, at {cost} "
+        found += f"{self.horizon()}."
         if self.forecast_above is not None and self.design.prosumers:
-            found += f" Call up the prosumers when over {self.forecast_above:,g} requests are forecast for the day's busiest period."
+            found += f" Call up the prosumers when more than {self.forecast_above:,g} requests are forecast for "
+            found += "the day's busiest period." if study.periods_per_day > 1 else "the day."
         if self.design == self.binomial.design:
             return f"{found} That is the binomial design."
         before = self.binomial.cost.estimate if by_use else self.binomial.cost.analytic
@@ -71,7 +73,8 @@ class RobustResult(Validated, RunResult, ChosenDesign):
             )
             return (
                 f"{found} The binomial design ({self.binomial.design}) {promise}"
-                f"{goals.delivered(study, goal, each, 1)}. Putting that right {'costs' if extra >= 0 else 'saves'} {change}."
+                f"{goals.delivered(study, goal, each, 1)}. "
+                f"Putting that right {'costs' if extra >= 0 else 'saves'} {change}."
             )
         return (
             f"{found} That is {change} {'more' if extra >= 0 else 'less'} than the binomial design "

@@ -106,7 +106,8 @@ class SimulationResult(Simulated, RunResult):
         ]
         if self.overall and (self.study.targets.overall or self.study.demand.waits):
             names: list[Name] = ["served", "days", "wait"] if self.study.demand.waits else ["served", "days"]
-            return f"With {self.design}, the scheme {listed([goals.delivered(self.study, name, self.overall[name]) for name in names])}."
+            delivered = [goals.delivered(self.study, name, self.overall[name]) for name in names]
+            return f"With {self.design}, the scheme {listed(delivered)}."
         return f"With {self.design}, every consumer's request was met in {listed(shares)}."
 
     def tables(self) -> list[Table]:

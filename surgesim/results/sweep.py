@@ -131,7 +131,7 @@ class SweepResult(StudyResult):
         ]
         if lowest := [(at, qos) for at in self.points if (qos := at.lowest)]:
             marks = [Mark(at.settings, at.verdict, qos.estimate, qos.low, qos.high) for at, qos in lowest]
-            label, targets = "Lowest QoS (% of periods)", {qos.target_qos for _, qos in lowest}
+            label, targets = "Lowest QoS (% of periods)", {qos.target_qos for _, qos in lowest if qos.target_qos}
             caption = f"The QoS of each point's weakest scenario, with its 95% interval.{joined}"
             chart = Chart("qos", caption, against_each_key, self.vary, marks, label, targets)
             charts.insert(0 if self.run == "validate" else 1, chart)

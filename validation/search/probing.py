@@ -23,7 +23,8 @@ _BALANCEABLE = UNEVEN_DAYS | {"policy.priority", hooks.DEMAND}
 def balanced(studies: Sequence[Study]) -> list[Study]:
     """Return the worlds with half their days surging, if that leaves each scenario's QoS as it is.
 
-    It does unless one day can affect the next, or a target is over all days. Surge days are rare, so this saves most of the work.
+    It does unless one day can affect the next, or a target is over all days.
+    Surge days are rare, so this saves most of the work.
     """
 
     def half(study: Study) -> Study:

@@ -4,7 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from analytic.ceilings import impossible
 from analytic.optimise import minimum_cost
+from analytic.start import starting_design
 from configs.assumptions import demand_depends_on_supply
 from configs.errors import InputError
 from configs.study import SCENARIOS, Design, Goal, Study
@@ -49,6 +51,8 @@ class Robust(Holding):
 def refuse_the_unanswerable(study: Study) -> None:
     """Raise InputError, with the cause, if no design can be shown to meet the targets, or if any at all does."""
     stake, demand = at_stake(study), study.demand
+    if cause := impossible(study):
+        raise InputError(f"{study.name}: {cause}")
     for goal in stake:
         if study.target(goal) == (0 if goal == "wait" else 1):
             outages = " With outages any design does, as all items can be out at once." * (study.items.availability < 1)
@@ -82,7 +86,7 @@ def refuse_the_unanswerable(study: Study) -> None:
 
 def _ranking(study: Study, options: Options, start: Design | None, scale: float = 1.0) -> Ranking:
     (world,) = [study] if priced_by_use(study) else balanced([study])
-    start = start or minimum_cost(study)
+    start = start or starting_design(study)
     return Ranking(study, Frontier(world, options, start, effort(world, start) * scale))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Literal
 
+from analytic.exact import ClosedForms
 from configs.sections.targets import OVERALL
 from validation.statistics.intervals import Record
 from validation.statistics.measures import Measures
@@ -41,10 +42,13 @@ class Overall(Record):
 
 def overall(measures: Measures) -> Overall:
     """Summarise a run, and judge it."""
+    forms = ClosedForms(measures.study)
 
     def one(name: Name) -> OverallMeasure:
         found = measures.waited() if name == "waited" else measures.attained(name)
         fields: dict[str, object] = dict(found) if found else dict.fromkeys(("estimate", "low", "high"))
+        if found and (formula := forms.overall(measures.design, name)):
+            fields |= {"exact" if formula.exact else "approximate": formula.value, "formula": formula.name}
         if name in OVERALL:
             fields |= {"target": verdict(measures, name), "target_value": measures.study.target(name)}
         return OverallMeasure.model_validate(fields)
