@@ -23,7 +23,7 @@ FINED = 16  # late rentals, if they bring in a penalty
 FAILED_DAYS = 17  # on which a consumer's request was denied
 WAITED = 18  # requests that joined the line
 WAIT_TICKS = 19
-RESERVE_HELD = 20  # summed over declared days, by the engines in which it can change
+RESERVE_MOVED = 20  # the day's reserve less the design's, summed over declared days
 COLUMNS = 21
 
 # The columns of the table that has a row for each consumer.

@@ -24,7 +24,8 @@ def day(state: State, present: int) -> None:
     if measuring(state):
         state.counts[tally.DAYS] += 1
         state.counts[tally.CALL_UPS] += present
-        state.counts[tally.RESERVE_HELD] += state.now[0].reserve * (state.now[0].kind & DECLARED != 0)
+        if state.now[0].kind & DECLARED:
+            state.counts[tally.RESERVE_MOVED] += state.now[0].reserve - state.design.reserve
 
 
 @helper

@@ -51,9 +51,9 @@ class Recorder:
         self.count(period, tally.CALL_UPS, present)
         self.event(period, "day", detail=_DAY_NAMES[kind])
 
-    def reserve(self, period: int, size: int, changed: bool) -> None:
-        self.count(period, tally.RESERVE_HELD, size)
-        if changed:
+    def reserve(self, period: int, size: int, before: int, designed: int) -> None:
+        self.count(period, tally.RESERVE_MOVED, size - designed)
+        if size != before:
             self.event(period, "reserve", detail=str(size))
 
     def period(self, period: int, declared: bool) -> None:

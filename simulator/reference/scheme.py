@@ -42,7 +42,7 @@ class Scheme:
         self, world: World, supply: Supply, keys: Keys, clock: Clock, record: Recorder, hooked: Hooked | None
     ) -> None:
         self.world, self.keys, self.clock, self.record, self.hooked = world, keys, clock, record, hooked
-        self.items = Items(clock, supply)
+        self.design, self.items = supply, Items(clock, supply)
         self.prosumers = Prosumers(world, keys, clock, self.items, record)
         self.consumers = Consumers(world, keys, clock, self.prosumers, hooked)
         self.declared_periods = 0
@@ -78,7 +78,7 @@ class Scheme:
         self.record.day(period, kind, present)
         if declared:
             reserve = self.todays_reserve(day, present)
-            self.record.reserve(period, reserve, reserve != self.items.supply.reserve)
+            self.record.reserve(period, reserve, self.items.supply.reserve, self.design.reserve)
             self.items.supply = self.items.supply._replace(reserve=reserve)
         self.items.changed()
 

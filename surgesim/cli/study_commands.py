@@ -62,8 +62,7 @@ def design(
     result = surgesim.design(study, method=method, robust=robust, workers=workers)
     if written:
         write_study(result.to_study(), written)
-        differs = " (in a world that is not binomial, expect `differs` and status 1)" * robust
-        print(f"Wrote {written}. To check its targets{differs}, run: surgesim validate {written}", file=sys.stderr)
+        print(f"Wrote {written}. To check its targets, run: surgesim validate {written}", file=sys.stderr)
     return result
 
 

@@ -108,7 +108,7 @@ class RobustResult(Validated, RunResult, ChosenDesign):
         operations = [{"Measure": name, "Value": value} for name, value in self._operations().items()]
         tables = (
             (f"Designs, and their cost {self.horizon()}", sizes),
-            ("Over all days", overall if self.study.targets.overall or self.study.demand.waits else []),
+            ("Service over all days", overall if self.study.targets.overall or self.study.demand.waits else []),
             ("What each delivers", delivered),
             ("Running the robust design", operations),
         )
@@ -158,6 +158,8 @@ def reasons(study: Study, causes: Causes) -> list[str]:
     """Say why the design differs from the binomial one."""
     said = []
     for goal, attained in causes.beyond_prosumers.items():
+        if said and goal not in SCENARIOS:
+            continue
         why = "they are not called up on normal days"
         if study.calls_up_at_will or goal not in SCENARIOS:
             why = "they lend only on the days when they are called up"

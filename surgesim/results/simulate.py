@@ -56,10 +56,10 @@ class RunResult(Run, StudyResult):
             for name, each in shown.items()
         ]
 
-    def _with_overall(self, scenarios: Table) -> list[Table]:
-        """Return the tables of service, with that of the study's own kind of target first."""
-        tables = [scenarios, *(Table("Over all days", rows) for rows in [self._overall_rows(self.overall)] if rows)]
-        return tables[::-1] if self.study.targets.overall else tables
+    def _with_overall(self, *tables: Table) -> list[Table]:
+        """Add the service over all days to some tables: first, if the study's targets are about it."""
+        added = [Table("Service over all days", rows) for rows in [self._overall_rows(self.overall)] if rows]
+        return [*added, *tables] if self.study.targets.overall else [*tables, *added]
 
     def _overall_records(self) -> dict[str, Rows]:
         return (
@@ -141,7 +141,7 @@ class SimulationResult(Simulated, RunResult):
                 "Longest run of denials": f"{run.estimate:.1f} ({run.low:.1f} to {run.high:.1f})",
             }
         totals = [{"Measure": name, "Value": value} for name, value in (measures | self._operations()).items()]
-        return [*self._with_overall(Table(self._heading(self.design), scenarios)), Table("Totals", totals)]
+        return self._with_overall(Table(self._heading(self.design), scenarios), Table("Overall", totals))
 
     def notes(self) -> list[str]:
         hint = [] if self.service else ["For each consumer's own service, use --engine events."]

@@ -69,10 +69,9 @@ class ValidationResult(Validated, RunResult):
         if self.cost.penalties:
             cost["After penalties of"] = self.money_within(self.cost.penalties)
         cost["Model"] = self.cost.model
-        tables = [
-            *self._with_overall(Table(self._heading(self.design), scenarios)),
-            Table(f"Cost {self.horizon()}", [cost]),
-        ]
+        tables = self._with_overall(
+            Table(self._heading(self.design), scenarios), Table(f"Cost {self.horizon()}", [cost])
+        )
         operations = [{"Measure": name, "Value": value} for name, value in self._operations().items()]
         return tables + [Table("Running the scheme", operations)] * bool(operations)
 

@@ -6,7 +6,7 @@ from configs.study import SCENARIOS, Study
 from configs.units import DAY_SECONDS
 from surgesim.show.words import MISSING, percent, percent_within, short_percent, within
 
-_UNITS = (("days", DAY_SECONDS), ("h", 3600), ("min", 60), ("s", 1))
+_UNITS = (("days", DAY_SECONDS, 2), ("h", 3600, 2), ("min", 60, 0.5), ("s", 1, 0))  # and the fewest that are written
 _LABELS = {
     "served": "Requests served",
     "days": "Days with every request served",
@@ -55,7 +55,7 @@ def label(study: Study, goal: str) -> str:
 def time_unit(study: Study, periods: float) -> tuple[str, float]:
     """Return a unit that suits a time, and how many of it make a period."""
     seconds = periods * study.period_seconds
-    name, size = next((unit for unit in _UNITS if seconds >= 2 * unit[1]), _UNITS[-1] if seconds else _UNITS[-2])
+    name, size, _ = next(unit for unit in _UNITS if (seconds or 60) >= unit[1] * unit[2])
     return name, study.period_seconds / size
 
 

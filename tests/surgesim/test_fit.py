@@ -34,9 +34,9 @@ def test_the_written_study_is_the_result_s_and_says_where_each_key_came_from(wri
     assert "set it to 0" in said["drift"]
     assert {key for key, why in said.items() if not why.startswith(("fitted", "placeholder", "default"))} == {
         "format",
-        "name",
         "description",
     }
+    assert 'name = "' in text.partition("[")[0]
 
 
 def test_without_consumers_only_the_product_is_claimed(written):

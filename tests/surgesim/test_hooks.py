@@ -236,7 +236,7 @@ def test_a_series_keeps_its_weekdays_however_its_dates_are_held(spell):
     study = surgesim.load("car-sharing", {"run.days": 70, "run.replications": 2})
     policy = surgesim.Policy(call_up=lambda day: day.weekday == 5)
     plain, other = (
-        surgesim.simulate(study, demand=pd.Series(1 + (days.weekday == 5), index), policy=policy)
+        surgesim.simulate(study, demand=pd.Series(1 + (days.day_of_week == 5), index), policy=policy)
         for index in (days, spell(days))
     )
     assert other.qos == plain.qos

@@ -77,7 +77,7 @@ def test_a_world_with_no_closed_form_gets_a_design_that_no_neighbour_beats():
 
 def test_the_confirmation_catches_a_search_that_is_wrong(monkeypatch):
     too_small = surgesim.Design(pool=128, prosumers=219, reserve=6)
-    monkeypatch.setattr(robust._Search, "cheapest", lambda _: (too_small, too_small))
+    monkeypatch.setattr(robust.Ranking, "cheapest", lambda _: too_small)
     result = search({"demand.correlation": 0.001} | length(100_000, 16))
     assert result.attempts > 1
     assert result.design.reserve == 6  # which was never short
@@ -100,7 +100,7 @@ def test_workers_change_nothing():
     [
         ({"targets.surge": 1}, "never fails"),
         ({"targets.surge": 1 - 1e-12}, "Lower the targets"),
-        (length(5, 2), "too short"),
+        (length(5, 2), "Raise run.days or run.replications, or leave them out"),
     ],
 )
 def test_what_no_run_could_show_is_refused(settings, message):

@@ -84,7 +84,8 @@ class Frontier:
         if pool is None and not prosumers:
             raise InputError(
                 f"{self.world.name}: these runs cannot show that any design meets the targets, even with an item for "
-                f"each consumer. {longer_runs(self.world)}"
+                f"each consumer. {'Outages may be the cause. ' * (self.world.items.availability < 1)}"
+                f"{longer_runs(self.world)}"
             )
         return high if pool is None else pool
 

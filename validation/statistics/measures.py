@@ -120,7 +120,8 @@ class Measures:
         study, declared = self.study, self.column(tally.PERIODS, "reserve") / self.study.periods_per_day
         if study.policy.reserve == "fixed" and not study.hooks.policy.reserve:
             return None
-        found = Share(self.column(tally.RESERVE_HELD), declared * self.design.pool).interval()
+        held = self.column(tally.RESERVE_MOVED) + declared * self.design.reserve
+        found = Share(held, declared * self.design.pool).interval()
         return _scaled(found, self.design.pool) if found else None
 
     def emissions(self) -> Interval | None:
