@@ -104,3 +104,17 @@ def near_by_spread(result, name, exact, **more):
 def near_share(hits, trials, exact):
     """Whether a share of independent trials is within four standard errors."""
     return abs(hits / trials - exact) <= 4 * math.sqrt(exact * (1 - exact) / trials)
+
+
+def exponential(mean):
+    return {"kind": "exponential", "mean": mean}
+
+
+def poisson(erlangs, pool=None, *changes, periods_per_rental=1):
+    """So many consumers that they ask as a Poisson stream, with exponential rentals and no surges or lateness."""
+    chance = erlangs / periods_per_rental / 100_000
+    settings = {"consumers": 100_000, "demand.p_normal": chance, "demand.p_surge": chance, "demand.arrival": "spread"}
+    settings |= {"rental.duration": exponential(periods_per_rental), "surge.days_per_year": 0, "late.probability": 0}
+    for change in (given(pool, 0, 0) if pool else {}, *changes):
+        settings |= change
+    return surgesim.load(settings)

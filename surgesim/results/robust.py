@@ -156,7 +156,7 @@ class RobustResult(Validated, RunResult, ChosenDesign):
 
 def reasons(study: Study, causes: Causes) -> list[str]:
     """Say why the design differs from the binomial one."""
-    said = []
+    said: list[str] = []
     for goal, attained in causes.beyond_prosumers.items():
         if said and goal not in SCENARIOS:
             continue

@@ -1,0 +1,87 @@
+"""Units of time, calendars, the targets over all days, and keys for what is not modelled."""
+
+import pytest
+
+import surgesim
+from configs.calendar import marked_days
+from surgesim.studies import write_study
+
+BASE = {"consumers": 10, "demand.p_normal": 0.1, "demand.p_surge": 0.2}
+
+
+def load(settings):
+    return surgesim.load(BASE | settings)
+
+
+@pytest.mark.parametrize(
+    ("pace", "written", "periods"),
+    [
+        ({"periods_per_day": 24}, "30min", 0.5),
+        ({"periods_per_day": 288}, "1h30min", 18),
+        ({"periods_per_day": 12}, "2 Hours", 1),
+        ({"periods_per_day": 12, "period": "1h"}, "2h", 2),
+        ({"periods_per_day": 12, "period": "1h"}, "2d", 24),
+        ({}, "1w", 7),
+    ],
+)
+def test_a_time_with_a_unit_becomes_periods(pace, written, periods):
+    study = load(pace | {"demand.patience": written, "rental.duration": {"kind": "exponential", "mean": written}})
+    assert (study.demand.patience, study.rental.duration.mean) == pytest.approx((periods, periods))
+
+
+def test_a_time_keeps_its_unit_in_a_file_and_when_the_period_changes(tmp_path):
+    study = load({"periods_per_day": 24, "demand.patience": "30min", "surge.calendar": ["aug"], "targets.wait": "5min"})
+    write_study(study, tmp_path / "club.toml")
+    assert surgesim.load(tmp_path / "club.toml") == study
+    assert surgesim.load(tmp_path / "club.toml", {"periods_per_day": 48}).demand.patience == 1
+
+
+@pytest.mark.parametrize(
+    ("calendar", "days"),
+    [
+        (["aug"], 31),
+        (["12-20..01-03"], 15),
+        (["Sat", "sunday"], 365 * 2 / 7),
+        (["nov..feb"], 120),
+        (["aug", "08-15"], 31),
+    ],
+)
+def test_a_calendar_names_its_days_and_replaces_the_random_surges(calendar, days):
+    assert load({"surge.calendar": calendar}).surge.days == pytest.approx(days)
+    assert load({"surge.calendar": calendar, "surge.days_per_year": 5}).surge.days == pytest.approx(days + 5)
+
+
+def test_a_calendar_s_days_fall_in_the_right_places():
+    assert [day for day in range(14) if marked_days(("sat..mon",))[day]] == [0, 5, 6, 7, 12, 13]
+    assert [day for day in range(365) if marked_days(("12-31..01-02", "03-01"))[day]] == [0, 1, 59, 364]
+
+
+def test_a_target_over_all_days_replaces_the_two_that_were_not_given():
+    assert [load({"targets.served": "98%"}).target(goal) for goal in ("normal", "surge", "reserve")] == [
+        None,
+        None,
+        0.98,
+    ]
+    assert load({"targets.served": "98%", "targets.surge": 0.9}).targets.surge == 0.9
+    assert surgesim.load("car-sharing", {"targets.days": "95%"}).targets.normal is None
+    assert surgesim.load(surgesim.load("car-sharing"), {"targets.days": "95%"}).targets.normal is None
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"demand.patience": "5m"}, "not a unit that is clear"),
+        ({"demand.patience": "1,5h"}, "a point for decimals"),
+        ({"surge.calendar": ["25-12"]}, "month comes first"),
+        ({"surge.calendar": ["2025-12-25"]}, 'write 2025-12-25 as "12-25"'),
+        ({"surge.calendar": ["sat..aug"]}, "from a weekday to a date"),
+        ({"periods_per_day": 24, "period": "2h"}, "more than a day"),
+        ({"demand.bookings": 0.5}, "does not model bookings"),
+        ({"one_way": True}, "does not model one-way trips"),
+        ({"rental.one_way_share": 0.2}, "does not model one-way trips"),
+        ({"demand.max_wait": 1}, "Did you mean demand.patience"),
+    ],
+)
+def test_a_mistake_is_named(settings, message):
+    with pytest.raises(surgesim.InputError, match=message):
+        load(settings)
