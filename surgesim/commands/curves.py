@@ -38,7 +38,8 @@ def curves(
 
     Returns:
         For each scenario, its ``curves`` (QoS at each number of ``items``) and the items ``needed`` to meet its
-        target; the heat ``maps`` over pairs of sizes; and the ``costs`` of other targets.
+        target; the heat ``maps`` over pairs of sizes; and the ``costs`` of other targets. If the study has a target
+        over all days, ``overall`` has the curves of ``served``, ``days`` and ``wait`` against the pool.
 
     Raises:
         InputError: If the study is not valid, or the engine does not cover it.
@@ -53,8 +54,12 @@ def curves(
     with showing_progress(workers, progress, open_ended=True) as options:
         found = drawn(study, study_design(study), options)
     warnings = idle_settings(study)
-    if unseen := [s for s, points in found.curves.items() if occurs(study, s) and points[0].estimate is None]:
+    if unseen := [
+        s for s, points in found.curves.items() if points and occurs(study, s) and points[0].estimate is None
+    ]:
         warnings.append(f"The run was too short to see any {listed(unseen, 'or')} period. Raise run.days.")
+    if study.policy.reserve == "adaptive" and found.curves.reserve:
+        warnings.append("The reserve is adaptive, so its curve and heat map move only the size at which it starts.")
     if study.run.precision:
         warnings.append("curves does not use run.precision. Set run.days and run.replications for narrower bands.")
     return CurvesResult(**dict(found), study=study, warnings=warnings, provenance=provenance(started))

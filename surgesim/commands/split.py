@@ -10,6 +10,7 @@ from analytic.splitting import aimd_paper
 from analytic.splitting.aimd import Goal
 from configs.assumptions import idle_settings, relaxed_keys
 from configs.errors import InputError, one_of
+from configs.loader import change
 from surgesim.results.base import provenance
 from surgesim.results.split import SplitResult, not_converged
 from surgesim.show.progress import showing_progress
@@ -74,12 +75,24 @@ def split(
     source: Source = one_of("--qos", qos, get_args(Source))
     fixed = study_design(study)
     given = _agent_settings(way, fixed.pool, start=start, events=events, alpha=alpha, beta=beta, gamma=gamma)
+    adaptive = study.policy.reserve == "adaptive"
+    world = change(study, {"policy.reserve": "fixed"}) if adaptive else study
     with showing_progress(workers, progress and source == "simulated", open_ended=True) as options:
-        found, doubts = best_split(study, fixed, aim, way, source, given, options)
+        found, doubts = best_split(world, fixed, aim, way, source, given, options)
     warnings = idle_settings(study)
     if study.design.reserve is not None:
         warnings.append(f"split chooses the reserve, so design.reserve = {study.design.reserve} is set aside.")
-    if source == "binomial" and (relaxed := relaxed_keys(study)):
+    if adaptive:
+        warnings.append(
+            'split compares fixed reserves, so policy.reserve = "adaptive" is set aside. The answer is a size for the '
+            "adaptive reserve to start from."
+        )
+    if overall := [f"targets.{name}" for name in study.targets.overall]:
+        warnings.append(
+            f"split weighs only surge and reserve QoS, so it does not aim at {listed(overall, 'or')}. "
+            f"design --robust chooses a reserve for {'them' if len(overall) > 1 else 'it'}."
+        )
+    if source == "binomial" and (relaxed := relaxed_keys(world)):
         warnings.append(f"The binomial model ignores {listed(relaxed)}. Use --qos simulated to allow for this.")
     warnings += doubts
     if found.aimd and not found.converged:

@@ -30,6 +30,7 @@ def stress(
     Returns:
         The ``design``, its ``baseline`` in the study's own world, the ``combinations``, and the ``factors``, worst
         first. Each factor has a ``key``, its ``levels``, and ``breaks_at``, where a target is first missed, or None.
+        If the study has a target over all days, each outcome has an ``overall`` too.
 
     Raises:
         InputError: If the study or its ``[stress]`` section is not valid.

@@ -42,7 +42,8 @@ def run_point(study: Study, run: str, workers: int | None, settings: dict[str, A
     else:
         result = design(here, robust=run == "robust", workers=workers, progress=False)
     figures: dict[str, Any] = {
-        name: getattr(result, name, None) for name in ("design", "cost", "qos", "engine", "warnings")
+        name: getattr(result, name, None)
+        for name in ("design", "cost", "qos", "overall", "forecast_above", "engine", "warnings")
     }
     return Point(settings=settings, **figures).model_dump_json()
 
@@ -103,8 +104,9 @@ def sweep(
         progress: Whether to show progress on a terminal.
 
     Returns:
-        A ``SweepResult``. Each of its ``points`` has ``settings``, ``design``, ``cost``, ``qos``, ``engine``,
-        ``warnings`` and ``error``, and ``to_frame()`` gives a row for each.
+        A ``SweepResult``. Each of its ``points`` has ``settings``, ``design``, ``cost``, ``qos``, ``overall``,
+        ``forecast_above``, ``engine``, ``warnings`` and ``error``, and ``to_frame()`` gives a row
+        for each.
 
     Raises:
         InputError: If the study or the grid is not valid, ``out`` holds another sweep or cannot be written, or the

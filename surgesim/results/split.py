@@ -3,8 +3,9 @@
 from typing import Any, Literal
 
 from surgesim.results.base import ChosenDesign
+from surgesim.show import goals
 from surgesim.show.view import Chart, Rows, Table
-from surgesim.show.words import counted, percent, percent_within, short_percent
+from surgesim.show.words import MISSING, counted, percent, percent_within
 from validation.search.best_split import Split
 from validation.search.splitting import NEIGHBOURS, Aimd, Method, Share
 from validation.statistics.findings import SimulatedQos
@@ -56,7 +57,7 @@ class SplitResult(Split, ChosenDesign):
             row = {"Scenario": scenario, "Binomial": percent(qos.binomial)}
             if isinstance(qos, SimulatedQos):
                 row["Simulated"] = percent_within(qos.estimate, qos.low, qos.high)
-            scenarios.append(row | {"Target": short_percent(self.study.value(f"targets.{scenario}"))})
+            scenarios.append(row | {"Target": goals.target(self.study, scenario)})
         found = {self.method: self.design.reserve, "exact": self.exact.reserve}
         best = self.tradeoff.index(self.exact)
         nearby = [
@@ -69,10 +70,34 @@ class SplitResult(Split, ChosenDesign):
             for place, point in enumerate(self.tradeoff)
             if abs(place - best) <= NEIGHBOURS or point.reserve == self.design.reserve
         ]
-        return [Table(f"QoS of {self.design}", scenarios), Table(f"The {self.qos_source} trade-off", nearby)]
+        return [
+            Table(f"QoS of {self.design}", scenarios),
+            *self._overall_table(),
+            Table(f"The {self.qos_source} trade-off", nearby),
+        ]
+
+    def _overall_table(self) -> list[Table]:
+        study, overall = self.study, self.simulation and self.simulation.overall
+        if not overall or not study.targets.overall:
+            return []
+        rows = [
+            {
+                "Measure": goals.label(study, goal),
+                "Simulated": goals.value_within(study, goal, overall[goal]),
+                "Target": goals.target(study, goal),
+                "Verdict": overall[goal].target or MISSING,
+            }
+            for goal in study.targets.overall
+        ]
+        return [Table("Service over all days", rows)]
 
     def notes(self) -> list[str]:
-        notes = [f"The planned cost is {self.money(self.cost.analytic)} {self.horizon()}, whatever the reserve."]
+        cost = self.study.cost
+        varies = "with this" if cost.reserve_item not in (None, cost.item) else "whatever the"
+        notes = [
+            goals.qos_note(self.study),
+            f"The planned cost is {self.money(self.cost.analytic)} {self.horizon()}, {varies} reserve.",
+        ]
         if aimd := self.aimd:
             tuning = f", with α = {aimd.alpha:g}, β = {aimd.beta:g} and Γ = {aimd.gamma:g}" if aimd.alpha else ""
             notes.append(
@@ -112,12 +137,14 @@ class SplitResult(Split, ChosenDesign):
         from surgesim.show import split_plots
 
         bands = " Bands hold 95% intervals." if self.simulation else ""
-        caption = f"Each item held in reserve raises reserve QoS and lowers surge QoS.{bands}"
+        caption = f"Each {self.study.items.name} held in reserve raises reserve QoS and lowers surge QoS.{bands}"
         charts = [Chart("tradeoff", caption, split_plots.tradeoff, self.study, self)]
         if self.aimd:
-            balance = "gain as much from an item" if self.goal == "sum" else "have the same QoS"
+            balance = (
+                f"gain as much from one more {self.study.items.name}" if self.goal == "sum" else "have the same QoS"
+            )
             caption = f"The two agents' shares of the pool. At the best split, the two sides {balance}."
-            charts.insert(0, Chart("convergence", caption, split_plots.convergence, self))
+            charts.insert(0, Chart("convergence", caption, split_plots.convergence, self.study, self))
         return charts
 
 

@@ -3,17 +3,24 @@
 from typing import Any
 
 from configs.grid import Grid
-from configs.study import Design
+from configs.loader import change
+from configs.sections.targets import OVERALL
+from configs.sections.targets import Overall as OverallGoal
+from configs.study import Design, Scenario, Study
 from configs.writer import inline
 from surgesim.results.base import StudyResult, flat
+from surgesim.show import goals
 from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import MISSING, counted, listed, percent, percent_within, setting
+from validation.search.cheapest import BinomialOverall
 from validation.statistics.findings import ByScenario, PlannedCost, PlannedQos
 from validation.statistics.intervals import Record
+from validation.statistics.overall import Overall, OverallMeasure
 from validation.statistics.targets import worst
 from validation.statistics.verdicts import ValidatedCost, ValidatedQos
 
 _SHOWN = 200  # points in a table for reading
+_CLOCK = {"period", "periods_per_day"}
 
 
 class Point(Record):
@@ -26,6 +33,8 @@ class Point(Record):
     qos: ByScenario[ValidatedQos] | ByScenario[PlannedQos] | None = None
     engine: str | None = None
     warnings: list[str] = []  # noqa: RUF012
+    overall: Overall | BinomialOverall | None = None
+    forecast_above: float | None = None  # if a robust search chose it
 
     @property
     def simulated(self) -> dict[str, ValidatedQos]:
@@ -34,12 +43,22 @@ class Point(Record):
         return {name: qos for name, qos in every if isinstance(qos, ValidatedQos) and qos.periods}
 
     @property
+    def judged(self) -> dict[OverallGoal, OverallMeasure]:
+        """The simulated measures over all days that have a target."""
+        if not isinstance(self.overall, Overall):
+            return {}
+        return {goal: self.overall[goal] for goal in OVERALL if self.overall[goal].target}
+
+    @property
     def lowest(self) -> ValidatedQos | None:
-        return min(self.simulated.values(), key=lambda qos: qos.estimate or 0, default=None)
+        """The lowest QoS among the scenarios that have a target."""
+        targeted = (qos for qos in self.simulated.values() if qos.target_qos is not None)
+        return min(targeted, key=lambda qos: qos.estimate or 0, default=None)
 
     @property
     def verdict(self) -> str | None:
-        return worst(qos.target for qos in self.simulated.values()) if self.simulated else None
+        verdicts = [qos.target for qos in self.simulated.values()] + [each.target for each in self.judged.values()]
+        return worst(verdicts) if verdicts else None
 
     @property
     def place(self) -> str:
@@ -61,19 +80,46 @@ class SweepResult(StudyResult):
     def _gist(self) -> str:
         return f"{self.run} at {counted(len(self.points), 'point')}"
 
+    def _goals(self) -> list[OverallGoal]:
+        """Return the goals over all days that have a target at any point."""
+        return [goal for goal in OVERALL if goal in self.study.targets.overall or f"targets.{goal}" in self.vary]
+
+    def _clock(self, point: Point) -> Study:
+        """Return a study whose periods are as long as those of a point that was run."""
+        return change(self.study, point.settings) if _CLOCK & self.vary.keys() else self.study
+
+    def _periods(self) -> str:
+        return "periods" if _CLOCK & self.vary.keys() else goals.periods(self.study)
+
+    def _measured(self, goal: OverallGoal) -> list[tuple[Point, OverallMeasure]]:
+        found = ((at, at.overall[goal]) for at in self.points if isinstance(at.overall, Overall))
+        return [(at, each) for at, each in found if each.estimate is not None]
+
+    def _worst_point(self) -> str:
+        """Say where a design does worst, on the goal over all days that most points miss, or else on QoS."""
+        if measured := {goal: found for goal in self._goals() if (found := self._measured(goal))}:
+            goal = max(measured, key=lambda goal: sum(each.target == "missed" for _, each in measured[goal]))
+
+            def badness(pair: tuple[Point, OverallMeasure]) -> float:
+                return (pair[1].estimate or 0) * (self._clock(pair[0]).period_seconds if goal == "wait" else -1)
+
+            at, figure = max(measured[goal], key=badness)
+            return f" At worst it {goals.delivered(self._clock(at), goal, figure, 1)}, where {at.place}."
+        if not (lowest := [(qos, at) for at in self.points if (qos := at.lowest)]):
+            return ""
+        qos, at = min(lowest, key=lambda each: each[0].estimate or 0)
+        return f" QoS is lowest, at {percent_within(qos.estimate, qos.low, qos.high, 1)}, where {at.place}."
+
     def finding(self) -> str:
         points = counted(len(self.points), "point")
         failed = sum(point.error is not None for point in self.points)
         errors = f" {failed:,} could not be run." * bool(failed)
-        judged = [(point.lowest, point) for point in self.points if point.lowest]
-        if self.run == "validate" and judged:
-            verdicts = [point.verdict for _, point in judged]
-            qos, worst = min(judged, key=lambda each: each[0].estimate or 0)
+        verdicts = [point.verdict for point in self.points if point.verdict]
+        if self.run == "validate" and verdicts:
             undecided = f", and {verdicts.count('undecided'):,} are undecided" * ("undecided" in verdicts)
             return (
                 f"The design meets every target at {verdicts.count('met'):,} of {points} and misses one at "
-                f"{verdicts.count('missed'):,}{undecided}. QoS is lowest, at "
-                f"{percent_within(qos.estimate, qos.low, qos.high, 1)}, where {worst.place}.{errors}"
+                f"{verdicts.count('missed'):,}{undecided}.{self._worst_point()}{errors}"
             )
         costs = sorted(((point.cost.analytic, point.place) for point in self.points if point.cost), key=lambda c: c[0])
         if not costs:
@@ -87,13 +133,31 @@ class SweepResult(StudyResult):
         cells = {key: f"{value:,}" if type(value) is int else setting(value) for key, value in point.settings.items()}
         for part in Design.model_fields:
             cells[part.capitalize()] = f"{getattr(point.design, part):,}" if point.design else MISSING
+        if any(each.forecast_above is not None for each in self.points[:_SHOWN]):
+            cells["Call up above"] = MISSING if point.forecast_above is None else f"{point.forecast_above:,g}"
         cells["Planned cost"] = self.money(point.cost.analytic) if point.cost else MISSING
+        for goal in self._goals():
+            cells[f"Binomial {goal}" if self.run == "design" else goal.capitalize()] = self._service(point, goal)
         if self.run == "design":
-            promised = [qos.binomial for _, qos in point.qos.items()] if point.qos else []
+            promised = [qos.binomial for name, qos in point.qos.items() if self._aims_at(name)] if point.qos else []
             return cells | {"Lowest binomial QoS": percent(min(promised, default=None), 2)}
-        qos = point.lowest
-        lowest = percent_within(qos.estimate, qos.low, qos.high, 2) if qos else MISSING
-        return cells | {"Lowest QoS": lowest, "Targets": point.verdict or ("error" if point.error else MISSING)}
+        if not self._goals() or any(each.lowest for each in self.points[:_SHOWN]):
+            qos = point.lowest
+            cells["Lowest QoS"] = percent_within(qos.estimate, qos.low, qos.high, 2) if qos else MISSING
+        return cells | {"Targets": point.verdict or ("error" if point.error else MISSING)}
+
+    def _aims_at(self, scenario: Scenario) -> bool:
+        if scenario == "reserve" or f"targets.{scenario}" in self.vary:
+            return True
+        given = scenario in self.study.targets.model_fields_set or not self._goals()
+        return given and self.study.target(scenario) is not None
+
+    def _service(self, point: Point, goal: OverallGoal) -> str:
+        if isinstance(point.overall, Overall):
+            return goals.value_within(self._clock(point), goal, point.overall[goal], 2)
+        if point.overall is None:
+            return MISSING
+        return goals.value(self._clock(point), goal, getattr(point.overall, goal).binomial, 2)
 
     def tables(self) -> list[Table]:
         shown = self.points[:_SHOWN]
@@ -105,12 +169,17 @@ class SweepResult(StudyResult):
     def notes(self) -> list[str]:
         varied = listed([f"{key} ({counted(len(values), 'value')})" for key, values in self.vary.items()])
         seed = f" Seed {self.study.run.seed}; brackets hold 95% intervals." * (self.run != "design")
-        return [f"Varied {varied}. results.csv has every figure of every point.{seed}"]
+        which = " Only scenarios that have a target count toward the lowest." * bool(self._goals())
+        qos = f"QoS is the share of {self._periods()} in which every request is met.{which}"
+        shows_qos = self.run == "design" or any(point.lowest for point in self.points)
+        return [qos] * shows_qos + [f"Varied {varied}. results.csv has every figure of every point.{seed}"]
 
     def records(self) -> dict[str, Rows]:
         def row(point: Point) -> dict[str, Any]:
             figures = flat(
-                (name, value) for name in ("design", "cost", "qos", "engine") if (value := getattr(point, name))
+                (name, value)
+                for name in ("design", "cost", "qos", "engine", "overall", "forecast_above")
+                if (value := getattr(point, name)) is not None
             )
             notes = {"error": point.error, "warnings": " ".join(point.warnings) or None}
             return point.settings | {"targets": point.verdict} | figures | notes | point.settings
@@ -126,13 +195,34 @@ class SweepResult(StudyResult):
         joined = " A line joins points that differ in that key alone." * (len(self.vary) > 1)
         marks = [Mark(at.settings, at.verdict, *[at.cost.analytic] * 3) for at in self.points if at.cost]
         label = f"Planned cost ({self.study.cost.currency} {self.horizon()})"
-        charts = [
-            Chart("cost", f"The planned cost against each key.{joined}", against_each_key, self.vary, marks, label)
-        ]
+        cost = Chart("cost", f"The planned cost against each key.{joined}", against_each_key, self.vary, marks, label)
+        charts = []
+        for goal in self._goals():
+            if measured := self._measured(goal):
+                label, scales = self._axis(goal, measured)
+                marks = [
+                    Mark(
+                        at.settings, at.verdict, *(scale * (edge or 0) for edge in (each.estimate, each.low, each.high))
+                    )
+                    for (at, each), scale in zip(measured, scales, strict=True)
+                ]
+                asked = zip((each.target_value for _, each in measured), scales, strict=True)
+                targets = {target * scale for target, scale in asked if target is not None}
+                caption = f"{goals.label(self.study, goal)} at each point, with its 95% interval.{joined}"
+                charts.append(Chart(goal, caption, against_each_key, self.vary, marks, label, targets, goal != "wait"))
         if lowest := [(at, qos) for at in self.points if (qos := at.lowest)]:
             marks = [Mark(at.settings, at.verdict, qos.estimate, qos.low, qos.high) for at, qos in lowest]
-            label, targets = "Lowest QoS (% of periods)", {qos.target_qos for _, qos in lowest if qos.target_qos}
+            label = f"Lowest QoS\n(% of {self._periods()})"
+            targets = {qos.target_qos for _, qos in lowest if qos.target_qos}
             caption = f"The QoS of each point's weakest scenario, with its 95% interval.{joined}"
-            chart = Chart("qos", caption, against_each_key, self.vary, marks, label, targets)
-            charts.insert(0 if self.run == "validate" else 1, chart)
-        return charts
+            charts.append(Chart("qos", caption, against_each_key, self.vary, marks, label, targets, shares=True))
+        return [*charts, cost] if self.run == "validate" else [cost, *charts]
+
+    def _axis(self, goal: OverallGoal, measured: list[tuple[Point, OverallMeasure]]) -> tuple[str, list[float]]:
+        """Return a chart's label, and what each point's figure is multiplied by to suit it."""
+        if goal != "wait":
+            return "Served (% of requests)" if goal == "served" else "Fully served (% of days)", [1.0] * len(measured)
+        lengths = [self._clock(at).period_seconds / self.study.period_seconds for at, _ in measured]
+        longest = max((each.high or 0) * length for (_, each), length in zip(measured, lengths, strict=True))
+        unit, scale = goals.time_unit(self.study, longest)
+        return f"Mean wait ({unit})", [scale * length for length in lengths]

@@ -10,12 +10,15 @@ from matplotlib.colors import BoundaryNorm
 from matplotlib.ticker import FixedLocator, NullLocator
 from scipy.special import ndtri
 
+from configs.sections.targets import Overall
 from configs.study import Design, Scenario, Study
-from surgesim.show import canvas
+from surgesim.show import canvas, goals
 from surgesim.show.sheet import Sheet
+from surgesim.show.words import plural
 from validation.search.curves import Cell, CostPoint, Curves
+from validation.search.service_curves import ServiceCurve
 
-ITEMS = {"normal": "Pool, M (items)", "surge": "Surge supply, M − Q + T (items)", "reserve": "Reserve, Q (items)"}
+_SIZES = {"normal": "Pool, M", "surge": "Surge supply, M − Q + T", "reserve": "Reserve, Q"}
 _TICKS = (0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999, 0.9999, 0.99999, 0.999999)
 
 
@@ -36,18 +39,57 @@ def _columns(points: Sequence[Any], *names: str) -> Any:
     return np.array([[getattr(point, name) for name in names] for point in points], float).T
 
 
+def _size_label(study: Study, scenario: Scenario) -> str:
+    return canvas.literal(f"{_SIZES[scenario]} ({plural(study.items.name)})")
+
+
+def _band(axes: Axes, items: Any, estimate: Any, low: Any, high: Any) -> None:
+    axes.plot(items, estimate, color=canvas.BLUE, marker="o" if len(items) <= 45 else "", ms=3, label="Simulated")
+    axes.fill_between(items, low, high, color=canvas.BLUE, alpha=0.25, linewidth=0, label="95% band")
+
+
+def against_pool(sheet: Sheet, study: Study, own: Design, curves: Mapping[Overall, ServiceCurve]) -> None:
+    """Draw each measure over all days with its band, its formula, and the fewest items that meet its target."""
+    grid = sheet.panels(len(curves), height=0.8 + 2.4 * len(curves), sharex=True)
+    for axes, (goal, curve) in zip(grid, curves.items(), strict=True):
+        (items,), target = _columns(curve.points, "items"), study.target(goal)
+        figures = _columns(curve.points, "estimate", "low", "high", "exact", "approximate")
+        unit, scale = goals.time_unit(study, target or np.nan_to_num(figures[0]).max()) if goal == "wait" else ("", 1)
+        estimate, low, high, exact, approximate = figures * scale
+        _band(axes, items, estimate, low, high)
+        formula = np.where(np.isnan(exact), approximate, exact)
+        if not np.isnan(formula).all():
+            label = "Exact formula" if np.isnan(approximate).all() else "Approximation"
+            axes.plot(items, formula, "--" if label[0] == "E" else "-.", color=canvas.VERMILION, label=label, zorder=3)
+        if target is not None:
+            axes.axhline(target * scale, label="Target", **canvas.TARGET)
+        if curve.simulated is not None:
+            axes.axvline(curve.simulated, color=canvas.GREEN, linewidth=1.2, label="Fewest shown to meet it")
+        axes.axvline(own.pool, color=canvas.INK, linewidth=0.8, label="This design")
+        if goal == "wait":
+            axes.set(ylabel=f"Mean wait ({unit})", ylim=(0, None))
+        else:
+            axes.set_ylabel("Served (% of requests)" if goal == "served" else "Fully served (% of days)")
+            _stretch(axes, axes.yaxis, 0, max(0.9999, min(target or 0, _TICKS[-1])))
+        canvas.as_count(axes.xaxis)
+    grid[-1].set_xlabel(_size_label(study, "normal"))
+    sheet.legend()
+
+
 def against_items(sheet: Sheet, study: Study, found: Curves, own_items: Mapping[Scenario, int]) -> None:
     """Draw each scenario's simulated curve and band over the binomial curve."""
-    grid = sheet.panels(3, height=8.0)
-    for axes, (scenario, points) in zip(grid, found.curves.items(), strict=True):
+    grid = sheet.panels(len(own_items), height=0.8 + 2.4 * len(own_items))
+    for axes, scenario in zip(grid, own_items, strict=True):
+        points = found.curves[scenario]
         items, promised, estimate, low, high = _columns(points, "items", "binomial", "estimate", "low", "high")
-        goal, marker = study.value(f"targets.{scenario}"), "o" if len(items) <= 45 else ""
+        goal = study.value(f"targets.{scenario}")
         axes.plot(items, promised, "--", color=canvas.VERMILION, label="Binomial model", zorder=3)
-        axes.plot(items, estimate, color=canvas.BLUE, marker=marker, ms=3, label="Simulated")
-        axes.fill_between(items, low, high, color=canvas.BLUE, alpha=0.25, linewidth=0, label="95% band")
+        _band(axes, items, estimate, low, high)
         axes.axhline(goal, label="Target", **canvas.TARGET)
         axes.axvline(own_items[scenario], color=canvas.INK, linewidth=0.8, label="This design")
-        axes.set(xlabel=ITEMS[scenario], ylabel=f"{scenario.capitalize()} QoS (% of periods)")
+        axes.set(
+            xlabel=_size_label(study, scenario), ylabel=f"{scenario.capitalize()} QoS\n(% of {goals.periods(study)})"
+        )
         _stretch(axes, axes.yaxis, 0, max(0.9999, min(goal, _TICKS[-1])))
         canvas.as_count(axes.xaxis)
     sheet.legend()
@@ -56,7 +98,8 @@ def against_items(sheet: Sheet, study: Study, found: Curves, own_items: Mapping[
 def heat_map(sheet: Sheet, study: Study, own: Design, scenario: Scenario, cells: Sequence[Cell]) -> None:
     """Draw simulated QoS over prosumers and the pool or the reserve, with the edges of the target."""
     across = "pool" if scenario == "surge" else "reserve"
-    axes = sheet.single(ITEMS["normal" if scenario == "surge" else scenario], "Prosumers, T (people)", 4.6)
+    axes = sheet.single("", "Prosumers, T (people)", 4.6)
+    axes.set_xlabel(_size_label(study, "normal" if scenario == "surge" else scenario))
     xs, ys = (np.unique(sizes) for sizes in _columns([cell.design for cell in cells], across, "prosumers"))
     estimate, promised = _columns(cells, "estimate", "binomial").reshape(2, len(ys), len(xs))
     goal = study.value(f"targets.{scenario}")
@@ -64,7 +107,9 @@ def heat_map(sheet: Sheet, study: Study, own: Design, scenario: Scenario, cells:
     mesh = axes.pcolormesh(
         _edges(xs), _edges(ys), estimate, cmap="cividis", norm=BoundaryNorm(levels, 256, clip=True), rasterized=True
     )
-    bar = sheet.figure.colorbar(mesh, ax=axes, ticks=levels, label=f"Simulated {scenario} QoS (% of periods)")
+    bar = sheet.figure.colorbar(
+        mesh, ax=axes, ticks=levels, label=f"Simulated {scenario} QoS (% of {goals.periods(study)})"
+    )
     canvas.as_percent(bar.ax.yaxis)
     for values, colour, style, label in (
         (estimate, "black", "solid", "Target, simulated"),
@@ -86,9 +131,9 @@ def _edges(centres: Any) -> Any:
     return np.append(centres, centres[-1] + step) - step / 2
 
 
-def cost_against_target(sheet: Sheet, points: Sequence[CostPoint], currency: str, horizon: str) -> None:
+def cost_against_target(sheet: Sheet, study: Study, points: Sequence[CostPoint], horizon: str) -> None:
     """Draw each binomial design's cost against its target, and against what it delivers."""
-    axes = sheet.single("QoS (% of periods with every request met)", f"Cost ({currency} {horizon})")
+    axes = sheet.single(f"QoS (% of {goals.periods(study)})", f"Cost ({study.cost.currency} {horizon})")
     goal, cost, estimate, low, high = _columns(points, "target", "cost", "estimate", "low", "high")
     axes.plot(goal, cost, "D--", color=canvas.VERMILION, mfc="none", label="Target of the design")
     reach = np.abs([estimate - low, high - estimate])

@@ -1,5 +1,6 @@
 """Figures of a split: the trade-off between the two QoS, and how the AIMD agents settle it."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from configs.study import Study
-from surgesim.show import canvas
+from surgesim.show import canvas, goals
 from surgesim.show.sheet import Sheet
+from surgesim.show.words import plural
 from validation.search.best_split import Split
 from validation.search.splitting import SplitPoint
 
@@ -19,14 +21,15 @@ _FAINTEST = 1e-8  # of the largest gain, where the log scale is cut off
 
 def tradeoff(sheet: Sheet, study: Study, result: Split) -> None:
     """Draw both QoS against the reserve, near the answer."""
-    axes = sheet.single("Reserve Q (items)", "QoS (% of periods with every request met)", height=4.2)
+    axes = sheet.single(f"Reserve Q ({plural(study.items.name)})", f"QoS (% of {goals.periods(study)})", height=4.2)
     points = _near_the_answer(result)
     reserves = [point.reserve for point in points]
     for scenario, shares in (("surge", [p.surge for p in points]), ("reserve", [p.reserve_qos for p in points])):
         estimate, low, high = np.array([[share.estimate, share.low, share.high] for share in shares], float).T
         axes.plot(reserves, estimate, ms=4, markevery=max(len(points) // 15, 1), **canvas.SCENARIO[scenario])
         axes.fill_between(reserves, low, high, color=canvas.SCENARIO[scenario]["color"], alpha=0.2, linewidth=0)
-        axes.axhline(study.value(f"targets.{scenario}"), label="Target", **canvas.TARGET)
+        if (target := study.value(f"targets.{scenario}")) is not None:
+            axes.axhline(target, label="Target", **canvas.TARGET)
     axes.axvline(result.exact.reserve, label=f"Exact: {result.exact.reserve:,}", **_EXACT)
     if result.aimd:
         label = f"{result.method}: {result.design.reserve:,}"
@@ -49,17 +52,17 @@ def _near_the_answer(result: Split) -> list[SplitPoint]:
     return points[max(min(shown), 0) : max(shown) + 1]
 
 
-def convergence(sheet: Sheet, result: Split) -> None:
+def convergence(sheet: Sheet, study: Study, result: Split) -> None:
     """Draw an AIMD run: each agent's share, and below them the two figures that the goal brings together."""
     if result.aimd is None:
         raise ValueError("Only an AIMD split has a run to draw.")
     (consumers, reserve, balance) = sheet.panels(3, height=6.6, sharex=True)
-    history = result.aimd.history
+    history, items = result.aimd.history, canvas.literal(plural(study.items.name))
     run = {name: np.array([getattr(step, name) for step in history]) for name in type(history[0]).model_fields}
     events, dots = run["event"], "o" if len(history) < 10 else ""
     for axes, side, colour, exact, label in (
-        (consumers, "consumers", _SURGE, result.design.pool - result.exact.reserve, "Consumers' share\nZ (items)"),
-        (reserve, "reserve", _RESERVE, result.exact.reserve, "Reserve\nQ (items)"),
+        (consumers, "consumers", _SURGE, result.design.pool - result.exact.reserve, f"Consumers' share\nZ ({items})"),
+        (reserve, "reserve", _RESERVE, result.exact.reserve, f"Reserve\nQ ({items})"),
     ):
         mean = run[f"mean_{side}"]
         axes.plot(events, run[side], color=colour, alpha=0.35, linewidth=0.8)
@@ -77,9 +80,9 @@ def convergence(sheet: Sheet, result: Split) -> None:
     balance.plot(events, surge, color=_SURGE, marker=dots, label="Consumers")
     balance.plot(events, own, color=_RESERVE, marker=dots, linestyle="-.", label="Reserve")
     if result.goal == "sum":
-        _as_gains(balance, max(surge.max(), own.max()))
+        _as_gains(balance, study.items.name, max(surge.max(), own.max()))
     else:
-        balance.set_ylabel("QoS\n(% of periods)")
+        balance.set_ylabel(textwrap.fill(f"QoS (% of {goals.periods(study)})", 20))
         balance.yaxis.set_major_locator(MaxNLocator(5))
         canvas.as_percent(balance.yaxis)
     balance.set(xlabel="Capacity events (log scale)", xscale="log", xlim=(0.9, max(1.1 * events[-1], 10)))
@@ -88,8 +91,8 @@ def convergence(sheet: Sheet, result: Split) -> None:
     sheet.legend(3)
 
 
-def _as_gains(axes: Axes, largest: float) -> None:
-    axes.set_ylabel("QoS from one item\n(percentage points)")
+def _as_gains(axes: Axes, item: str, largest: float) -> None:
+    axes.set_ylabel(canvas.literal(f"QoS from one {item}\n(percentage points)"))
     if largest > 1e-200:
         axes.set(yscale="log", ylim=(_FAINTEST * largest, 4 * largest))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda gain, _: f"{100 * gain:.3g}"))

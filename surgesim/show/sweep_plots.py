@@ -33,15 +33,17 @@ class Mark(NamedTuple):
     high: float | None
 
 
-def against_each_key(sheet: Sheet, vary: Grid, marks: list[Mark], label: str, targets: Collection[float] = ()) -> None:
-    """Draw a panel for each key that has several values. The marks are QoS if there are ``targets``, or else costs."""
+def against_each_key(
+    sheet: Sheet, vary: Grid, marks: list[Mark], label: str, targets: Collection[float] = (), shares: bool = False
+) -> None:
+    """Draw a panel for each key that has several values. The marks are amounts, unless they are ``shares``."""
     keys = ([key for key, values in vary.items() if len(values) > 1] or list(vary))[:_MOST_KEYS]
     for axes, key in zip(sheet.panels(len(keys), height=1.0 + 2.9 * len(keys)), keys, strict=True):
         _draw_key(axes, key, vary[key], marks)
         for goal in targets:
             axes.axhline(goal, label="Target", **canvas.TARGET)
         axes.set_ylabel(canvas.literal(label), fontsize="small")
-        (canvas.as_percent if targets else canvas.as_amount)(axes.yaxis)
+        (canvas.as_percent if shares else canvas.as_amount)(axes.yaxis)
     if marks:
         sheet.legend(4)
 

@@ -11,13 +11,15 @@ from analytic.exact import ClosedForms
 from analytic.optimise import minimum_cost
 from analytic.search import smallest
 from configs.errors import InputError
-from configs.sections.targets import Targets
+from configs.sections.targets import Overall, Targets
 from configs.study import SCENARIOS, Design, Scenario, Study
 from simulator.replications import Options
-from validation.search.surface import Surface
+from validation.search.service_curves import ServiceCurve, service_curves
+from validation.search.surface import Surface, grid
 from validation.statistics.findings import ByScenario, bounds
 from validation.statistics.intervals import ALPHA, Interval, Record, Share
 from validation.statistics.measures import occurs
+from validation.statistics.targets import at_stake
 
 _POINTS = {True: 201, False: 41}  # on a curve, by whether one run gives them all
 _CELLS = {True: 15, False: 9}  # along a heat map's side
@@ -62,12 +64,14 @@ class CostPoint(Cell):
 class Needed(Record):
     """The fewest items that meet a target. ``simulated`` is shown to, and ``at_least`` is not shown to miss it."""
 
-    binomial: int
+    binomial: int | None  # None for a scenario that has no curve
     simulated: int | None
     at_least: int | None
 
 
 class Curves(Record):
+    """A study with a target over all days has ``overall``, no ``costs``, and curves only for the other targets."""
+
     design: Design
     engine: str
     one_run: bool
@@ -75,6 +79,7 @@ class Curves(Record):
     needed: ByScenario[Needed]
     maps: Maps
     costs: list[CostPoint]
+    overall: dict[Overall, ServiceCurve] | None = None
 
 
 class Tradeoff(Record):
@@ -119,7 +124,8 @@ class _Path:
     def bend(self, lowest: float = _LOWEST) -> tuple[int, int]:
         """Return the items between which the binomial and the simulated curve rise."""
         world = self.surface.world
-        goal = min(world.target(self.scenario) or 0, 1 - 1e-9)
+        target = world.target(self.scenario)
+        goal = min(lowest if target is None else target, 1 - 1e-9)
         low, high = self.binomial_need(min(lowest, goal)), self.binomial_need(max(0.9999, goal))
         if occurs(world, self.scenario):
 
@@ -136,12 +142,6 @@ class _Path:
         return max(min(low - 1, self.items), 0), min(max(high, self.items + 1), self.most)
 
 
-def _grid(low: int, high: int, through: int, points: int) -> list[int]:
-    """Return about ``points`` evenly spaced whole numbers from ``low`` to ``high``, one of which is ``through``."""
-    step = max(math.ceil((high - low) / (points - 1)), 1)
-    return list(range(through - max(through - low, 0) // step * step, max(high, through) + 1, step))
-
-
 def _points(surface: Surface, scenario: Scenario, designs: Iterable[Design]) -> int:
     return _POINTS[len(surface.runs((design, scenario) for design in designs)) == 1]
 
@@ -150,24 +150,24 @@ def _near_target(met: dict[int, Share], goal: float, points: int) -> list[int]:
     """Return a few more sizes, just below the first that is shown to meet the target."""
     for below, items in pairwise(met):
         if (band := met[items].interval(ALPHA / points)) and band.low >= goal:
-            return _grid(below, items, below, 9)[1:] if items - below > 1 else []
+            return grid(below, items, below, 9)[1:] if items - below > 1 else []
     return []
 
 
-def _curves(surface: Surface, paths: list[_Path], bends: list[tuple[int, int]]) -> ByScenario[list[Point]]:
+def _curves(surface: Surface, bends: dict[_Path, tuple[int, int]], alpha: float) -> ByScenario[list[Point]]:
     study, forms = surface.world, ClosedForms(surface.world)
     designs = {
         path.scenario: {
             items: path.at(items)
-            for items in _grid(*bend, path.items, _points(surface, path.scenario, map(path.at, bend)))
+            for items in grid(*bend, path.items, _points(surface, path.scenario, map(path.at, bend)))
         }
-        for path, bend in zip(paths, bends, strict=True)
+        for path, bend in bends.items()
     }
-    questions = [(design, s) for s in SCENARIOS if occurs(study, s) for design in designs[s].values()]
+    questions = [(design, s) for s in designs if occurs(study, s) for design in designs[s].values()]
     runs = surface.runs(questions)
-    chosen = surface.plan(len(runs), _SECONDS["curves"])
+    chosen = surface.plan(len(runs), _SECONDS["curves"] / (3 if study.targets.overall else 1))
     shares = surface.follow(runs, chosen)
-    for path in paths:
+    for path in bends:
         if not surface.at_once and occurs(study, scenario := path.scenario):
             met = {items: shares[design, scenario] for items, design in designs[scenario].items()}
             closer = {items: path.at(items) for items in _near_target(met, study.target(scenario) or 0, len(questions))}
@@ -180,14 +180,16 @@ def _curves(surface: Surface, paths: list[_Path], bends: list[tuple[int, int]]) 
             items=items,
             binomial=binomial.qos(study, design, scenario),
             exact=forms.qos(design, scenario) if share else None,
-            **bounds(share.interval(ALPHA / len(shares)) if share else None),
+            **bounds(share.interval(alpha / len(shares)) if share else None),
         )
 
-    return ByScenario[list[Point]].of(lambda s: [point(items, design, s) for items, design in designs[s].items()])
+    return ByScenario[list[Point]].of(
+        lambda s: [point(items, design, s) for items, design in designs.get(s, {}).items()]
+    )
 
 
 def _cells(surface: Surface, scenario: Scenario, designs: list[Design]) -> list[Cell]:
-    if not occurs(surface.world, scenario):
+    if not designs or not occurs(surface.world, scenario):
         return []
     shares = surface.shares([(design, scenario) for design in designs], _SECONDS["maps"] / 2)
     return [
@@ -200,20 +202,18 @@ def _cells(surface: Surface, scenario: Scenario, designs: list[Design]) -> list[
     ]
 
 
-def _maps(surface: Surface, own: Design, bends: list[tuple[int, int]]) -> Maps:
-    (normal, surge, reserve), kept, side = bends, own.pool - own.reserve, _CELLS[surface.at_once]
-    pools = _grid(max(normal[0], own.reserve), normal[1], own.pool, side)
-    prosumers = _grid(max(surge[0] - kept, 0), surge[1] - kept, own.prosumers, side)
-    lenders = _grid(own.prosumers // 2, own.prosumers * 3 // 2 + 1, own.prosumers, side)
-    reserves = _grid(*reserve, own.reserve, side)
-    return Maps(
-        surge=_cells(
-            surface, "surge", [Design(pool=m, prosumers=t, reserve=own.reserve) for t in prosumers for m in pools]
-        ),
-        reserve=_cells(
-            surface, "reserve", [Design(pool=own.pool, prosumers=t, reserve=q) for t in lenders for q in reserves]
-        ),
-    )
+def _maps(surface: Surface, own: Design, bends: dict[Scenario, tuple[int, int]]) -> Maps:
+    kept, side, surge, reserve = own.pool - own.reserve, _CELLS[surface.at_once], [], []
+    if "surge" in bends:
+        low, high = bends.get("normal") or _Path(surface, own, "normal").bend()
+        pools = grid(max(low, own.reserve), high, own.pool, side)
+        prosumers = grid(max(bends["surge"][0] - kept, 0), bends["surge"][1] - kept, own.prosumers, side)
+        surge = [Design(pool=m, prosumers=t, reserve=own.reserve) for t in prosumers for m in pools]
+    if "reserve" in bends:
+        lenders = grid(own.prosumers // 2, own.prosumers * 3 // 2 + 1, own.prosumers, side)
+        reserves = grid(*bends["reserve"], own.reserve, side)
+        reserve = [Design(pool=own.pool, prosumers=t, reserve=q) for t in lenders for q in reserves]
+    return Maps(surge=_cells(surface, "surge", surge), reserve=_cells(surface, "reserve", reserve))
 
 
 def _costs(study: Study, surface: Surface) -> list[CostPoint]:
@@ -247,14 +247,25 @@ def _surface(study: Study, design: Design, options: Options) -> Surface:
     return surface
 
 
+def _scenarios(study: Study, design: Design) -> list[Scenario]:
+    """Return the scenarios that get a curve."""
+    if not study.targets.overall:
+        return [scenario for scenario in SCENARIOS if study.target(scenario) is not None]
+    return [s for s in SCENARIOS if s in at_stake(study) and (s != "reserve" or design.prosumers)]
+
+
 def drawn(study: Study, design: Design, options: Options) -> Curves:
     """Simulate the curves and heat maps around a design, and the cost of other targets."""
-    surface = _surface(study, design, options)
-    paths = {scenario: _Path(surface, design, scenario) for scenario in SCENARIOS}
-    bends = [path.bend() for path in paths.values()]
-    curves = _curves(surface, list(paths.values()), bends)
+    scenarios, whole = _scenarios(study, design), bool(study.targets.overall)
+    alpha = ALPHA / 2 if whole and scenarios else ALPHA
+    surface = _surface(study, design, options) if scenarios else Surface(study, design, options)
+    paths = {scenario: _Path(surface, design, scenario) for scenario in scenarios}
+    bends = {path: path.bend() for path in paths.values()}
+    curves = _curves(surface, bends, alpha) if bends else ByScenario[list[Point]].of(lambda _: [])
 
     def needed(scenario: Scenario) -> Needed:
+        if scenario not in paths:
+            return Needed(binomial=None, simulated=None, at_least=None)
         goal = study.target(scenario) or 0
         enough = (point.items for point in curves[scenario] if point.low is not None and point.low >= goal)
         short = [point.items + 1 for point in curves[scenario] if point.high is not None and point.high < goal]
@@ -265,11 +276,12 @@ def drawn(study: Study, design: Design, options: Options) -> Curves:
     return Curves(
         design=design,
         engine=surface.engine.name,
-        one_run=surface.at_once,
+        one_run=surface.at_once and not whole,
         curves=curves,
         needed=ByScenario[Needed].of(needed),
-        maps=_maps(surface, design, bends),
-        costs=_costs(study, surface),
+        maps=_maps(surface, design, {path.scenario: bend for path, bend in bends.items()}),
+        costs=[] if whole else _costs(study, surface),
+        overall=service_curves(study, design, options, alpha) if whole else None,
     )
 
 
@@ -283,19 +295,25 @@ def tradeoff(study: Study, design: Design, options: Options) -> list[Tradeoff]:
             f"{study.name} has no declared surge day, so its reserve cannot be simulated. Raise "
             "surge.days_per_year, lower surge.missed, or use --qos binomial."
         )
+    if not occurs(study, "surge"):
+        raise InputError(
+            f"{study.name} has no surge day, so there is no surge QoS to weigh against the reserve's. "
+            "Use design --robust, which sizes the reserve to its target."
+        )
     most = min(design.pool, design.prosumers)
     own = design.model_copy(update={"reserve": min(design.reserve, most)})
     surface = _surface(study, own, options)
     path = _Path(surface, own, "reserve")
     low, high = path.bend(0.001)
     points = _points(surface, "reserve", map(path.at, (low, high)))
-    dense = _grid(low, high, low, 10 * points if points == _POINTS[True] else points + 20)
-    reserves = sorted({*dense, *_grid(0, most, 0, points // 4), most})
+    dense = grid(low, high, low, 10 * points if points == _POINTS[True] else points + 20)
+    reserves = sorted({*dense, *grid(0, most, 0, points // 4), most})
     shares = surface.shares([(path.at(q), s) for q in reserves for s in SCENARIOS[1:]], _SECONDS["curves"])
 
     def qos(reserve: int, scenario: Scenario) -> Interval:
         if interval := shares[path.at(reserve), scenario].interval():
             return interval
-        raise InputError(f"{study.name}: the run was too short to see a declared surge day. Raise run.days.")
+        remedy = "Raise run.days" + ", or lower policy.forecast_above" * (study.policy.call_up == "forecast")
+        raise InputError(f"{study.name}: the run was too short to see a declared surge day. {remedy}.")
 
     return [Tradeoff(reserve=q, surge=qos(q, "surge"), reserve_qos=qos(q, "reserve")) for q in reserves]

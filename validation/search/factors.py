@@ -8,21 +8,26 @@ import numpy as np
 
 from configs import weights
 from configs.assumptions import demand_depends_on_supply
-from configs.calendar import MONTH_DAYS
+from configs.calendar import DAYS_PER_YEAR, MONTH_DAYS
 from configs.errors import InputError
 from configs.explain import keys
 from configs.loader import change, dotted
 from configs.sections.stress import Combination, Factor
 from configs.study import Study
+from configs.units import Timed
 from configs.values import MAX_DURATION, Distribution, average
 
 _STEPS = 6
+_LIGHT = 0.5
+_SHRINKING = (0.75, 0.5, 0.25, 0)
 _NOT_THE_WORLD = ("run", "cost", "stress", "name", "description", "format")
 _PEAKS = {
     "demand.by_weekday": "Saturday and Sunday",
     "demand.by_month": "July and August",
     "demand.by_period": "the last third of the day",
+    "late.by_month": "July and August",
 }
+DURATIONS = ("rental.duration", "late.duration", "demand.patience", "items.outage")
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,7 @@ class Axis:
     key: str
     levels: Sequence[Any]
     whole: bool = False  # only whole numbers are worth trying
+    effort: float = 1.0  # as a share of the usual work
 
     @property
     def meaning(self) -> str | None:
@@ -40,7 +46,7 @@ class Axis:
         if not self.numeric:
             return None
         if self.key in _PEAKS:
-            return f"the factor on demand in {_PEAKS[self.key]}"
+            return f"the factor on {'lateness' if self.key == 'late.by_month' else 'demand'} in {_PEAKS[self.key]}"
         if self.key == "late.duration" and self.whole:
             return "whole periods; a part of one does as much harm as the whole"
         return "the mean" if isinstance(self.study.value(self.key), Distribution) else None
@@ -52,10 +58,12 @@ class Axis:
     @property
     def start(self) -> Any:
         """The study's own level."""
-        own = self.study.value(self.key)
+        own = _own(self.study, self.key)
         if self.numeric and self.key in _PEAKS:
             return 1.0
-        return own.average if self.numeric and isinstance(own, Distribution) else _as_json(self.study, self.key)
+        if self.numeric and isinstance(own, Distribution):
+            return own.average
+        return _as_level(self.study, self.key) if self.numeric else _as_json(self.study, self.key)
 
     def world(self, level: Any) -> Study:
         """Return the study at one level."""
@@ -84,19 +92,30 @@ def _as_json(study: Study, key: str) -> Any:
     return value
 
 
+def _own(study: Study, key: str) -> Any:
+    return study.outage if key == "items.outage" else study.value(key)
+
+
+def _as_level(study: Study, key: str) -> Any:
+    """Return a key's value as JSON holds it, but a time in periods, so that it can be narrowed down."""
+    own = _own(study, key)
+    is_time = isinstance(own, Timed) or (key == "items.outage" and _is_number(own))
+    return float(own) if is_time and own < MAX_DURATION else _as_json(study, key)
+
+
 def _setting(study: Study, key: str, level: Any) -> Any:
     """Spell out a number that stands for a profile's peak, or for a distribution's mean."""
     if not _is_number(level):
         return level
     if key in _PEAKS:
-        size = {"demand.by_weekday": 7, "demand.by_month": len(MONTH_DAYS)}.get(key, study.periods_per_day)
-        peak = {"demand.by_weekday": (5, 6), "demand.by_month": (6, 7)}.get(key, range(size * 2 // 3, size))
+        size = len(MONTH_DAYS) if key.endswith("month") else 7 if key.endswith("weekday") else study.periods_per_day
+        peak = (6, 7) if key.endswith("month") else (5, 6) if key.endswith("weekday") else range(size * 2 // 3, size)
         return [weight * (level if i in peak else 1) for i, weight in enumerate(study.value(key) or [1.0] * size)]
-    own = study.value(key) if key in ("rental.duration", "late.duration") else None
+    own = study.value(key) if key in DURATIONS else None
     if not isinstance(own, Distribution) or not own.average or not level:
         return level
     scale, table = level / own.average, own.model_dump(exclude_none=True)
-    scaled = {name: table[name] * scale for name in ("mean", "sd") if name in table}
+    scaled = {name: getattr(own, name) * scale for name in ("mean", "sd") if name in table}
     return table | scaled | ({"values": [value * scale for value in own.values]} if own.values else {})
 
 
@@ -124,10 +143,11 @@ def _standard_axes(study: Study) -> Iterator[Axis]:
             yield times("penalty.enforcement", (0.95, 0.9, 0.75, 0.5))
     yield plus("prosumers.p_need", (0.005, 0.01, 0.02, 0.04))
     yield plus("late.correlation", (0.001, 0.003, 0.01, 0.03), 0.99)
-    yield plus("surge.missed", rare)
+    if _can_miss_surges(study):
+        yield plus("surge.missed", rare)
     yield axis("prosumers.participation", [study.prosumers.participation * (1 - step) for step in rare])
     yield plus("demand.retry", (0.25, 0.5, 0.75, 1.0))
-    for key in _PEAKS:
+    for key in ("demand.by_weekday", "demand.by_month", "demand.by_period"):
         if key != "demand.by_period" or study.periods_per_day > 1:
             yield axis(key, peaks, max(peaks))
     for key in ("late.duration", "rental.duration"):
@@ -141,8 +161,39 @@ def _standard_axes(study: Study) -> Iterator[Axis]:
     # The last two cannot move QoS unless one day affects the next.
     if demand_depends_on_supply(study) and study.demand.correlation > 0:
         yield plus("demand.persistence", [(0.95 - study.demand.persistence) * s for s in (0.5, 0.75, 1)], 0.99)
-    if demand_depends_on_supply(study) and 0 < study.surge.share < 0.5:
+    if demand_depends_on_supply(study) and 0 < study.surge.random_share < 0.5:
         yield axis("surge.mean_run_days", [(study.surge.mean_run_days or 1) * f for f in (2, 4, 8)], 365)
+
+
+def _operating_axes(study: Study) -> Iterator[Axis]:
+    """Yield the risks of running a scheme. The first three threaten every scheme, and get less work each."""
+
+    def axis(key: str, levels: Sequence[float], most: float, effort: float = 1.0) -> Axis:
+        return Axis(study, key, [float(f"{min(level, most):.6g}") for level in levels], effort=effort)
+
+    demand, surge, available = study.demand, study.surge, study.items.availability
+    yield axis("items.availability", [available * (1 - step) for step in (0.01, 0.02, 0.05, 0.1)], 1, _LIGHT)
+    growths = [demand.growth + step / max(study.cost.years, 1) for step in (0.01, 0.02, 0.05, 0.1)]
+    yield axis("demand.growth", growths, 1000, _LIGHT)
+    if study.late_probability:
+        yield axis("late.by_month", (1.5, 2, 3, 5), 5, _LIGHT)
+    if available < 1:
+        yield axis("items.outage", [average(study.outage) * factor for factor in (2, 4, 8)], MAX_DURATION)
+    if demand.waits:
+        patience, room = average(demand.patience), demand.waiting_room
+        longest = patience if patience < MAX_DURATION else 4 * average(study.rental.duration)
+        yield axis("demand.patience", [longest * share for share in _SHRINKING], MAX_DURATION)
+        largest = room or max((study.design.pool or 0) // 2, 8)
+        yield Axis(study, "demand.waiting_room", [int(largest * share) for share in _SHRINKING], whole=True)
+    if study.policy.call_up == "forecast":
+        yield axis("policy.forecast_error", [study.policy.forecast_error + s for s in (0.05, 0.1, 0.2, 0.4)], 10)
+    if surge.calendar or (study.targets.overall and surge.share):
+        left = int(DAYS_PER_YEAR - surge.days)
+        yield axis("surge.days_per_year", [surge.days_per_year + min(s, left) for s in (3, 6, 12, 24)], DAYS_PER_YEAR)
+
+
+def _can_miss_surges(study: Study) -> bool:
+    return study.policy.call_up == "surge" and bool(study.surge.days_per_year or not study.surge.calendar)
 
 
 def _own_axis(study: Study, factor: Factor, standard: Mapping[str, Axis]) -> Axis:
@@ -157,7 +208,7 @@ def _own_axis(study: Study, factor: Factor, standard: Mapping[str, Axis]) -> Axi
 
     # Trying each level checks it, and reads "10%" as its key would.
     worlds = [moved(study, {key: _setting(study, key, level)}) for level in given]
-    levels = [level if _is_number(level) else _as_json(w, key) for level, w in zip(given, worlds, strict=True)]
+    levels = [level if _is_number(level) else _as_level(w, key) for level, w in zip(given, worlds, strict=True)]
     whole = isinstance(worlds[0].value(key), int)
     if factor.range:
         if not all(map(_is_number, levels)):
@@ -175,7 +226,7 @@ def _wants_standard(study: Study) -> bool:
 
 def axes(study: Study) -> list[tuple[Axis, bool]]:
     """Return each factor to move, and whether the study itself asked for it."""
-    standard = {axis.key: axis for axis in _standard_axes(study)}
+    standard = {axis.key: axis for axis in (*_standard_axes(study), *_operating_axes(study))}
     own = [_own_axis(study, factor, standard) for factor in study.stress.factors or ()]
     others = [axis for key, axis in standard.items() if all(key != mine.key for mine in own)]
     movable = [axis for axis in others if any(level != axis.start for level in axis.levels)]
@@ -197,16 +248,20 @@ def combinations(study: Study) -> list[tuple[Combination, bool]]:
         if study.fine
         else times("penalty.base" if study.penalty else "late.probability", 1.5)
     )
+
+    def missing(share: float) -> dict[str, float]:
+        return at_least("surge.missed", share) if _can_miss_surges(study) else {}
+
     standard = {
         "Shared weather": at_least("demand.correlation", 0.001)
         | at_least("demand.persistence", 0.8)
         | at_least("demand.retry", 0.5),
         "No deposit" if no_deposit else "Back a period late": no_deposit | at_least("late.duration", 1),
-        "Patchy call-ups": at_least("surge.missed", 0.1) | times("prosumers.participation", 0.9),
+        "Patchy call-ups": missing(0.1) | times("prosumers.participation", 0.9),
         "A little of everything": times("demand.p_normal", 1.02)
         | times("demand.p_surge", 1.02)
         | at_least("demand.correlation", 0.0001)
-        | at_least("surge.missed", 0.02)
+        | missing(0.02)
         | times("prosumers.participation", 0.98)
         | later,
     }

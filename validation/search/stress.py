@@ -10,7 +10,8 @@ from analytic.optimise import study_design
 from configs.errors import InputError
 from configs.loader import change
 from configs.sections.stress import Combination
-from configs.study import SCENARIOS, Design, Scenario, Study
+from configs.sections.targets import OVERALL
+from configs.study import GOALS, Design, Goal, Scenario, Study
 from simulator.plan import Plan
 from simulator.replications import Options
 from validation.search import factors
@@ -19,10 +20,12 @@ from validation.search.probing import balanced, ladder, probe
 from validation.statistics.findings import ByScenario, bounds
 from validation.statistics.intervals import Interval, Record
 from validation.statistics.measures import Measures, occurs
+from validation.statistics.overall import Overall, OverallMeasure, overall
 from validation.statistics.targets import Verdict, at_stake, verdict
 
 _SECONDS = 0.4  # the work in a close call; a level of the grid gets an eighth of it
 _HALVINGS = 12
+_LEAST_ALLOWED = 1e-6  # stands in for a target that allows nothing
 _RESOLUTION = {"estimate": 0.1, "high": 0.5}  # as shares of a break's distance from the study's own level
 
 
@@ -35,12 +38,21 @@ class StressedQos(Record):
 
 
 class Outcome(Record):
-    """A design in one world. ``weakest`` is the scenario that is lowest against its target."""
+    """A design in one world. ``weakest`` is the goal that does worst against its target, by ``shortfall``.
+
+    Only a study with a target over all days has ``overall`` and ``strain``. A wait and a share cannot be compared, so
+    its goals are ranked by strain: the failures, or the wait, as a multiple of what the target allows.
+    """
 
     qos: ByScenario[StressedQos]
-    weakest: Scenario | None
+    weakest: Goal | None
     shortfall: float | None
-    missed: list[Scenario]
+    missed: list[Goal]
+    overall: Overall | None = None
+    strain: float | None = None
+
+    def by_goal(self) -> dict[Goal, StressedQos | OverallMeasure]:
+        return {**{goal: self.overall[goal] for goal in OVERALL if self.overall}, **dict(self.qos.items())}
 
 
 class Level(Outcome):
@@ -55,7 +67,7 @@ class StressedFactor(Record):
     breaks_at: Any
     breaks_low: float | None
     breaks_high: float | None
-    breaks: Scenario | None
+    breaks: Goal | None
     engine: str
     levels: list[Level]
 
@@ -78,44 +90,59 @@ class Stressed(Record):
 
 
 def _severity(outcome: Outcome) -> float:
+    if outcome.strain is not None:
+        return outcome.strain
     return -math.inf if outcome.shortfall is None else outcome.shortfall
+
+
+def allowed(study: Study, goal: Goal) -> float:
+    """Return the share of failures, or the wait, that a target allows."""
+    target = study.target(goal) or 0.0
+    return max(target if goal == "wait" else 1 - target, _LEAST_ALLOWED)
 
 
 @dataclass(frozen=True)
 class _Trial:
-    """A level, and how far each scenario is above its target."""
+    """A level, and by how much each goal beats its target."""
 
     value: Any
-    margins: dict[Scenario, Interval]
+    margins: dict[Goal, Interval]
 
     def margin(self, edge: str = "estimate") -> float:
         return min((getattr(each, edge) for each in self.margins.values()), default=1.0)
 
-    def weakest(self, edge: str = "estimate") -> Scenario | None:
-        return min(self.margins, key=lambda scenario: getattr(self.margins[scenario], edge), default=None)
+    def weakest(self, edge: str = "estimate") -> Goal | None:
+        return min(self.margins, key=lambda goal: getattr(self.margins[goal], edge), default=None)
 
 
-def _trial(value: Any, measures: Measures, scenarios: Collection[Scenario] = SCENARIOS) -> _Trial:
-    study = measures.study
-    return _Trial(
-        value,
-        {s: margin for s in SCENARIOS if s in at_stake(study) and s in scenarios and (margin := measures.margin(s))},
-    )
+def _trial(value: Any, measures: Measures, goals: Collection[Goal] = GOALS) -> _Trial:
+    study, margins = measures.study, {}
+    for goal in at_stake(study):
+        if goal in goals and (margin := measures.margin(goal)):
+            unit = allowed(study, goal) if study.targets.overall else 1
+            margins[goal] = Interval(**{edge: size / unit for edge, size in margin})
+    return _Trial(value, margins)
 
 
 def _outcome(measures: Measures) -> Outcome:
-    forms = ClosedForms(measures.study)
+    study, forms = measures.study, ClosedForms(measures.study)
 
     def judge(scenario: Scenario) -> StressedQos:
-        exact = forms.qos(measures.design, scenario) if occurs(measures.study, scenario) else None
+        exact = forms.qos(measures.design, scenario) if occurs(study, scenario) else None
         return StressedQos(**bounds(measures.qos(scenario)), exact=exact, target=verdict(measures, scenario))
 
-    qos, trial = ByScenario[StressedQos].of(judge), _trial(None, measures)
+    trial = _trial(None, measures)
+    weakest = trial.weakest()
+    margin = measures.margin(weakest) if weakest else None
+    # Other studies may have been run with half their days surging, which would distort figures over all days.
+    whole = bool(study.targets.overall)
     return Outcome(
-        qos=qos,
-        weakest=trial.weakest(),
-        shortfall=-trial.margin() if trial.margins else None,
-        missed=[scenario for scenario, each in qos.items() if each.target == "missed"],
+        qos=ByScenario[StressedQos].of(judge),
+        weakest=weakest,
+        shortfall=-margin.estimate if margin else None,
+        missed=[goal for goal in GOALS if verdict(measures, goal) == "missed"],
+        overall=overall(measures) if whole else None,
+        strain=1 - trial.margin() if whole and weakest else None,
     )
 
 
@@ -125,7 +152,7 @@ def _cases(worlds: Sequence[Study]) -> list[tuple[Study, Design]]:
 
 def _alone(world: Study, options: Options) -> Outcome:
     cases = _cases([world])
-    return _outcome(probe(*cases[0], ladder(cases, _SECONDS, 2), options, SCENARIOS))
+    return _outcome(probe(*cases[0], ladder(cases, _SECONDS, 2), options, GOALS))
 
 
 def _stress_axis(axis: Axis, options: Options) -> StressedFactor:
@@ -133,13 +160,13 @@ def _stress_axis(axis: Axis, options: Options) -> StressedFactor:
     values += [level for i, level in enumerate(axis.levels) if level not in [axis.start, *axis.levels[:i]]]
     worlds = [axis.study, *map(axis.world, values[1:])]
     cases = _cases(worlds)
-    plans = ladder(cases, _SECONDS, 2)
+    plans = ladder(cases, _SECONDS * axis.effort, 2)
 
-    def run(value: Any, rungs: Sequence[Plan], scenarios: Sequence[Scenario]) -> Measures:
+    def run(value: Any, rungs: Sequence[Plan], goals: Sequence[Goal]) -> Measures:
         world = axis.study if value == axis.start else axis.world(value)
-        return probe(*_cases([world, *worlds])[0], rungs, options, scenarios)
+        return probe(*_cases([world, *worlds])[0], rungs, options, goals)
 
-    grid = [run(value, plans[:1], SCENARIOS) for value in values]
+    grid = [run(value, plans[:1], GOALS) for value in values]
     levels = [Level(value=value, **dict(_outcome(measures))) for value, measures in zip(values, grid, strict=True)]
     broken = [level.value for level in levels if level.missed]
     place: dict[str, Any] = dict.fromkeys(("breaks_at", "breaks_low", "breaks_high", "breaks"))
@@ -148,8 +175,8 @@ def _stress_axis(axis: Axis, options: Options) -> StressedFactor:
     if broken and axis.numeric and origin and not origin.missed and not levels[0].missed:
         # Levels may lie on both sides of the origin. The nearer miss counts.
         start, first = origin.value, min(broken, key=lambda value: abs(value - origin.value))
-        # A scenario that this factor never breaks may still be a close call, and must not pass for the break.
-        hurt = [s for s in SCENARIOS if any(s in level.missed for level in levels)]
+        # A goal that this factor never breaks may still be a close call, and must not pass for the break.
+        hurt = [goal for goal in GOALS if any(goal in level.missed for level in levels)]
         path = [
             _trial(value, measures, hurt)
             for value, measures in zip(values, grid, strict=True)
@@ -213,9 +240,10 @@ def stressed(study: Study, options: Options) -> tuple[Stressed, list[str]]:
         factors.moved(study, combination.set)  # a mistake is reported before the work starts
     baseline, warnings = _alone(study, options), []
 
-    if close := [name for name, qos in baseline.qos.items() if qos.target == "undecided"]:
+    if close := [name for name, found in baseline.by_goal().items() if found.target == "undecided"]:
+        what = " and ".join(close) + " QoS" * (not set(close) & set(OVERALL))
         warnings.append(
-            f"The design has so little margin on {' and '.join(close)} QoS that this run cannot show it to meet the "
+            f"The design has so little margin on {what} that this run cannot show it to meet the "
             "target even in the study's own world. Expect breaks at or near the present levels."
         )
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -19,7 +19,7 @@ from simulator.engines import choose, fresh_counts, starts_afresh
 from simulator.plan import MAX_SECONDS, Plan, plan, spoken
 from simulator.replications import Options, replicate
 from validation.search.probing import balanced
-from validation.statistics.intervals import Share
+from validation.statistics.intervals import Interval, Share
 from validation.statistics.running import follow
 
 Question = tuple[Design, Scenario]
@@ -104,6 +104,21 @@ class Surface:
             return Share(met, seen, spell, memory.independent(self.world, scenario))
 
         return {question: share(question[1], need) for question, need in needs.items()}
+
+
+def grid(low: int, high: int, through: int, points: int) -> list[int]:
+    """Return about ``points`` evenly spaced whole numbers from ``low`` to ``high``, one of which is ``through``."""
+    step = max(math.ceil((high - low) / (points - 1)), 1)
+    return list(range(through - max(through - low, 0) // step * step, max(high, through) + 1, step))
+
+
+def fewest(margins: Mapping[int, Interval | None]) -> tuple[int | None, int | None]:
+    """Return the range of the smallest size that meets a target, given each size's margin; None if none is shown to."""
+    enough = min((size for size, margin in margins.items() if margin and margin.low >= 0), default=None)
+    if enough is None:
+        return None, None
+    short = (size + 1 for size, margin in margins.items() if margin and margin.high < 0 and size < enough)
+    return max(short, default=0), enough
 
 
 def _capacities(design: Design, scenario: Scenario, run: Design) -> dict[str, int]:

@@ -1,0 +1,138 @@
+"""How the service over all days moves with the pool, while the prosumers and the reserve stay as they are."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import cache, partial
+
+from analytic.exact import ClosedForms
+from analytic.search import smallest
+from configs.calendar import DAYS_PER_YEAR
+from configs.sections.targets import Overall
+from configs.study import Design, Study
+from simulator import memory
+from simulator.engines import choose
+from simulator.plan import Plan
+from simulator.replications import Options
+from simulator.world import Span
+from validation.search.stress import allowed
+from validation.search.surface import Surface, fewest, grid
+from validation.statistics.findings import bounds
+from validation.statistics.intervals import Record
+from validation.statistics.measures import Measures
+from validation.statistics.running import follow
+
+_POINTS = 25
+_CLOSER = 8  # further points, just below the first that is shown to meet a target
+_SECONDS, _ROUGH_SECONDS = 8.0, 0.02
+_BAD, _GOOD = 15, 0.1  # where the curves start and end, as multiples of the failures or the wait that a target allows
+_MOST_FAILING = 0.7
+
+
+class ServicePoint(Record):
+    """``low`` and ``high`` bound a band. ``formula`` names where ``exact`` or ``approximate`` comes from."""
+
+    items: int
+    estimate: float | None
+    low: float | None
+    high: float | None
+    exact: float | None = None
+    approximate: float | None = None
+    formula: str | None = None
+
+
+class ServiceCurve(Record):
+    """One measure against the pool. The smallest pool that meets its target is from ``at_least`` to ``simulated``."""
+
+    points: list[ServicePoint]
+    simulated: int | None = None
+    at_least: int | None = None
+
+
+def _with_pool(own: Design, pool: int) -> Design:
+    return Design(pool=pool, prosumers=own.prosumers, reserve=min(own.reserve, pool))
+
+
+def _rough_run(study: Study, own: Design, options: Options, pool: int) -> Measures:
+    design, run = _with_pool(own, pool), study.run
+    engine, replications = choose(study, design), min(run.replications or 4, 4)
+    fewest_days = DAYS_PER_YEAR / (1 if memory.seasonal(study) else replications)
+    days = math.ceil(
+        min(max(_ROUGH_SECONDS / engine.seconds_per_day / replications, fewest_days), run.days or math.inf)
+    )
+    span = Span(min(memory.warmup_days(study, engine.line_periods), days), days, memory.tail_days(study))
+    return follow(study, design, Plan(engine, replications, span), options)
+
+
+def _bend(study: Study, own: Design, targeted: list[Overall], rough: Callable[[int], Measures]) -> tuple[int, int]:
+    """Return the pools between which the curves pass their targets."""
+
+    def within(goal: Overall, times: float, pool: int) -> bool:
+        found, limit = rough(pool).attained(goal), times * allowed(study, goal)
+        if found is None:
+            return True
+        return found.estimate <= limit if goal == "wait" else 1 - found.estimate <= min(limit, _MOST_FAILING)
+
+    def first(times: float) -> list[int]:
+        found = (smallest(partial(within, goal, times), 0, most, own.pool) for goal in targeted)
+        return [most if pool is None else pool for pool in found]
+
+    most = max(study.consumers, own.pool)
+    low, high = min(first(_BAD)), max(first(_GOOD))
+    if study.demand.waits and (half := smallest(lambda pool: _serves_half(rough(pool)), low, high)):
+        low = half  # where few are served, those who give up keep the mean wait short
+    return max(min(low, high - 4), 0), min(high + (high - low) // 5 + 1, most)
+
+
+def _serves_half(measures: Measures) -> bool:
+    served = measures.attained("served")
+    return served is None or served.estimate >= 0.5
+
+
+def _pools(study: Study, own: Design, low: int, high: int) -> list[int]:
+    """Spread pools over the bend. The design's own is among them, unless its line would take far longer to settle."""
+    line = memory.line_periods(study, own)
+    settles = line <= max(4 * memory.line_periods(study, _with_pool(own, low)), study.periods_per_day)
+    pools = {*grid(low, high, low, _POINTS), high}
+    if settles:
+        pools.update(grid(own.pool, low, own.pool, 5), grid(high, own.pool, own.pool, 5))
+    return sorted(pools)
+
+
+def service_curves(study: Study, own: Design, options: Options, alpha: float) -> dict[Overall, ServiceCurve]:
+    """Simulate each measure over all days against the pool. All the bands hold at once, but for a chance ``alpha``."""
+    targeted = study.targets.overall
+    drawn: list[Overall] = (
+        ["served", "days", "wait"] if study.demand.waits or "wait" in targeted else ["served", "days"]
+    )
+    pools = _pools(study, own, *_bend(study, own, targeted, cache(partial(_rough_run, study, own, options))))
+    surface = Surface(study, _with_pool(own, pools[0]), options)  # the smallest pool's line is the slowest to settle
+    chosen, runs = surface.plan(len(pools), _SECONDS), dict[int, Measures]()
+    each = alpha / len(drawn) / (len(pools) + _CLOSER * len(targeted))
+
+    def simulate(sizes: Iterable[int]) -> None:
+        for pool in sizes:
+            if pool not in runs:
+                runs[pool] = follow(surface.world, _with_pool(own, pool), chosen, options)
+
+    def needed(goal: Overall) -> tuple[int | None, int | None]:
+        return fewest({pool: run.margin(goal, each) for pool, run in runs.items()})
+
+    simulate(pools)
+    for goal in targeted:
+        at_least, enough = needed(goal)
+        if at_least is not None and enough is not None:
+            simulate(grid(at_least, enough - 1, at_least, _CLOSER)[: _CLOSER * (at_least < enough)])
+    forms = ClosedForms(study)
+
+    def point(goal: Overall, run: Measures) -> ServicePoint:
+        fields = bounds(run.attained(goal, each))
+        if formula := forms.overall(run.design, goal):
+            fields |= {"exact" if formula.exact else "approximate": formula.value, "formula": formula.name}
+        return ServicePoint(items=run.design.pool, **fields)
+
+    def curve(goal: Overall) -> ServiceCurve:
+        at_least, enough = needed(goal) if goal in targeted else (None, None)
+        points = [point(goal, runs[pool]) for pool in sorted(runs)]
+        return ServiceCurve(points=points, simulated=enough, at_least=at_least)
+
+    return {goal: curve(goal) for goal in drawn}
