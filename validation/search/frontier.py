@@ -111,6 +111,16 @@ class Frontier:
             reserve, low, guess = enough, found, found + round((enough - reserve) * self.worth)
         return None
 
+    def with_less_reserve(self, design: Design) -> Design | None:
+        """Return the design with one reserve item fewer and as many prosumers as that covers, if it holds."""
+        pool, reserve, most = design.pool, design.reserve - 1, design.prosumers
+        if reserve < 0 or self.world.policy.reserve == "adaptive":
+            return None
+        fewer = smallest(lambda fewer: self.meets(self.reserve, pool, most - fewer, reserve), 0, most - reserve)
+        if fewer is None or not self.meets(self.consumers, pool, most - fewer, reserve):
+            return None
+        return Design(pool=pool, prosumers=most - fewer, reserve=reserve)
+
     def _complete_adaptive(self, pool: int, low: int, guess: int) -> Design | None:
         """The reserve sets itself, and more prosumers leave it more room. The design's is only where it starts."""
 

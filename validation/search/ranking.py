@@ -107,17 +107,24 @@ class Ranking:
                 return least
             return frontier.complete(pool, least, max(prosumers, least.prosumers, reserve), reserve)
 
+        def best_prosumers(pool: int, best: Design) -> Design:
+            """Cost jumps wherever the reserve must grow, so the best may lie just before a jump."""
+            best = self._lowest(partial(grown, pool), 0, frontier.plenty, best)
+            while self.cost(leaner := frontier.with_less_reserve(best)) < self.cost(best):
+                best = self._better(leaner)
+            return best
+
         best = self._best_pool(just_holding, frontier.floor, top, self.alone)
         if self.study.cost.denial:
             for pool in dict.fromkeys((best.pool, min(known, key=lambda each: each.pool).pool)):
-                best = self._lowest(partial(grown, pool), 0, frontier.plenty, best)
+                best = best_prosumers(pool, best)
             lent = best
 
             def as_many_on_surge_days(pool: int) -> Design | None:
                 return grown(pool, lent.prosumers + round((lent.pool - pool) * frontier.worth))
 
             best = self._best_pool(as_many_on_surge_days, frontier.floor, self.alone.pool, best)
-            best = self._lowest(partial(grown, best.pool), 0, frontier.plenty, best)
+            best = best_prosumers(best.pool, best)
         if self.prices.premium(top) < 0:
             for pool in dict.fromkeys((best.pool, min(known, key=lambda each: each.pool).pool, self.alone.pool)):
                 best = self._lowest(partial(grown, pool, 0), 0, pool, best)

@@ -100,9 +100,8 @@ class Measures:
             return Interval(estimate=0, low=0, high=0)
         unseen = min(average(study.demand.patience), average(study.rental.duration))
         typical = waits.sum() / self.total(tally.WAITED) if waits.any() else unseen
-        found = Share(waits / typical, self.consumers(tally.REQUESTS) * _UNBOUNDED, self._waits_at_once()).interval(
-            alpha
-        )
+        spell = 2 * self._waits_at_once()  # whose waits are longer than most
+        found = Share(waits / typical, self.consumers(tally.REQUESTS) * _UNBOUNDED, spell).interval(alpha)
         return _scaled(found, typical * _UNBOUNDED) if found else None
 
     def declared_days(self) -> Interval:
@@ -209,7 +208,8 @@ class Measures:
     def _waits_at_once(self) -> float:
         """Return a generous guess at how many one bad spell makes wait."""
         requests = self.consumers(tally.REQUESTS).sum() / self.consumers(tally.PERIODS).sum()
-        return self._longest_spell() * min(requests, math.sqrt(requests)) + 1
+        waiting = self.total(tally.WAITED) / self.consumers(tally.PERIODS).sum()
+        return self._longest_spell() * max(min(requests, math.sqrt(requests)), waiting) + 1
 
     def _denials_in_a_spell(self, scenario: Scenario) -> float:
         """Return a generous guess: twice the mean shortfall seen, or the spread of a period's requests."""
