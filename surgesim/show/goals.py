@@ -6,7 +6,6 @@ from configs.study import SCENARIOS, Study
 from configs.units import DAY_SECONDS
 from surgesim.show.words import MISSING, percent, percent_within, short_percent, within
 
-_UNITS = (("days", DAY_SECONDS, 2), ("h", 3600, 2), ("min", 60, 0.5), ("s", 1, 0))  # and the fewest that are written
 _LABELS = {
     "served": "Requests served",
     "days": "Days with every request served",
@@ -54,8 +53,10 @@ def label(study: Study, goal: str) -> str:
 
 def time_unit(study: Study, periods: float) -> tuple[str, float]:
     """Return a unit that suits a time, and how many of it make a period."""
+    if periods >= 2 * study.periods_per_day:  # a study's day is all its periods, however few hours they cover
+        return "days", 1 / study.periods_per_day
     seconds = periods * study.period_seconds
-    name, size, _ = next(unit for unit in _UNITS if (seconds or 60) >= unit[1] * unit[2])
+    name, size = ("h", 3600) if seconds >= 7200 else ("s", 1) if 0 < seconds < 30 else ("min", 60)
     return name, study.period_seconds / size
 
 
