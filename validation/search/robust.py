@@ -124,15 +124,18 @@ def _enlarged(study: Study, design: Design, short: Sequence[Goal], attempt: int)
     )
 
 
-def holding(study: Study, options: Options, start: Design | None = None) -> Holding:
-    """Search from a guess, then confirm the winner. Raises InputError if no run could confirm one."""
+def holding(study: Study, options: Options, start: Design | None = None, scale: float = 1.0) -> Holding:
+    """Search from a guess, then confirm the winner. Raises InputError if no run could confirm one.
+
+    ``scale`` multiplies the length of the runs, where ``[run]`` leaves that open.
+    """
     refuse_the_unanswerable(study)
     candidates = 0
     if study.policy.call_up == "forecast" and study.policy.forecast_above is None:
         study, candidates = _choose_threshold(study, options, start)
-    ranking = _ranking(study, options, start)
+    ranking = _ranking(study, options, start, scale)
     design, alone = ranking.cheapest(), ranking.alone
-    final = plan(study, choose(study, design), effort(study, ranking.frontier.start) * _CONFIRMATION)
+    final = plan(study, choose(study, design), effort(study, ranking.frontier.start) * scale * _CONFIRMATION)
 
     # A wrong design passes attempt k with a chance below 2.5% / 2^(k − 1), and so passes any below 5%.
     for attempt in range(1, _ATTEMPTS + 1):
