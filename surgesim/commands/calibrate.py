@@ -9,7 +9,6 @@ from configs.assumptions import idle_settings
 from configs.errors import InputError
 from configs.sections.penalty import Penalty
 from configs.study import Study
-from simulator.replications import Options
 from surgesim.read.lateness.delays import DelayLog, read_delays
 from surgesim.read.lateness.penalties import read_penalties
 from surgesim.read.tables.table import Source, source_name
@@ -18,8 +17,9 @@ from surgesim.results.calibrate import CalibrationResult, Delays, PenaltyData
 from surgesim.show.progress import showing_progress
 from surgesim.studies import StudyLike, check_output, load, write_study
 from validation.penalties import grace as graces
-from validation.penalties.calibrated_study import with_delays, with_penalty
-from validation.penalties.calibration import Calibrated, as_observed, calibrated
+from validation.penalties.calibrated_study import with_delays, with_design, with_penalty
+from validation.penalties.calibration import Calibrated, as_observed, calibrated, near_target
+from validation.penalties.pricing import Pricing
 from validation.penalties.response_fit import fit_response
 
 MAX_LEVELS = 50
@@ -46,7 +46,7 @@ def _penalty_levels(levels: str | Sequence[float] | None) -> list[float] | None:
     return sorted({_number_within("--levels:", each, 0, 1e15, rule) for each in given})
 
 
-def _assessed_delays(study: Study, log: DelayLog, grace: float, period: float, options: Options, **read: Any) -> Delays:
+def _assessed_delays(study: Study, log: DelayLog, grace: float, period: float, pricing: Pricing, **read: Any) -> Delays:
     return Delays(
         **read,
         rows=log.rows,
@@ -57,7 +57,7 @@ def _assessed_delays(study: Study, log: DelayLog, grace: float, period: float, o
         rentals=len(log.minutes),
         late=int((log.minutes > grace).sum()),
         lateness=graces.lateness(log.minutes, grace),
-        graces=graces.graces(study, log.minutes, grace, period, options),
+        graces=graces.graces(study, log.minutes, grace, period, pricing),
     )
 
 
@@ -101,7 +101,7 @@ def calibrate(
     Returns:
         The ``levels``, each with its ``penalty``, ``p_b``, ``design`` and ``cost``; the ``penalty_for_target``, or
         None and why it is ``out_of_reach``; what the ``data`` and ``delays`` showed; and the ``calibrated`` study,
-        which is the one that another command takes from this result.
+        which has a design that holds and is the one that another command takes from this result.
 
     Raises:
         InputError: If the study, a table or an argument is not valid, or ``output`` exists without ``force``.
@@ -135,33 +135,39 @@ def calibrate(
     world = load(study, {"penalty": Penalty(), "late.probability": None}) if penalised and not study.penalty else study
     warnings = idle_settings(study) + [warning for read in (observed, log) if read for warning in read.warnings]
     found, from_data, from_delays = Calibrated(), None, None
-    with showing_progress(workers, progress, open_ended=True) as options:
-        if log and delays is not None:
-            from_delays = _assessed_delays(study, log, grace, period, options, name=source_name(delays), sheet=sheet)
-            world = with_delays(world, graces.late_settings(log.minutes, grace, period))
-            if from_delays.late and study.demand.arrival == "start":
-                warnings.append(
-                    "Consumers arrive at the start of each period here, so an item that is a minute late misses the "
-                    'whole next period. If they arrive through it, set demand.arrival = "spread".'
-                )
-        response, fit = world.penalty, None
-        if observed and response and data is not None:
-            fit = fit_response(observed.totals, response)
-            read: dict[str, Any] = {"rows": observed.rows, "skipped": observed.skipped, "columns": observed.columns}
-            from_data, response = PenaltyData(name=source_name(data), sheet=sheet, fit=fit, **read), fit.response
-            warnings += fit.warnings
-        elif response:
+    if log:
+        world = with_delays(world, graces.late_settings(log.minutes, grace, period))
+        if (log.minutes > grace).any() and study.demand.arrival == "start":
             warnings.append(
-                f"The response to a penalty is an assumption ({'the given' if study.penalty else 'the default'} "
-                "[penalty] figures). Fit it to your own lateness with --data FILE."
+                f"Consumers arrive at the start of each period here, so any {study.items.name} that is a minute late "
+                'misses the whole next period. If they arrive through it, set demand.arrival = "spread".'
             )
+    response, fit = world.penalty, None
+    if observed and response and data is not None:
+        fit = fit_response(observed.totals, response)
+        read: dict[str, Any] = {"rows": observed.rows, "skipped": observed.skipped, "columns": observed.columns}
+        from_data, response = PenaltyData(name=source_name(data), sheet=sheet, fit=fit, **read), fit.response
+        warnings += fit.warnings
+    elif response:
+        warnings.append(
+            f"The response to a penalty is an assumption ({'the given' if study.penalty else 'the default'} "
+            "[penalty] figures). Fit it to your own lateness with --data FILE."
+        )
+    world = load(world, {"penalty": response}) if response else world
+    with showing_progress(workers, progress, open_ended=True) as options:
+        pricing = Pricing(near_target(world, target), options)
+        if log and delays is not None:
+            from_delays = _assessed_delays(study, log, grace, period, pricing, name=source_name(delays), sheet=sheet)
         if response:
-            found, more = calibrated(load(world, {"penalty": response}), response, fit, amounts, target, options)
+            found, more = calibrated(world, response, fit, amounts, target, pricing)
             warnings += more
             world = with_penalty(world, response, found.penalty_for_target)
         elif fit:
-            found = as_observed(world, fit, options)
-    learnt = world if found.penalty_for_target or (response and fit) or (log and not fit) else None
+            found = as_observed(world, fit, pricing)
+    learnt, level = None, found.at_target or found.in_force or (from_delays.chosen if from_delays else None)
+    if level and (found.penalty_for_target or (response and fit) or (log and not fit)):
+        learnt, more = with_design(pricing.settled(world), level)
+        warnings += more
     if output is not None and learnt:
         write_study(learnt, output)
         if learnt.penalty and not found.penalty_for_target:
@@ -175,6 +181,7 @@ def calibrate(
         data=from_data,
         delays=from_delays,
         calibrated=learnt,
+        forecast_above=pricing.forecast_above,
         study=study,
         warnings=list(dict.fromkeys(warnings)),
         provenance=provenance(started),

@@ -1,8 +1,9 @@
 """The result of ``calibrate``, and how it reads."""
 
 from configs.sections.penalty import Penalty
-from configs.study import Study
+from configs.study import SCENARIOS, Study
 from surgesim.results.base import StudyResult, flat
+from surgesim.show import goals
 from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import (
     MISSING,
@@ -21,9 +22,11 @@ from validation.penalties.lateness import Assessed
 from validation.penalties.response_fit import ResponseFit
 from validation.statistics.intervals import Record
 from validation.statistics.targets import worst
+from validation.statistics.verdicts import by_goal
 
 _SMALL_SAVING = 0.05
 _MISSES = "But in simulation that design misses a target; design --robust finds one that holds."
+_NONE_FOUND = "none confirmed"
 
 
 class TableRead(Record):
@@ -57,7 +60,7 @@ class Delays(TableRead):
 
 
 def _verdict(level: Assessed) -> str:
-    return worst(qos.target for _, qos in level.qos.items())
+    return worst(each.target for each in by_goal(level.qos, level.overall).values())
 
 
 class CalibrationResult(Calibrated, StudyResult):
@@ -69,6 +72,7 @@ class CalibrationResult(Calibrated, StudyResult):
     data: PenaltyData | None
     delays: Delays | None
     calibrated: Study | None
+    forecast_above: float | None = None  # if the search chose it
 
     def flags(self) -> list[str]:
         flags = []
@@ -94,19 +98,34 @@ class CalibrationResult(Calibrated, StudyResult):
         return f"a p_b of {percent(self.delays.chosen.p_b, 1)}" if self.delays else "no penalty is recommended"
 
     def finding(self) -> str:
-        return " ".join([*self._on_delays(), *self._on_penalty()])
+        return " ".join([*self._on_the_bound(), *self._on_delays(), *self._on_penalty()])
+
+    def _on_the_bound(self) -> list[str]:
+        if not self.penalty_for_target or self.penalty_for_target.high is not None:
+            return []
+        said = ["The data put no upper bound on the penalty needed."]
+        if trial := self.to_bound:
+            said.append(
+                f"About {counted(trial.rentals, 'more rental')} at a penalty of {self.money(trial.penalty)} would set "
+                f"one nine times in ten, if lateness there is {100 * trial.late:.2g}%."
+            )
+        return said
+
+    def _price(self, level: Assessed) -> str:
+        return self.money_within(level.outlay) if level.outlay else self.money(level.cost.analytic)
 
     def _on_delays(self) -> list[str]:
         if not self.delays:
             return []
         chosen = self.delays.chosen
+        design = f"the cheapest design{' that holds' * chosen.confirmed} is {chosen.design}, at {self._price(chosen)}"
+        design = "no design could be confirmed" if chosen.unconfirmed else f"{design} {self.horizon()}"
         return [
             f"With a grace of {setting(chosen.grace)} minutes, {chosen.late:,} of "
             f"{counted(self.delays.rentals, 'rental')} are late: "
             f"{percent_within(**dict(chosen.late_share), places=1)}.",
-            f"That gives a p_b of {percent_within(chosen.p_b, chosen.low, chosen.high, 1)}, for which the cheapest "
-            f"design is {chosen.design}, at {self.money(chosen.cost.analytic)} {self.horizon()}.",
-            *[_MISSES] * (_verdict(chosen) == "missed"),
+            f"That gives a p_b of {percent_within(chosen.p_b, chosen.low, chosen.high, 1)}, for which {design}.",
+            *[_MISSES] * (_verdict(chosen) == "missed" and not chosen.unconfirmed),
         ]
 
     def _on_penalty(self) -> list[str]:
@@ -121,36 +140,62 @@ class CalibrationResult(Calibrated, StudyResult):
         if needed.estimate == 0:
             p_b = percent_within(before.p_b, before.low, before.high, 2)
             return [f"No penalty is needed for a p_b of {goal}: without one it is {p_b}.", *assumed]
-        top = "or more, with no upper bound" if needed.high is None else f"to {self.money(needed.high)}"
-        saving, planned = before.cost.analytic - after.cost.analytic, before.cost.analytic
-        change = f"The cheapest design still costs {self.money(planned)} {self.horizon()}."
-        if saving > 0:
-            change = (
-                f"The cost falls from {self.money(planned)} to {self.money(after.cost.analytic)} {self.horizon()}, a "
-                f"saving of {'only ' * (saving < _SMALL_SAVING * planned)}{percent(saving / planned, 1)}."
-            )
+        top = "or more" if needed.high is None else f"to {self.money(needed.high)}"
         return [
             f"A penalty of {self.money(needed.estimate)} ({self.money(needed.low)} {top}) brings p_b from "
             f"{percent(before.p_b, 1)} down to {goal}.",
-            change,
-            *[_MISSES] * (_verdict(after) == "missed"),
+            *self._on_the_saving(before, after),
             *assumed,
         ]
+
+    def _on_the_saving(self, before: Assessed, after: Assessed) -> list[str]:
+        if before.unconfirmed or after.unconfirmed:
+            where = listed(["without it"] * bool(before.unconfirmed) + ["with it"] * bool(after.unconfirmed), "or")
+            return [f"No design could be confirmed {where}, so the saving is not known.", *self._on_income(after)]
+        saving, holds = before.price - after.price, " that holds" * after.confirmed
+        change = f"The cheapest design{holds} still costs {self._price(after)} {self.horizon()}."
+        if saving > 0:
+            size = "about " if after.outlay else "only " * (saving < _SMALL_SAVING * before.price)
+            change = (
+                f"The cost{' of a design that holds' * after.confirmed} falls from {self._price(before)} to "
+                f"{self._price(after)} {self.horizon()}, a saving of {size}{percent(saving / before.price, 1)}."
+            )
+        return [change, *self._on_income(after), *[_MISSES] * (_verdict(after) == "missed")]
+
+    def _on_income(self, level: Assessed) -> list[str]:
+        income = level.cost.penalties
+        return [f"Penalties also bring in {self.money_within(income)} {self.horizon()}."] if income else []
+
+    def _all_levels(self) -> dict[str, Assessed]:
+        """Return every level that is shown, by what sets it apart."""
+        graces = self.delays.graces if self.delays else []
+        named: dict[str, Assessed] = {f"a grace of {setting(each.grace)} minutes": each for each in graces}
+        penalties = filter(None, (self.baseline, *self._shown_levels()))
+        return named | {f"a penalty of {self.money(each.penalty)}": each for each in penalties}
 
     def _shown_levels(self) -> list[PenaltyLevel]:
         by_amount = {level.penalty: level for level in (*self.levels, self.at_target) if level}
         return [by_amount[amount] for amount in sorted(by_amount)]
 
     def _planned_cells(self, level: Assessed) -> dict[str, str]:
-        return (
-            {"p_b": percent_within(level.p_b, level.low, level.high, 2)}
-            | size_cells(level.design)
-            | {"Planned cost": self.money(level.cost.analytic), "Targets": _verdict(level)}
-        )
+        by_use = any(each.outlay for each in self._all_levels().values())
+        cells = size_cells(level.design) | {"Expected cost" if by_use else "Planned cost": self._price(level)}
+        if isinstance(level, PenaltyLevel):
+            income = level.cost.penalties
+            cells["Income from penalties"] = self.money_within(income) if income else self.money(0)
+        if level.unconfirmed:
+            cells = dict.fromkeys(cells, MISSING)
+        verdict = _NONE_FOUND if level.unconfirmed else _verdict(level)
+        return {"p_b": percent_within(level.p_b, level.low, level.high, 2)} | cells | {"Targets": verdict}
 
     def _simulated_cells(self, level: Assessed) -> dict[str, str]:
-        cells = {name.capitalize(): percent_within(q.estimate, q.low, q.high, 2) for name, q in level.qos.items()}
-        return cells | {"Realised cost": self.money_within(level.cost)}
+        cells = {
+            goal.capitalize(): goals.value_within(self.study, goal, found, 2)
+            for goal, found in by_goal(level.qos, level.overall).items()
+            if self.study.target(goal) is not None
+        }
+        cells["Realised cost"] = self.money_within(level.cost)
+        return dict.fromkeys(cells, MISSING) if level.unconfirmed else cells
 
     def tables(self) -> list[Table]:
         tables = []
@@ -207,21 +252,36 @@ class CalibrationResult(Calibrated, StudyResult):
             shape = f", sd {self.money(value.sd)}" if value.sd else f", shape {value.shape:.3g}" if value.shape else ""
             notes.append(
                 f"{'Fitted' if self.data else 'Assumed'} response: {100 * response.base:.3g}% are late with no penalty "
-                f"and {100 * response.floor:.3g}% with any. The value of keeping an item is {value.kind} with mean "
-                f"{self.money(value.average)}{shape}. Enforcement is {short_percent(response.enforcement)}."
+                f"and {100 * response.floor:.3g}% with any. The value of keeping the {self.study.items.name} is "
+                f"{value.kind} with mean {self.money(value.average)}{shape}. "
+                f"Enforcement is {short_percent(response.enforcement)}."
             )
-        if self.at_target and (income := self.at_target.cost.penalties):
-            notes.append(
-                f"At the penalty needed, late returns would bring in {self.money_within(income)} {self.horizon()}. "
-                "Planned cost leaves that out; realised cost is net of it."
-            )
-        if any(not level.design.prosumers for level in (*self.levels, *(self.delays.graces if self.delays else ()))):
+        return [*notes, *self._on_the_designs(), f"Seed {self.study.run.seed}. Brackets hold 95% intervals."]
+
+    def _on_the_designs(self) -> list[str]:
+        study, levels, notes = self.study, self._all_levels(), []
+        for reason in dict.fromkeys(each.unconfirmed for each in levels.values() if each.unconfirmed):
+            where = [name for name, each in levels.items() if each.unconfirmed == reason]
+            notes.append(f"With {'any of these' if len(where) == len(levels) > 1 else listed(where, 'or')}: {reason}")
+        if any(each.cost.penalties for each in levels.values()):
+            notes.append("Only the realised cost is net of income from penalties.")
+        if any(not each.design.prosumers and not each.unconfirmed for each in levels.values()):
             notes.append("Where a design has no prosumers and no reserve, a pool alone is the cheapest.")
+        if self.forecast_above is not None:
+            notes.append(f"Every design calls up when more than {self.forecast_above:,g} requests are forecast.")
+        if any(each.confirmed for each in levels.values()):
+            notes.append("Each design is the cheapest found that simulation shows to meet every target.")
+        elif not any(each.unconfirmed for each in levels.values()):
+            notes.append(
+                "Each design is the binomial optimum for its p_b, and Targets says how it fared in simulation."
+            )
+        shares = {"served": "Served is the share of requests that are served.", "wait": "Wait is the mean wait."}
+        shares["days"] = "Days is the share of days on which every request is served."
+        scenarios = listed([each.capitalize() for each in SCENARIOS if study.target(each) is not None])
         return [
             *notes,
-            "p_b is the reserve draws for each prosumer in each declared surge period. Each design is the binomial "
-            "optimum for its p_b, and Targets says how it fared in simulation.",
-            f"Seed {self.study.run.seed}. Brackets hold 95% intervals.",
+            " ".join([f"{scenarios}: {goals.qos_note(study)}", *(shares[each] for each in study.targets.overall)]),
+            f"p_b is the reserve draws for each prosumer, on average over {goals.periods(study, 'reserve')}.",
         ]
 
     def records(self) -> dict[str, Rows]:
@@ -244,7 +304,7 @@ class CalibrationResult(Calibrated, StudyResult):
             marked = {"Penalty needed": self.at_target.penalty} if self.at_target else {}
             amounts = [level.penalty for level in levels]
             caption = "p_b against the penalty, and the reserve and cost that follow."
-            labels = f"Penalty ({currency})", cost
+            labels = f"Penalty ({currency})", cost, self.study.items.name
             charts += [Chart("penalty", caption, pb_reserve_and_cost, amounts, levels, *labels, marked, self.target_pb)]
         if self.data:
             caption = f"The lateness observed at each penalty{', and the fitted response' * bool(self.response)}."
@@ -253,7 +313,7 @@ class CalibrationResult(Calibrated, StudyResult):
         if delays := self.delays:
             graces, marked = [each.grace for each in delays.graces], {"Grace chosen": delays.grace}
             caption = "p_b against the grace period, and the reserve and cost that follow."
-            labels = "Grace period (minutes)", cost
+            labels = "Grace period (minutes)", cost, self.study.items.name
             charts += [Chart("grace", caption, pb_reserve_and_cost, graces, delays.graces, *labels, marked)]
             if delays.lateness:
                 charts += [Chart("lateness", "How late the late rentals were.", lateness, delays.lateness.percentiles)]

@@ -15,10 +15,14 @@ def pb_reserve_and_cost(
     levels: Sequence[Assessed],
     label: str,
     cost_label: str,
+    item: str,
     marked: Mapping[str, float],
     target: float | None = None,
 ) -> None:
-    """Draw p_b, the reserve and the cost that follow from each place on one axis."""
+    """Draw p_b, the reserve and the cost that follow from each place on one axis.
+
+    A place at which no design was confirmed has only its p_b.
+    """
     (top, middle, bottom) = sheet.panels(3, height=7.2, sharex=True)
     p_b, low, high = np.array([[level.p_b, level.low, level.high] for level in levels]).T
     reach = np.abs([p_b - low, high - p_b])
@@ -28,18 +32,31 @@ def pb_reserve_and_cost(
     top.set(ylabel="p_b (% of prosumers)", ylim=(0, None))
     canvas.as_percent(top.yaxis)
 
-    middle.plot(places, [level.design.reserve for level in levels], "^-", ms=5, color=canvas.GREEN)
-    middle.set(ylabel="Reserve, Q (items)", ylim=(0, 1.1 * max(level.design.reserve for level in levels) + 0.5))
+    sized = np.array([np.nan if level.unconfirmed else 1 for level in levels])
+    reserve = sized * [level.design.reserve for level in levels]
+    middle.plot(places, reserve, "^-", ms=5, color=canvas.GREEN)
+    middle.set(ylabel=canvas.literal(f"Reserve, Q ({item}s)"), ylim=(0, 1.1 * np.nan_to_num(reserve).max() + 0.5))
     canvas.as_count(middle.yaxis)
 
-    planned = [level.cost.analytic for level in levels]
-    bottom.plot(places, planned, "s-", ms=4, color=canvas.VERMILION, label="Planned cost")
+    prices = sized * [level.price for level in levels]
+    outlays = [level.outlay for level in levels]
+    name = "Expected cost" if any(outlays) else "Planned cost"
+    bottom.plot(places, prices, "s-", ms=4, color=canvas.VERMILION, label=name)
+    if any(outlays):
+        low, high = np.array([[each.low, each.high] if each else [np.nan] * 2 for each in outlays]).T
+        bottom.fill_between(places, low, high, color=canvas.VERMILION, alpha=0.25, linewidth=0)
     if any(level.cost.penalties for level in levels):
-        net, low, high = np.array([[level.cost.estimate, level.cost.low, level.cost.high] for level in levels]).T
+        net, low, high = (
+            sized * np.array([[level.cost.estimate, level.cost.low, level.cost.high] for level in levels]).T
+        )
         bottom.plot(places, net, "--", color=canvas.PURPLE, label="Cost less penalties")
         bottom.fill_between(places, low, high, color=canvas.PURPLE, alpha=0.25, linewidth=0)
+    for place in np.array(places)[np.isnan(sized)]:
+        for axes in (middle, bottom):
+            axes.plot(place, 0, "x", color=canvas.INK, clip_on=False, label="No design confirmed")
     bottom.set(xlabel=canvas.literal(label), ylabel=canvas.literal(cost_label))
-    bottom.set_ylim(min(bottom.get_ylim()[0], 0), 1.1 * max(planned) or 1)  # from 0, so a small saving looks small
+    # From 0, so that a small saving looks small.
+    bottom.set_ylim(min(bottom.dataLim.y0 * 1.05, 0), 1.1 * np.nan_to_num(prices).max() or 1)
     canvas.as_amount(bottom.yaxis)
     for name, place in marked.items():
         for axes in (top, middle, bottom):

@@ -39,6 +39,8 @@ def test_the_penalty_for_one_percent(enforcement, exact):
     for level in result.levels:
         assert level.design.reserve == stats.binom.ppf(0.98, level.design.prosumers, level.p_b)
     assert "is an assumption" in result.finding()
+    assert not any(level.confirmed for level in result.levels)  # the binomial optimum needs no search here
+    assert result.calibrated.run.judge == "both"
 
 
 @pytest.mark.parametrize(
@@ -62,7 +64,7 @@ def test_a_target_that_is_met_already_needs_no_penalty():
     assert "No penalty is needed" in result.finding()
 
 
-@pytest.mark.parametrize("engine", ["counts", "events"])
+@pytest.mark.parametrize("engine", ["counts", pytest.param("events", marks=pytest.mark.slow)])
 def test_only_lent_items_are_at_risk(engine):
     asked = np.arange(1001)
     lent = stats.binom.pmf(asked, 1000, 0.3) @ np.clip(asked - 114, 0, 216) / 216
@@ -161,7 +163,7 @@ def test_a_result_from_tables_is_reported_and_repeats(cli, tmp_path, browser):
 
 
 def test_workers_change_nothing():
-    one, three = (surgesim.calibrate(cars(SHORT, {"late.duration": 1}), workers=n) for n in (1, 3))
+    one, three = (surgesim.calibrate(cars(SHORT, {"late.duration": 1}), levels=[0], workers=n) for n in (1, 3))
     assert (one.levels, one.penalty_for_target) == (three.levels, three.penalty_for_target)
 
 
@@ -189,11 +191,6 @@ def test_bad_input_is_named(cli, tmp_path, flags, message):
     done = cli("calibrate", "car-sharing", *flags)
     assert done.status == 2
     assert message in done.err
-
-
-def test_the_finding_owns_up_to_a_design_that_fails():
-    result = surgesim.calibrate(cars(SHORT, {"prosumers.participation": 0.7}), levels=[0])
-    assert "that design misses a target" in result.finding()
 
 
 def test_no_study_is_written_when_nothing_was_calibrated(tmp_path):

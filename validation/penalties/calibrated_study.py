@@ -3,10 +3,16 @@
 import math
 from typing import Any
 
+from analytic import binomial
+from analytic.optimise import minimum_cost, study_design
 from configs.loader import change
+from configs.sections.design import GivenDesign
 from configs.sections.penalty import Penalty
-from configs.study import Study
+from configs.study import SCENARIOS, Study
 from validation.penalties.calibration import NeededPenalty
+from validation.penalties.lateness import Assessed
+from validation.penalties.pricing import needs_search
+from validation.statistics.targets import at_stake
 
 
 def with_delays(study: Study, settings: dict[str, Any]) -> Study:
@@ -23,6 +29,27 @@ def with_penalty(study: Study, response: Penalty, needed: NeededPenalty | None) 
     """Return the study with a response to penalties, and the penalty that is needed if there is one."""
     amount = _rounded_up(needed.estimate) if needed else response.amount
     return change(study, {"penalty": response, "penalty.amount": amount, "late.probability": None})
+
+
+def with_design(study: Study, level: Assessed) -> tuple[Study, list[str]]:
+    """Return the study with a design that holds at its level of lateness, and any warnings."""
+    given, design = study.design != GivenDesign(), level.design
+    if needs_search(study):
+        study = change(study, {"run.judge": "targets"})
+        if not level.confirmed:
+            return study, ["No design was confirmed for the calibrated study, so its design may miss the targets."]
+    elif given and not _holds_in_the_binomial_model(study):
+        design = minimum_cost(study)
+    else:
+        return study, []
+    replaced = given and dict(study.design) != dict(design)
+    warning = f"In the calibrated study, the cheapest design that holds ({design}) replaces the study's own [design]."
+    return change(study, {"design": design}), [warning] * replaced
+
+
+def _holds_in_the_binomial_model(study: Study) -> bool:
+    design, stake = study_design(study), at_stake(study)
+    return all(binomial.qos(study, design, each) >= (study.target(each) or 0) for each in SCENARIOS if each in stake)
 
 
 def _rounded_up(amount: float) -> float:

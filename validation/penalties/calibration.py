@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 from functools import cache
 
-from analytic.optimise import study_design
 from analytic.response import penalty_for
 from configs.loader import change
 from configs.sections.penalty import Penalty
 from configs.study import Design, Study
 from simulator.replications import Options
-from validation.penalties.lateness import Assessed, assess, measured_pb
+from validation.penalties.lateness import Assessed, measured_pb
+from validation.penalties.more_rentals import MoreRentals, more_rentals
+from validation.penalties.pricing import Pricing
 from validation.penalties.response_fit import ResponseFit, recommend
 from validation.statistics.intervals import Interval, Record
 
@@ -30,13 +31,25 @@ class NeededPenalty(Record):
 
 
 class Calibrated(Record):
-    """``out_of_reach`` says why ``penalty_for_target`` is None. ``baseline`` is the level with no penalty."""
+    """``out_of_reach`` says why ``penalty_for_target`` is None. ``baseline`` is the level with no penalty.
+
+    ``in_force`` is the level with the study's own penalty, where no other is recommended. ``to_bound`` is the trial
+    that would give ``penalty_for_target`` the upper bound that it lacks.
+    """
 
     levels: list[PenaltyLevel] = []  # noqa: RUF012
     penalty_for_target: NeededPenalty | None = None
     out_of_reach: str | None = None
     baseline: PenaltyLevel | None = None
     at_target: PenaltyLevel | None = None
+    in_force: PenaltyLevel | None = None
+    to_bound: MoreRentals | None = None
+
+
+def near_target(study: Study, target: float) -> Study:
+    """Return a world with roughly the lateness that the penalty needed will leave."""
+    late = min(max(target, study.penalty.floor), study.penalty.base) if study.penalty else study.late_probability
+    return change(study, {"penalty": None, "late.probability": late})
 
 
 def late_for(study: Study, design: Design, target: float, options: Options) -> Interval | None:
@@ -105,39 +118,49 @@ def calibrated(
     fit: ResponseFit | None,
     amounts: Sequence[float] | None,
     target: float,
-    options: Options,
+    pricing: Pricing,
 ) -> tuple[Calibrated, list[str]]:
     """Simulate each penalty under a response, and find the one for ``target``. Also return any warnings."""
-    measuring = study_design(study)
-
-    @cache
-    def level(amount: float) -> PenaltyLevel:
-        world = change(study, {"penalty": response, "penalty.amount": min(amount, 1e15)})
-        return PenaltyLevel(**dict(assess(world, measuring, options)), penalty=amount)
-
-    answer, warnings = _needed(response, fit, late_for(study, measuring, target, options))
+    late = late_for(pricing.settled(study), pricing.measuring(study), target, pricing.options)
+    answer, warnings = _needed(response, fit, late)
     needed, reason = (None, answer) if isinstance(answer, str) else (answer, None)
+    amounts = amounts or _usual_levels(response, needed, fit)
+    chosen = needed.estimate if needed else response.amount
+    levels = _levels(
+        study,
+        {
+            amount: change(study, {"penalty": response, "penalty.amount": min(amount, 1e15)})
+            for amount in sorted({0.0, chosen, *amounts})
+        },
+        pricing,
+    )
     found = Calibrated(
-        levels=[level(amount) for amount in amounts or _usual_levels(response, needed, fit)],
+        levels=[levels[amount] for amount in amounts],
         penalty_for_target=needed,
         out_of_reach=reason,
-        baseline=level(0.0),
-        at_target=level(needed.estimate) if needed else None,
+        baseline=levels[0.0],
+        at_target=levels[chosen] if needed else None,
+        in_force=None if needed else levels[chosen],
+        to_bound=more_rentals(fit, late.low) if fit and late and needed and needed.high is None else None,
     )
     return found, warnings
 
 
-def as_observed(study: Study, fit: ResponseFit, options: Options) -> Calibrated:
+def _levels(study: Study, worlds: dict[float, Study], pricing: Pricing) -> dict[float, PenaltyLevel]:
+    found = zip(worlds, pricing.assess(study, list(worlds.values())), strict=True)
+    return {amount: PenaltyLevel(**dict(level), penalty=amount) for amount, level in found}
+
+
+def as_observed(study: Study, fit: ResponseFit, pricing: Pricing) -> Calibrated:
     """Simulate the lateness seen at each penalty, for data that no falling response describes."""
-    measuring, spread = study_design(study), fit.observed[:: math.ceil(len(fit.observed) / 12)]
+    spread = fit.observed[:: math.ceil(len(fit.observed) / 12)]
 
-    def level(penalty: float, late: float) -> PenaltyLevel:
-        world = change(study, {"penalty": Penalty(amount=penalty, base=late, floor=late)})
-        if study.penalty:
-            world = change(world, {"penalty.enforcement": study.penalty.enforcement})
-        return PenaltyLevel(**dict(assess(world, measuring, options)), penalty=penalty)
+    def world(penalty: float, late: float) -> Study:
+        seen = change(study, {"penalty": Penalty(amount=penalty, base=late, floor=late)})
+        return change(seen, {"penalty.enforcement": study.penalty.enforcement}) if study.penalty else seen
 
+    worlds = {each.penalty: world(each.penalty, each.late / each.rentals) for each in spread}
     return Calibrated(
-        levels=[level(each.penalty, each.late / each.rentals) for each in spread],
+        levels=list(_levels(study, worlds, pricing).values()),
         out_of_reach="in the data, lateness does not fall as the penalty rises",
     )

@@ -4,13 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from analytic.optimise import study_design
 from configs.loader import change
 from configs.study import Study
 from configs.values import MAX_DURATION
 from simulator.chance.streams import Floats
-from simulator.replications import Options
-from validation.penalties.lateness import Assessed, assess
+from validation.penalties.lateness import Assessed
+from validation.penalties.pricing import Pricing
 from validation.statistics.intervals import Interval, Record, binomial_interval
 
 _GRACES = (0, 15, 30, 60, 120, 240)
@@ -58,18 +57,23 @@ def late_settings(minutes: Floats, grace: float, period_minutes: float) -> dict[
     return {"late.probability": len(past) / len(minutes), "late.duration": duration}
 
 
-def graces(study: Study, minutes: Floats, chosen: float, period_minutes: float, options: Options) -> list[Grace]:
-    """Assess the chosen grace period and the usual ones, shortest first."""
-    measuring = study_design(study)
+def with_grace(study: Study, minutes: Floats, grace: float, period_minutes: float) -> Study:
+    """Return the world in which rentals are as late as these, whatever the penalty."""
+    return change(study, {"penalty": None} | late_settings(minutes, grace, period_minutes))
 
-    def at(grace: float) -> Grace:
+
+def graces(study: Study, minutes: Floats, chosen: float, period_minutes: float, pricing: Pricing) -> list[Grace]:
+    """Assess the chosen grace period and the usual ones, shortest first."""
+
+    def at(grace: float, found: Assessed) -> Grace:
         late = int((minutes > grace).sum())
         share = binomial_interval(late, len(minutes))
-        world = change(study, {"penalty": None} | late_settings(minutes, grace, period_minutes))
-        found = assess(world, measuring, options)
         # p_b never moves faster than the late probability does, so adding the two errors errs wide.
         low, high = found.low - (share.estimate - share.low), found.high + (share.high - share.estimate)
         widened: dict[str, Any] = dict(found) | {"low": max(low, 0), "high": min(high, 1)}
         return Grace(**widened, grace=grace, late=late, late_share=share)
 
-    return [at(grace) for grace in sorted({*_GRACES, chosen})]
+    lengths = sorted({*_GRACES, chosen})
+    return list(
+        map(at, lengths, pricing.assess(study, [with_grace(study, minutes, each, period_minutes) for each in lengths]))
+    )

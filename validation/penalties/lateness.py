@@ -7,9 +7,11 @@ from configs.study import Design, Study
 from simulator.engines import choose
 from simulator.replications import Options
 from validation.search.probing import balanced
+from validation.search.ranking import priced_by_use
 from validation.statistics.findings import ByScenario
 from validation.statistics.intervals import Interval, Record
-from validation.statistics.measures import occurs
+from validation.statistics.measures import Measures, occurs
+from validation.statistics.overall import Overall
 from validation.statistics.running import measure
 from validation.statistics.verdicts import ValidatedCost, ValidatedQos, validated
 
@@ -18,7 +20,12 @@ _MOST_SECONDS = 0.5  # for each of the two runs that a world gets
 
 
 class Assessed(Record):
-    """One world's measured p_b with its 95% interval, the cheapest design for it, and that design simulated there."""
+    """One world's measured p_b with its 95% interval, the cheapest design for it, and that design simulated there.
+
+    A design is ``confirmed`` if a search by simulation found it, and is otherwise the binomial optimum for that p_b.
+    ``unconfirmed`` says why a search found none. ``outlay`` is given where the search ranked by it: it is the
+    expected cost, before any income from penalties.
+    """
 
     late_probability: float
     p_b: float
@@ -27,6 +34,15 @@ class Assessed(Record):
     design: Design
     cost: ValidatedCost
     qos: ByScenario[ValidatedQos]
+    overall: Overall | None = None
+    confirmed: bool = False
+    unconfirmed: str | None = None
+    outlay: Interval | None = None
+
+    @property
+    def price(self) -> float:
+        """The cost by which designs are compared."""
+        return self.outlay.estimate if self.outlay else self.cost.analytic
 
 
 def measured_pb(study: Study, design: Design, options: Options) -> Interval:
@@ -52,18 +68,25 @@ def with_pb(study: Study, p_b: float) -> Study:
     return change(study, {"penalty": None, "late.probability": p_b, "prosumers.p_need": 0})
 
 
-def assess(study: Study, measuring: Design, options: Options) -> Assessed:
-    """Measure p_b with one design, find the cheapest design for that p_b, and check it on fresh random numbers."""
-    p_b = measured_pb(study, measuring, options)
-    design = minimum_cost(with_pb(study, p_b.estimate))
+def binomial_run(study: Study, p_b: float, options: Options) -> Measures:
+    """Simulate the cheapest binomial design for a p_b, on fresh random numbers."""
+    design = minimum_cost(with_pb(study, p_b))
     seconds = min(choose(study, design).default_seconds / 4, _MOST_SECONDS)
-    checked = validated(measure(study, design, options, seconds=seconds, stage=1))
+    return measure(study, design, options, seconds=seconds, stage=1)
+
+
+def assessed(run: Measures, p_b: Interval, *, confirmed: bool = False, unconfirmed: str | None = None) -> Assessed:
+    checked = validated(run)
     return Assessed(
-        late_probability=study.late_probability,
+        late_probability=run.study.late_probability,
         p_b=p_b.estimate,
         low=p_b.low,
         high=p_b.high,
-        design=design,
+        design=run.design,
         cost=checked.cost,
         qos=checked.qos,
+        overall=checked.overall,
+        confirmed=confirmed,
+        unconfirmed=unconfirmed,
+        outlay=run.outlay() if confirmed and priced_by_use(run.study) else None,
     )
