@@ -1,7 +1,7 @@
 """The result of ``calibrate``, and how it reads."""
 
 from configs.sections.penalty import Penalty
-from configs.study import SCENARIOS, Study
+from configs.study import SCENARIOS, Goal, Study
 from surgesim.results.base import StudyResult, flat
 from surgesim.show import goals
 from surgesim.show.view import Chart, Rows, Table
@@ -27,6 +27,11 @@ from validation.statistics.verdicts import by_goal
 _SMALL_SAVING = 0.05
 _MISSES = "But in simulation that design misses a target; design --robust finds one that holds."
 _NONE_FOUND = "none confirmed"
+_OVERALL: dict[Goal, str] = {
+    "served": "the share of requests that are served",
+    "days": "the share of days with every request served",
+    "wait": "the mean over all requests",
+}
 
 
 class TableRead(Record):
@@ -275,12 +280,16 @@ class CalibrationResult(Calibrated, StudyResult):
             notes.append(
                 "Each design is the binomial optimum for its p_b, and Targets says how it fared in simulation."
             )
-        shares = {"served": "Served is the share of requests that are served.", "wait": "Wait is the mean wait."}
-        shares["days"] = "Days is the share of days on which every request is served."
-        scenarios = listed([each.capitalize() for each in SCENARIOS if study.target(each) is not None])
+        meanings = {each: f"the share of {goals.periods(study, each)} with every request met" for each in SCENARIOS}
+        meanings["reserve"] = f"the share of {goals.periods(study, 'reserve')} with every draw met"
+        columns = [
+            f"{goal.capitalize()} is {meaning}."
+            for goal, meaning in (*meanings.items(), *_OVERALL.items())
+            if study.target(goal) is not None
+        ]
         return [
             *notes,
-            " ".join([f"{scenarios}: {goals.qos_note(study)}", *(shares[each] for each in study.targets.overall)]),
+            " ".join(columns),
             f"p_b is the reserve draws for each prosumer, on average over {goals.periods(study, 'reserve')}.",
         ]
 

@@ -109,7 +109,7 @@ def test_a_level_with_no_design_is_reported_and_the_rest_are_priced(monkeypatch)
 
 
 def test_runs_too_short_for_any_design_still_give_the_penalty():
-    result = surgesim.calibrate(town(UNRELIABLE, length(50, 2)), levels=[0], target_pb=0.05)
+    result = surgesim.calibrate(town(UNRELIABLE, length(40, 10)), levels=[0], target_pb=0.05)
     assert result.penalty_for_target.estimate > 0
     assert "run.days" in result.at_target.unconfirmed
     assert result.calibrated.design.pool is None
