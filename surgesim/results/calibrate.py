@@ -168,7 +168,7 @@ class CalibrationResult(Calibrated, StudyResult):
         return [change, *self._on_income(after), *[_MISSES] * (_verdict(after) == "missed")]
 
     def _on_income(self, level: Assessed) -> list[str]:
-        income = level.cost.penalties
+        income = None if level.unconfirmed else level.cost.penalties
         return [f"Penalties also bring in {self.money_within(income)} {self.horizon()}."] if income else []
 
     def _all_levels(self) -> dict[str, Assessed]:
@@ -268,7 +268,7 @@ class CalibrationResult(Calibrated, StudyResult):
         for reason in dict.fromkeys(each.unconfirmed for each in levels.values() if each.unconfirmed):
             where = [name for name, each in levels.items() if each.unconfirmed == reason]
             notes.append(f"With {'any of these' if len(where) == len(levels) > 1 else listed(where, 'or')}: {reason}")
-        if any(each.cost.penalties for each in levels.values()):
+        if any(each.cost.penalties and not each.unconfirmed for each in levels.values()):
             notes.append("Only the realised cost is net of income from penalties.")
         if any(not each.design.prosumers and not each.unconfirmed for each in levels.values()):
             notes.append("Where a design has no prosumers and no reserve, a pool alone is the cheapest.")

@@ -113,6 +113,7 @@ def test_runs_too_short_for_any_design_still_give_the_penalty():
     assert result.penalty_for_target.estimate > 0
     assert "run.days" in result.at_target.unconfirmed
     assert result.calibrated.design.pool is None
+    assert "bring in" not in result.finding()  # income depends on who is served
     assert any("No design was confirmed" in warning for warning in result.warnings)
     result.plot()
 
