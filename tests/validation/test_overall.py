@@ -225,3 +225,7 @@ def test_a_refusal_names_only_the_run_settings_that_were_given():
         surgesim.design(hopeless, robust=True)
     assert "run.days" not in str(refusal.value)
     assert "run.replications" not in str(refusal.value)
+
+
+def test_a_design_without_prosumers_meets_the_reserve_target_however_short_the_run():
+    assert surgesim.validate(cars(given(330, 0, 0), length(30, 2))).qos.reserve.target == "met"

@@ -77,8 +77,8 @@ class Measures:
         """Return by how much the run beats the study's target for a goal. It is below 0 for a miss."""
         target, found = self.study.target(goal), self.attained(goal, alpha)
         assert target is not None
-        if goal == "reserve" and self.study.calls_up_at_will and not self.design.prosumers:
-            found = Interval(estimate=1, low=1, high=1)  # nobody can draw, and there may be no declared day to show it
+        if goal == "reserve" and not self.design.prosumers:
+            found = Interval(estimate=1, low=1, high=1)  # nobody can draw, however few declared days the run saw
         if goal in ("served", "wait") and not (self.study.normal_chance or self.study.surge_chance):
             return Interval(estimate=0, low=0, high=0)
         if found is None:
