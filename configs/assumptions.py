@@ -105,6 +105,16 @@ def idle_settings(study: Study) -> list[str]:
             'The forecast has no effect unless policy.call_up = "forecast".',
         ),
         (
+            demand.growth > 1,
+            f"demand.growth = {demand.growth:g} multiplies demand by {1 + demand.growth:g} each year. "
+            'For a rise of 15%, write 0.15 or "15%".',
+        ),
+        (
+            policy.call_up == "forecast" and policy.forecast_error > 1,
+            f"policy.forecast_error = {policy.forecast_error:g} is {policy.forecast_error:,.0%} of the forecast. "
+            'For 10%, write 0.1 or "10%".',
+        ),
+        (
             study.surge.missed > 0 and policy.call_up != "surge",
             "surge.missed has no effect: policy.call_up decides which days are declared.",
         ),

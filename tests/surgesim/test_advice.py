@@ -1,0 +1,40 @@
+"""What an operator is told about a study that waits, breaks down or follows a calendar."""
+
+import pytest
+
+import surgesim
+from support import given, length
+
+DEPOT = {
+    "consumers": 5000,
+    "periods_per_day": 24,
+    "demand": {"p_normal": 0.001, "p_surge": 0.001, "arrival": "spread", "patience": "15min"},
+    "surge": {"days_per_year": 0},
+    "rental": {"duration": {"kind": "exponential", "mean": "2h"}},
+    "late": {"probability": 0},
+    "targets": {"served": 0.98},
+}
+CLUB = {
+    "consumers": 300,
+    "demand": {"p_normal": 0.05, "p_surge": 0.15},
+    "surge": {"calendar": ["sat", "sun"]},
+    "targets": {"days": 0.95},
+    "cost": {"item": 5000, "call_up": 20},
+}
+
+
+def warned(result, words):
+    return any(words in warning for warning in result.warnings)
+
+
+def robust(study, settings):
+    return surgesim.design(surgesim.load(study, settings), robust=True)
+
+
+@pytest.mark.parametrize(
+    ("key", "slip"), [("demand.growth", 15), ("demand.growth", 1.15), ("policy.forecast_error", 10)]
+)
+def test_a_percentage_without_its_sign_draws_a_warning(key, slip):
+    for value in (slip, "15%"):
+        result = surgesim.design(surgesim.load(CLUB, {"policy.call_up": "forecast", key: value}))
+        assert warned(result, f"{key} = ") == (value == slip)
