@@ -46,6 +46,11 @@ def relaxed_keys(study: Study) -> list[str]:
     return [key for key in _lacking(study, Trait.SAME_QOS) if key not in BINOMIAL_MODEL]
 
 
+def ignored_keys(study: Study) -> list[str]:
+    """Return the relaxed keys to name to a user. The binomial model does count the days of a calendar of surges."""
+    return [key for key in relaxed_keys(study) if key != "surge.calendar"]
+
+
 def carry_over_key(study: Study) -> str | None:
     """Return a key that may make rentals differ from "one whole period, then back", or None."""
     return next(iter(_lacking(study, Trait.BACK_IN_TIME)), None)

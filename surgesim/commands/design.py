@@ -4,7 +4,7 @@ import time
 from typing import Literal, overload
 
 from analytic.cost import Prices
-from configs.assumptions import idle_settings, relaxed_keys
+from configs.assumptions import idle_settings, ignored_keys
 from configs.errors import InputError
 from configs.hooks import DemandHook, Policy
 from configs.sections.design import GivenDesign
@@ -104,7 +104,7 @@ def design(
     if robust:
         with showing_progress(workers, progress, open_ended=True) as options:
             return robust_design(study, options, warnings)
-    if ignored := relaxed_keys(study):
+    if ignored := ignored_keys(study):
         warnings.append(f"The binomial model ignores {listed(ignored)}. Use design --robust to allow for this.")
     found = designed(study, method)
     warnings += _odd_prices(study, found.design)

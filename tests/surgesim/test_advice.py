@@ -38,3 +38,8 @@ def test_a_percentage_without_its_sign_draws_a_warning(key, slip):
     for value in (slip, "15%"):
         result = surgesim.design(surgesim.load(CLUB, {"policy.call_up": "forecast", key: value}))
         assert warned(result, f"{key} = ") == (value == slip)
+
+
+def test_a_calendar_of_surges_is_not_said_to_be_ignored():
+    assert not surgesim.design(CLUB).warnings
+    assert warned(surgesim.design(surgesim.load(CLUB, {"items.availability": 0.9})), "ignores items.availability.")

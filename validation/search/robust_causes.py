@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from configs.assumptions import relaxed_keys
+from configs.assumptions import ignored_keys
 from configs.study import Goal
 from validation.search.robust import Robust
 from validation.statistics.intervals import Interval
@@ -27,4 +27,4 @@ def causes(found: Robust) -> Causes:
         if (margin := found.unaided.margin(goal)) and margin.high < 0
     }
     cheaper = grew and not short and design.prosumers < planned.prosumers
-    return Causes(planned.pool, short, cheaper, relaxed_keys(study) if design != planned else [])
+    return Causes(planned.pool, short, cheaper, ignored_keys(study) if design != planned else [])
