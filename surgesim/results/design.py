@@ -2,8 +2,10 @@
 
 from dataclasses import asdict
 
+from configs.assumptions import ignored_keys
 from configs.study import Design
 from surgesim.results.base import ChosenDesign
+from surgesim.show import goals
 from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import MISSING, counted, percent, short_percent, size_cells
 from validation.paper.figures import discounts
@@ -72,13 +74,12 @@ class DesignResult(Designed, ChosenDesign):
         names = {
             "served": f"Requests that get their {self.study.items.name}",
             "days": "Days with every request met",
-            "wait": "Mean wait, in periods",
+            "wait": "Mean wait",
         }
         rows = []
         for goal in self.study.targets.overall:
-            value, target = getattr(self.overall, goal).binomial, self.study.target(goal) or 0
-            shown = (f"{value:g}", f"{target:.3g}") if goal == "wait" else (percent(value), short_percent(target))
-            rows.append({"Measure": names[goal], "Binomial": shown[0], "Target": shown[1]})
+            shown = "not modelled" if goal == "wait" else percent(getattr(self.overall, goal).binomial)
+            rows.append({"Measure": names[goal], "Binomial": shown, "Target": goals.target(self.study, goal)})
         return [Table("Over all days", rows)]
 
     def notes(self) -> list[str]:
@@ -110,9 +111,13 @@ class DesignResult(Designed, ChosenDesign):
         if self.emissions is not None:
             found, *others = map(self._emitted, self._options().values())
             emits = f" It emits {found} of CO₂e, against {others[0]} for a pool alone and {others[1]} for ownership."
+        premise, caution = "If requests are independent", ""
+        if self.study.targets.overall and ignored_keys(self.study):
+            premise = "In the binomial model, which leaves out part of this study"
+            caution = " It may be far from what this scheme needs: size that with design --robust."
         return (
-            f"If requests are independent, the cheapest design for {counted(self.study.consumers, 'consumer')} "
-            f"is {self.design}. It costs {self.money(cost)} {self.horizon()}{saving}.{emits}"
+            f"{premise}, the cheapest design for {counted(self.study.consumers, 'consumer')} "
+            f"is {self.design}. It costs {self.money(cost)} {self.horizon()}{saving}.{emits}{caution}"
         )
 
     def tables(self) -> list[Table]:

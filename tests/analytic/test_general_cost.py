@@ -127,7 +127,7 @@ def test_it_shows_the_targets_that_a_study_has():
     study = {"consumers": 100, "demand": {"p_normal": 0.1, "p_surge": 0.3}, "items": {"name": "car"}}
     result = surgesim.design(study | {"targets": targets})
     _, overall, qos = result.tables()
-    assert [row["Target"] for row in overall.rows + qos.rows] == ["98%", "90%", "0.5", "-", "-", "98%"]
+    assert [row["Target"] for row in overall.rows + qos.rows] == ["98%", "90%", "at most 12 h", "-", "-", "98%"]
     assert "get their car" in str(result)
     met = binom.cdf([result.design.pool, result.design.surge_items], 100, [0.1, 0.3])
     assert result.overall.days.binomial == pytest.approx(met @ [341, 24] / 365)

@@ -43,3 +43,11 @@ def test_a_percentage_without_its_sign_draws_a_warning(key, slip):
 def test_a_calendar_of_surges_is_not_said_to_be_ignored():
     assert not surgesim.design(CLUB).warnings
     assert warned(surgesim.design(surgesim.load(CLUB, {"items.availability": 0.9})), "ignores items.availability.")
+
+
+def test_a_binomial_design_is_not_offered_as_the_answer_to_a_queue():
+    result = surgesim.design("car-club")
+    assert "design --robust" in result.finding()
+    assert "not modelled" in str(result)
+    assert "at most 2 min" in str(result)
+    assert surgesim.design(CLUB).finding().startswith("If requests are independent")
