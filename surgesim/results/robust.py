@@ -41,6 +41,9 @@ class RobustResult(Validated, RunResult, ChosenDesign):
         own = Delivered(design=self.design, qos=self.qos, cost=self.cost, overall=self.overall)
         return {"Robust": own, "Binomial": self.binomial}
 
+    def _shows_overall(self) -> bool:
+        return bool(self.study.targets.overall) or self.study.demand.waits
+
     def to_study(self) -> Study:
         # The binomial model is known not to describe this world, so a difference from it is no failure.
         return change(super().to_study(), {"run.judge": "targets"})
@@ -108,7 +111,7 @@ class RobustResult(Validated, RunResult, ChosenDesign):
         operations = [{"Measure": name, "Value": value} for name, value in self._operations().items()]
         tables = (
             (f"Designs, and their cost {self.horizon()}", sizes),
-            ("Service over all days", overall if self.study.targets.overall or self.study.demand.waits else []),
+            ("Service over all days", overall if self._shows_overall() else []),
             ("What each delivers", delivered),
             ("Running the robust design", operations),
         )
@@ -123,6 +126,7 @@ class RobustResult(Validated, RunResult, ChosenDesign):
             f"{self.money(self.pool_alone.cost.analytic)}{tonnes}.",
             f"{counted(self.candidates, 'design')} were simulated, and the winner was confirmed on fresh random "
             "numbers at 95% confidence. Promised is the binomial model's figure.",
+            *(self._formula_notes(self.overall, self.binomial.overall) if self._shows_overall() else []),
             *super().notes(),
         ]
 

@@ -40,10 +40,8 @@ class RunResult(Run, StudyResult):
 
         def formula(name: str, each: OverallMeasure) -> str:
             if each.exact is not None:
-                return f"{goals.value(study, name, each.exact)} (exact, {each.formula})"
-            return (
-                f"about {goals.value(study, name, each.approximate, 2)} ({each.formula})" if each.formula else MISSING
-            )
+                return f"{goals.value(study, name, each.exact)} (exact)"
+            return f"about {goals.value(study, name, each.approximate, 2)}" if each.formula else MISSING
 
         return [
             {"Measure": goals.label(study, name), "Simulated": goals.value_within(study, name, each)}
@@ -55,6 +53,16 @@ class RunResult(Run, StudyResult):
             )
             for name, each in shown.items()
         ]
+
+    def _formula_notes(self, *overalls: Overall | None) -> list[str]:
+        """Name the formulas behind ``_overall_rows``. In each row, a name would be too wide for a terminal."""
+        names = dict.fromkeys(
+            each.formula
+            for overall in overalls
+            for name, each in (overall.items() if overall else ())
+            if each.formula and (self.study.demand.waits or name in ("served", "days"))
+        )
+        return [f"Formula: {'; '.join(names)}."] if names else []
 
     def _with_overall(self, *tables: Table) -> list[Table]:
         """Add the service over all days to some tables: first, if the study's targets are about it."""
@@ -145,7 +153,7 @@ class SimulationResult(Simulated, RunResult):
 
     def notes(self) -> list[str]:
         hint = [] if self.service else ["For each consumer's own service, use --engine events."]
-        return super().notes() + hint
+        return self._formula_notes(self.overall) + super().notes() + hint
 
     def records(self) -> dict[str, Rows]:
         records = {

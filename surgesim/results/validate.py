@@ -78,6 +78,7 @@ class ValidationResult(Validated, RunResult):
     def notes(self) -> list[str]:
         gaps = [f"{100 * qos.detectable:.2g} ({name})" for name, qos in self.qos.items() if qos.detectable]
         return [
+            *self._formula_notes(self.overall),
             *super().notes(),
             f"This run could detect a difference of {listed(gaps)} percentage points, and of "
             f"{self.money(self.cost.detectable)} in cost. Its false-alarm rate is {short_percent(FALSE_ALARM)}.",

@@ -51,3 +51,7 @@ def test_a_binomial_design_is_not_offered_as_the_answer_to_a_queue():
     assert "not modelled" in str(result)
     assert "at most 2 min" in str(result)
     assert surgesim.design(CLUB).finding().startswith("If requests are independent")
+
+
+def test_a_formula_is_named_once():
+    assert str(surgesim.validate(surgesim.load(DEPOT, given(15, 0, 0) | length(20, 10)))).count("Erlang A") == 1
