@@ -13,6 +13,7 @@ from validation.search.ranking import priced_by_use
 from validation.search.robust_causes import Causes
 from validation.statistics.findings import ByScenario
 from validation.statistics.intervals import Record
+from validation.statistics.measures import occurs
 from validation.statistics.overall import Overall
 from validation.statistics.verdicts import Validated, ValidatedCost, ValidatedQos, by_goal
 
@@ -102,7 +103,7 @@ class RobustResult(Validated, RunResult, ChosenDesign):
             }
             for name, each in self._designs().items()
             for scenario, qos in each.qos.items()
-            if qos.target_qos is not None
+            if qos.target_qos is not None and (qos.target or not self.study.targets.overall)
         ]
         rows = [
             {"Design": name} | row for name, each in self._designs().items() for row in self._overall_rows(each.overall)
@@ -125,7 +126,9 @@ class RobustResult(Validated, RunResult, ChosenDesign):
             f"With no prosumers, this world needs a pool of about {self.pool_alone.design.pool:,}, at "
             f"{self.money(self.pool_alone.cost.analytic)}{tonnes}.",
             f"{counted(self.candidates, 'design')} were simulated, and the winner was confirmed on fresh random "
-            "numbers at 95% confidence. Promised is the binomial model's figure.",
+            "numbers at 95% confidence."
+            + " Promised is the binomial model's figure."
+            * any(qos.target for _, qos in self.qos.items()),
             *(self._formula_notes(self.overall, self.binomial.overall) if self._shows_overall() else []),
             *super().notes(),
         ]
@@ -161,7 +164,8 @@ class RobustResult(Validated, RunResult, ChosenDesign):
 def reasons(study: Study, causes: Causes) -> list[str]:
     """Say why the design differs from the binomial one."""
     said: list[str] = []
-    for goal, attained in causes.beyond_prosumers.items():
+    never_called = not occurs(study, "reserve") and not study.surge.share and study.targets.overall
+    for goal, attained in () if never_called else causes.beyond_prosumers.items():
         if said and goal not in SCENARIOS:
             continue
         why = "they are not called up on normal days"

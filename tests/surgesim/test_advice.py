@@ -55,3 +55,9 @@ def test_a_binomial_design_is_not_offered_as_the_answer_to_a_queue():
 
 def test_a_formula_is_named_once():
     assert str(surgesim.validate(surgesim.load(DEPOT, given(15, 0, 0) | length(20, 10)))).count("Erlang A") == 1
+
+
+def test_prosumers_are_not_blamed_where_none_is_ever_called_up():
+    result = robust(DEPOT, length(200, 10))
+    assert result.reasons == ["The binomial model ignores demand.arrival, demand.patience and rental.duration."]
+    assert "never occurs" not in str(result)
