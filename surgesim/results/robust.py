@@ -57,6 +57,8 @@ class RobustResult(Validated, RunResult, ChosenDesign):
         cost = f"an expected {self.money_within(self.cost)}" if by_use else self.money(self.cost.analytic)
         found = f"The cheapest design shown to meet every target in this world is {self.design}, at {cost} "
         found += f"{self.horizon()}."
+        if self.overall and study.demand.waits and study.targets.wait is None and self.overall.wait.estimate:
+            found += f" It {goals.delivered(study, 'wait', self.overall.wait)}, which targets.wait can limit."
         if self.forecast_above is not None and self.design.prosumers:
             found += f" Call up the prosumers when more than {self.forecast_above:,g} requests are forecast for "
             found += "the day's busiest period." if study.periods_per_day > 1 else "the day."

@@ -61,3 +61,7 @@ def test_prosumers_are_not_blamed_where_none_is_ever_called_up():
     result = robust(DEPOT, length(200, 10))
     assert result.reasons == ["The binomial model ignores demand.arrival, demand.patience and rental.duration."]
     assert "never occurs" not in str(result)
+
+
+def test_a_design_that_holds_by_making_people_wait_says_so():
+    assert "It has a mean wait of" in robust(DEPOT, length(200, 10) | {"demand.patience": "8h"}).finding()
