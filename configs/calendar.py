@@ -62,6 +62,12 @@ def days_a_year(entries: tuple[str, ...] | None) -> float:
     return sum(marked_days(entries)) / 7 if entries else 0.0
 
 
+@lru_cache(maxsize=256)
+def weekly(entries: tuple[str, ...] | None) -> bool:
+    """Say whether a calendar is the same in every week."""
+    return not entries or marked_days(entries)[7:] == marked_days(entries)[:-7]
+
+
 def read_calendar(given: Any) -> tuple[str, ...]:
     """Return a calendar's entries in one spelling. Raises ValueError."""
     listed = given.split(",") if isinstance(given, str) else given

@@ -4,7 +4,7 @@ import math
 
 from configs import hooks, weights
 from configs.assumptions import UNEVEN_DAYS, carry_over_key, demand_depends_on_supply, uncovered
-from configs.calendar import DAYS_PER_YEAR, days_a_year
+from configs.calendar import DAYS_PER_YEAR, days_a_year, weekly
 from configs.study import Design, Scenario, Study
 from configs.values import average
 from simulator.adaptive import DAYS_TO_LEARN
@@ -43,7 +43,8 @@ def independent_days(study: Study) -> bool:
 
 def seasonal(study: Study) -> bool:
     """Say whether the time of year may matter, so that a run should be whole years."""
-    return bool(study.demand.by_month or study.late.by_month or study.surge.calendar or study.policy.calendar)
+    dated = not (weekly(study.surge.calendar) and weekly(study.policy.calendar))
+    return bool(study.demand.by_month or study.late.by_month or dated)
 
 
 def independent_call_ups(study: Study) -> bool:

@@ -65,3 +65,8 @@ def test_prosumers_are_not_blamed_where_none_is_ever_called_up():
 
 def test_a_design_that_holds_by_making_people_wait_says_so():
     assert "It has a mean wait of" in robust(DEPOT, length(200, 10) | {"demand.patience": "8h"}).finding()
+
+
+def test_a_weekly_calendar_needs_no_whole_years():
+    settings = given(17, 0, 0) | length(60, 10) | {"surge.calendar": ["weekends"]}
+    assert surgesim.validate(surgesim.load(DEPOT, settings)).overall.served.target == "met"
