@@ -70,3 +70,11 @@ def test_a_design_that_holds_by_making_people_wait_says_so():
 def test_a_weekly_calendar_needs_no_whole_years():
     settings = given(17, 0, 0) | length(60, 10) | {"surge.calendar": ["weekends"]}
     assert surgesim.validate(surgesim.load(DEPOT, settings)).overall.served.target == "met"
+
+
+@pytest.mark.parametrize("days", [100, 365])
+def test_a_run_of_part_of_a_calendar_draws_a_warning(days):
+    study = surgesim.load(CLUB, length(days, 10) | {"surge.calendar": ["aug"]})
+    assert warned(surgesim.validate(study), "multiple of 365") == (days == 100)
+    one_test = surgesim.load(study, {"stress.factors": [{"key": "demand.growth"}]})
+    assert warned(surgesim.stress(one_test), "multiple of 365") == (days == 100)

@@ -7,6 +7,7 @@ from configs.errors import InputError
 from configs.study import Design, Goal, Study
 from simulator import memory
 from simulator.engines import choose
+from validation.statistics.findings import part_years
 from validation.statistics.measures import occurs
 from validation.statistics.targets import at_stake
 
@@ -59,5 +60,7 @@ def longer_runs(study: Study) -> str:
     """Say how to get longer runs. It names only the settings that the study has."""
     given = [f"run.{key}" for key in ("days", "replications") if getattr(study.run, key) is not None]
     if given:
-        return f"Raise {' or '.join(given)}, or leave {'them' if len(given) > 1 else 'it'} out."
+        return f"Raise {' or '.join(given)}, or leave {'them' if len(given) > 1 else 'it'} out." + "".join(
+            f" {warning}" for warning in part_years(study)
+        )
     return f"Lower the targets, or {'lower' if study.run.precision else 'set'} run.precision to get longer runs."

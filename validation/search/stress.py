@@ -17,7 +17,7 @@ from simulator.replications import Options
 from validation.search import factors
 from validation.search.factors import Axis
 from validation.search.probing import balanced, ladder, probe
-from validation.statistics.findings import ByScenario, bounds
+from validation.statistics.findings import ByScenario, bounds, part_years
 from validation.statistics.intervals import Interval, Record
 from validation.statistics.measures import Measures, occurs
 from validation.statistics.overall import Overall, OverallMeasure, overall
@@ -238,10 +238,11 @@ def stressed(study: Study, options: Options) -> tuple[Stressed, list[str]]:
     axes, combinations = factors.axes(study), factors.combinations(study)
     for combination, _ in combinations:
         factors.moved(study, combination.set)  # a mistake is reported before the work starts
-    baseline, warnings = _alone(study, options), []
+    baseline, warnings = _alone(study, options), part_years(study)
 
     if close := [name for name, found in baseline.by_goal().items() if found.target == "undecided"]:
-        what = " and ".join(close) + " QoS" * (not set(close) & set(OVERALL))
+        what = ", ".join(close) if set(close) & set(OVERALL) else " and ".join(close) + " QoS"
+        what = " and ".join(what.rsplit(", ", 1))
         warnings.append(
             f"The design has so little margin on {what} that this run cannot show it to meet the "
             "target even in the study's own world. Expect breaks at or near the present levels."

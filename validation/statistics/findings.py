@@ -5,6 +5,7 @@ from typing import Any, Generic, Self, TypeVar
 
 from analytic import binomial
 from analytic.cost import planned_cost
+from configs.calendar import DAYS_PER_YEAR, weekly
 from configs.study import SCENARIOS, Design, Scenario, Study
 from simulator import tally
 from simulator.memory import independent, warmup_days
@@ -172,9 +173,20 @@ def _service(measures: Measures) -> Service | None:
     )
 
 
+def part_years(study: Study) -> list[str]:
+    """Return a warning if a calendar's dates make the study's own run length a poor sample of the year."""
+    days = study.run.days
+    if not days or not days % DAYS_PER_YEAR or (weekly(study.surge.calendar) and weekly(study.policy.calendar)):
+        return []
+    return [
+        f"run.days = {days:,} is not whole years, so replications see different parts of the calendar and the "
+        f"intervals may be far wider. Use a multiple of {DAYS_PER_YEAR}."
+    ]
+
+
 def run_warnings(measures: Measures) -> list[str]:
     """Return what a reader should know before trusting a run's intervals."""
-    study, warnings = measures.study, []
+    study, warnings = measures.study, part_years(measures.study)
     unseen = [s for s in SCENARIOS if occurs(study, s) and not measures.total(tally.PERIODS, s)]
     if unseen == ["reserve"] and study.calls_up_at_will:
         warnings.append("No day was declared in the whole run, so prosumers were never called up.")
