@@ -7,9 +7,12 @@ from simulator.replications import Options
 from surgesim.results.base import provenance
 from surgesim.results.robust import Delivered, RobustResult, reasons
 from validation.search.cheapest import priced
-from validation.search.robust import robust
+from validation.search.effort import longer_runs
+from validation.search.robust import Robust, robust
 from validation.search.robust_causes import causes
 from validation.statistics.findings import run_warnings
+from validation.statistics.intervals import ALPHA
+from validation.statistics.targets import at_stake
 from validation.statistics.verdicts import validated
 
 
@@ -29,6 +32,21 @@ def robust_design(study: Study, options: Options, warnings: list[str]) -> Robust
         candidates=found.candidates,
         attempts=found.attempts,
         study=study,
-        warnings=warnings + run_warnings(found.confirmed),
+        warnings=warnings + run_warnings(found.confirmed) + _doubts(found),
         provenance=provenance(started),
     )
+
+
+def _doubts(found: Robust) -> list[str]:
+    """Return a warning for each reason to look again before buying the design."""
+    run, study, warnings = found.confirmed, found.confirmed.study, []
+    for goal in at_stake(study) if study.run.days else ():
+        target, margin = study.target(goal) or 0.0, run.margin(goal, ALPHA / 2 ** (found.attempts - 1))
+        allowed = target if goal == "wait" else 1 - target
+        if goal in study.targets.overall and margin and margin.estimate - margin.low > allowed / 2:
+            warnings.append(
+                f"These runs are too short to judge targets.{goal} closely, so a much smaller design may hold too. "
+                + longer_runs(study)
+            )
+            break
+    return warnings

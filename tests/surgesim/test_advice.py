@@ -78,3 +78,9 @@ def test_a_run_of_part_of_a_calendar_draws_a_warning(days):
     assert warned(surgesim.validate(study), "multiple of 365") == (days == 100)
     one_test = surgesim.load(study, {"stress.factors": [{"key": "demand.growth"}]})
     assert warned(surgesim.stress(one_test), "multiple of 365") == (days == 100)
+
+
+def test_a_design_that_short_runs_made_too_large_draws_a_warning():
+    short, long = (robust(DEPOT, length(days, 10) | {"items.availability": 0.5}) for days in (60, 730))
+    assert short.design.pool > 1.2 * long.design.pool
+    assert (warned(short, "too short"), warned(long, "too short")) == (True, False)
