@@ -2,6 +2,7 @@
 
 import time
 
+from analytic.cost import Prices
 from configs.study import Study
 from simulator.replications import Options
 from surgesim.results.base import provenance
@@ -49,4 +50,9 @@ def _doubts(found: Robust) -> list[str]:
                 + longer_runs(study)
             )
             break
+    if 0 < run.design.pool == run.design.reserve and Prices(study).premium(run.design.pool) < 0:
+        warnings.append(
+            f"The whole pool is in reserve, where each {study.items.name} is priced lower, yet it serves consumers on "
+            "the days that are not declared. Check cost.reserve_item."
+        )
     return warnings

@@ -84,3 +84,9 @@ def test_a_design_that_short_runs_made_too_large_draws_a_warning():
     short, long = (robust(DEPOT, length(days, 10) | {"items.availability": 0.5}) for days in (60, 730))
     assert short.design.pool > 1.2 * long.design.pool
     assert (warned(short, "too short"), warned(long, "too short")) == (True, False)
+
+
+def test_a_pool_that_is_all_reserve_draws_a_warning():
+    result = robust(CLUB, length(730, 10) | {"cost.reserve_item": 1000})
+    assert result.design.reserve == result.design.pool
+    assert warned(result, "Check cost.reserve_item")
