@@ -1,5 +1,6 @@
 """What may be assumed of a study's world. Every answer is the careful one for a key that makes no promise."""
 
+import math
 from collections.abc import Set
 
 from configs import keys
@@ -66,6 +67,8 @@ def idle_settings(study: Study) -> list[str]:
     demand, policy, short_day = study.demand, study.policy, study.period_seconds < DAY_SECONDS
     lost = [name for name in study.hooks.lost if name not in study.hooks.names]
     hooks = "hooks, which were" if len(lost) > 1 else "hook, which was"
+    in_service = study.items.availability
+    until_failure = average(study.outage) * in_service / (1 - in_service) if in_service < 1 else math.inf
     checks = (
         (
             bool(lost),
@@ -104,6 +107,11 @@ def idle_settings(study: Study) -> list[str]:
         (
             study.items.outage is not None and study.items.availability == 1,
             "items.outage has no effect while items.availability is 1.",
+        ),
+        (
+            demand.waits and until_failure < average(study.rental.duration),
+            "Items fail sooner than a rental ends, and a failure never cuts a rental short. So more are in use "
+            "than items.availability suggests. Check it and items.outage.",
         ),
         (
             policy.call_up != "forecast" and (policy.forecast_above is not None or policy.forecast_error > 0),

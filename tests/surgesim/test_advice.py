@@ -90,3 +90,9 @@ def test_a_pool_that_is_all_reserve_draws_a_warning():
     result = robust(CLUB, length(730, 10) | {"cost.reserve_item": 1000})
     assert result.design.reserve == result.design.pool
     assert warned(result, "Check cost.reserve_item")
+
+
+@pytest.mark.parametrize(("outage", "hidden"), [("10min", True), ("2d", False)])
+def test_outages_that_pass_during_rentals_draw_a_warning(outage, hidden):
+    study = surgesim.load(DEPOT, {"items.availability": 0.5, "items.outage": outage})
+    assert warned(surgesim.design(study), "never cuts a rental short") == hidden
