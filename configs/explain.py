@@ -19,6 +19,7 @@ _RULES = {
     "less_than": "must be below {lt}",
     "less_than_equal": "must be at most {le}",
     "too_short": "needs at least {min_length} values",
+    "string_too_short": "must not be empty",
     "too_long": "takes at most {max_length} values",
     "string_too_long": "takes at most {max_length} characters",
     "literal_error": "must be {expected}",
@@ -41,15 +42,30 @@ _NOT_MODELLED = {
         "one-way trips or rebalancing: every item comes back to the one pool"
     ),
     "locations?|sites?|stations?|depots?|zones?|distances?": "locations: a study is one pool, so write one for each",
-    "batter(y|ies)|state_of_charge|soc|kwh?|power|energy|mileage|fuel": "batteries, power or distance driven",
-    "(vehicle|car|charger|item)_(types?|class(es)?)|fleet_mix": "different kinds of item: all in a pool are alike",
-    "elasticity|tariffs?|fares?|revenue|dynamic_pric(e|ing)": "what consumers pay, or how a price changes demand",
+    "batter(y|ies)|state_of_charge|soc|kwh?|power|energy|mileage|fuel|(items|rental)[.]range": (
+        "batteries, power or distance driven"
+    ),
+    "(vehicle|car|charger|item)s?[_.](types?|class(es)?|models?)|fleet_mix": (
+        "different kinds of item: all in a pool are alike"
+    ),
+    "elasticity|tariffs?|fares?|revenue|dynamic_pric(e|ing)|(rental|demand)[.](prices?|fees?)": (
+        "what consumers pay, or how a price changes demand"
+    ),
+}
+_MODELLED_OTHERWISE = {
+    "turn_?around|cleaning|(re)?charg(e|ing)_time": "Add the time between two rentals to rental.duration.",
+    "open(ing)?_(hours|times)": "Give the open hours by periods_per_day and period, or by demand.by_period.",
+    "turned_away|turn_away|blocking": 'To turn away at most 2%, write targets.served = "98%".',
+    "insurance|parking|depreciation|lease|leasing": "Include it in cost.item, one item's cost over cost.years.",
 }
 _OTHER_WORDS = (
     dict.fromkeys(("max_wait", "wait_time", "waiting", "abandonment"), "demand.patience")
     | dict.fromkeys(("queue", "queue_length", "max_queue"), "demand.waiting_room")
     | dict.fromkeys(("downtime", "uptime", "maintenance", "breakdowns"), "items.availability")
     | dict.fromkeys(("holidays", "dates"), "surge.calendar")
+    | dict.fromkeys(("fleet", "fleet_size", "items.count", "items.number"), "design.pool")
+    | dict.fromkeys(("cost.price", "items.price", "items.cost"), "cost.item")
+    | {"members": "consumers", "demand.wait": "demand.patience", "targets.max_wait": "targets.wait"}
 )
 
 
@@ -84,13 +100,14 @@ def _rule(fault: ErrorDetails) -> str:
 def unknown(key: str, value: Any) -> str:
     """Name a key that no study has, and offer the nearest that one does."""
     words = " ".join([key, *map(str, value if isinstance(value, dict) else ())]).lower()
-    for pattern, subject in _NOT_MODELLED.items():
-        if re.search(f"(?<![a-z])(?:{pattern})(?![a-z])", words):
-            return f"unknown key {key}: surgesim does not model {subject}. Remove the key."
-    known = list(keys())
-    if meant := _OTHER_WORDS.get(key.rpartition(".")[2]):
-        return f"unknown key {key}. Did you mean {meant}?"
+    if subject := _mentioned(_NOT_MODELLED, words):
+        return f"unknown key {key}: surgesim does not model {subject}. Remove the key."
+    if advice := _mentioned(_MODELLED_OTHERWISE, words):
+        return f"unknown key {key}. {advice}"
     parent, _, last = key.rpartition(".")
+    if meant := _OTHER_WORDS.get(key) or _OTHER_WORDS.get(last):
+        return f"unknown key {key}. Did you mean {meant}?"
+    known = list(keys())
     siblings = {k.rpartition(".")[2]: k for k in known if k.rpartition(".")[0] == parent}
     elsewhere = [k for k in known if k.rpartition(".")[2] == last]
     if elsewhere:
@@ -105,6 +122,12 @@ def unknown(key: str, value: Any) -> str:
     if nearest[0] + inner not in known:
         inner = ""
     return f"unknown key {key}{inner}. Did you mean {nearest[0]}{inner}?"
+
+
+def _mentioned(answers: dict[str, str], words: str) -> str | None:
+    """Return the answer for the first pattern that matches whole words."""
+    found = (answer for pattern, answer in answers.items() if re.search(f"(?<![a-z])(?:{pattern})(?![a-z])", words))
+    return next(found, None)
 
 
 def keys(model: type[BaseModel] = Study, prefix: str = "") -> Iterator[str]:

@@ -80,6 +80,17 @@ def test_a_target_over_all_days_replaces_the_two_that_were_not_given():
         ({"one_way": True}, "does not model one-way trips"),
         ({"rental.one_way_share": 0.2}, "does not model one-way trips"),
         ({"demand.max_wait": 1}, "Did you mean demand.patience"),
+        ({"targets.max_wait": 1}, "Did you mean targets.wait"),
+        ({"items.range": 300}, "does not model batteries"),
+        ({"items.types": 2}, "does not model different kinds"),
+        ({"rental.price": 8}, "does not model what consumers pay"),
+        ({"cost.price": 9000}, "Did you mean cost.item"),
+        ({"items.count": 20}, "Did you mean design.pool"),
+        ({"rental.turnaround": "15min"}, "to rental.duration"),
+        ({"opening_hours": 16}, "periods_per_day and period"),
+        ({"targets.turned_away": "2%"}, "write targets.served"),
+        ({"cost.insurance": 900}, "in cost.item"),
+        ({"items.name": ""}, "must not be empty"),
     ],
 )
 def test_a_mistake_is_named(settings, message):
