@@ -11,9 +11,9 @@ import surgesim
 from analytic.exact import ClosedForms
 from analytic.optimise import study_design
 from simulator.replications import Options
-from support import cars, exponential, length, poisson, sizes
+from support import cars, exponential, given, length, poisson, sizes
 from validation.statistics.measures import occurs
-from validation.statistics.running import measure
+from validation.statistics.running import follow, measure
 
 SEEDS = 400
 FOREVER = {"demand.patience": "forever"}
@@ -218,13 +218,30 @@ def test_a_search_with_no_answer_is_refused_before_it_runs(settings, message, mo
         surgesim.design(settings, robust=True)
 
 
+def test_outages_that_no_formula_covers_are_refused_after_one_design(monkeypatch):
+    # 6 of 600 cars are in service on average, and members would keep about 17 in use on a normal day.
+    study, pools = surgesim.load("car-club", {"items.availability": 0.01, "items.outage": "30d"}), set()
+
+    def noting(world, design, *rest):
+        pools.add(design.pool)
+        return follow(world, design, *rest)
+
+    monkeypatch.setattr("validation.search.frontier.follow", noting)
+    with pytest.raises(surgesim.InputError, match=r"one car for each consumer misses targets\.served"):
+        surgesim.design(surgesim.load(study, length(365, 10)), robust=True)
+    assert pools == {600}
+
+
 def test_a_refusal_names_only_the_run_settings_that_were_given():
     hopeless = {"consumers": 2, "demand.p_normal": 0.5, "demand.p_surge": 0.5, "demand.arrival": "spread"}
     hopeless |= {"items.availability": 0.5, "targets.served": 0.98}
-    with pytest.raises(surgesim.InputError, match="Outages may be the cause") as refusal:
+    with pytest.raises(surgesim.InputError, match=r"misses targets\.served, because of outages") as refusal:
         surgesim.design(hopeless, robust=True)
-    assert "run.days" not in str(refusal.value)
-    assert "run.replications" not in str(refusal.value)
+    assert "run." not in str(refusal.value)
+    # Two items serve two consumers nearly always, but twenty days cannot show it.
+    unproven = hopeless | {"items.availability": 0.9999, "targets.served": 0.999, "run.days": 20}
+    with pytest.raises(surgesim.InputError, match=r"Raise run\.days, or leave it out"):
+        surgesim.design(unproven | {"demand.p_normal": 0.001, "demand.p_surge": 0.001}, robust=True)
 
 
 def test_a_design_without_prosumers_meets_the_reserve_target_however_short_the_run():

@@ -15,6 +15,7 @@ from analytic.search import smallest
 from configs.assumptions import demand_depends_on_supply
 from configs.errors import InputError
 from configs.study import Design, Goal, Study
+from configs.values import average
 from simulator.engines import choose
 from simulator.replications import Options
 from validation.search.effort import longer_runs
@@ -63,6 +64,11 @@ class Frontier:
     @cached_property
     def top(self) -> int:
         """The smallest pool that needs no prosumers."""
+        world = self.world
+        # Where outages leave fewer items than would be in use, try the largest pool first, so that a refusal is quick.
+        in_use = min(max(world.normal_chance, world.surge_chance) * average(world.rental.duration), 1)
+        if world.items.availability < in_use and not self.meets(self.consumers, world.consumers, 0, 0):
+            raise self._refusal()
         guess = max(self.start.surge_items, pool_alone(self.world).pool) if self.start.prosumers else self.start.pool
         return self._smallest_pool(0, self.world.consumers, guess)
 
@@ -82,12 +88,23 @@ class Frontier:
     def _smallest_pool(self, prosumers: int, high: int, guess: int) -> int:
         pool = smallest(lambda size: self.meets(self.consumers, size, prosumers, 0), 0, high, guess)
         if pool is None and not prosumers:
-            raise InputError(
-                f"{self.world.name}: these runs cannot show that any design meets the targets, even with an item for "
-                f"each consumer. {'Outages may be the cause. ' * (self.world.items.availability < 1)}"
-                f"{longer_runs(self.world)}"
-            )
+            raise self._refusal()
         return high if pool is None else pool
+
+    def _refusal(self) -> InputError:
+        """Say why an item for each consumer failed. Longer runs are no remedy for a target that is clearly missed."""
+        world, outages = self.world, self.world.items.availability < 1
+        run = self.runs[Design(pool=world.consumers, prosumers=0, reserve=0)][-1]
+        missed = [f"targets.{goal}" for goal in self.consumers if (margin := run.margin(goal)) and margin.high < 0]
+        if missed and outages:
+            return InputError(
+                f"{world.name}: even a pool of one {world.items.name} for each consumer misses "
+                f"{' and '.join(missed)}, because of outages. Raise items.availability or ease the targets."
+            )
+        return InputError(
+            f"{world.name}: these runs cannot show that any design meets the targets, even with an item for "
+            f"each consumer. {'Outages may be the cause. ' * outages}{longer_runs(world)}"
+        )
 
     def fewest_prosumers(self, pool: int, larger: Design) -> int:
         """Return a lower bound on the prosumers that a pool needs, from the best design with a larger one."""
