@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from benchmarks import memory, ours
+from benchmarks import logs, memory, ours
 from benchmarks.answers import disagreements
 from benchmarks.peers import numpy_binomial, numpy_correlated, simpy_chargers
 from benchmarks.table import Aim, Row
@@ -84,6 +86,21 @@ def peak_memory() -> Iterator[Row]:
         yield Row(job, "peak MB", long.megabytes, short.megabytes, Aim(0.9, 1.1), faults)
 
 
+def reading_logs() -> Iterator[Row]:
+    with TemporaryDirectory() as folder:
+        paths = {millions: Path(folder, f"{millions}.csv") for millions in (1, 2, 10)}
+        for millions, path in paths.items():
+            logs.write_trips(path, millions * 10**6)
+        bare, own, short, long = logs.best_of(3, ("pandas", paths[2]), *(("replay", paths[n]) for n in (2, 1, 10)))
+    faults = [] if own.answer == bare.answer else [f"replay found {own.answer} rentals and peak, pandas {bare.answer}"]
+    job = "2 million rentals: `replay` against pandas reading two columns"
+    yield Row(job, "CPU seconds", own.seconds, bare.seconds, Aim(most=3), faults)
+    yield Row(job, "peak MB", own.megabytes, bare.megabytes, Aim(most=2), faults)
+    faults = [] if (long.answer[0], short.answer[0]) == (10**7, 10**6) else ["replay lost some rentals"]
+    job = "`replay`: 10 million rentals against 1 million"
+    yield Row(job, "ns a row", long.seconds * 100, short.seconds * 1000, Aim(most=1.2), faults)
+
+
 JOBS: dict[str, Callable[[], Iterator[Row]]] = {
     "counts": counts,
     "correlated": correlated,
@@ -91,4 +108,5 @@ JOBS: dict[str, Callable[[], Iterator[Row]]] = {
     "workers": workers,
     "population": population,
     "memory": peak_memory,
+    "logs": reading_logs,
 }

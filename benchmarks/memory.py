@@ -1,14 +1,12 @@
 """Peak memory of a run, in a new process, since a process's peak never falls."""
 
 import multiprocessing
-import resource
-import sys
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.answers import Answers
+from benchmarks.logs import peak_bytes
 from benchmarks.timing import Side
 
 
@@ -24,10 +22,4 @@ def peak(make_side: Callable[[], Side], seed: int) -> Peak:
 
 def _run(make_side: Callable[[], Side], seed: int) -> Peak:
     answers = make_side()(seed).answers
-    return Peak(_peak_bytes() / 1e6, answers)
-
-
-def _peak_bytes() -> int:
-    if sys.platform == "linux":  # where ru_maxrss starts from the parent's
-        return 1024 * int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Peak(peak_bytes() / 1e6, answers)

@@ -1,6 +1,7 @@
 """Serve logged rentals from a pool. Starts are whole seconds in order, and lengths are whole seconds above 0."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from simulator import tally
 from simulator.arrivals.days import NORMAL_DAY
 from simulator.arrivals.demand import ON_TIME, Batch, Flags, new_requests
 from simulator.chance.quantities import TICKS
-from simulator.chance.streams import Ints, keys_for
+from simulator.chance.streams import Floats, Ints, keys_for
 from simulator.compiled import heap
 from simulator.compiled.jit import kernel
 from simulator.events import loop
@@ -50,24 +51,27 @@ def _batches(starts: Ints, lengths: Ints, days: int) -> Iterator[Batch]:
         yield Batch(first, np.full(len(ends), NORMAL_DAY, np.int64), np.zeros(len(ends)), ends - low, requests)
 
 
-def pools_needed(starts: Ints, lengths: Ints) -> Ints:
-    """Return for each request the smallest pool that serves it; every larger pool does too.
+def pools_needed(starts: Floats, lengths: Floats) -> tuple[Ints, Ints]:
+    """Return for each request the smallest pool that serves it, and the items then wanted, its own included.
 
     Each takes the free item of lowest number from an endless pool. The first M items then never depend
     on the others, so they behave as a pool of M, and one pass answers for every size.
     """
-    ends = starts + lengths
-    return _lowest_free(starts, ends, np.argsort(ends))
+    ends = np.add(starts, lengths, dtype=float)
+    needed, wanted = _lowest_free(np.require(starts, float, ["C", "W"]), ends, np.argsort(ends))
+    return needed, wanted
 
 
 @kernel
-def _lowest_free(starts: Ints, ends: Ints, by_end: Ints) -> Ints:
-    needed, free = np.empty(len(starts), np.int64), np.empty(len(starts), np.int64)
+def _lowest_free(starts: Floats, ends: Floats, by_end: Ints) -> tuple[Any, Any]:
+    needed, wanted = np.empty(len(starts), np.int32), np.empty(len(starts), np.int32)
+    free = np.empty(len(starts), np.int64)
     returned = spare = 0
     for row in range(len(starts)):
         while ends[by_end[returned]] <= starts[row]:
             heap.push(free, spare, needed[by_end[returned]])
             returned, spare = returned + 1, spare + 1
-        needed[row] = heap.pop(free, spare) if spare else row - returned + 1
+        wanted[row] = row - returned + 1
+        needed[row] = heap.pop(free, spare) if spare else wanted[row]
         spare = max(spare - 1, 0)
-    return needed
+    return needed, wanted

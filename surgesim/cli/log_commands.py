@@ -16,10 +16,15 @@ if TYPE_CHECKING:
 
 @on_log
 def replay(
-    log: list[Path], pool: Annotated[int, Option(metavar="M", help="The number of items.")], **reading: Any
+    log: list[Path],
+    pool: Annotated[
+        int | None, Option(metavar="M", help="The number of items; the smallest that meets the target if left out.")
+    ] = None,
+    by: flag.By = None,
+    **reading: Any,
 ) -> "Result":
     """See how a pool would have served your real demand."""
-    return surgesim.replay(log, pool, **reading)
+    return surgesim.replay(log, pool, by=by, **reading)
 
 
 @on_log

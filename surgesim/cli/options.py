@@ -25,7 +25,14 @@ Out = Annotated[
 Force = Annotated[bool, Option("--force", help="Replace FILE if it exists.")]
 Pdf = Annotated[bool, Option("--pdf", help="With --out, save the figures as PDF too.")]
 
-Log = Annotated[list[Path], Argument(metavar="LOG...", help="CSV, TSV or xlsx files, read as one log.", readable=False)]
+Log = Annotated[
+    list[Path],
+    Argument(
+        metavar="LOG...",
+        help="CSV, JSON or spreadsheet files, or archives or folders of them, as one log.",
+        readable=False,
+    ),
+]
 Consumers = Annotated[int | None, Option(metavar="N", help="The number of consumers, if the log cannot tell.")]
 Time = Annotated[str | None, Option(metavar="COLUMN", help='The start or the date. "Date+Hour" joins two columns.')]
 End = Annotated[str | None, Option(metavar="COLUMN", help="When each rental ended, or how long it lasted.")]
@@ -34,3 +41,14 @@ User = Annotated[str | None, Option(metavar="COLUMN", help="Who made each rental
 Sheet = Annotated[str | None, Option(help="The workbook's sheet, if it has several tables.")]
 DateFormat = Annotated[str | None, Option(metavar="FORMAT", help="How dates are written, as in %d/%m/%Y.")]
 Timezone = Annotated[str | None, Option(metavar="ZONE", help="The log's time zone, as in Europe/Oslo.")]
+Where = Annotated[
+    list[str] | None,
+    Option(metavar="COLUMN=VALUE", help="Keep only these rows, or drop them with COLUMN!=VALUE. Repeatable."),
+]
+Since = Annotated[str | None, Option(metavar="DATE", help="Keep the rows from this day on, as in 2024-01-31.")]
+Until = Annotated[str | None, Option(metavar="DATE", help="Keep the rows up to and including this day.")]
+DurationUnit = Annotated[str | None, Option(metavar="UNIT", help="Of durations that are bare numbers: s, min, h or d.")]
+EndDay = Annotated[
+    str | None, Option(metavar="free|held", help="Whether an item is free on the day of an end that is a date alone.")
+]
+By = Annotated[str | None, Option(metavar="COLUMN", help="Take each site in this column apart, with its own pool.")]

@@ -31,6 +31,11 @@ _READING = _flags(
     sheet=flag.Sheet,
     date_format=flag.DateFormat,
     timezone=flag.Timezone,
+    where=flag.Where,
+    since=flag.Since,
+    until=flag.Until,
+    duration_unit=flag.DurationUnit,
+    end_day=flag.EndDay,
 )
 _OUTPUT = _flags(False, as_json=flag.Json) | _flags(out=flag.Out) | _flags(False, pdf=flag.Pdf)
 
@@ -56,10 +61,11 @@ def _command(work: Work, shared: dict[str, Parameter]) -> Command:
     own = {name: each.replace(kind=each.KEYWORD_ONLY) for name, each in named.items() if name not in shared}
 
     def command(**given: Any) -> None:
+        from surgesim.read.files.paths import files_in
         from surgesim.studies import check_output
 
         files = [each for name, each in given.items() if isinstance(each, Path) and name not in ("out", "written")]
-        inputs = [given.get("study"), *given.get("log", ()), *files]
+        inputs = [given.get("study"), *files_in(given.get("log", ())), *files]
         output = Output(given["as_json"], given["out"], given["pdf"], *inputs)
         if "study" in shared:
             given["study"] = surgesim.load(

@@ -9,6 +9,7 @@ from configs.values import MAX_CONSUMERS
 from surgesim.read.logs.log import LogLike, LogOptions, read_log
 from surgesim.results.backtest import BacktestResult, doubt_warnings
 from surgesim.results.base import provenance
+from surgesim.show.progress import reading_progress, showing_progress
 from validation.logs.backtest import backtested
 from validation.logs.backtest_doubts import doubts
 
@@ -26,17 +27,25 @@ def _check_arguments(target: object, consumers: object) -> None:
 
 
 def backtest(
-    log: LogLike, *, target: float = 0.98, consumers: int | None = None, **options: Unpack[LogOptions]
+    log: LogLike,
+    *,
+    target: float = 0.98,
+    consumers: int | None = None,
+    progress: bool = True,
+    **options: Unpack[LogOptions],
 ) -> BacktestResult:
     """Choose a capacity for each 28 days of a log from its past alone, in three ways, and judge each.
 
     Args:
-        log: A CSV, TSV or xlsx file, a DataFrame, or a list of them, with a row for each rental or each period.
+        log: A file, archive, folder or DataFrame, or a list of them, with a row for each rental or each period.
         target: The share of days on which every request should be met.
         consumers: The number of consumers for the ``binomial`` method, which otherwise takes its Poisson limit.
+        progress: Whether a long run shows its progress on standard error.
         **options: How to read the log. The columns ``time`` (the start or the date), ``end`` (or the duration),
             ``count`` and ``user`` are guessed if left out. So are a workbook's ``sheet`` and the ``date_format``, as
-            in "%d/%m/%Y". ``timezone`` is the log's, as in "Europe/Oslo".
+            in "%d/%m/%Y". ``timezone`` is the log's, as in "Europe/Oslo". ``where`` chooses rows, as in
+            "status!=cancelled" or {"site": "Quay"}, and ``since`` and ``until`` choose days. ``duration_unit`` is that
+            of bare numbers. ``end_day`` says whether an item is "free" or "held" on an end that is a date alone.
 
     Returns:
         The ``methods`` (``binomial``, ``quantile`` and ``fitted``), each with the ``qos`` that it met over the
@@ -54,7 +63,8 @@ def backtest(
     """
     started = perf_counter()
     _check_arguments(target, consumers)
-    read = read_log(log, **options)
+    with showing_progress(None, progress, open_ended=True) as running:
+        read = read_log(log, needs_ends=False, progress=reading_progress(running), **options)
     try:
         found = backtested(read.history.daily, float(target), None if consumers is None else int(consumers))
     except InputError as error:

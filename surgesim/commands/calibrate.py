@@ -11,7 +11,7 @@ from configs.sections.penalty import Penalty
 from configs.study import Study
 from surgesim.read.lateness.delays import DelayLog, read_delays
 from surgesim.read.lateness.penalties import read_penalties
-from surgesim.read.tables.table import Source, source_name
+from surgesim.read.tables.reading import Source, source_name
 from surgesim.results.base import provenance
 from surgesim.results.calibrate import CalibrationResult, Delays, PenaltyData
 from surgesim.show.progress import showing_progress

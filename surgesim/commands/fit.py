@@ -10,11 +10,12 @@ from configs.errors import InputError
 from configs.sections.demand import Demand
 from configs.study import Study
 from configs.values import MAX_CONSUMERS
+from surgesim.read.files.paths import files_in
 from surgesim.read.logs.log import LogLike, LogOptions, read_log
 from surgesim.results.base import provenance
 from surgesim.results.fit import FitResult
 from surgesim.results.fit_words import fit_warnings, key_comments
-from surgesim.show.progress import showing_progress
+from surgesim.show.progress import reading_progress, showing_progress
 from surgesim.show.words import shortened
 from surgesim.studies import check_output, load, write_study
 from validation.logs.fitting.fitted import fitted
@@ -34,7 +35,7 @@ def fit(
     """Estimate a study from a log, at its recent level, and check it by simulating the log.
 
     Args:
-        log: A CSV, TSV or xlsx file, a DataFrame, or a list of them, with a row for each rental or each period.
+        log: A file, archive, folder or DataFrame, or a list of them, with a row for each rental or each period.
         output: A file to write the study to, with a comment on where each key came from.
         consumers: The number of consumers, if it is known.
         force: Whether to replace ``output`` if it exists.
@@ -43,7 +44,9 @@ def fit(
         progress: Whether a long run shows its progress on standard error.
         **options: How to read the log. The columns ``time`` (the start or the date), ``end`` (or the duration),
             ``count`` and ``user`` are guessed if left out. So are a workbook's ``sheet`` and the ``date_format``, as
-            in "%d/%m/%Y". ``timezone`` is the log's, as in "Europe/Oslo".
+            in "%d/%m/%Y". ``timezone`` is the log's, as in "Europe/Oslo". ``where`` chooses rows, as in
+            "status!=cancelled" or {"site": "Quay"}, and ``since`` and ``until`` choose days. ``duration_unit`` is that
+            of bare numbers. ``end_day`` says whether an item is "free" or "held" on an end that is a date alone.
 
     Returns:
         The fitted ``study``, which is the one that another command takes from this result; the ``level`` of requests
@@ -64,10 +67,10 @@ def fit(
         if isinstance(consumers, bool) or not isinstance(consumers, Integral) or not 1 <= consumers <= MAX_CONSUMERS:
             raise InputError(f"--consumers {consumers} must be a whole number from 1 to {MAX_CONSUMERS:,}.")
         consumers = int(consumers)
-    check_output(output, force, log if isinstance(log, list | tuple) else [log])
+    check_output(output, force, files_in(log if isinstance(log, list | tuple) else [log]))
     blank = load(Study(consumers=1, demand=Demand(p_normal=0, p_surge=0)), seed=seed)
     with showing_progress(workers, progress, open_ended=True) as running:
-        read = read_log(log, **options)
+        read = read_log(log, needs_ends=False, progress=reading_progress(running), **options)
         summary = read.summary
         source = f"Fitted to {shortened(summary.name, 500)}, {summary.first_day} to {summary.last_day}"
         name = PurePath(summary.name.partition(",")[0]).stem or "fitted"

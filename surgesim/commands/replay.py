@@ -4,15 +4,18 @@ from numbers import Integral
 from time import perf_counter
 from typing import Unpack
 
+import numpy as np
+
 from configs.errors import InputError
 from surgesim.read.logs.counts import MAX_COUNT
-from surgesim.read.logs.log import LogLike, LogOptions, LogSummary, read_log
-from surgesim.read.logs.rentals import RentalLog
-from surgesim.read.values.clocks import DAY
+from surgesim.read.logs.log import Log, LogLike, LogOptions, LogSummary, read_log
+from surgesim.read.logs.rentals import CANCELLED, RentalLog
+from surgesim.read.tables.conditions import NOT_CHOSEN
 from surgesim.results.base import provenance
-from surgesim.results.replay import ReplayResult
+from surgesim.results.replay import ReplayResult, Site
+from surgesim.show.progress import reading_progress, showing_progress
 from surgesim.show.words import counted, listed
-from validation.logs import replay_summary
+from validation.logs.replay_summary import Outcome, Replay, of_counts, of_rentals
 
 _REMEDIES = {
     "no time": "Check --time, and fill it in or remove those rows.",
@@ -24,19 +27,31 @@ _REMEDIES = {
 }
 
 
-def replay(log: LogLike, pool: int, **options: Unpack[LogOptions]) -> ReplayResult:
+def replay(
+    log: LogLike,
+    pool: int | None = None,
+    *,
+    by: str | None = None,
+    progress: bool = True,
+    **options: Unpack[LogOptions],
+) -> ReplayResult:
     """Serve the demand of a log from a pool.
 
     Args:
-        log: A CSV, TSV or xlsx file, a DataFrame, or a list of them, with a row for each rental or each period.
-        pool: The number of items.
+        log: A file, archive, folder or DataFrame, or a list of them, with a row for each rental or each period.
+        pool: The number of items; the smallest that meets 98% of periods if left out.
+        by: A column of sites. Each is then also replayed alone, with a pool of its own.
+        progress: Whether a long run shows its progress on standard error.
         **options: How to read the log. The columns ``time`` (the start or the date), ``end`` (or the duration),
             ``count`` and ``user`` are guessed if left out. So are a workbook's ``sheet`` and the ``date_format``, as
-            in "%d/%m/%Y". ``timezone`` is the log's, as in "Europe/Oslo".
+            in "%d/%m/%Y". ``timezone`` is the log's, as in "Europe/Oslo". ``where`` chooses rows, as in
+            "status!=cancelled" or {"site": "Quay"}, and ``since`` and ``until`` choose days. ``duration_unit`` is that
+            of bare numbers. ``end_day`` says whether an item is "free" or "held" on an end that is a date alone.
 
     Returns:
         The ``requests`` and how many were ``denied``, the ``periods`` and ``periods_met``, the ``peak`` wanted at
         once, and the ``smallest_pool`` that meets 98% of periods; and the same ``by_day`` and ``by_pool``.
+        With ``by``, also the ``sites`` and their ``sites_total``.
 
     Raises:
         InputError: If the log cannot be read or could be read in two ways, or its rentals have no ends.
@@ -49,30 +64,51 @@ def replay(log: LogLike, pool: int, **options: Unpack[LogOptions]) -> ReplayResu
         (3, 2, 7)
     """
     started = perf_counter()
-    if isinstance(pool, bool) or not isinstance(pool, Integral) or not 0 <= pool <= MAX_COUNT:
+    if pool is not None and (isinstance(pool, bool) or not isinstance(pool, Integral) or not 0 <= pool <= MAX_COUNT):
         raise InputError(f"--pool {pool} must be a whole number from 0 to {MAX_COUNT:,}.")
-    read = read_log(log, **options)
-    summary, rows = read.summary, read.rows
-    if isinstance(rows, RentalLog):
-        if "end" not in rows.columns:
-            raise InputError(
-                f"{summary.name}: replay needs to know when each rental ended, or how long it lasted. Name that "
-                "column with --end."
-            )
-        summary = summary.model_copy(update={"skipped": summary.skipped | rows.endless})
+    size = None if pool is None else int(pool)
+    with showing_progress(None, progress, open_ended=True) as running:
+        read = read_log(log, by=by, progress=reading_progress(running), **options)
+        summary, rows = read.summary, read.rows
+        if isinstance(rows, RentalLog):
+            if "end" not in rows.columns:
+                raise InputError(
+                    f"{summary.name}: replay needs to know when each rental ended, or how long it lasted. Name that "
+                    "column with --end."
+                )
+            summary = summary.model_copy(update={"skipped": summary.skipped | rows.endless})
         _refuse_mostly_lost(summary)
-        days = (rows.local // DAY - rows.local.min() // DAY).astype("int64")
-        found = replay_summary.of_rentals(read.history, days, rows.start, rows.seconds, int(pool))
-    else:
-        _refuse_mostly_lost(summary)
-        found = replay_summary.of_counts(rows.counts, int(pool))
-    return ReplayResult(**dict(found), log=summary, warnings=summary.warnings, provenance=provenance(started))
+        found = _replayed(read, size)
+        sites = [
+            Site(name=name, **_replayed(site, size).model_dump(include=set(Outcome.model_fields)))
+            for name, site in read.sites.items()
+            if not isinstance(site.rows, RentalLog) or np.isfinite(site.rows.seconds).any()
+        ]
+    return ReplayResult(
+        **dict(found),
+        by=by,
+        sites=sites,
+        sites_total=Outcome(**{name: sum(getattr(site, name) for site in sites) for name in Outcome.model_fields})
+        if sites
+        else None,
+        log=summary,
+        warnings=summary.warnings,
+        provenance=provenance(started),
+    )
+
+
+def _replayed(log: Log, pool: int | None) -> Replay:
+    if isinstance(log.rows, RentalLog):
+        return of_rentals(log.history, log.rows.start, log.rows.seconds, pool)
+    return of_counts(log.rows.counts, pool)
 
 
 def _refuse_mostly_lost(log: LogSummary) -> None:
-    """Refuse to judge a pool by under half of a log. Totals, notes and copies of other rows are no loss."""
+    """Refuse to judge a pool by under half of a log. Notes, copies and rows that were not wanted are no loss."""
     lost = {reason: log.skipped[reason] for reason in _REMEDIES if reason in log.skipped}
-    rows = log.rows - log.skipped.get("duplicate", 0)
+    rows = log.rows - sum(log.skipped.get(reason, 0) for reason in ("duplicate", NOT_CHOSEN, CANCELLED))
+    if not rows:
+        raise InputError(f"{log.name}: every row is cancelled and has no end, so there is nothing to replay.")
     if 2 * sum(lost.values()) > rows:
         reasons = listed([f"{number:,} ({reason})" for reason, number in lost.items()])
         raise InputError(

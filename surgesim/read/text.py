@@ -5,11 +5,13 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 from charset_normalizer import from_bytes
 
 from configs.errors import InputError
 
+BLOCK = 1 << 20
 _SAMPLE = 1 << 16
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -38,29 +40,61 @@ def reading(path: Path) -> Iterator[None]:
         ) from None
 
 
-def read_text(path: Path, *, guess: bool = False) -> str:
+def read_text(path: Path) -> str:
     """Return the text of a file, with LF line ends and no byte-order mark.
 
     Raises InputError if the file is missing, unreadable or not text, or if two code pages fit it equally.
-    ``guess`` then takes either, which suits a table: its numbers and dates are the same in both.
     """
     with reading(path):
         data = path.read_bytes()
-    return decode(data, str(path), guess)
+    return decode(data, str(path))
 
 
-def decode(data: bytes, name: str, guess: bool = False) -> str:
+def decode(data: bytes, name: str) -> str:
     """Return ``data`` as ``read_text`` does. ``name`` stands for the file in messages."""
     try:
         wide = _wide_encoding(data)
-        text = data.decode(wide) if wide else _decode_narrow(data.removeprefix(codecs.BOM_UTF8), name, guess)
+        text = data.decode(wide) if wide else _decode_narrow(data.removeprefix(codecs.BOM_UTF8), name, False)
     except UnicodeDecodeError:
         text = None
+    return _cleaned(text, name)
+
+
+def _cleaned(text: str | None, name: str) -> str:
     if text is None or 4 * text.count("\0") > len(text) or _CONTROL.search(text, 0, _SAMPLE):
         raise InputError(f"{name} is not a text file, or is damaged. Save it again as UTF-8 text.")
     # Joined files keep their marks, fixed-width exports pad with NUL, and DOS tools end with Ctrl-Z.
     text = text.replace("\ufeff", "").replace("\0", "").rstrip("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def utf8_blocks(file: IO[bytes], name: str) -> Iterator[bytes]:
+    """Yield a table's text as UTF-8, in blocks of whole lines. Its lines end in LF or CRLF."""
+    block, rest, first = file.read(BLOCK), b"", True
+    wide = _wide_encoding(block)
+    decoder = codecs.getincrementaldecoder(wide)() if wide else None
+    while block:
+        following = file.read(BLOCK)
+        if decoder:
+            try:
+                block = decoder.decode(block, not following).encode()
+            except UnicodeError:
+                _cleaned(None, name)
+        end = (block.rfind(b"\n") + 1 or block.rfind(b"\r", 0, -1) + 1 or len(block)) if following else len(block)
+        lines, rest, block = b"".join([rest, memoryview(block)[:end]]), block[end:], following
+        while (
+            following and len(lines) > 4 and not lines.endswith((b"\n", b"\r")) and lines[-1] > 0x7F and len(rest) < 64
+        ):
+            lines, rest = lines[:-1], lines[-1:] + rest  # a very long line is cut between characters
+        plain = not first and following and lines.isascii() and lines.endswith(b"\n") and b"\0" not in lines
+        yield lines if plain else _cleaned(_narrow_or_none(lines, name), name).encode()
+        first = False
+
+
+def _narrow_or_none(data: bytes, name: str) -> str | None:
+    with suppress(UnicodeDecodeError):
+        return _decode_narrow(data.removeprefix(codecs.BOM_UTF8), name, True)
+    return None
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -80,7 +114,8 @@ def _decode_narrow(data: bytes, name: str, guess: bool) -> str:
     """Decode UTF-8, UTF-8 with a few Windows-1252 bytes pasted in, or a legacy code page.
 
     Detection is unreliable on a few scattered symbols and accents, so those are taken as Windows-1252.
-    Only whole words outside ASCII, which mean another script, are left to charset-normalizer.
+    Only whole words outside ASCII, which mean another script, are left to charset-normalizer. With ``guess``
+    either of two code pages will do, which suits a table: its numbers and dates are the same in both.
     """
     with suppress(UnicodeDecodeError):
         return data.decode("utf-8")

@@ -5,13 +5,20 @@ from surgesim.results.base import Result
 from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import counted, percent, short_percent
 from validation.logs.replay import TARGET
-from validation.logs.replay_summary import Replay
+from validation.logs.replay_summary import Outcome, Replay
+
+
+class Site(Outcome):
+    name: str
 
 
 class ReplayResult(Replay, Result):
     """A pool against a log. These are counts of what happened, so they have no interval."""
 
     command: str = "replay"
+    by: str | None = None
+    sites: list[Site] = []  # noqa: RUF012
+    sites_total: Outcome | None = None
     log: LogSummary
 
     def subject(self) -> str:
@@ -24,6 +31,12 @@ class ReplayResult(Replay, Result):
         return f"a pool of {self.pool:,} denies {self.denied:,} of {counted(self.requests, 'request')}"
 
     def finding(self) -> str:
+        if total := self.sites_total:
+            return (
+                f"Kept apart, the {counted(len(self.sites), 'site')} need {counted(total.smallest_pool, 'item')} in "
+                f"all to meet {short_percent(TARGET)} of {self._unit()} at each, and {total.peak:,} to deny nothing. "
+                f"If they could share one pool, {self.smallest_pool:,} and {self.peak:,} would do."
+            )
         return (
             f"A pool of {self.pool:,} would have met every request in {self.periods_met:,} of {self.periods:,} "
             f"{self._unit()} ({percent(self.periods_met / self.periods, 1)}), and denied {self.denied:,} of "
@@ -42,7 +55,26 @@ class ReplayResult(Replay, Result):
             "Most wanted at once": f"{self.peak:,}",
             f"Smallest pool for {short_percent(TARGET)} QoS": f"{self.smallest_pool:,}",
         }
-        return [Table(f"A pool of {self.pool:,}", [{"Measure": k, "Value": v} for k, v in measures.items()])]
+        whole = [{"Measure": name, "Value": value} for name, value in measures.items()]
+        if not self.sites_total:
+            return [Table(f"A pool of {self.pool:,}", whole)]
+        named = [(site.name, site) for site in self.sites]
+        rows = [
+            {
+                "Site": name,
+                "Requests": f"{each.requests:,}",
+                "Pool": f"{each.pool:,}",
+                "Denied": f"{each.denied:,}",
+                "QoS": percent(each.periods_met / each.periods, 1),
+                "Most at once": f"{each.peak:,}",
+                f"Smallest for {short_percent(TARGET)}": f"{each.smallest_pool:,}",
+            }
+            for name, each in [*named, ("Total of the sites", self.sites_total), ("As one pool", self)]
+        ]
+        return [
+            Table(f"Each {self.by} with its own pool", rows),
+            Table(f"One pool of {self.pool:,}", whole, detail=True),
+        ]
 
     def _fill_rate(self, denied: int) -> float | None:
         return 1 - denied / self.requests if self.requests else None
@@ -65,7 +97,8 @@ class ReplayResult(Replay, Result):
             dict(size) | {"qos": size.periods_met / self.periods, "fill_rate": self._fill_rate(size.denied)}
             for size in self.by_pool
         ]
-        return {"days": [dict(day) for day in self.by_day], "pools": pools}
+        sites = {"sites": [{"name": site.name} | dict(site) for site in self.sites]} if self.sites else {}
+        return {"days": [dict(day) for day in self.by_day], "pools": pools} | sites
 
     def charts(self) -> list[Chart]:
         from surgesim.show.replay_plots import demand_against_pool, qos_against_pool

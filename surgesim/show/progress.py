@@ -2,7 +2,7 @@
 
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -43,6 +43,9 @@ class _Bar(event.Listener):  # type: ignore[misc]
 
     def advance(self, seconds: float) -> None:
         self.display.update(self._task, advance=seconds, description="Simulating")
+
+    def reading(self, share: float) -> None:
+        self.display.update(self._task, description=f"Reading the log: {share:.0%}" if share < 1 else "Working")
 
     def on_start(self, _: Any) -> None:
         self.display.update(self._task, description=_COMPILING)
@@ -86,3 +89,8 @@ def showing_progress(workers: int | None, progress: bool, *, open_ended: bool = 
         delay.join()
         if bar.display.live.is_started:
             bar.display.stop()
+
+
+def reading_progress(running: Options) -> Callable[[float], None]:
+    """Return what shows the share of a log that has been read, on the bar of this run if it has one."""
+    return running.progress.reading if isinstance(running.progress, _Bar) else lambda _: None

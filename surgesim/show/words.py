@@ -71,6 +71,11 @@ def listed(words: Sequence[str], last: str = "and") -> str:
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
+def a_few(words: Sequence[str], most: int = 3) -> str:
+    """Join words, or give the first of them and the number of the rest."""
+    return listed(words) if len(words) <= most else f"{', '.join(words[: most - 1])} and {len(words) - most + 1:,} more"
+
+
 def plural(noun: str) -> str:
     """Return a regular English plural: cars, buses, batteries."""
     if re.search("(s|x|z|ch|sh)$", noun):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from simulator import replayed
-from simulator.chance.streams import Ints
+from simulator.chance.streams import Floats, Ints
 from validation.statistics.intervals import Record
 
 TARGET = 0.98
@@ -29,38 +29,45 @@ class PoolOutcome(Record):
 class Replayed:
     """``days`` is indexed by day, with ``periods``, ``periods_met``, ``requests``, ``denied`` and ``peak``."""
 
+    pool: int
     days: pd.DataFrame
     by_pool: list[PoolOutcome]
     smallest_pool: int
 
 
-def replay_counts(days: pd.DatetimeIndex, asked: Ints, pool: int) -> Replayed:
-    """Serve each period's requests afresh. ``days`` holds the day of each period."""
+def replay_counts(days: pd.DatetimeIndex, asked: Ints, pool: int | None) -> Replayed:
+    """Serve each period's requests afresh. ``days`` holds the day of each period. No ``pool`` means the smallest."""
+    needs = np.sort(asked)
+    smallest = _smallest(needs)
+    pool = smallest if pool is None else pool
     periods = pd.DataFrame(
         {"periods": 1, "periods_met": asked <= pool, "requests": asked, "denied": np.maximum(asked - pool, 0)}
     ).groupby(days)
-    needs = np.sort(asked)
-    smallest = _smallest(needs)
     sizes = _sizes(int(needs[-1]), pool, smallest)
     met = np.searchsorted(needs, sizes, "right")
     unmet_requests = needs.sum() - np.concatenate([[0], np.cumsum(needs)])[met]
     denied = unmet_requests - sizes * (len(needs) - met)
-    return Replayed(periods.sum().assign(peak=periods["requests"].max()), _outcomes(sizes, met, denied), smallest)
+    return Replayed(pool, periods.sum().assign(peak=periods["requests"].max()), _outcomes(sizes, met, denied), smallest)
 
 
-def replay_rentals(calendar: pd.DatetimeIndex, day: Ints, starts: Ints, lengths: Ints, pool: int) -> Replayed:
+def replay_rentals(
+    calendar: pd.DatetimeIndex, day: Ints, starts: Floats, lengths: Floats, pool: int | None
+) -> Replayed:
     """Serve rentals in order of start. Times are in seconds, and ``day`` is each one's place in ``calendar``.
 
     A period is a day of the calendar, and is met if no request that starts in it is denied.
     """
 
     def most(values: Ints) -> Ints:
-        by_day = np.zeros(len(calendar), np.int64)
+        by_day = np.zeros(len(calendar), values.dtype)
         np.maximum.at(by_day, day, values)
         return by_day
 
-    refused = np.bincount(day[replayed.denied(starts, lengths, pool)], minlength=len(calendar))
-    wanted = np.arange(1, len(starts) + 1) - np.searchsorted(np.sort(starts + lengths), starts, "right")
+    needed, wanted = replayed.pools_needed(starts, lengths)
+    needs = np.sort(most(needed))
+    smallest = _smallest(needs)
+    pool = smallest if pool is None else pool
+    refused = np.bincount(day[needed > pool], minlength=len(calendar))
     days = pd.DataFrame(
         {
             "periods": 1,
@@ -71,12 +78,11 @@ def replay_rentals(calendar: pd.DatetimeIndex, day: Ints, starts: Ints, lengths:
         },
         index=calendar,
     )
-    needed = replayed.pools_needed(starts, lengths)
-    needs = np.sort(most(needed))
-    smallest = _smallest(needs)
     sizes = _sizes(int(needs[-1]), pool, smallest)
     served = np.cumsum(np.bincount(needed))[np.minimum(sizes, needs[-1])]
-    return Replayed(days, _outcomes(sizes, np.searchsorted(needs, sizes, "right"), len(starts) - served), smallest)
+    return Replayed(
+        pool, days, _outcomes(sizes, np.searchsorted(needs, sizes, "right"), len(starts) - served), smallest
+    )
 
 
 def _smallest(needs: Ints) -> int:

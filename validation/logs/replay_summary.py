@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from simulator.chance.streams import Floats, Ints
+from simulator.chance.streams import Floats
 from validation.logs.history import History
 from validation.logs.replay import PoolOutcome, Replayed, replay_counts, replay_rentals
 from validation.statistics.intervals import Record
@@ -20,7 +20,7 @@ class ReplayedDay(Record):
     peak: int
 
 
-class Replay(Record):
+class Outcome(Record):
     pool: int
     requests: int
     denied: int
@@ -28,30 +28,38 @@ class Replay(Record):
     periods: int
     periods_met: int
     smallest_pool: int
+
+
+class Replay(Outcome):
     by_day: list[ReplayedDay]
     by_pool: list[PoolOutcome]
 
 
-def of_counts(counts: pd.Series, pool: int) -> Replay:
+def of_counts(counts: pd.Series, pool: int | None) -> Replay:
     """Replay the requests of each period, which are indexed by its start."""
     days = pd.DatetimeIndex(counts.index).tz_localize(None).normalize()
-    return _summary(replay_counts(days, counts.to_numpy(), pool), pool)
+    return _summary(replay_counts(days, counts.to_numpy(), pool))
 
 
-def of_rentals(history: History, days: Ints, starts: Floats, seconds: Floats, pool: int) -> Replay:
-    """Replay the rentals whose length is known. ``days`` holds each one's place in the history."""
-    usable, daily = ~np.isnan(seconds), history.daily
+def of_rentals(history: History, starts: Floats, seconds: Floats, pool: int | None) -> Replay:
+    """Replay the rentals whose length is known. ``starts`` are on a clock that never changes."""
+    assert history.rentals is not None
+    daily = history.daily
+    days = (
+        history.rentals["start"].to_numpy("datetime64[D]") - daily.index[0].to_datetime64().astype("datetime64[D]")
+    ).astype(np.int32)
+    if not (usable := ~np.isnan(seconds)).all():
+        days, starts, seconds = days[usable], starts[usable], seconds[usable]
     # A day whose every row was skipped says as little about the pool as an outage does.
-    judged = (np.bincount(days[usable], minlength=len(daily)) > 0) | ((daily == 0) & ~history.outages).to_numpy()
-    calendar, places = pd.DatetimeIndex(daily.index[judged]), (np.cumsum(judged) - 1)[days[usable]]
-    begun, lengths = (values[usable].astype(np.int64) for values in (starts, seconds))
-    return _summary(replay_rentals(calendar, places, begun, lengths, pool), pool)
+    judged = (np.bincount(days, minlength=len(daily)) > 0) | ((daily == 0) & ~history.outages).to_numpy()
+    places = (np.cumsum(judged, dtype=np.int32) - 1)[days]
+    return _summary(replay_rentals(pd.DatetimeIndex(daily.index[judged]), places, starts, seconds, pool))
 
 
-def _summary(replayed: Replayed, pool: int) -> Replay:
+def _summary(replayed: Replayed) -> Replay:
     by_day = replayed.days
     return Replay(
-        pool=pool,
+        pool=replayed.pool,
         peak=int(by_day["peak"].max()),
         **{name: int(by_day[name].sum()) for name in ("requests", "denied", "periods", "periods_met")},
         smallest_pool=replayed.smallest_pool,

@@ -8,8 +8,9 @@ import numpy as np
 from configs.errors import InputError
 from simulator.chance.streams import Floats
 from surgesim.read.tables.guesses import unclear, words
+from surgesim.read.tables.reading import Source, read_table
 from surgesim.read.tables.statuses import cancelled
-from surgesim.read.tables.table import Source, Table, read_table
+from surgesim.read.tables.table import Table
 from surgesim.read.values.numbers import parse_numbers
 from surgesim.show.words import counted
 
@@ -35,7 +36,7 @@ def read_delays(source: Source, delay: str | None = None, *, sheet: str | None =
     column = table.column(delay or _guess(table), "--delay")
     minutes = parse_numbers(column) * _minutes_in_unit(table, column.name)
     blank = minutes.isna().to_numpy()
-    unused = blank & cancelled(table)
+    unused = blank & cancelled(table)[0]
     table.skip(minutes.index[unused], "cancelled")
     table.skip(minutes.index[blank & ~unused], "no delay")
     usable = minutes[~blank].to_numpy(float)

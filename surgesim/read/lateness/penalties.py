@@ -16,7 +16,8 @@ from surgesim.read.lateness.penalty_columns import (
     likely_names,
     spaced,
 )
-from surgesim.read.tables.table import Source, Table, read_table
+from surgesim.read.tables.reading import Source, read_table
+from surgesim.read.tables.table import Table
 from surgesim.read.values.cells import CURRENCY, TOTAL, Column, each, is_missing, key, plain
 from surgesim.read.values.numbers import parse_numbers
 

@@ -1,14 +1,17 @@
 """A table of requests per day, hour or other regular period."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date, tzinfo
 
 import numpy as np
 import pandas as pd
 
 from configs.errors import InputError
+from surgesim.read.logs.options import Reading
 from surgesim.read.logs.periods import Period, describe_gaps, find_period
+from surgesim.read.logs.sites import Sites, offer
+from surgesim.read.tables.conditions import NOT_CHOSEN
 from surgesim.read.tables.guesses import guess_count, guess_time, hour_columns, site_columns
 from surgesim.read.tables.joined import Joined, first_copies, join, places, refuse_mixed_offsets, stack
 from surgesim.read.tables.table import Table
@@ -30,7 +33,7 @@ class CountLog:
     ``counts`` has one entry for each period in the table, in time order; missing periods are absent.
     Its index is naive, and repeats the hour in which the clocks went back, unless periods are shorter
     than a day and a time zone or UTC offsets were given. ``rows`` counts the data rows, used or not.
-    ``seconds`` is the length of the period.
+    ``seconds`` is the length of the period. ``sites`` holds the counts of each site, if they were asked for.
     """
 
     counts: pd.Series
@@ -42,63 +45,80 @@ class CountLog:
     columns: dict[str, str]
     skipped: dict[str, int]
     warnings: list[str]
+    sites: dict[str, "CountLog"] = field(default_factory=dict)
 
 
-def counts_from(
-    tables: Sequence[Table],
-    labels: Sequence[str],
-    *,
-    time: str | None,
-    count: str | None,
-    date_format: str | None,
-    zone: tzinfo | None,
-) -> CountLog:
+def counts_from(tables: Sequence[Table], labels: Sequence[str], reading: Reading) -> CountLog:
     """Read tables as one table of counts. Each has its own columns, decimal mark and form of date."""
+    guesses: list[str] = []
+    try:
+        return _counts_from(tables, labels, reading, guesses)
+    except _NotCounts as error:
+        if reading.count is not None:
+            raise
+        raise InputError(
+            f"{error} This was only guessed to be a table of counts, from column {guesses[0]}. If each row is one "
+            "rental, name the column of its end or its length with --end."
+        ) from None
+
+
+class _NotCounts(InputError):
+    """A fault that a rental log would show, if it were taken for a table of counts."""
+
+
+def _counts_from(tables: Sequence[Table], labels: Sequence[str], reading: Reading, guesses: list[str]) -> CountLog:
+    zone, named = reading.zone, Sites()
     frames, roles = [], []
     for part in tables:
-        when, how_many = _choose_columns(part, time, count)
-        rows = parse_times(*when, date_format=date_format, zone=zone).assign(count=_parse_counts(how_many))
+        when, how_many = _choose_columns(part, reading.time, reading.count, reading.by)
+        guesses.append(how_many.name)
+        rows = parse_times(*when, date_format=reading.date_format, zone=zone).assign(count=_parse_counts(how_many))
+        rows["site"] = 0 if reading.by is None else named.number(part.column(reading.by, "--by"))
         frames.append(_drop_unusable(part, when[0], how_many, rows))
         roles.append([how_many.name, *(column.name for column in when)])
     table = join(tables, labels, [[*names, names[-1]] for names in roles])
     how_many, *when = map(table.column, roles[0])
     rows = stack(frames)
+    all_rows = len(table.cells) + table.skipped.get(NOT_CHOSEN, 0)
+    if (outside := reading.outside(table.name, rows["local"].to_numpy())).any():
+        table.skipped[NOT_CHOSEN] = table.skipped.get(NOT_CHOSEN, 0) + int(outside.sum())
+        rows = rows[~outside]
+    by = [] if reading.by is None else [table.column(reading.by).name]
+    sites = list(dict.fromkeys([*by, *site_columns(table, roles[0])]))
     if len(tables) > 1:
         _refuse_mixed_periods(table, frames)
-        rows = _drop_overlap(table, rows, site_columns(table, roles[0]), zone)
+        rows = _drop_overlap(table, rows, sites, zone)
     rows = _drop_strays(table, rows)
     period = _regular_period(when[-1], rows)
-    sites = site_columns(table, [column.name for column in (*when, how_many)])
     if period.seconds >= DAY:
         rows = rows.assign(local=rows["local"] // DAY * DAY, offset=np.nan)
     aware = period.seconds < DAY and (zone is not None or rows["offset"].notna().any())
     if period.seconds < DAY and rows["offset"].isna().all():
         rows = _place_clock_changes(table, when[-1], rows, sites, zone)
     rows = rows.assign(instant=rows["local"] - rows["offset"].fillna(0))
-    rows = _merge_repeats(table, when, how_many, rows, sites, period)
+    apart = _one_for_each_site(table, when, how_many, rows, sites, period, bool(by))
 
-    local, instants = rows["local"].to_numpy(), rows["instant"].to_numpy()
-    if gaps := describe_gaps(period, instants if aware and period.seconds <= HOUR else local, local):
+    def added_up(rows: pd.DataFrame) -> tuple[pd.DataFrame, CountLog]:
+        rows = rows.groupby("instant").agg({"local": "first", "count": "sum"}).reset_index()
+        local, instants = rows["local"].to_numpy(), rows["instant"].to_numpy()
+        index = to_stamps(instants).tz_localize("UTC").tz_convert(zone or "UTC") if aware else to_stamps(local)
+        first, last = to_stamps(np.array([local.min(), local.max()])).date
+        counts = pd.Series(rows["count"].to_numpy(np.int64), index=index.rename("time"), name="requests")
+        columns = {"time": "+".join(column.name for column in when), "count": how_many.name}
+        return rows, CountLog(counts, period.name, period.seconds, len(rows), first, last, columns, {}, [])
+
+    rows, log = added_up(apart)
+    local = rows["local"].to_numpy()
+    if gaps := describe_gaps(period, rows["instant"].to_numpy() if aware and period.seconds <= HOUR else local, local):
         table.warnings.append(gaps)
-    index = to_stamps(instants).tz_localize("UTC").tz_convert(zone or "UTC") if aware else to_stamps(local)
-    first, last = to_stamps(np.array([local.min(), local.max()])).date
-    return CountLog(
-        counts=pd.Series(rows["count"].to_numpy(np.int64), index=index.rename("time"), name="requests"),
-        period=period.name,
-        seconds=period.seconds,
-        rows=len(table.cells),
-        first_day=first,
-        last_day=last,
-        columns={"time": "+".join(column.name for column in when), "count": how_many.name},
-        skipped=table.skipped,
-        warnings=table.warnings,
-    )
+    each_site = {named.names[int(str(site))]: added_up(own)[1] for site, own in apart.groupby("site")} if by else {}
+    return replace(log, rows=all_rows, skipped=table.skipped, warnings=table.warnings, sites=each_site)
 
 
-def _choose_columns(table: Table, time: str | None, count: str | None) -> tuple[list[Column], Column]:
+def _choose_columns(table: Table, time: str | None, count: str | None, by: str | None) -> tuple[list[Column], Column]:
     when = [] if time is None else time_columns(table, time)
     if count is None:
-        count = guess_count(table, [column.name for column in when])
+        count = guess_count(table, [*(column.name for column in when), *(table.matches(by) if by else ())])
         table.warnings.append(f"Guessed that the count is in {count}. Name another column with --count.")
     how_many = table.column(count, "--count")
     if not when:
@@ -217,12 +237,12 @@ def _place_clock_changes(
     return rows.assign(offset=np.where(rows.index.isin(repeats.index), -0.5, 0))
 
 
-def _merge_repeats(
-    table: Joined, when: list[Column], how_many: Column, rows: pd.DataFrame, sites: list[str], period: Period
+def _one_for_each_site(
+    table: Joined, when: list[Column], how_many: Column, rows: pd.DataFrame, sites: list[str], period: Period, by: bool
 ) -> pd.DataFrame:
-    """Return one row a period, in order: copies are dropped, sites are added, and other repeats refused."""
+    """Return one row a period for each site: copies are dropped, and other repeats refused."""
     if rows["instant"].is_unique:
-        return rows.sort_values("instant")
+        return rows
     cells = table.cells.loc[rows.index].assign(**{" time": rows["instant"]})
     copies = cells.duplicated()
     # Where most rows are copies, they are more likely single rentals than a table pasted twice.
@@ -230,7 +250,7 @@ def _merge_repeats(
         table.skip(rows.index[copies], "duplicate")
         rows, cells = rows[~copies], cells[~copies]
     if rows["instant"].is_unique:
-        return rows.sort_values("instant")
+        return rows
 
     clashes = cells.duplicated([" time", *sites])
     if clashes.any():
@@ -242,19 +262,19 @@ def _merge_repeats(
             + (", or give --timezone if the clocks went back." if period.seconds < DAY else ".")
         )
         first = rows.index[rows["instant"] == rows["instant"][clashes].iloc[0]][0]
-        raise when[0].error(
-            _marked(when[0], rows.index[clashes]), f"is the same time as row {table.row(first)}. {remedy}"
-        )
+        problem = f"is the same time as row {table.row(first)}. {remedy}"
+        raise _NotCounts(str(when[0].error(_marked(when[0], rows.index[clashes]), problem)))
     for site in map(table.column, sites):
         site.refuse(
             each(site.cells, lambda cell: bool(TOTAL.fullmatch(plain(cell).removesuffix(" sites"))), bool),
-            "seems to be the sum of other rows. Remove such rows, or keep only those.",
+            "seems to be the sum of other rows. Leave such rows out with --where, or keep only those.",
         )
-    groups = rows.groupby("instant")
-    sizes = groups.size()
+    sizes = rows.groupby("instant").size()
     partial = int((sizes < sizes.max()).sum())
-    table.warnings.append(
-        f"Added up the rows of each {' and '.join(sites)}, as demand on one pool."
-        + (f" Some are absent in {counted(partial, 'period')}." if partial else "")
-    )
-    return groups.agg({"local": "first", "count": "sum"}).reset_index()
+    if len(sites) > by or partial:
+        table.warnings.append(
+            f"Added up the rows of each {' and '.join(sites)}, as demand on one pool."
+            + (f" Some are absent in {counted(partial, 'period')}." if partial else "")
+            + ("" if by else f" {offer(sites[0])}")
+        )
+    return rows

@@ -1,5 +1,7 @@
 """A log's requests laid out on the calendar, with the gaps that look like outages."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 
@@ -19,18 +21,21 @@ def _calendar(first: int, days: int) -> pd.DatetimeIndex:
     return pd.date_range(np.datetime64(first, "D"), periods=days, freq="D", name="day")
 
 
-def rental_history(log: RentalLog) -> History:
-    """Count a rental log's starts by day and hour."""
-    hours = (log.local // HOUR).astype(np.int64)
+def rental_history(log: RentalLog, last_day: date | None = None) -> History:
+    """Count a rental log's starts by day and hour. One site's calendar runs to the whole log's ``last_day``."""
+    hours = np.floor(log.local / HOUR).astype(np.int32)
     first = int(hours.min()) // 24
-    days = _calendar(first, int(hours.max()) // 24 - first + 1)
+    last = int(hours.max()) // 24 if last_day is None else int(np.datetime64(last_day, "D").astype(int))
+    days = _calendar(first, last - first + 1)
     by_hour = np.bincount(hours - 24 * first, minlength=24 * len(days)).reshape(-1, 24).astype(float)
     daily = by_hour.sum(axis=1)
     return History(
         daily=pd.Series(daily, index=days, name="requests"),
         outages=pd.Series(find_outages(daily, 7), index=days),
         by_period=pd.DataFrame(by_hour, index=days),
-        rentals=pd.DataFrame({"start": to_stamps(log.local), "minutes": log.seconds / 60, "user": log.users}),
+        rentals=pd.DataFrame(
+            {"start": to_stamps(log.local), "minutes": log.seconds / 60, "user": log.users}, copy=False
+        ),
     )
 
 

@@ -16,24 +16,34 @@ from surgesim.read.values.dates import Seconds
 _TRIAL_ROWS = 20_000
 
 
-def holds_rentals(table: Table, time: str | None, date_format: str | None) -> bool:
-    """Tell a rental log from a table of counts. A doubtful table goes to the reader of counts, which refuses it."""
+def holds_rentals(table: Table, time: str | None, date_format: str | None, only_some_rows: bool = False) -> bool:
+    """Tell a rental log from a table of counts. A doubtful table goes to the reader of counts, which refuses it.
+
+    With ``only_some_rows`` the spacing of the rows says nothing, so only a plain case is taken for rentals.
+    """
     named, possible = named_counts(table, ()), possible_counts(table, ())
     try:
         columns = choose_rental_columns(table, time, None, None)
     except InputError:
         # Several columns of dates and no count make a rental log, whose reader says what is unclear.
-        return not named and len(date_columns(table)) > 1
+        return not named and len(date_columns(table)) > 1 and not only_some_rows
     taken = [column.name for column in (*columns.start, *columns.end)]
     named, possible = ([name for name in names if name not in taken] for names in (named, possible))
     named += [name for name in table.names if key(name) in COUNT_WORDS and not sample(table, name)]
-    if not named and ((columns.user and columns.end) or ((columns.user or columns.end) and not possible)):
+    ended = columns.end or (only_some_rows and columns.durations)
+    if not named and ((columns.user and ended) or ((columns.user or ended) and not possible)):
         return True
     if named and not columns.end and not columns.user:
         return False
     starts = _trial(columns.start, date_format)
+    if columns.durations and not (named or possible) and (starts % DAY > 0).any():
+        return True
+    usual = np.nan
     if columns.end:
-        lengths = _trial(columns.end, date_format)[: len(starts)]
+        try:
+            lengths = _trial(columns.end, date_format)[: len(starts)]
+        except InputError:
+            lengths = starts[:0]
         lengths = lengths - starts[: len(lengths)]
         lengths = lengths[~np.isnan(lengths)]
         if len(lengths):
@@ -42,11 +52,13 @@ def holds_rentals(table: Table, time: str | None, date_format: str | None) -> bo
             if alike.mean() < 0.9:
                 return True
     distinct, rows = np.unique(starts[~np.isnan(starts)], return_counts=True)
-    if not len(distinct):
+    if not len(distinct) or only_some_rows:
         return False
     period = find_period(distinct)
     if period is None or DAY % min(period.seconds, DAY):
         return bool(columns.end or not named)
+    if 0 < 1.5 * usual < period.seconds and not named:  # A period would last until the next begins.
+        return True
     phases = np.unique(distinct % min(period.seconds, DAY), return_counts=True)[1]
     if 2 * phases.max() <= len(distinct) and not named:
         return True

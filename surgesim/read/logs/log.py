@@ -1,41 +1,26 @@
 """One reader for an operator's log: rentals or counts, in one file or several."""
 
-import os
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from typing import Literal, TypedDict, Unpack
+from typing import Literal, Unpack
 
 import pandas as pd
 
 from configs.errors import InputError
+from surgesim.read.files.paths import in_order
 from surgesim.read.logs.counts import CountLog, counts_from
+from surgesim.read.logs.gathering import LogLike, gather
 from surgesim.read.logs.histories import count_history, describe_outages, rental_history
-from surgesim.read.logs.kinds import holds_rentals
+from surgesim.read.logs.options import LogOptions, reading_from
 from surgesim.read.logs.outages import runs
-from surgesim.read.logs.rental_columns import RENTAL_WORDS
 from surgesim.read.logs.rentals import RentalLog, read_rentals
-from surgesim.read.tables.guesses import COUNT_WORDS, TIME_WORDS
-from surgesim.read.tables.joined import read_tables
-from surgesim.read.tables.table import Source, Table, source_name
-from surgesim.read.tables.times import find_zone
+from surgesim.read.tables.conditions import NOT_CHOSEN
 from surgesim.show.words import counted, listed, skipped_rows
 from validation.logs.history import History
 from validation.statistics.intervals import Record
 
-LogLike = Source | Sequence[Source]
-
-
-class LogOptions(TypedDict, total=False):
-    """How to read a log. Columns that are left out, or None, are guessed."""
-
-    time: str | None
-    end: str | None
-    count: str | None
-    user: str | None
-    sheet: str | None
-    date_format: str | None
-    timezone: str | None
+__all__ = ["Log", "LogLike", "LogOptions", "LogSummary", "Outage", "read_log"]
 
 
 class Outage(Record):
@@ -76,11 +61,15 @@ class LogSummary(Record):
 
 @dataclass(frozen=True)
 class Log:
-    """A log as it was read. ``rows`` is for replaying it, and ``history`` for everything else."""
+    """A log as it was read. ``rows`` is for replaying it, and ``history`` for everything else.
+
+    ``sites`` holds the log of each site in order of name, if they were asked for.
+    """
 
     summary: LogSummary
     rows: CountLog | RentalLog
     _history: History | None
+    sites: dict[str, "Log"] = field(default_factory=dict)
 
     @property
     def history(self) -> History:
@@ -93,40 +82,41 @@ class Log:
         return self._history
 
 
-def read_log(log: LogLike, **options: Unpack[LogOptions]) -> Log:
+def read_log(
+    log: LogLike,
+    *,
+    by: str | None = None,
+    needs_ends: bool = True,
+    progress: Callable[[float], None] = lambda _: None,
+    **options: Unpack[LogOptions],
+) -> Log:
     """Read a rental log or a table of counts from files or DataFrames, which together make one log.
 
-    Raises InputError for a log that cannot be read, or that could be read in two ways.
+    ``by`` is the column of sites, and ``progress`` is told the share that has been read. Without ``needs_ends``, ends
+    that cannot be read are left out. Raises InputError for a log that cannot be read, or could be read in two ways.
     """
-    if unknown := sorted(options.keys() - LogOptions.__annotations__.keys()):
-        raise TypeError(f"Unexpected argument {unknown[0]!r}. A log takes {listed(list(LogOptions.__annotations__))}.")
-    time, end, count, user = options.get("time"), options.get("end"), options.get("count"), options.get("user")
-    date_format, timezone = options.get("date_format"), options.get("timezone")
-    if count is not None and (end is not None or user is not None):
-        raise InputError("--count is for a table of counts, and --end and --user for a rental log. Leave one out.")
-    zone = None if timezone is None else find_zone(timezone)
-    sources = _sources(log)
-    named = [part for name in (time, end, count, user) if name for part in (name, *name.split("+"))]
-    usual = [*(() if time else TIME_WORDS | RENTAL_WORDS), *(() if count or end or user else COUNT_WORDS)]
-    tables = read_tables(sources, options.get("sheet"), [*named, *usual])
-    for table in tables:
-        table.user = user
-    labels = [
-        f"table {place}" if len(sources) > 1 and not isinstance(source, str | os.PathLike) else source_name(source)
-        for place, source in enumerate(sources, 1)
-    ]
+    reading = reading_from(options, by, needs_ends)
+    found = gather(log, reading, progress)
+    rows = (read_rentals if found.rentals else counts_from)(found.tables, found.labels, reading)
+    found.tables.clear()
+    skipped = dict(rows.skipped)
+    if found.passed_over:
+        skipped[NOT_CHOSEN] = skipped.get(NOT_CHOSEN, 0) + found.passed_over
+    rows = replace(rows, rows=rows.rows + found.passed_over, skipped=skipped, warnings=found.warnings + rows.warnings)
+    whole = _described(found.name, rows, None)
+    names = sorted(rows.sites, key=in_order)
+    return replace(whole, sites={name: _described(name, rows.sites[name], whole.summary.last_day) for name in names})
 
-    rows: CountLog | RentalLog
+
+def _described(name: str, rows: CountLog | RentalLog, last_day: date | None) -> Log:
     history: History | None
-    if end is not None or user is not None or (count is None and _hold_rentals(tables, time, date_format)):
-        rows = read_rentals(tables, labels, time=time, end=end, user=user, date_format=date_format, zone=zone)
-        history = rental_history(rows)
+    if isinstance(rows, RentalLog):
+        history = rental_history(rows, last_day)
         first, last = pd.DatetimeIndex(history.daily.index)[[0, -1]].date
     else:
-        rows = counts_from(tables, labels, time=time, count=count, date_format=date_format, zone=zone)
         history, first, last = count_history(rows), rows.first_day, rows.last_day
     summary = LogSummary(
-        name=listed(labels) if len(labels) < 3 else f"{labels[0]} and {len(labels) - 1} more",
+        name=name,
         kind="rentals" if isinstance(rows, RentalLog) else "counts",
         rows=rows.rows,
         first_day=first,
@@ -139,24 +129,6 @@ def read_log(log: LogLike, **options: Unpack[LogOptions]) -> Log:
             Outage(first_day=first + timedelta(int(begin)), last_day=first + timedelta(int(after) - 1))
             for begin, after in (runs(history.outages.to_numpy()) if history else ())
         ],
-        warnings=[*rows.warnings, *(describe_outages(history) if history else ())],
+        warnings=[*rows.warnings, *(describe_outages(history) if history and last_day is None else ())],
     )
     return Log(summary, rows, history)
-
-
-def _sources(log: LogLike) -> list[Source]:
-    kinds = (str, os.PathLike, pd.DataFrame, pd.Series)
-    sources = list(log) if isinstance(log, Sequence) and not isinstance(log, str | bytes) else [log]
-    if not sources or not all(isinstance(source, kinds) for source in sources):
-        raise InputError("A log must be a file's path, a DataFrame, or a list of one or more of them.")
-    return sources
-
-
-def _hold_rentals(tables: Sequence[Table], time: str | None, date_format: str | None) -> bool:
-    kinds = {holds_rentals(table, time, date_format): table for table in reversed(tables)}
-    if len(kinds) > 1:
-        raise InputError(
-            f"{kinds[True].name} has a row for each rental, but {kinds[False].name} seems to be a table of counts. "
-            "Give files of one kind, or name the columns."
-        )
-    return True in kinds

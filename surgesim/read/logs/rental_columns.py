@@ -1,8 +1,9 @@
 """Which columns of a rental log hold the start, the end and the user."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 
 from configs.errors import InputError
 from surgesim.read.tables.guesses import TIME_WORDS, hour_columns, is_constant, mostly, sample, unclear, varying, words
@@ -45,13 +46,26 @@ _LABEL = re.compile(r"id\b|\b(?:no|nr|number|code|station|terminal|dock|zip|post
 _FLAGS = {"yes", "no", "y", "n", "true", "false", "member", "casual", "subscriber", "customer"}
 
 
+class UnreadableEnd(InputError):
+    """A fault that lies only in the ends, so that the starts can still be used."""
+
+
+@contextmanager
+def reading_ends() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise UnreadableEnd(str(error)) from None
+
+
 @dataclass(frozen=True)
 class RentalColumns:
     """``start`` and ``end`` each hold a date and perhaps a time of day; ``end`` is empty if there is none.
 
     With ``either_way`` their names do not say which is which, so the earlier one is the start.
     ``durations`` holds the columns that could stand for a missing end. ``doubtful_start`` marks a guess that is
-    named like the time of booking, and ``doubtful_end`` one whose name says nothing.
+    named like the time of booking, and ``doubtful_end`` one whose name says nothing. ``no_end`` says why a
+    column of ends was left out.
     """
 
     start: list[Column]
@@ -61,6 +75,13 @@ class RentalColumns:
     durations: list[Column] = field(default_factory=list)
     doubtful_start: bool = False
     doubtful_end: bool = False
+    no_end: str = ""
+
+    def all(self) -> list[Column]:
+        return [*self.start, *self.end, *self.durations, *([self.user] if self.user else [])]
+
+    def without_end(self, why: object) -> "RentalColumns":
+        return replace(self, end=[], durations=[], either_way=False, doubtful_end=False, no_end=str(why))
 
     def names(self) -> dict[str, str]:
         """Return the columns as ``--time``, ``--end`` and ``--user`` would name them."""
@@ -76,8 +97,25 @@ def _without(names: Collection[str], others: Collection[str]) -> list[str]:
     return [name for name in names if name not in others]
 
 
-def choose_rental_columns(table: Table, time: str | None, end: str | None, user: str | None) -> RentalColumns:
+def choose_rental_columns(
+    table: Table, time: str | None, end: str | None, user: str | None, needs_ends: bool = True
+) -> RentalColumns:
     """Return the columns that are named, and guess the others. Raises InputError where a guess is unclear."""
+    try:
+        found = _choose(table.overview, time, end, user, True)
+    except UnreadableEnd as error:
+        if needs_ends or end is not None:
+            raise
+        found = _choose(table.overview, time, end, user, False).without_end(error)
+
+    def own(columns: list[Column]) -> list[Column]:
+        return [table.column(column.name) for column in columns]
+
+    who = found.user and table.column(found.user.name)
+    return replace(found, start=own(found.start), end=own(found.end), durations=own(found.durations), user=who)
+
+
+def _choose(table: Table, time: str | None, end: str | None, user: str | None, guess_end: bool) -> RentalColumns:
     who = table.column(user, "--user") if user is not None else _guess_user(table)
     start = [] if time is None else time_columns(table, time)
     finish = [] if end is None else time_columns(table, end, "--end")
@@ -93,7 +131,10 @@ def choose_rental_columns(table: Table, time: str | None, end: str | None, user:
     if len(start) == 1 and start[0].name in all_clocks:
         start = [table.column(_guess_start(table, dates, finish)), *start]
     first = start[0].name if start else _guess_start(table, dates, finish)
-    last = finish[0].name if finish else None if durations else _guess_end(table, _without(dates, [first]), first)
+    last = finish[0].name if finish else None
+    if guess_end and not (finish or durations):
+        with reading_ends():
+            last = _guess_end(table, _without(dates, [first]), first)
     either_way = bool(last) and not (start or finish or _named(_START, [first]) or _named(_END, [last or ""]))
     if len(start) < 2:
         start = _with_clock(table, first, clocks, _START, _END, last)
@@ -102,7 +143,8 @@ def choose_rental_columns(table: Table, time: str | None, end: str | None, user:
         end_date = _guess_end(table, _without(dates, [first]), first)
         finish = [table.column(end_date) if end_date else start[0], *finish]
     elif len(finish) < 2 and last:
-        finish = _with_clock(table, last, clocks, _END, _START, None)
+        with reading_ends():
+            finish = _with_clock(table, last, clocks, _END, _START, None)
     elif not (finish or durations) and len(closing := _named(_END, clocks)) == 1 and _has_clock(table, start):
         finish = [start[0], table.column(closing[0])]
     if [column.name for column in start] == [column.name for column in finish]:
@@ -225,7 +267,7 @@ def _guess_end(table: Table, dates: list[str], start: str) -> str | None:
 def _only(table: Table, names: list[str], role: str, option: str) -> str:
     """Return the one candidate, preferring one with a time of day, and what happened to what was planned."""
     if len(names) > 1:
-        names = [name for name in names if any(map(has_time_of_day, sample(table, name)))] or names
+        names = [name for name in names if _has_clock(table, [table.column(name)])] or names
         names = [name for name in names if not words(name) & {"planned", "scheduled", "expected", "due"}] or names
     if len(names) != 1:
         problem = f"{' and '.join(names)} could each be the {role}" if names else f"no column holds {role} dates"
@@ -234,7 +276,9 @@ def _only(table: Table, names: list[str], role: str, option: str) -> str:
 
 
 def _has_clock(table: Table, columns: list[Column]) -> bool:
-    return len(columns) > 1 or any(map(has_time_of_day, sample(table, columns[0].name)))
+    """Tell whether there is a time of day. One rare row with a time among dates alone does not make it so."""
+    cells = sample(table, columns[0].name)
+    return len(columns) > 1 or 10 * sum(map(has_time_of_day, cells)) > len(cells)
 
 
 def _with_clock(
@@ -259,9 +303,14 @@ def _with_clock(
     return [*found, *map(table.column, fitting)]
 
 
+def _holds_flags(table: Table, name: str) -> bool:
+    cells = sample(table, name)
+    return 10 * sum(plain(cell) in _FLAGS for cell in cells) >= 9 * len(cells)
+
+
 def _guess_user(table: Table) -> Column | None:
     matches = {name: match for name in table.names if (match := USER.fullmatch(phrase(name)))}
-    names = [name for name in matches if not {plain(cell) for cell in sample(table, name)} <= _FLAGS]
+    names = [name for name in matches if sample(table, name) and not _holds_flags(table, name)]
     names = varying(table, names)
     names.sort(key=lambda name: (not matches[name]["id"], "user" not in phrase(name)))
     return table.column(names[0]) if names else None

@@ -7,22 +7,23 @@ from simulator.chance.streams import Ints
 from surgesim.read.tables.guesses import label_columns
 from surgesim.read.tables.joined import Joined, first_copies, places
 from surgesim.read.values.cells import Mask
+from surgesim.read.values.dates import Seconds
 from surgesim.show.words import counted
 
 
 def find_duplicates(table: Joined, rows: pd.DataFrame, by_user: bool) -> tuple[pd.DataFrame, int]:
     """Drop the rows that overlapping exports share, and count the repeated rows that are kept."""
-    if len(table.sources) > 1:
+    if len(table.sources) > 1 and _share_time(rows):
         keys = ["start", "user"] if by_user else ["start"]
         lengths = _completed(rows, keys)
-        copies = _overlap(rows, first_copies(table, rows[keys].assign(seconds=lengths), label_columns(table)))
+        copies = _overlap(rows, first_copies(table, rows[keys].assign(seconds=lengths), label_columns(table.overview)))
         closed = rows["start"].isin(rows["start"][copies]) & lengths.notna()
         rows = rows.assign(seconds=rows["seconds"].mask(closed, lengths), stray=rows["stray"] & ~closed)
         table.skip(rows.index[copies], "duplicate", "An earlier file has the same rentals.")
         rows = rows[~copies]
-    suspects = rows[rows["start"].duplicated(keep=False)]
+    suspects = rows.iloc[_same_times(rows["start"].to_numpy(), rows["seconds"].to_numpy())]
     suspects = suspects[suspects.duplicated(["start", "seconds", "user"], keep=False)]
-    cells = table.cells.loc[suspects.index].assign(**{" start": suspects["start"], " seconds": suspects["seconds"]})
+    cells = table.whole_rows(suspects.index).assign(**{" start": suspects["start"], " seconds": suspects["seconds"]})
     repeats = suspects.index[cells.assign(**{" user": suspects["user"]}).duplicated()]
     if len(repeats):
         table.warnings.append(
@@ -30,6 +31,20 @@ def find_duplicates(table: Joined, rows: pd.DataFrame, by_user: bool) -> tuple[p
             "Remove any that are not separate rentals."
         )
     return rows, len(repeats)
+
+
+def _share_time(rows: pd.DataFrame) -> bool:
+    """Tell whether any two tables' starts overlap in time."""
+    spans = rows["start"].groupby(places(rows.index)).agg(["min", "max"]).sort_values("min")
+    return bool((spans["min"] <= spans["max"].cummax().shift()).any())
+
+
+def _same_times(start: Seconds, seconds: Seconds) -> Ints:
+    """Return the places of all rows whose start and length another row has too, and perhaps of a few more."""
+    keys = start * 2**20
+    keys += np.nan_to_num(seconds)
+    ordered = np.sort(keys)
+    return np.flatnonzero(pd.Series(keys, copy=False).isin(ordered[1:][ordered[1:] == ordered[:-1]]))
 
 
 def _completed(rows: pd.DataFrame, keys: list[str]) -> pd.Series:

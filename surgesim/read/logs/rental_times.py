@@ -1,62 +1,97 @@
 """When each rental of one table starts and ends."""
 
 from dataclasses import replace
-from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
 
-from configs.errors import InputError
 from simulator.chance.streams import Ints
-from surgesim.read.logs.rental_columns import RentalColumns, duration_columns, says_end
+from surgesim.read.logs.options import Reading
+from surgesim.read.logs.rental_columns import RentalColumns, UnreadableEnd, duration_columns, reading_ends, says_end
 from surgesim.read.tables.guesses import unclear
 from surgesim.read.tables.table import Table
 from surgesim.read.tables.times import parse_times
 from surgesim.read.values.cells import Column
 from surgesim.read.values.clocks import DAY
-from surgesim.read.values.dates import SWAPPED, Seconds, swap_days
-from surgesim.read.values.durations import agrees, named_unit, parse_durations
+from surgesim.read.values.dates import SWAPPED, Seconds, no_times, swap_days, whole_days
+from surgesim.read.values.durations import agrees, parse_durations, unit_of
 from surgesim.show.words import counted
 
 
-def parse_rentals(
-    table: Table, columns: RentalColumns, date_format: str | None, zone: tzinfo | None
-) -> tuple[RentalColumns, pd.DataFrame]:
+def parse_rentals(table: Table, columns: RentalColumns, reading: Reading) -> tuple[RentalColumns, pd.DataFrame]:
     """Return one table's starts and ends on the wall clock, with their UTC offsets.
 
-    ``length`` is NaN unless the table gives durations. ``days`` says that it gives starts and ends as dates alone.
+    ``length`` is NaN unless the table gives durations. ``days`` marks the starts and ends that are dates alone.
     """
-    start = parse_times(*columns.start, date_format=date_format, zone=zone, periods=False)
-    end = start * np.nan
+    start = parse_times(*columns.start, date_format=reading.date_format, zone=reading.zone, periods=False)
+    try:
+        return _with_ends(table, columns, start, reading)
+    except UnreadableEnd as error:
+        if reading.needs_ends or reading.end is not None or columns.either_way:
+            raise
+        return _with_ends(table, columns.without_end(error), start, reading)
+
+
+def _with_ends(
+    table: Table, columns: RentalColumns, start: pd.DataFrame, reading: Reading
+) -> tuple[RentalColumns, pd.DataFrame]:
+    zone, nothing = reading.zone, no_times(len(start))
+    end = pd.DataFrame({"local": nothing, "offset": nothing}, start.index, copy=False)
     if columns.end:
-        end = parse_times(*columns.end, date_format=date_format, zone=zone, periods=False)
+        with reading_ends():
+            end = parse_times(*columns.end, date_format=reading.date_format, zone=zone, periods=False)
         if columns.end[0].name == columns.start[0].name:
             end = _past_midnight(table, columns.end[-1], start, end)
-        backwards = end["local"] < start["local"]
+        backwards = end["local"] + DAY * (reading.end_day == "held") < start["local"]
         if backwards.sum() > (end["local"] > start["local"]).sum():
             if columns.either_way:
                 columns, start, end = replace(columns, start=columns.end, end=columns.start), end, start
             elif backwards.sum() > 2:
-                raise columns.end[0].error(backwards, "is before its start, like most rows. Check --time and --end.")
+                held = ", or give --end-day held if the ends are dates alone" * _dates_alone(end["local"].to_numpy())
+                raise columns.end[0].error(
+                    backwards, f"is before its start, like most rows. Check --time and --end{held}."
+                )
         _refuse_swapped_ends(columns.end[0], start["local"].to_numpy(), end["local"].to_numpy())
         aware = [bool(times["offset"].notna().any()) for times in (start, end)]
         if zone is None and aware[0] != aware[1] and end["local"].notna().any():
-            raise InputError(
+            raise UnreadableEnd(
                 f"{table.name}: only one of {columns.start[-1].name} and {columns.end[-1].name} gives UTC offsets. "
                 "Give --timezone for the times that lack one."
             )
     _refuse_doubtful_columns(table, columns, (end["local"] - start["local"]).to_numpy())
-    rows = start.assign(end=end["local"], end_offset=end["offset"], length=np.nan)
+    local, ends, lengths = start["local"].to_numpy(), end["local"].to_numpy(), nothing
     if columns.durations:
-        lengths = _read_lengths(table, columns.durations)
-        rows = rows.assign(end=rows["local"] + lengths, length=lengths)
-    dated, ends_dated = (not (rows[name] % DAY > 0).any() for name in ("local", "end"))
-    if dated and not ends_dated and len(rows) > 2:
+        with reading_ends():
+            lengths = _read_lengths(table, columns.durations)
+        ends = local + lengths
+    elif reading.duration_unit and not columns.no_end:
+        table.warnings.append(
+            "--duration-unit was not used, since no column of durations was read. Name one with --end."
+        )
+    dated, ends_dated = _dates_alone(local), _dates_alone(ends)
+    if dated and not ends_dated and len(local) > 2:
         table.warnings.append(
             f"Column {columns.start[0].name} has no time of day, so every rental was taken to start at midnight, "
             "which overstates how many overlap. Join it with its time of day, as in --time DATE+TIME."
         )
-    return columns, rows.assign(days=bool(columns.end) and dated and ends_dated)
+    days = np.zeros(len(local), bool)
+    if columns.end and ends_dated and (dated or reading.end_day):
+        days = ends == whole_days(ends) * DAY
+    rows = {
+        "local": local,
+        "offset": start["offset"],
+        "end": ends,
+        "end_offset": end["offset"],
+        "length": lengths,
+        "days": days,
+    }
+    return columns, pd.DataFrame(rows, start.index, copy=False)
+
+
+def _dates_alone(local: Seconds) -> bool:
+    """Tell whether times are dates alone, but for a rare one."""
+    some = local[:: 1 + len(local) // 10_000]
+    return bool(10 * (some % DAY > 0).sum() <= np.isfinite(some).sum())
 
 
 def _read_lengths(table: Table, durations: list[Column]) -> Seconds:
@@ -64,9 +99,9 @@ def _read_lengths(table: Table, durations: list[Column]) -> Seconds:
         names = " and ".join(column.name for column in durations)
         raise unclear(table, f"{names} could each be the length of a rental", "Name one with --end")
     name = durations[0].name
-    unit = named_unit(name)
+    unit, lengths = unit_of(durations[0]), parse_durations(durations[0])
     table.warnings.append(f"Read {name} as the length of each rental{f', in {unit}' if unit else ''}.")
-    return parse_durations(durations[0])
+    return lengths
 
 
 def _refuse_doubtful_columns(table: Table, columns: RentalColumns, seconds: Seconds) -> None:
@@ -110,7 +145,7 @@ def _past_midnight(table: Table, clock: Column, start: pd.DataFrame, end: pd.Dat
 
 def _refuse_swapped_ends(column: Column, start: Seconds, end: Seconds) -> None:
     """Refuse swapped days and months by their effect on rentals that pass midnight, which shows in any row order."""
-    apart = np.abs(end // DAY - start // DAY)
+    apart = np.abs(whole_days(end) - whole_days(start))
     passing = np.flatnonzero((apart > 0) & (apart < 2 * 366))
     first: Ints = (start[passing] // DAY).astype(np.int64)
     last: Ints = (end[passing] // DAY).astype(np.int64)

@@ -1,27 +1,31 @@
 """A log with a row for each rental."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
 
 from simulator.chance.streams import Ints
+from surgesim.read.logs.nobody import Users, in_order
+from surgesim.read.logs.options import Reading
 from surgesim.read.logs.rental_columns import choose_rental_columns
 from surgesim.read.logs.rental_copies import find_duplicates
 from surgesim.read.logs.rental_times import parse_rentals
+from surgesim.read.logs.sites import Sites, pooling_warning
+from surgesim.read.tables.conditions import NOT_CHOSEN
 from surgesim.read.tables.guesses import named_counts
 from surgesim.read.tables.joined import Joined, join, refuse_mixed_offsets, stack
 from surgesim.read.tables.statuses import cancelled
 from surgesim.read.tables.table import Table
 from surgesim.read.tables.times import drop_timeless, find_strays, zone_offsets
-from surgesim.read.tables.users import identity, near_copies
-from surgesim.read.values.cells import Column, Mask, each, is_missing, plain
+from surgesim.read.values.cells import Mask
 from surgesim.read.values.clocks import DAY, HOUR
-from surgesim.read.values.dates import Seconds, show_day
-from surgesim.show.words import counted
+from surgesim.read.values.dates import Seconds, show_day, whole_days
+from surgesim.show.words import a_few, counted
 
+CANCELLED = "cancelled, with no end"
 _HALF_YEAR = 183 * DAY
 _LIFETIME = 25 * 365 * DAY
 _YEAR_2025 = 1_735_689_600
@@ -33,7 +37,8 @@ class RentalLog:
 
     ``local`` is the start on the wall clock and ``start`` on a clock that never changes, both in seconds
     since 1970. ``seconds`` is the rental's length, or NaN for the rows counted in ``endless`` by reason.
-    ``users`` are numbered from 0 in order of first request, with -1 for unknown.
+    ``users`` are numbered from 0 in order of first request, with -1 for unknown. ``sites`` holds the log of
+    each site, if they were asked for.
     """
 
     local: Seconds
@@ -46,63 +51,98 @@ class RentalLog:
     endless: dict[str, int]
     duplicates: int
     warnings: list[str]
+    sites: dict[str, "RentalLog"] = field(default_factory=dict)
 
 
-def read_rentals(
-    tables: Sequence[Table],
-    labels: Sequence[str],
-    *,
-    time: str | None,
-    end: str | None,
-    user: str | None,
-    date_format: str | None,
-    zone: tzinfo | None,
-) -> RentalLog:
+def read_rentals(tables: Sequence[Table], labels: Sequence[str], reading: Reading) -> RentalLog:
     """Read tables as one rental log. Raises InputError if they cannot be read, or could be read in two ways."""
-    users: dict[str, int] = {}
-    frames, names = [], []
+    users, sites = Users(), Sites()
+    frames, names, ways_out = [], [], []
     for table in tables:
-        columns, frame = parse_rentals(table, choose_rental_columns(table, time, end, user), date_format, zone)
-        frame = drop_timeless(table, columns.start[0], frame.assign(cancelled=cancelled(table)))
-        frames.append(frame.assign(user=_number_users(columns.user, users) if columns.user else -1))
+        columns = choose_rental_columns(table, reading.time, reading.end, reading.user, reading.needs_ends)
+        columns, frame = parse_rentals(table, columns, reading)
+        frame["cancelled"], conditions = cancelled(table)
+        frame["user"] = users.number(columns.user) if columns.user else np.int32(-1)
+        if reading.by is not None:
+            table.user = columns.user.name if columns.user else None
+        frame["site"] = np.int16(0) if reading.by is None else sites.number(table.column(reading.by, "--by"))
+        frames.append(drop_timeless(table, columns.start[0], frame))
         names.append(columns.names())
-        _state_guesses(table, names[-1], {"time": time, "end": end, "user": user})
+        ways_out += conditions
+        _state_guesses(table, names[-1], {"time": reading.time, "end": reading.end, "user": reading.user})
+        if columns.no_end:
+            why = columns.no_end.removeprefix(table.name).lstrip(",: ")
+            table.warnings.append(f"The lengths of rentals cannot be read, so only their starts were used: {why}")
     joined = join(tables, labels)
     for role in ("end", "user"):
         lacking = [label for label, found in zip(labels, names, strict=True) if role not in found]
         if 0 < len(lacking) < len(labels):
-            joined.warnings.append(f"No {role} column was found in {', '.join(lacking)}, unlike the other files.")
+            joined.warnings.append(f"No {role} column was found in {a_few(lacking)}, unlike the other files.")
     columns_read = {role: name for found in reversed(names) for role, name in found.items()}
+    all_rows = len(joined.cells) + joined.skipped.get(NOT_CHOSEN, 0)
 
-    rows = _drop_strays(joined, stack(frames))
-    stray_ends = _stray_ends(rows)
+    rows = stack(frames)
+    del frames, frame, columns
+    if (outside := reading.outside(joined.name, rows["local"].to_numpy())).any():
+        joined.skipped[NOT_CHOSEN] = joined.skipped.get(NOT_CHOSEN, 0) + int(outside.sum())
+        rows = rows[~outside]
+    rows = _drop_strays(joined, rows)
+    rows["stray"] = stray_ends = _stray_ends(rows)
     example = show_day(rows["end"][stray_ends].iloc[0]) if stray_ends.any() else ""
-    rows = rows.assign(end=rows["end"].mask(stray_ends), stray=stray_ends)
-    rows = _on_one_clock(joined, _hold_last_days(joined, rows), zone)
+    rows = rows.assign(end=rows["end"].mask(stray_ends)) if example else rows
+    rows = _on_one_clock(joined, _hold_last_days(joined, rows, reading.end_day), reading.zone)
     rows, duplicates = find_duplicates(joined, rows, all("user" in found for found in names))
     endless = _note_endless(joined, rows, example) if "end" in columns_read else {}
-    _note_cancelled(joined, rows)
-    if alike := near_copies(list(users)):
-        joined.warnings.append(
-            f"The {len(users):,} users would be {len(users) - alike:,} if letter case, spaces and leading zeros in "
-            "their ids were ignored. If those are the same people, write each id one way."
-        )
+    _note_cancelled(joined, rows, list(dict.fromkeys(ways_out)))
+    joined.warnings += pooling_warning(tables, reading, list(columns_read.values()))
 
-    order = np.argsort(rows["start"].to_numpy(), kind="stable")
-    seconds, who = rows["seconds"].to_numpy()[order], rows["user"].to_numpy(np.int64)[order]
-    who[who >= 0] = pd.factorize(who[who >= 0])[0]
-    return RentalLog(
-        local=rows["local"].to_numpy()[order],
-        start=rows["start"].to_numpy()[order],
-        seconds=np.where(seconds > 0, seconds, np.nan),
-        users=who,
-        rows=len(joined.cells),
+    order = _by_start(rows["start"].to_numpy())
+    same_clock = np.array_equal(rows["local"], rows["start"])
+    start, seconds, who, site = (rows.pop(name).to_numpy()[order] for name in ("start", "seconds", "user", "site"))
+    seconds[seconds <= 0] = np.nan
+    log = RentalLog(
+        local=start if same_clock else rows["local"].to_numpy()[order],
+        start=start,
+        seconds=seconds,
+        users=users.people(who, start, seconds, joined.warnings),
+        rows=all_rows,
         columns=columns_read,
         skipped=joined.skipped,
         endless=endless,
         duplicates=duplicates,
         warnings=joined.warnings,
     )
+    return log if reading.by is None else replace(log, sites=_apart(log, site, sites.names))
+
+
+def _by_start(start: Seconds) -> Ints:
+    """Return the order of whole seconds, with ties as they come. It is several times as fast as a stable argsort."""
+    keys: Ints = (start - start.min()).astype(np.int64)
+    keys <<= 24  # there are fewer rows than this holds
+    keys |= np.arange(len(keys), dtype=np.int32)
+    keys.sort()
+    keys &= (1 << 24) - 1
+    return keys
+
+
+def _apart(log: RentalLog, site: Ints, names: Sequence[str]) -> dict[str, RentalLog]:
+    groups = np.split(np.argsort(site, kind="stable"), np.cumsum(np.bincount(site, minlength=len(names)))[:-1])
+    return {
+        name: RentalLog(
+            log.local[own],
+            log.start[own],
+            log.seconds[own],
+            in_order(log.users[own]),
+            len(own),
+            log.columns,
+            {},
+            {},
+            0,
+            [],
+        )
+        for name, own in zip(names, groups, strict=True)
+        if len(own)
+    }
 
 
 def _state_guesses(table: Table, names: dict[str, str], given: dict[str, str | None]) -> None:
@@ -112,32 +152,28 @@ def _state_guesses(table: Table, names: dict[str, str], given: dict[str, str | N
         found = ", ".join(f"the {'start' if role == 'time' else role} is in {names[role]}" for role in guessed)
         flags = ", ".join(f"--{role}" for role in guessed)
         table.warnings.append(f"Guessed that each row is one rental: {found}. Name other columns with {flags}.")
-    if not (given["end"] or given["user"]) and (counts := named_counts(table, names.values())):
+    if not (given["end"] or given["user"]) and (counts := named_counts(table.overview, names.values())):
         table.warnings.append(
             f"Column {counts[0]} was not used, since each row is one request. If it counts requests, give --count."
         )
 
 
-def _number_users(column: Column, numbers: dict[str, int]) -> pd.Series:
-    """Replace ids by numbers, adding to those that earlier tables gave out."""
-
-    def number(cell: object) -> int:
-        return -1 if is_missing(plain(cell)) else numbers.setdefault(identity(cell), len(numbers))
-
-    return pd.Series(each(column.cells, number, np.int64), index=column.cells.index)
-
-
 def _another_age(local: Seconds) -> Mask:
     """Mark times decades from the median. Where two rows tie for that, the one nearer our own time is taken."""
+    if np.ptp(local) <= _LIFETIME:
+        return np.zeros(len(local), bool)
     low, high = np.quantile(local, 0.5, method="lower"), np.quantile(local, 0.5, method="higher")
     return np.asarray(np.abs(local - min(low, high, key=lambda time: abs(time - _YEAR_2025))) > _LIFETIME)
 
 
 def _far(local: Seconds) -> Mask:
     """Mark stray times: a few times, or any number on a few days, far from the rest."""
-    days = local // DAY * DAY
+    if np.ptp(local) <= _HALF_YEAR - DAY:
+        return np.zeros(len(local), bool)
+    days = whole_days(local)
+    days *= DAY
     strays = find_strays(days) | _another_age(local)
-    if np.ptp(local) > _HALF_YEAR and len(pd.unique(days)) < 8:
+    if len(pd.unique(days[:100_000])) < 8 and len(pd.unique(days)) < 8:
         strays |= find_strays(local)
     return strays
 
@@ -164,27 +200,38 @@ def _stray_ends(rows: pd.DataFrame) -> Mask:
     return stray
 
 
-def _hold_last_days(table: Joined, rows: pd.DataFrame) -> pd.DataFrame:
-    """Read ends that are dates alone as the last day held, if any rental ends on the day that it starts."""
-    same_day = int((rows["days"] & (rows["end"] == rows["local"])).sum())
-    if not same_day:
-        return rows
-    table.warnings.append(
-        f"Starts and ends are dates alone, and are the same day in {counted(same_day, 'row')}, so each end was read "
-        "as the last day held. An item then serves one rental a day: export times of day if it can serve more."
-    )
-    return rows.assign(end=rows["end"] + DAY * rows["days"])
+def _hold_last_days(table: Joined, rows: pd.DataFrame, end_day: str | None) -> pd.DataFrame:
+    """Read ends that are dates alone as the last day held, if the user says so or many are the day of their start."""
+    dated, same_day = int(rows["days"].sum()), int((rows["days"] & (rows["end"] == rows["local"])).sum())
+    if end_day and not dated:
+        table.warnings.append(f"--end-day {end_day} was not used, since it is for ends that are dates alone.")
+    held = end_day == "held" if end_day else 4 * same_day > dated and (same_day > 1 or 2 * same_day >= dated)
+    if dated and not end_day:
+        found = "Starts and ends are dates alone" + f", and are the same day in {counted(same_day, 'row')}" * bool(
+            same_day
+        )
+        table.warnings.append(
+            f"{found}, so each end was read as the last day held. An item then serves one rental a day. If it is free "
+            "again on that day, give --end-day free."
+            if held
+            else f"{found}. An item was taken to be free again on the day that its rental ends, as a hotel's room is. "
+            "If it is held on that day too, give --end-day held."
+        )
+    return rows.assign(end=rows["end"] + DAY * rows["days"]) if held else rows
 
 
 def _on_one_clock(table: Joined, rows: pd.DataFrame, zone: tzinfo | None) -> pd.DataFrame:
     """Add ``start`` and ``seconds``, which are exact across a change of the clocks if the offsets can be known."""
-    local, end = rows["local"].to_numpy(), rows["end"].where(rows["length"].isna()).to_numpy()
+    local, end, timed = rows["local"].to_numpy(), rows["end"].to_numpy(), rows["length"].notna().to_numpy()
+    end = np.where(timed, np.nan, end) if timed.any() else end
     offsets, end_offsets = rows["offset"].to_numpy(), rows["end_offset"].to_numpy()
     if zone is None:
         refuse_mixed_offsets(table, rows["offset"])
         if (offsets == 0).all():
             table.warnings.append("The times are in UTC, and so are the days. Give --timezone for local days.")
-        start, finish = local - np.nan_to_num(offsets), end - np.nan_to_num(end_offsets)
+        start, finish = local, end
+        if not np.isnan(offsets[0]):
+            start, finish = local - offsets, end - np.nan_to_num(end_offsets)
     else:
         start, second_start = _instants(local, offsets, zone)
         finish, second_finish = _instants(end, end_offsets, zone)
@@ -195,8 +242,10 @@ def _on_one_clock(table: Joined, rows: pd.DataFrame, zone: tzinfo | None) -> pd.
                 f"A time in {counted(int(doubtful.sum()), 'row')} came twice or never in {zone}, as the clocks "
                 f"changed, so it may be an hour out: {table.some(rows.index[doubtful])}."
             )
-    seconds = np.where(np.isnan(end), rows["length"].mask(rows["stray"]), finish - start)
-    return rows[["local", "user", "stray", "cancelled"]].assign(start=start, seconds=seconds)
+    seconds = finish - start
+    seconds[timed] = rows["length"][timed].mask(rows["stray"][timed])
+    kept = {name: rows[name] for name in ("local", "user", "site", "stray", "cancelled")}
+    return pd.DataFrame(kept | {"start": start, "seconds": seconds}, rows.index, copy=False)
 
 
 def _instants(local: Seconds, offsets: Seconds, zone: tzinfo) -> tuple[Seconds, Seconds]:
@@ -214,19 +263,22 @@ def _instants(local: Seconds, offsets: Seconds, zone: tzinfo) -> tuple[Seconds, 
     return readings[0], readings[1]
 
 
-def _note_cancelled(table: Joined, rows: pd.DataFrame) -> None:
+def _note_cancelled(table: Joined, rows: pd.DataFrame, conditions: Sequence[str]) -> None:
     marked = rows.index[rows["cancelled"]]
     if len(marked):
+        flags = " ".join(f'--where "{condition}"' for condition in conditions[:6])
         table.warnings.append(
             f"Kept {len(marked):,} of {counted(len(rows), 'row')} marked as cancelled, no-show or the like: "
-            f"{table.some(marked)}. Each counts as a request. Remove them from the log if they held no item."
+            f"{table.some(marked)}. Each counts as a request. If they held no item, leave them out with {flags}."
         )
 
 
 def _note_endless(table: Joined, rows: pd.DataFrame, stray_example: str) -> dict[str, int]:
     """Count and name the rows that are requests but give no length."""
+    blank = rows["seconds"].isna() & ~rows["stray"]
     reasons = {
-        "no end": rows["seconds"].isna() & ~rows["stray"],
+        "no end": blank & ~rows["cancelled"],
+        CANCELLED: blank & rows["cancelled"],
         "end not after start": rows["seconds"] <= 0,
         "stray end": rows["stray"],
     }
@@ -235,6 +287,7 @@ def _note_endless(table: Joined, rows: pd.DataFrame, stray_example: str) -> dict
             detail = f" {stray_example} is far from the other dates." if reason == "stray end" else ""
             table.warnings.append(
                 f"No rental length in {counted(int(marked.sum()), 'row')} ({reason}): "
-                f"{table.some(rows.index[marked])}.{detail} Such rows count as requests, but cannot be replayed."
+                f"{table.some(rows.index[marked])}.{detail} Such rows hold no item, so replay and the sizes of pools "
+                "leave them out. They count only in the requests a day that fit and backtest use."
             )
     return {reason: int(marked.sum()) for reason, marked in reasons.items() if marked.any()}

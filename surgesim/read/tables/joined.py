@@ -1,55 +1,20 @@
 """Several tables as one, whose messages still name the file and the row."""
 
-import os
+import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from configs.errors import InputError
-from surgesim.read.tables import grids
-from surgesim.read.tables.table import Source, Table, read_table
-from surgesim.read.text import reading
+from surgesim.read.tables.table import Table
 from surgesim.read.values.cells import Column, each, key, plain
+from surgesim.show.words import a_few, counted
 
 # A joined row's number is its table's place times this, plus its number in that table.
 _STRIDE = 10**9
-
-
-def read_tables(sources: Sequence[Source], sheet: str | None, expect: Collection[str]) -> list[Table]:
-    """Read each source. The limit on rows holds for their sum, and is checked before any is parsed."""
-    given = [Path(source) if isinstance(source, str | os.PathLike) else source for source in sources]
-    if len(given) == 1:
-        return [read_table(given[0], sheet=sheet, expect=expect)]
-    name, sizes = f"The log of {len(given)} files", []
-    for source in given:
-        sizes.append(_lines(source) if isinstance(source, Path) else len(source))
-        grids.check_size(name, sum(size or 0 for size in sizes))
-    tables = []
-    for place, source in enumerate(given):
-        # --sheet is for the workbooks among the files, if there are any.
-        wanted = sheet if sizes[place] is None or None not in sizes else None
-        tables.append(read_table(source, sheet=wanted, expect=expect))
-        if not isinstance(source, Path):
-            tables[-1].name = f"DataFrame {place + 1}"
-        grids.check_size(name, sum(len(table.cells) for table in tables))
-    return tables
-
-
-def _lines(path: Path) -> int | None:
-    """Count the lines below a text file's first. A workbook's rows are not known until it is opened."""
-    if not path.is_file() or path.stat().st_size > grids.MAX_BYTES:
-        return 0  # The reader says what is wrong with it.
-    lines = 0
-    with reading(path), path.open("rb") as file:
-        if file.peek(4).startswith(grids.WORKBOOK_MARKS):
-            return None
-        while lines <= grids.MAX_ROWS + 1 and (block := file.read(1 << 24)):
-            lines += block.count(b"\n") or block.count(b"\r")
-    return max(lines - 1, 0)
 
 
 @dataclass(frozen=True)
@@ -70,7 +35,9 @@ class Joined(Table):
 
     def column(self, name: str, option: str | None = None) -> Column:
         found = super().column(name, option)
-        return _JoinedColumn(self.name, found.name, found.cells, self.decimal, self.warnings, found.users, self.sources)
+        return _JoinedColumn(
+            self.name, found.name, found.cells, self.decimal, self.warnings, found.users, self.hints, self.sources
+        )
 
     def row(self, number: int) -> str:
         """Return ``5``, or ``5 of b.csv`` if there are several tables."""
@@ -96,31 +63,57 @@ def join(tables: Sequence[Table], labels: Sequence[str], roles: Sequence[Sequenc
     ``roles`` lists for each table the columns that stand for each other even if their names differ.
     """
     first = tables[0]
-    frames = []
+    pairs = []
     for table, own in zip(tables, roles or [()] * len(tables), strict=True):
-        names = {key(name): name for name in table.names}
-        pairs = {name: name if name in table.names else names.get(key(name)) for name in first.names}
-        pairs |= dict(zip(roles[0], own, strict=False)) if roles else {}
-        kept = {name: found for name, found in pairs.items() if found}
-        frames.append(table.cells[list(kept.values())].set_axis(list(kept), axis=1))
-    shared = [name for name in first.names if all(name in frame for frame in frames)]
-    said = Counter(warning for table in tables for warning in set(table.warnings))
-    warnings = [
-        warning
-        if said[warning] == len(tables) and (len(tables) == 1 or "Left out" not in warning)
-        else f"{label}: {warning}"
-        for table, label in zip(tables, labels, strict=True)
-        for warning in table.warnings
-    ]
+        held = table.overview.names
+        by_key = {key(name): name for name in held}
+        pairs.append({name: name if name in held else by_key.get(key(name)) for name in first.overview.names})
+        pairs[-1] |= dict(zip(roles[0], own, strict=False)) if roles else {}
+    shared = [name for name in first.overview.names if all(pair[name] for pair in pairs)]
+
+    def together(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+        names = [name for name in shared if all(pair[name] in frame for pair, frame in zip(pairs, frames, strict=True))]
+        return stack(
+            [
+                frame[[pair[name] for name in names]].set_axis(names, axis=1)
+                for pair, frame in zip(pairs, frames, strict=True)
+            ]
+        )
+
+    def look_up(rows: pd.Index) -> pd.DataFrame:
+        return together(
+            [table.whole_rows(rows[places(rows) == place] % _STRIDE) for place, table in enumerate(tables)]
+        ).loc[rows]
+
+    narrow = any(table.sample is not None for table in tables)
     return Joined(
         name=first.name if len(tables) == 1 else f"The log of {len(tables)} files",
-        cells=stack([frame[shared] for frame in frames]),
+        cells=together([table.cells for table in tables]),
         decimal=first.decimal,
         skipped=dict(sum((Counter(table.skipped) for table in tables), Counter[str]())),
-        warnings=list(dict.fromkeys(warnings)),
+        warnings=_said_once(tables, labels),
+        sample=together([table.overview.cells.head(1000) for table in tables]) if narrow else None,
+        look_up=look_up if narrow else None,
         sources=[table.name for table in tables],
         labels=list(labels),
     )
+
+
+def _said_once(tables: Sequence[Table], labels: Sequence[str]) -> list[str]:
+    """Give one warning for all the files that share it, or that differ only in its numbers."""
+    alike: dict[str, dict[str, list[int]]] = {}
+    for place, table in enumerate(tables):
+        for warning in dict.fromkeys(table.warnings):
+            form = re.sub(r"\d[\d, ]*(and others)?|(?<=row)s", "", warning)
+            alike.setdefault(form, {}).setdefault(warning, []).append(place)
+    said = []
+    for warnings in alike.values():
+        others = sum(map(len, list(warnings.values())[1:]))
+        for warning, files in list(warnings.items())[: 1 if len(warnings) > 2 else None]:
+            everywhere = len(files) == len(tables) and (len(tables) == 1 or "Left out" not in warning)
+            likewise = f" Likewise in {counted(others, 'other file')}." * (len(warnings) > 2)
+            said.append(warning if everywhere else f"{a_few([labels[place] for place in files])}: {warning}{likewise}")
+    return said if len(tables) > 1 else list(dict.fromkeys(tables[0].warnings))
 
 
 def first_copies(table: Joined, values: pd.DataFrame, columns: Sequence[str]) -> np.ndarray:
@@ -134,7 +127,8 @@ def first_copies(table: Joined, values: pd.DataFrame, columns: Sequence[str]) ->
     suspects = values.duplicated(keep=False).to_numpy()
     if suspects.any():
         values = values[suspects]
-        texts = {f" {name}": each(table.cells[name].loc[values.index], plain, object) for name in columns}
+        cells = table.whole_rows(values.index) if columns else table.cells
+        texts = {f" {name}": each(cells[name], plain, object) for name in columns}
         keys = values.assign(**texts)
         same = keys.groupby(list(keys.columns), dropna=False, sort=False).ngroup().to_numpy()
         found = pd.Series(own[suspects])

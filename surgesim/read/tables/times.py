@@ -11,7 +11,7 @@ from configs.errors import InputError, suggest
 from surgesim.read.tables.table import Table
 from surgesim.read.values.cells import Column, Mask, each, is_missing, plain
 from surgesim.read.values.clocks import DAY, HOUR, read_clocks
-from surgesim.read.values.dates import YEAR_10000, Seconds, parse_dates, to_seconds
+from surgesim.read.values.dates import YEAR_10000, Seconds, parse_dates, to_seconds, whole_days
 
 
 def find_zone(name: str) -> ZoneInfo:
@@ -27,10 +27,14 @@ def find_zone(name: str) -> ZoneInfo:
 
 def time_columns(table: Table, spec: str, option: str = "--time") -> list[Column]:
     """Return the one column that ``spec`` names, or the date and the time of day that it joins with ``+``."""
-    names = [spec] if table.matches(spec) else spec.split("+")
+    parts = [part.strip() for part in spec.split("+")]
+    splits = [[spec], *(["+".join(parts[:cut]), "+".join(parts[cut:])] for cut in range(len(parts) - 1, 0, -1))]
+    names = next((names for names in splits if all(map(table.matches, names))), parts)
     if len(names) > 2:
-        raise InputError(f"{option} {spec!r} joins {len(names)} columns. Give a date and a time of day only.")
-    return [table.column(name.strip(), option) for name in names]
+        raise InputError(
+            f"{option} {spec!r} joins {len(names)} columns. Give DATE+TIME, or YEAR+MONTH+DAY+HOUR+MINUTE."
+        )
+    return [table.column(name, option) for name in names]
 
 
 def parse_times(
@@ -50,17 +54,17 @@ def parse_times(
     local, offsets = parse_dates(date, date_format)
     if clock is not None:
         seconds, offsets = _parse_clocks(clock, periods)
-        days = local // DAY * DAY
+        days = whole_days(local) * DAY
         local, offsets = _join(clock, days, seconds, offsets, zone) if periods else (days + seconds, offsets)
     date.refuse(local >= YEAR_10000, "is after the year 9999. Correct it.")
     known = ~np.isnan(local)
-    if not np.isnan(offsets[known]).all():
+    if (known & ~np.isnan(offsets)).any():
         (clock or date).refuse(
             known & np.isnan(offsets), "has no UTC offset, unlike other rows. Write them all one way."
         )
         if zone is not None:
             local, offsets = _in_zone(local - offsets, zone)
-    return pd.DataFrame({"local": local, "offset": offsets}, index=date.cells.index)
+    return pd.DataFrame({"local": local, "offset": offsets}, index=date.cells.index, copy=False)
 
 
 def drop_timeless(table: Table, date: Column, rows: pd.DataFrame) -> pd.DataFrame:
@@ -69,7 +73,7 @@ def drop_timeless(table: Table, date: Column, rows: pd.DataFrame) -> pd.DataFram
     if 2 * timeless.sum() > len(rows):
         raise date.error(timeless, "gives no time, like most rows. Check --time, and fill it in on every row.")
     table.skip(rows.index[timeless], "no time")
-    return rows[~timeless]
+    return rows[~timeless] if timeless.any() else rows
 
 
 def to_stamps(seconds: Seconds | pd.Series) -> pd.DatetimeIndex:
@@ -88,7 +92,7 @@ def zone_offsets(local: Seconds, zone: tzinfo, first: Mask) -> Seconds:
 
 def find_strays(local: Seconds) -> Mask:
     """Mark the few times, such as one in 1970, that lie more than half a year from the rest."""
-    distinct = np.unique(local)
+    distinct = np.sort(pd.unique(local))
     gaps = np.diff(distinct)
     if not len(gaps):
         return np.zeros(len(local), bool)
@@ -96,7 +100,7 @@ def find_strays(local: Seconds) -> Mask:
     groups = np.concatenate([[0], np.cumsum(apart)])
     sizes = np.bincount(groups)
     small = sizes <= min(max(3, len(distinct) // 1000), int(sizes.max()) // 2)
-    return np.isin(local, distinct[small[groups]])
+    return np.isin(local, distinct[small[groups]]) if small.any() else np.zeros(len(local), bool)
 
 
 def _in_zone(utc: Seconds, zone: tzinfo) -> tuple[Seconds, Seconds]:

@@ -12,10 +12,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from configs.errors import InputError
+from surgesim.read.values.months import MONTHS, month_named
 
 Mask = NDArray[np.bool_]
 
-MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
 CURRENCY = r"[£$€¥₹]|gbp|eur|usd|chf|nok|sek|dkk|kr\.?"
 TOTAL = re.compile(
@@ -28,6 +28,11 @@ _MONTH = "|".join(f"{month}|{month[:3]}" for month in MONTHS)
 _VALUE = re.compile(
     rf"(?=.*\d)(?:[\d .,:/'’()+−–%年月日-]|{CURRENCY}|sept|{_MONTH}|{WEEKDAY}|[ap]\.?m|utc|gmt"
     r"|(?<=\d)(?:st|nd|rd|th|[tez]))++"
+)
+# A date that names its month in any language, with or without its time of day and zone.
+_WORDY_DATE = re.compile(
+    r"((?:[^\W\d_]+[ ,.]+){0,3}\d{1,4}(?:[ ,./-]*[^\W\d_]+){0,3}[ ,./-]+\d{2,4})"
+    r"(?:(?:[ ,./-]+\d\d?)?(?: r\.)?,?(?: [^\W\d_]+)?[ t]+\d\d?:\d\d[\w :.+/()\[\]-]*| ?r\.?)?"
 )
 _MISSING = re.compile(r"|n/?a|n\.a\.|na[nt]|<na>|null|none|\\n|[-–—.?]|--|#n/a|#[a-z/0]+[!?]")
 
@@ -57,7 +62,10 @@ def kind(cell: object) -> Kind:
     text = plain(cell)
     if not text or (not isinstance(cell, str) and is_missing(text)):
         return Kind.BLANK
-    return Kind.VALUE if _VALUE.fullmatch(text) else Kind.TEXT
+    if _VALUE.fullmatch(text):
+        return Kind.VALUE
+    date = _WORDY_DATE.fullmatch(text) if len(text) < 100 else None
+    return Kind.VALUE if date and month_named(tuple(re.findall(r"[^\W\d_]+", date[1]))) is not None else Kind.TEXT
 
 
 def key(name: object) -> str:
@@ -77,6 +85,18 @@ def each(cells: pd.Series, function: Callable[[Any], Any], dtype: type) -> NDArr
 
 
 @dataclass(frozen=True)
+class Hints:
+    """What helps to read a column, from outside it.
+
+    ``unit`` is that of durations which are bare numbers. ``orders`` is given a date whose day and month could be
+    either way round, and returns the orders, "dmy" or "mdy", that the log's other dates of its shape prove.
+    """
+
+    unit: str | None = None
+    orders: Callable[[str], set[str]] = lambda _: set()
+
+
+@dataclass(frozen=True)
 class Column:
     """One column of a table.
 
@@ -91,6 +111,7 @@ class Column:
     decimal: str | None = None
     warnings: list[str] = field(default_factory=list)
     users: Sequence[pd.Series] = ()
+    hints: Hints = field(default_factory=Hints)
 
     def rows(self, where: Mask) -> "Column":
         """Return the cells marked in ``where`` as a column."""
@@ -102,6 +123,11 @@ class Column:
         if is_missing(text):
             return False
         return bool(ADDRESS.search(text)) or any(text in map(plain, ids.unique()) for ids in self.users)
+
+    def holds_ids(self) -> bool:
+        """Tell whether this is a column of users, or holds e-mail addresses."""
+        named = any(ids.name == self.name for ids in self.users)
+        return named or any(ADDRESS.search(str(cell)) for cell in self.cells.unique()[:10_000])
 
     def _may_be_id(self, cell: object, row: int) -> bool:
         """Also suspect a word, or any cell of a row whose user is a date: an id may have slipped into this column."""

@@ -10,12 +10,13 @@ HOUR = 3600
 DAY = 24 * HOUR
 
 # Hours from UTC. These names only ever separate summer from winter within one file.
-_ZONES = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
+_ZONES = {"z": 0, "utc": 0, "ut": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
 _ZONES |= {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?:[:.h](?P<minute>[0-5]\d)(?:[:.](?P<second>[0-5]\d)(?:[.,]\d+)?)?)?"
-    rf" ?(?:(?P<half>[ap])\.?m\.?|h)? ?(?P<zone>{'|'.join(_ZONES)})?"
+    rf" ?(?:(?P<half>[ap])\.? ?m\.?|h|uhr|uur)? ?(?P<zone>{'|'.join(_ZONES)})?"
     r" ?(?:(?P<sign>[+-])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?)?"
+    r"(?: ?\([^()]*\)| ?\[[\w/+-]+\]|(?<=[+-]\d{4}) [a-z]{3,5})?"  # a zone's name after its offset says no more
 )
 _RANGE = re.compile(r"(\d\d?(?::\d\d)?) ?(?:[-–]|to) ?(\d\d?(?::\d\d)?)")
 

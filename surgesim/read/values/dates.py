@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -10,16 +11,20 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from configs.errors import InputError
-from surgesim.read.values.cells import MONTHS, WEEKDAY, Column, is_missing, plain
+from surgesim.read.values.cells import WEEKDAY, Column, is_missing, plain
 from surgesim.read.values.clocks import DAY, read_clocks
+from surgesim.read.values.months import MONTHS, month_named
 
 Seconds = NDArray[np.float64]
 
 YEAR_10000 = 253_402_300_800
 _EPOCH = datetime(1970, 1, 1)
 _EXCEL_EPOCH = 25569
-_MONTH_NUMBERS = {name[:length]: number for number, name in enumerate(MONTHS, 1) for length in (3, 4, 9)}
-_NOISE = re.compile(rf"\b(?:{WEEKDAY}|of|at)\b|(?<=\d)(?:st|nd|rd|th)\b|[年月日]")
+_NOISE = re.compile(rf"\b{WEEKDAY}\b|(?<=\d)(?:st|nd|rd|th)\b|[年月日]")
+_UNIX = re.compile(r"(1[0-8]\d{8})(?:\d{3}){0,3}(?:[.,]\d*)?")  # seconds, or any of their thousandths
+_YEAR_LAST = re.compile(
+    r"^(\s*[A-Za-z]{3} +[A-Za-z]{3} +\d\d?) (\d\d:\d\d:\d\d(?: \S+)?) (\d{4})\s*$"
+)  # as C writes it
 _SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _CLOCK_START = re.compile(r"(?:,? +|(?<=\d)t)(?=\d\d?(?::\d\d| ?[ap]\.?m))|(?<=\d{4}) (?=\d\d?\.\d\d)")
@@ -58,9 +63,11 @@ def parse_dates(column: Column, date_format: str | None = None) -> tuple[Seconds
     cells = column.cells
     if isinstance(cells.dtype, pd.PeriodDtype):
         cells = cells.dt.start_time
+    if any(isinstance(cell, str) and _YEAR_LAST.match(cell) for cell in cells.head(20)):
+        column = replace(column, cells=cells.map(lambda cell: _YEAR_LAST.sub(r"\1 \3 \2", str(cell))))
     if date_format is None and (stamps := _as_stamps(cells)) is not None:
-        local = to_seconds(stamps.dt.tz_localize(None))
-        offsets = local - to_seconds(stamps.dt.tz_convert(None)) if stamps.dt.tz else np.full(len(local), np.nan)
+        local = to_seconds(stamps.dt.tz_localize(None) if stamps.dt.tz else stamps)
+        offsets = local - to_seconds(stamps.dt.tz_convert(None)) if stamps.dt.tz else no_times(len(local))
     else:
         local, offsets = _parse_text(column, _strptime_format(date_format) if date_format else None)
     _refuse_swapped(column, local, bool(re.match(r"\W*y+\W+d", date_format or "", re.IGNORECASE)))
@@ -68,24 +75,40 @@ def parse_dates(column: Column, date_format: str | None = None) -> tuple[Seconds
 
 
 def to_seconds(stamps: pd.Series) -> Seconds:
-    """Return naive timestamps as seconds since 1970, with NaN for NaT."""
-    seconds: Seconds = stamps.dt.round("s").to_numpy("datetime64[s]").astype(np.int64).astype(float)
-    seconds[stamps.isna()] = np.nan
+    """Return naive timestamps as whole seconds since 1970, with NaN for NaT. A fraction is dropped, as from text."""
+    values = stamps.to_numpy()
+    if stamps.dt.unit in ("us", "ns"):  # a time that was once a spreadsheet's number may fall just short
+        values = values + np.timedelta64(400, "us")
+    seconds: Seconds = values.astype("datetime64[s]", copy=False).view(np.int64).astype(float)
+    seconds[np.isnat(values)] = np.nan
     return seconds
+
+
+def no_times(rows: int) -> Seconds:
+    """Return a column of NaN that takes no memory, and cannot be changed."""
+    return np.broadcast_to(np.nan, rows)
+
+
+def whole_days(local: Seconds) -> Seconds:
+    """Return days since 1970. This is several times as fast as ``//``."""
+    days = local / DAY
+    return np.floor(days, out=days)
 
 
 def _as_stamps(cells: pd.Series) -> pd.Series | None:
     """Return cells that are timestamps already, or all in one ISO form, without a pass in Python."""
     if pd.api.types.is_datetime64_any_dtype(cells):
         return cells
-    if iso := re.fullmatch(r"[12]\d{3}-\d\d-\d\d([ T])\d\d:\d\d(:\d\d)?", str(cells.iloc[0])):
+    if iso := re.fullmatch(r"[12]\d{3}-\d\d-\d\d([ T])\d\d:\d\d(:\d\d(\.\d{1,3})?)?", str(cells.iloc[0])):
         with suppress(ValueError, TypeError):
-            return pd.to_datetime(cells, format=f"%Y-%m-%d{iso[1]}%H:%M{':%S' if iso[2] else ''}", cache=False)
+            form = f"%Y-%m-%d{iso[1]}%H:%M{':%S' * bool(iso[2])}{'.%f' * bool(iso[3])}"
+            return pd.to_datetime(cells, format=form, cache=False).dt.floor("s")
     return None
 
 
 def _split(text: str) -> tuple[str, str]:
     """Split plain text into its date and its time of day."""
+    text = _YEAR_LAST.sub(r"\1 \3 \2", text)
     start = _CLOCK_START.search(text)
     return (text[: start.start()], text[start.end() :]) if start else (text, "0")
 
@@ -166,6 +189,15 @@ def _infer_days(column: Column, days: Iterable[str], codes: NDArray[np.int32]) -
     # 31/01/24 also fits year-first, but days taken for years scatter the dates over decades.
     if "ymd" in fitting and known.any() and np.ptp(fitting["ymd"][known]) > 2 * np.ptp(best[known]):
         del fitting["ymd"]
+    if {"dmy", "mdy"} <= set(fitting) and (unsure := known & (best != fitting["mdy"])).any():
+        day = list(days)[int(np.argmax(unsure))]
+        if len(proven := column.hints.orders(day)) == 1:
+            fitting = {order: fitting[order] for order in proven}
+            (best,) = fitting.values()
+            column.warnings.append(
+                f"Read dates such as {day} in column {column.name} with the {'day' if 'dmy' in proven else 'month'} "
+                "first, as the log's other dates have it."
+            )
     for order, values in fitting.items():
         if (doubtful := (known & (values != best))[codes]).any():
             position = codes[np.argmax(doubtful)]
@@ -186,6 +218,28 @@ def _infer_days(column: Column, days: Iterable[str], codes: NDArray[np.int32]) -
             else:
                 column.warnings.append(f"Read {found[0]} in column {column.name} as {meaning} {show_day(found[1])}.")
     return best[codes]
+
+
+def shape(day: str) -> str:
+    """Return what dates that one system wrote share: their marks, and the length of the year."""
+    return re.sub(r"\b\d\d?\b", "0", re.sub(r"\d{4}", "y", day))
+
+
+def proven_orders(cells: pd.Series) -> set[tuple[str, str]]:
+    """Return the shape and the order of the dates in a column that can be read only day first or only month first."""
+    proven = set()
+    for day in _split_all(cells)[0]:
+        fitting = [order for order in ("dmy", "mdy") if np.isfinite(_read_day(day, order))]
+        proven |= {(shape(day), fitting[0])} if len(fitting) == 1 else set()
+    return proven
+
+
+def read_day(text: str) -> float | None:
+    """Return the seconds since 1970 of a date that can be read in only one way."""
+    if len(re.findall(r"[^\W\d_]+|\d+", text)) < 3 and not re.fullmatch(r"\d{8}", text):
+        return None
+    readings = {_read_day(plain(text), order) for order in ("dmy", "mdy")} - {np.inf}
+    return reading if len(readings) == 1 and np.isfinite(reading := readings.pop()) else None
 
 
 def show_day(seconds: float) -> str:
@@ -210,19 +264,21 @@ def _read_day(text: str, order: str) -> float:
         return np.nan
     if _SERIAL.fullmatch(text):
         return round((float(text.replace(",", ".")) - _EXCEL_EPOCH) * DAY / 5) * 5
-    if re.fullmatch(r"1[0-8]\d{8}(\d{3})?", text):
-        return float(text[:10])
+    if unix := _UNIX.fullmatch(f"{float(text):.3f}" if re.fullmatch(r"1\.\d{9,}e\+?[01]?\d", text) else text):
+        return float(unix[1])
     if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)(\d\d)?(\d\d)?(\d\d)?", text):
         return _seconds(*(int(part or 0) for part in compact.groups()))
     parts = re.findall(r"[^\W\d_]+|\d+", _NOISE.sub(" ", text))
     numbers = [part for part in parts if part.isdecimal()]
-    words = [part for part in parts if not part.isdecimal()]
-    if len(words) == 1 and words[0] in _MONTH_NUMBERS and numbers:
-        numbers.insert(1, str(_MONTH_NUMBERS[words[0]]))
-        order = "dmy"
-    elif words:
+    month_number = month_named(tuple(part for part in parts if not part.isdecimal()))
+    if month_number is None or not numbers:
         return np.inf
-    if len(numbers) == 2 and re.fullmatch(r"\d{4}-\d\d|[a-z]+\.?[ -]\d{4}", text):
+    if month_number and len(numbers) < 3:
+        numbers.insert(1, str(month_number))
+        order = "dmy"
+    elif month_number and not text.startswith("mar"):  # which is also a Tuesday
+        return np.inf
+    if len(numbers) == 2 and re.fullmatch(r"\d{4}-\d\d|[^\W\d]+\.?(?: de)?[ -]\d{4}", text):
         numbers.append("1")
     if len(numbers) != 3 or max(map(len, numbers)) > 4:
         return np.inf
@@ -278,7 +334,8 @@ def _refuse_swapped(column: Column, local: Seconds, put_back: bool) -> None:
     The other, which survives sorting, is a calendar full of holes that then close. Dates that the user has had
     ``put_back`` may jump, since the file may have been sorted while they were swapped.
     """
-    numbers = pd.unique(local[~np.isnan(local)] // DAY).astype(np.int64)
+    days = pd.unique(whole_days(local))
+    numbers = days[~np.isnan(days)].astype(np.int64)
     if len(numbers):
         numbers = numbers[np.abs(numbers - np.median(numbers)) < 10 * 365]  # One stray date would drown both signs.
     mended = swap_days(numbers)

@@ -6,6 +6,7 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
+from configs.errors import InputError
 from surgesim.read.values.cells import Column, Kind, each, is_missing, kind, phrase, plain
 from surgesim.read.values.clocks import DAY, HOUR
 from surgesim.read.values.dates import Seconds
@@ -33,7 +34,7 @@ _OTHER = re.compile(
 )
 _CLOCK = re.compile(r"(?:(\d+) ?(?:days?,?|d) ?|(\d+)[.:](?=\d\d:\d\d:))?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 _PART = re.compile(r"(\d+(?:\.\d+)?) ?([a-z]+)[ ,]*")
-_RENAME = 'Rename the column, as in "Duration (minutes)", or remove it if it is not the length of each rental.'
+_GIVE_UNIT = "Give --duration-unit s, min, h or d, or name the column that holds the end with --end."
 _LONGEST = 200 * 365 * DAY  # Far enough to be a stray end, and still a date.
 
 
@@ -53,6 +54,19 @@ def named_unit(name: str) -> str | None:
     return found[0] if len(found) == 1 and not re.search(r"[a-z]:[a-z]", plain(name)) else None
 
 
+def find_unit(given: str) -> str:
+    """Return the unit that ``--duration-unit`` names."""
+    for unit, (_, plural, short) in _UNITS.items():
+        if re.fullmatch(f"{plural}|{short}|{unit[:-1]}", plain(given)):
+            return unit
+    raise InputError(f"--duration-unit {given!r} is not a unit of time. Use ms, s, min, h, d or weeks.")
+
+
+def unit_of(column: Column) -> str | None:
+    """Return the unit of a column's bare numbers: the one that the user gave, or else the one in its name."""
+    return column.hints.unit or named_unit(column.name)
+
+
 def is_span(cell: object) -> bool:
     """Tell whether a cell is a length of time that gives its own unit, such as ``1:30`` or ``1h 30m``."""
     return bool(np.isfinite(_read_span(cell)))
@@ -60,7 +74,7 @@ def is_span(cell: object) -> bool:
 
 def parse_durations(column: Column) -> Seconds:
     """Return lengths in whole seconds, with NaN for blank cells. Raises InputError if the unit is in doubt."""
-    cells, unit = column.cells, named_unit(column.name)
+    cells, unit = column.cells, unit_of(column)
     if pd.api.types.is_timedelta64_dtype(cells):
         seconds = cells.dt.total_seconds().to_numpy(float)
     else:
@@ -75,14 +89,14 @@ def parse_durations(column: Column) -> Seconds:
             )
             numbers = parse_numbers(rest).to_numpy()
             if unit is None:
-                rest.refuse(np.abs(numbers) > 0, f"is a duration whose unit cannot be told. {_RENAME}")
+                rest.refuse(np.abs(numbers) > 0, f"is a duration whose unit cannot be told. {_GIVE_UNIT}")
             seconds[bare] = numbers * (_UNITS[unit][0] if unit else 0)
     return np.asarray(np.clip(seconds, -_LONGEST, _LONGEST).round())
 
 
 def agrees(column: Column, seconds: Seconds) -> bool:
     """Tell whether a column of durations matches most of these lengths, in any unit if it gives none."""
-    unit = named_unit(column.name)
+    unit = unit_of(column)
     spans = each(column.cells, _read_span, float)
     numbers = pd.to_numeric(each(column.cells, lambda cell: plain(cell).replace(",", "."), object), errors="coerce")
     for size in [_UNITS[unit][0]] if unit else [1, 60, HOUR, DAY]:

@@ -8,8 +8,9 @@ import pytest
 
 from configs.errors import InputError
 from surgesim.read.logs.counts import counts_from
+from surgesim.read.logs.options import Reading
 from surgesim.read.tables.guesses import COUNT_WORDS, TIME_WORDS
-from surgesim.read.tables.table import read_table
+from surgesim.read.tables.reading import read_table
 from surgesim.read.tables.times import find_zone
 
 DATA = Path(__file__).parents[4] / "shared" / "data"
@@ -21,7 +22,7 @@ def read_counts(source, *, time=None, count=None, date_format=None, timezone=Non
     zone = None if timezone is None else find_zone(timezone)
     expect = [*(time.split("+") if time else TIME_WORDS), *([count] if count else COUNT_WORDS)]
     table = read_table(source, expect=expect)
-    return counts_from([table], [table.name], time=time, count=count, date_format=date_format, zone=zone)
+    return counts_from([table], [table.name], Reading(time=time, count=count, date_format=date_format, zone=zone))
 
 
 def public(name):
@@ -136,7 +137,10 @@ def test_a_forgotten_hour_column_is_offered(read):
 def test_sites_are_added_up(read):
     log = read(["date,site,count", "2024-01-13,A,5", "2024-01-13,B,5", "2024-01-14,A,1"])
     assert log.counts.tolist() == [10, 1]
-    assert log.warnings[-1].endswith("each site, as demand on one pool. Some are absent in 1 period.")
+    assert log.warnings[-1].endswith(
+        "each site, as demand on one pool. Some are absent in 1 period. "
+        "See each with replay --by site, or choose one with --where site=VALUE."
+    )
 
 
 @pytest.mark.parametrize(

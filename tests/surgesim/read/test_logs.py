@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 from configs.errors import InputError
+from surgesim.read.files import limits
+from surgesim.read.logs import gathering
 from surgesim.read.logs.log import read_log
-from surgesim.read.tables import grids, joined
 
 TIMES = [
     ("2024-01-13", "09:10", "2024-01-13", "10:00"),
@@ -348,9 +349,9 @@ def test_files_that_do_not_belong_together_are_refused(read, one, other, message
 
 
 def test_the_limit_holds_for_all_files_together_before_any_is_parsed(read, monkeypatch):
-    monkeypatch.setattr(grids, "MAX_ROWS", 6)
+    monkeypatch.setattr(limits, "MAX_ROWS", 6)
     assert read([*LOG, ""], [*LOG, ""]).summary.rows == 6
-    monkeypatch.setattr(joined, "read_table", lambda *_, **__: pytest.fail("a file was parsed"))
+    monkeypatch.setattr(gathering, "table_from", lambda *_, **__: pytest.fail("a file was parsed"))
     with pytest.raises(InputError, match="log of 2 files has more than 6 rows"):
         read([*LOG, ""], [*LOG, ROWS[0], ""])
 

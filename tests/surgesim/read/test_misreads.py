@@ -54,7 +54,7 @@ def test_cancelled_rentals_are_kept_with_a_warning(saved, name, cells):
     log = read_log(saved(f"start,end,{name}", STARTS, ENDS, cells))
     assert minutes(log) == MINUTES
     assert "Kept 2 of 3 rows marked as cancelled, no-show or the like: row 2, 4." in said(log)
-    assert "Remove them" in said(log)
+    assert 'leave them out with --where "' in said(log)
     assert "cancelled," not in said(read_log(saved("start,end,note", STARTS, ENDS, cells)))
 
 
@@ -182,7 +182,7 @@ def test_a_duration_is_elapsed_time_across_a_change_of_the_clocks(saved):
 @pytest.mark.parametrize(
     ("name", "cells", "options", "message"),
     [
-        ("Duration", MINUTES, {}, '"Duration (minutes)"'),
+        ("Duration", MINUTES, {}, "--duration-unit"),
         ("Duration (m)", MINUTES, {}, "unit cannot be told"),
         ("Duration", ["0:50", 75, "0:20"], {}, "unit cannot be told"),
         ("Kesto", MINUTES, {"end": "Kesto"}, "unit cannot be told"),

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from configs.errors import InputError
-from surgesim.read.tables import grids
-from surgesim.read.tables.table import read_table
+from surgesim.read.files import limits
+from surgesim.read.tables.reading import read_table
 from surgesim.read.values.numbers import parse_numbers
 
 # A synthetic penalty table.
@@ -96,8 +96,8 @@ def test_columns_are_found_or_the_choice_is_offered(saved):
         ("penalty,rentals\n0,400\n5,500\n10,1,184\n", "row 4 has more cells than the header"),
         ("penalty,rentals\n" + "0,400\n" * 300 + "10,1,184\n", "row 302 has more cells than the header"),
         ('penalty,rentals\n0,400\n"5,500\n10,600\n', "row 3 opens a quote"),
-        ('[{"penalty": 0}]', "not a table"),
-        ("PK\x03\x04 cut short", "cannot be opened as a workbook"),
+        ("<html><p>0,400</p></html>", "not a table"),
+        ("PK\x03\x04 cut short", "damaged or cut off"),
     ],
     ids=range(7),
 )
@@ -107,7 +107,7 @@ def test_broken_files_are_refused(saved, text, message):
 
 
 def test_the_size_limit(saved, monkeypatch):
-    monkeypatch.setattr(grids, "MAX_ROWS", 3)
+    monkeypatch.setattr(limits, "MAX_ROWS", 3)
     assert len(read_table(saved("x,y\n" + "1,2\n" * 3)).cells) == 3
     for source in (saved("x,y\n" + "1,2\n" * 4), pd.DataFrame({"x": range(4)})):
         with pytest.raises(InputError, match="more than 3 rows"):

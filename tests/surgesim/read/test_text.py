@@ -3,7 +3,7 @@ import gzip
 import pytest
 
 from configs.errors import InputError
-from surgesim.read.text import read_text
+from surgesim.read.text import read_text, utf8_blocks
 
 STUDY = '# Café Zürich: £10 a day\nname = "car-sharing"\n'
 
@@ -34,7 +34,8 @@ def test_unicode_reads_the_same_however_it_is_saved(path, mark, encoding, newlin
 )
 def test_legacy_code_pages(path, text, encoding):
     path.write_bytes(text.encode(encoding))
-    assert read_text(path, guess=True) == text
+    with path.open("rb") as file:
+        assert b"".join(utf8_blocks(file, "log")).decode() == text
 
 
 def test_text_that_fits_two_code_pages_is_refused(path):

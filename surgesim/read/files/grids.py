@@ -5,20 +5,17 @@ import io
 import re
 from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
 
 import pandas as pd
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from configs.errors import InputError, suggest
-from surgesim.read.text import read_text, reading
+from surgesim.read.files import limits
+from surgesim.read.files.parts import Part
 from surgesim.read.values.cells import Kind, key, kind
 
-MAX_ROWS = 12_000_000
-MAX_BYTES = 2 * 10**9
 HEAD_ROWS = 200
 
-WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _TOO_MANY = 'Put quotes round values that hold the separator, such as "1,184", or name the extra column.'
 
 
@@ -36,10 +33,12 @@ class Grid:
     widths: tuple[int, ...] = ()
 
 
-def check_size(name: str, rows: int) -> None:
-    """Refuse a table of more than ``MAX_ROWS`` rows."""
-    if rows > MAX_ROWS:
-        raise InputError(f"{name} has more than {MAX_ROWS:,} rows, which is the limit. Use a shorter span.")
+class NoValues(InputError):
+    """A file that holds no numbers or dates."""
+
+
+class NoRows(NoValues):
+    """A file that holds no rows of data. Among others it is only an empty month."""
 
 
 def too_many_cells(name: str, row: int) -> InputError:
@@ -47,30 +46,22 @@ def too_many_cells(name: str, row: int) -> InputError:
     return InputError(f"{name}, row {row} has more cells than the header. {_TOO_MANY}")
 
 
-def read_grids(path: Path, sheet: str | None) -> list[Grid]:
-    """Return a text file's one grid, or a workbook's named sheet, or else all its visible sheets.
-
-    The content decides which it is, since exports often carry the wrong extension.
-    """
-    with reading(path), path.open("rb") as file:
-        if path.stat().st_size > MAX_BYTES:
-            raise InputError(f"{path} is over {MAX_BYTES / 1e9:g} GB, which is the limit. Drop unused columns.")
-        if not path.is_file():
-            raise InputError(f"{path} is not an ordinary file. Save the table to a file first.")
-        if file.peek(4).startswith(WORKBOOK_MARKS):
-            return _read_sheets(file, str(path), sheet)
-        lines = 0
-        while block := file.read(1 << 24):
-            lines += block.count(b"\n") or block.count(b"\r")
-            check_size(str(path), lines - 1)
-    if sheet is not None:
-        raise InputError(f"{path} is a text file, so it has no sheet {sheet!r}. Leave out --sheet.")
-    return [_read_delimited(read_text(path, guess=True), str(path))]
+def parser_error(name: str, error: Exception) -> InputError:
+    """Return what pandas' complaint about delimited text means."""
+    if long := re.search(r"fields in line (\d+)", str(error)):
+        return too_many_cells(name, int(long[1]) - 1)
+    start = re.search(r"starting at row (\d+)", str(error))
+    where = f"{name}, row {start[1]}" if start else name
+    return InputError(f"{where} opens a quote that is never closed. Close or remove it.")
 
 
-def _read_sheets(file: io.BufferedReader, name: str, sheet: str | None) -> list[Grid]:
+def read_sheets(part: Part, sheet: str | None) -> list[Grid]:
+    """Return a workbook's named sheet, or else all its visible sheets."""
+    name = part.name
+    with part.open() as file:
+        content = io.BytesIO(file.read())
     try:
-        book = CalamineWorkbook.from_filelike(file)
+        book = CalamineWorkbook.from_filelike(content)
         sheets = [found for found in book.sheets_metadata if found.typ == SheetTypeEnum.WorkSheet]
         titles = [found.name for found in sheets if found.visible == SheetVisibleEnum.Visible]
         if sheet is not None:
@@ -78,29 +69,36 @@ def _read_sheets(file: io.BufferedReader, name: str, sheet: str | None) -> list[
             if not titles:
                 raise InputError(f"{name} has no sheet {sheet!r} (--sheet). {suggest(sheet, book.sheet_names)}")
         contents = {title: book.get_sheet_by_name(title).to_python(skip_empty_area=False) for title in titles}
-    except CalamineError as error:
+    except PasswordError:
+        raise InputError(f"{name} is locked with a password. Save it without one.") from None
+    except BaseException as error:
+        if not isinstance(error, CalamineError | OverflowError) and type(error).__name__ != "PanicException":
+            raise
         if "Cell limit exceeded" in str(error):
             raise InputError(
                 f"{name} has a stray cell far below or to the right of its table. Delete that cell (Ctrl+End leads "
                 "to the last row and column in use), or copy the table into a new workbook."
             ) from None
         raise InputError(
-            f"{name} cannot be opened as a workbook ({error}). Save it as xlsx or CSV, with no password."
+            f"{name} is damaged or cut off, or is not a workbook. Download it again, or save it as xlsx or CSV."
         ) from None
+    limits.check_rows(name, max(map(len, contents.values()), default=0) - 1)
     return [
         Grid(pd.DataFrame(rows, index=pd.RangeIndex(1, len(rows) + 1), dtype=object), sheet=title)
         for title, rows in contents.items()
     ]
 
 
-def _read_delimited(text: str, name: str) -> Grid:
+def read_delimited(text: str, name: str) -> Grid:
+    """Split text into cells, at the separator that it declares or that suits it best."""
+    text = text.replace("\r\n", "\n")
     if not text.strip():
-        raise InputError(f"{name} is empty. Export the table again.")
-    if re.match(r"\s*(<[!?a-zA-Z]|\{|\[\s*[\[{]|%PDF)", text):
-        raise InputError(f"{name} is a document or JSON, not a table. Save the table as CSV or xlsx.")
+        raise NoRows(f"{name} is empty. Export the table again.")
+    if re.match(r"\s*(<[!?a-zA-Z]|\{|%PDF)", text):
+        raise NoValues(f"{name} is a document, not a table. Save the table as CSV or xlsx.")
     if declared := re.match(r'"?sep=([ -~\t])"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
         text = text[declared.end() :]
-    head = text[: 1 << 17]
+    head = text[: (1 << 17) - 1]
     separator = declared[1] if declared else _find_separator(head)
     widths = tuple(len(row) for row in _split(head, separator))
     try:
@@ -109,11 +107,7 @@ def _read_delimited(text: str, name: str) -> Grid:
         try:
             cells = _parse(re.sub(f"[{re.escape(separator)}]+\n", "\n", text), separator, max(widths))
         except pd.errors.ParserError as error:
-            if long := re.search(r"fields in line (\d+)", str(error)):
-                raise too_many_cells(name, int(long[1]) - 1) from None
-            start = re.search(r"starting at row (\d+)", str(error))
-            where = f"{name}, row {start[1]}" if start else name
-            raise InputError(f"{where} opens a quote that is never closed. Close or remove it.") from None
+            raise parser_error(name, error) from None
     cells.index = pd.RangeIndex(1, len(cells) + 1)
     return Grid(cells, separator=separator, widths=widths)
 

@@ -1,0 +1,1 @@
+"""Where tables are kept: folders, archives, and the formats of files."""

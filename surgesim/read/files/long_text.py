@@ -1,0 +1,151 @@
+"""A long delimited file, of which only some columns are read, a chunk of rows at a time."""
+
+import io
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from surgesim.read.files.grids import parser_error, too_many_cells
+from surgesim.read.files.parts import Part
+
+_CHUNK_ROWS = 32_768
+_SPARE = 2  # columns beyond the header's that are watched, since a row that fills them has slipped
+_STAMP = "S32"
+_DIGITS_AND_MARKS = np.isin(np.arange(256), list(b"0123456789.:\0"))
+_MOST_ODD = 10_000  # cells that are not timestamps, in a column that is read as such
+
+
+class NotStamps(Exception):
+    """A column does not hold ISO timestamps throughout, so it must be read as text."""
+
+    def __init__(self, position: int) -> None:
+        self.position = position
+
+
+class _Stream(io.RawIOBase):
+    def __init__(self, blocks: Iterable[bytes]) -> None:
+        self._blocks, self._rest = iter(blocks), memoryview(b"")
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        while not self._rest and (block := next(self._blocks, None)) is not None:
+            self._rest = memoryview(block)
+        size = min(len(buffer), len(self._rest))
+        buffer[:size], self._rest = self._rest[:size], self._rest[size:]
+        return size
+
+
+@dataclass
+class LongText:
+    """The rows below row number ``header``. Columns go by their position, and there are ``width`` of them."""
+
+    part: Part
+    separator: str
+    header: int
+    width: int
+    one_line_a_row: bool = False
+
+    @contextmanager
+    def _chunks(self, blocks: Iterable[bytes], kinds: dict[int, Any]) -> Iterator[Iterator[pd.DataFrame]]:
+        def with_names() -> Iterator[bytes]:  # so that the first row does not set the width
+            yield self.separator.join(map(str, range(self.width + _SPARE))).encode() + b"\n"
+            yield from blocks
+
+        try:
+            with pd.read_csv(
+                io.BufferedReader(_Stream(with_names())),
+                sep=self.separator,
+                usecols=list(kinds),
+                dtype={str(position): kind for position, kind in kinds.items()},
+                index_col=False,
+                na_filter=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                chunksize=_CHUNK_ROWS,
+                low_memory=False,
+            ) as chunks:
+                yield (chunk.set_axis(chunk.index + 1).rename(columns=int) for chunk in chunks)
+        except pd.errors.ParserError as error:
+            raise parser_error(self.part.name, error) from None
+
+    def columns(
+        self, positions: Sequence[int], stamps: Collection[int], advance: Callable[[float], None]
+    ) -> tuple[pd.DataFrame, dict[int, pd.Series]]:
+        """Read some columns, by row number. Those in ``stamps`` become timestamps, to the second.
+
+        Also return the cells of those columns that are neither blank nor timestamps, and so were left as NaT.
+        """
+        spare = range(self.width, self.width + _SPARE)
+        kinds = {position: _STAMP if position in stamps else object for position in positions} | dict.fromkeys(
+            spare, "S1"
+        )
+        cells = {at: np.empty(self.part.lines + 1, "datetime64[s]" if at in stamps else object) for at in positions}
+        odd: dict[int, dict[int, str]] = {position: {} for position in stamps}
+        last = 0
+        with self._chunks(self.part.blocks(), kinds) as chunks:
+            for chunk in chunks:
+                advance(self.part.size * len(chunk) / self.part.lines)
+                chunk = chunk.loc[self.header + 1 :]
+                for position in spare:
+                    if (filled := _bytes(chunk[position], "S1") != b"").any():
+                        raise too_many_cells(self.part.name, chunk.index[filled][0])
+                rows = slice(last, last := last + len(chunk))
+                for position, column in cells.items():
+                    if last > len(column):  # some lines end in a lone carriage return
+                        column = cells[position] = np.resize(column, 2 * last)
+                    column[rows] = _stamps(chunk[position], odd[position]) if position in stamps else chunk[position]
+        self.one_line_a_row = self.header + last == self.part.lines
+        index = pd.RangeIndex(self.header + 1, self.header + last + 1)
+        series = {at: pd.Series(column[:last], index, column.dtype, copy=False) for at, column in cells.items()}
+        return pd.DataFrame(series, copy=False), {at: pd.Series(found, dtype=object) for at, found in odd.items()}
+
+    def rows(self, numbers: pd.Index) -> pd.DataFrame:
+        """Return every cell of a few rows."""
+        if not len(numbers):
+            return pd.DataFrame(index=numbers, columns=range(self.width), dtype=object)
+        wanted, kinds = np.unique(numbers), dict.fromkeys(range(self.width), object)
+        with self._chunks(self._lines(wanted) if self.one_line_a_row else self.part.blocks(), kinds) as chunks:
+            if self.one_line_a_row:
+                return pd.concat(chunks).set_axis(wanted).loc[numbers]
+            return pd.concat(chunk[chunk.index.isin(wanted)] for chunk in chunks).loc[numbers]
+
+    def _lines(self, numbers: np.ndarray) -> Iterator[bytes]:
+        before = 0
+        for block in self.part.blocks():
+            block += b"\n" * (not block.endswith(b"\n"))
+            breaks = np.frombuffer(block, np.uint8) == ord("\n")
+            first, before = before + 1, before + int(np.count_nonzero(breaks))
+            if len(here := numbers[np.searchsorted(numbers, first) : np.searchsorted(numbers, before, "right")]):
+                edges = np.append(0, np.flatnonzero(breaks) + 1)
+                yield b"".join(block[edges[line] : edges[line + 1]] for line in here - first)
+            if before >= numbers[-1]:
+                return
+
+
+def _bytes(cells: pd.Series, kind: str) -> np.ndarray:
+    return np.ascontiguousarray(cells.to_numpy(), kind)
+
+
+def _stamps(cells: pd.Series, odd: dict[int, str]) -> np.ndarray:
+    """Read cells of the form 2024-01-31 15:00, with any seconds and their fraction. Note the others in ``odd``."""
+    texts = _bytes(cells, _STAMP)
+    marks = texts.view(np.uint8).reshape(len(texts), texts.itemsize)
+    fits = (marks[:, 0] - ord("1") < 2) & (marks[:, 4] == ord("-")) & (marks[:, 13] == ord(":")) & (marks[:, -1] == 0)
+    if not _DIGITS_AND_MARKS[np.flatnonzero(np.bincount(marks[:, 16:].ravel()))].all():
+        fits &= _DIGITS_AND_MARKS[marks[:, 16:]].all(axis=1)
+    if not fits.all():
+        filled = ~fits & (texts != b"")
+        odd.update(zip(cells.index[filled], np.char.decode(texts[filled], errors="replace").tolist(), strict=True))
+        texts = np.where(fits, texts, b"")
+    try:
+        if len(odd) <= _MOST_ODD:
+            return texts.astype("datetime64[s]")
+    except ValueError:
+        pass
+    raise NotStamps(int(cells.name))  # type: ignore[call-overload]

@@ -1,0 +1,219 @@
+"""The tables of a log: from its files, archives and DataFrames, with only the rows and columns that are needed."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from pathlib import Path
+
+import pandas as pd
+
+from configs.errors import InputError
+from surgesim.read.files import limits
+from surgesim.read.files.grids import NoRows, NoValues
+from surgesim.read.files.parts import Part, parts_at
+from surgesim.read.logs.kinds import holds_rentals
+from surgesim.read.logs.options import Reading
+from surgesim.read.logs.rental_columns import RENTAL_WORDS, choose_rental_columns, date_columns, duration_columns
+from surgesim.read.tables.conditions import NOT_CHOSEN, choose_rows
+from surgesim.read.tables.date_parts import with_parts_joined
+from surgesim.read.tables.guesses import COUNT_WORDS, TIME_WORDS
+from surgesim.read.tables.reading import Source, Wanted, source_name, table_from
+from surgesim.read.tables.statuses import status_columns
+from surgesim.read.tables.table import Table
+from surgesim.read.values.cells import Hints, key
+from surgesim.read.values.dates import proven_orders, shape
+from surgesim.show.words import a_few
+
+LogLike = Source | Sequence[Source]
+
+
+@dataclass(frozen=True)
+class Gathered:
+    """A log's ``tables``, each with a label that holds no folder.
+
+    ``passed_over`` counts the rows of the files of which ``--where`` kept none.
+    """
+
+    name: str
+    tables: list[Table]
+    labels: list[str]
+    rentals: bool
+    passed_over: int
+    warnings: list[str]
+
+
+def gather(log: LogLike, reading: Reading, progress: Callable[[float], None]) -> Gathered:
+    """Read every table. ``progress`` is told the share that has been read."""
+    sources = _sources(log)
+    names = [_label(source, place, len(sources)) for place, source in enumerate(sources)]
+    name = a_few(names, 2)
+    parts = _parts(sources)
+    size, done = sum(part.size for _, part in parts if isinstance(part, Part)) or 1, 0.0
+
+    def advance(count: float) -> None:
+        nonlocal done
+        progress(min((done := done + count) / size, 1))
+
+    named = [
+        part
+        for each in (reading.time, reading.end, reading.count, reading.user)
+        if each
+        for part in (each, *each.split("+"))
+    ]
+    usual = [
+        *(() if reading.time else TIME_WORDS | RENTAL_WORDS),
+        *(() if reading.count or reading.names_rentals else COUNT_WORDS),
+    ]
+    wanted = Wanted(
+        reading.sheet, [*named, *usual], partial(_needed_columns, reading), bool(reading.date_format), advance
+    )
+    tables, labels, found, warnings = _read(parts, wanted, name)
+
+    orders = cache(partial(_proven_orders, list(tables)))
+    hints = Hints(reading.duration_unit, lambda day: {order for form, order in orders() if form == shape(day)})
+    tables = [replace(table, user=reading.user, hints=hints) for table in tables]
+    if len(tables) > 1 and any(found) and (others := _other_tables(tables, found, reading)):
+        warnings.append(
+            f"Left out {a_few([labels[place] for place in others])}, as no part of the log: the columns differ."
+        )
+        labels = [label for place, label in enumerate(labels) if place not in others]
+        tables = [table for place, table in enumerate(tables) if place not in others]
+    whole = tables
+    tables, unmatched = choose_rows(tables, reading.where, name)
+    passed_over = sum(table.skipped[NOT_CHOSEN] for table in tables if table.cells.empty)
+    labels = [label for label, table in zip(labels, tables, strict=True) if len(table.cells)]
+    tables = [with_parts_joined(table, reading.time, reading.end) for table in tables if len(table.cells)]
+    try:  # a few chosen rows may not show the kind, and the others may not be readable
+        rentals = _hold_rentals(
+            [with_parts_joined(table, reading.time, reading.end) for table in whole] if reading.where else tables,
+            reading,
+        )
+    except InputError:
+        rentals = _hold_rentals(tables, reading)
+    return Gathered(name, tables, labels, rentals, passed_over, warnings + unmatched)
+
+
+def _sources(log: LogLike) -> list[Source]:
+    kinds = (str, os.PathLike, pd.DataFrame, pd.Series)
+    sources = list(log) if isinstance(log, Sequence) and not isinstance(log, str | bytes) else [log]
+    if not sources or not all(isinstance(source, kinds) for source in sources):
+        raise InputError("A log must be a file's path, a DataFrame, or a list of one or more of them.")
+    return sources
+
+
+def _label(source: Source, place: int, sources: int) -> str:
+    return f"table {place + 1}" if sources > 1 and not isinstance(source, str | os.PathLike) else source_name(source)
+
+
+def _parts(sources: Sequence[Source]) -> list[tuple[int, Part | pd.DataFrame]]:
+    """Return each table with its source's place. The limit on rows holds for their sum, before any is parsed."""
+    parts: list[tuple[int, Part | pd.DataFrame]] = []
+    rows = 0
+    for place, source in enumerate(sources):
+        for part in parts_at(Path(source)) if isinstance(source, str | os.PathLike) else [source]:
+            parts.append((place, part))
+            rows += max(part.lines - 1, 0) if isinstance(part, Part) else len(part)
+            if len(parts) > 1:
+                limits.check_files("The log", len(parts))
+                limits.check_rows(f"The log of {max(len(parts), len(sources))} files", rows)
+    return parts
+
+
+def _read(
+    parts: Sequence[tuple[int, Part | pd.DataFrame]], wanted: Wanted, name: str
+) -> tuple[list[Table], list[str], list[bool], list[str]]:
+    """Return the tables that have rows, their labels, whether each was found rather than named, and warnings."""
+    tables, labels, found, empty = [], [], [], []
+    has_sheets = [isinstance(part, Part) and part.form in ("workbook", "json") for _, part in parts]
+    for (place, part), sheets in zip(parts, has_sheets, strict=True):
+        label = part.label if isinstance(part, Part) else _label(part, place, len(parts))
+        only_found = isinstance(part, Part) and part.found
+        try:
+            table = table_from(part, wanted if sheets or not any(has_sheets) else replace(wanted, sheet=None))
+        except NoValues as error:
+            if len(parts) == 1 or not (only_found or isinstance(error, NoRows)):
+                raise
+            empty.append(label)
+            continue
+        if len(parts) > 1 and not isinstance(part, Part):
+            table.name = f"DataFrame {place + 1}"
+        tables.append(table)
+        labels.append(label)
+        found.append(only_found)
+        limits.check_rows(f"The log of {len(parts)} files", sum(len(table.cells) for table in tables))
+    if not tables:
+        raise InputError(f"{name}: none of the {len(parts)} files has any data rows. Export the log again.")
+    verb = "is empty, and was" if len(empty) == 1 else "are empty, and were"
+    return tables, labels, found, [f"{a_few(empty)} {verb} left out: no data rows were found."] if empty else []
+
+
+def _needed_columns(reading: Reading, sample: Table) -> list[str] | None:
+    """Name the columns to read of a long table that is plainly a rental log. Any other is read whole."""
+    sample = replace(sample, user=reading.user, hints=Hints(reading.duration_unit))
+    if reading.count is not None or with_parts_joined(sample, reading.time, reading.end) is not sample:
+        return None
+    try:
+        if not (reading.names_rentals or holds_rentals(sample, reading.time, reading.date_format, only_some_rows=True)):
+            return None
+    except InputError:
+        return None
+    columns = choose_rental_columns(sample, reading.time, reading.end, reading.user, reading.needs_ends)
+    chosen = [column.name for column in columns.all()]
+    named = [
+        found
+        for name in (*(each.column for each in reading.where), reading.by)
+        if name
+        for found in sample.matches(name)
+    ]
+    witnesses = duration_columns(sample, chosen) if columns.doubtful_start or columns.doubtful_end else []
+    return [*chosen, *named, *witnesses, *status_columns(sample)]
+
+
+def _proven_orders(tables: Sequence[Table]) -> set[tuple[str, str]]:
+    columns = (table.cells[name] for table in tables for name in date_columns(table))
+    return set().union(*(proven_orders(cells) for cells in columns if not pd.api.types.is_datetime64_any_dtype(cells)))
+
+
+def _other_tables(tables: Sequence[Table], found: Sequence[bool], reading: Reading) -> list[int]:
+    """Return the places of tables that came with the log and are something else, such as a list of stations."""
+
+    def content(table: Table) -> int:
+        """Rank a table as one with no dates, with dates, or with starts and ends."""
+        try:
+            whole = with_parts_joined(table.overview, reading.time, reading.end)
+        except InputError:
+            return 0
+        try:
+            columns = choose_rental_columns(whole, reading.time, reading.end, reading.user)
+        except InputError:
+            return min(len(date_columns(whole)), 2)
+        return 1 + bool(columns.end or columns.durations)
+
+    names = [frozenset(map(key, table.overview.names)) for table in tables]
+    if len(set(names)) == 1:
+        return []
+    ranks = {columns: content(table) for columns, table in dict(zip(names, tables, strict=True)).items()}
+    main = max(range(len(tables)), key=lambda place: (ranks[names[place]] > 0, len(tables[place].cells)))
+    return [
+        place
+        for place, columns in enumerate(names)
+        if found[place] and ranks[columns] < ranks[names[main]] and 2 * len(columns & names[main]) < len(names[main])
+    ]
+
+
+def _hold_rentals(tables: Sequence[Table], reading: Reading) -> bool:
+    if reading.names_rentals or reading.count is not None:
+        return reading.names_rentals
+    kinds: dict[bool, Table] = {}
+    by_columns: dict[tuple[str, ...], bool] = {}
+    for table in sorted(tables, key=lambda table: -len(table.cells)):  # a short month cannot show its kind
+        if (columns := tuple(table.overview.names)) not in by_columns:
+            by_columns[columns] = table.sample is not None or holds_rentals(table, reading.time, reading.date_format)
+        kinds.setdefault(by_columns[columns], table)
+    if len(kinds) > 1:
+        raise InputError(
+            f"{kinds[True].name} has a row for each rental, but {kinds[False].name} seems to be a table of counts. "
+            "Give files of one kind, or name the columns."
+        )
+    return True in kinds

@@ -1,0 +1,96 @@
+"""A log that holds several sites: noticing them, and telling them apart."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from configs.errors import InputError
+from surgesim.read.logs.options import Reading
+from surgesim.read.tables.conditions import label
+from surgesim.read.tables.table import Table
+from surgesim.read.values.cells import Column, each, phrase
+
+MAX_SITES = 1000
+UNNAMED = "(blank)"
+
+# The likeliest come first. A station may be a site, but is as often one charger.
+_SITE_NAMES = [
+    re.compile(rf"\b(?:{names})(?:s|id|name|code|nr|no)?\b")
+    for names in (
+        r"site|location|depot|branch|garage|hub|campus|hotel|car ?park|parking lot|standort|filiale|lieu|emplacement|"
+        r"agence|sede|sito|sitio|ubicaci[oó]n|sucursal|locatie|vestiging|lokasjon|sted|anlegg|plats",
+        r"city|town|zone|area|region|district|facility|building|address|venue|stadt|ort|ville|ciudad|citt[aà]",
+        r"station|stasjon|estaci[oó]n|esta[cç][aã]o|stazione|stacja|kiosk",
+    )
+]
+_NOT_SITES = re.compile(
+    r"\b(?:time ?zone|lat|latitude|lng|lon|long|longitude|type|mac|ip|e ?mail|end|to|return|home)\b"
+)
+
+
+def looks_like_site(name: str) -> int | None:
+    """Return 0 for a name that surely says a place, more for one that may, and None for any other."""
+    text = phrase(name)
+    ranks = (rank for rank, pattern in enumerate(_SITE_NAMES) if pattern.search(text))
+    return None if _NOT_SITES.search(text) else next(ranks, None)
+
+
+def pooling_warning(tables: Sequence[Table], reading: Reading, taken: Sequence[str]) -> list[str]:
+    """Warn that rentals were pooled if a column looks like a site, unless the user has chosen by one."""
+    if reading.by or any(each.equal and looks_like_site(each.column) is not None for each in reading.where):
+        return []
+    values: dict[str, set[str]] = {}
+    for table in tables:
+        for name, cells in table.chosen_overview.items():
+            if looks_like_site(str(name)) is not None and name not in taken:
+                values.setdefault(str(name), set()).update(map(label, cells.unique()[: 2 * MAX_SITES]))
+    sites = {name: len(found - {""}) for name, found in values.items() if len(found - {""}) > 1}
+    if not sites:
+        return []
+    name = min(sites, key=lambda name: (looks_like_site(name), sites[name]))
+    sampled = any(table.sample is not None for table in tables)
+    many = f"over {MAX_SITES:,}" if sites[name] > MAX_SITES else f"{'at least ' * sampled}{sites[name]:,}"
+    return [
+        f"Column {name} seems to name {many} sites, but all rentals were taken as demand on one pool. Sites that "
+        f"cannot share items need more in all. {offer(name, sites[name] <= MAX_SITES)}"
+    ]
+
+
+def offer(column: str, few: bool = True) -> str:
+    """Return the sentence that says how to take sites apart."""
+    by, where = (text if re.fullmatch(r"[\w.=]+", text) else repr(text) for text in (column, f"{column}=VALUE"))
+    return (
+        f"See each with replay --by {by}, or choose one with --where {where}."
+        if few
+        else f"Choose one with --where {where}."
+    )
+
+
+class Sites:
+    """Numbers the sites of a log's tables in order of appearance. ``names`` has each as it is first written."""
+
+    def __init__(self) -> None:
+        self.names: list[str] = []
+        self._numbers: dict[str, int] = {}
+
+    def number(self, column: Column) -> pd.Series:
+        """Raises InputError for a column of users, and for too many sites."""
+        if column.holds_ids():
+            raise InputError(
+                f"{column.source}: --by {column.name} would put users' ids in the result. Name a column of sites."
+            )
+
+        def number(cell: object) -> int:
+            if (text := label(cell)) not in self._numbers:
+                if len(self.names) == MAX_SITES:
+                    raise InputError(
+                        f"{column.source}: column {column.name} has more than {MAX_SITES:,} values, which is the limit "
+                        "for --by. Name a column of sites, or choose some with --where."
+                    )
+                self._numbers[text] = len(self.names)
+                self.names.append(" ".join(cell.split()) if isinstance(cell, str) and text else text or UNNAMED)
+            return self._numbers[text]
+
+        return pd.Series(each(column.cells, number, np.int16), column.cells.index)
