@@ -128,7 +128,7 @@ class Result(Record):
 
         Example:
             >>> surgesim.split("car-sharing").notes()
-            ['The planned cost is £1,220,400 a year, whatever the reserve.']
+            [..., 'The planned cost is £1,220,400 a year, whatever the reserve.']
         """
         return []
 

@@ -188,6 +188,12 @@ class ReproduceResult(Result):
                 **dict(figures.aimd_run(study, row.goal)), study=study, warnings=[], provenance=self.provenance
             )
             charts += [
-                chart(number, f"Self-tuning AIMD for {row.consumers:,} consumers. {run.finding()}", convergence, run)
+                chart(
+                    number,
+                    f"Self-tuning AIMD for {row.consumers:,} consumers. {run.finding()}",
+                    convergence,
+                    study,
+                    run,
+                )
             ]
         return sorted(charts, key=lambda each: each.name)
