@@ -3,7 +3,8 @@
 import glob
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path, PurePath
 
 from configs.errors import InputError
@@ -11,6 +12,7 @@ from surgesim.read.files import limits
 from surgesim.read.text import reading
 
 _TABLES = re.compile(r"\.(csv|tsv|tab|txt|dat|json|jsonl|ndjson|geojson|xls[xmb]?|ods|parquet|pq|zip|gz|bz2|xz)$")
+_DEEPEST = 4  # folders within folders
 _NOTES = re.compile(r"(read[ _-]?me|licen[cs]e|copying|changelog|notes?|datapackage)\b")
 
 
@@ -32,15 +34,17 @@ def in_order(name: object) -> list[object]:
 
 
 def files_at(path: Path) -> list[Path]:
-    """Return the files that ``path`` stands for. A folder's own tables come before those of the folders in it."""
+    """Return the files that ``path`` stands for. A folder with no tables of its own stands for those below it."""
     if os.path.isdir(path):
         with reading(path / "*"):
-            found = _tables(path, "*") or _tables(path, "*/*")
+            found = _tables(path) or list(islice(_tables_below(path), limits.MAX_FILES + 1))
         if not found:
             raise InputError(f"The folder {path} holds no table. Put CSV, JSON or spreadsheet files in it.")
     elif not os.path.lexists(path) and glob.has_magic(str(path)):
-        matches = [Path(name) for name in glob.glob(os.path.expanduser(path)) if os.path.isfile(name)]
-        found = [match for match in matches if may_be_table(PurePath(match.name))] or matches
+        matches = [Path(name) for name in glob.glob(os.path.expanduser(path), recursive=True)]
+        files = [match for match in matches if os.path.isfile(match)]
+        found = [file for file in files if may_be_table(PurePath(file.name))]
+        found = found or [file for match in matches for file in (*_tables(match), *_tables_below(match))] or files
         if not found:
             raise InputError(f"{path}: no such file, and none matches it. Check the name and the folder.")
     else:
@@ -54,5 +58,22 @@ def files_in(sources: Iterable[object]) -> list[Path]:
     return [file for source in sources if isinstance(source, str | os.PathLike) for file in files_at(Path(source))]
 
 
-def _tables(folder: Path, pattern: str) -> list[Path]:
-    return [path for path in folder.glob(pattern) if may_be_table(path.relative_to(folder)) and path.is_file()]
+def unread_folders(path: Path) -> list[str]:
+    """Name the folders of tables in a folder that stands only for its own tables."""
+    if not (os.path.isdir(path) and _tables(path)):
+        return []
+    return [inner.name for inner in _folders(path) if _tables(inner) or any(_tables_below(inner))]
+
+
+def _tables(folder: Path) -> list[Path]:
+    return [path for path in folder.glob("*") if may_be_table(PurePath(path.name)) and os.path.isfile(path)]
+
+
+def _folders(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.glob("*") if os.path.isdir(path) and not is_litter(PurePath(path.name)))
+
+
+def _tables_below(folder: Path, depth: int = 1) -> Iterator[Path]:
+    for inner in _folders(folder) if depth <= _DEEPEST else ():
+        yield from _tables(inner)
+        yield from _tables_below(inner, depth + 1)

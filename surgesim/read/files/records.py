@@ -4,6 +4,7 @@ import io
 import json
 import re
 from collections.abc import Iterator
+from itertools import chain, islice
 from typing import IO, Any
 
 import numpy as np
@@ -11,8 +12,11 @@ import pandas as pd
 
 from configs.errors import InputError
 from surgesim.read.files import limits
+from surgesim.read.values.dates import looks_like_date
+from surgesim.read.values.durations import names_duration
 
 _MOST_COLUMNS = 1000
+_SOME = 50  # records that show what a list holds
 _STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"')
 _SPACE = re.compile(r"[\s\x1e]*")
 
@@ -33,8 +37,11 @@ def check_depth(name: str, head: bytes) -> None:
         raise _too_deep(name)
 
 
-def json_tables(name: str, text: str) -> dict[str, pd.DataFrame]:
-    """Return each list of records by the keys that lead to it. Inner fields get dotted names, as in ``start.time``."""
+def json_tables(name: str, text: str) -> tuple[dict[str, pd.DataFrame], set[str]]:
+    """Return each list of records by the keys that lead to it. Inner fields get dotted names, as in ``start.time``.
+
+    Also return which of them may be only details of other records, such as the phases of each session.
+    """
     try:
         documents = list(_documents(text))
     except RecursionError:
@@ -51,7 +58,56 @@ def json_tables(name: str, text: str) -> dict[str, pd.DataFrame]:
             for path, rows in _lists(name, document, "", 0):
                 found.setdefault(path, []).extend(rows)
     found = found or {"": [document for document in documents if isinstance(document, dict) and _has_cells(document)]}
-    return {path: _frame(name, rows) for path, rows in found.items()}
+    details: set[str] = set()
+    for path in list(found):
+        _open_groups(found, path, details, 0)
+    return {path: _frame(name, rows) for path, rows in found.items()}, details
+
+
+def _dates(records: list[dict[str, Any]], depth: int = 2) -> int:
+    """Return the most dates that one of the first records has, counting its inner fields."""
+
+    def count(value: Any) -> int:
+        if isinstance(value, dict):
+            return _dates([value], depth - 1) if depth else 0
+        return isinstance(value, str | int | float) and looks_like_date(value, numbers=len(str(value)) > 7)
+
+    return max((sum(map(count, record.values())) for record in records[:_SOME]), default=0)
+
+
+def _with_parent(record: dict[str, Any], parent: dict[str, Any]) -> dict[str, Any]:
+    fields = ((field, cell) for field, cell in islice(parent.items(), _SOME) if not isinstance(cell, list))
+    return record | {f"parent.{field}" if field in record else field: cell for field, cell in fields}
+
+
+def _open_groups(found: dict[str, list[Any]], path: str, details: set[str], depth: int) -> None:
+    """Add the dated records that lie within those at ``path``, as sessions do within sites or pages.
+
+    Each gets the fields of the record that holds it. If those have no dates, they are no table themselves.
+    """
+    outer = found[path]
+    keys = dict.fromkeys(key for row in outer[:_SOME] for key, value in row.items() if isinstance(value, list))
+    dated = _dates(outer) if keys else 0
+    for key in keys if depth < 3 else ():
+        pairs = (
+            (row, each)
+            for row in outer
+            if isinstance(row.get(key), list)
+            for each in row[key]
+            if isinstance(each, dict)
+        )
+        first = list(islice(pairs, _SOME))
+        if not first or (dated and _dates([each for _, each in first]) < 2):
+            continue
+        found[inner := f"{path}.{key}".lstrip(".")] = [_with_parent(each, row) for row, each in chain(first, pairs)]
+        if dated:  # with one date and no length, they are pages or sites
+            details.add(inner if dated > 1 or any(map(names_duration, outer[0])) else path)
+        elif _dates(found[inner]):
+            found.pop(path, None)
+        else:
+            _open_groups(found, inner, details, depth + 1)
+            if found.pop(inner, None) is None:  # it gave way to the records within it
+                found.pop(path, None)
 
 
 def _documents(text: str) -> Iterator[Any]:
@@ -90,11 +146,21 @@ def _lists(name: str, value: Any, path: str, depth: int) -> Iterator[tuple[str, 
             yield from _lists(name, inner, f"{path}.{key}".lstrip("."), depth + 1)
 
 
+def _field_names(table: Any) -> list[str]:
+    """Return the names that pandas, CKAN or Socrata gives apart from the rows."""
+    while isinstance(table, dict):
+        if isinstance(fields := table.get("columns") or table.get("fields"), list):
+            return [str(each.get("name") or each.get("id") if isinstance(each, dict) else each) for each in fields]
+        table = table.get("meta") or table.get("view")
+    return []
+
+
 def _laid_out_otherwise(table: dict[str, Any]) -> list[Any]:
-    """Return the records of a table that is written by column or by id, as pandas may write one."""
-    values, names, data = list(table.values()), table.get("columns"), table.get("data")
-    if isinstance(names, list) and isinstance(data, list):
-        return [dict(zip(map(str, names), row, strict=False)) for row in data if isinstance(row, list)]
+    """Return the records of a table that is written by column or by id, or as bare rows beside their names."""
+    values = list(table.values())
+    data = next((rows for rows in map(table.get, ("data", "records", "rows")) if isinstance(rows, list)), [])
+    if any(isinstance(row, list) for row in data[:1]) and (names := _field_names(table)):
+        return [dict(zip(names, row, strict=False)) for row in data if isinstance(row, list)]
     if len(values) < 2:
         return []
     if all(isinstance(each, list) and each and len(each) == len(values[0]) for each in values):

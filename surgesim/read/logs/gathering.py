@@ -12,12 +12,13 @@ from configs.errors import InputError
 from surgesim.read.files import limits
 from surgesim.read.files.grids import NoRows, NoValues
 from surgesim.read.files.parts import Part, parts_at
+from surgesim.read.files.paths import unread_folders
 from surgesim.read.logs.kinds import holds_rentals
 from surgesim.read.logs.options import Reading
 from surgesim.read.logs.rental_columns import RENTAL_WORDS, choose_rental_columns, date_columns, duration_columns
 from surgesim.read.tables.conditions import NOT_CHOSEN, choose_rows
 from surgesim.read.tables.date_parts import with_parts_joined
-from surgesim.read.tables.guesses import COUNT_WORDS, TIME_WORDS
+from surgesim.read.tables.guesses import COUNT_WORDS, TIME_WORDS, named_counts, words
 from surgesim.read.tables.reading import Source, Wanted, source_name, table_from
 from surgesim.read.tables.statuses import status_columns
 from surgesim.read.tables.table import Table
@@ -69,11 +70,17 @@ def gather(log: LogLike, reading: Reading, progress: Callable[[float], None]) ->
         reading.sheet, [*named, *usual], partial(_needed_columns, reading), bool(reading.date_format), advance
     )
     tables, labels, found, warnings = _read(parts, wanted, name)
+    folders = (unread_folders(Path(source)) for source in sources if isinstance(source, str | os.PathLike))
+    if unread := [folder for some in folders for folder in some]:
+        warnings.append(
+            f"Only the folder's own tables were read, not those in {a_few(unread)}. "
+            'To read all, give "FOLDER/**" in quotes.'
+        )
 
     orders = cache(partial(_proven_orders, list(tables)))
     hints = Hints(reading.duration_unit, lambda day: {order for form, order in orders() if form == shape(day)})
     tables = [replace(table, user=reading.user, hints=hints) for table in tables]
-    if len(tables) > 1 and any(found) and (others := _other_tables(tables, found, reading)):
+    if len(tables) > 1 and any(found) and (others := _other_tables(tables, labels, found, reading)):
         warnings.append(
             f"Left out {a_few([labels[place] for place in others])}, as no part of the log: the columns differ."
         )
@@ -124,17 +131,21 @@ def _read(
     parts: Sequence[tuple[int, Part | pd.DataFrame]], wanted: Wanted, name: str
 ) -> tuple[list[Table], list[str], list[bool], list[str]]:
     """Return the tables that have rows, their labels, whether each was found rather than named, and warnings."""
-    tables, labels, found, empty = [], [], [], []
+    tables, labels, found = [], [], []
+    empty: list[str] = []
+    unread: list[str] = []
+    is_note = [isinstance(part, Part) and _may_be_note(part) for _, part in parts]
     has_sheets = [isinstance(part, Part) and part.form in ("workbook", "json") for _, part in parts]
-    for (place, part), sheets in zip(parts, has_sheets, strict=True):
+    for (place, part), sheets, note in zip(parts, has_sheets, is_note, strict=True):
         label = part.label if isinstance(part, Part) else _label(part, place, len(parts))
         only_found = isinstance(part, Part) and part.found
         try:
             table = table_from(part, wanted if sheets or not any(has_sheets) else replace(wanted, sheet=None))
-        except NoValues as error:
-            if len(parts) == 1 or not (only_found or isinstance(error, NoRows)):
+        except InputError as error:
+            no_table = (only_found and isinstance(error, NoValues)) or (note and not all(is_note))
+            if len(parts) == 1 or not (no_table or isinstance(error, NoRows)):
                 raise
-            empty.append(label)
+            (empty if isinstance(error, NoRows) else unread).append(label)
             continue
         if len(parts) > 1 and not isinstance(part, Part):
             table.name = f"DataFrame {place + 1}"
@@ -145,7 +156,14 @@ def _read(
     if not tables:
         raise InputError(f"{name}: none of the {len(parts)} files has any data rows. Export the log again.")
     verb = "is empty, and was" if len(empty) == 1 else "are empty, and were"
-    return tables, labels, found, [f"{a_few(empty)} {verb} left out: no data rows were found."] if empty else []
+    warnings = [f"{a_few(empty)} {verb} left out: no data rows were found."] if empty else []
+    if unread:
+        warnings.append(f"Left out {a_few(unread)}: not empty, but no table could be read. To see why, give it alone.")
+    return tables, labels, found, warnings
+
+
+def _may_be_note(part: Part) -> bool:
+    return part.found and part.label.lower().endswith(".txt") and part.size < 20_000
 
 
 def _needed_columns(reading: Reading, sample: Table) -> list[str] | None:
@@ -175,11 +193,12 @@ def _proven_orders(tables: Sequence[Table]) -> set[tuple[str, str]]:
     return set().union(*(proven_orders(cells) for cells in columns if not pd.api.types.is_datetime64_any_dtype(cells)))
 
 
-def _other_tables(tables: Sequence[Table], found: Sequence[bool], reading: Reading) -> list[int]:
+def _other_tables(tables: Sequence[Table], labels: Sequence[str], found: Sequence[bool], reading: Reading) -> list[int]:
     """Return the places of tables that came with the log and are something else, such as a list of stations."""
 
-    def content(table: Table) -> int:
+    def content(place: int) -> int:
         """Rank a table as one with no dates, with dates, or with starts and ends."""
+        table = tables[place]
         try:
             whole = with_parts_joined(table.overview, reading.time, reading.end)
         except InputError:
@@ -188,13 +207,18 @@ def _other_tables(tables: Sequence[Table], found: Sequence[bool], reading: Readi
             columns = choose_rental_columns(whole, reading.time, reading.end, reading.user)
         except InputError:
             return min(len(date_columns(whole)), 2)
+        if columns.doubtful_end and "stations" in words(labels[place]):  # such as the days of opening and closing
+            return 1
         return 1 + bool(columns.end or columns.durations)
 
     names = [frozenset(map(key, table.overview.names)) for table in tables]
     if len(set(names)) == 1:
         return []
-    ranks = {columns: content(table) for columns, table in dict(zip(names, tables, strict=True)).items()}
-    main = max(range(len(tables)), key=lambda place: (ranks[names[place]] > 0, len(tables[place].cells)))
+    by_size = sorted(range(len(tables)), key=lambda place: len(tables[place].cells))
+    ranks = {columns: content(place) for columns, place in {names[place]: place for place in by_size}.items()}
+    main = max(reversed(by_size), key=lambda place: ranks[names[place]] > 0)
+    if reading.count is None and not named_counts(tables[main].overview, ()):  # readings of docks may outnumber trips
+        main = max(reversed(by_size), key=lambda place: ranks[names[place]])
     return [
         place
         for place, columns in enumerate(names)

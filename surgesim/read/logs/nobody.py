@@ -15,7 +15,8 @@ _NOBODY = re.compile(
     r"[(<\[]?(?:unknown|unidentified|unregistered|undefined|unassigned|anon|anonymous|guest|visitor|casual|walk[ -]?in|"
     r"ad[ -]?hoc|nobody|missing|redacted|deleted|no (?:user|id|card)|not (?:known|set|available|given|registered)|"
     r"unbekannt|gast|anonym|inconnu|anonyme|invit[eé]|desconocido|an[oóô]nimo|invitado|sconosciuto|ospite|desconhecido|"
-    r"onbekend|anoniem|ukjent|ukendt|okänd|gjest|gäst|nieznany)(?:[ _-]?(?:user|customer|driver))?[)>\]]?|-1|0{2,}[0-]*"
+    r"onbekend|anoniem|ukjent|ukendt|okänd|gjest|gäst|nieznany)(?:[ _-]?(?:user|customer|driver))?[)>\]]?|"
+    r"-1(?:\.0)?|0{2,}[0-]*"
 )
 _SUSPECTS = 50  # the busiest ids, which are checked for holding many items at once
 
@@ -40,8 +41,9 @@ class Users:
         uses = np.bincount(who + 1, minlength=len(ids) + 1)[1:]
         heavy = uses >= 3 * np.median(uses[uses > 0]) if uses.any() else uses > 0
         named = [place for place, text in enumerate(ids) if uses[place] and _NOBODY.fullmatch(text.lower())]
-        if (zero := self._numbers.get("0")) is not None and uses[zero]:  # ids may also be counted from 0
-            named += [zero] * bool("1" not in self._numbers or (heavy[zero] and uses[zero] == uses.max()))
+        for tail in ("", ".0"):
+            if (zero := self._numbers.get(f"0{tail}")) is not None and uses[zero]:  # ids may also be counted from 0
+                named += [zero] * bool(f"1{tail}" not in self._numbers or (heavy[zero] and uses[zero] == uses.max()))
         longest = np.nanquantile(seconds, 0.95) if np.isfinite(seconds).any() else 0  # a rental left open is no crowd
         crowds = [
             place

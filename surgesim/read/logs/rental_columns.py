@@ -19,7 +19,7 @@ RENTAL_WORDS = frozenset(
 ) | {"arrival", "departure"}
 
 # Each pattern is matched against a name's words, joined by spaces.
-_TAIL = r"(?: ?(?:date|time|datetime|timestamp|ts|dt|at|zeit|punkt|datum|tid|dato|tijd))*\b"
+_TAIL = r"(?: ?(?:date|time|datetime|timestamp|ts|dt|at|zeit|punkt|datum|tid|dato|tijd|ms|utc|local))*\b"
 # What comes first in a compound word, such as tripstart. Not any word will do, because of weekend and lend.
 _HEAD = r"(?:trip|ride|rental|session|hire|booking|reservation|charge|loan|journey|date|time|actual)"
 _START = re.compile(
@@ -184,6 +184,8 @@ def _holds_durations(table: Table, name: str, clocks: list[str]) -> bool:
     """Tell whether the column that ``--end`` names holds lengths, rather than dates or times of day."""
     if name in duration_columns(table, ()) and not _named(_END, [name]):
         return True
+    if table.hints.unit and mostly(table, name, _is_number):
+        return not (_named(_END, [name]) and mostly(table, name, lambda cell: looks_like_date(cell, numbers=True)))
     dates = named_unit(name) is None
     if _named(_END, [name]) or (name in clocks and (dates or words(name) & {"hour", "hr"})):
         return False
@@ -218,9 +220,20 @@ def date_columns(table: Table) -> list[str]:
     ]
 
 
+def _is_amount_of_time(table: Table, name: str) -> bool:
+    """Tell whether a column holds whole numbers under a name such as ``lead_time``, which says no moment."""
+    others = words(name) - TIME_WORDS - {"of", "local", "utc"}
+    if "time" not in words(name) or not others or others & {"hour", "hr", "slot"}:
+        return False
+    if _named(_START, [name]) or says_end(name):
+        return False
+    return mostly(table, name, lambda cell: bool(re.fullmatch(r"\d{1,3}(?:\.0)?", plain(cell))))
+
+
 def _clocks(table: Table) -> list[str]:
     lengths = [name for name in table.names if names_duration(name) and not words(name) <= {"time", "hours", "hrs"}]
     lengths += _named(_LENGTH, table.names)
+    lengths += [name for name in table.names if _is_amount_of_time(table, name)]
     clocks = hour_columns(table, lengths)
     # A spreadsheet may keep a time of day as part of a day, or on a date before 1900.
     disguised = r"0(?:[.,]\d+)?|(?:1899-12-3[01]|1900-01-0[01])[ t].*"

@@ -7,8 +7,9 @@ from simulator.chance.streams import Ints
 from surgesim.read.tables.guesses import label_columns
 from surgesim.read.tables.joined import Joined, first_copies, places
 from surgesim.read.values.cells import Mask
+from surgesim.read.values.clocks import HOUR
 from surgesim.read.values.dates import Seconds
-from surgesim.show.words import counted
+from surgesim.show.words import a_few, counted
 
 
 def find_duplicates(table: Joined, rows: pd.DataFrame, by_user: bool) -> tuple[pd.DataFrame, int]:
@@ -23,6 +24,8 @@ def find_duplicates(table: Joined, rows: pd.DataFrame, by_user: bool) -> tuple[p
         rows = rows[~copies]
     suspects = rows.iloc[_same_times(rows["start"].to_numpy(), rows["seconds"].to_numpy())]
     suspects = suspects[suspects.duplicated(["start", "seconds", "user"], keep=False)]
+    if len(table.sources) > 1:
+        _note_lookalikes(table, rows, suspects)
     cells = table.whole_rows(suspects.index).assign(**{" start": suspects["start"], " seconds": suspects["seconds"]})
     repeats = suspects.index[cells.assign(**{" user": suspects["user"]}).duplicated()]
     if len(repeats):
@@ -31,6 +34,20 @@ def find_duplicates(table: Joined, rows: pd.DataFrame, by_user: bool) -> tuple[p
             "Remove any that are not separate rentals."
         )
     return rows, len(repeats)
+
+
+def _note_lookalikes(table: Joined, rows: pd.DataFrame, suspects: pd.DataFrame) -> None:
+    """Warn of tables that repeat most of another's times, but were kept because their ids or sites differ."""
+    suspects = suspects[suspects["start"] % HOUR > 0]  # whole days and hours match by chance
+    own = pd.Series(places(suspects.index), suspects.index)
+    first = own.groupby([suspects["start"], suspects["seconds"]]).transform("min")
+    if len(later := own[first < own]):
+        repeated, sizes = (np.bincount(found, minlength=len(table.labels)) for found in (later, places(rows.index)))
+        if alike := [table.labels[place] for place in np.flatnonzero((2 * repeated > sizes) & (repeated >= 10))]:
+            table.warnings.append(
+                f"Most rentals in {a_few(alike)} have the same start and end as one in an earlier file, but another id "
+                "or site, so both were kept. If one file is a copy of another, leave it out."
+            )
 
 
 def _share_time(rows: pd.DataFrame) -> bool:

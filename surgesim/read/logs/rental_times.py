@@ -12,7 +12,7 @@ from surgesim.read.tables.guesses import unclear
 from surgesim.read.tables.table import Table
 from surgesim.read.tables.times import parse_times
 from surgesim.read.values.cells import Column
-from surgesim.read.values.clocks import DAY
+from surgesim.read.values.clocks import DAY, HOUR
 from surgesim.read.values.dates import SWAPPED, Seconds, no_times, swap_days, whole_days
 from surgesim.read.values.durations import agrees, parse_durations, unit_of
 from surgesim.show.words import counted
@@ -74,6 +74,8 @@ def _with_ends(
             f"Column {columns.start[0].name} has no time of day, so every rental was taken to start at midnight, "
             "which overstates how many overlap. Join it with its time of day, as in --time DATE+TIME."
         )
+    if columns.end and not dated:
+        _note_rounding(table, columns, local, ends)
     days = np.zeros(len(local), bool)
     if columns.end and ends_dated and (dated or reading.end_day):
         days = ends == whole_days(ends) * DAY
@@ -86,6 +88,17 @@ def _with_ends(
         "days": days,
     }
     return columns, pd.DataFrame(rows, start.index, copy=False)
+
+
+def _note_rounding(table: Table, columns: RentalColumns, starts: Seconds, ends: Seconds) -> None:
+    """Warn of times that were rounded to the hour, as some operators do for privacy. Short rentals then vanish."""
+    starts, ends = (times[:: 1 + len(times) // 10_000] for times in (starts, ends))
+    if (starts == ends).sum() > 2 and not (starts % HOUR > 0).any() and not (ends % HOUR > 0).any():
+        found = duration_columns(table.overview, [column.name for column in columns.all()])
+        remedy = f" For the exact lengths, give --end {found[0]!r}." if found else ""
+        table.warnings.append(
+            f"The starts and ends seem to be rounded to the hour, so the number held at once is only rough.{remedy}"
+        )
 
 
 def _dates_alone(local: Seconds) -> bool:

@@ -13,7 +13,7 @@ from surgesim.read.logs.options import Reading
 from surgesim.read.logs.rental_columns import choose_rental_columns
 from surgesim.read.logs.rental_copies import find_duplicates
 from surgesim.read.logs.rental_times import parse_rentals
-from surgesim.read.logs.sites import Sites, pooling_warning
+from surgesim.read.logs.sites import Sites, pooling_warning, side_by_side_warning
 from surgesim.read.tables.conditions import NOT_CHOSEN
 from surgesim.read.tables.guesses import named_counts
 from surgesim.read.tables.joined import Joined, join, refuse_mixed_offsets, stack
@@ -95,6 +95,7 @@ def read_rentals(tables: Sequence[Table], labels: Sequence[str], reading: Readin
     endless = _note_endless(joined, rows, example) if "end" in columns_read else {}
     _note_cancelled(joined, rows, list(dict.fromkeys(ways_out)))
     joined.warnings += pooling_warning(tables, reading, list(columns_read.values()))
+    joined.warnings += side_by_side_warning(tables, rows["start"]) if reading.by is None else []
 
     order = _by_start(rows["start"].to_numpy())
     same_clock = np.array_equal(rows["local"], rows["start"])

@@ -9,6 +9,7 @@ import pandas as pd
 from configs.errors import InputError
 from surgesim.read.logs.options import Reading
 from surgesim.read.tables.conditions import label
+from surgesim.read.tables.joined import places
 from surgesim.read.tables.table import Table
 from surgesim.read.values.cells import Column, each, phrase
 
@@ -17,7 +18,7 @@ UNNAMED = "(blank)"
 
 # The likeliest come first. A station may be a site, but is as often one charger.
 _SITE_NAMES = [
-    re.compile(rf"\b(?:{names})(?:s|id|name|code|nr|no)?\b")
+    re.compile(rf"\b(?:start)?(?:{names})(?:s|id|name|code|nr|no)?\b")
     for names in (
         r"site|location|depot|branch|garage|hub|campus|hotel|car ?park|parking lot|standort|filiale|lieu|emplacement|"
         r"agence|sede|sito|sitio|ubicaci[oó]n|sucursal|locatie|vestiging|lokasjon|sted|anlegg|plats",
@@ -55,6 +56,19 @@ def pooling_warning(tables: Sequence[Table], reading: Reading, taken: Sequence[s
     return [
         f"Column {name} seems to name {many} sites, but all rentals were taken as demand on one pool. Sites that "
         f"cannot share items need more in all. {offer(name, sites[name] <= MAX_SITES)}"
+    ]
+
+
+def side_by_side_warning(tables: Sequence[Table], starts: pd.Series) -> list[str]:
+    """Warn of files that cover the same days and have no column of sites, since each may be a site."""
+    if len(tables) < 2 or any(looks_like_site(name) is not None for table in tables for name in table.overview.names):
+        return []
+    spans = starts.groupby(places(starts.index)).agg(["min", "max"])
+    if (spans["max"] - spans["min"]).sum() <= 1.5 * (starts.max() - starts.min()):
+        return []
+    return [
+        "The files cover the same days, and were taken as demand on one pool. If they are sites that cannot share "
+        "items, those need more in all: replay each file alone."
     ]
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from surgesim.read.tables.guesses import mostly, words
 from surgesim.read.tables.table import Table
-from surgesim.read.values.cells import Column, each, is_missing, plain
+from surgesim.read.values.cells import Column, each, is_missing, phrase, plain
 from surgesim.read.values.dates import looks_like_date
 from surgesim.read.values.durations import parse_durations, unit_of
 
@@ -22,6 +22,9 @@ _ROLES = {
 }
 _ROLE_WORDS = {word: role for role, names in _ROLES.items() for word in names.split()}
 
+_PAPERWORK = re.compile(r"\b(?:status|creat|book(?:ed|ing)|updat|modif|export|birth|paid|cancel)")
+_MOMENT = re.compile(r"start|end|arrival|departure|check(?:in|out)?|pickup|return")
+
 
 def _role(name: str) -> str | None:
     roles = {_ROLE_WORDS.get(word) for word in words(name)}
@@ -31,7 +34,7 @@ def _role(name: str) -> str | None:
 
 
 def with_parts_joined(table: Table, time: str | None, end: str | None) -> Table:
-    """Join the parts that ``--time`` and ``--end`` name. In a table with no dates, join those named like a date's."""
+    """Join the parts that ``--time`` and ``--end`` name. Without ``--time``, also join those named like a date's."""
     made: dict[str, tuple[Sequence[Column], pd.Series]] = {}
     for spec, option in ((time, "--time"), (end, "--end")):
         if spec is None or table.matches(spec) or "+" not in spec:
@@ -72,15 +75,23 @@ def _groups(table: Table, parts: list[Column], may_be_lengths: bool) -> list[_Gr
 def _named_like_parts(table: Table) -> list[_Group]:
     sets: dict[frozenset[str], dict[str, list[str]]] = {}
     for name in table.names:
-        if role := _role(name):
-            sets.setdefault(frozenset(words(name) - _ROLE_WORDS.keys() - {"of"}), {}).setdefault(role, []).append(name)
-    whole = [
-        found for found in sets.values() if all(len(found.get(role, ())) == 1 for role in ("year", "month", "day"))
-    ]
-    if not whole or any(mostly(table, name, looks_like_date) for name in table.names):
-        return []
+        numbered = "date" in words(name) and mostly(table, name, lambda cell: bool(re.fullmatch(r"\d\d?", plain(cell))))
+        if role := _role(name) or ("day" if numbered and "week" not in words(name) else None):
+            subject = frozenset(words(name) - _ROLE_WORDS.keys() - {"of", "date"})
+            sets.setdefault(subject, {}).setdefault(role, []).append(name)
+    whole = {
+        subject: found
+        for subject, found in sets.items()
+        if all(len(found.get(role, ())) == 1 for role in ("year", "month", "day"))
+    }
+    if whole and (dates := [name for name in table.names if mostly(table, name, looks_like_date)]):
+        # Parts mostly repeat a whole date. An arrival's do not, if the only whole dates are those of the paperwork.
+        paperwork = all(_PAPERWORK.search(phrase(name)) for name in dates)
+        whole = {
+            subject: found for subject, found in whole.items() if paperwork and any(map(_MOMENT.fullmatch, subject))
+        }
     groups: list[_Group] = []
-    for found in whole:
+    for found in whole.values():
         groups.append(([table.column(found[role][0]) for role in ("year", "month", "day")], _date))
         if "hour" in found and "minute" in found:
             groups.append(([table.column(found[role][0]) for role in ("hour", "minute")], _clock))

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from configs.errors import InputError
+from surgesim.read.tables.conditions import label
 from surgesim.read.tables.table import Table
-from surgesim.read.values.cells import Column, each, key, plain
+from surgesim.read.values.cells import Column, each, is_missing, key
 from surgesim.show.words import a_few, counted
 
 # A joined row's number is its table's place times this, plus its number in that table.
@@ -128,13 +129,18 @@ def first_copies(table: Joined, values: pd.DataFrame, columns: Sequence[str]) ->
     if suspects.any():
         values = values[suspects]
         cells = table.whole_rows(values.index) if columns else table.cells
-        texts = {f" {name}": each(cells[name], plain, object) for name in columns}
+        texts = {f" {name}": each(cells[name], _meaning, object) for name in columns}
         keys = values.assign(**texts)
         same = keys.groupby(list(keys.columns), dropna=False, sort=False).ngroup().to_numpy()
         found = pd.Series(own[suspects])
         turn = found.groupby([same, own[suspects]], sort=False).cumcount().to_numpy()
         first[suspects] = found.groupby([same, turn], sort=False).transform("min")
     return first
+
+
+def _meaning(cell: object) -> str:
+    """Return what a cell still says after another program has written it, as ``72.0`` for 72 or a blank for NULL."""
+    return "" if is_missing(text := label(cell)) else text
 
 
 def refuse_mixed_offsets(table: Joined, offsets: pd.Series) -> None:

@@ -18,6 +18,7 @@ from surgesim.read.tables.narrowed import narrowed
 from surgesim.read.tables.table import Table
 from surgesim.read.tables.users import is_record
 from surgesim.read.values.cells import Kind, each, key, kind
+from surgesim.show.words import a_few
 
 Source = str | os.PathLike[str] | pd.DataFrame
 
@@ -109,13 +110,18 @@ def _from_long_text(part: Part, wanted: Wanted, expect: set[str]) -> Table | Non
 
 
 def _from_json(name: str, text: str, sheet: str | None, expect: set[str]) -> Table:
-    frames = records.json_tables(name, text)
+    frames, details = records.json_tables(name, text)
     if sheet is not None:
         if not (named := {path: frame for path, frame in frames.items() if key(path) == key(sheet)}):
             raise InputError(f"{name} has no records under {sheet!r} (--sheet). {suggest(sheet, list(frames))}")
         frames = named
     ranks = {
-        path: (len(expect & set(map(key, frame.columns))), len(value_columns(frame)) > 1, len(frame) > 1)
+        path: (
+            path not in details,
+            len(expect & set(map(key, frame.columns))),
+            len(value_columns(frame)) > 1,
+            len(frame) > 1,
+        )
         for path, frame in frames.items()
     }
     path, *rivals = (path for path, rank in ranks.items() if rank == max(ranks.values()))
@@ -125,7 +131,9 @@ def _from_json(name: str, text: str, sheet: str | None, expect: set[str]) -> Tab
         raise NoRows(f"{name} has no data rows: no records with numbers or dates were found. Export it again.")
     table = _from_frame(name, frames[path])
     if len(frames) > 1:
-        table.warnings.append(f"Read the records under {path!r}. Choose others with --sheet.")
+        others = a_few([repr(other) for other in frames if other != path])
+        where = f"under {path!r}" if path else "at the top"
+        table.warnings.append(f"Read the records {where}, not those under {others}. Choose others with --sheet.")
     return table
 
 

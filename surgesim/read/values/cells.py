@@ -32,7 +32,7 @@ _VALUE = re.compile(
 # A date that names its month in any language, with or without its time of day and zone.
 _WORDY_DATE = re.compile(
     r"((?:[^\W\d_]+[ ,.]+){0,3}\d{1,4}(?:[ ,./-]*[^\W\d_]+){0,3}[ ,./-]+\d{2,4})"
-    r"(?:(?:[ ,./-]+\d\d?)?(?: r\.)?,?(?: [^\W\d_]+)?[ t]+\d\d?:\d\d[\w :.+/()\[\]-]*| ?r\.?)?"
+    r"(?:(?:[ ,./-]+\d\d?)?(?: r\.)?,?(?: [^\W\d_]+){0,2}[ t]+\d\d?[:h]\d\d[\w :.+/()\[\]-]*| ?r\.?)?"
 )
 _MISSING = re.compile(r"|n/?a|n\.a\.|na[nt]|<na>|null|none|\\n|[-–—.?]|--|#n/a|#[a-z/0]+[!?]")
 

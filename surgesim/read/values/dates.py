@@ -27,7 +27,7 @@ _YEAR_LAST = re.compile(
 )  # as C writes it
 _SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
-_CLOCK_START = re.compile(r"(?:,? +|(?<=\d)t)(?=\d\d?(?::\d\d| ?[ap]\.?m))|(?<=\d{4}) (?=\d\d?\.\d\d)")
+_CLOCK_START = re.compile(r"(?:,? +|(?<=\d)t)(?=\d\d?(?:[:h]\d\d| ?[ap]\.?m))|(?<=\d{4}) (?=\d\d?\.\d\d)")
 _FRACTION = re.compile(r"(?<=:\d\d)[.,]\d+")
 _CHUNK = 1 << 19
 _FORMAT_WORDS = {"yyyy": "%Y", "yy": "%y", "mmmm": "%B", "mmm": "%b", "mm": "%m", "dd": "%d"}

@@ -2,6 +2,7 @@
 
 import re
 from datetime import timedelta
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,7 @@ _UNITS = {
 _PLURALS = "|".join(plural for _, plural, _ in _UNITS.values())
 _DURATION = re.compile(
     r"duration|dauer\b|duur\b|\b(?:length|elapsed|stay|dur|dur[eé]e|duraci[oó]n|durata|varighet|varaktighet)\b|"
-    r"\b(?:total|charg(?:e|ing)) time\b"
+    r"\b(?:total|travel|charg(?:e|ing)) time\b"
 )
 _FILLER = r"(?:rental|rented|trip|ride|session|hire|loan|booking|usage|used|parking|total|time|in|of|number)"
 _UNIT_ALONE = re.compile(rf"(?:{_FILLER} )*(?:{_PLURALS}|min|sec)(?: {_FILLER})*|(?:{_FILLER} )+time (?:h|s)")
@@ -98,8 +99,9 @@ def agrees(column: Column, seconds: Seconds) -> bool:
     """Tell whether a column of durations matches most of these lengths, in any unit if it gives none."""
     unit = unit_of(column)
     spans = each(column.cells, _read_span, float)
-    numbers = pd.to_numeric(each(column.cells, lambda cell: plain(cell).replace(",", "."), object), errors="coerce")
-    for size in [_UNITS[unit][0]] if unit else [1, 60, HOUR, DAY]:
+    texts = pd.Series(each(column.cells, plain, object), dtype=object)
+    readings = [pd.to_numeric(texts.str.replace(",", mark), errors="coerce").to_numpy(float) for mark in (".", "")]
+    for numbers, size in product(readings, [_UNITS[unit][0]] if unit else [1, 60, HOUR, DAY]):
         lengths = np.where(np.isfinite(spans), spans, numbers * size)
         rounding = np.where(numbers % 1 == 0, size if unit else 0, 0)
         gaps = np.abs(lengths - seconds)
