@@ -16,6 +16,7 @@ _CHUNK_ROWS = 32_768
 _SPARE = 2  # columns beyond the header's that are watched, since a row that fills them has slipped
 _STAMP = "S32"
 _DIGITS_AND_MARKS = np.isin(np.arange(256), list(b"0123456789.:\0"))
+_CAST = 500  # in a cast of more cells, numpy crashes the process at a date such as 30 February
 _MOST_ODD = 10_000  # cells that are not timestamps, in a column that is read as such
 
 
@@ -145,7 +146,10 @@ def _stamps(cells: pd.Series, odd: dict[int, str]) -> np.ndarray:
         texts = np.where(fits, texts, b"")
     try:
         if len(odd) <= _MOST_ODD:
-            return texts.astype("datetime64[s]")
+            stamps = np.empty(len(texts), "datetime64[s]")
+            for first in range(0, len(texts), _CAST):
+                stamps[first : first + _CAST] = texts[first : first + _CAST].astype(stamps.dtype)
+            return stamps
     except ValueError:
         pass
     raise NotStamps(int(cells.name))  # type: ignore[call-overload]
