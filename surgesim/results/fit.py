@@ -2,10 +2,11 @@
 
 from surgesim.read.logs.log import LogSummary
 from surgesim.results.base import StudyResult
-from surgesim.results.fit_words import STATISTICS, TOO_COMMON, far_busier, rounded
+from surgesim.results.fit_words import STATISTICS, TOO_COMMON, closed, far_busier, rounded
 from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import MISSING, counted, listed, percent, short_percent
-from validation.logs.fitting.check import Compared
+from validation.logs.fitting.ceiling import CEILING
+from validation.logs.fitting.check import Compared, day_target
 from validation.logs.fitting.fitted import Fitted
 from validation.logs.fitting.usable import RECENT_DAYS
 from validation.logs.fitting.users import ACTIVE_DAYS
@@ -42,11 +43,14 @@ class FitResult(Fitted, StudyResult):
         level = f"{rounded(self.level)} requests on a normal day{', over the seasons' * bool(demand.by_month)}"
         matched, all_of = sum(each.matches for each in self.check.statistics), len(self.check.statistics)
         beyond = f" {far_busier(self.check.beyond)} A design may be too small." if self.check.beyond else ""
+        shut, target = f"{closed(self.closed_since)} " if self.closed_since else "", self.study.targets.days
+        goal = f" The study's target is that every request is met on {short_percent(target)} of days." if target else ""
         return (
-            f"Demand {'has moved, and is now' if self.level_moves else 'is steady at'} {level}. {surges} At this level "
+            f"{shut}Demand {'has moved, and is now' if self.level_moves else 'is steady at'} {level}. {surges} At "
+            "this level "
             f"the iid rule would allow for {iid.capacity:,} a day and meet {percent(iid.qos, 1)} of days, for a target "
-            f"of {short_percent(self.study.targets.normal or 0)}. The fitted world matches the log on {matched} of "
-            f"{all_of} statistics.{beyond}"
+            f"of {short_percent(day_target(self.study))}. The fitted world matches the log on {matched} of "
+            f"{all_of} statistics.{beyond}{goal}"
         )
 
     def tables(self) -> list[Table]:
@@ -69,7 +73,7 @@ class FitResult(Fitted, StudyResult):
         ratio, linked = (
             MISSING if each is None else rounded(each) for each in (iid.variance_ratio, iid.autocorrelation)
         )
-        target = short_percent(self.study.targets.normal or 0)
+        target = short_percent(day_target(self.study))
         distance = [
             ("Variance, over the binomial's", ratio, "1"),
             ("Correlation of a day with the next", linked, "0"),
@@ -102,7 +106,18 @@ class FitResult(Fitted, StudyResult):
         if self.left_out:
             days = listed([f"{count:,} ({why})" for why, count in self.left_out.items()])
             dips = " A dip is a day far below the rest; the fitted world has none." * ("dip" in self.left_out)
-            notes.append(f"Days left out of the fit: {days}.{dips}")
+            odd = " An odd day should have been quiet, and was at most as busy as a normal busy day."
+            notes.append(f"Days left out of the fit: {days}.{dips}{odd * ('odd' in self.left_out)}")
+        if self.rentals and self.rentals.in_bursts:
+            notes.append(
+                f"Left out {counted(self.rentals.in_bursts, 'rental')} of next to no length that came in bursts, as "
+                "failed sessions do."
+            )
+        if self.swings_kept < 1:
+            notes.append(
+                f"The swings from day to day were narrowed to {percent(self.swings_kept, 0)} of those fitted, which "
+                f"would have given days over {CEILING} times as busy as any in the log."
+            )
         if self.rentals and self.rentals.cut and self.rentals.longest_hours:
             longest = rounded(self.rentals.longest_hours)
             notes.append(

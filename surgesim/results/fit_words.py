@@ -1,5 +1,6 @@
 """What a fit says about itself: its warnings, and the comments in the study that it writes."""
 
+from datetime import date
 from itertools import groupby
 
 from pydantic import BaseModel
@@ -24,8 +25,9 @@ STATISTICS = {
     "recent_mean": f"mean of the last {RECENT_DAYS} days",
     "recent_busiest_period": f"busiest period of the last {RECENT_DAYS} days",
     "recent_peak": f"most items out in the last {RECENT_DAYS} days",
+    "surge_peak": "most items out on a surge day",
 }
-_BUSY = ("busy_day", "busiest_day", "recent_mean", "recent_busiest_period", "recent_peak")
+_BUSY = ("busy_day", "busiest_day", "recent_mean", "recent_busiest_period", "recent_peak", "surge_peak")
 _UNSEEN = ("late.", "cost.", "prosumers.", "surge.missed", "demand.retry")
 TOO_COMMON = (
     f"The log has two regimes, but the busier one is not fitted as surges, since it holds over {MAX_SHARE:.0%} of days."
@@ -51,10 +53,19 @@ def far_busier(beyond: Beyond) -> str:
     )
 
 
+def closed(since: date) -> str:
+    return f"The log ends in a closure or an outage, from {since}, so the study describes the demand before it."
+
+
 def fit_warnings(study: Study, found: Fitted) -> list[str]:
     """Return the warnings of a fit."""
     warnings, rentals = [], found.rentals
     days = sum(day.requests is not None for day in found.by_day)
+    if found.closed_since:
+        warnings.append(
+            f"{closed(found.closed_since)} The log cannot say whether that demand will return: fit again after "
+            f"{RECENT_DAYS} days of service."
+        )
     if found.consumers_from == "stand-in":
         why = "The log does not say how many consumers there are"
         if rentals and rentals.active_users:
@@ -88,9 +99,11 @@ def fit_warnings(study: Study, found: Fitted) -> list[str]:
         )
     if missed := [each for each in found.check.statistics if not each.matches]:
         small = any(each.name in _BUSY and each.log > each.high for each in missed)
+        large = any(each.name == "surge_peak" and each.log < each.low for each in missed)
         warnings.append(
             f"The fitted world does not match the log's {listed([mismatch(each) for each in missed])}."
             + " The log is busier than the world, so a design may be too small." * small
+            + " The world's surges hold more items than the log's, so a design may be too large." * large
         )
     for name, profile in (("weekdays", found.check.by_weekday), ("periods of the day", found.check.by_period)):
         if (off := sum(not each.matches for each in profile)) > max(len(profile) / 10, 1):
@@ -138,6 +151,8 @@ def _origins(study: Study, found: Fitted) -> dict[str, str]:
         said |= dict.fromkeys(("demand.p_surge", "surge.days_per_year", "surge.mean_run_days"), "fitted, and no surges")
     timed = found.rentals and found.rentals.mean_hours is not None
     said["rental.duration"] = "fitted, with any lateness" if timed else "placeholder, as the log has no ends"
+    if study.targets.days:
+        said["targets.days"] = "default, in days, as a share of hours would count empty nights as met"
     said["consumers"] = {
         "given": "given, not fitted",
         "users": f"fitted as the users of the last {ACTIVE_DAYS} days",

@@ -16,6 +16,7 @@ _KINDS = {
     "normal": ("Normal day", canvas.SKY, "o"),
     "surge": ("Surge day", canvas.VERMILION, "s"),
     "dip": ("Dip", canvas.ORANGE, "v"),
+    "odd": ("Odd day", canvas.BLUE, "^"),
 }
 
 

@@ -139,4 +139,4 @@ def test_a_real_log_leads_to_a_design_near_its_peak(shared_data, name, peak):
     brief = {"run.days": 3650 if study.periods_per_day == 1 else 200, "run.replications": 8}
     found = surgesim.design(surgesim.load(study, brief), robust=True).design
     assert 0.8 * peak < found.pool < 1.5 * peak
-    assert surgesim.validate(surgesim.load(study, brief | {"design": dict(found)})).qos.normal.target != "missed"
+    assert surgesim.validate(surgesim.load(study, brief | {"design": dict(found), "run.judge": "targets"})).ok

@@ -105,11 +105,11 @@ def test_a_gap_is_neither_a_fall_nor_drift(gap, days):
     assert found.allowance < 0.03
 
 
-def test_zeros_count_where_they_are_usual_or_last_a_season():
+def test_zeros_count_where_they_are_usual_but_not_in_a_closure():
     assert recent_level(log(np.tile([70, 70, 70, 70, 70, 0, 0], 52))) == pytest.approx(50)
     assert recent_level(log(np.tile([91] + [0] * 12, 28))) == pytest.approx(7)
     assert recent_level(log([70] * 200 + [0, 0, 0, 70, 70, 70, 70] * 20)) == pytest.approx(40)
-    assert outlook(log([100] * 200 + [0] * 91), 0.98).capacity == 0
+    assert outlook(log([100] * 200 + [0] * 91), 0.98).capacity == 100
 
 
 def test_a_table_without_weekends_keeps_its_weekdays_in_step():

@@ -19,7 +19,7 @@ HORIZON = 28
 MAX_ALLOWANCE = 1000.0
 """The most that ``demand.drift`` takes."""
 
-_SEASON = 91  # days that give a steady level, and days of zeros after which demand has stopped
+_SEASON = 91  # days that give a steady level
 _SPREAD_DAYS = 182
 _DRIFT_DAYS = 364
 _HALF_LIFE = 56  # days after which evidence counts half as much
@@ -75,13 +75,13 @@ class _Spread:
 
 
 def _without_outages(days: Floats) -> Floats:
-    """Blank each run of zeros that the days beside it make very unlikely, unless demand seems to have stopped."""
+    """Blank each run of zeros that the days beside it make very unlikely. A closure is not zero demand."""
     days = days.copy()
     known = np.flatnonzero(~np.isnan(days))
     zero = days[known] == 0
     evidence = np.ones(len(known), bool)
     for start, stop in np.flatnonzero(np.diff(zero, prepend=False, append=False)).reshape(-1, 2):
-        if stop - start < _SHORTEST_GAP or (stop == len(known) and stop - start >= _SEASON):
+        if stop - start < _SHORTEST_GAP:
             continue
         before = zero[:start][evidence[:start]][-HORIZON:]
         beside = np.concatenate([before, zero[stop : stop + HORIZON - len(before)]])

@@ -355,7 +355,7 @@ def test_degenerate_logs_give_their_plain_level(values, consumers, level):
         (counts([50] * 13), None, "too short.*14 days"),
         (counts([0] * 100), None, "too short.*0 requests"),
         (counts([50, *[np.nan] * 6] * 30), None, "weekly or monthly"),
-        (counts([50] * 100 + [0] * 60), None, "no recent level"),
+        (counts([50] * 100 + [0] * 120), None, "no recent level"),
         (counts([50] * 99 + [80]), 79, "too few.*80 requests at once"),
         (rentals(*plain_rentals()), 30, "too few.*50 users"),
         (rentals(*plain_rentals()), 6_000_000, "past the limit"),

@@ -15,6 +15,9 @@ from validation.logs.fitting.synthetic import SyntheticLogs
 from validation.logs.fitting.usable import MIN_DAYS, RECENT_DAYS, Flags, Usable
 from validation.statistics.intervals import Record
 
+DAY_TARGET = 0.98
+"""The share of days to meet, where a study names none."""
+
 _STAGE = 0
 _LOGS, _FEWER_LOGS = 99, 39
 _WORK = 100_000  # requests, or periods of a table of counts, in one simulated log
@@ -59,6 +62,11 @@ class Iid(Record):
     capacity_needed: int
 
 
+def day_target(study: Study) -> float:
+    """Return the share of days that a fitted study is to meet."""
+    return study.targets.days or study.targets.normal or DAY_TARGET
+
+
 def _autocorrelation(counts: Floats) -> float | None:
     """Return the correlation of each day with the next, where NaN marks a day that is left out."""
     deviations = counts - np.nanmean(counts)
@@ -73,18 +81,14 @@ def compared_days(log: Usable, days: Days, individuals: bool) -> Flags:
     near = log.seen & comparable(baseline.level)
     for chosen in (near, log.seen):
         chosen = chosen & (np.cumsum(chosen[::-1])[::-1] <= most)
-        if np.sum(chosen & ~days.dips) >= MIN_DAYS:
+        if np.sum(chosen & ~days.set_aside) >= MIN_DAYS:
             return np.asarray(chosen)
     return log.seen
 
 
 def against_iid(study: Study, counts: Floats) -> Iid:
     """Compare daily requests at the recent level with the binomial of their mean. NaN marks a day that is left out."""
-    known, trials, target = (
-        counts[np.isfinite(counts)],
-        study.consumers * study.periods_per_day,
-        study.targets.normal or 0,
-    )
+    known, trials, target = counts[np.isfinite(counts)], study.consumers * study.periods_per_day, day_target(study)
     chance = min(known.mean() / trials, 1.0)
     capacity, variance = max(int(binom.ppf(target, trials, chance)), 0), trials * chance * (1 - chance)
     return Iid(
@@ -97,10 +101,12 @@ def against_iid(study: Study, counts: Floats) -> Iid:
 
 
 def _beside(figures: list[dict[str, float]]) -> list[Compared]:
-    """Compare the first set of figures with the rest."""
+    """Compare the first set of figures with those of the rest that have each."""
     compared = []
     for name, value in figures[0].items():
-        low, median, high = np.quantile([each[name] for each in figures[1:]], [0, 0.5, 1])
+        if not (simulated := [each[name] for each in figures[1:] if name in each]):
+            continue
+        low, median, high = np.quantile(simulated, [0, 0.5, 1])
         matches = bool(low - 1e-9 <= value <= high + 1e-9)
         compared.append(Compared(name=name, log=value, median=median, low=low, high=high, matches=matches))
     return compared
@@ -116,13 +122,26 @@ def _beyond(study: Study, log: Usable, simulated: Flags, busiest: float) -> Beyo
     return Beyond(days=len(far), log=round(far.max()), world=round(busiest)) if len(far) else None
 
 
+def _surge_peaks(log: Usable, days: Days, peaks: Floats, compared: Flags) -> Floats:
+    """Return the most items out on each of the log's surge days, at the recent level: the compared ones, if any is."""
+    surging = days.series.seen & (days.series.surging > 0.5)
+    surging = surging & compared if (surging & compared).any() else surging
+    moved = days.at_recent_level(log.counts)[surging] / np.maximum(log.counts[surging], 1)
+    return np.asarray(np.rint(peaks[surging] * moved))
+
+
 def check(study: Study, log: Usable, days: Days, peaks: Floats, compared: Flags, options: Options) -> Check:
     """Simulate the study on the log's own dates. ``peaks`` holds the most items out on each of them."""
     span = slice(int(np.argmax(compared)), None)
-    dates, every, ordinary, recent = log.dates[span], compared[span], (compared & ~days.dips)[span], log.recent[span]
+    dates, every, ordinary, recent = (
+        log.dates[span],
+        compared[span],
+        (compared & ~days.set_aside)[span],
+        log.recent[span],
+    )
     weekday, names = dates.day_of_week.to_numpy(), ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
-    def figures(daily: Floats, periods: Floats, at_once: Floats) -> tuple[dict[str, float], ...]:
+    def figures(daily: Floats, periods: Floats, at_once: Floats, in_surges: Floats) -> tuple[dict[str, float], ...]:
         usual, totals = daily[ordinary], periods[ordinary].sum(axis=0)
         statistics = {
             "mean": usual.mean(),
@@ -137,6 +156,8 @@ def check(study: Study, log: Usable, days: Days, peaks: Floats, compared: Flags,
             statistics["recent_busiest_period"] = periods[recent].max()
         if log.rentals is not None:
             statistics["recent_peak"] = at_once[recent].max()
+        if len(in_surges) and (log.rentals is not None or log.periods_per_day > 1):
+            statistics["surge_peak"] = in_surges.max()
         week = {names[day]: usual[weekday[ordinary] == day].mean() for day in np.unique(weekday[ordinary])}
         minutes = np.arange(len(totals)) * 1440 // len(totals)
         shares = {
@@ -148,12 +169,13 @@ def check(study: Study, log: Usable, days: Days, peaks: Floats, compared: Flags,
 
     def simulated(replication: int) -> tuple[dict[str, float], ...]:
         drawn = world.draw(replication)
-        return figures(drawn.periods.sum(axis=1), drawn.periods, drawn.peaks)
+        return figures(drawn.periods.sum(axis=1), drawn.periods, drawn.peaks, drawn.peaks[drawn.surging & every])
 
     heavy = log.rentals is not None and days.baseline.recent * world.span.total > 2 * _WORK
     logs = _FEWER_LOGS if heavy else _LOGS
     with ThreadPoolExecutor(options.workers or os.cpu_count()) as pool:
-        sets = [figures(days.at_recent_level(log.counts)[span], log.periods[span], peaks[span])]
+        in_surges = _surge_peaks(log, days, peaks, compared)
+        sets = [figures(days.at_recent_level(log.counts)[span], log.periods[span], peaks[span], in_surges)]
         sets += pool.map(simulated, range(logs))
     statistics, by_weekday, by_period = (_beside(list(each)) for each in zip(*sets, strict=True))
     busiest = next(each.high for each in statistics if each.name == "busiest_day")
@@ -163,5 +185,5 @@ def check(study: Study, log: Usable, days: Days, peaks: Floats, compared: Flags,
         statistics=statistics,
         by_weekday=by_weekday,
         by_period=by_period,
-        beyond=_beyond(study, log, compared & ~days.dips, busiest),
+        beyond=_beyond(study, log, compared & ~days.set_aside, busiest),
     )

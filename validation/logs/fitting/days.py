@@ -1,29 +1,40 @@
-"""The model of a log's days: baseline, dips and surges, each fitted in the light of the others."""
+"""The model of a log's days: baseline, dips, odd days and surges, each fitted in the light of the others."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.stats import nbinom
 
 from simulator.chance.streams import Floats
 from validation.logs.fitting.baseline import Baseline, Series, fit_baseline
 from validation.logs.fitting.surges import MAX_SHARE, Surges, find_surges, misfit
-from validation.logs.fitting.usable import MIN_DAYS, MIN_REQUESTS, RECENT_DAYS, Flags, Usable
+from validation.logs.fitting.usable import MIN_DAYS, MIN_REQUESTS, RECENT_DAYS, SIGNIFICANCE, Flags, Usable
 
 _DIP_SCORE, _DIP_DEPTH = 3.3, 0.75
+_MOST = 2 / 3  # of one weekday's days, the most that can be dips
+_QUIET = 2 / 3  # of the mean of the busiest kind of day
+_ORDINARY = 3.0  # standard deviations above that mean, within which a day is no news
+_SHOWN = 0.2  # the least share of surge days that must be news
 _MORE_PASSES = 4
 _REGIME = 0.25  # dips on more of the days than this are a quieter regime
 _SLOW_LEVELS = ((91, 0.5), (183, 0.25))  # days and quantile: one follows steps, and one stays under crowded surges
+_ADRIFT = 1.5  # a line that ends this many times above the last weeks has left the log behind
 _SPIKE = 1.3  # a level that rises by this factor and falls back within weeks is following a surge
 
 
 @dataclass(frozen=True)
 class Days:
-    series: Series  # without the dips
+    series: Series  # without the dips and odd days
     baseline: Baseline
     surges: Surges | None
     dips: Flags
+    odd: Flags
     too_common: bool = False  # a busier regime was found, but on most days
+
+    @property
+    def set_aside(self) -> Flags:
+        return self.dips | self.odd
 
     def variance(self, level: Floats | float) -> Floats:
         """Return the variance of each day's requests, had the level been ``level``."""
@@ -51,22 +62,55 @@ def _dips(counts: Floats, days: Days) -> Flags:
     # Dips stretch the lower quartile, and surges the upper one.
     scale = np.maximum(min(centre - low, high - centre) / 0.6745, np.sqrt(mean / variance))
     usual = mean * np.median((counts / mean)[judged])
-    unlikely = usual - counts > _DIP_SCORE * np.sqrt(usual)
+    unlikely = (usual - counts > _DIP_SCORE * np.sqrt(usual)) | ((counts == 0) & (np.exp(-usual) < SIGNIFICANCE))
     deep = counts < _DIP_DEPTH * usual / days.series.lift  # an ordinary day beside a surge is no dip
     dips = judged & unlikely & (scores < centre - _DIP_SCORE * scale) & deep
-    rest = counts[np.isfinite(counts) & ~dips]
-    return np.asarray(dips & (len(rest) >= MIN_DAYS and rest.sum() >= MIN_REQUESTS))
+    # Where a few busy days lift a quiet weekday's mean, its ordinary days all look like dips.
+    weekday = days.series.dates.day_of_week.to_numpy()
+    usual_low = np.bincount(weekday, dips, 7) > _MOST * np.bincount(weekday, judged, 7)
+    return _if_enough_remain(counts, dips & ~usual_low[weekday])
+
+
+def _if_enough_remain(counts: Floats, marked: Flags) -> Flags:
+    rest = counts[np.isfinite(counts) & ~marked]
+    return np.asarray(marked & (len(rest) >= MIN_DAYS and rest.sum() >= MIN_REQUESTS))
+
+
+def _no_news(counts: Floats, days: Days) -> Flags:
+    """Mark the days that should be quiet, and were no busier than a normal busy day."""
+    baseline = days.baseline
+    busy = np.maximum(baseline.level, baseline.recent) * baseline.shape.max()
+    ordinary = counts <= busy + _ORDINARY * np.sqrt(busy + baseline.noise.spread * busy**2)
+    return np.asarray((baseline.mean < _QUIET * busy) & ordinary)
+
+
+def _odd(counts: Floats, days: Days) -> Flags:
+    """Mark quiet days that were far above their usual, but no news: a working Sunday, say.
+
+    As surges or as scatter, their ratio would multiply the busy days too. A day is not odd if it is explained by
+    surges that other days show.
+    """
+    size, mean = 1 / max(days.baseline.noise.spread, 1e-9), days.baseline.mean * days.series.ratio
+    unlikely = nbinom.sf(counts - 1, size, size / (size + mean)) < SIGNIFICANCE / 2
+    return np.asarray(unlikely & _no_news(counts, days))
 
 
 def _refitted(counts: Floats, days: Days) -> Days:
-    """Find the dips and surges around a fit, and fit the baseline again without them."""
+    """Find the dips, odd days and surges around a fit, and fit the baseline again without them."""
     dips = _dips(counts, days)
-    series = replace(days.series, counts=np.where(dips, np.nan, counts))
+    odd = _if_enough_remain(np.where(dips, np.nan, counts), _odd(counts, days))
+    series = replace(days.series, counts=np.where(dips | odd, np.nan, counts))
     surges = find_surges(series, days.baseline)
+    if surges and surges.share <= MAX_SHARE:
+        surging = series.seen & (surges.chances > 0.5)
+        quiet = surging & _no_news(counts, days)
+        if quiet.sum() > (1 - _SHOWN) * surging.sum():
+            surges, odd = None, odd | _if_enough_remain(series.counts, quiet)
+            series = replace(series, counts=np.where(odd, np.nan, series.counts))
     too_common = surges.share > MAX_SHARE if surges else bool(dips.sum() > _REGIME * np.isfinite(counts).sum())
     surges = None if too_common else surges
-    same = surges is None and days.surges is None and (dips == days.dips).all()
-    return replace(days if same else _fitted(series, surges, dips), too_common=too_common)
+    same = surges is None and days.surges is None and (dips == days.dips).all() and (odd == days.odd).all()
+    return replace(days if same else _fitted(series, surges, dips, odd), too_common=too_common)
 
 
 def _settled(counts: Floats, days: Days) -> Days:
@@ -80,10 +124,10 @@ def _settled(counts: Floats, days: Days) -> Days:
     return days if later.baseline.moves else later  # where the level moves anyway, the spell may be a real fall
 
 
-def _fitted(series: Series, surges: Surges | None, dips: Flags) -> Days:
+def _fitted(series: Series, surges: Surges | None, dips: Flags, odd: Flags) -> Days:
     surging, ratio = (surges.chances, surges.ratio) if surges else (np.zeros(len(dips)), 1.0)
     series = replace(series, surging=surging, ratio=ratio)
-    return Days(series, fit_baseline(series), surges, dips)
+    return Days(series, fit_baseline(series), surges, dips, odd)
 
 
 def _rolling(values: Floats, window: int, quantile: float) -> Floats:
@@ -106,8 +150,24 @@ def _from_slow_level(counts: Floats, days: Days, window: int, quantile: float) -
     surges = find_surges(days.series, slow)
     if surges is None or surges.share > MAX_SHARE or np.array_equal(surges.chances > 0.5, days.series.surging > 0.5):
         return None
-    other = _settled(counts, _fitted(days.series, surges, days.dips))
+    other = _settled(counts, _fitted(days.series, surges, days.dips, days.odd))
     return other if other.surges else None
+
+
+def _overshoot(days: Days) -> Floats:
+    """Return the fitted requests over the real ones, for the four weeks of fitted days around each day."""
+    seen = days.series.seen
+    fitted, real = (
+        np.convolve(each[seen], np.ones(min(RECENT_DAYS, seen.sum())), "valid") + 1
+        for each in (days.baseline.mean * days.series.lift, days.series.counts)
+    )
+    middles = np.flatnonzero(seen)[(seen.sum() - len(real)) // 2 :][: len(real)]
+    return np.asarray(np.interp(np.arange(len(seen)), middles, fitted / real))
+
+
+def _adrift(days: Days) -> bool:
+    """Say whether a moving level ends far above the log, as it can where strong persistence excuses the gap."""
+    return bool(days.baseline.moves and _overshoot(days)[-1] > _ADRIFT)
 
 
 def _better(other: Days, days: Days) -> bool:
@@ -120,12 +180,14 @@ def _better(other: Days, days: Days) -> bool:
 def fit_days(log: Usable, crowding: float) -> Days:
     """Fit the daily requests. Their binomial variance is mean × (1 − ``crowding`` × mean)."""
     none = np.zeros(len(log.counts))
-    days = _fitted(Series(log.dates, log.counts, crowding, none), None, none > 0)
+    days = _fitted(Series(log.dates, log.counts, crowding, none), None, none > 0, none > 0)
     if days.baseline.noise.spread:  # with no more scatter than chance gives, there are no dips or surges around it
         days = _settled(log.counts, days)
     for window, quantile in _SLOW_LEVELS:
         # Corners, months and persistence can each stand in for surges that last, and so hide them.
         if days.baseline.knots > 2 or days.baseline.months is not None or days.baseline.noise.spread:
             other = _from_slow_level(log.counts, days, window, quantile)
-            days = other if other and _better(other, days) else days
+            days = other if other and not _adrift(other) and _better(other, days) else days
+    if _adrift(days):
+        return replace(days, baseline=replace(days.baseline, level=days.baseline.level / _overshoot(days)))
     return days

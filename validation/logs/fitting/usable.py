@@ -1,6 +1,7 @@
 """The part of a history that a fit can use: which days, and how they divide into periods."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,8 @@ from scipy.special import chdtrc
 
 from configs.errors import InputError
 from simulator.chance.streams import Floats
+from validation.logs.fitting.bursts import without_bursts
+from validation.logs.fitting.closures import closures
 from validation.logs.history import History
 
 Flags = NDArray[np.bool_]
@@ -18,6 +21,7 @@ RECENT_DAYS = 28
 SIGNIFICANCE = 0.001
 """A key leaves its default only on evidence that chance would give this seldom."""
 _PARTIAL = 0.1  # of a usual day's requests, in the periods that a day lacks
+_CLOSED = 3  # days without service at a log's end that are worth a word
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,8 @@ class Usable:
     periods: Floats  # a row for each day, and a column for each period
     rentals: pd.DataFrame | None
     left_out: dict[str, int]  # days, by reason
+    in_bursts: int = 0  # very short rentals that were left out
+    closed_since: date | None = None  # the first day of a closure in which the log ends
 
     @property
     def seen(self) -> Flags:
@@ -44,18 +50,20 @@ class Usable:
         return self.seen & (np.arange(len(self.counts)) >= len(self.counts) - RECENT_DAYS)
 
     def since(self, days: int) -> pd.DataFrame:
-        """Return the rentals that began in the last ``days``."""
+        """Return the rentals that began since the first of the last ``days`` usable days."""
         assert self.rentals is not None
-        return self.rentals[self.rentals["start"] >= self.dates[-min(days, len(self.dates))]]
+        return self.rentals[self.rentals["start"] >= self.dates[self.seen][-days:][0]]
 
 
 def usable(history: History) -> Usable:
-    """Leave out gaps, outages and partial days. Raises InputError if too little remains."""
+    """Leave out gaps, outages, closures, partial days and bursts. Raises InputError if too little remains."""
+    history, in_bursts = without_bursts(history)
     counts = history.daily.to_numpy(float, copy=True)
     _refuse_long_periods(counts)
     by_day = history.by_period is None or (history.rentals is not None and _by_the_day(history.rentals))
     table = counts[:, None].copy() if history.by_period is None or by_day else history.by_period.to_numpy(float)
     reasons = {"not in the log": np.isnan(counts), "outage": history.outages.to_numpy(bool)}
+    reasons["closure"] = closures(counts)
     if not by_day:
         reasons["partial"] = _partial(table, history.rentals is not None)
     left_out, gone = {}, np.zeros(len(counts), bool)
@@ -72,9 +80,10 @@ def usable(history: History) -> Usable:
             "is best."
         )
     span = slice(kept[0], kept[-1] + 1)
-    return Usable(
-        pd.DatetimeIndex(history.daily.index[span]), counts[span], np.nan_to_num(table[span]), history.rentals, left_out
-    )
+    dates = pd.DatetimeIndex(history.daily.index)
+    closed = dates[span.stop :][(reasons["outage"] | reasons["closure"])[span.stop :]]
+    since = closed[0].date() if len(closed) >= _CLOSED else None
+    return Usable(dates[span], counts[span], np.nan_to_num(table[span]), history.rentals, left_out, in_bursts, since)
 
 
 def _refuse_long_periods(counts: Floats) -> None:
