@@ -1,6 +1,8 @@
 """The simulated calendar, and lists of its days. Years have 365 days, and the first starts on a Monday."""
 
 import re
+from collections.abc import Iterable
+from datetime import date
 from functools import lru_cache
 from typing import Annotated, Any
 
@@ -34,9 +36,9 @@ def _place(word: str) -> tuple[int, int, int]:
             return DAYS_PER_YEAR, sum(MONTH_DAYS[:number]), sum(MONTH_DAYS[: number + 1]) - 1
     if re.fullmatch(r"\d{4}-\d\d-\d\d", word):
         raise ValueError(f'a calendar repeats every year, so write {word} as "{word[5:]}"')
-    if not (date := re.fullmatch(r"(\d\d?)-(\d\d?)", word)):
+    if not (parts := re.fullmatch(r"(\d\d?)-(\d\d?)", word)):
         raise ValueError(f'"{word}" is not a day. {_FORMS}')
-    month, day = map(int, date.groups())
+    month, day = map(int, parts.groups())
     if not (1 <= month <= 12 and 1 <= day <= MONTH_DAYS[month - 1]):
         raise ValueError(f'"{word}" is not a date in a year of 365 days. The month comes first, as in "12-25"')
     place = sum(MONTH_DAYS[: month - 1]) + day - 1
@@ -54,6 +56,15 @@ def marked_days(entries: tuple[str, ...]) -> tuple[bool, ...]:
             raise ValueError(f'"{entry}" runs from a weekday to a date, or the reverse. {_FORMS}')
         named[cycle] |= {(first + step) % cycle for step in range((last - first) % cycle + 1)}
     return tuple(day % 7 in named[7] or day % DAYS_PER_YEAR in named[DAYS_PER_YEAR] for day in range(CYCLE_DAYS))
+
+
+def named_days(entries: tuple[str, ...], dates: Iterable[date]) -> list[bool]:
+    """Say whether any entry names each of some real dates. 29 February goes with the 28th."""
+    marked, named = marked_days(entries), []
+    for day in dates:
+        place = sum(MONTH_DAYS[: day.month - 1]) + min(day.day, MONTH_DAYS[day.month - 1]) - 1
+        named.append(marked[place + DAYS_PER_YEAR * ((day.weekday() - place) % 7)])
+    return named
 
 
 @lru_cache(maxsize=256)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from surgesim.commands.curves import curves
     from surgesim.commands.design import design
     from surgesim.commands.fit import fit
+    from surgesim.commands.plan import plan
     from surgesim.commands.replay import replay
     from surgesim.commands.reproduce import reproduce
     from surgesim.commands.simulate import simulate
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from surgesim.results.curves import CurvesResult
     from surgesim.results.design import DesignResult
     from surgesim.results.fit import FitResult
+    from surgesim.results.plan import PlanResult
     from surgesim.results.replay import ReplayResult
     from surgesim.results.reproduce import ReproduceResult
     from surgesim.results.robust import RobustResult
@@ -54,6 +56,7 @@ __all__ = [
     "DesignResult",
     "FitResult",
     "InputError",
+    "PlanResult",
     "Policy",
     "ReplayResult",
     "ReproduceResult",
@@ -74,6 +77,7 @@ __all__ = [
     "init",
     "load",
     "load_result",
+    "plan",
     "presets",
     "replay",
     "reproduce",
@@ -98,6 +102,8 @@ _MODULES = {
     "surgesim.commands.design": ("design",),
     "surgesim.commands.fit": ("fit",),
     "surgesim.results.fit": ("FitResult",),
+    "surgesim.commands.plan": ("plan",),
+    "surgesim.results.plan": ("PlanResult",),
     "surgesim.results.replay": ("ReplayResult",),
     "surgesim.commands.replay": ("replay",),
     "surgesim.results.reproduce": ("ReproduceResult",),

@@ -137,7 +137,7 @@ def _describe(world: World, late: Floats, ends: Ints, requests: Requests) -> Non
         first = 0
         for period in range(min(len(late), 1) if same else len(late)):
             for row in range(first, len(requests) if same else ends[period]):
-                requests[row].overdue = _overdue(world, requests[row].duration, late[period])
+                requests[row].overdue = overdue(world, requests[row].duration, late[period])
             first = ends[period]
     duration = world.rental_duration
     if duration[0] == EXPONENTIAL:  # the commonest random kind gets a loop with no other in it
@@ -149,7 +149,8 @@ def _describe(world: World, late: Floats, ends: Ints, requests: Requests) -> Non
 
 
 @helper
-def _overdue(world: World, own: Any, late: float) -> int:
+def overdue(world: World, own: Any, late: float) -> int:
+    """Return how many ticks late a rental would be, or ON_TIME. ``own`` is the key of its stream."""
     luck = uniform(own, 3)
     if luck >= max(late, world.temptation):
         return ON_TIME
@@ -186,9 +187,9 @@ def draw_turn_out(world: World, keys: Keys, day: int, present: Flags) -> None:
 
 
 @kernel
-def draw_mishaps(world: World, keys: Keys, period: int, late: float, overdue: Ints, needs: Flags) -> None:
+def draw_mishaps(world: World, keys: Keys, period: int, late: float, lateness: Ints, needs: Flags) -> None:
     """Draw, for each prosumer, how late their item would be if it is not lent, and their own need."""
     unlent, need = word(keys[streams.UNLENT], period), word(keys[streams.NEED], period)
     for prosumer in range(len(needs)):
-        overdue[prosumer] = _overdue(world, word(unlent, prosumer), late) if world.offered else ON_TIME
+        lateness[prosumer] = overdue(world, word(unlent, prosumer), late) if world.offered else ON_TIME
         needs[prosumer] = uniform(need, prosumer) < world.p_need

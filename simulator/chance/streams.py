@@ -35,7 +35,8 @@ Floats = NDArray[np.float64]
     DEMAND_HOOK,
     FORECAST,
     OUTAGES,
-) = range(16)
+    LOGGED,
+) = range(17)
 _SOURCES = 32
 
 

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 import surgesim
 from surgesim.cli import options as flag
@@ -15,16 +15,94 @@ if TYPE_CHECKING:
 
 
 @on_log
+def plan(
+    log: Annotated[
+        list[Path], Argument(metavar="LOG...", help="The files of one log; or a study or preset.", readable=False)
+    ],
+    served: flag.Served = None,
+    days_met: flag.DaysMet = None,
+    wait: Annotated[str | None, Option(metavar="TIME", help="The most that the mean wait may be, as in 5min.")] = None,
+    patience: flag.Patience = None,
+    horizon: Annotated[
+        str | None, Option(metavar="TIME", help="How long the plan must hold: 28d, 6m, 2y. A year if left out.")
+    ] = None,
+    growth: Annotated[
+        str | None, Option(metavar="SHARE", help="Of demand in a year, as in 15%. The log's own if left out.")
+    ] = None,
+    capacity: Annotated[
+        int | None, Option(metavar="N", help="The items that the site had, if it was often full.")
+    ] = None,
+    item: Annotated[str | None, Option(metavar="WORD", help="What an item is called, as in charger.")] = None,
+    item_cost: flag.ItemCost = None,
+    call_up_cost: flag.CallUpCost = None,
+    late: Annotated[
+        str | None, Option(metavar="SHARE", help="Of lent items that come back late; 1% if left out.")
+    ] = None,
+    currency: Annotated[str | None, Option(metavar="CODE", help="A label for the prices, as in GBP.")] = None,
+    by: flag.By = None,
+    written: Annotated[
+        Path | None, Option("-o", "--output", metavar="FILE", help="Write the plan as a study, to stress it.")
+    ] = None,
+    force: flag.Force = False,
+    seed: flag.Seed = None,
+    workers: flag.Workers = None,
+    **reading: Any,
+) -> "Result":
+    """Find how many items you need. With no flags: to serve 98% of requests for the next year."""
+    result = surgesim.plan(
+        log,
+        written,
+        served=served,
+        days_met=days_met,
+        wait=wait,
+        patience=patience,
+        horizon=horizon,
+        growth=growth,
+        capacity=capacity,
+        item=item,
+        item_cost=item_cost,
+        call_up_cost=call_up_cost,
+        late=late,
+        currency=currency,
+        by=by,
+        force=force,
+        seed=seed,
+        workers=workers,
+        **reading,
+    )
+    if written:
+        print(f"Wrote {written}. To see what would break this plan, run: surgesim stress {written}", file=sys.stderr)
+    return result
+
+
+@on_log
 def replay(
     log: list[Path],
     pool: Annotated[
         int | None, Option(metavar="M", help="The number of items; the smallest that meets the target if left out.")
     ] = None,
+    served: flag.Served = None,
+    days_met: flag.DaysMet = None,
+    patience: flag.Patience = None,
+    prosumers: Annotated[int, Option(metavar="T", help="The owners who lend on call-up days.")] = 0,
+    reserve: Annotated[int, Option(metavar="Q", help="The pool items held back on those days.")] = 0,
+    call_up: Annotated[list[str] | None, Option(metavar="DAYS", help="Those days, as in sat,sun or aug.")] = None,
     by: flag.By = None,
     **reading: Any,
 ) -> "Result":
     """See how a pool would have served your real demand."""
-    return surgesim.replay(log, pool, by=by, **reading)
+    return surgesim.replay(
+        log,
+        pool,
+        served=served,
+        days_met=days_met,
+        patience=patience,
+        prosumers=prosumers,
+        reserve=reserve,
+        call_up=call_up or None,
+        by=by,
+        **reading,
+    )
 
 
 @on_log
@@ -50,11 +128,26 @@ def fit(
 def backtest(
     log: list[Path],
     target: Annotated[float, Option(help="The share of days on which every request should be met.")] = 0.98,
+    served: flag.Served = None,
+    days_met: flag.DaysMet = None,
+    horizon: Annotated[str, Option(metavar="TIME", help="How long each pool must hold: 28d, 6m, 1y.")] = "28d",
+    item_cost: flag.ItemCost = None,
+    call_up_cost: flag.CallUpCost = None,
     consumers: flag.Consumers = None,
     **reading: Any,
 ) -> "Result":
     """See whether sizing from your past would have held in your future."""
-    return surgesim.backtest(log, target=target, consumers=consumers, **reading)
+    return surgesim.backtest(
+        log,
+        target=target,
+        served=served,
+        days_met=days_met,
+        horizon=horizon,
+        item_cost=item_cost,
+        call_up_cost=call_up_cost,
+        consumers=consumers,
+        **reading,
+    )
 
 
-COMMANDS = (replay, fit, backtest)
+COMMANDS = (plan, replay, fit, backtest)

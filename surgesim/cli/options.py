@@ -52,3 +52,10 @@ EndDay = Annotated[
     str | None, Option(metavar="free|held", help="Whether an item is free on the day of an end that is a date alone.")
 ]
 By = Annotated[str | None, Option(metavar="COLUMN", help="Take each site in this column apart, with its own pool.")]
+Served = Annotated[
+    str | None, Option(metavar="SHARE", help="Target: the share of requests that get an item, as in 98%.")
+]
+DaysMet = Annotated[str | None, Option(metavar="SHARE", help="Target: the share of days on which every request does.")]
+Patience = Annotated[str | None, Option(metavar="TIME", help="How long someone waits for an item, as in 30min.")]
+ItemCost = Annotated[float | None, Option(metavar="PRICE", help="What one item costs over the horizon.")]
+CallUpCost = Annotated[float | None, Option(metavar="PRICE", help="What one prosumer is paid for lending on one day.")]

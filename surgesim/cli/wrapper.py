@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from inspect import Parameter, signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_origin
 
 import surgesim
 from surgesim.cli import options as flag
@@ -58,7 +58,11 @@ def on_nothing(work: Work) -> Command:
 def _command(work: Work, shared: dict[str, Parameter]) -> Command:
     """Check every destination before the work starts, and deliver its result. ``written`` is the flag ``-o``."""
     named = {name: each for name, each in signature(work).parameters.items() if each.kind != each.VAR_KEYWORD}
-    own = {name: each.replace(kind=each.KEYWORD_ONLY) for name, each in named.items() if name not in shared}
+    own = {
+        name: each.replace(kind=each.KEYWORD_ONLY)
+        for name, each in named.items()
+        if name not in shared or get_origin(each.annotation) is Annotated
+    }
 
     def command(**given: Any) -> None:
         from surgesim.read.files.paths import files_in

@@ -1,44 +1,59 @@
 """``backtest``: would sizing from the past have held in the future?"""
 
-from numbers import Integral, Real
+from numbers import Real
 from time import perf_counter
 from typing import Unpack
 
 from configs.errors import InputError
 from configs.values import MAX_CONSUMERS
+from surgesim.commands import asking
+from surgesim.commands.asking import Share, Time
 from surgesim.read.logs.log import LogLike, LogOptions, read_log
 from surgesim.results.backtest import BacktestResult, doubt_warnings
 from surgesim.results.base import provenance
+from surgesim.results.plan_words import hidden_warning, span
 from surgesim.show.progress import reading_progress, showing_progress
 from validation.logs.backtest import backtested
 from validation.logs.backtest_doubts import doubts
+from validation.planning.brief import Brief, Target
+from validation.planning.from_log import logged_needs
+from validation.planning.hidden import hidden_demand
+from validation.planning.needs import needs_of
+from validation.planning.past import past_of
+from validation.planning.track import days_needed, track_record
 
 
-def _check_arguments(target: object, consumers: object) -> None:
+def _check_target(target: object) -> None:
     if isinstance(target, bool) or not isinstance(target, Real):
         raise InputError(f"--target {target!r} must be a number, such as 0.98.")
     if not 0 < (share := float(target)) < 1:
         remedy = f"For {share:g}%, write {share / 100:g}." if 1 < share < 100 else "Use a share such as 0.98."
         raise InputError(f"--target {share:g} must be above 0 and below 1. {remedy}")
-    if consumers is None:
-        return
-    if isinstance(consumers, bool) or not isinstance(consumers, Integral) or not 1 <= int(consumers) <= MAX_CONSUMERS:
-        raise InputError(f"--consumers {consumers!r} must be a whole number from 1 to {MAX_CONSUMERS:,}.")
 
 
 def backtest(
     log: LogLike,
     *,
     target: float = 0.98,
+    served: Share | None = None,
+    days_met: Share | None = None,
+    horizon: Time | int = "28d",
+    item_cost: float | None = None,
+    call_up_cost: float | None = None,
     consumers: int | None = None,
     progress: bool = True,
     **options: Unpack[LogOptions],
 ) -> BacktestResult:
-    """Choose a capacity for each 28 days of a log from its past alone, in three ways, and judge each.
+    """Plan from a log's past alone, every 28 days, and judge each plan on the days that followed.
 
     Args:
         log: A file, archive, folder or DataFrame, or a list of them, with a row for each rental or each period.
         target: The share of days on which every request should be met.
+        served: Instead, for pools, the share of requests that should get an item, as 0.98 or "98%".
+        days_met: The same as ``target``, which it replaces.
+        horizon: How long each pool must hold, as in "28d", "6m" or "1y".
+        item_cost: What one item costs over the horizon. With both prices, a plan borrows only where that is cheaper.
+        call_up_cost: What one prosumer is paid for lending on one day.
         consumers: The number of consumers for the ``binomial`` method, which otherwise takes its Poisson limit.
         progress: Whether a long run shows its progress on standard error.
         **options: How to read the log. The columns ``time`` (the start or the date), ``end`` (or the duration),
@@ -48,8 +63,9 @@ def backtest(
             of bare numbers. ``end_day`` says whether an item is "free" or "held" on an end that is a date alone.
 
     Returns:
-        The ``methods`` (``binomial``, ``quantile`` and ``fitted``), each with the ``qos`` that it met over the
-        ``days`` judged; the ``capacity`` chosen in each of the ``windows``; and that for the 28 days ``ahead``.
+        The record of the ``pools`` that ``plan`` and the trailing rule chose, or None if rentals have no ends. For
+        requests a day, the ``methods`` (``binomial``, ``quantile`` and ``fitted``), each with the ``qos`` that it met
+        over the ``days`` judged; the ``capacity`` chosen in each of the ``windows``; and the 28 days ``ahead``.
 
     Raises:
         InputError: If the log cannot be read or is too short, or ``target`` or ``consumers`` is out of range.
@@ -62,16 +78,35 @@ def backtest(
         (22, 1.0)
     """
     started = perf_counter()
-    _check_arguments(target, consumers)
+    _check_target(target)
+    consumers = asking.whole("--consumers", consumers, 1, MAX_CONSUMERS)
+    goal = asking.target(served, days_met) or Target(kind="days", share=float(target))
+    item_cost, call_up_cost = asking.prices(item_cost, call_up_cost)
+    brief = Brief(goal, asking.horizon(horizon), item_cost=item_cost, call_up_cost=call_up_cost)
     with showing_progress(None, progress, open_ended=True) as running:
         read = read_log(log, needs_ends=False, progress=reading_progress(running), **options)
-    try:
-        found = backtested(read.history.daily, float(target), None if consumers is None else int(consumers))
-    except InputError as error:
-        raise InputError(f"{read.summary.name}: {error}") from None
+        history, pools, needs = read.history, None, []
+        try:
+            found = backtested(history.daily, goal.share if goal.kind == "days" else float(target), consumers)
+        except InputError as error:
+            raise InputError(f"{read.summary.name}: {error}") from None
+        past = past_of(history)
+        if 2 * past.requests.sum() > past.asked.sum():
+            table = needs_of(past, brief.seed)
+            pools, needs = track_record(table, brief, borrow=True), logged_needs(table, past.open_days(len(past)))
+            lacking = f"that takes {days_needed(brief.horizon):,} days of log, with demand both before and after a plan"
+        else:
+            lacking = "that takes the ends or lengths of most rentals; name them with --end"
     return BacktestResult(
         **dict(found),
+        pools=pools,
+        needs=needs,
         log=read.summary,
-        warnings=read.summary.warnings + doubt_warnings(found, doubts(found, read.history)),
+        warnings=[
+            *read.summary.warnings,
+            *([] if pools else [f"No pool for {span(brief.horizon)} ahead could be tested: {lacking}."]),
+            *hidden_warning(hidden_demand(history)),
+            *doubt_warnings(found, doubts(found, history)),
+        ],
         provenance=provenance(started),
     )

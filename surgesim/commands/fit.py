@@ -15,10 +15,12 @@ from surgesim.read.logs.log import LogLike, LogOptions, read_log
 from surgesim.results.base import provenance
 from surgesim.results.fit import FitResult
 from surgesim.results.fit_words import fit_warnings, key_comments
+from surgesim.results.plan_words import hidden_warning
 from surgesim.show.progress import reading_progress, showing_progress
 from surgesim.show.words import shortened
 from surgesim.studies import check_output, load, write_study
 from validation.logs.fitting.fitted import fitted
+from validation.planning.hidden import hidden_demand
 
 
 def fit(
@@ -85,6 +87,6 @@ def fit(
         **dict(found),
         log=summary,
         study=study,
-        warnings=[*summary.warnings, *fit_warnings(study, found)],
+        warnings=[*summary.warnings, *hidden_warning(hidden_demand(read.history)), *fit_warnings(study, found)],
         provenance=provenance(started),
     )

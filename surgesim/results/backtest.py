@@ -1,12 +1,16 @@
 """The result of ``backtest``, and how it reads."""
 
 from surgesim.read.logs.log import LogSummary
+from surgesim.results import track
 from surgesim.results.base import Result, flat
+from surgesim.results.plan_words import achieved, amount
 from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import MISSING, counted, percent, percent_within, short_percent, size_cells
 from validation.logs.backtest import HISTORY, Backtest, Score, Window
 from validation.logs.backtest_doubts import Doubts
 from validation.logs.drift import HORIZON
+from validation.planning.answer import Need
+from validation.planning.track import TrackRecord
 
 _CLEARLY_LOWER = 0.95  # of fitted's loss, before another method is offered in its place
 
@@ -16,9 +20,11 @@ def _amount(value: float) -> str:
 
 
 class BacktestResult(Backtest, Result):
-    """Three ways to choose a capacity for the requests of a day, each judged on days that it had not seen."""
+    """Ways to choose a pool, and a capacity for the requests of a day, each judged on days that it had not seen."""
 
     command: str = "backtest"
+    pools: TrackRecord | None = None
+    needs: list[Need] = []  # noqa: RUF012
     log: LogSummary
 
     def subject(self) -> str:
@@ -54,6 +60,20 @@ class BacktestResult(Backtest, Result):
         return f"fitted met {self.methods.fitted.days_met:,} of {counted(self.days, 'day')}"
 
     def finding(self) -> str:
+        if not self.pools:
+            return self._of_requests()
+        pools, said = self.pools, track.sentence(self.pools)
+        if not (borrowing := pools.borrowing):
+            return f"{said} No plan found days on which to borrow."
+        said += (
+            f" With borrowing in {borrowing.windows:,} of them, plans {achieved(borrowing, pools.target)} with "
+            f"{amount(borrowing.mean_pool)} items and {amount(borrowing.mean_call_ups)} call-ups each"
+        )
+        if borrowing.mean_cost is None or borrowing.mean_own_cost is None:
+            return f"{said}."
+        return f"{said}, at a mean cost of {amount(borrowing.mean_cost)} against {amount(borrowing.mean_own_cost)}."
+
+    def _of_requests(self) -> str:
         fitted = self.methods.fitted
         return (
             f"Sizing from the past with an allowance for drift (fitted) would have met every request on "
@@ -90,10 +110,25 @@ class BacktestResult(Backtest, Result):
             "Allowance for drift (demand.drift)": percent(self.ahead.drift, 1),
             "Capacity with the allowance": f"{self.ahead.capacity.fitted:,}",
         }
+        pools = []
+        if self.pools:
+            sizes = [
+                {
+                    "From": str(each.first_day),
+                    "Plan": f"{each.plan:,}",
+                    "Last 91 days": f"{each.trailing:,}",
+                    "Hindsight": f"{each.hindsight:,}",
+                }
+                for each in self.pools.windows
+            ]
+            pools = [track.table(self.pools), Table("Pool chosen for each window", sizes, detail=True)]
         return [
-            Table("Capacity chosen for each window", [chosen(window) for window in self.windows], detail=True),
+            *pools,
             Table(
-                f"{counted(self.days, 'day')} judged at a target of {short_percent(self.target)}",
+                "Requests a day provided for in each window", [chosen(window) for window in self.windows], detail=True
+            ),
+            Table(
+                f"Requests a day: {counted(self.days, 'day')} judged at a target of {short_percent(self.target)}",
                 [judged(name, score) for name, score in self.methods],
             ),
             Table(
@@ -106,6 +141,7 @@ class BacktestResult(Backtest, Result):
         model = f"has {counted(self.consumers, 'consumer')}" if self.consumers else "is its Poisson limit"
         return [
             self.log.sentence(),
+            *([f"For requests a day, rather than items: {self._of_requests()}"] if self.pools else []),
             f"After {HISTORY} days of history, each method chose one capacity for each {HORIZON} days, from earlier "
             f"days alone. The binomial model {model}. Brackets hold 95% intervals.",
             f"Pinball loss charges {self.target:.10g} for each request over capacity and {1 - self.target:.10g} for "
@@ -120,12 +156,14 @@ class BacktestResult(Backtest, Result):
             "windows": [flat(window) for window in self.windows],
             "ahead": [flat(self.ahead)],
             "days": [dict(day) for day in self.by_day],
-        }
+        } | ({"pools": [dict(window) for window in self.pools.windows]} if self.pools else {})
 
     def charts(self) -> list[Chart]:
-        from surgesim.show import backtest_plots
+        from surgesim.show import backtest_plots, plan_plots
 
+        caption = "The pools that were chosen beforehand, against what each day then needed."
         return [
+            *([Chart("pools", caption, plan_plots.track, self.pools, self.needs, "items")] if self.pools else []),
             Chart(
                 "capacities",
                 f"Each day's requests, and the capacity that each method chose beforehand. The shaded {HORIZON} days "

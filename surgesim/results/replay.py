@@ -4,8 +4,8 @@ from surgesim.read.logs.log import LogSummary
 from surgesim.results.base import Result
 from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import counted, percent, short_percent
-from validation.logs.replay import TARGET
-from validation.logs.replay_summary import Outcome, Replay
+from validation.logs.replay import Outcome, Replay
+from validation.planning.hidden import HiddenDemand
 
 
 class Site(Outcome):
@@ -19,6 +19,7 @@ class ReplayResult(Replay, Result):
     by: str | None = None
     sites: list[Site] = []  # noqa: RUF012
     sites_total: Outcome | None = None
+    hidden_demand: HiddenDemand | None = None
     log: LogSummary
 
     def subject(self) -> str:
@@ -30,18 +31,36 @@ class ReplayResult(Replay, Result):
     def _gist(self) -> str:
         return f"a pool of {self.pool:,} denies {self.denied:,} of {counted(self.requests, 'request')}"
 
+    def _goal(self) -> str:
+        share, kind = short_percent(self.target.share), self.target.kind
+        return (
+            f"serve {share} of requests"
+            if kind == "served"
+            else f"meet {share} of {'days' if kind == 'days' else self._unit()}"
+        )
+
     def finding(self) -> str:
         if total := self.sites_total:
             return (
                 f"Kept apart, the {counted(len(self.sites), 'site')} need {counted(total.smallest_pool, 'item')} in "
-                f"all to meet {short_percent(TARGET)} of {self._unit()} at each, and {total.peak:,} to deny nothing. "
+                f"all to {self._goal()} at each, and {total.peak:,} to deny nothing. "
                 f"If they could share one pool, {self.smallest_pool:,} and {self.peak:,} would do."
             )
+        lending = f" with {counted(self.prosumers, 'prosumer')} on {counted(self.call_up_days, 'day')}" * bool(
+            self.prosumers
+        )
+        waits = ""
+        if self.waited is not None:
+            waits = (
+                f" {self.waited:,} waited, and the mean wait over all requests was {self.mean_wait_minutes:,.1f} "
+                "minutes."
+            )
         return (
-            f"A pool of {self.pool:,} would have met every request in {self.periods_met:,} of {self.periods:,} "
+            f"A pool of {self.pool:,}{lending} would have met every request in {self.periods_met:,} of "
+            f"{self.periods:,} "
             f"{self._unit()} ({percent(self.periods_met / self.periods, 1)}), and denied {self.denied:,} of "
-            f"{counted(self.requests, 'request')}. The smallest pool to meet {short_percent(TARGET)} of "
-            f"{self._unit()} is {self.smallest_pool:,}."
+            f"{counted(self.requests, 'request')}.{waits} The smallest pool to {self._goal()} is "
+            f"{self.smallest_pool:,}."
         )
 
     def tables(self) -> list[Table]:
@@ -53,7 +72,7 @@ class ReplayResult(Replay, Result):
             "Denied": f"{self.denied:,}",
             "Fill rate": percent(self._fill_rate(self.denied), 2),
             "Most wanted at once": f"{self.peak:,}",
-            f"Smallest pool for {short_percent(TARGET)} QoS": f"{self.smallest_pool:,}",
+            f"Smallest pool to {self._goal()}": f"{self.smallest_pool:,}",
         }
         whole = [{"Measure": name, "Value": value} for name, value in measures.items()]
         if not self.sites_total:
@@ -67,7 +86,7 @@ class ReplayResult(Replay, Result):
                 "Denied": f"{each.denied:,}",
                 "QoS": percent(each.periods_met / each.periods, 1),
                 "Most at once": f"{each.peak:,}",
-                f"Smallest for {short_percent(TARGET)}": f"{each.smallest_pool:,}",
+                "Smallest for the target": f"{each.smallest_pool:,}",
             }
             for name, each in [*named, ("Total of the sites", self.sites_total), ("As one pool", self)]
         ]

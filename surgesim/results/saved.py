@@ -14,6 +14,7 @@ from surgesim.results.calibrate import CalibrationResult
 from surgesim.results.curves import CurvesResult
 from surgesim.results.design import DesignResult
 from surgesim.results.fit import FitResult
+from surgesim.results.plan import PlanResult
 from surgesim.results.replay import ReplayResult
 from surgesim.results.reproduce import ReproduceResult
 from surgesim.results.robust import RobustResult
@@ -30,6 +31,7 @@ _KINDS: dict[str, type[Result]] = {
     "design": DesignResult,
     "design robust": RobustResult,
     "fit": FitResult,
+    "plan": PlanResult,
     "replay": ReplayResult,
     "reproduce": ReproduceResult,
     "simulate": SimulationResult,

@@ -5,16 +5,15 @@ import numpy as np
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
 from surgesim.show.words import short_percent
-from validation.logs.replay import TARGET
-from validation.logs.replay_summary import Replay
+from validation.logs.replay import Replay
 
 
 def qos_against_pool(sheet: Sheet, found: Replay, unit: str) -> None:
     """Draw the share of periods met and of requests served, for pools up to the one that denies nothing."""
     axes = sheet.single("Pool (items)", "Share met (%)", height=4.2)
     outcomes, pool, smallest = found.by_pool, found.pool, found.smallest_pool
-    peak = next(outcome.pool for outcome in outcomes if not outcome.denied)
-    shown = [outcome for outcome in outcomes if outcome.pool <= 2 * max(peak, 1)]  # A vast pool would flatten the rest.
+    peak = next((outcome.pool for outcome in outcomes if not outcome.denied), outcomes[-1].pool)
+    shown = [outcome for outcome in outcomes if outcome.pool <= 2 * max(peak, smallest, 1)]  # not a vast pool
     sizes = [outcome.pool for outcome in shown]
     qos = {outcome.pool: outcome.periods_met / found.periods for outcome in shown}
     marker = "." if len(sizes) <= 40 else ""
@@ -22,9 +21,11 @@ def qos_against_pool(sheet: Sheet, found: Replay, unit: str) -> None:
     if found.requests:
         served = [1 - outcome.denied / found.requests for outcome in shown]
         axes.plot(sizes, served, "--", color=canvas.GREEN, label="Fill rate (requests served)")
-    axes.axhline(TARGET, **canvas.TARGET)
-    label = f"Smallest for {short_percent(TARGET)} QoS: {smallest:,}"
-    axes.plot(smallest, qos[smallest], "D", color=canvas.INK, mfc="none", ms=10, label=label)
+    axes.axhline(found.target.share, **canvas.TARGET)
+    label = f"Smallest for the {short_percent(found.target.share)} target: {smallest:,}"
+    lost = next(outcome.denied for outcome in outcomes if outcome.pool == smallest)
+    met = 1 - lost / max(found.requests, 1) if found.target.kind == "served" else qos[smallest]
+    axes.plot(smallest, met, "D", color=canvas.INK, mfc="none", ms=10, label=label)
     if pool in qos:
         axes.plot(pool, qos[pool], "o", color=canvas.VERMILION, label=f"Pool of {pool:,}")
     axes.set_ylim(-0.02, 1.04)

@@ -124,3 +124,54 @@ def test_a_report_of_two_files_opens_whole_and_names_no_user(cli, tmp_path):
     assert (opened.requests, opened.denied, opened.smallest_pool) == (3, 1, 3)
     assert opened.plot().axes[0].lines[0].get_xydata().tolist() == [[0, 0], [1, 0], [2, 0], [3, 1]]
     assert not any(b"example.org" in path.read_bytes() for path in (tmp_path / "out").rglob("*.*"))
+
+
+def with_a_line(starts, ends, pool, patience):
+    """Return the wait of each request that is served, first come first served, and the number who give up."""
+    free, waits = [0] * pool, []
+    for start, end in zip(starts, ends, strict=True):
+        if (begun := max(free[0], start)) <= start + patience:
+            heapq.heapreplace(free, begun + end - start)
+            waits.append(begun - start)
+    return waits, len(starts) - len(waits)
+
+
+def test_patience_against_a_plain_queue():
+    random = np.random.default_rng(1)
+    starts = np.sort(random.choice(20 * 1440, 900, replace=False))
+    ends = starts + random.integers(1, 300, 900)
+    result = surgesim.replay(rentals(starts, ends), 5, patience="20min", served="95%")
+    waits, denied = with_a_line(starts, ends, 5, 20)
+    assert (result.denied, result.waited) == (denied, denied + np.count_nonzero(waits))
+    assert result.mean_wait_minutes == pytest.approx((sum(waits) + 20 * denied) / 900)
+    assert result.smallest_pool == min(size for size in range(1, 20) if with_a_line(starts, ends, size, 20)[1] <= 45)
+
+
+def test_prosumers_lend_only_on_their_calendar():
+    counts = np.array([9, 9, 9, 9, 9, 12, 13])  # 1 January 2024 was a Monday
+    starts = np.repeat(1440 * np.arange(7) + 600, counts)
+    table = pd.DataFrame({"date": pd.date_range("2024-01-01", periods=7), "count": counts})
+    for log in (table, rentals(starts, starts + 60 + np.arange(len(starts)))):
+        result = surgesim.replay(log, 8, prosumers=5, reserve=1, call_up="sat,sun")
+        assert ([day.denied for day in result.by_day], result.call_up_days) == ([1, 1, 1, 1, 1, 0, 1], 2)
+        assert result.smallest_pool == 9
+
+
+def test_each_kind_of_target():
+    hours = pd.date_range("2024-03-01", periods=240, freq="h")
+    log = pd.DataFrame({"time": hours, "count": np.where(np.arange(240) % 60 == 0, 30, 10)})
+    pools = [surgesim.replay(log, **target).pool for target in ({}, {"days_met": "98%"}, {"served": 0.98})]
+    assert pools == [10, 30, 18]  # 2% of 2,480 requests is 49, and four busy hours then lose 12 each
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"prosumers": 2}, "--call-up"),
+        ({"prosumers": 2, "call_up": "someday"}, "is not a day"),
+        ({"prosumers": 2, "call_up": "sat", "reserve": 3}, "more than --pool"),
+    ],
+)
+def test_borrowing_must_be_whole(arguments, message):
+    with pytest.raises(InputError, match=message):
+        surgesim.replay(rentals([0, 7], [5, 90]), 2, **arguments)

@@ -37,6 +37,8 @@ COMMANDS = {
     "sweep": lambda: surgesim.sweep(STUDY, {"name": [NAME], "demand.correlation": [0, 1e-4, 0.1, 2]}),
     "curves": lambda: surgesim.curves(STUDY),
     "replay": lambda: surgesim.replay(SYNTHETIC_LOG, 5),
+    "plan": lambda: surgesim.plan(SYNTHETIC_LOG, horizon="28d", item=NAME[:40], item_cost=5, currency="$^{$"),
+    "plan --by": lambda: surgesim.plan(SYNTHETIC_LOG.assign(site=NAME), by="site"),
     "fit": lambda: surgesim.fit(SYNTHETIC_LOG),
     "backtest": lambda: surgesim.backtest(SYNTHETIC_LOG),
 }

@@ -212,7 +212,7 @@ def test_a_result_reopens_whole_and_draws_what_was_chosen():
     opened = BacktestResult.model_validate(json.loads(json.dumps(result.to_dict(), allow_nan=False)))
     assert (opened, str(opened)) == (result, str(result))
     charts = opened.charts()
-    lines = {line.get_label(): line.get_ydata() for line in charts[0].figure.axes[0].lines}
+    lines = {line.get_label(): line.get_ydata() for line in charts[1].figure.axes[0].lines}
     np.testing.assert_array_equal(lines["Requests"], counts)
     assert list(lines["Fitted"][91:287:28]) == [window.capacity.fitted for window in result.windows]
     assert np.isnan(lines["Fitted"][287:300]).all()

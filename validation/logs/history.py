@@ -24,3 +24,11 @@ class History:
     outages: pd.Series
     by_period: pd.DataFrame | None = None
     rentals: pd.DataFrame | None = None
+
+    def last(self, days: int) -> "History":
+        """Return only the last days."""
+        rentals = self.rentals
+        if rentals is not None and days < len(self.daily):
+            rentals = rentals[rentals["start"] >= self.daily.index[-days]]
+        by_period = None if self.by_period is None else self.by_period.iloc[-days:]
+        return History(self.daily.iloc[-days:], self.outages.iloc[-days:], by_period, rentals)

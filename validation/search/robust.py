@@ -90,6 +90,11 @@ def _ranking(study: Study, options: Options, start: Design | None, scale: float 
     return Ranking(study, Frontier(world, options, start, effort(world, start) * scale))
 
 
+def smallest_pool_alone(study: Study, options: Options, scale: float = 1.0) -> int:
+    """Return the smallest pool that seems to hold with no prosumers. It is not confirmed."""
+    return _ranking(study, options, None, scale).frontier.top
+
+
 def _choose_threshold(study: Study, options: Options, start: Design | None) -> tuple[Study, int]:
     """Return the study with the best forecast threshold, and how many designs that took."""
     tried: list[Frontier] = []

@@ -114,6 +114,13 @@ class Measures:
         assert found
         return _scaled(found, DAYS_PER_YEAR)
 
+    def requests_a_day(self) -> float:
+        return float(self.consumers(tally.REQUESTS).sum()) / self.total(tally.DAYS)
+
+    def lent_a_day(self) -> float:
+        """Return the rentals of prosumers' items on an average day."""
+        return self.total(tally.LENT) / self.total(tally.DAYS)
+
     def mean_reserve(self) -> Interval | None:
         """Return the mean reserve on declared days, if it can change."""
         study, declared = self.study, self.column(tally.PERIODS, "reserve") / self.study.periods_per_day

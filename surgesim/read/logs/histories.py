@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from surgesim.read.logs.counts import CountLog
-from surgesim.read.logs.outages import find_outages, runs
 from surgesim.read.logs.rentals import RentalLog
 from surgesim.read.tables.times import to_stamps
 from surgesim.read.values.clocks import DAY, HOUR
 from surgesim.show.words import counted
 from validation.logs.history import History
+from validation.logs.outages import find_outages, runs
 
 _SHORTEST_GAP_HOURS = 3  # More than the clocks ever skip.
 _MOST_LACKING = 0.25

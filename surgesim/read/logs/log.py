@@ -13,11 +13,11 @@ from surgesim.read.logs.counts import CountLog, counts_from
 from surgesim.read.logs.gathering import LogLike, gather
 from surgesim.read.logs.histories import count_history, describe_outages, rental_history
 from surgesim.read.logs.options import LogOptions, reading_from
-from surgesim.read.logs.outages import runs
 from surgesim.read.logs.rentals import RentalLog, read_rentals
 from surgesim.read.tables.conditions import NOT_CHOSEN
 from surgesim.show.words import counted, listed, skipped_rows
 from validation.logs.history import History
+from validation.logs.outages import runs
 from validation.statistics.intervals import Record
 
 __all__ = ["Log", "LogLike", "LogOptions", "LogSummary", "Outage", "read_log"]
@@ -70,6 +70,11 @@ class Log:
     rows: CountLog | RentalLog
     _history: History | None
     sites: dict[str, "Log"] = field(default_factory=dict)
+
+    @property
+    def has_days(self) -> bool:
+        """Whether the log shows each day's demand, and so has a history."""
+        return self._history is not None
 
     @property
     def history(self) -> History:

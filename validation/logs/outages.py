@@ -3,19 +3,19 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats
-from surgesim.read.values.cells import Mask
 
 _WEEKS = 6
 _FALSE_ALARMS = 0.01  # The chance of marking any spell in a log that has no outage.
 
 
-def runs(marked: Mask) -> NDArray[np.int64]:
+def runs(marked: Flags) -> NDArray[np.int64]:
     """Return a row for each run of marked places: its first place, and the one after its last."""
     return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
 
 
-def find_outages(counts: Floats, week: int) -> Mask:
+def find_outages(counts: Floats, week: int) -> Flags:
     """Mark the improbable runs of zeros in consecutive periods, of which ``week`` make a week.
 
     A period is expected to be like the same period of the weeks before it or of those after it, whichever
@@ -41,7 +41,17 @@ def find_outages(counts: Floats, week: int) -> Mask:
     return marked
 
 
-def _nearby_means(counts: Floats, known: Mask, week: int) -> tuple[Floats, Floats]:
+def closures(daily: Floats) -> Flags:
+    """Mark outages, and also any week or more of zeros that the days before it make unlikely, whatever follows."""
+    closed = find_outages(daily, 7)
+    for first, after in runs(daily == 0):
+        if after - first >= 7:
+            before = daily[:first][~closed[:first]][-7 * _WEEKS :]
+            closed[first:after] |= (((before == 0).sum() + 1) / (len(before) + 2)) ** (after - first) < 1e-4
+    return closed
+
+
+def _nearby_means(counts: Floats, known: Flags, week: int) -> tuple[Floats, Floats]:
     """Return each period's mean over the nearest known weeks before it and after it; NaN where there are none."""
     before, after = np.full((2, len(counts)), np.nan)
     for phase in range(min(week, len(counts))):

@@ -1,0 +1,109 @@
+"""Targets, times and prices as a user gives them to ``plan``, ``replay`` and ``backtest``."""
+
+import math
+import re
+from datetime import timedelta
+from decimal import Decimal, InvalidOperation
+from numbers import Integral
+from typing import Any
+
+from configs.calendar import DAYS_PER_YEAR
+from configs.errors import InputError
+from configs.units import seconds_in
+from validation.planning.brief import Target
+
+Share = float | str
+Time = str | timedelta
+
+_MOST_YEARS = 10
+_DAYS = {"d(ays?)?": 1, "w(k|eeks?)?": 7, "m(o|onths?)?": DAYS_PER_YEAR / 12, "y(r|ears?)?": DAYS_PER_YEAR}
+
+
+def _number(flag: str, given: Any, example: str) -> float:
+    text = str(given).strip()
+    try:
+        number = float(Decimal(text.removesuffix("%")) / (100 if text.endswith("%") else 1))
+    except (InvalidOperation, ArithmeticError, ValueError):
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"{flag} {given!r} must be a number such as {example}.")
+    return number
+
+
+def share(flag: str, given: Share, *, may_be_zero: bool = False) -> float:
+    """Read 0.98 or "98%"."""
+    number = _number(flag, given, "98% or 0.98")
+    if not (0 < number < 1 or (may_be_zero and number == 0)):
+        remedy = (
+            f"For {number:g}%, write {number:g}% or {number / 100:g}."
+            if 1 < number < 100
+            else "Use a share such as 98%."
+        )
+        raise InputError(f"{flag} {given} must be above 0 and below 100%. {remedy}")
+    return number
+
+
+def target(served: Share | None, days_met: Share | None) -> Target | None:
+    if served is not None and days_met is not None:
+        raise InputError("--served and --days-met are two kinds of target. Give one of them.")
+    if served is not None:
+        return Target(kind="served", share=share("--served", served))
+    return None if days_met is None else Target(kind="days", share=share("--days-met", days_met))
+
+
+def growth(given: Share | None) -> float | None:
+    if given is None:
+        return None
+    number = _number("--growth", given, "15% or 0.15")
+    if abs(number) > 1 and "%" not in str(given):
+        raise InputError(
+            f"--growth {given} would be {100 * number:,g}% a year. Write it with its sign, as in {number:g}%."
+        )
+    if not -1 < number <= 10:
+        raise InputError(f"--growth {given} must be above -100% and at most 1,000% a year.")
+    return number
+
+
+def horizon(given: Time | int) -> int:
+    """Return the days in "28d", "6m", "2y", a timedelta or a whole number."""
+    days = math.nan
+    if isinstance(given, timedelta):
+        days = given / timedelta(1)
+    elif isinstance(given, Integral) and not isinstance(given, bool):
+        days = int(given)
+    elif match := re.fullmatch(r"(\d{1,6}\.?\d*|\.\d+) *([a-z]+)", str(given).strip().lower()):
+        days = float(match[1]) * next((size for unit, size in _DAYS.items() if re.fullmatch(unit, match[2])), math.nan)
+    if math.isnan(days):
+        raise InputError(f"--horizon {given!r} must be a time with its unit, such as 28d, 6m or 2y.")
+    if not 1 <= days <= _MOST_YEARS * DAYS_PER_YEAR:
+        raise InputError(f"--horizon {given} must be from 1 day to {_MOST_YEARS} years.")
+    return round(days)
+
+
+def seconds(flag: str, given: Time | None, *, may_be_forever: bool = False) -> float | None:
+    """Read "30min" or a timedelta."""
+    if given is None or isinstance(given, timedelta):
+        return None if given is None else max(given.total_seconds(), 0)
+    if (text := str(given).strip().lower()) == "0" or (may_be_forever and text == "forever"):
+        return 0.0 if text == "0" else math.inf
+    try:
+        return seconds_in(text)
+    except ValueError:
+        raise InputError(f"{flag} {given!r} must be a time with its unit, such as 90s, 30min or 2h.") from None
+
+
+def whole(flag: str, given: Any, least: int, most: int) -> int | None:
+    if given is not None and (
+        isinstance(given, bool) or not isinstance(given, Integral) or not least <= int(given) <= most
+    ):
+        raise InputError(f"{flag} {given!r} must be a whole number from {least} to {most:,}.")
+    return None if given is None else int(given)
+
+
+def prices(item_cost: float | None, call_up_cost: float | None) -> tuple[float | None, float | None]:
+    found = []
+    for flag, given in (("--item-cost", item_cost), ("--call-up-cost", call_up_cost)):
+        found.append(price := None if given is None else _number(flag, given, "1500"))
+        if price is not None and not 0 <= price <= 1e15:
+            raise InputError(f"{flag} {given} must be from 0 to 10¹⁵.")
+    return found[0], found[1]

@@ -1,0 +1,153 @@
+"""A plan's parts in a planner's words."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from configs.calendar import DAYS_PER_YEAR, MONTHS, WEEKDAYS
+from configs.study import Study
+from surgesim.show.words import counted, listed, percent, plural, short_percent
+from validation.planning.answer import Answer, Planned
+from validation.planning.brief import RESERVE_TARGET, Brief, Target
+from validation.planning.hidden import HiddenDemand
+from validation.planning.track import Judged
+
+
+def day(when: date) -> str:
+    return f"{when.day} {MONTHS[when.month - 1].title()} {when.year}"
+
+
+def month(label: str) -> str:
+    """Write 2025-03 as March 2025. A study's months have names already."""
+    return f"{MONTHS[int(label[-2:]) - 1].title()} {label[:-3]}" if label[-1].isdigit() else label
+
+
+def span(days: int) -> str:
+    if days % DAYS_PER_YEAR:
+        return counted(days, "day")
+    return "a year" if days == DAYS_PER_YEAR else f"{days // DAYS_PER_YEAR} years"
+
+
+def duration(seconds: float) -> str:
+    size, unit = (3600, "hour") if seconds >= 7200 else (60, "minute") if seconds >= 120 else (1, "second")
+    number = amount(seconds / size).removesuffix(".0")
+    return f"{number} {unit if number == '1' else plural(unit)}"
+
+
+def amount(value: float) -> str:
+    return f"{value:,.0f}" if value >= 10 else f"{value:.1f}"
+
+
+def goal(target: Target) -> str:
+    """Complete "You need 12 cars to ..."."""
+    if target.kind == "served":
+        return f"serve {short_percent(target.share)} of requests"
+    return (
+        f"meet every request {'on' if target.kind == 'days' else 'in'} {short_percent(target.share)} of {target.kind}"
+    )
+
+
+def achieved(judged: Judged, target: Target) -> str:
+    if target.kind == "served":
+        return f"served {percent(judged.served.estimate, 1)} of requests"
+    return f"met {percent(judged.days.estimate, 1)} of days"
+
+
+def call_up_days(rule: Sequence[str] | str) -> str:
+    if isinstance(rule, str):
+        return "on surge days" if rule == "surge" else "on days that are forecast to be busy"
+    months = [name.title() for name in MONTHS if name[:3] in rule]
+    others = [f"{name.title()}s" for name in WEEKDAYS if name[:3] in rule]
+    others += [entry for entry in rule if entry not in {name[:3] for name in (*MONTHS, *WEEKDAYS)}]
+    return " and ".join(f"{word} {listed(names)}" for word, names in (("in", months), ("on", others)) if names)
+
+
+def often_full(hidden: HiddenDemand, item: str = "item") -> str:
+    return (
+        f"The site was often full at {counted(hidden.capacity, item)}, and turned away about "
+        f"{percent(hidden.share, 0 if hidden.share > 0.02 else 1)} "
+        "of its demand, which the log does not show."
+    )
+
+
+def hidden_warning(hidden: HiddenDemand | None) -> list[str]:
+    """Return what ``replay``, ``fit`` and ``backtest`` say, since they take the log as it is."""
+    return (
+        [f"{often_full(hidden)} These figures leave that out, so they are too low. plan allows for it."]
+        if hidden
+        else []
+    )
+
+
+def doubt(found: Answer, horizon: int, logged: int, item: str) -> str:
+    """Return what must be said before the answer, if anything."""
+    said = {
+        "closure": "The log ends in a closure, so this plan takes demand to return to what it was before",
+        "short log": f"The log covers {counted(logged, 'day')}, too few to test a plan for {span(horizon)}",
+        "fast growth": "Demand is growing too fast to foresee; state it with --growth if you know it",
+    }
+    if not (sentences := [f"{said[name]}." for name in found.doubts if name in said]):
+        return ""
+    if (sizes := found.pool_range) and sizes.low < sizes.high:
+        sentences.append(f"The need could be anywhere from {sizes.low:,} to {counted(sizes.high, item)}, or beyond.")
+    return " ".join(sentences)
+
+
+def assumptions_of_log(found: Planned, brief: Brief, item: str, rentals: bool) -> list[str]:
+    """List all that the plan takes for granted and the log cannot tell."""
+    assert found.demand
+    items, seen = plural(item), found.demand
+    said = [
+        f"Demand changes by {short_percent(brief.growth)} a year, as you stated, and may wander as it has in the log."
+        if brief.growth is not None
+        else "Demand goes on growing as it has, and may wander as it has. A fall is not counted on.",
+        "Last year's season comes again."
+        if seen.seasonal
+        else "The log is under a year long, so a busy season in the months that it lacks is not allowed for.",
+        "Nothing happens that the log has no precedent for, such as a new price or a new rival. Closures are left out.",
+        f"Any of the {items} can serve any request, and none is ever out of service."
+        + " Each request holds one for its whole period." * (not rentals),
+    ]
+    if not brief.patience:
+        said.append(f"Someone who finds no {item} free leaves at once." + " --patience lets them wait." * rentals)
+    else:
+        limit = "as long as it takes" if brief.patience == float("inf") else f"up to {duration(brief.patience)}"
+        said.append(f"Someone who finds no {item} free waits {limit}, first come first served.")
+    if found.hidden_demand:
+        said.append("People kept arriving at their usual rate while the site was full, and did not come back later.")
+    else:
+        said.append("The log shows all the demand. If the site was often full, give its size with --capacity.")
+    if found.borrowing:
+        said.append(
+            f"Every prosumer who is called up lends for the whole day, and {short_percent(brief.late)} of lent {items} "
+            f"come back late (--late). The reserve covers them on {short_percent(RESERVE_TARGET)} of call-up days."
+        )
+    if brief.item_cost is None:
+        said.append("No prices were given. With --item-cost and --call-up-cost, borrowing is compared with owning.")
+    else:
+        said.append(
+            f"The price of one {item} covers the whole {span(brief.horizon).removeprefix('a ')}, with no discount."
+        )
+    return said
+
+
+def assumptions_of_study(study: Study, priced: bool) -> list[str]:
+    said = [
+        "The world is as the study describes it, and the targets hold at the end of its horizon. stress tests that."
+    ]
+    if not priced:
+        said.append(
+            "The study's prices are placeholders, so no cost is given and nothing is borrowed. Set cost.item and "
+            "cost.call_up, or give --item-cost and --call-up-cost."
+        )
+    return said
+
+
+def study_comments(brief: Brief) -> dict[str, str]:
+    """Return comments for the keys of a written study that a reader might take for more than they are."""
+    level = "planned: the one level of demand that the plan's design just serves, with growth and its doubt included"
+    comments = {"demand.p_normal": level, "demand.p_surge": "the same on a surge day"}
+    if brief.item_cost is None:
+        comments["cost.item"] = "placeholder: one pool item over the whole horizon"
+    if brief.call_up_cost is None:
+        comments["cost.call_up"] = "placeholder: paid to a prosumer"
+    return comments

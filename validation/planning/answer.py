@@ -1,0 +1,102 @@
+"""What a plan says, whether it comes from a log or from a study."""
+
+import datetime as dt
+from typing import Literal
+
+from configs.study import Design
+from validation.planning.brief import Target
+from validation.planning.hidden import HiddenDemand
+from validation.planning.track import TrackRecord
+from validation.statistics.intervals import Interval, Record
+
+Doubt = Literal["too short", "closure", "short log", "fast growth"]
+
+
+class OwnOnly(Record):
+    pool: int
+    cost: float | None
+
+
+class Borrowing(Record):
+    """``call_up`` is as ``policy.call_up`` takes it. At ``break_even`` a call-up, it costs as owning does."""
+
+    pool: int
+    prosumers: int
+    reserve: int
+    cost: float | None
+    call_up: list[str] | str
+    call_up_days: float
+    break_even: float | None
+
+
+class Expected(Record):
+    """Service over the horizon. From a log, ``low`` and ``high`` hold 95% of the futures that were simulated."""
+
+    served: Interval
+    days: Interval
+    wait_minutes: Interval | None = None
+
+
+class Nearby(Expected):
+    pool: int
+
+
+class Month(Record):
+    """The pool that would meet the target in this month alone, with no borrowing."""
+
+    month: str
+    pool: int
+
+
+class Range(Record):
+    """The pools that would suffice if demand turned out low or high. One future in ten lies beyond each.
+
+    Where growth is fast, they also cover its stopping and its compounding.
+    """
+
+    low: int
+    high: int
+
+
+class Demand(Record):
+    """Requests a day: ``now``, as expected in the horizon's ``last_weeks``, and the most that the pool can serve."""
+
+    now: float
+    last_weeks: float
+    plan_again_above: float | None
+    seasonal: bool
+
+
+class Answer(Record):
+    """The main fields, which each site has too. A site that is ``too short`` to plan has only its logged peak."""
+
+    design: Design
+    cost: float | None = None
+    own_only: OwnOnly
+    borrowing: Borrowing | None = None
+    expected: Expected | None = None
+    pool_range: Range | None = None
+    doubts: list[Doubt] = []  # noqa: RUF012
+    by_month: list[Month] = []  # noqa: RUF012
+    nearby: list[Nearby] = []  # noqa: RUF012
+    demand: Demand | None = None
+    track_record: TrackRecord | None = None
+    hidden_demand: HiddenDemand | None = None
+
+
+class Need(Record):
+    """A logged day's need: the smallest pool that would have turned nobody away."""
+
+    day: dt.date
+    need: int
+
+
+class Planned(Answer):
+    """A study has no dates, so its ``first_day`` and ``last_day`` are None."""
+
+    target: Target
+    horizon_days: int
+    cost_interval: Interval | None = None  # if prosumers are paid by use, so that the cost is simulated
+    first_day: dt.date | None = None
+    last_day: dt.date | None = None
+    by_day: list[Need] = []  # noqa: RUF012

@@ -1,0 +1,128 @@
+"""A plan from a study: the robust search, told in the same terms as a plan from a log."""
+
+from functools import cache
+
+import numpy as np
+
+from analytic.call_ups import declared_in_the_world
+from analytic.cost import Prices
+from configs import loader, weights
+from configs.calendar import DAYS_PER_YEAR, MONTH_OF_DAY, MONTHS, marked_days
+from configs.study import Design, Study
+from simulator.replications import Options
+from validation.planning.answer import Borrowing, Demand, Expected, Month, Nearby, OwnOnly, Planned
+from validation.planning.brief import Target
+from validation.search.robust import holding, smallest_pool_alone
+from validation.statistics.intervals import Interval
+from validation.statistics.measures import Measures
+from validation.statistics.running import follow
+
+_ROUGH = 1 / 4  # times the length of a close call, for figures beside the main one
+_ALL = Interval(estimate=1, low=0, high=1)  # if nobody asked
+
+
+def target_of(study: Study) -> Target:
+    targets = study.targets
+    if targets.served is not None:
+        return Target(kind="served", share=targets.served)
+    if targets.days is not None:
+        return Target(kind="days", share=targets.days)
+    return Target(kind="days" if study.periods_per_day == 1 else "periods", share=targets.normal or targets.surge or 0)
+
+
+def _expected(run: Measures) -> Expected:
+    wait, minutes = run.attained("wait") if run.study.demand.waits else None, run.study.period_seconds / 60
+    return Expected(
+        served=run.attained("served") or _ALL,
+        days=run.attained("days") or _ALL,
+        wait_minutes=wait and Interval(**{name: value * minutes for name, value in wait}),
+    )
+
+
+def _borrowing(run: Measures, study: Study, own_cost: float) -> Borrowing | None:
+    design, prices, days = run.design, Prices(study), declared_in_the_world(run.study) * study.cost.years
+    call_ups, fixed = design.prosumers * study.prosumers.participation * days, float(prices.fixed(design))
+    if not call_ups or fixed >= own_cost:
+        return None
+    if study.cost.pay == "use":
+        call_ups = max(run.lent_a_day() * DAYS_PER_YEAR * study.cost.years, 1e-9)
+    rule = study.policy.call_up
+    return Borrowing(
+        **dict(design),
+        cost=fixed + float(prices.call_up) * call_ups,
+        call_up=rule if isinstance(rule, str) else list(rule),
+        call_up_days=days,
+        break_even=(own_cost - fixed) / call_ups - float(prices.call_up) + study.cost.call_up,
+    )
+
+
+def _by_month(study: Study, own: int, options: Options) -> list[Month]:
+    """Size a world that is like one month all year round."""
+    month_of, levels = np.array(MONTH_OF_DAY), np.array(weights.by_day_of_year(study))
+    surging = (
+        np.reshape(marked_days(study.surge.calendar), (7, -1)).mean(axis=0) if study.surge.calendar else 0 * levels
+    )
+    if not (np.ptp(levels) or np.ptp(surging)):
+        return [Month(month=name.title(), pool=own) for name in MONTHS]
+
+    @cache
+    def pool(level: float, share: float) -> int:
+        chances = {f"demand.{key}": min(study.value(f"demand.{key}") * level, 1) for key in ("p_normal", "p_surge")}
+        days = DAYS_PER_YEAR * (share + (1 - share) * study.surge.random_share)
+        surge = {"surge.calendar": None, "surge.days_per_year": days, "surge.mean_run_days": None}
+        month = loader.change(study, chances | surge | {"demand.by_month": None, "policy.call_up": None})
+        return smallest_pool_alone(month, options, _ROUGH) if level else 0
+
+    return [
+        Month(
+            month=name.title(),
+            pool=pool(*(round(float(each[month_of == number].mean()), 3) for each in (levels, surging))),
+        )
+        for number, name in enumerate(MONTHS, 1)
+    ]
+
+
+def planned_for(study: Study, priced: bool, options: Options) -> tuple[Planned, Study]:
+    """Return the plan, and the study with its design. Unless the study is ``priced``, it plans to own every item."""
+    owning = {"cost.retainer": 1e15, "cost.discounts": (), "cost.denial": 0}
+    found = holding(study if priced else loader.change(study, owning), options)
+    run, design = found.confirmed, found.confirmed.design
+    if priced:
+        study = run.study  # with any forecast threshold that was chosen
+    own = found.pool_alone.pool if design.prosumers else design.pool
+    own_cost, borrowing = float(Prices(study).pool(own)), None
+    if priced and (design.prosumers or found.frontier.plenty):
+        free = (
+            run
+            if design.prosumers
+            else holding(loader.change(study, {"cost.call_up": 0}), options, scale=_ROUGH).confirmed
+        )
+        borrowing = _borrowing(free, study, own_cost)
+    step = max(round(design.pool / 50), 1)
+    pools = [pool for pool in (design.pool - step, design.pool, design.pool + step) if pool >= max(design.reserve, 1)]
+    runs = {
+        pool: run
+        if pool == design.pool
+        else follow(run.study, Design(**dict(design) | {"pool": pool}), run.plan, options, found.attempts)
+        for pool in pools
+    }
+    at_end = run.requests_a_day()
+    planned = Planned(
+        target=target_of(study),
+        horizon_days=round(study.cost.years * DAYS_PER_YEAR),
+        design=design,
+        cost=(borrowing.cost if borrowing and design.prosumers else own_cost) if priced else None,
+        cost_interval=run.outlay() if priced and design.prosumers and study.cost.pay == "use" else None,
+        own_only=OwnOnly(pool=own, cost=own_cost if priced else None),
+        borrowing=borrowing,
+        expected=_expected(run),
+        by_month=_by_month(study, own, options),
+        nearby=[Nearby(pool=pool, **dict(_expected(each))) for pool, each in runs.items()],
+        demand=Demand(
+            now=at_end * study.demand.p_normal / (study.normal_chance or 1),
+            last_weeks=at_end,
+            plan_again_above=at_end,
+            seasonal=study.demand.by_month is not None,
+        ),
+    )
+    return planned, loader.change(study, {"design": design, "run.judge": "targets"})
