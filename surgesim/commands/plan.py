@@ -25,7 +25,7 @@ from surgesim.results.plan_words import assumptions_of_log, assumptions_of_study
 from surgesim.show.progress import reading_progress, showing_progress
 from surgesim.show.words import counted, plural, shortened
 from surgesim.studies import HoldsStudy, StudyLike, check_output, load, presets, write_study
-from validation.logs.fitting.fitted import fitted
+from validation.logs.fitting.fitted import unchecked
 from validation.planning.answer import Answer
 from validation.planning.as_study import as_study
 from validation.planning.brief import Brief, Target
@@ -285,7 +285,7 @@ def _study(log: Log, blank: Study, planner: Planner, running: Options) -> Study:
     name = shortened(PurePath(summary.name.partition(",")[0]).stem or "planned", 200)
     source = f"Planned from {shortened(summary.name, 500)}, {summary.first_day} to {summary.last_day}"
     try:
-        study, _ = fitted(log.history, load(blank, {"name": name, "description": source}), None, running)
+        study = unchecked(log.history, load(blank, {"name": name, "description": source}), None)
     except InputError as error:
         raise InputError(f"no study can be written, as {error} Leave out -o for the plan alone.") from None
     return as_study(study, planner, running)

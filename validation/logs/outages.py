@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats
+from validation.logs.closures import closures
 
 _WEEKS = 6
 _FALSE_ALARMS = 0.01  # The chance of marking any spell in a log that has no outage.
@@ -41,9 +42,9 @@ def find_outages(counts: Floats, week: int) -> Flags:
     return marked
 
 
-def closures(daily: Floats) -> Flags:
-    """Mark outages, and also any week or more of zeros that the days before it make unlikely, whatever follows."""
-    closed = find_outages(daily, 7)
+def not_open(daily: Floats) -> Flags:
+    """Mark outages, closures, and any week or more of zeros that the days before it make unlikely."""
+    closed = find_outages(daily, 7) | closures(daily)
     for first, after in runs(daily == 0):
         if after - first >= 7:
             before = daily[:first][~closed[:first]][-7 * _WEEKS :]

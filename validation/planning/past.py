@@ -10,7 +10,7 @@ from simulator.arrivals.demand import Flags
 from simulator.arrivals.logged import DAY, LoggedDays
 from simulator.chance.streams import Floats, Ints
 from validation.logs.history import History
-from validation.logs.outages import closures
+from validation.logs.outages import not_open
 
 _BUSY_HOURS = 3
 
@@ -68,7 +68,7 @@ class Past:
 
     def open_days(self, until: int) -> Flags:
         """Mark the days before ``until`` that are not gaps or closures, judging by those days alone."""
-        return np.asarray(self.recorded[:until] & ~closures(self.asked[:until]))
+        return np.asarray(self.recorded[:until] & ~not_open(self.asked[:until]))
 
     def dates(self, first: int, days: int) -> np.ndarray:
         """Return the dates of some days, counted from the log's first."""

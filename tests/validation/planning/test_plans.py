@@ -201,7 +201,7 @@ def test_a_closure_is_not_zero_demand():
     assert [window.capacity.fitted for window in found.windows] == [1, 1, 1]
     assert [window.plan for window in found.pools.windows] == [1]
     values = np.random.default_rng(12).poisson(50, 300)
-    closed = surgesim.plan(counts([*values, *[0] * 120]), horizon="28d")
+    closed = surgesim.plan(counts([*values, *[0, 0, 0, 1] * 15]), horizon="28d")
     assert closed.design.pool == pytest.approx(surgesim.plan(counts(values), horizon="28d").design.pool, abs=2)
     assert closed.finding().startswith("The log ends in a closure")
 

@@ -10,8 +10,8 @@ from scipy.special import chdtrc
 
 from configs.errors import InputError
 from simulator.chance.streams import Floats
+from validation.logs.closures import closures
 from validation.logs.fitting.bursts import without_bursts
-from validation.logs.fitting.closures import closures
 from validation.logs.history import History
 
 Flags = NDArray[np.bool_]

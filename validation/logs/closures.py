@@ -40,8 +40,10 @@ def _length(counts: Floats, week: Floats) -> int:
 def closures(counts: Floats) -> NDArray[np.bool_]:
     """Mark each spell of a week or more with under a tenth of the requests that the weeks before it had."""
     counts, closed, day = counts.copy(), np.zeros(len(counts), bool), 2 * _WEEK
+    weeks = np.convolve(np.nan_to_num(counts), np.ones(_WEEK), "valid")
+    quiet = weeks <= _OPEN * np.maximum.accumulate(weeks)  # no other week can begin one
     while day <= len(counts) - _WEEK:
-        week = _usual_week(counts[:day])
+        week = _usual_week(counts[:day]) if quiet[day] else None
         days = 0 if week is None else _length(counts[day:], week)
         closed[day : day + days], counts[day : day + days] = True, np.nan
         day += max(days, 1)
