@@ -78,6 +78,7 @@ COSTS = {
     st.fixed_dictionaries(COSTS),
     st.booleans(),
 )
+@pytest.mark.slow
 def test_it_equals_brute_force(n, periods, surge_days, chances, goals, cost, by_calendar):
     prices = {key: cost[key] for key in ("item", "reserve_item", "call_up", "retainer")}
     prices |= {"years": 2, "carbon": {"item": 400, "call_up": 5, "price": cost["tonne"]}}

@@ -77,6 +77,7 @@ LINKED = {
 
 
 @pytest.mark.parametrize("name", LINKED)
+@pytest.mark.slow
 def test_intervals_cover_where_one_cause_fails_many_periods(name):
     """Taking these periods for independent gives intervals that cover far less than 95% of the time."""
     settings, scenarios = LINKED[name]

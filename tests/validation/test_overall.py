@@ -111,6 +111,7 @@ def test_ten_erlangs_need_17_items_whatever_the_period(minutes):
     assert result.to_study().run.judge == "targets"
 
 
+@pytest.mark.slow
 def test_a_wait_target_gives_erlang_c_s_pool():
     assert erlang_c(10, 14)["wait"] > 2 / 60 > erlang_c(10, 15)["wait"]
     study = poisson(10, None, FOREVER, {"periods_per_day": 24, "targets.wait": "2min"})
