@@ -4,7 +4,7 @@ Sums are done on the square root of the level, where a launch's early doublings 
 sees more than the days that it is given. docs/planning-method.md has the method.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -20,6 +20,7 @@ YEAR = 365
 
 _NEAR = 14  # days on each side that give a day's level
 _SHORT, _LONG = 14, 56  # days whose means give the level now
+_QUARTER = 91
 _STEP = 0.2  # a change of the running median, as a share of the level, that is taken for a step
 _LEADS = np.array([1, 7, 14, 21, 28, 42, 56, 84, 126, 182, 273, 365])
 _GROWTH_POWER = 0.75  # a year's growth is added on this scale, between adding it and multiplying by it
@@ -64,6 +65,7 @@ class _Levels:
             sizes[-_STEADY:] = weights[-_STEADY:] * sizes[-_STEADY:].sum() / weights[-_STEADY:].sum()
         self._counted, self._sizes, self._weights = (np.append(0, np.cumsum(each)) for each in (known, sizes, weights))
         self.local = np.interp(days, self._known, _local(sizes, weights)[known])
+        self._fall = (1 + _repeats(np.sqrt(self.local))) / 2  # the share of a season's fall that is counted on
 
     def mean_before(self, origins: Ints, days: Ints | int) -> Floats:
         """Return the level of the last known days before each origin."""
@@ -82,15 +84,31 @@ class _Levels:
         recent = self.mean_before(origin, span)
         before = self.mean_before(np.minimum(np.maximum(origin - YEAR + 1, span), origin), span)
         grown = recent**_GROWTH_POWER - before**_GROWTH_POWER
+        # Until both spans cover the same dates, a log that begins in its busy season only seems to have fallen.
+        grown = np.where(origin - YEAR + 1 < span, np.maximum(grown, 0), grown)
         ahead: Floats = np.maximum(grown, 0.0) * (years - 1.0)
         if growth is not None:  # the part of last year's growth that came after those dates is all that is wanted
             ahead = -grown * (leads - YEAR * (years - 1)) / YEAR
-        again = np.maximum(last**_GROWTH_POWER + grown + ahead, 0) ** (0.5 / _GROWTH_POWER)
+        least = np.minimum(last, recent) ** _GROWTH_POWER  # a fall that is already in ``last`` must not count twice
+        again = np.maximum(last**_GROWTH_POWER + grown + ahead, least) ** (0.5 / _GROWTH_POWER)
         seasonal = origin >= YEAR - 1
-        centre = np.where(seasonal, np.maximum(again, (again + now) / 2), now)  # only half of a fall is counted on
-        floor = np.where(seasonal | (then < 0), 0, np.sqrt(last) + np.minimum(now - np.sqrt(before), 0))
+        centre = np.where(seasonal, np.maximum(again, now + self._fall * (again - now)), now)
+        at_first = np.minimum(before, np.median(self.local[:_QUARTER]))  # a busy first month is itself a hump
+        floor = np.where(seasonal | (then < 0), 0, np.sqrt(last) + np.minimum(now - np.sqrt(at_first), 0))
         factor = 1.0 if growth is None else (1 + growth) ** (leads / YEAR / 2)
         return centre * factor, floor * factor
+
+
+def _repeats(roots: Floats) -> float:
+    """Return the share of the last year's ups and downs, trend apart, that the year before had on the same dates."""
+    days = min(len(roots) - YEAR, YEAR)
+    if days < YEAR // 2:
+        return 0.0
+    time = np.arange(days)
+    this, last = (
+        each - np.polyval(np.polyfit(time, each, 1), time) for each in (roots[-days:], roots[-days - YEAR : -YEAR])
+    )
+    return max(float(this @ last), 0) ** 2 / float((this @ this) * (last @ last) + 1e-12)
 
 
 def _is_steady(sizes: Floats, weights: Floats) -> bool:
@@ -129,6 +147,9 @@ def _local(sizes: Floats, weights: Floats) -> Floats:
 
 def outlook(sizes: Floats, known: Flags, horizon: int, growth: float | None) -> Outlook:
     """Look ``horizon`` days beyond the last. Without a stated ``growth`` a year, that of the log is carried on."""
+    if first := int(np.argmax(known)):
+        found = outlook(sizes[first:], known[first:], horizon, growth)
+        return replace(found, past=np.pad(found.past, (first, 0), mode="edge"))
     days, levels, ahead = len(sizes), _Levels(sizes, known), np.arange(1, horizon + 1)
     seasonal = days >= YEAR - 1
     centre, floor = (each[0] for each in levels.forecast(np.array([days]), ahead, growth))

@@ -13,6 +13,7 @@ from validation.logs.history import History
 from validation.logs.outages import not_open
 
 _BUSY_HOURS = 3
+_FIRST_DAYS = 28  # whose rentals tell how long a log takes to fill
 
 
 @dataclass(frozen=True)
@@ -95,4 +96,13 @@ def past_of(history: History) -> Past:
     usable = ~np.isnan(minutes)
     starts = history.rentals["start"].to_numpy("datetime64[s]").view(np.int64)[usable] - first * DAY
     rentals = logged_days(first, len(daily), starts, np.maximum(np.rint(60 * minutes[usable]), 1).astype(np.int64))
-    return Past(first, asked, 2 * np.diff(rentals.edges) >= asked, rentals)
+    recorded = 2 * np.diff(rentals.edges) >= asked
+    recorded[: days_to_fill(rentals)] = False
+    return Past(first, asked, recorded, rentals)
+
+
+def days_to_fill(rentals: LoggedDays) -> int:
+    """Return the first days of a log of long rentals. They lack those that began before it, and so look like growth."""
+    early = rentals.lengths[: rentals.edges[: _FIRST_DAYS + 1][-1]]
+    days = int(np.quantile(early, 0.9, method="lower")) // DAY if len(early) else 0
+    return days if days > 2 else 0
