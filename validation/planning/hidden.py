@@ -1,11 +1,13 @@
 """Demand that a full site never logged: noticing it, and putting it back."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.special import ndtr, ndtri
 
+from simulator.arrivals.demand import Flags
 from simulator.arrivals.logged import DAY
 from simulator.chance.streams import Floats, Ints
 from validation.logs.history import History
@@ -18,6 +20,9 @@ _HOUR = 3600
 _SLOT = 900  # seconds; rentals that start on these are booked, so their arrivals say nothing
 _TOO_QUIET = 15  # arrivals that were due while the site was at its peak and never came, if that is no chance
 _FEWEST_REFILLS = 10
+_HANDOVER = 300  # seconds, at most, in which someone who was queueing takes an item that has come back
+_FEWEST_DAYS = 14  # at one capacity
+_SLOPPY = 0.05  # the share of requests that may seem to pass a stated capacity before the log is believed instead
 _SELDOM = 0.005  # a share of demand too small to speak of
 
 
@@ -65,21 +70,38 @@ class _Site:
         events = np.sort(np.concatenate([2 * starts[first:last] + 1, 2 * ends[returned:gone]]))  # returns go first
         self.times = np.concatenate([[begin], events >> 1, [end]])
         self.in_use = np.cumsum(np.append(first - returned, 2 * (events & 1) - 1))
-        self.arrived = np.bincount((starts[first:last] - begin) // _HOUR, minlength=24 * len(days)).reshape(-1, 24)
 
-    def rates(self, capacity: int) -> Floats:
+    def beyond(self, capacity: int) -> int:
+        """Count the arrivals that came with this many in use already."""
+        return int(np.count_nonzero((np.diff(self.in_use) > 0) & (self.in_use[:-1] >= capacity)))
+
+    def daily_peaks(self) -> Ints:
+        firsts = np.searchsorted(self.times[:-1], self.hours[::24], "right") - 1
+        return np.asarray(np.maximum(np.maximum.reduceat(self.in_use, firsts[:-1]), self.in_use[firsts[1:]]))
+
+    def _blocked(self, capacity: int, handover: float) -> tuple[Ints, Ints, Flags]:
+        """Return when the site was full or handing over to a queue, and mark the events that fell in those times."""
+        full = self.in_use >= capacity
+        until = np.maximum.accumulate(np.where(full, self.times[1:] + int(handover), -1))
+        ends = np.clip(until, self.times[:-1], self.times[1:])
+        return self.times[:-1], ends, (self.times[1:-1] <= until[:-1]) & (handover > 0)
+
+    def rates(self, capacity: int, handover: float = 0) -> Floats:
         """Return the arrivals due by each hour's start, from those that came while an item was free."""
-        free = np.append(0, np.cumsum(np.diff(self.times) * (self.in_use < capacity)))
+        _, ends, queued = self._blocked(capacity, handover)
+        free = np.append(0, np.cumsum(self.times[1:] - ends))
         free = np.diff(np.interp(self.hours, self.times, free)).reshape(-1, 24) / _HOUR
+        arrivals = self.times[1:-1][(np.diff(self.in_use) > 0) & ~queued]
+        arrived = np.bincount((arrivals - self.hours[0]) // _HOUR, minlength=free.size).reshape(-1, 24)
         busy, weekday = np.ones((len(free), 1)), np.arange(len(free)) % 7
         for _ in range(4):
             came, open_for = (
-                np.array([each[weekday == day].sum(axis=0) for day in range(7)]) for each in (self.arrived, free * busy)
+                np.array([each[weekday == day].sum(axis=0) for day in range(7)]) for each in (arrived, free * busy)
             )
             any_day = came.sum(axis=0) / np.maximum(open_for.sum(axis=0), 0.02 * len(free))
             any_day = any_day * came.sum(axis=1, keepdims=True) / max(came.sum() / 7, 1)
             profile = ((came + any_day / 2) / (open_for + 0.5))[weekday]
-            logged, due = self.arrived.sum(axis=1).astype(float), (free * profile).sum(axis=1)
+            logged, due = arrived.sum(axis=1).astype(float), (free * profile).sum(axis=1)
             around = uniform_filter1d(logged, 29) / np.maximum(uniform_filter1d(due, 29), 1e-9)
             due *= around
             varies = max(np.sum((logged - due) ** 2 - due) / max(np.sum(due**2), 1e-9), 1e-9)  # beyond chance
@@ -93,13 +115,43 @@ class _Site:
         spells = np.flatnonzero(self.in_use >= capacity)
         return self.times[spells], self.times[spells + 1]
 
+    def handover(self, capacity: int, soon: float) -> float:
+        """Return the seconds in which a queue takes an item that comes back, or 0 if the site has no queue.
+
+        A queue takes items at once when the site was full, and only then.
+        """
+        steps, within = np.diff(self.in_use), min(_HANDOVER, soon / 4)
+        returns = np.flatnonzero(steps[:-1] < 0)
+        at_once = (steps[returns + 1] > 0) & (self.times[returns + 2] - self.times[returns + 1] <= within)
+        full, nearly = (at_once[self.in_use[returns] == size] for size in (capacity, capacity - 1))
+        if full.sum() < _TOO_QUIET or 5 * self.beyond(capacity) > full.sum():
+            return 0
+        by_chance = (nearly.sum() + 1) / (len(nearly) + 2) if capacity > 1 else 0.25
+        return within if full.mean() > by_chance + max(0.2, 4 * np.sqrt(0.25 / len(full))) else 0
+
+    def came_when_full(self, capacity: int, handover: float, rng: np.random.Generator) -> tuple[Ints, Ints]:
+        """Draw the times at which people came to a full site. Also return the logged starts of those who queued."""
+        begins, ends, queued = self._blocked(capacity, handover)
+        begins, ends = begins[ends > begins], ends[ends > begins]
+        due = self.due(self.rates(capacity, handover), begins, ends)
+        logged = self.times[1:-1][queued & (np.diff(self.in_use) > 0)]
+        due *= max(len(logged) / max(due.sum(), 1e-9), 1)
+        spells = np.repeat(np.arange(len(begins)), rng.poisson(due))
+        return np.asarray(begins[spells] + rng.random(len(spells)) * (ends - begins)[spells], np.int64), logged
+
+    def ceiling(self, soon: float) -> int | None:
+        """Return the capacity, if the site was often full. Sloppy times can make a few rentals seem to overlap."""
+        peak = int(self.in_use.max())
+        sizes = range(max(peak - 3, 1), peak + 1)
+        return next((size for size in sizes if self.handover(size, soon) or self.is_ceiling(size, soon)), None)
+
     def is_ceiling(self, capacity: int, soon: float) -> bool:
         """Tell whether arrivals stop at this many in use, yet take an item soon after one comes back.
 
         The second sets a full site apart from a timetable, and from a few users who are all there already.
         """
         steps = np.diff(self.in_use)
-        beyond = np.count_nonzero((steps > 0) & (self.in_use[:-1] >= capacity))
+        beyond = self.beyond(capacity)
         freed = np.flatnonzero((steps[:-1] < 0) & (self.in_use[:-2] == capacity)) + 1
         waits = self.times[freed + 1] - self.times[freed]
         refills = np.count_nonzero((steps[freed] > 0) & (waits <= soon))
@@ -113,28 +165,46 @@ class _Site:
         return bool(at_random and 0.6 < keenness < 10 and missing >= _TOO_QUIET and 20 * beyond <= missing)
 
 
+def _at_one_size(site: _Site, starts: Ints, ends: Ints, days: Ints, soon: float) -> Iterator[tuple[_Site, int]]:
+    """Yield the parts of some days in which the site was often full. It may have been smaller at first, or at last."""
+    peaks = site.daily_peaks()
+    for way in (1, -1):
+        top = peaks[::way][:_FEWEST_DAYS].max()
+        length = int(np.argmax(peaks[::way] > top))
+        if top and length and np.mean(peaks[::way][:length] == top) > 0.4:
+            part, rest = _Site(starts, ends, days[::way][:length][::way]), days[::way][length:][::way]
+            if capacity := part.ceiling(soon):
+                others = list(_at_one_size(_Site(starts, ends, rest), starts, ends, rest, soon))
+                yield from [(part, capacity), *others] if way == 1 else [*others, (part, capacity)]
+                return
+    if capacity := site.ceiling(soon):
+        yield site, capacity
+
+
 def _with_arrivals(
     past: Past, windows: list[Ints], given: int | None, rng: np.random.Generator
 ) -> tuple[Past, list[int]]:
     """Arrivals go on at their usual rate while the site is full. Each stays as long as one who came at that hour."""
     assert past.rentals
     starts, lengths = past.starts, past.rentals.lengths
-    ends, capacities, added = np.sort(starts + lengths), [], []
+    ends, kept, capacities, added = np.sort(starts + lengths), np.ones(len(starts), bool), [], []
     for days in windows:
-        site, rows = _Site(starts, ends, days), np.arange(*past.rentals.edges[[days[0], days[-1] + 1]])
-        peak, soon = int(site.in_use.max()), float(np.median(lengths[rows])) / 4
-        # Sloppy times can make a few rentals seem to overlap at a full site.
-        ceilings = (size for size in range(max(peak - 3, 1), peak + 1) if site.is_ceiling(size, soon))
-        if (capacity := given or next(ceilings, None)) is None:
-            continue
-        begins, until = site.full(capacity)
-        spells = np.repeat(np.arange(len(begins)), rng.poisson(site.due(site.rates(capacity), begins, until)))
-        times = (begins[spells] + rng.random(len(spells)) * (until - begins)[spells]).astype(np.int64)
-        by_time = rows[np.argsort(past.rentals.starts[rows], kind="stable")]
-        near = np.searchsorted(past.rentals.starts[by_time], times % DAY) + rng.normal(0, len(rows) / 100, len(times))
-        added.append((times, lengths[by_time[near.astype(int) % len(rows)]]))
-        capacities.append(capacity)
-    return (_with_rentals(past, *map(np.concatenate, zip(*added, strict=True))) if added else past), capacities
+        rows = np.arange(*past.rentals.edges[[days[0], days[-1] + 1]])
+        soon = float(np.median(lengths[rows])) / 4
+        whole = _Site(starts, ends, days)
+        as_given = given and whole.beyond(given) <= _SLOPPY * len(rows)
+        for site, capacity in [(whole, given)] if given and as_given else _at_one_size(whole, starts, ends, days, soon):
+            times, late = site.came_when_full(capacity, site.handover(capacity, soon), rng)
+            by_time = rows[np.argsort(past.rentals.starts[rows], kind="stable")]
+            near = np.searchsorted(past.rentals.starts[by_time], times % DAY)
+            near = (near + rng.normal(0, len(rows) / 100, len(times))).astype(int)
+            added.append((times, lengths[by_time[near % len(rows)]]))
+            kept[rows[np.isin(starts[rows], late)]] = False  # they are among those drawn, at the times they came
+            capacities.append(capacity)
+    starts, lengths = map(np.concatenate, zip((starts[kept], lengths[kept]), *added, strict=True))
+    return (
+        replace(past, rentals=logged_days(past.first_date, len(past), starts, lengths)) if added else past
+    ), capacities
 
 
 def _with_periods(
@@ -151,7 +221,8 @@ def _with_periods(
     extra, capacities = np.zeros(counts.shape), []
     for window in windows:
         days = window[past.recorded[window]]
-        if len(days) and (capacity := given or _piled_up(counts[days])):
+        as_given = given and np.count_nonzero(counts[days] > given) <= _SLOPPY * np.count_nonzero(counts[days])
+        if len(days) and (capacity := given if as_given else _piled_up(counts[days])):
             for alike in (days[(days + past.first_date + 3) % 7 < 5], days[(days + past.first_date + 3) % 7 >= 5]):
                 extra[alike] = _cut_off(counts[alike], capacity, rng) if len(alike) else 0
             capacities.append(capacity)
