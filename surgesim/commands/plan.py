@@ -32,8 +32,9 @@ from validation.planning.brief import Brief, Target
 from validation.planning.from_log import Planner, planned_from
 from validation.planning.from_study import planned_for
 from validation.planning.futures import FEWEST_DAYS
-from validation.planning.past import Past, past_of
+from validation.planning.past import Past, days_to_fill, past_of
 
+_PLANNED_FROM = "Planned from"
 _BLANK = Study(consumers=1, demand=Demand(p_normal=0, p_surge=0))
 
 
@@ -136,16 +137,18 @@ def plan(
         own = load(cast(StudyLike, sources[0]))
         study = load(own, _changes(own, goal, most_wait, patient, days, rise, lateness) | labels)
         priced = item_cost is not None or not _has_placeholder_prices(own)
+        call_up_priced = call_up_cost is not None or own.cost.call_up != Cost().call_up or own.name in presets()
+        call_up_priced |= not (_has_placeholder_prices(own) or _was_planned(own))
         with showing_progress(workers, progress, open_ended=True) as running:
-            found, study = planned_for(study, priced, running)
+            found, study = planned_for(study, priced, call_up_priced, running)
         if output is not None:
             write_study(study, output)
         return PlanResult(
             **dict(found),
             item=study.items.name,
             currency=study.cost.currency,
-            assumptions=assumptions_of_study(study, priced),
-            call_up_cost=study.cost.call_up if priced else None,
+            assumptions=assumptions_of_study(study, priced, call_up_priced),
+            call_up_cost=study.cost.call_up if priced and call_up_priced else None,
             study=study,
             warnings=[],
             provenance=provenance(started),
@@ -160,7 +163,7 @@ def plan(
     if by is not None and (output is not None or capacity is not None):
         flag = "-o writes the study" if output is not None else "--capacity is that"
         raise InputError(f"{flag} of one site. Leave out --by, and choose a site with --where.")
-    blank = load(_BLANK, labels)
+    blank = load(_BLANK, ({} if item_cost is None else {"cost.currency": ""}) | labels)
     brief = Brief(
         target=goal or Target(kind="served", share=0.98),
         horizon=days or DAYS_PER_YEAR,
@@ -178,11 +181,14 @@ def plan(
         read = read_log(cast(LogLike, log), by=by, progress=reading_progress(running), **options)
         summary, name = read.summary, blank.items.name
         try:
-            found, planner = planned_from(_past(read, brief, name), brief)
+            found, planner = planned_from(past := _past(read, brief, name), brief)
             if planner is None:
+                filling = days_to_fill(past.rentals) if past.rentals else 0
+                after = f", after the first {filling:,}, which lack the rentals that began before it" * bool(filling)
                 raise InputError(
-                    f"this log has too few days with demand to plan from; that takes {FEWEST_DAYS}. Its busiest moment "
-                    f"needed {counted(found.design.pool, name)}, but it cannot show how much busier other days get. "
+                    f"this log has too few days with demand to plan from; that takes {FEWEST_DAYS}{after}. "
+                    f"Its busiest moment needed {counted(found.design.pool, name)}, but it cannot show how much "
+                    "busier other days get. "
                     "Give a longer log, or see it with replay."
                 )
             sites = [_site(site, each, brief) for site, each in read.sites.items()]
@@ -193,8 +199,8 @@ def plan(
         write_study(written, output, study_comments(brief))
     peak = max(day.need for day in found.by_day)
     warnings = [
-        f"The log has {peak:,} {plural(name)} in use at once, more than --capacity {capacity}. Check it: demand that "
-        "was turned away has been overstated if the site had more."
+        f"The log has {peak:,} {plural(name)} in use at once, more than --capacity {capacity}. Check it. It was "
+        "not used for the months in which the log often passes it."
     ] * bool(capacity and peak > 1.1 * capacity)
     return PlanResult(
         **dict(found),
@@ -222,6 +228,10 @@ def _has_placeholder_prices(study: Study) -> bool:
     """The default prices are those of the car-sharing presets, and mean nothing anywhere else."""
     usual = Cost()
     return (study.cost.item, study.cost.discounts) == (usual.item, usual.discounts) and study.name not in presets()
+
+
+def _was_planned(study: Study) -> bool:
+    return (study.description or "").startswith(_PLANNED_FROM)
 
 
 def _changes(
@@ -283,7 +293,7 @@ def _site(name: str, log: Log, brief: Brief) -> Site:
 def _study(log: Log, blank: Study, planner: Planner, running: Options) -> Study:
     summary = log.summary
     name = shortened(PurePath(summary.name.partition(",")[0]).stem or "planned", 200)
-    source = f"Planned from {shortened(summary.name, 500)}, {summary.first_day} to {summary.last_day}"
+    source = f"{_PLANNED_FROM} {shortened(summary.name, 500)}, {summary.first_day} to {summary.last_day}"
     try:
         study = unchecked(log.history, load(blank, {"name": name, "description": source}), None)
     except InputError as error:

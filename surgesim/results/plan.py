@@ -58,12 +58,15 @@ class PlanResult(Planned, Result):
     def _for_sites(self) -> list[str]:
         total = sum(site.design.pool for site in self.sites)
         lenders, costs = sum(site.design.prosumers for site in self.sites), [site.cost for site in self.sites]
+        closed = [site.design.pool for site in self.sites if "closure" in site.doubts]
         return [
             f"The {counted(len(self.sites), 'site')} need {counted(total, self.item)} in all"
             + f", and {counted(lenders, 'prosumer')} on their busy days," * bool(lenders)
             + f" to {words.goal(self.target)} at each {self._until()}.",
             "" if None in costs else f"That costs {self._money(sum(cost or 0 for cost in costs))}.",
-            f"If they could share one pool, {self.own_only.pool:,} would do.",
+            f"If they could share one pool, {self.own_only.pool:,} would do{' with no borrowing' * bool(lenders)}.",
+            f"The total includes {sum(closed):,} for {counted(len(closed), 'site')} with no demand lately."
+            * bool(closed),
         ]
 
     def _for_one(self) -> list[str]:
@@ -83,7 +86,7 @@ class PlanResult(Planned, Result):
                 f"That costs {self._money(self.cost)}, against {self._money(own.cost)} for owning {own.pool:,}. "
                 f"Borrowing stops paying if a call-up costs over {self._money(borrowing.break_even)}."
             )
-        elif borrowing:
+        elif borrowing and borrowing.break_even:
             said.append(
                 f"That costs {self._money(self.cost)}. Own them all, unless a call-up costs under "
                 f"{self._money(borrowing.break_even)}: then own {borrowing.pool:,}, and borrow {borrowing.prosumers:,} "
@@ -91,7 +94,7 @@ class PlanResult(Planned, Result):
             )
         elif self.cost is not None:
             said.append(
-                f"That costs {self._money(self.cost)}. Own them all: no days stand out enough for borrowing to pay."
+                f"That costs {self._money(self.cost)}. Own them all: no way to borrow was found that would pay."
             )
         return said
 
@@ -132,6 +135,8 @@ class PlanResult(Planned, Result):
         return tables + ([track.table(self.track_record)] if self.track_record else [])
 
     def _site_rows(self, heading: str) -> list[dict[str, str]]:
+        borrows = any(each.design.prosumers for each in (*self.sites, self))
+
         def row(name: str, site: Answer) -> dict[str, str]:
             remarks = [
                 _DOUBTS.get(doubt, doubt) for doubt in site.doubts if doubt != "short log" or doubt not in self.doubts
@@ -142,7 +147,9 @@ class PlanResult(Planned, Result):
             return {
                 "Site": name,
                 heading: f"{site.design.pool:,}",
-                "Range": f"{site.pool_range.low:,} to {site.pool_range.high:,}" if site.pool_range else MISSING,
+                "Range if all are owned" if borrows else "Range": f"{site.pool_range.low:,} to {site.pool_range.high:,}"
+                if site.pool_range
+                else MISSING,
                 "Requests served": percent_within(**dict(site.expected.served), places=1) if site.expected else MISSING,
                 **({} if site.cost is None else {"Cost": self._money(site.cost)}),
                 "Remarks": ", ".join(remarks),
@@ -172,7 +179,7 @@ class PlanResult(Planned, Result):
     def _signs(self) -> list[str]:
         """Say which month is the hardest, and what shows that it is time to plan again."""
         said, demand, busiest = [], self.demand, max(self.by_month, key=lambda month: month.pool)
-        if busiest.pool > self.design.surge_items and not self.design.prosumers:
+        if short := busiest.pool > self.design.surge_items and not self.design.prosumers:
             said.append(
                 f"The target is met over the whole time, not in every month: {words.month(busiest.month)} alone would "
                 f"need {busiest.pool:,}."
@@ -189,6 +196,7 @@ class PlanResult(Planned, Result):
             if self.target.kind == "served":
                 misses = f"turn away over {short_percent(round(2 * self.target.allowed, 6))} of requests"
             most = words.amount(demand.plan_again_above)
+            misses += f" in a month that needs no more than {self.design.pool:,}" * short
             also = f", or {misses}" * (self.target.kind != "periods" and self.target.share > 0.6)
             said[-1] += f" Plan again if any four weeks{when} average over {most} requests a day{also}."
         return said

@@ -34,7 +34,7 @@ def duration(seconds: float) -> str:
 
 
 def amount(value: float) -> str:
-    return f"{value:,.0f}" if value >= 10 else f"{value:.1f}"
+    return f"{value:,.0f}" if value >= 10 else f"{value:.2f}" if 0 < value < 0.95 else f"{value:.1f}"
 
 
 def goal(target: Target) -> str:
@@ -88,7 +88,8 @@ def doubt(found: Answer, horizon: int, logged: int, item: str) -> str:
     if not (sentences := [f"{said[name]}." for name in found.doubts if name in said]):
         return ""
     if (sizes := found.pool_range) and sizes.low < sizes.high:
-        sentences.append(f"The need could be anywhere from {sizes.low:,} to {counted(sizes.high, item)}, or beyond.")
+        need = "With no borrowing, the need" if found.design.prosumers else "The need"
+        sentences.append(f"{need} could be anywhere from {sizes.low:,} to {counted(sizes.high, item)}, or beyond.")
     return " ".join(sentences)
 
 
@@ -99,7 +100,7 @@ def assumptions_of_log(found: Planned, brief: Brief, item: str, rentals: bool) -
     said = [
         f"Demand changes by {short_percent(brief.growth)} a year, as you stated, and may wander as it has in the log."
         if brief.growth is not None
-        else "Demand goes on growing as it has, and may wander as it has. A fall is not counted on.",
+        else "Demand goes on growing as it has, and may wander as it has. A falling trend is not carried on.",
         "Last year's season comes again."
         if seen.seasonal
         else "The log is under a year long, so a busy season in the months that it lacks is not allowed for.",
@@ -130,7 +131,7 @@ def assumptions_of_log(found: Planned, brief: Brief, item: str, rentals: bool) -
     return said
 
 
-def assumptions_of_study(study: Study, priced: bool) -> list[str]:
+def assumptions_of_study(study: Study, priced: bool, call_up_priced: bool) -> list[str]:
     said = [
         "The world is as the study describes it, and the targets hold at the end of its horizon. stress tests that."
     ]
@@ -139,6 +140,8 @@ def assumptions_of_study(study: Study, priced: bool) -> list[str]:
             "The study's prices are placeholders, so no cost is given and nothing is borrowed. Set cost.item and "
             "cost.call_up, or give --item-cost and --call-up-cost."
         )
+    elif not call_up_priced:
+        said.append("The study's price of a call-up is a placeholder, so nothing is borrowed. Give --call-up-cost.")
     return said
 
 

@@ -87,3 +87,20 @@ def test_the_written_study_holds_and_gives_the_same_plan(cli, log, target):
 def test_what_cannot_be_planned_is_said_plainly(log, arguments, message):
     with pytest.raises(InputError, match=message):
         surgesim.plan(log, **arguments)
+
+
+@pytest.mark.slow
+def test_a_price_or_currency_that_was_never_given_stays_out_of_a_written_study(tmp_path):
+    saturdays = COUNTS.assign(count=COUNTS["count"] * np.where(COUNTS["date"].dt.day_of_week == 5, 2, 1))
+    first = surgesim.plan(saturdays, tmp_path / "study.toml", item_cost=90_000)
+    again = surgesim.plan(tmp_path / "study.toml")
+    assert (again.design.prosumers, again.call_up_cost, again.borrowing.cost) == (0, None, None)
+    assert again.borrowing.call_up == first.borrowing.call_up == ["sat"]
+    assert "£" not in again.finding()
+    assert surgesim.plan(tmp_path / "study.toml", call_up_cost=100).design.prosumers > 0
+
+
+def test_a_total_says_how_much_is_for_closed_sites():
+    log = pd.concat([LOG.assign(site="open"), poisson_log(np.full(60, 40), 2).assign(site="shut")])
+    found = surgesim.plan(log, by="site", horizon="28d")
+    assert f"includes {found.sites[1].design.pool} for 1 site with no demand lately" in found.finding()

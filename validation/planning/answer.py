@@ -59,7 +59,7 @@ class Range(Record):
 
 
 class Demand(Record):
-    """Requests a day: ``now``, as expected in the horizon's ``last_weeks``, and the most that the pool can serve."""
+    """Requests a day: ``now``, as expected in the horizon's ``last_weeks``, and more than the plan allows for."""
 
     now: float
     last_weeks: float

@@ -28,7 +28,7 @@ def as_study(fitted: Study, planner: Planner, options: Options) -> Study:
         "demand.patience": f"{min(brief.patience, 1000 * fitted.period_seconds):.0f}s" if brief.patience else 0,
         "late.probability": brief.late,
         "prosumers.exposure": "lent" if planner.past.rentals else "offered",
-        "policy.call_up": option.calendar or "surge",
+        "policy.call_up": planner.borrowing.calendar if planner.borrowing else "surge",
         "design": option.design,
         "cost.years": brief.horizon / DAYS_PER_YEAR,
         "run.judge": "targets",

@@ -20,6 +20,7 @@ from validation.planning.trial import Trial
 from validation.statistics.intervals import Interval
 
 _WEEKS = 28  # days over which a level is quoted
+_LUCK = 2.5  # standard deviations of four weeks' requests, which a year seldom passes by chance
 _FASTEST = 4  # times, in a year or over a longer horizon, at the top of a range
 _FAST = 1.5  # times the present level, by the horizon's end
 
@@ -121,12 +122,23 @@ class Planner:
             np.flatnonzero(self.known)[-_WEEKS:],
             np.arange(self.brief.horizon) >= self.brief.horizon - _WEEKS,
         )
+        most = self._most_requests()
         return Demand(
             now=float(self.past.requests[recent].mean()),
             last_weeks=float(self.needs.denied(*self.futures.on(last), 0).mean()),
-            plan_again_above=self._most_requests(),
+            plan_again_above=most and max(most, self._foreseen_requests()),
             seasonal=self.futures.outlook.seasonal,
         )
+
+    def _foreseen_requests(self) -> float:
+        """Return the requests a day that the plan expects in its busiest four weeks with no call-up, luck included."""
+        futures = self.futures
+        busier = np.arange(len(futures.steps))[:, None] >= len(futures.steps) // 2  # the futures that set the pool
+        counted = futures.counted & busier & ~self.chosen.declared
+        requests = (self.needs.denied(futures.steps, futures.sources, 0) * counted).sum(axis=0)
+        requests, days = (np.convolve(each, np.ones(_WEEKS), "valid") for each in (requests, counted.sum(axis=0)))
+        mean = float((requests / np.maximum(days, 1))[days >= days.max() / 2].max())
+        return mean + _LUCK * float(np.sqrt(mean / _WEEKS))
 
     def _most_requests(self) -> float | None:
         """Return the requests a day at which the pool alone just meets the target, on days like the busiest lately."""

@@ -82,22 +82,25 @@ def _by_month(study: Study, own: int, options: Options) -> list[Month]:
     ]
 
 
-def planned_for(study: Study, priced: bool, options: Options) -> tuple[Planned, Study]:
-    """Return the plan, and the study with its design. Unless the study is ``priced``, it plans to own every item."""
+def planned_for(study: Study, priced: bool, call_up_priced: bool, options: Options) -> tuple[Planned, Study]:
+    """Return the plan, and the study with its design. Unless both prices are real, it plans to own every item."""
     owning = {"cost.retainer": 1e15, "cost.discounts": (), "cost.denial": 0}
-    found = holding(study if priced else loader.change(study, owning), options)
+    may_borrow = priced and call_up_priced
+    found = holding(study if may_borrow else loader.change(study, owning), options)
     run, design = found.confirmed, found.confirmed.design
-    if priced:
+    if may_borrow:
         study = run.study  # with any forecast threshold that was chosen
     own = found.pool_alone.pool if design.prosumers else design.pool
     own_cost, borrowing = float(Prices(study).pool(own)), None
-    if priced and (design.prosumers or found.frontier.plenty):
+    if priced and (design.prosumers or found.frontier.plenty or not may_borrow):
         free = (
             run
             if design.prosumers
             else holding(loader.change(study, {"cost.call_up": 0}), options, scale=_ROUGH).confirmed
         )
         borrowing = _borrowing(free, study, own_cost)
+        if borrowing and not may_borrow:
+            borrowing = borrowing.model_copy(update={"cost": None})
     step = max(round(design.pool / 50), 1)
     pools = [pool for pool in (design.pool - step, design.pool, design.pool + step) if pool >= max(design.reserve, 1)]
     runs = {

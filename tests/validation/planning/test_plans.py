@@ -1,5 +1,6 @@
 """Plans from synthetic logs, against closed forms, brute force and fresh days."""
 
+import heapq
 from pathlib import Path
 
 import numpy as np
@@ -249,3 +250,72 @@ def test_the_promised_record_on_the_public_logs(shared_data, monkeypatch):
     met, _, loss = np.transpose([plans.by_days(logs[name], 0.98, 182) for name in plans.LONG])
     assert met.mean() >= 0.97
     assert np.exp(np.log(loss).mean()) <= 0.65
+
+
+@pytest.mark.parametrize(("days", "month"), [(350, 1), (365, 1), (730, 1), (730, 12), (608, 8)])
+def test_a_busy_month_at_either_end_of_the_log_is_a_season(days, month):
+    rates = np.where(pd.date_range(FIRST, periods=days + 365).month == month, 200, 100)
+    log = counts(np.random.default_rng(15).poisson(rates[:days]))
+    found = surgesim.plan(log, days_met=0.98, item_cost=1500, call_up_cost=10)
+    assert poisson.cdf(found.own_only.pool, rates[days:]).mean() > 0.97
+    assert found.borrowing.call_up == [pd.Timestamp(2021, month, 1).month_name()[:3].lower()]
+    assert found.design.pool < 1.3 * poisson.ppf(0.98, 100)
+
+
+@pytest.mark.parametrize("step", [160, 300, 450])
+def test_a_step_down_is_not_counted_twice(step):
+    found = surgesim.plan(counts(np.random.default_rng(16).poisson(np.where(np.arange(500) < step, 300, 100))))
+    assert found.demand.last_weeks == pytest.approx(100, rel=0.1)
+    assert min(month.pool for month in found.by_month) > 95
+
+
+def test_a_log_of_long_rentals_that_starts_empty_is_not_growing():
+    log = poisson_log(np.full(120, 100), 17, hours=240)  # 1,000 erlangs
+    found = surgesim.plan(log)
+    assert "fast growth" not in found.doubts
+    assert erlang_b(round(found.design.pool / 1.2), 1000) > 0.02 > erlang_b(round(1.02 * found.design.pool), 1000)
+    with pytest.raises(InputError, match=r"after the first \d+, which lack the rentals"):
+        surgesim.plan(log[:2500])
+
+
+def with_a_queue(log, items, patience):
+    """Return the rentals as a site logs them, from when each got an item."""
+    free, rows = [log["start"].min()] * items, []
+    for start, end in log.sort_values("start")[["start", "end"]].itertuples(index=False):
+        if (begin := max(start, free[0])) - start <= pd.Timedelta(patience):
+            heapq.heapreplace(free, begin + (end - start))
+            rows.append((begin, begin + (end - start)))
+    return pd.DataFrame(rows, columns=["start", "end"])
+
+
+@pytest.mark.parametrize("capacity", [None, 10])
+@pytest.mark.parametrize("patience", ["10min", "1h"])
+def test_a_full_site_with_a_queue(patience, capacity):
+    log = with_a_queue(FLAT, 10, patience)
+    found = surgesim.plan(log, horizon="28d", growth=0, capacity=capacity)
+    assert found.hidden_demand.capacity == 10
+    assert found.hidden_demand.share == pytest.approx(1 - len(log) / len(FLAT), abs=0.03)
+    assert found.design.pool == pytest.approx(17, abs=1)  # Erlang B
+
+
+@pytest.mark.parametrize("capacity", [None, 9])
+@pytest.mark.parametrize("days", [20, 50])
+def test_a_full_site_that_has_lately_lost_items(days, capacity):
+    late = FLAT["start"] >= FIRST + pd.Timedelta(days=365 - days)
+    log = pd.concat([served_by(FLAT[~late], 15), served_by(FLAT[late], 9)], ignore_index=True)
+    found = surgesim.plan(log, horizon="28d", growth=0, capacity=capacity)
+    assert (found.hidden_demand.capacity, found.design.pool) == (9, pytest.approx(17, abs=1))
+
+
+@pytest.mark.parametrize("log", [FLAT, counts(np.random.default_rng(18).poisson(50, 200))], ids=["rentals", "counts"])
+def test_a_capacity_that_the_log_belies_is_not_used(log):
+    found = surgesim.plan(log, horizon="28d", capacity=2)
+    assert (found.hidden_demand, found.design) == (None, surgesim.plan(log, horizon="28d").design)
+    assert "more than --capacity 2" in found.warnings[-1]
+
+
+@pytest.mark.parametrize(("usual", "august"), [(0.3, 0.3), (40, 80)])
+def test_the_sign_to_plan_again_is_not_one_that_the_plan_foresees(usual, august):
+    log = poisson_log(np.where(pd.date_range(FIRST, periods=730).month == 8, august, usual), 19)
+    most = surgesim.plan(log, served="95%").demand.plan_again_above
+    assert poisson.sf(28 * most, 28 * august) < 0.2  # two Augusts show their own level only roughly
