@@ -7,8 +7,8 @@ import warnings
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # its optimisers are slow to load, and do so on first use
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq, least_squares, minimize
 
 from analytic.binomial import cdf, consumer_needs, reaches
 from analytic.cost import Prices
@@ -69,7 +69,11 @@ def fit_discount(study: Study) -> SmoothDiscount:
         return SmoothDiscount(float(terms[0]), float(np.exp(terms[1])))
 
     bounds = ([0, np.log(0.01 / span)], [1, np.log(_STEEPEST)])
-    return curve(least_squares(lambda x: curve(x).at(pools) - real, [real.max(), np.log(4 / span)], bounds=bounds).x)
+    return curve(
+        scipy.optimize.least_squares(
+            lambda x: curve(x).at(pools) - real, [real.max(), np.log(4 / span)], bounds=bounds
+        ).x
+    )
 
 
 def _quantile(trials: float, p: float, target: float) -> float:
@@ -78,7 +82,7 @@ def _quantile(trials: float, p: float, target: float) -> float:
         return -1.0
     if p == 1 or target == 1:
         return trials
-    return float(brentq(lambda items: cdf(items, trials, p) - target, -1, trials, disp=False))  # type: ignore[arg-type]
+    return float(scipy.optimize.brentq(lambda items: cdf(items, trials, p) - target, -1, trials, disp=False))  # type: ignore[arg-type]
 
 
 def relax(study: Study) -> Relaxation:
@@ -131,7 +135,7 @@ def relax(study: Study) -> Relaxation:
         reserve = max(reserve_for(gap), 0)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Values in x were outside bounds")
-            found = minimize(
+            found = scipy.optimize.minimize(
                 cost,
                 np.array([pool / unit, min(gap + reserve, most), reserve]),
                 jac=cost_slope,

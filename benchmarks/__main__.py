@@ -14,7 +14,7 @@ def main() -> int:
     names = parser.parse_args().jobs or list(JOBS)
     if unknown := [name for name in names if name not in JOBS]:
         parser.error(f"there is no job {unknown[0]!r}. Choose from {', '.join(JOBS)}.")
-    if "events" in names:
+    if {"events", "queue"} & set(names):
         import_module("cimba")  # it extends numba, which must happen before anything is compiled
     rows: list[table.Row] = []
     for name in names:

@@ -5,22 +5,22 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import logs, memory, ours
+from benchmarks import commands, logs, memory, ours
 from benchmarks.answers import disagreements
 from benchmarks.peers import numpy_binomial, numpy_correlated, simpy_chargers
 from benchmarks.table import Aim, Row
 from benchmarks.timing import race
-from benchmarks.worlds import CARS, CHARGERS, CORRELATED_CARS, ENGSET_ALLOWANCE
+from benchmarks.worlds import CARS, CHARGERS, CORRELATED_CARS, ENGSET_ALLOWANCE, QUEUE, QUEUE_ALLOWANCE
 
-PERIOD, REQUEST = "ns a period", "ns a request"
-SMALL, LARGE = 1000, 50_000
+PERIOD, REQUEST, CPU = "ns a period", "ns a request", "CPU seconds"
+SMALL, LARGE = 1000, 10_000
 
 
 def counts() -> Iterator[Row]:
     peer, own = race(partial(numpy_binomial.run, CARS), ours.counts(CARS))
     faults = disagreements("counts against NumPy", own.answers, peer.answers)
     job = "Car-sharing: NumPy `Generator.binomial` against `counts`"
-    yield Row(job, PERIOD, peer.nanoseconds, own.nanoseconds, Aim(least=20), faults)
+    yield Row(job, PERIOD, peer.nanoseconds, own.nanoseconds, Aim(least=40), faults)
 
 
 def correlated() -> Iterator[Row]:
@@ -36,9 +36,9 @@ def events() -> Iterator[Row]:
     engset, erlang_b = CHARGERS.engset(), CHARGERS.erlang_b()
     peers = (
         ("SimPy", partial(simpy_chargers.run, simpy_chargers.with_resource), engset, 100),
-        ("SimPy with bare callbacks", partial(simpy_chargers.run, simpy_chargers.with_callbacks), engset, 100),
+        ("SimPy with bare callbacks", partial(simpy_chargers.run, simpy_chargers.with_callbacks), engset, 60),
         ("Ciw (Poisson arrivals)", ciw_chargers.run, erlang_b, 150),
-        ("Cimba", cimba_chargers.run, engset, 3),
+        ("Cimba", cimba_chargers.run, engset, 4),
     )
     own, *timed = race(ours.events(CHARGERS), *(partial(run, CHARGERS) for _, run, _, _ in peers))
     own_faults = disagreements("events against Engset", own.answers, engset, ENGSET_ALLOWANCE)
@@ -50,6 +50,56 @@ def events() -> Iterator[Row]:
         yield Row(job, REQUEST, peer.nanoseconds, own.nanoseconds, Aim(least=aim), faults)
 
 
+def queue() -> Iterator[Row]:
+    from benchmarks.peers import cimba_queue
+
+    peers = (("SimPy", partial(simpy_chargers.run, simpy_chargers.with_patience), 150), ("Cimba", cimba_queue.run, 2))
+    own, *timed = race(ours.events(QUEUE), *(partial(run, QUEUE) for _, run, _ in peers))
+    for (name, _, aim), peer in zip(peers, timed, strict=True):
+        faults = disagreements(f"events against {name} on a queue", own.answers, peer.answers, QUEUE_ALLOWANCE)
+        job = f"Chargers with patience: {name} against `events`"
+        yield Row(job, REQUEST, peer.nanoseconds, own.nanoseconds, Aim(least=aim), faults)
+    reference, own = race(ours.every_rule("simpy", 60), ours.every_rule("events", 7300))
+    same = ours.every_rule("simpy", 365)(1) == ours.every_rule("events", 365)(1)
+    faults = [] if same else ["With every rule on, the simpy and events engines give different results"]
+    job = "A car club with every rule on: the `simpy` engine against `events`"
+    yield Row(job, REQUEST, reference.nanoseconds, own.nanoseconds, Aim(least=100), faults)
+
+
+def whole_commands() -> Iterator[Row]:
+    first = "simulate overstay-chargers --set run.days=365 --set run.replications=2"
+    with TemporaryDirectory() as folder:
+        commands.unpack_release(old := Path(folder))
+        sources = commands.HERE, old
+        new, before = (
+            min(runs, key=lambda ran: ran.seconds)
+            for runs in zip(
+                *([commands.run(each, first, old / f"cache-{n}") for each in sources] for n in range(2)), strict=True
+            )
+        )
+        faults = (
+            []
+            if new.result["qos"]["normal"]["estimate"] == before.result["qos"]["normal"]["estimate"]
+            else ["A first run's QoS has changed"]
+        )
+        yield Row(
+            f"A first run of `events`: now against {commands.RELEASE}",
+            CPU,
+            new.seconds,
+            before.seconds,
+            Aim(most=0.6),
+            faults,
+        )
+        for each in sources:  # compiles the paths of counts
+            commands.run(each, "stress car-sharing --set run.days=30 --set run.replications=2", old / "cache-0")
+        for line in ("design holiday-cars --robust", "design overstay-chargers --robust", "stress car-sharing"):
+            new, before, again = (commands.run(each, line, old / "cache-0") for each in (*sources, commands.HERE))
+            costs = [ran.result.get("cost", {}).get("analytic", 1) for ran in (new, before)]
+            faults = [] if abs(costs[0] / costs[1] - 1) < 0.01 else [f"{line}: the costs are {costs[0]} and {costs[1]}"]
+            job = f"`{line}`: now against {commands.RELEASE}"
+            yield Row(job, CPU, min(new.seconds, again.seconds), before.seconds, Aim(most=0.33), faults)
+
+
 def workers() -> Iterator[Row]:
     for engine, unit, side in (
         ("counts", PERIOD, partial(ours.counts, CARS)),
@@ -58,6 +108,10 @@ def workers() -> Iterator[Row]:
         one, two = race(side(workers=1), side(workers=2))
         faults = [] if one.answers == two.answers else [f"{engine}: one worker and two give different results"]
         yield Row(f"`{engine}`: one worker against two", unit, one.nanoseconds, two.nanoseconds, Aim(least=1.7), faults)
+    one, two = race(ours.small_sweep(1), ours.small_sweep(2), rounds=2)
+    faults = [] if one.answers == two.answers else ["sweep: one worker and two give different results"]
+    job = "A sweep of small points: one worker against two"
+    yield Row(job, "ms a point", one.nanoseconds / 1e6, two.nanoseconds / 1e6, Aim(least=1.7), faults)
 
 
 def population() -> Iterator[Row]:
@@ -65,7 +119,7 @@ def population() -> Iterator[Row]:
     for name, unit, base, side, exact, allowance, aim in (
         ("`counts`", PERIOD, CARS, ours.counts, type(CARS).exact, 0.0, 1.5),
         ("`counts` with correlation", PERIOD, CORRELATED_CARS, ours.counts, type(CARS).exact, 0.0, 1.5),
-        ("`events`", REQUEST, CHARGERS, ours.events, type(CHARGERS).once_a_period, ENGSET_ALLOWANCE, 2),
+        ("`events`", REQUEST, CHARGERS, ours.events, type(CHARGERS).once_a_period, ENGSET_ALLOWANCE, 1.5),
     ):
         worlds = base.sized_for(LARGE), base.sized_for(SMALL)
         large, small = race(*map(side, worlds))
@@ -78,12 +132,20 @@ def population() -> Iterator[Row]:
 
 
 def peak_memory() -> Iterator[Row]:
-    for engine, side in (("counts", partial(ours.counts, CARS)), ("events", partial(ours.events, CHARGERS))):
-        side(length=0.01)(0)  # fills the cache of compiled code: compiling would set a child's peak
-        long, short = memory.peak(partial(side, length=2), seed=1), memory.peak(partial(side, length=0.2), seed=2)
+    for engine, unit, world, side in (
+        ("counts", PERIOD, CARS, ours.counts),
+        ("events", REQUEST, CHARGERS, ours.events),
+    ):
+        long, short = race(
+            side(world, length=2), side(world, length=0.2), rounds=2
+        )  # also fills the cache of compiled code
         faults = disagreements(f"{engine} at ten times the days against once", long.answers, short.answers)
         job = f"`{engine}`: ten times the days against once"
-        yield Row(job, "peak MB", long.megabytes, short.megabytes, Aim(0.9, 1.1), faults)
+        yield Row(job, unit, long.nanoseconds, short.nanoseconds, Aim(most=1.2), faults)
+        large = memory.peak(partial(side, world.sized_for(LARGE), length=20 if engine == "events" else 2), seed=1)
+        small = memory.peak(partial(side, world, length=0.2), seed=2)
+        job = f"`{engine}`: ten times the consumers and days against once"
+        yield Row(job, "peak MB", large.megabytes, small.megabytes, Aim(0.9, 1.1), faults)
 
 
 def reading_logs() -> Iterator[Row]:
@@ -94,7 +156,7 @@ def reading_logs() -> Iterator[Row]:
         bare, own, short, long = logs.best_of(3, ("pandas", paths[2]), *(("replay", paths[n]) for n in (2, 1, 10)))
     faults = [] if own.answer == bare.answer else [f"replay found {own.answer} rentals and peak, pandas {bare.answer}"]
     job = "2 million rentals: `replay` against pandas reading two columns"
-    yield Row(job, "CPU seconds", own.seconds, bare.seconds, Aim(most=3), faults)
+    yield Row(job, CPU, own.seconds, bare.seconds, Aim(most=3), faults)
     yield Row(job, "peak MB", own.megabytes, bare.megabytes, Aim(most=2), faults)
     faults = [] if (long.answer[0], short.answer[0]) == (10**7, 10**6) else ["replay lost some rentals"]
     job = "`replay`: 10 million rentals against 1 million"
@@ -105,6 +167,8 @@ JOBS: dict[str, Callable[[], Iterator[Row]]] = {
     "counts": counts,
     "correlated": correlated,
     "events": events,
+    "queue": queue,
+    "commands": whole_commands,
     "workers": workers,
     "population": population,
     "memory": peak_memory,

@@ -17,14 +17,14 @@ class Timed(NamedTuple):
     answers: Answers  # of all the timed rounds together
 
 
-def race(*sides: Side) -> list[Timed]:
+def race(*sides: Side, rounds: int = ROUNDS) -> list[Timed]:
     """Run each side once untimed, which compiles it, and then in turn for each round, with a new seed a round."""
     for side in sides:
         side(0)
-    rounds = [[_time(side, seed) for side in sides] for seed in range(1, ROUNDS + 1)]
+    timed = [[_time(side, seed) for side in sides] for seed in range(1, rounds + 1)]
     return [
         Timed(min(run.nanoseconds for run in runs), pooled([run.answers for run in runs]))
-        for runs in zip(*rounds, strict=True)
+        for runs in zip(*timed, strict=True)
     ]
 
 

@@ -10,6 +10,8 @@ from benchmarks.answers import Answers, Estimate
 
 ENGSET_ALLOWANCE = 0.0002
 """How far surgesim's true fill rate may be from Engset's: its consumers ask at most once a period."""
+QUEUE_ALLOWANCE = 0.001
+"""The same for a queue, where a consumer who waits is silent for longer."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,7 @@ class Chargers:
 
     consumers: int = 1000
     pool: int = 10
+    patience: float = 0.0
 
     p = 0.005
     periods_per_day = 12
@@ -107,3 +110,4 @@ class Chargers:
 CARS = Cars()
 CORRELATED_CARS = Cars(correlation=0.001, persistence=0.8)
 CHARGERS = Chargers()
+QUEUE = Chargers(pool=7, patience=0.5)

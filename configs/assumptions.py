@@ -31,9 +31,21 @@ CALLING_UP = frozenset({"policy.call_up", "policy.forecast_above", "policy.forec
 """The keys that let a day be declared whether or not it surges."""
 
 
+def _keys_in_play(study: Study) -> list[tuple[str, Trait]]:
+    """A search asks this of one study thousands of times, so the last answer is kept."""
+    global _last
+    asked, found = _last
+    if asked is not study:
+        _last = study, (found := list(keys.in_play(study, study)))
+    return found
+
+
+_last: tuple[Study | None, list[tuple[str, Trait]]] = None, []
+
+
 def _lacking(study: Study, trait: Trait) -> list[str]:
     """Return the keys and hooks in play that do not have a trait."""
-    return [key for key, traits in (*keys.in_play(study, study), *study.hooks.in_play()) if trait not in traits]
+    return [key for key, traits in (*_keys_in_play(study), *study.hooks.in_play()) if trait not in traits]
 
 
 def uncovered(study: Study, covered: Set[str], *, prices: bool = False) -> list[str]:

@@ -8,13 +8,14 @@ from configs.assumptions import CALLING_UP, DATED_DAYS, UNEVEN_DAYS, carry_over_
 from configs.errors import InputError
 from configs.study import Design, Study
 from configs.values import Distribution, average
-from simulator.counts import carried, fresh, tabulated
+from simulator.counts import carried, correlated, fresh, tabulated
 from simulator.events import loop
 from simulator.memory import line_periods
 from simulator.reference import scheme
 
 # What each path of ``counts`` covers, beyond the binomial model. ``events`` and ``simpy`` cover every world.
 _TABULATED = frozenset({"surge.missed", "prosumers.exposure"})
+_CORRELATED = _TABULATED | {"demand.correlation", "demand.persistence"}
 _FRESH = _TABULATED | UNEVEN_DAYS | DATED_DAYS | {hooks.DEMAND}
 _CARRIED = _FRESH | CALLING_UP | {"demand.retry", "rental.duration", "late.duration", hooks.CALL_UP}
 
@@ -34,7 +35,7 @@ class Engine:
     @property
     def reach(self) -> int:
         """An engine covers every world that those of a lower reach do."""
-        return (tabulated.run, fresh.run, carried.run, loop.run, scheme.run).index(self.run)
+        return (tabulated.run, correlated.run, fresh.run, carried.run, loop.run, scheme.run).index(self.run)
 
 
 def choose(study: Study, design: Design) -> Engine:
@@ -58,6 +59,12 @@ def _without_hooks(study: Study, design: Design) -> Engine:
             return Engine("counts", tabulated.run, 3e-9 * study.periods_per_day, 1e-4, 0.4)
         if not starts_afresh(study):
             return Engine("counts", carried.run, 120e-9 * study.periods_per_day, 1e-4, 2.0)
+        if (
+            study.periods_per_day == 1
+            and not uncovered(study, _CORRELATED)
+            and study.consumers * study.normal_chance > 10
+        ):
+            return replace(fresh_counts(study), run=correlated.run)
         return fresh_counts(study)
 
     name = "events" if name == "auto" else name

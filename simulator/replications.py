@@ -4,7 +4,7 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Protocol
@@ -15,12 +15,15 @@ from configs.errors import InputError
 from configs.study import Design, Study
 from simulator import tally, world
 from simulator.chance.streams import Floats, Ints, keys_for
+from simulator.events import loop
 from simulator.hooked import Hooked
 from simulator.plan import Plan
 from simulator.reference.recorder import Event
 
 MAX_WORKERS = 1024
 _WAKE_SECONDS = 0.2  # Windows delivers Ctrl-C only between waits
+_TASKS_EACH, _LONGEST_TASK = 2, 0.01  # for a thread; the second is in nominal seconds
+_MOST_KEPT = 0.1  # nominal seconds of a run whose requests are kept, which take about 80 MB
 _MOST_TASKS = 256  # for other machines, in one run
 Trace = Callable[[int, Event], None]
 
@@ -47,6 +50,7 @@ class Options:
     workers: int | None = None
     progress: Progress | None = None
     cluster: Cluster | None = None
+    kept: loop.Kept | None = None  # given by a search that runs many designs in one world
 
     def __post_init__(self) -> None:
         if self.workers is not None and not 1 <= self.workers <= MAX_WORKERS:
@@ -82,7 +86,8 @@ def _worst_service(consumers: Ints) -> tuple[float, float, float]:
     return float(worst), float(consumers[:, tally.LONGEST_RUN].max()), float(np.mean(refused > 0))
 
 
-def _cores() -> int:
+def cores() -> int:
+    """Return how many cores this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -110,17 +115,25 @@ def replicate(
             tallies.add(result)
         return tallies
 
-    run_one = partial(job.run, world.build(study), progress=progress, stop=stop, trace=trace)
+    keeps = plan.engine.run is loop.run and plan.seconds < _MOST_KEPT and not study.hooks.names
+    run_one = partial(
+        job.run, world.build(study), progress=progress, stop=stop, trace=trace, kept=options.kept if keeps else None
+    )
     if plan.engine.name == "simpy" or study.hooks.decide_as_it_runs:  # Python holds the GIL, so threads gain nothing
         for number in numbers:
             tallies.add(run_one(number))
         return tallies
-    threads = ThreadPoolExecutor(options.workers or _cores())
+    workers = options.workers or cores()
+    # Handing a thread its work takes as long as a short replication does.
+    size = max(min(len(numbers) // workers // _TASKS_EACH, int(_LONGEST_TASK * plan.replications / plan.seconds)), 1)
+    threads = ThreadPoolExecutor(workers)
     try:
-        waiting = deque(threads.submit(run_one, number) for number in numbers)
+        tasks = (map(run_one, numbers[first : first + size]) for first in range(0, len(numbers), size))
+        waiting: deque[Future[list[tally.Tally]]] = deque(threads.submit(list, task) for task in tasks)
         while waiting:
             if wait([waiting[0]], _WAKE_SECONDS).done:
-                tallies.add(waiting.popleft().result())
+                for result in waiting.popleft().result():
+                    tallies.add(result)
     finally:
         stop.set()
         threads.shutdown(wait=False, cancel_futures=True)
@@ -141,11 +154,14 @@ class _Job:
         progress: Progress | None = None,
         stop: threading.Event | None = None,
         trace: Trace | None = None,
+        kept: loop.Kept | None = None,
     ) -> tally.Tally:
         result, engine, design = tally.new_tally(), self.plan.engine, self.design
         supply = world.Supply(design.pool, design.prosumers, design.reserve)
         keys, hooks = keys_for(self.study.run.seed, self.stage, number), self.study.hooks
         extras: dict[str, Any] = {"trace": partial(trace, number)} if trace else {}
+        if kept is not None:
+            extras["kept"] = kept
         if hooks.names:
             hooked = Hooked(hooks, setting, supply, keys, self.plan.span)
             setting, extras = hooked.world, extras | ({"hooked": hooked} if hooks.decide_as_it_runs else {})

@@ -1,4 +1,4 @@
-"""The chargers in plain SimPy, in two styles.
+"""The chargers in plain SimPy, with and without a line.
 
 One source makes the arrivals of the whole community and drops the share that falls on consumers who hold a
 charger. That is the Engset system, without a process for each consumer.
@@ -43,6 +43,34 @@ def with_resource(world: Chargers) -> tuple[int, int]:
     env.process(source(world.load, world.consumers, world.pool))
     env.run(until=PERIODS)
     return served, requests
+
+
+def with_patience(world: Chargers) -> tuple[int, int]:
+    """As in SimPy's example of a bank: each driver waits for a charger or for a timeout, whichever is first."""
+    env = simpy.Environment()
+    chargers = simpy.Resource(env, world.pool)
+    denied = requests = 0
+
+    def driver() -> Process:
+        nonlocal denied
+        with chargers.request() as request:
+            yield request if request.triggered else request | env.timeout(world.patience)
+            if request.triggered:
+                yield env.timeout(random.expovariate(1.0))
+            else:
+                denied += 1
+
+    def source(load: float, consumers: int) -> Process:
+        nonlocal requests
+        while True:
+            yield env.timeout(random.expovariate(load))
+            if random.random() * consumers >= chargers.count + len(chargers.queue):
+                requests += 1
+                env.process(driver())
+
+    env.process(source(world.load, world.consumers))
+    env.run(until=PERIODS)
+    return requests - denied, requests
 
 
 def with_callbacks(world: Chargers) -> tuple[int, int]:

@@ -10,8 +10,8 @@ from configs.calendar import CYCLE_DAYS, DAYS_PER_YEAR
 from simulator import policies
 from simulator.chance import streams
 from simulator.chance.samplers import normal
-from simulator.chance.streams import Floats, Keys, fill_words, uniform, word
-from simulator.compiled.jit import helper, kernel, outlined, record
+from simulator.chance.streams import Floats, Keys, below, fill_words, top, uniform, word
+from simulator.compiled.jit import helper, kernel, only_with, outlined, record
 from simulator.world import SCORE_LIMIT, World
 
 SURGING, DECLARED = 1, 2
@@ -43,20 +43,37 @@ class Calendar(NamedTuple):
     surges: Places  # where the surge days are; draw_days says how many
     words: Keys
     link: Any  # one record, of NaN until a day is drawn
+    uneven: bool | None  # None if days differ only by surging at random, so that less need be compiled
 
 
-def new_calendar() -> Calendar:
+def new_calendar(world: World | None = None) -> Calendar:
+    """Given its ``world``, the calendar leaves out what that does not use."""
     levels, late = np.empty((2, CHUNK))
     kinds, surges, words = np.empty(CHUNK, np.uint8), np.empty(CHUNK, np.uint32), np.empty(CHUNK, np.uint64)
-    return Calendar(kinds, levels, late, surges, words, np.full(1, np.nan, _LINK))
+    return Calendar(
+        kinds,
+        levels,
+        late,
+        surges,
+        words,
+        np.full(1, np.nan, _LINK),
+        True if world is None or _is_uneven(world) else None,
+    )
+
+
+def _is_uneven(world: World) -> bool:
+    levels = world.normal_levels, world.surge_levels, world.late_levels, world.by_day
+    dated = world.surge_calendar, world.call_up_calendar, world.late_by_day, world.multipliers, world.call_ups
+    runs, forecast = world.surge_starts != world.surge_stays, not math.isnan(world.forecast_above)
+    return max(map(len, levels)) > 1 or any(map(len, dated)) or runs or forecast
 
 
 @helper
 def draw_independent_kinds(world: World, keys: Keys, first: int, kinds: Kinds) -> None:
     """Fill ``kinds`` for a world whose surge days do not come in runs."""
-    key, share = keys[streams.SURGE], world.surge_share
+    key, share = keys[streams.SURGE], below(world.surge_share)
     for i in range(len(kinds)):
-        kinds[i] = DECLARED_SURGE * (uniform(key, first + i) < share)
+        kinds[i] = DECLARED_SURGE * (top(word(key, first + i)) < share)
     _miss_some(world, keys, first, kinds)
 
 
@@ -110,15 +127,29 @@ def _draw_levels(world: World, keys: Keys, calendar: Calendar, first: int, days:
             scores[i + 1] = score = kept * score + fresh * normal(words[i + 1])
         calendar.link[0].score = score
     for i in range(days):  # without a branch; the few surge days are done again
-        levels[i] = _at(world.normal_levels, scores[i])
+        levels[i] = level_at(world.normal_levels, scores[i])
     for i in calendar.surges[:surges]:
-        levels[i] = _at(world.surge_levels, scores[i])
+        levels[i] = level_at(world.surge_levels, scores[i])
 
 
 @outlined
 def draw_days(world: World, keys: Keys, calendar: Calendar, first: int, days: int) -> int:
     """Draw the next days, and return how many surge. The very first comes from the long-run distribution."""
     calendar.link[0].first = first
+    if calendar.uneven is not None:
+        return _draw_uneven_days(calendar, world, keys, first, days)
+    draw_independent_kinds(world, keys, first, calendar.kinds[:days])
+    surges = 0
+    for i in range(days):
+        surging = calendar.kinds[i] != NORMAL_DAY
+        calendar.levels[i] = world.surge_levels[0] if surging else world.normal_levels[0]
+        calendar.late[i], calendar.surges[np.uint64(surges)] = world.late_levels[0], i
+        surges += surging
+    return surges
+
+
+@only_with("uneven")
+def _draw_uneven_days(calendar: Calendar, world: World, keys: Keys, first: int, days: int) -> int:
     _draw_kinds(world, keys, calendar.link[0], first, calendar.kinds[:days])
     today = first + first_date(keys)
     for i in range(days if len(world.surge_calendar) else 0):
@@ -133,7 +164,7 @@ def draw_days(world: World, keys: Keys, calendar: Calendar, first: int, days: in
             date = date + 1 if date + 1 < cycle else 0
     if len(world.late_levels) > 1:
         for i in range(days):
-            calendar.late[i] = _at(world.late_levels, normal(word(keys[streams.LATE_LEVEL], first + i)))
+            calendar.late[i] = level_at(world.late_levels, normal(word(keys[streams.LATE_LEVEL], first + i)))
     else:
         calendar.late[:days] = world.late_levels[0]
     for i in range(days if len(world.late_by_day) else 0):
@@ -204,10 +235,18 @@ def day_on(world: World, keys: Keys, calendar: Calendar, date: int) -> Day:
 
 
 @helper
-def _at(levels: Floats, score: float) -> Any:
-    steps = len(levels) - 1
-    if steps == 0:
+def level_at(levels: Floats, score: float) -> Any:
+    """Return the probability on a day with this normal score."""
+    if len(levels) == 1:
         return levels[0]
-    place = min(max((score + SCORE_LIMIT) * (steps / (2 * SCORE_LIMIT)), 0.0), steps - 1e-9)
-    below = np.uint32(place)  # unsigned, so that no negative index is looked for
-    return levels[below] + (place - below) * (levels[below + np.uint32(1)] - levels[below])
+    place = place_of(levels, score)
+    step = np.int32(place)
+    low = levels[np.uint64(step)]  # unsigned, so that no negative index is looked for
+    return low + (place - step) * (levels[np.uint64(step) + np.uint64(1)] - low)
+
+
+@helper
+def place_of(levels: Floats, score: float) -> float:
+    """Return where a score lies among the tabulated levels."""
+    steps = len(levels) - 1
+    return min(max((score + SCORE_LIMIT) * (steps / (2 * SCORE_LIMIT)), 0.0), steps - 1e-9)

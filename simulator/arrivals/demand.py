@@ -17,8 +17,9 @@ from simulator.arrivals.days import Calendar, day_on, new_calendar
 from simulator.chance import streams
 from simulator.chance.quantities import EXPONENTIAL, TICKS, draw, draw_ticks, to_ticks
 from simulator.chance.samplers import exponential
-from simulator.chance.streams import Floats, Ints, Keys, uniform, word
+from simulator.chance.streams import Floats, Ints, Keys, fill_words, top, uniform, word
 from simulator.compiled.jit import helper, kernel, outlined, record
+from simulator.compiled.pointer import pointer_to
 from simulator.world import Span, World
 
 REQUEST = record(
@@ -30,7 +31,7 @@ REQUEST = record(
 Requests = Any
 ON_TIME = -1
 
-_BATCH = 8192
+_BATCH = 16384
 Flags = NDArray[np.bool_]
 
 
@@ -42,6 +43,15 @@ class Batch(NamedTuple):
     late: Floats
     ends: Ints  # where each period's requests end
     requests: Requests
+
+
+class _Work(NamedTuple):
+    trials: Keys  # these two by period
+    rentals: Keys
+    keys: Keys  # these two by request
+    askers: Ints
+    chances: Floats  # those seen lately, each with its mean gap
+    gaps: Floats
 
 
 def new_requests(size: int) -> Requests:
@@ -63,50 +73,78 @@ def periods(world: World, keys: Keys, span: Span) -> Iterator[tuple[int, int, fl
 def batches(world: World, keys: Keys, span: Span) -> Iterator[Batch]:
     """Yield a replication's periods in order. Each batch overwrites the one before."""
     room = empty_batch(0, _BATCH)._replace(requests=new_requests(4 * _BATCH + world.consumers))
-    calendar = new_calendar()
+    calendar, size = new_calendar(world), len(room.requests)
+    (trials, rentals), (chances, gaps) = np.empty((2, _BATCH), np.uint64), np.zeros((2, 256))
+    work = _Work(trials, rentals, np.empty(size, np.uint64), np.empty(size, np.int64), chances, gaps)
     period, end = -span.warmup * world.periods_per_day, (span.days + span.tail) * world.periods_per_day
     while period < end:
-        drawn = _fill(world, keys, calendar, period, min(end - period, _BATCH), room)
+        drawn = _fill(world, keys, calendar, period, min(end - period, _BATCH), room, work)
         yield Batch(period, room.kinds[:drawn], room.late[:drawn], room.ends[:drawn], room.requests)
         period += drawn
 
 
+def kept(drawn: Iterator[Batch]) -> list[Batch]:
+    """Return copies of some batches, which can then be served to one design after another."""
+    return [
+        Batch(
+            each.first_period,
+            each.kinds.copy(),
+            each.late.copy(),
+            each.ends.copy(),
+            each.requests[: each.ends[-1]].copy(),
+        )
+        for each in drawn
+    ]
+
+
 @kernel
-def _fill(world: World, keys: Keys, calendar: Calendar, first: int, most: int, room: Batch) -> int:
+def _fill(world: World, keys: Keys, calendar: Calendar, first: int, most: int, room: Batch, work: _Work) -> int:
     """Draw up to ``most`` periods into ``room``, and return how many fitted."""
+    return _fill_periods(pointer_to(world), keys, calendar, first, most, room, work)
+
+
+@helper
+def _fill_periods(world: World, keys: Keys, calendar: Calendar, first: int, most: int, room: Batch, work: _Work) -> int:
     date, slot = divmod(first, world.periods_per_day)
     rows = drawn = 0
+    fill_words(keys[streams.REQUESTS], first, work.trials[:most])
+    fill_words(keys[streams.RENTALS], first, work.rentals[:most])
     while drawn < most and rows + world.consumers <= len(room.requests):
         day = day_on(world, keys, calendar, date)
         while drawn < most and rows + world.consumers <= len(room.requests) and slot < world.periods_per_day:
-            rows = _draw_period(world, keys, first + drawn, day.level * world.by_period[slot], room.requests, rows)
-            room.kinds[drawn], room.late[drawn], room.ends[drawn] = day.kind, day.late, rows
+            at, end, position = np.uint64(drawn), 0, 0
+            for segment in range(len(world.segment_sizes)):
+                p, known = (
+                    day.level * world.by_period[np.uint64(slot)] * world.segment_weights[segment],
+                    np.uint64(slot + 16 * segment & 255),
+                )
+                begin, end = end, end + world.segment_sizes[segment]
+                if p >= 1e-300:
+                    if work.chances[known] != p:
+                        work.chances[known], work.gaps[known] = p, _mean_gap(p)
+                    added = _draw_askers(
+                        work.trials[at], position, work.gaps[known], begin, end, work.rentals[at], work, rows
+                    )
+                    rows, position = rows + added, position + added + 1
+            room.kinds[at], room.late[at], room.ends[at] = day.kind, day.late, rows
             drawn, slot = drawn + 1, slot + 1
         date, slot = date + 1, 0
-    _describe(world, room.late[:drawn], room.ends, room.requests[:rows])
+    _describe(world, room.late[:drawn], room.ends, work.keys, work.askers, room.requests[:rows])
     return drawn
 
 
 @helper
-def _draw_period(world: World, keys: Keys, period: int, level: float, requests: Requests, rows: int) -> int:
+def _draw_askers(
+    trials: Any, position: int, gap: float, consumer: int, end: int, key: Any, work: _Work, first: int
+) -> int:
     """Run one Bernoulli trial for each consumer. The failures between two successes are one geometric draw."""
-    trials, rentals = word(keys[streams.REQUESTS], period), word(keys[streams.RENTALS], period)
-    end = position = 0
-    for segment in range(len(world.segment_sizes)):
-        consumer, end = end, end + world.segment_sizes[segment]
-        p = level * world.segment_weights[segment]
-        if p < 1e-300:
-            continue
-        scale = _mean_gap(p)
-        while True:
-            consumer += int(min(exponential(word(trials, position)) * scale, 1e15))
-            position += 1
-            if consumer >= end:
-                break
-            _enter(requests, rows, rentals, consumer)
-            rows += 1
-            consumer += 1
-    return rows
+    rows = np.uint64(0)
+    while True:
+        consumer += int(min(exponential(word(trials, position + np.int64(rows))) * gap, 1e15))
+        if consumer >= end:
+            return int(np.int64(rows))
+        work.keys[np.uint64(first) + rows], work.askers[np.uint64(first) + rows] = key, consumer
+        rows, consumer = rows + np.uint64(1), consumer + 1
 
 
 @helper
@@ -119,33 +157,34 @@ def _mean_gap(p: float) -> float:
     return -1 / math.log1p(-p) if p < 1 else 0.0
 
 
-@helper
-def _enter(requests: Requests, row: int, rentals: Any, consumer: int) -> None:
-    """Start a request's row. Until it is described, its duration holds the key of its own stream."""
-    request = requests[np.uint64(row)]
-    request.consumer, request.duration = consumer, np.int64(word(rentals, consumer))
-
-
 @outlined
-def _describe(world: World, late: Floats, ends: Ints, requests: Requests) -> None:
-    """Finish the rows of some periods, a column at a time."""
+def _describe(world: World, late: Floats, ends: Ints, keys: Keys, askers: Ints, requests: Requests) -> None:
+    """Write the rows of some periods, a column at a time. ``keys`` come as those of their periods, and are used up."""
     for row in range(len(requests)):
-        requests[row].position = int(uniform(requests[row].duration, 1) * TICKS)
-        requests[row].overdue = ON_TIME
+        keys[row] = word(keys[row], askers[row])
+    for row in range(len(requests)):
+        requests[row].consumer, requests[row].overdue = askers[row], ON_TIME
+    for row in range(len(requests)):
+        askers[row] = top(word(keys[row], 1))
+    for row in range(len(requests)):
+        requests[row].position = int((askers[row] + 0.5) * 2.0**-52 * TICKS)  # as ``uniform`` would give
     if world.late_levels[-1] > 0 or world.temptation > 0:
         same = len(world.late_levels) == 1 and len(world.late_by_day) == 0  # which spares a loop for each period
         first = 0
         for period in range(min(len(late), 1) if same else len(late)):
             for row in range(first, len(requests) if same else ends[period]):
-                requests[row].overdue = overdue(world, requests[row].duration, late[period])
+                requests[np.uint64(row)].overdue = overdue(world, keys[np.uint64(row)], late[period])
             first = ends[period]
+    for row in range(len(requests)):
+        keys[row] = word(keys[row], 2)
     duration = world.rental_duration
     if duration[0] == EXPONENTIAL:  # the commonest random kind gets a loop with no other in it
+        mean = duration[1]
         for row in range(len(requests)):
-            requests[row].duration = max(to_ticks(duration[1] * exponential(word(requests[row].duration, 2))), 1)
+            requests[row].duration = max(to_ticks(mean * exponential(keys[row])), 1)
     else:
         for row in range(len(requests)):
-            requests[row].duration = max(draw_ticks(duration, word(requests[row].duration, 2)), 1)
+            requests[row].duration = max(draw_ticks(duration, keys[row]), 1)
 
 
 @helper
@@ -168,13 +207,14 @@ def patience(world: World, keys: Keys, period: int, consumer: int) -> int:
 @kernel
 def draw_retries(world: World, keys: Keys, period: int, late: float, denied: Ints, requests: Requests) -> int:
     """Write the requests of those ``denied`` last period who try again, and return how many do."""
+    own, askers = np.empty(len(denied), np.uint64), np.empty(len(denied), np.int64)
     retries, rentals = word(keys[streams.RETRY], period), word(keys[streams.RENTALS], period)
     rows = 0
     for consumer in denied:
         if uniform(retries, consumer) < world.retry:
-            _enter(requests, rows, rentals, consumer)
+            own[rows], askers[rows] = rentals, consumer
             rows += 1
-    _describe(world, np.array([late]), np.array([rows]), requests[:rows])
+    _describe(world, np.array([late]), np.array([rows]), own, askers, requests[:rows])
     return rows
 
 

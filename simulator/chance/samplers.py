@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from simulator.chance.streams import Floats, Ints, Keys, fraction, uniform, word
-from simulator.compiled.jit import helper, outlined
+from simulator.compiled.jit import fused, helper, outlined
 
 _LAYERS = 1024
 _TAIL = 4.038849846109505  # where the lowest of that many layers of equal area meets the tail
@@ -31,6 +31,7 @@ def _layer_edges() -> Floats:
 
 _EDGES = _layer_edges()
 _SCALED_EDGES = _EDGES / 2**52
+_HEIGHTS = np.array([math.exp(-edge * edge / 2) for edge in _EDGES])
 
 
 @helper
@@ -51,7 +52,7 @@ def normal(bits: Any) -> Any:
 def _normal_at_edge(bits: Any) -> Any:
     while True:
         layer = np.int64(bits & np.uint64(_LAYERS - 1))
-        outer, inner = _EDGES[layer], _EDGES[layer + 1]
+        inner = _EDGES[layer + 1]
         x = _signed(bits) * _SCALED_EDGES[layer]
         if abs(x) < inner:
             return x
@@ -61,7 +62,7 @@ def _normal_at_edge(bits: Any) -> Any:
             if -2 * math.log(uniform(bits, position + 1)) > beyond * beyond:
                 return math.copysign(_TAIL + beyond, x)
             position += 2
-        low, high = math.exp(-outer * outer / 2), math.exp(-inner * inner / 2)
+        low, high = _HEIGHTS[layer], _HEIGHTS[layer + 1]
         if low + uniform(bits, 2) * (high - low) < math.exp(-x * x / 2):
             return x
         bits = word(bits, 1)
@@ -79,6 +80,7 @@ def _exponential_edges() -> Floats:
 
 
 _EXPONENTIAL_EDGES = _exponential_edges()
+_EXPONENTIAL_HEIGHTS = np.array([math.exp(-edge) for edge in _EXPONENTIAL_EDGES])
 
 
 @helper
@@ -99,7 +101,7 @@ def _exponential_at_edge(bits: Any) -> Any:
             return x
         if layer == 0:
             return _EXPONENTIAL_TAIL - math.log(uniform(bits, 2))
-        low, high = math.exp(-outer), math.exp(-inner)
+        low, high = _EXPONENTIAL_HEIGHTS[layer], _EXPONENTIAL_HEIGHTS[layer + 1]
         if low + uniform(bits, 2) * (high - low) < math.exp(-x):
             return x
         bits = word(bits, 1)
@@ -111,15 +113,47 @@ def add_binomials(words: Keys, trials: int, chances: Floats, weight: float, work
     for i in range(len(words)):
         work[i] = normal(words[i])
     for i in range(len(words)):  # no branch, so the loop vectorises
-        p = chances[i] * weight
-        point, doubt = _expansion(work[i], trials, p)
-        count = np.floor(point + doubt)
-        sure = (trials * p * (1 - p) >= _LEAST_VARIANCE) & (count <= point - doubt) & (count >= 0) & (count <= trials)
-        totals[i] += int(count if sure else 0.0)
-        work[i] = sure
+        work[i] = sure_count(work[i], 0.0, trials, chances[i] * weight)
     for i in range(len(words)):
-        if not work[i]:
-            totals[i] += binomial_apart(words[i], trials, chances[i] * weight)
+        totals[i] += int(work[i]) if work[i] >= 0 else binomial_apart(words[i], trials, chances[i] * weight)
+
+
+@fused
+def sure_count(score: float, reach: float, trials: int, p: float, slack: float = 0.0) -> float:
+    """Return the binomial quantile if all scores within ``reach`` of this one surely share it, and else below 0.
+
+    ``slack`` is any further doubt, in successes.
+    """
+    point, doubt, deviation = _expansion(score, trials, p)
+    variance = trials * p * (1 - p)
+    doubt += slack + reach * (deviation + 3)  # that is more than the expansion's slope
+    count = np.floor(point + doubt)
+    return count if (variance >= _LEAST_VARIANCE) & (count <= point - doubt) & (count <= trials) else -1.0
+
+
+@helper
+def normal_between(key: Any, low: float, high: float) -> float:
+    """Return a standard normal draw within a narrow range, or beyond a far edge."""
+    near, position = min(abs(low), abs(high)), 0
+    while True:
+        luck, test = uniform(key, position), -2 * math.log(uniform(key, position + 1))
+        if math.isinf(high - low):
+            beyond = -math.log(luck) / near
+            if test > beyond * beyond:
+                return math.copysign(near + beyond, low)
+        elif test > (low + luck * (high - low)) ** 2 - near * near:
+            return low + luck * (high - low)
+        position += 2
+
+
+@helper
+def binomial_of_score(score: float, trials: int, p: float) -> int:
+    """Return the binomial quantile at a normal score, whatever the variance."""
+    if trials * p * (1 - p) >= _LEAST_VARIANCE:
+        return binomial_at(score, trials, p)
+    if p <= 0.5:
+        return _from_zero(math.erfc(-score / math.sqrt(2)) / 2, trials, p)
+    return trials - _from_zero(math.erfc(score / math.sqrt(2)) / 2, trials, 1 - p)
 
 
 @outlined
@@ -153,20 +187,21 @@ def _from_zero(chance: float, trials: int, p: float) -> int:
     return count
 
 
-@helper
-def _expansion(score: float, trials: int, p: float) -> tuple[float, float]:
-    """Return a Cornish–Fisher expansion of the binomial quantile at a normal score, and a bound on its error."""
+@fused
+def _expansion(score: float, trials: int, p: float) -> tuple[float, float, float]:
+    """Return a Cornish–Fisher expansion of the binomial quantile at a normal score, its greatest error, and the sd."""
     both, square = p * (1 - p), score * score
-    inverse = 1 / np.sqrt(trials * both)
-    point = trials * p + score * trials * both * inverse + (2 + 2 * p + (1 - 2 * p) * square) * (1 / 6)
-    point += (14 * both - 2 - (1 + 2 * both) * square) * score * inverse * (1 / 72)
-    return point, (4 + square * (2 + square)) * inverse * inverse * (1 / 80)
+    variance = trials * both
+    inverse = 1 / np.sqrt(variance)
+    point = trials * p + score * (variance * inverse) + (2 + square + 2 * p * (1 - square)) * (1 / 6)
+    point += (both * (14 - 2 * square) - 2 - square) * (score * inverse) * (1 / 72)
+    return point, (4 + square * (2 + square)) * inverse * inverse * (1 / 80), variance * inverse
 
 
 @helper
 def binomial_at(score: float, trials: int, p: float) -> int:
     """Return the binomial quantile at a normal score. Terms are summed only if the expansion leaves it in doubt."""
-    point, doubt = _expansion(score, trials, p)
+    point, doubt, _ = _expansion(score, trials, p)
     count = int(point + doubt)
     if count <= point - doubt and 0 <= count <= trials:
         return count

@@ -70,5 +70,16 @@ def fraction(bits: Any) -> float:
 
 
 @helper
+def below(chance: float) -> int:
+    """Return what ``top`` is under just when ``fraction`` is under a chance. Whole numbers compare faster."""
+    return int(np.ceil(chance * 2.0**52 - 0.5))
+
+
+@helper
+def top(bits: Any) -> int:
+    return int(np.int64(bits >> np.uint64(12)))
+
+
+@helper
 def uniform(key: Any, position: int) -> float:
     return fraction(word(key, position))

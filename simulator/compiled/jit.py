@@ -1,14 +1,18 @@
 """Compile functions with numba. Each also runs as plain Python, as all do with ``NUMBA_DISABLE_JIT=1``."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from simulator.compiled.cache import cache_folder
+from simulator.compiled.linking import ForLinking, ForShortLoops
+from simulator.compiled.pointer import field_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,15 +26,45 @@ def record(**fields: type) -> Any:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, so threads run it in parallel."""
+    return _kernel(function)
+
+
+def kernel_of_short_loops(function: Function) -> Function:
+    """The same, with no loop unrolled or vectorised."""
+    return _kernel(function, pipeline_class=ForShortLoops)
+
+
+def _kernel(function: Function, **options: Any) -> Function:
     if numba.config.DISABLE_JIT:
         return np.errstate(all="ignore")(function)
     usual, folder = numba.config.CACHE_DIR, _folder_for(function.__module__.partition(".")[0])
     numba.config.CACHE_DIR = str(folder or usual)
     try:
-        compiled = numba.njit(function, nogil=True, error_model="numpy", _nrt=True, cache=folder is not None)
+        compiled = numba.njit(
+            function,
+            nogil=True,
+            error_model="numpy",
+            _nrt=True,
+            cache=folder is not None,
+            no_cfunc_wrapper=True,
+            **options,
+        )
     finally:
         numba.config.CACHE_DIR = usual
+    compiled.compile = _without_collecting()(compiled.compile)
     return cast(Function, compiled)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Compiling makes millions of objects that last, and Python would search them for litter again and again."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def helper(function: Function) -> Function:
@@ -43,6 +77,31 @@ def outlined(function: Function) -> Function:
     return _jitable(function, inline=False)
 
 
+def fused(function: Function) -> Function:
+    """The same for a helper whose result may be rounded once where a product is added, and not twice."""
+    return cast(Function, register_jitable(**_options(inline=True), fastmath={"contract"})(function))
+
+
+def only_with(field: str) -> Callable[[Function], Function]:
+    """The same for a helper that is left out, and returns 0, if this field of its first argument is None.
+
+    So a study compiles only the rules that it uses. In plain Python it must then do nothing, and return 0.
+    """
+
+    def register(function: Function) -> Function:
+        def choose(*kinds: Any) -> Any:
+            return (lambda *_: 0) if isinstance(field_type(kinds[0], field), numba.types.NoneType) else function
+
+        overload(function, jit_options=_options(inline=True), strict=False)(choose)
+        return function
+
+    return register
+
+
 def _jitable(function: Function, inline: bool) -> Function:
+    return cast(Function, register_jitable(**_options(inline))(function))
+
+
+def _options(inline: bool) -> dict[str, Any]:
     options = {"error_model": "numpy", "forceinline": inline, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, register_jitable(**options)(function))
+    return options | {"pipeline_class": ForLinking}

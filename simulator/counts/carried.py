@@ -9,9 +9,11 @@ from simulator import policies, tally
 from simulator.arrivals.days import DECLARED, Calendar, Day, day_on, new_calendar
 from simulator.chance import streams
 from simulator.chance.quantities import TICKS
-from simulator.chance.samplers import binomial
+from simulator.chance.samplers import binomial, binomial_apart
 from simulator.chance.streams import Floats, Ints, Keys, word
+from simulator.chance.tables import Thinning, thin, thinning
 from simulator.compiled.jit import helper, kernel
+from simulator.compiled.pointer import pointer_to
 from simulator.tally import Tally
 from simulator.world import Span, Supply, World
 
@@ -32,6 +34,7 @@ class _Run(NamedTuple):
     state: Ints
     diary: Ints  # a ring, whose length is a power of two
     counts: Floats
+    lateness: Thinning
 
 
 def run(world: World, supply: Supply, keys: Keys, span: Span, result: Tally) -> Iterator[float]:
@@ -40,7 +43,9 @@ def run(world: World, supply: Supply, keys: Keys, span: Span, result: Tally) -> 
     rental, overdue = int(world.rental_duration[1]), int(world.late_duration[1]) if world.late_levels.any() else 0
     diary = np.zeros((2 ** (rental + overdue).bit_length(), 6), np.int64)
     state = np.array([0, 0, 0, 0, 0, -(2**62)])
-    this = _Run(rental, overdue, span.days * world.periods_per_day, state, diary, result.counts)
+    this = _Run(
+        rental, overdue, span.days * world.periods_per_day, state, diary, result.counts, thinning(world.late_levels[0])
+    )
     calendar, step, end = new_calendar(), _STEP // world.periods_per_day, span.days + span.tail
     for first in range(-span.warmup, end, step):
         days = min(step, end - first)
@@ -50,11 +55,16 @@ def run(world: World, supply: Supply, keys: Keys, span: Span, result: Tally) -> 
 
 @kernel
 def _run_days(world: World, supply: Supply, keys: Keys, this: _Run, calendar: Calendar, first: int, days: int) -> None:
+    _each_day(pointer_to(world), supply, keys, this, calendar, first, days)
+
+
+@helper
+def _each_day(world: World, supply: Supply, keys: Keys, this: _Run, calendar: Calendar, first: int, days: int) -> None:
     for date in range(first, first + days):
         day = day_on(world, keys, calendar, date)
         present = 0
         if day.kind & DECLARED != 0:
-            present = binomial(word(keys[streams.TURN_UP], date), supply.prosumers, world.participation)
+            present = binomial_apart(word(keys[streams.TURN_UP], date), supply.prosumers, world.participation)
         opening, failed = date * world.periods_per_day, False
         for slot in range(world.periods_per_day):
             asked = _draw_requests(world, keys, this.state, opening + slot, day.level * world.by_period[slot])
@@ -70,8 +80,8 @@ def _run_days(world: World, supply: Supply, keys: Keys, this: _Run, calendar: Ca
 @helper
 def _draw_requests(world: World, keys: Keys, state: Ints, period: int, level: float) -> int:
     asked = 0
-    if world.retry > 0:
-        asked = binomial(word(keys[streams.RETRY], period), state[_DENIED], world.retry)
+    if world.retry > 0 and state[_DENIED]:
+        asked = binomial_apart(word(keys[streams.RETRY], period), state[_DENIED], world.retry)
     luck, busy = word(keys[streams.REQUESTS], period), state[_HOLDERS] + asked
     for segment in range(len(world.segment_sizes)):  # only a world with one segment has anyone busy
         asked += binomial(luck, world.segment_sizes[segment] - busy, level * world.segment_weights[segment])
@@ -94,11 +104,11 @@ def _serve(
     due, back = (period + this.rental) & mask, (period + this.rental + this.overdue) & mask
     late_pool = 0
     if this.overdue or world.fine > 0:
-        late_pool = binomial(word(keys[streams.LATE_POOL], period), from_pool, day.late)
+        late_pool = thin(this.lateness, word(keys[streams.LATE_POOL], period), from_pool, day.late)
     _send_out(this, _POOL, due, from_pool - late_pool, back, late_pool)
     late_lent = 0
     if lent:
-        late_lent = binomial(word(keys[streams.LATE_LENT], period), lent, day.late)
+        late_lent = thin(this.lateness, word(keys[streams.LATE_LENT], period), lent, day.late)
         _send_out(this, _AWAY, due, lent - late_lent, back, late_lent)
         diary[due, _DUE_LATE] += late_lent
         state[_LENT_UNTIL] = period + this.rental
@@ -118,8 +128,8 @@ def _serve(
 @helper
 def _send_out(this: _Run, column: int, due: int, on_time: int, back: int, late: int) -> None:
     this.state[column] += on_time + late
-    this.diary[due, column] += on_time
-    this.diary[back, column] += late
+    this.diary[np.uint64(due), column] += on_time
+    this.diary[np.uint64(back), column] += late
 
 
 @helper
@@ -134,13 +144,13 @@ def _close(
     if due:
         _draw_reserve(supply, this, period + 1 - this.rental, due, back)
     if day.kind & DECLARED != 0:
-        late = binomial(word(keys[streams.UNLENT], period), unlent, day.late) if world.offered else 0
+        late = thin(this.lateness, word(keys[streams.UNLENT], period), unlent, day.late) if world.offered else 0
         _send_out(this, _AWAY, now, 0, back, late)
-        needs = binomial(word(keys[streams.NEED], period), present - due - late, world.p_need)
+        needs = binomial_apart(word(keys[streams.NEED], period), present - due - late, world.p_need)
         _draw_reserve(supply, this, period, late + needs, back)
     for column in range(4):
-        state[column] -= diary[now, column]
-        diary[now, column] = 0
+        state[column] -= diary[np.uint64(now), column]
+        diary[np.uint64(now), column] = 0
 
 
 @helper

@@ -9,9 +9,11 @@ from simulator import policies, tally
 from simulator.arrivals.days import CHUNK, DECLARED_SURGE, NORMAL_DAY, Calendar, Kinds, Places, draw_days, new_calendar
 from simulator.chance import streams
 from simulator.chance.quantities import TICKS
-from simulator.chance.samplers import add_binomials, binomial
+from simulator.chance.samplers import add_binomials, binomial_apart
 from simulator.chance.streams import Floats, Ints, Keys, fill_words, word
+from simulator.chance.tables import Thinning, thin, thinning
 from simulator.compiled.jit import helper, kernel
+from simulator.compiled.pointer import pointer_to
 from simulator.counts import surge_days
 from simulator.tally import Tally
 from simulator.world import Span, Supply, World
@@ -36,17 +38,19 @@ class _Scratch(NamedTuple):
     words: Keys
     chances: Floats
     work: Floats
+    lateness: Thinning
 
 
-def _room(size: int) -> tuple[Periods, _Scratch]:
+def _room(world: World, size: int) -> tuple[Periods, _Scratch]:
     periods = Periods(np.empty(size, np.uint8), np.empty(size), *np.empty((3, size), np.int64))
-    return periods, _Scratch(new_calendar(), np.empty(_CHUNK_PERIODS, np.uint64), *np.empty((2, _CHUNK_PERIODS)))
+    words, (chances, work) = np.empty(_CHUNK_PERIODS, np.uint64), np.empty((2, _CHUNK_PERIODS))
+    return periods, _Scratch(new_calendar(), words, chances, work, thinning(world.late_levels[0]))
 
 
 def blocks(world: World, supply: Supply, keys: Keys, span: Span) -> Iterator[Periods]:
     """Yield a replication's measured periods in order. Each block overwrites the one before."""
     step = min(_BLOCK // world.periods_per_day, span.days)
-    room, scratch = _room(step * world.periods_per_day)
+    room, scratch = _room(world, step * world.periods_per_day)
     for first in range(0, span.days, step):
         days = min(step, span.days - first)
         _run_days(world, supply, keys, scratch, room, first, days, np.empty(0))
@@ -55,7 +59,7 @@ def blocks(world: World, supply: Supply, keys: Keys, span: Span) -> Iterator[Per
 
 def run(world: World, supply: Supply, keys: Keys, span: Span, result: Tally) -> Iterator[float]:
     """Run one replication into ``result``, yielding the days done at each step."""
-    (room, scratch), step = _room(_CHUNK_PERIODS), _STEP // world.periods_per_day
+    (room, scratch), step = _room(world, _CHUNK_PERIODS), _STEP // world.periods_per_day
     for first in range(0, span.days, step):
         days = min(step, span.days - first)
         _run_days(world, supply, keys, scratch, room, first, days, result.counts)
@@ -68,16 +72,16 @@ def _run_days(
     world: World, supply: Supply, keys: Keys, scratch: _Scratch, room: Periods, first: int, days: int, counts: Floats
 ) -> None:
     """Draw days and serve them into ``counts`` or, if that is empty, leave them all in ``room``."""
-    per_day = world.periods_per_day
+    per_day, pointed = world.periods_per_day, pointer_to(world)
     chunk = min(CHUNK, _CHUNK_PERIODS // per_day)
     for done in range(0, days, chunk):
         low = 0 if len(counts) else done * per_day
         rows = slice(low, low + min(chunk, days - done) * per_day)
         block = Periods(room.kinds[rows], room.late[rows], room.asked[rows], room.present[rows], room.draws[rows])
-        surges = scratch.calendar.surges[: _draw(world, supply, keys, scratch, first + done, block)]
+        surges = scratch.calendar.surges[: _draw(pointed, supply, keys, scratch, first + done, block)]
         if len(counts):
             if world.fine > 0:
-                counts[tally.FINED] += _late_rentals(supply, keys, (first + done) * per_day, block)
+                counts[tally.FINED] += _late_rentals(supply, keys, scratch.lateness, (first + done) * per_day, block)
             _serve(supply, per_day, block, surges, counts)
 
 
@@ -107,29 +111,29 @@ def _draw(world: World, supply: Supply, keys: Keys, scratch: _Scratch, first: in
 
     for place in range(surges):
         i = int(calendar.surges[place])
-        if calendar.kinds[i] == DECLARED_SURGE:
-            present = binomial(word(keys[streams.TURN_UP], first + i), supply.prosumers, world.participation)
-            for row in range(i * per_day, (i + 1) * per_day):
-                _, lent = policies.share_out_afresh(supply, True, block.asked[row], present)
-                block.present[row] = present
-                block.draws[row] = _reserve_draws(world, keys, first * per_day + row, block.late[row], present, lent)
+        if calendar.kinds[np.uint64(i)] == DECLARED_SURGE:
+            present = supply.prosumers
+            if world.participation < 1:
+                present = binomial_apart(word(keys[streams.TURN_UP], first + i), present, world.participation)
+            for slot in range(per_day):
+                at, period = np.uint64(i * per_day + slot), (first + i) * per_day + slot
+                _, lent = policies.share_out_afresh(supply, True, block.asked[at], present)
+                luck = word(keys[streams.LATE_LENT], period)
+                draws = thin(scratch.lateness, luck, present if world.offered else lent, block.late[at])
+                if world.p_need > 0:
+                    draws += binomial_apart(word(keys[streams.NEED], period), present - draws, world.p_need)
+                block.present[at], block.draws[at] = present, draws
     return surges
 
 
 @helper
-def _reserve_draws(world: World, keys: Keys, period: int, late: float, present: int, lent: int) -> int:
-    draws = binomial(word(keys[streams.LATE_LENT], period), present if world.offered else lent, late)
-    return draws + binomial(word(keys[streams.NEED], period), present - draws, world.p_need)
-
-
-@helper
-def _late_rentals(supply: Supply, keys: Keys, first: int, block: Periods) -> int:
+def _late_rentals(supply: Supply, keys: Keys, lateness: Thinning, first: int, block: Periods) -> int:
     late = 0
     for row in range(len(block.kinds)):
         declared = block.kinds[row] == DECLARED_SURGE
         from_pool, lent = policies.share_out_afresh(supply, declared, block.asked[row], block.present[row])
-        late += binomial(word(keys[streams.LATE_POOL], first + row), from_pool, block.late[row])
-        late += binomial(word(keys[streams.LATE_LENT], first + row), lent, block.late[row])
+        late += thin(lateness, word(keys[streams.LATE_POOL], first + row), from_pool, block.late[row])
+        late += thin(lateness, word(keys[streams.LATE_LENT], first + row), lent, block.late[row])
     return late
 
 
@@ -148,11 +152,11 @@ def _serve(supply: Supply, per_day: int, block: Periods, surges: Places, counts:
 
     sums = surge_days.NOTHING
     for day in surges:
-        before = surge_days.failures(sums)
-        for row in range(day * per_day, (day + 1) * per_day):
-            declared = block.kinds[row] == DECLARED_SURGE
-            sums = surge_days.serve(sums, supply, declared, block.asked[row], block.present[row], block.draws[row])
-            block.asked[row] = 0
+        before, at, left = surge_days.failures(sums), np.uint64(day * per_day), per_day
+        while left:  # not a range, which would be made ready to vectorise on every day
+            declared = block.kinds[at] == DECLARED_SURGE
+            sums = surge_days.serve(sums, supply, declared, block.asked[at], block.present[at], block.draws[at])
+            block.asked[at], at, left = 0, at + np.uint64(1), left - 1
         counts[tally.FAILED_DAYS] += surge_days.failures(sums) > before
     surge_days.record(sums, per_day, counts)
     counts[tally.FAILED_DAYS] += failed if per_day == 1 else tally.days_over(block.asked, per_day, supply.pool)

@@ -1,4 +1,4 @@
-"""Serve surge periods that start afresh, for both paths of ``counts`` that have such periods.
+"""Serve surge periods that start afresh.
 
 The sums are a tuple, which stays in registers, and nothing branches on a random number.
 """

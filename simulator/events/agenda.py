@@ -4,6 +4,8 @@ Events of the present period are ``soon``: a heap of moments, each of which pack
 All others are ``later``, in no order, so that the shortcut never has to sort them.
 """
 
+import numpy as np
+
 from simulator import instant
 from simulator.chance.quantities import TICKS
 from simulator.compiled import heap
@@ -33,7 +35,7 @@ def _add(state: State, tick: int, turn: int) -> None:
         heap.push(state.soon, now.soon, when)
         now.soon += 1
     else:
-        event = state.later[now.later]
+        event = state.later[np.uint64(now.later)]
         event.tick, event.turn = tick, turn
         now.later += 1
 
@@ -43,7 +45,7 @@ def bring_forward(state: State) -> None:
     """Put the present period's events in order."""
     size, state.now[0].later = state.now[0].later, 0
     for row in range(size):
-        _add(state, state.later[row].tick, state.later[row].turn)
+        _add(state, state.later[np.uint64(row)].tick, state.later[np.uint64(row)].turn)
 
 
 @helper

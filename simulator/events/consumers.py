@@ -2,25 +2,30 @@
 
 from typing import Any
 
+import numpy as np
+
 from simulator import adaptive, instant, policies
 from simulator.arrivals import demand
 from simulator.arrivals.days import DECLARED
 from simulator.arrivals.demand import ON_TIME, Requests
 from simulator.chance.quantities import TICKS
+from simulator.chance.streams import Ints
 from simulator.compiled import chain, heap
-from simulator.compiled.jit import helper
+from simulator.compiled.jit import helper, only_with, outlined
 from simulator.events import agenda, callbacks, items, line, prosumers, recorder
 from simulator.events.state import FAR_AHEAD, NO_ITEM, State
 
+_FEW = 8
 
-@helper
+
+@only_with("extras")
 def add_retries(state: State, late: float, fresh: Requests) -> int:
     """Join those who were denied in the last period and try again to its requests, in ``state.merged``.
 
     Return how many requests that makes, or 0 if nobody may try again.
     """
     now, merged, size = state.now[0], state.merged, len(fresh)
-    denied, now.just_denied = state.just_denied[: now.just_denied], 0
+    denied = state.just_denied[: now.just_denied]
     if not (len(denied) and state.world.retry > 0):
         return 0
     for row in range(size):
@@ -35,11 +40,16 @@ def add_retries(state: State, late: float, fresh: Requests) -> int:
     return size
 
 
-@helper
+@outlined
 def put_in_order(state: State, requests: Requests) -> None:
     """Fill ``state.order`` with the requests' rows: by rank, then position, then consumer."""
+    sort_by_position(state, requests)
+    _sort_by_rank(state, requests)
+
+
+@only_with("extras")
+def _sort_by_rank(state: State, requests: Requests) -> None:
     size, order, ranked = len(requests), state.order, state.scratch
-    _sort_by_position(state, requests)
     if state.hooks.sets_priority:
         callbacks.put_in_order(state, requests)
     elif state.world.denied_first:
@@ -53,25 +63,58 @@ def put_in_order(state: State, requests: Requests) -> None:
 
 
 @helper
-def _sort_by_position(state: State, requests: Requests) -> None:
-    """Positions are uniform, so buckets sort them in linear time."""
+def sort_by_position(state: State, requests: Requests) -> None:
+    """Fill ``state.order`` by position alone. Positions are uniform, so buckets sort them in linear time."""
     size, buckets, order = len(requests), state.scratch, state.order
+    if 0 < size <= _FEW:
+        _sort_few(requests, order)
+        return
     for bucket in range(size + 1):
         buckets[bucket] = 0
     for row in range(size):
-        buckets[requests[row].position * size // TICKS + 1] += 1
+        buckets[np.uint64(requests[row].position * size) // np.uint64(TICKS) + np.uint64(1)] += 1
     for bucket in range(size):
         buckets[bucket + 1] += buckets[bucket]
     for row in range(size):
-        bucket = requests[row].position * size // TICKS
-        order[buckets[bucket]] = row
-        buckets[bucket] += 1
+        its = np.uint64(requests[row].position * size) // np.uint64(TICKS)
+        order[np.uint64(buckets[its])] = row
+        buckets[its] += 1
     for place in range(1, size):
         row = order[place]
         while place and _luck(requests[order[place - 1]]) > _luck(requests[row]):
             order[place] = order[place - 1]
             place -= 1
         order[place] = row
+
+
+@helper
+def _sort_few(requests: Requests, order: Ints) -> None:
+    """Sort by a network of 19 comparisons, which takes no branch. Each key ends in its row."""
+    (a, b), (c, d), (e, f), (g, h) = _pair(requests, 0), _pair(requests, 2), _pair(requests, 4), _pair(requests, 6)
+    (a, c), (b, d), (e, g), (f, h) = _sorted(a, c), _sorted(b, d), _sorted(e, g), _sorted(f, h)
+    (b, c), (f, g), (a, e), (d, h) = _sorted(b, c), _sorted(f, g), _sorted(a, e), _sorted(d, h)
+    (b, f), (c, g) = _sorted(b, f), _sorted(c, g)
+    (b, e), (d, g) = _sorted(b, e), _sorted(d, g)
+    (c, e), (d, f) = _sorted(c, e), _sorted(d, f)
+    d, e = _sorted(d, e)
+    order[0], order[1], order[2], order[3] = a & 7, b & 7, c & 7, d & 7
+    order[4], order[5], order[6], order[7] = e & 7, f & 7, g & 7, h & 7
+
+
+@helper
+def _pair(requests: Requests, row: int) -> tuple[int, int]:
+    return _sorted(_key(requests, row), _key(requests, row + 1))
+
+
+@helper
+def _key(requests: Requests, row: int) -> int:
+    beyond = row >= len(requests)  # such a row sorts last
+    return int(_luck(requests[np.uint64(row * (not beyond))]) << 3 | row | beyond << 62)
+
+
+@helper
+def _sorted(one: int, other: int) -> tuple[int, int]:
+    return min(one, other), max(one, other)
 
 
 @helper
@@ -95,21 +138,32 @@ def ask(state: State, request: Any, tick: int) -> None:
     item = items.take(state)
     if item != NO_ITEM:
         _rent(state, request, now.period, item, tick)
-    else:
-        patience = 0
-        if now.waiting < state.world.waiting_room:
-            patience = demand.patience(state.world, state.keys, now.period, who)
-        if patience:
-            state.consumers[who].busy_until = FAR_AHEAD
-            line.join(state, request, tick, tick + patience)
-        else:
-            now.turned_away += 1
-            _leave(state, who, now.period, now.kind)
+    elif not _wait(state, request, tick):
+        now.turned_away += 1
+        leave(state, who, now.period, now.kind)
+    _note_request(state)
+
+
+@only_with("waiting")
+def _wait(state: State, request: Any, tick: int) -> int:
+    """Join the line if there is room, and return the ticks of patience; or 0 to leave."""
+    now, patience = state.now[0], 0
+    if now.waiting < state.world.waiting_room:
+        patience = demand.patience(state.world, state.keys, now.period, request.consumer)
+    if patience:
+        state.consumers[request.consumer].busy_until = FAR_AHEAD
+        line.join(state, request, tick, tick + patience)
+    return patience
+
+
+@only_with("extras")
+def _note_request(state: State) -> None:
+    now = state.now[0]
     if state.world.adaptive and now.kind & DECLARED:
         adaptive.note_request(state.notes, items.spare(state) - now.turned_away - now.waiting)
 
 
-@helper
+@only_with("waiting")
 def serve_line(state: State, tick: int) -> None:
     while state.now[0].waiting:
         item = items.take(state)
@@ -121,14 +175,14 @@ def serve_line(state: State, tick: int) -> None:
         _rent(state, waiter, waiter.period, item, tick)
 
 
-@helper
+@only_with("waiting")
 def give_up(state: State, who: int, tick: int) -> None:
     waiter = state.waiters[who]
     if waiter.deadline == tick:  # and so has not been served meanwhile
         line.leave(state, who)
         recorder.wait(state, waiter.period, tick - waiter.since)
         state.consumers[who].busy_until = tick
-        _leave(state, who, waiter.period, waiter.kind)
+        leave(state, who, waiter.period, waiter.kind)
 
 
 @helper
@@ -142,8 +196,8 @@ def _rent(state: State, request: Any, period: int, item: int, tick: int) -> None
         prosumers.lend(state, item, due, late, back)
 
 
-@helper
-def _leave(state: State, who: int, period: int, kind: int) -> None:
+@outlined
+def leave(state: State, who: int, period: int, kind: int) -> None:
     now = state.now[0]
     recorder.denial(state, period, kind, who)
     state.just_denied[now.just_denied] = who

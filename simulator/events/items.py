@@ -6,7 +6,7 @@ Without outages pool items are alike, so they are only counted, and each goes by
 from simulator import policies
 from simulator.arrivals.days import DECLARED
 from simulator.compiled import chain
-from simulator.compiled.jit import helper
+from simulator.compiled.jit import helper, only_with
 from simulator.events.state import NO_ITEM, State
 from simulator.world import Supply
 
@@ -65,7 +65,7 @@ def give_back_reserve(state: State, number: int) -> None:
     _put_away(state, number)
 
 
-@helper
+@only_with("extras")
 def _take_free(state: State) -> int:
     if not state.world.has_outages:
         return 0
@@ -75,7 +75,7 @@ def _take_free(state: State) -> int:
     return number
 
 
-@helper
+@only_with("extras")
 def _put_away(state: State, number: int) -> None:
     if state.world.has_outages:
         state.pool[number].held = False

@@ -5,7 +5,7 @@ from typing import Any
 from simulator import instant
 from simulator.chance.quantities import FIXED, TICKS
 from simulator.compiled import chain
-from simulator.compiled.jit import helper
+from simulator.compiled.jit import helper, only_with
 from simulator.events import agenda
 from simulator.events.state import LONG_AGO, State
 
@@ -27,7 +27,7 @@ def leave(state: State, who: int) -> None:
     state.now[0].waiting -= 1
 
 
-@helper
+@only_with("waiting")
 def open_period(state: State) -> None:
     """Look at the line first thing, since the day may have changed, and list who may give up in this period."""
     agenda.schedule(state, state.now[0].period * TICKS, instant.SERVE_LINE, 0)

@@ -2,27 +2,43 @@
 
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from simulator import instant
 from simulator.arrivals import demand
 from simulator.arrivals.demand import Batch, Requests
 from simulator.chance.streams import Keys
-from simulator.compiled.jit import helper, kernel
-from simulator.events import agenda, consumers, items, line, outages, prosumers, recorder, scheme, shortcut
+from simulator.compiled.jit import helper, kernel_of_short_loops, outlined
+from simulator.compiled.pointer import pointer_to
+from simulator.events import agenda, consumers, items, line, outages, pool_alone, prosumers, recorder, scheme, shortcut
 from simulator.events.callbacks import Answers
 from simulator.events.state import State, new_state
 from simulator.hooked import Hooked
 from simulator.tally import Tally
 from simulator.world import Span, Supply, World
 
+Kept = dict[tuple[bytes, Span], list[Batch]]
+"""The requests that one world has drawn so far, for its next design."""
+
 _SERVING = instant.turn(instant.SERVE_LINE, 0)
 
 
 def run(
-    world: World, supply: Supply, keys: Keys, span: Span, result: Tally, hooked: Hooked | None = None
+    world: World,
+    supply: Supply,
+    keys: Keys,
+    span: Span,
+    result: Tally,
+    hooked: Hooked | None = None,
+    kept: Kept | None = None,
 ) -> Iterator[float]:
     """Run one replication into ``result``, yielding the days done at each step."""
     measured = span.days * world.periods_per_day
-    return serve(world, supply, keys, measured, demand.batches(world, keys, span), result, hooked)
+    batches: Iterable[Batch] = demand.batches(world, keys, span)
+    if kept is not None:
+        name = keys.tobytes(), span
+        batches = kept[name] = kept.get(name) or demand.kept(demand.batches(world, keys, span))
+    return serve(world, supply, keys, measured, batches, result, hooked)
 
 
 def serve(
@@ -37,10 +53,14 @@ def serve(
     """Serve requests from any source, counting the first ``measured`` periods from period 0."""
     answers = Answers(hooked, world.spread)
     state = answers.state = new_state(world, supply, keys, answers.callbacks, measured, result.counts)
+    free_from = pool_alone.new_pool(supply.pool) if pool_alone.covers(state) else None
     for number, batch in enumerate(batches):
         if number == 0 and world.has_outages:
             outages.start(state, batch.first_period)
-        _serve_batch(state, batch, False)
+        if free_from is None:
+            _serve_batch(state, batch, False)
+        else:
+            pool_alone.serve_batch(state, batch, free_from)
         answers.raise_any_error()
         yield len(batch.kinds) / world.periods_per_day
     while state.now[0].lent_not_due or state.now[0].waiting:  # what becomes of them counts toward earlier periods
@@ -48,10 +68,10 @@ def serve(
     result.consumers = recorder.service(state)
 
 
-@kernel
+@kernel_of_short_loops
 def _serve_batch(state: State, batch: Batch, closed: bool) -> None:
     """Serve some periods. Once the scheme has ``closed``, they only pass."""
-    _serve_periods(state, batch, closed)
+    _serve_periods(pointer_to(state), batch, closed)
 
 
 @helper
@@ -64,29 +84,29 @@ def _serve_periods(state: State, batch: Batch, closed: bool) -> None:
         else:
             scheme.open_period(state, batch.first_period + i, batch.kinds[i], slot == 0)
             merged = consumers.add_retries(state, batch.late[i], requests)
+            state.now[0].just_denied = 0
             requests = state.merged[:merged] if merged > 0 else requests
         slot = slot + 1 if slot + 1 < state.world.periods_per_day else 0
-        if state.world.may_cut_short and shortcut.all_fit(state, requests):
-            shortcut.serve_all(state, requests)
-        else:
+        if not (state.world.may_cut_short and shortcut.serve(state, requests)):
             _serve_in_order(state, requests, batch.late[i])
 
 
-@helper
+@outlined
 def _serve_in_order(state: State, requests: Requests, late: float) -> None:
     agenda.bring_forward(state)
     if state.now[0].waiting:
         line.open_period(state)
     consumers.put_in_order(state, requests)
     for place in range(len(requests) + 1):
-        tick, until = 0, agenda.END
+        tick, until, row = 0, agenda.END, np.uint64(0)
         if place < len(requests):
-            tick = consumers.arrival(state, requests[state.order[place]])
+            row = np.uint64(state.order[place])
+            tick = consumers.arrival(state, requests[row])
             until = agenda.moment(state, tick, instant.turn(instant.REQUEST, 0))
         while agenda.any_before(state, until):
             _happen(state, late)
         if place < len(requests):
-            consumers.ask(state, requests[state.order[place]], tick)
+            consumers.ask(state, requests[row], tick)
 
 
 @helper

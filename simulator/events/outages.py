@@ -6,7 +6,7 @@ from simulator import instant
 from simulator.arrivals import outages
 from simulator.chance.quantities import TICKS
 from simulator.compiled.chain import new_chain
-from simulator.compiled.jit import helper
+from simulator.compiled.jit import only_with
 from simulator.events import agenda, items
 from simulator.events.state import State
 
@@ -20,7 +20,7 @@ def start(state: State, period: int) -> None:
     state.later["turn"][: len(out)] = instant.turn(instant.OUTAGE, 0) + np.arange(len(out))
 
 
-@helper
+@only_with("extras")
 def end_spell(state: State, number: int, tick: int) -> None:
     item = state.pool[number]
     if item.out:

@@ -3,7 +3,7 @@
 from simulator import adaptive, instant
 from simulator.arrivals.days import DECLARED
 from simulator.chance.quantities import TICKS
-from simulator.compiled.jit import helper
+from simulator.compiled.jit import helper, only_with
 from simulator.events import agenda, callbacks, items, prosumers, recorder
 from simulator.events.state import State
 
@@ -32,9 +32,15 @@ def _change_day(state: State, day: int, kind: int) -> None:
     if declared or now.kind & DECLARED:
         present = prosumers.call_up(state, day, declared)
     now.kind = kind
-    if declared and state.hooks.sets_reserve:
-        callbacks.set_reserve(state, present)
-    elif declared and state.world.adaptive:
-        most = min(state.design.pool, state.design.prosumers)
-        now.reserve = adaptive.reset(state.notes, now.reserve, most, items.spare(state))
+    if declared:
+        _set_reserve(state, present)
     recorder.day(state, present)
+
+
+@only_with("extras")
+def _set_reserve(state: State, present: int) -> None:
+    if state.hooks.sets_reserve:
+        callbacks.set_reserve(state, present)
+    elif state.world.adaptive:
+        most = min(state.design.pool, state.design.prosumers)
+        state.now[0].reserve = adaptive.reset(state.notes, state.now[0].reserve, most, items.spare(state))

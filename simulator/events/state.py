@@ -55,6 +55,9 @@ class State(NamedTuple):
     design: Supply
     keys: Keys
     hooks: Any  # see callbacks.py
+    # The loop is compiled without the helpers that ask for one of these while it is None.
+    waiting: bool | None
+    extras: bool | None  # outages, retries, priorities, and a reserve that changes
 
     now: Records  # a single record
     consumers: Records
@@ -86,6 +89,7 @@ def new_state(world: World, supply: Supply, keys: Keys, hooks: Any, measured: in
     consumers, prosumers = world.consumers, supply.prosumers
     may_wait, may_fail = consumers * (world.waiting_room > 0), supply.pool * world.has_outages
     events = min(supply.pool, consumers) + 3 * prosumers + may_fail + 3
+    extras = world.has_outages or world.retry > 0 or world.denied_first or world.adaptive or hooks.address
     now = _NOW.copy()
     now[0].reserve = supply.reserve
     return State(
@@ -93,6 +97,8 @@ def new_state(world: World, supply: Supply, keys: Keys, hooks: Any, measured: in
         design=supply,
         keys=keys,
         hooks=hooks,
+        waiting=True if extras or may_wait else None,
+        extras=True if extras else None,
         now=now,
         consumers=_CONSUMER.repeat(consumers),
         prosumers=_PROSUMER.repeat(prosumers),
@@ -109,7 +115,7 @@ def new_state(world: World, supply: Supply, keys: Keys, hooks: Any, measured: in
         counts=counts,
         failed=_FAILED.repeat(2 ** min(measured, MAX_DURATION + 2).bit_length()),
         merged=new_requests(2 * consumers + may_wait),
-        order=np.empty(consumers, np.int64),
+        order=np.empty(max(consumers, SLICES), np.int64),
         scratch=np.empty(max(consumers, SLICES) + 2, np.int64),
         present=np.empty(prosumers, bool),
         overdue=np.empty(prosumers, np.int64),

@@ -3,7 +3,6 @@
 import os
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from configs.study import Study
 from surgesim.cluster import connected, fingerprint, unlike
 from surgesim.commands.design import design
 from surgesim.commands.validate import validate
+from surgesim.cores import on_every_core
 from surgesim.results.base import provenance
 from surgesim.results.sweep import Point, SweepResult
 from surgesim.show.progress import showing_progress
@@ -46,15 +46,6 @@ def run_point(study: Study, run: str, workers: int | None, settings: dict[str, A
         for name in ("design", "cost", "qos", "overall", "forecast_above", "engine", "warnings")
     }
     return Point(settings=settings, **figures).model_dump_json()
-
-
-def _locally(function: Any, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
-    for place, item in enumerate(items):
-        try:
-            outcome = function(item)
-        except Exception as error:  # one bad point must not stop the rest
-            outcome = error
-        yield place, outcome
 
 
 def _failed(settings: dict[str, Any], error: BaseException) -> Point:
@@ -100,7 +91,7 @@ def sweep(
         scheduler: The address of a Dask scheduler to send the points to, such as ``"tcp://127.0.0.1:8786"``.
         seed: Replaces ``run.seed``.
         engine: Replaces ``run.engine``: ``"auto"``, ``"counts"``, ``"events"`` or ``"simpy"``.
-        workers: Threads for each point on this machine; all cores by default. It cannot change a result.
+        workers: The cores to use on this machine; all by default. It cannot change a result.
         progress: Whether to show progress on a terminal.
 
     Returns:
@@ -152,8 +143,9 @@ def run_sweep(
             options.progress.expect(len(missing))
         try:
             with connected(scheduler if missing else None) as cluster:
-                task = partial(run_point, study, job.run, 1 if cluster else workers)
-                for number, outcome in (cluster.each if cluster else _locally)(task, [grid[i] for i in missing]):
+                task, items = partial(run_point, study, job.run), [grid[i] for i in missing]
+                outcomes = cluster.each(partial(task, 1), items) if cluster else on_every_core(task, items, workers)
+                for number, outcome in outcomes:
                     place = missing[number]
                     failed = isinstance(outcome, BaseException)
                     point = _failed(grid[place], outcome) if failed else Point.model_validate_json(outcome)

@@ -39,9 +39,14 @@ DAYS = {
     "surge.missed": 0.25,
     "surge.mean_run_days": 4,
 }
+LINKED = given(16, 14, 3) | {"consumers": 60, "demand.correlation": 0.01, "demand.persistence": 0.8}
 WORLDS = {
     "binomial": {},
     "missed, lent and need": LENT | {"surge.missed": 0.3, "prosumers.p_need": 0.15, "periods_per_day": 2},
+    "hourly": {"periods_per_day": 6, "surge.missed": 0.3, "demand.p_normal": 0.17},
+    "need": {"prosumers.p_need": 0.15},
+    "correlated": LINKED | {"surge.missed": 0.3},
+    "correlated, lent, need and a penalty": LINKED | LENT | PENALTY | {"prosumers.p_need": 0.15},
     "runs": {"surge.mean_run_days": 5},
     "dates": {"surge.calendar": ["sat", "aug"], "surge.missed": 0.3, "late.by_month": [1] * 6 + [3] * 6},
     "calling up by calendar": {"policy.call_up": ["fri..sun"], "periods_per_day": 3},

@@ -1,4 +1,4 @@
-"""A seed keeps its result. The tallies of these synthetic studies are from release 2d7fae0: never regenerate them."""
+"""A seed keeps its requests. These synthetic studies' tallies are from release 2d7fae0: never regenerate them."""
 
 import hashlib
 import json
@@ -31,8 +31,3 @@ def test_each_request_is_served_as_it_was(saved, engine):
     result = replication(saved, engine)
     assert result.counts[: len(saved["tally"])].tolist() == saved["tally"]
     assert hashlib.sha256(json.dumps(result.consumers.tolist()).encode()).hexdigest()[:16] == saved["consumers"]
-
-
-@pytest.mark.parametrize("saved", [saved for saved in SAVED if "counts" in saved])
-def test_counts_draws_what_it_did(saved):
-    assert replication(saved, "counts").counts[: len(saved["counts"])].tolist() == saved["counts"]

@@ -3,12 +3,26 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from analytic.optimise import study_design
 from configs.values import Distribution
 from simulator.chance import quantities
 from simulator.chance.quantities import draw
-from simulator.chance.samplers import add_binomials, binomial, binomial_at, exponential, normal
+from simulator.chance.samplers import (
+    add_binomials,
+    binomial,
+    binomial_at,
+    exponential,
+    normal,
+    normal_between,
+    sure_count,
+)
 from simulator.chance.streams import keys_for, word
-from simulator.counts.tabulated import look_up, tabulate
+from simulator.chance.tables import CELLS, WORDS, draw_many, tabulate, thin, thinning
+from simulator.counts import correlated
+from simulator.engines import choose
+from simulator.replications import Options
+from support import cars, length
+from validation.statistics.running import measure
 
 SIZE = 400_000
 LEVEL = 1e-4  # of each goodness-of-fit test
@@ -25,8 +39,19 @@ def binomials(trials, p):
 
 
 @numba.njit
+def tallied(table, draws):
+    times = np.empty(len(table.cumulative), np.int64)
+    draw_many(table, np.uint64(7), draws, np.empty(WORDS, np.uint64), np.empty(CELLS, np.uint32), times)
+    return times
+
+
 def looked_up(table):
-    return np.array([look_up(table, word(7, i)) for i in range(SIZE)])
+    return np.repeat(table.lowest + np.arange(len(table.cumulative)), tallied(table, SIZE + 3))
+
+
+@numba.njit
+def thinned(table, trials, p):
+    return np.array([thin(table, word(7, i), trials, p) for i in range(SIZE)])
 
 
 @numba.njit
@@ -60,9 +85,39 @@ def test_no_two_sources_share_a_key():
     ("trials", "p"),
     [(1, 0.3), (14, 0.01), (23, 0.5), (25, 0.5), (1000, 0.012), (1000, 0.1), (216, 0.9), (10**8, 0.3), (10**8, 2e-8)],
 )
-def test_both_samplers_are_binomial(trials, p):
+def test_every_sampler_is_binomial(trials, p):
     assert fit(binomials(trials, p), trials, p) > LEVEL
     assert fit(looked_up(tabulate(trials, p)), trials, p) > LEVEL
+    assert fit(thinned(thinning(p), trials, p), trials, p) > LEVEL
+
+
+def test_tails_far_finer_than_a_cell_are_drawn_exactly():
+    table, draws = tabulate(1000, 0.1), 400_000_000
+    times, counts = tallied(table, draws), table.lowest + np.arange(len(table.cumulative))
+    expected = draws * stats.binom.pmf(counts, 1000, 0.1)
+    assert times.sum() == draws
+    assert stats.chi2.sf(((times - expected) ** 2 / expected)[expected > 10].sum(), (expected > 10).sum()) > LEVEL
+
+
+@numba.njit
+def between(low, high):
+    return np.array([normal_between(word(7, i), low, high) for i in range(50_000)])
+
+
+@pytest.mark.parametrize(("low", "high"), [(-np.inf, -4.2), (4.2, np.inf), (3.5, 4.2), (-0.5, 0.0)])
+def test_a_normal_draw_within_a_cell(low, high):
+    assert stats.kstest(between(low, high), stats.truncnorm(low, high).cdf).pvalue > LEVEL
+
+
+@pytest.mark.parametrize(("trials", "p"), [(20, 0.1), (30, 0.9), (1000, 0.002), (1000, 0.1), (10**6, 0.3)])
+def test_a_count_that_is_called_sure_holds_for_its_whole_cell(trials, p):
+    chances = np.arange(1, 2**16) / 2**16
+    edges, exact = stats.norm.ppf(chances), stats.binom.ppf(chances, trials, p)
+    counts = numba.vectorize(lambda middle, reach: sure_count(middle, reach, trials, p))(
+        (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
+    )
+    assert (counts >= 0).mean() > 0.5
+    assert ((counts == exact[1:]) & (counts == exact[:-1]))[counts >= 0].all()
 
 
 def test_the_fit_catches_a_sampler_that_is_one_trial_out():
@@ -71,7 +126,12 @@ def test_the_fit_catches_a_sampler_that_is_one_trial_out():
 
 @pytest.mark.parametrize(("trials", "p", "always"), [(0, 0.5, 0), (9, 0.0, 0), (9, 1.0, 9)])
 def test_certain_outcomes(trials, p, always):
-    assert set(binomials(trials, p)) == set(looked_up(tabulate(trials, p))) == {always}
+    assert (
+        set(binomials(trials, p))
+        == set(thinned(thinning(p), trials, p))
+        == set(looked_up(tabulate(trials, p)))
+        == {always}
+    )
 
 
 @numba.njit
@@ -141,3 +201,22 @@ def test_empirical_durations_follow_their_weights():
     values, counts = np.unique(drawn(quantities.encode(duration)), return_counts=True)
     assert values.tolist() == [1, 2, 5]
     assert stats.chisquare(counts, np.array([3, 4, 1]) * SIZE / 8).pvalue > LEVEL
+
+
+def test_no_cell_is_wider_than_is_allowed_for():
+    edges, middles = correlated._cells()
+    used = ~np.isnan(middles)
+    reach = np.maximum(edges[1:] - middles, middles - edges[:-1])
+    assert (correlated.half_width(middles.astype(float)) > reach)[used].all()
+
+
+@pytest.mark.parametrize(("consumers", "correlation"), [(60, 0.01), (1000, 0.001), (50_000, 0.001), (1000, 0.02)])
+def test_the_quick_correlated_counts_are_those_of_the_slow_way(consumers, correlation, monkeypatch):
+    study = cars({"consumers": consumers, "demand.correlation": correlation, "demand.p_normal": 0.2}, length(20_000, 8))
+    design = study_design(study)
+    assert choose(study, design).run is correlated.run
+    monkeypatch.setattr(correlated, "_MOST_DOUBT", np.inf)
+    quick = measure(study, design, Options()).tallies.counts
+    edges, middles = correlated._cells()
+    monkeypatch.setattr(correlated, "_cells", lambda: (edges, middles * np.float32("nan")))  # every day is in doubt
+    assert np.array_equal(quick, measure(study, design, Options()).tallies.counts)

@@ -81,7 +81,7 @@ def test_a_target_over_all_days_sizes_the_design_and_is_judged():
     for level in (result.baseline, result.at_target):
         days = ((292, 0.1, level.design.pool), (73, 0.3, level.design.surge_items))
         served = sum(count * stats.binom.pmf(asked, 200, p) @ np.minimum(asked, items) for count, p, items in days)
-        assert 0.995 <= served / (200 * (292 * 0.1 + 73 * 0.3)) < 0.997
+        assert 0.995 <= served / (200 * (292 * 0.1 + 73 * 0.3)) < 0.998  # 27 vans are a close call, and 29 give more
         assert level.overall.served.target == "met"
     assert list(result.tables()[0].rows[0]) == ["Penalty", "Served", "Reserve", "Realised cost"]
     assert "keeping the van" in str(result)

@@ -172,7 +172,7 @@ def _operating_axes(study: Study) -> Iterator[Axis]:
         return Axis(study, key, [float(f"{min(level, most):.6g}") for level in levels], effort=effort)
 
     demand, surge, available = study.demand, study.surge, study.items.availability
-    yield axis("items.availability", [available * (1 - step) for step in (0.01, 0.02, 0.05, 0.1)], 1, _LIGHT)
+    yield axis("items.availability", [available * (1 - step) for step in (0.01, 0.02, 0.05, 0.1)], 1, _LIGHT / 3)
     growths = [demand.growth + step / max(study.cost.years, 1) for step in (0.01, 0.02, 0.05, 0.1)]
     yield axis("demand.growth", growths, 1000, _LIGHT)
     if study.late_probability:

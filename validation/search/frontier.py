@@ -6,6 +6,8 @@ the opposite, and a pool item in service is at least as useful as a prosumer who
 
 import math
 from collections.abc import Iterator, Sequence
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
@@ -14,6 +16,7 @@ from analytic.optimise import pool_alone
 from analytic.search import smallest
 from configs.assumptions import demand_depends_on_supply
 from configs.errors import InputError
+from configs.loader import change
 from configs.study import Design, Goal, Study
 from configs.values import average
 from simulator.engines import choose
@@ -35,13 +38,34 @@ class Frontier:
     """Every design is run on the same random numbers, for at most ``seconds``. ``start`` is only a guess."""
 
     def __init__(self, world: Study, options: Options, start: Design, seconds: float) -> None:
-        self.world, self.options, self.start = world, options, start
+        self.world, self.options, self.start = world, replace(options, kept={}), start
         self.plans = ladder([(world, start)], seconds, 3)
+        self._middle, self._hopeful = max(len(self.plans) - 2, 0), False
+        self._first: Frontier | None = None
+        if world.run.days is not None:  # a verdict that is clear needs fewer days than the user asked for
+            shorter = ladder([(change(world, {"run.days": None}), start)], self.plans[-1].seconds / 8, 2)
+            shorter = [each for each in shorter if 4 * each.span.days < self.plans[-1].span.days]
+            self.plans = [
+                replace(each, replications=min(each.replications, self.plans[-1].replications)) for each in shorter
+            ] + self.plans
+            self._middle = len(shorter)
         self.consumers: list[Goal] = [goal for goal in at_stake(world) if goal != "reserve"]
         self.reserve: list[Goal] = [goal for goal in at_stake(world) if goal == "reserve"]
         self.turn_out = world.prosumers.participation if occurs(world, "reserve") else 0.0
         self.worth = world.items.availability / max(self.turn_out, 0.05)  # prosumers for each pool item, at the least
         self.runs: dict[Design, list[Measures]] = {}
+
+    def rough(self) -> "Frontier":
+        """Return a view of the same runs that leaves out the longest, and settles a close call by its estimate."""
+        view = copy(self)
+        view.plans, view._hopeful = self.plans[:-1], True
+        return view
+
+    def thrifty(self) -> "Frontier":
+        """Return a view that spends no long run on a design whose estimate falls short in a shorter one."""
+        view = copy(self)
+        view._first = self.rough()
+        return view
 
     def _rungs(self, design: Design) -> Iterator[Measures]:
         choose(self.world, design)  # refuses a design that is too large for the engine
@@ -54,12 +78,19 @@ class Frontier:
 
     def middling(self, design: Design) -> Measures:
         """Return a run that is as long for every design, and far shorter than a close call."""
-        return next(islice(self._rungs(design), max(len(self.plans) - 2, 0), None))
+        return next(islice(self._rungs(design), self._middle, None))
 
     def meets(self, goals: Sequence[Goal], pool: int, prosumers: int, reserve: int) -> bool:
         design = Design(pool=pool, prosumers=prosumers, reserve=reserve)
-        longest_so_far = max(len(self.runs.get(design, ())) - 1, 0)
-        return not goals or not short_of(settle(islice(self._rungs(design), longest_so_far, None), goals), goals)
+        if not goals:
+            return True
+        if self._first and not self._first.meets(goals, pool, prosumers, reserve):
+            return False
+        longest_so_far = max(min(len(self.runs.get(design, ())), len(self.plans)) - 1, 0)
+        run = settle(islice(self._rungs(design), longest_so_far, None), goals)
+        if self._hopeful:
+            return all((margin := run.margin(goal)) and margin.estimate >= 0 for goal in goals)
+        return not short_of(run, goals)
 
     @cached_property
     def top(self) -> int:
@@ -83,7 +114,10 @@ class Frontier:
     @cached_property
     def floor(self) -> int:
         """The smallest pool that any number of prosumers can make enough."""
-        return self._smallest_pool(self.plenty, self.top, self.start.pool)
+        return self.lowest_pool(self.top, self.start.pool)
+
+    def lowest_pool(self, high: int, guess: int) -> int:
+        return self._smallest_pool(self.plenty, high, guess)
 
     def _smallest_pool(self, prosumers: int, high: int, guess: int) -> int:
         pool = smallest(lambda size: self.meets(self.consumers, size, prosumers, 0), 0, high, guess)

@@ -6,12 +6,17 @@ from collections.abc import Callable
 from functools import cache, cached_property, partial
 
 from analytic.cost import Prices
+from configs.errors import InputError
 from configs.study import Design, Study
 from validation.search.frontier import Frontier
 from validation.statistics.measures import occurs
 
 TOLERANCE = 0.001
 """Pools that could save less than this share of the cost are not tried."""
+
+_SLOW = 0.2  # nominal seconds for a close call, from which a search starts on shorter runs
+_CHEAP = 0.0075
+_MOVED = 0.02  # by more than this share of its cost, a design from such runs was no guide
 
 
 def priced_by_use(study: Study) -> bool:
@@ -55,11 +60,37 @@ class Ranking:
 
     def cheapest(self, ceiling: float = math.inf) -> Design:
         """Return the best design. If none costs less than ``ceiling``, any that holds may be returned."""
-        if not self.frontier.plenty:
+        if not self.frontier.turn_out:
             return self.alone
-        if priced_by_use(self.study) or self.prices.premium(self.frontier.top) < 0:
+        if priced_by_use(self.study) or self.prices.premium(1) < 0:
             return self._by_descent()
-        return self._by_bounds(ceiling)
+        return self._roughly_first(ceiling) or self._by_bounds(ceiling)
+
+    def _roughly_first(self, ceiling: float) -> Design | None:
+        """Choose the pool on shorter runs, and settle only that one on the longest. Return None if that won't do.
+
+        All designs share their random numbers, so short runs rank them far better than they judge any one.
+        """
+        frontier, longest = self.frontier, self.frontier.plans[-1]
+        if len(frontier.plans) < 2 or longest.seconds < _SLOW or not longest.engine.reach:
+            return None
+        rough = Ranking(self.study, frontier.rough())
+        try:
+            guess = rough._by_bounds(ceiling)
+        except InputError:
+            return None
+        if self.cost(guess) > (1 - 2 * _MOVED) * self.cost(rough.alone):
+            return None
+        frontier.top, frontier.plenty = rough.frontier.top, rough.frontier.plenty
+        pool = guess.pool
+        if pool == rough.frontier.floor or not frontier.meets(frontier.consumers, pool, frontier.plenty, 0):
+            pool = frontier.lowest_pool(frontier.top, pool)
+        each = float(self.prices.retainer) + self._call_ups  # one too many does little harm if that is a small part
+        found = (frontier.thrifty() if each < _CHEAP * self.cost(guess) else frontier).complete(pool, guess)
+        if found and self.cost(found) <= (1 + _MOVED) * self.cost(guess):
+            return found
+        del frontier.top, frontier.plenty
+        return None
 
     def _by_bounds(self, ceiling: float) -> Design:
         """Every size costs more as it grows, so the best design only just holds. Halve the most promising pools."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analytic.ceilings import impossible
 from analytic.optimise import minimum_cost
@@ -12,8 +12,8 @@ from configs.errors import InputError
 from configs.study import SCENARIOS, Design, Goal, Study
 from configs.values import MAX_DURATION, average
 from simulator.engines import choose
-from simulator.plan import plan
-from simulator.replications import Options
+from simulator.plan import Plan, plan
+from simulator.replications import Options, replicate
 from validation.search.effort import effort, longer_runs
 from validation.search.frontier import Frontier, short_of
 from validation.search.probing import balanced
@@ -22,11 +22,14 @@ from validation.search.thresholds import best_threshold, with_threshold
 from validation.statistics.intervals import ALPHA
 from validation.statistics.measures import Measures
 from validation.statistics.running import follow
-from validation.statistics.targets import at_stake
+from validation.statistics.targets import STRICT, at_stake, verdict
 
 _CONFIRMATION = 4  # times the length of a close call
 _ROUGH = 1 / 8  # the same, while forecast thresholds are compared
 _ATTEMPTS = 8
+_FAR = 0.02  # below its target, a measure of the binomial design is known well enough
+_LONG = 1.0  # nominal seconds, from which a confirmation gets a first look
+_FIRST_LOOK, _FIRST_RISK = 10, 0.2  # its replications, and its share of the risk of passing a wrong design
 
 
 @dataclass(frozen=True)
@@ -129,6 +132,22 @@ def _enlarged(study: Study, design: Design, short: Sequence[Goal], attempt: int)
     )
 
 
+def _judged(study: Study, design: Design, final: Plan, options: Options, attempt: int) -> tuple[Measures, list[Goal]]:
+    """Run a design on an attempt's fresh numbers, and list the goals that it is not shown to meet.
+
+    Where the run's length is left open, a first look at a part of it may settle that, at a part of the risk.
+    """
+    goals, alpha, run, tallies = at_stake(study), ALPHA / 2 ** (attempt - 1), study.run, None
+    if final.engine.reach and final.seconds > _LONG and run.days is run.replications is run.precision is None:
+        first = follow(study, design, replace(final, replications=_FIRST_LOOK), options, attempt)
+        short = short_of(first, goals, alpha * _FIRST_RISK)
+        if not short or any(verdict(first, goal) == "missed" for goal in short):
+            return first, short_of(first, short, alpha)
+        alpha, tallies = alpha * (1 - _FIRST_RISK), first.tallies
+    whole = Measures(study, design, final, replicate(study, design, final, options, tallies=tallies, stage=attempt))
+    return whole, short_of(whole, goals, alpha)
+
+
 def holding(study: Study, options: Options, start: Design | None = None, scale: float = 1.0) -> Holding:
     """Search from a guess, then confirm the winner. Raises InputError if no run could confirm one.
 
@@ -144,8 +163,7 @@ def holding(study: Study, options: Options, start: Design | None = None, scale: 
 
     # A wrong design passes attempt k with a chance below 2.5% / 2^(k − 1), and so passes any below 5%.
     for attempt in range(1, _ATTEMPTS + 1):
-        confirmed = follow(study, design, final, options, attempt)
-        short = short_of(confirmed, at_stake(study), ALPHA / 2 ** (attempt - 1))
+        confirmed, short = _judged(study, design, final, options, attempt)
         if not short:
             return Holding(confirmed, alone, candidates + len(ranking.frontier.runs), attempt, ranking.frontier)
         larger = _enlarged(study, design, short, attempt)
@@ -162,7 +180,14 @@ def robust(study: Study, options: Options) -> Robust:
     confirmed, frontier, planned = found.confirmed, found.frontier, minimum_cost(found.confirmed.study)
     binomial = confirmed
     if planned != confirmed.design:
-        binomial = follow(confirmed.study, planned, confirmed.plan, options, found.attempts)
+        plans = [
+            *frontier.plans[-2:-1] * (study.run.days is None and confirmed.plan.seconds > _LONG / 4),
+            confirmed.plan,
+        ]
+        for each in plans:  # a clear miss needs no long run
+            binomial = follow(confirmed.study, planned, each, options, found.attempts)
+            if any((margin := binomial.margin(goal, STRICT)) and margin.high < -_FAR for goal in at_stake(study)):
+                break
     spare = Design(pool=planned.pool, prosumers=frontier.plenty, reserve=0)
-    unaided = follow(frontier.world, spare, frontier.plans[-1], options)
+    unaided = frontier.middling(spare)
     return Robust(**vars(found), binomial=binomial, unaided=unaided)

@@ -16,17 +16,22 @@ from simulator.plan import Plan
 from simulator.replications import Options
 from validation.search import factors
 from validation.search.factors import Axis
-from validation.search.probing import balanced, ladder, probe
+from validation.search.probing import balanced, ladder, probe, settle
 from validation.statistics.findings import ByScenario, bounds, part_years
 from validation.statistics.intervals import Interval, Record
 from validation.statistics.measures import Measures, occurs
 from validation.statistics.overall import Overall, OverallMeasure, overall
+from validation.statistics.running import follow
 from validation.statistics.targets import Verdict, at_stake, verdict
 
 _SECONDS = 0.4  # the work in a close call; a level of the grid gets an eighth of it
+_FAR = 0.005  # once a level misses by this much, the next gets an eighth of the work again if that shows a miss
+_FAR_STRAIN = 0.25  # the same as a share of what a target allows
 _HALVINGS = 12
 _LEAST_ALLOWED = 1e-6  # stands in for a target that allows nothing
 _RESOLUTION = {"estimate": 0.1, "high": 0.5}  # as shares of a break's distance from the study's own level
+
+_Done = dict[tuple[str, Plan], Measures]  # runs by world and plan, since factors share the study's own level
 
 
 class StressedQos(Record):
@@ -155,18 +160,33 @@ def _alone(world: Study, options: Options) -> Outcome:
     return _outcome(probe(*cases[0], ladder(cases, _SECONDS, 2), options, GOALS))
 
 
-def _stress_axis(axis: Axis, options: Options) -> StressedFactor:
+def _stress_axis(axis: Axis, done: _Done, options: Options) -> StressedFactor:
     values = [axis.start]
     values += [level for i, level in enumerate(axis.levels) if level not in [axis.start, *axis.levels[:i]]]
     worlds = [axis.study, *map(axis.world, values[1:])]
     cases = _cases(worlds)
-    plans = ladder(cases, _SECONDS * axis.effort, 2)
+    plans, briefest = ladder(cases, _SECONDS * axis.effort, 2), ladder(cases, _SECONDS * axis.effort, 3)[0]
 
     def run(value: Any, rungs: Sequence[Plan], goals: Sequence[Goal]) -> Measures:
         world = axis.study if value == axis.start else axis.world(value)
-        return probe(*_cases([world, *worlds])[0], rungs, options, goals)
+        world, design = _cases([world, *worlds])[0]
+        name = world.model_dump_json()
 
-    grid = [run(value, plans[:1], GOALS) for value in values]
+        def once(plan: Plan) -> Measures:
+            if (name, plan) not in done:
+                done[name, plan] = follow(world, design, plan, options)
+                done[name, plan].tallies.consumers = None  # a row for each consumer is too much to keep
+            return done[name, plan]
+
+        return settle(map(once, rungs), [goal for goal in at_stake(world) if goal in goals])
+
+    grid: list[Measures] = []
+    for value in values:
+        far = bool(grid) and _trial(value, grid[-1]).margin("high") < (
+            -_FAR_STRAIN if axis.study.targets.overall else -_FAR
+        )
+        brief = run(value, [briefest], GOALS) if far and briefest != plans[0] else None
+        grid.append(brief if brief and _outcome(brief).missed else run(value, plans[:1], GOALS))
     levels = [Level(value=value, **dict(_outcome(measures))) for value, measures in zip(values, grid, strict=True)]
     broken = [level.value for level in levels if level.missed]
     place: dict[str, Any] = dict.fromkeys(("breaks_at", "breaks_low", "breaks_high", "breaks"))
@@ -257,7 +277,8 @@ def stressed(study: Study, options: Options) -> tuple[Stressed, list[str]]:
             warnings.append(f"{name} was not tried: {error}")
             return []
 
-    moved = [f for axis, own in axes for f in unless_refused(axis.key, own, _stress_axis, axis)]
+    done: _Done = {}
+    moved = [f for axis, own in axes for f in unless_refused(axis.key, own, _stress_axis, axis, done)]
     combined = [
         c for each, own in combinations for c in unless_refused(each.name, own, _stress_combination, study, each)
     ]

@@ -1,0 +1,78 @@
+"""Compile a helper only as far as a kernel needs it.
+
+numba optimises every function and turns it into machine code, with all that it calls, so the innermost helpers are
+done again at each level. Here that is left to the kernel. If a later numba renames these steps, they are done as
+usual, and only the time of compiling suffers.
+"""
+
+from typing import Any
+
+from llvmlite import binding as llvm
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+# These passes deal with closures, ``with`` blocks and whole-array expressions, none of which a helper has.
+_NEEDLESS = {"inline_closure_likes", "with_lifting", "nopython_rewrites", "inline_overloads", "inline_inlinables"}
+
+
+class _WithoutEnvironment:
+    """Machine code is told where its Python objects are. A helper has neither."""
+
+    def __init__(self, generator: Any) -> None:
+        self._generator = generator
+
+    def __getattr__(self, name: str) -> Any:
+        return (lambda *_: None) if name == "set_env" else getattr(self._generator, name)
+
+
+class _Unoptimised(JITCodeLibrary):  # type: ignore[misc]
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if not function.is_declaration and "alwaysinline" not in function.attributes:
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
+
+    def _optimize_functions(self, _: Any) -> None:
+        pass
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class ForLinking(Compiler):  # type: ignore[misc]
+    def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
+        super().__init__(
+            typing, target, library or _Unoptimised(_WithoutEnvironment(target.codegen()), "helper"), *rest
+        )
+
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [each for each in pipeline.passes if each[0].name() not in _NEEDLESS]
+        pipeline.finalize()
+        return [pipeline]
+
+
+class _ForShortLoops(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_functions(self, _: Any) -> None:
+        pass
+
+    def _optimize_final_module(self) -> None:
+        tuning = llvm.create_pipeline_tuning_options(speed_level=2)
+        tuning.loop_unrolling = tuning.loop_vectorization = tuning.loop_interleaving = tuning.slp_vectorization = False
+        if not (hasattr(self.codegen, "_tm") and hasattr(self, "_final_module")):
+            return super()._optimize_final_module()  # type: ignore[no-any-return]
+        builder = llvm.create_pass_builder(self.codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
+
+
+class ForShortLoops(Compiler):  # type: ignore[misc]
+    """For a kernel whose loops mostly go round a few times. Readying them for many would cost more than it saves."""
+
+    def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
+        if library is None:
+            library = _ForShortLoops(target.codegen(), "kernel")
+            library.enable_object_caching()
+        super().__init__(typing, target, library, *rest)

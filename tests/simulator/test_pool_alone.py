@@ -1,0 +1,63 @@
+"""The engine's ways round its list of events give the very tallies of the SimPy world."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+import surgesim
+from analytic.optimise import study_design
+from simulator.arrivals.demand import new_requests
+from simulator.events import consumers, pool_alone
+from simulator.replications import Options
+from support import exponential, given, length
+from validation.statistics.running import measure
+
+
+def random_study(seed):
+    rng = np.random.default_rng(seed)
+
+    def any_of(*choices):
+        return choices[rng.integers(len(choices))]
+
+    people = any_of(3, 12, 40, 150)
+    return (
+        given(int(people * any_of(0, 0.1, 0.25, 0.4)), 0, 0)
+        | length(12, 2)
+        | {
+            "consumers": people,
+            "periods_per_day": any_of(1, 3),
+            "demand.p_normal": any_of(0.1, 0.3),
+            "demand.p_surge": 0.5,
+            "demand.arrival": any_of("start", "spread"),
+            "demand.patience": any_of(0, 0, 0.5, 1, 2.5, exponential(1), {"kind": "empirical", "values": [0, 1]}),
+            "surge.days_per_year": any_of(0, 100),
+            "rental.duration": any_of(1, 0.5, 2, exponential(1.5)),
+            "late.probability": any_of(0, 0.3),
+            "late.duration": any_of(0, 1),
+            "run.warmup_days": any_of(0, 2),
+        }
+    )
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_pool_alone_is_served_alike_in_all_three_ways(seed, monkeypatch):
+    def tallies(engine):
+        study = surgesim.load("car-sharing", random_study(seed), engine=engine)
+        found = measure(study, study_design(study), Options(workers=1)).tallies
+        return found.counts.tolist(), found.consumers.tolist()
+
+    expected = tallies("simpy")
+    assert tallies("events") == expected
+    monkeypatch.setattr(pool_alone, "covers", lambda _: False)
+    assert tallies("events") == expected
+
+
+@pytest.mark.parametrize("size", range(1, 9))
+def test_the_sorting_network_sorts_every_row_of_noughts_and_ones(size):
+    requests, order = new_requests(size), np.empty(8, np.int64)
+    requests["consumer"] = np.arange(size)[::-1]
+    for positions in product((0, 86_399_999), repeat=size):
+        requests["position"] = positions
+        consumers._sort_few(requests, order)
+        assert order[:size].tolist() == np.lexsort((requests["consumer"], positions)).tolist()
