@@ -36,7 +36,7 @@ def events() -> Iterator[Row]:
     engset, erlang_b = CHARGERS.engset(), CHARGERS.erlang_b()
     peers = (
         ("SimPy", partial(simpy_chargers.run, simpy_chargers.with_resource), engset, 100),
-        ("SimPy with bare callbacks", partial(simpy_chargers.run, simpy_chargers.with_callbacks), engset, 60),
+        ("SimPy with bare callbacks", partial(simpy_chargers.run, simpy_chargers.with_callbacks), engset, 100),
         ("Ciw (Poisson arrivals)", ciw_chargers.run, erlang_b, 150),
         ("Cimba", cimba_chargers.run, engset, 4),
     )

@@ -1,5 +1,7 @@
 """Run the command line, and turn its ways of ending into exit statuses."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -30,6 +32,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     own_process = arguments is None and threading.current_thread() is threading.main_thread()
     if own_process:
         signal.signal(signal.SIGINT, _interrupt)
+        # Loading numba and pandas makes many objects that last. Searching them for litter takes longer than most runs.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     try:
         app(arguments, prog_name="surgesim")
     except InputError as error:

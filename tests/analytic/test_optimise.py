@@ -60,6 +60,7 @@ chances = shares(0, 1, 2, 5, 10, 20, 30, 50, 70, 90, 100)
     st.sampled_from([0, 1, 2, 5]),
     st.dictionaries(st.integers(0, 26), shares(0, 3, 10, 20, 50, 60, 100), max_size=5),
 )
+@pytest.mark.slow
 def test_it_equals_brute_force(n, p_normal, p_surge, p_b, goals, item, call_up, discounts):
     study = surgesim.load(
         "car-sharing",

@@ -162,6 +162,7 @@ def test_a_result_from_tables_is_reported_and_repeats(cli, tmp_path, browser):
     assert again | {"provenance": None} == saved.to_dict() | {"provenance": None}
 
 
+@pytest.mark.slow
 def test_workers_change_nothing():
     one, three = (surgesim.calibrate(cars(SHORT, {"late.duration": 1}), levels=[0], workers=n) for n in (1, 3))
     assert (one.levels, one.penalty_for_target) == (three.levels, three.penalty_for_target)

@@ -133,6 +133,7 @@ def test_the_wait_curve_is_erlang_c_even_from_a_design_that_is_overloaded():
     assert all(point.low <= erlang_c_wait(point.items) <= point.high for point in wait.points)
 
 
+@pytest.mark.slow
 def test_a_club_keeps_the_reserves_curve_and_its_own_word(tmp_path):
     result = surgesim.curves(surgesim.load("car-club", CLUB | length(365, 16)))
     assert [chart.name for chart in result.charts()] == ["service", "curves", "reserve-map"]

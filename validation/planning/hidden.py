@@ -16,6 +16,7 @@ from validation.planning.past import Past, logged_days, past_of
 from validation.statistics.intervals import Record
 
 _WINDOW = 91  # days over which a site's capacity is taken to stay the same
+_ENOUGH = 500_000  # rentals, for a warning
 _HOUR = 3600
 _SLOT = 900  # seconds; rentals that start on these are booked, so their arrivals say nothing
 _TOO_QUIET = 15  # arrivals that were due while the site was at its peak and never came, if that is no chance
@@ -34,8 +35,9 @@ class HiddenDemand(Record):
 
 
 def hidden_demand(history: History) -> HiddenDemand | None:
-    """Say whether a log's site was often full in its last year."""
-    return with_hidden_demand(past_of(history.last(YEAR)))[1]
+    """Say whether a log's site was often full in its last year, or for a very large log its last months."""
+    days = YEAR if history.rentals is None else int(np.clip(_ENOUGH / history.daily.iloc[-YEAR:].mean(), _WINDOW, YEAR))
+    return with_hidden_demand(past_of(history.last(days)))[1]
 
 
 def with_hidden_demand(past: Past, capacity: int | None = None, seed: int = 1) -> tuple[Past, HiddenDemand | None]:

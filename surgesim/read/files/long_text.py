@@ -11,6 +11,7 @@ import pandas as pd
 
 from surgesim.read.files.grids import parser_error, too_many_cells
 from surgesim.read.files.parts import Part
+from surgesim.read.files.stamp_columns import stamp_columns
 
 _CHUNK_ROWS = 32_768
 _SPARE = 2  # columns beyond the header's that are watched, since a row that fills them has slipped
@@ -82,6 +83,11 @@ class LongText:
 
         Also return the cells of those columns that are neither blank nor timestamps, and so were left as NaT.
         """
+        if set(positions) == set(stamps) and (
+            quick := stamp_columns(self.part, self.separator, self.header, self.width, positions, advance)
+        ):
+            self.one_line_a_row, lines = True, pd.RangeIndex(self.header + 1, self.part.lines + 1)
+            return pd.DataFrame(dict(zip(positions, quick, strict=True)), lines, copy=False), {}
         spare = range(self.width, self.width + _SPARE)
         kinds = {position: _STAMP if position in stamps else object for position in positions} | dict.fromkeys(
             spare, "S1"

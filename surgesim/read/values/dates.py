@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -255,6 +256,7 @@ def _example_format(day: str, order: str) -> str:
     return re.sub(rf"\b{WEEKDAY}\b", lambda name: "%A" if name[0].endswith("day") else "%a", day)
 
 
+@lru_cache(maxsize=2**14)
 def _read_day(text: str, order: str) -> float:
     """Return the seconds since 1970 of plain text: NaN if it has no digits, infinity if it is no date.
 
