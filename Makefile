@@ -1,6 +1,7 @@
 # Each target makes the virtual environment that it needs from plain python3.
 PYTHON ?= python3
 VENV ?= .venv
+RUNS ?= 1
 BIN = $(VENV)/bin
 LOWEST = $(VENV)-lowest
 PYTEST = pytest --numprocesses auto --maxprocesses 4 --dist loadfile
@@ -28,7 +29,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports
 
 bench: $(VENV)/.installed-bench
-	$(BIN)/python -m benchmarks $(JOBS)
+	$(BIN)/python -m benchmarks --runs $(RUNS) $(JOBS)
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

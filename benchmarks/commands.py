@@ -5,6 +5,7 @@ import os
 import resource
 import subprocess
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -31,3 +32,9 @@ def run(source: Path, line: str, cache: Path) -> Ran:
     output = subprocess.run(command, cwd=source, env=settings, check=True, capture_output=True).stdout
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return Ran(after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, json.loads(output))
+
+
+def race(sources: Sequence[Path], line: str, caches: Sequence[Path]) -> list[Ran]:
+    """Run a command from each source in turn, a round for each cache, and return each source's quickest run."""
+    rounds = [[run(source, line, cache) for source in sources] for cache in caches]
+    return [min(runs, key=lambda ran: ran.seconds) for runs in zip(*rounds, strict=True)]

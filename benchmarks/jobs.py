@@ -71,12 +71,7 @@ def whole_commands() -> Iterator[Row]:
     with TemporaryDirectory() as folder:
         commands.unpack_release(old := Path(folder))
         sources = commands.HERE, old
-        new, before = (
-            min(runs, key=lambda ran: ran.seconds)
-            for runs in zip(
-                *([commands.run(each, first, old / f"cache-{n}") for each in sources] for n in range(2)), strict=True
-            )
-        )
+        new, before = commands.race(sources, first, [old / "cache-0", old / "cache-1"])
         faults = (
             []
             if new.result["qos"]["normal"]["estimate"] == before.result["qos"]["normal"]["estimate"]
@@ -93,11 +88,11 @@ def whole_commands() -> Iterator[Row]:
         for each in sources:  # compiles the paths of counts
             commands.run(each, "stress car-sharing --set run.days=30 --set run.replications=2", old / "cache-0")
         for line in ("design holiday-cars --robust", "design overstay-chargers --robust", "stress car-sharing"):
-            new, before, again = (commands.run(each, line, old / "cache-0") for each in (*sources, commands.HERE))
+            new, before = commands.race(sources, line, [old / "cache-0"] * 2)
             costs = [ran.result.get("cost", {}).get("analytic", 1) for ran in (new, before)]
             faults = [] if abs(costs[0] / costs[1] - 1) < 0.01 else [f"{line}: the costs are {costs[0]} and {costs[1]}"]
             job = f"`{line}`: now against {commands.RELEASE}"
-            yield Row(job, CPU, min(new.seconds, again.seconds), before.seconds, Aim(most=0.33), faults)
+            yield Row(job, CPU, new.seconds, before.seconds, Aim(most=1 / 3), faults)
 
 
 def workers() -> Iterator[Row]:

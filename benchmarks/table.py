@@ -1,5 +1,6 @@
 """The rows of the table, their aims, and the Markdown that shows them."""
 
+import math
 import os
 import platform
 from collections.abc import Sequence
@@ -16,12 +17,13 @@ class Aim(NamedTuple):
     least: float | None = None
     most: float | None = None
 
-    def reached(self, ratio: float) -> bool:
-        return (self.least is None or ratio >= self.least) and (self.most is None or ratio <= self.most)
+    def room(self, ratio: float) -> float:
+        """Return the factor by which a ratio is inside its range, which is under 1 if it is outside."""
+        return min(ratio / self.least if self.least else math.inf, self.most / ratio if self.most else math.inf)
 
     def __str__(self) -> str:
         if self.least is None:
-            return f"at most {self.most:g}"
+            return f"at most {self.most:.3g}"
         return f"at least {self.least:g}" if self.most is None else f"{self.least:g} to {self.most:g}"
 
 
@@ -34,6 +36,11 @@ class Row(NamedTuple):
     disagreements: list[str]
 
 
+def worst(runs: Sequence[Sequence[Row]]) -> list[Row]:
+    """Return each job's least favourable row among several runs."""
+    return [min(rows, key=lambda row: row.aim.room(row.first / row.second)) for rows in zip(*runs, strict=True)]
+
+
 def markdown(rows: Sequence[Row]) -> str:
     lines = ["| Job: A against B | Unit | A | B | A ÷ B | Aim | Reached | Answers |", "|---" * 8 + "|"]
     for row in rows:
@@ -43,7 +50,7 @@ def markdown(rows: Sequence[Row]) -> str:
             row.unit,
             *map(_figure, (row.first, row.second, ratio)),
             str(row.aim),
-            "yes" if row.aim.reached(ratio) else "no",
+            "yes" if row.aim.room(ratio) >= 1 else "no",
             "DIFFER" if row.disagreements else "agree",
         )
         lines.append(f"| {' | '.join(cells)} |")

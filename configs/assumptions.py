@@ -1,6 +1,7 @@
 """What may be assumed of a study's world. Every answer is the careful one for a key that makes no promise."""
 
 import math
+from collections import deque
 from collections.abc import Set
 
 from configs import keys
@@ -32,15 +33,15 @@ CALLING_UP = frozenset({"policy.call_up", "policy.forecast_above", "policy.forec
 
 
 def _keys_in_play(study: Study) -> list[tuple[str, Trait]]:
-    """A search asks this of one study thousands of times, so the last answer is kept."""
-    global _last
-    asked, found = _last
-    if asked is not study:
-        _last = study, (found := list(keys.in_play(study, study)))
+    """A search asks this of a few studies thousands of times, so the last answers are kept."""
+    for asked, found in tuple(_lately):
+        if asked is study:
+            return found
+    _lately.appendleft((study, found := list(keys.in_play(study, study))))
     return found
 
 
-_last: tuple[Study | None, list[tuple[str, Trait]]] = None, []
+_lately: deque[tuple[Study, list[tuple[str, Trait]]]] = deque(maxlen=16)
 
 
 def _lacking(study: Study, trait: Trait) -> list[str]:

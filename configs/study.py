@@ -123,7 +123,7 @@ class Study(Section):
     @property
     def hooks(self) -> Hooks:
         """The user's own functions. They belong to one call, and are never saved."""
-        return self._hooks or _NO_HOOKS
+        return (self.__pydantic_private__ or {}).get("_hooks") or _NO_HOOKS  # a search asks often, and _hooks is slow
 
     def with_hooks(self, hooks: Hooks) -> Self:
         """Return this study with a user's own functions in place of its rules."""

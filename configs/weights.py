@@ -47,5 +47,7 @@ def late_by_day_of_year(study: Study) -> list[float]:
 
 
 def _through_the_year(by_month: Sequence[float] | None) -> list[float]:
+    if by_month is None:
+        return [1.0] * sum(MONTH_DAYS)
     months = _scaled(by_month, MONTH_DAYS)
     return [weight for weight, days in zip(months, MONTH_DAYS, strict=True) for _ in range(days)]

@@ -2,7 +2,7 @@
 
 import math
 
-from configs import hooks, weights
+from configs import hooks
 from configs.assumptions import UNEVEN_DAYS, carry_over_key, demand_depends_on_supply, uncovered
 from configs.calendar import DAYS_PER_YEAR, days_a_year, weekly
 from configs.study import Design, Scenario, Study
@@ -17,7 +17,7 @@ _SERVICE_ONLY = {"demand.retry", "demand.arrival", "rental.duration", "late.dura
 
 
 def _varies_by_date(study: Study) -> bool:
-    return len({*weights.by_weekday(study), *weights.by_day_of_year(study)}) > 1
+    return any(len(set(profile or ())) > 1 for profile in (study.demand.by_weekday, study.demand.by_month))
 
 
 def independent(study: Study, scenario: Scenario) -> bool:

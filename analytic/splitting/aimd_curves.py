@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import isotonic_regression
+import scipy  # its optimisers are slow to load, and do so on first use
 from scipy.special import betainc, betaincc, xlog1py, xlogy
 
 from analytic.binomial import cdf
@@ -125,7 +125,7 @@ class MeasuredCurve(Curve):
         self.least, self.most = self.shares[0], self.shares[-1]
         values = np.array(estimates, float)
         if (np.diff(values) < 0).any():  # the fit would blur exact ties by rounding
-            values = isotonic_regression(values).x
+            values = scipy.optimize.isotonic_regression(values).x
         self._values: list[float] = values.tolist()
 
     def qos(self, share: float) -> float:
@@ -152,5 +152,5 @@ class MeasuredCurve(Curve):
     def _corners(self) -> list[int]:
         """The shares at which the least concave majorant bends. Its slopes are the falling fit to the curve's."""
         widths = np.diff(self.shares)
-        fit = isotonic_regression(np.diff(self._values) / widths, weights=widths, increasing=False)
+        fit = scipy.optimize.isotonic_regression(np.diff(self._values) / widths, weights=widths, increasing=False)
         return [self.shares[start] for start in fit.blocks]

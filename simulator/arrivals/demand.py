@@ -17,8 +17,8 @@ from simulator.arrivals.days import Calendar, day_on, new_calendar
 from simulator.chance import streams
 from simulator.chance.quantities import EXPONENTIAL, TICKS, draw, draw_ticks, to_ticks
 from simulator.chance.samplers import exponential
-from simulator.chance.streams import Floats, Ints, Keys, fill_words, top, uniform, word
-from simulator.compiled.jit import helper, kernel, outlined, record
+from simulator.chance.streams import Floats, Ints, Keys, fill_words, uniform, word
+from simulator.compiled.jit import helper, kernel, kernel_and_helper, outlined, record
 from simulator.compiled.pointer import pointer_to
 from simulator.world import Span, World
 
@@ -91,7 +91,7 @@ def kept(drawn: Iterator[Batch]) -> list[Batch]:
             each.kinds.copy(),
             each.late.copy(),
             each.ends.copy(),
-            each.requests[: each.ends[-1]].copy(),
+            each.requests[: each.ends[-1]].view(np.uint8).copy().view(REQUEST),  # numpy copies records field by field
         )
         for each in drawn
     ]
@@ -163,11 +163,10 @@ def _describe(world: World, late: Floats, ends: Ints, keys: Keys, askers: Ints, 
     for row in range(len(requests)):
         keys[row] = word(keys[row], askers[row])
     for row in range(len(requests)):
-        requests[row].consumer, requests[row].overdue = askers[row], ON_TIME
+        askers[row] |= np.int64(np.int32(uniform(keys[row], 1) * TICKS)) << 32
     for row in range(len(requests)):
-        askers[row] = top(word(keys[row], 1))
-    for row in range(len(requests)):
-        requests[row].position = int((askers[row] + 0.5) * 2.0**-52 * TICKS)  # as ``uniform`` would give
+        request = requests[row]
+        request.consumer, request.position, request.overdue = askers[row] & (2**32 - 1), askers[row] >> 32, ON_TIME
     if world.late_levels[-1] > 0 or world.temptation > 0:
         same = len(world.late_levels) == 1 and len(world.late_by_day) == 0  # which spares a loop for each period
         first = 0
@@ -218,7 +217,7 @@ def draw_retries(world: World, keys: Keys, period: int, late: float, denied: Int
     return rows
 
 
-@kernel
+@kernel_and_helper
 def draw_turn_out(world: World, keys: Keys, day: int, present: Flags) -> None:
     """Mark the prosumers who turn up on a declared day."""
     today = word(keys[streams.TURN_UP], day)
@@ -226,7 +225,7 @@ def draw_turn_out(world: World, keys: Keys, day: int, present: Flags) -> None:
         present[prosumer] = uniform(today, prosumer) < world.participation
 
 
-@kernel
+@kernel_and_helper
 def draw_mishaps(world: World, keys: Keys, period: int, late: float, lateness: Ints, needs: Flags) -> None:
     """Draw, for each prosumer, how late their item would be if it is not lent, and their own need."""
     unlent, need = word(keys[streams.UNLENT], period), word(keys[streams.NEED], period)

@@ -219,12 +219,15 @@ def _lower_quantile(score: float, trials: int, p: float, guess: int) -> int:
     count = min(guess, int(trials * p))
     choices = math.lgamma(trials + 1.0) - math.lgamma(count + 1.0) - math.lgamma(trials - count + 1.0)
     mass = math.exp(choices + count * math.log(p) + (trials - count) * math.log1p(-p))
-    # Go down to where the terms no longer matter, then add them up in order.
-    while count > 0 and mass > 1e-13 * chance:
-        mass *= count / (odds * (trials - count + 1))
-        count -= 1
-    while chance > mass and count < trials:
-        chance -= mass
+    while count > 0 and mass > chance:  # so that no sum is much above the chance, and lost in rounding when taken apart
+        mass, count = mass * count / (odds * (trials - count + 1)), count - 1
+    total, term, lower = mass, mass, count
+    while lower > 0 and term > 1e-13 * chance:  # down to where the terms no longer matter
+        term *= lower / (odds * (trials - lower + 1))
+        total, lower = total + term, lower - 1
+    while count > 0 and total - mass >= chance:
+        total, mass, count = total - mass, mass * count / (odds * (trials - count + 1)), count - 1
+    while chance > total and count < trials:
         mass *= odds * (trials - count) / (count + 1)
-        count += 1
+        total, count = total + mass, count + 1
     return count

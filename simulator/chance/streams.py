@@ -6,6 +6,7 @@ up its own word. So a result cannot depend on the number of workers, and two wor
 share a seed share their luck.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,7 @@ Floats = NDArray[np.float64]
 _SOURCES = 32
 
 
+@lru_cache(maxsize=1024)  # a search asks for the same ones for every design
 def keys_for(seed: int, stage: int, replication: int) -> Keys:
     """Return a key for each source. Each ``stage`` of one seed has fresh random numbers."""
     sequence = np.random.SeedSequence(seed, spawn_key=(stage, replication))
@@ -66,7 +68,8 @@ def fill_words(key: Any, first: int, words: Keys) -> None:
 @helper
 def fraction(bits: Any) -> float:
     """Turn a word into a number strictly between 0 and 1."""
-    return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
+    # The bits of 1 + top / 2^52. Unlike turning a whole number into a float, this vectorises on any processor.
+    return float(np.uint64(bits >> np.uint64(12) | np.uint64(0x3FF << 52)).view(np.float64)) - (1 - 2.0**-53)
 
 
 @helper

@@ -100,10 +100,15 @@ class Thinning(NamedTuple):
     firsts: NDArray[np.uint16]
 
 
+def thinning(p: float, most: int = 2048) -> Thinning:
+    """Tabulate up to ``most`` trials, or as many as fit in the cache."""
+    fit = next(size for size in (2048, 1024, 512, 256) if size * _width(size, p) <= 2**18)
+    return _thinning(p, min(fit, 2 ** max(most, 127).bit_length()))
+
+
 @lru_cache(maxsize=32)
-def thinning(p: float) -> Thinning:
-    """Tabulate as many numbers of trials as fit in the cache, each from the one before."""
-    trials = next(size for size in (2048, 1024, 512, 256) if size * _width(size, p) <= 2**18)
+def _thinning(p: float, trials: int) -> Thinning:
+    """Each number of trials follows from the one before."""
     cumulative = np.ones((trials, _width(trials, p)))
     for row in range(1, trials):
         cumulative[row, 1:-1] = (1 - p) * cumulative[row - 1, 1:-1] + p * cumulative[row - 1, :-2]

@@ -13,7 +13,11 @@ _LINK = record(before=np.int32, after=np.int32)
 
 def new_chain(size: int, members: Ints | None = None) -> Chain:
     """Return a queue for the numbers below ``size``."""
-    chain, ring = np.empty(size + 1, _LINK), np.append([] if members is None else members, size).astype(np.int64)
+    chain = np.empty(size + 1, _LINK)
+    if members is None:
+        chain[size] = size, size
+        return chain
+    ring = np.append(members, size).astype(np.int64)
     chain["before"][ring], chain["after"][ring] = np.roll(ring, 1), np.roll(ring, -1)
     return chain
 

@@ -3,7 +3,7 @@
 import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
 import numba
@@ -11,7 +11,7 @@ import numpy as np
 from numba.extending import overload, register_jitable
 
 from simulator.compiled.cache import cache_folder
-from simulator.compiled.linking import ForLinking, ForShortLoops
+from simulator.compiled.linking import ForLinking, ForLinkingApart, ForShortLoops
 from simulator.compiled.pointer import field_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -32,6 +32,18 @@ def kernel(function: Function) -> Function:
 def kernel_of_short_loops(function: Function) -> Function:
     """The same, with no loop unrolled or vectorised."""
     return _kernel(function, pipeline_class=ForShortLoops)
+
+
+def kernel_and_helper(function: Function) -> Function:
+    """Compile a function as a kernel when Python calls it, and as an ``outlined`` helper when a kernel does."""
+    compiled = _kernel(function)
+
+    @wraps(function)
+    def either(*arguments: Any) -> Any:
+        return compiled(*arguments)
+
+    overload(either, jit_options=_options(inline=False), strict=False)(lambda *_: function)
+    return cast(Function, either)
 
 
 def _kernel(function: Function, **options: Any) -> Function:
@@ -103,5 +115,5 @@ def _jitable(function: Function, inline: bool) -> Function:
 
 
 def _options(inline: bool) -> dict[str, Any]:
-    options = {"error_model": "numpy", "forceinline": inline, "no_cfunc_wrapper": True, "_nrt": False}
-    return options | {"pipeline_class": ForLinking}
+    options = {"error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return options | {"pipeline_class": ForLinking if inline else ForLinkingApart}

@@ -26,12 +26,6 @@ class _WithoutEnvironment:
 
 
 class _Unoptimised(JITCodeLibrary):  # type: ignore[misc]
-    def add_ir_module(self, module: Any) -> None:
-        for function in module.functions:
-            if not function.is_declaration and "alwaysinline" not in function.attributes:
-                function.attributes.add("noinline")
-        super().add_ir_module(module)
-
     def _optimize_functions(self, _: Any) -> None:
         pass
 
@@ -42,17 +36,33 @@ class _Unoptimised(JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
+class _NeverInlined(_Unoptimised):
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if "alwaysinline" in function.attributes:
+                function.attributes.remove("alwaysinline")
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
+
+
 class ForLinking(Compiler):  # type: ignore[misc]
+    library_class = _Unoptimised
+
     def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
-        super().__init__(
-            typing, target, library or _Unoptimised(_WithoutEnvironment(target.codegen()), "helper"), *rest
-        )
+        library = library or self.library_class(_WithoutEnvironment(target.codegen()), "helper")
+        super().__init__(typing, target, library, *rest)
 
     def define_pipelines(self) -> Any:
         (pipeline,) = super().define_pipelines()
         pipeline.passes = [each for each in pipeline.passes if each[0].name() not in _NEEDLESS]
         pipeline.finalize()
         return [pipeline]
+
+
+class ForLinkingApart(ForLinking):
+    """Keeps a helper out of its callers. numba's own flag would have all that the helper calls compiled again."""
+
+    library_class = _NeverInlined
 
 
 class _ForShortLoops(JITCodeLibrary):  # type: ignore[misc]

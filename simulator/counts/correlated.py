@@ -74,7 +74,7 @@ def run(world: World, supply: Supply, keys: Keys, span: Span, result: Tally) -> 
     room = _Room(
         *_cells(),
         curves=curves,
-        lateness=thinning(world.late_levels[0]),
+        lateness=thinning(world.late_levels[0], supply.prosumers),
         words=np.empty((3, _CHUNK), np.uint64),
         scores=np.empty((3, _CHUNK)),
         luck=np.empty(_CHUNK, np.float32),

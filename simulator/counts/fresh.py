@@ -41,16 +41,17 @@ class _Scratch(NamedTuple):
     lateness: Thinning
 
 
-def _room(world: World, size: int) -> tuple[Periods, _Scratch]:
+def _room(world: World, supply: Supply, size: int) -> tuple[Periods, _Scratch]:
     periods = Periods(np.empty(size, np.uint8), np.empty(size), *np.empty((3, size), np.int64))
     words, (chances, work) = np.empty(_CHUNK_PERIODS, np.uint64), np.empty((2, _CHUNK_PERIODS))
-    return periods, _Scratch(new_calendar(), words, chances, work, thinning(world.late_levels[0]))
+    lateness = thinning(world.late_levels[0], max(supply.pool * (world.fine > 0), supply.prosumers))
+    return periods, _Scratch(new_calendar(), words, chances, work, lateness)
 
 
 def blocks(world: World, supply: Supply, keys: Keys, span: Span) -> Iterator[Periods]:
     """Yield a replication's measured periods in order. Each block overwrites the one before."""
     step = min(_BLOCK // world.periods_per_day, span.days)
-    room, scratch = _room(world, step * world.periods_per_day)
+    room, scratch = _room(world, supply, step * world.periods_per_day)
     for first in range(0, span.days, step):
         days = min(step, span.days - first)
         _run_days(world, supply, keys, scratch, room, first, days, np.empty(0))
@@ -59,7 +60,7 @@ def blocks(world: World, supply: Supply, keys: Keys, span: Span) -> Iterator[Per
 
 def run(world: World, supply: Supply, keys: Keys, span: Span, result: Tally) -> Iterator[float]:
     """Run one replication into ``result``, yielding the days done at each step."""
-    (room, scratch), step = _room(world, _CHUNK_PERIODS), _STEP // world.periods_per_day
+    (room, scratch), step = _room(world, supply, _CHUNK_PERIODS), _STEP // world.periods_per_day
     for first in range(0, span.days, step):
         days = min(step, span.days - first)
         _run_days(world, supply, keys, scratch, room, first, days, result.counts)

@@ -15,7 +15,7 @@ from simulator.compiled.jit import helper, only_with, outlined
 from simulator.events import agenda, callbacks, items, line, prosumers, recorder
 from simulator.events.state import FAR_AHEAD, NO_ITEM, State
 
-_FEW = 8
+FEW = 8
 
 
 @only_with("extras")
@@ -43,7 +43,7 @@ def add_retries(state: State, late: float, fresh: Requests) -> int:
 @outlined
 def put_in_order(state: State, requests: Requests) -> None:
     """Fill ``state.order`` with the requests' rows: by rank, then position, then consumer."""
-    sort_by_position(state, requests)
+    sort_by_position(requests, state.order, state.scratch, 0)
     _sort_by_rank(state, requests)
 
 
@@ -63,11 +63,14 @@ def _sort_by_rank(state: State, requests: Requests) -> None:
 
 
 @helper
-def sort_by_position(state: State, requests: Requests) -> None:
-    """Fill ``state.order`` by position alone. Positions are uniform, so buckets sort them in linear time."""
-    size, buckets, order = len(requests), state.scratch, state.order
-    if 0 < size <= _FEW:
-        _sort_few(requests, order)
+def sort_by_position(requests: Requests, order: Ints, buckets: Ints, first: int) -> None:
+    """Fill ``order`` with the rows, numbered from ``first``, by position alone. It needs room for ``FEW`` at least.
+
+    Positions are uniform, so buckets sort them in linear time.
+    """
+    size = len(requests)
+    if 0 < size <= FEW:
+        _sort_few(requests, order, first)
         return
     for bucket in range(size + 1):
         buckets[bucket] = 0
@@ -77,18 +80,19 @@ def sort_by_position(state: State, requests: Requests) -> None:
         buckets[bucket + 1] += buckets[bucket]
     for row in range(size):
         its = np.uint64(requests[row].position * size) // np.uint64(TICKS)
-        order[np.uint64(buckets[its])] = row
+        order[np.uint64(buckets[its])] = first + row
         buckets[its] += 1
     for place in range(1, size):
         row = order[place]
-        while place and _luck(requests[order[place - 1]]) > _luck(requests[row]):
-            order[place] = order[place - 1]
+        luck = _luck(requests[np.uint64(row - first)])
+        while place and _luck(requests[np.uint64(order[np.uint64(place - 1)] - first)]) > luck:
+            order[np.uint64(place)] = order[np.uint64(place - 1)]
             place -= 1
-        order[place] = row
+        order[np.uint64(place)] = row
 
 
 @helper
-def _sort_few(requests: Requests, order: Ints) -> None:
+def _sort_few(requests: Requests, order: Ints, first: int) -> None:
     """Sort by a network of 19 comparisons, which takes no branch. Each key ends in its row."""
     (a, b), (c, d), (e, f), (g, h) = _pair(requests, 0), _pair(requests, 2), _pair(requests, 4), _pair(requests, 6)
     (a, c), (b, d), (e, g), (f, h) = _sorted(a, c), _sorted(b, d), _sorted(e, g), _sorted(f, h)
@@ -97,8 +101,8 @@ def _sort_few(requests: Requests, order: Ints) -> None:
     (b, e), (d, g) = _sorted(b, e), _sorted(d, g)
     (c, e), (d, f) = _sorted(c, e), _sorted(d, f)
     d, e = _sorted(d, e)
-    order[0], order[1], order[2], order[3] = a & 7, b & 7, c & 7, d & 7
-    order[4], order[5], order[6], order[7] = e & 7, f & 7, g & 7, h & 7
+    order[0], order[1], order[2], order[3] = first + (a & 7), first + (b & 7), first + (c & 7), first + (d & 7)
+    order[4], order[5], order[6], order[7] = first + (e & 7), first + (f & 7), first + (g & 7), first + (h & 7)
 
 
 @helper

@@ -35,6 +35,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # Loading numba and pandas makes many objects that last. Searching them for litter takes longer than most runs.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
+        # The matrices here are small, and the idle threads of two copies of OpenBLAS spin while they load.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(arguments, prog_name="surgesim")
     except InputError as error:

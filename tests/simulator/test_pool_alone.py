@@ -59,5 +59,5 @@ def test_the_sorting_network_sorts_every_row_of_noughts_and_ones(size):
     requests["consumer"] = np.arange(size)[::-1]
     for positions in product((0, 86_399_999), repeat=size):
         requests["position"] = positions
-        consumers._sort_few(requests, order)
+        consumers._sort_few(requests, order, 0)
         assert order[:size].tolist() == np.lexsort((requests["consumer"], positions)).tolist()
