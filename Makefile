@@ -7,10 +7,13 @@ LOWEST = $(VENV)-lowest
 PYTEST = pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 test test-slow test-lowest: export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: demo test test-slow test-lowest lint bench
+.PHONY: demo serve test test-slow test-lowest lint bench
 
 demo: $(VENV)/.installed
 	$(BIN)/surgesim validate car-sharing
+
+serve: $(VENV)/.installed-web
+	$(BIN)/surgesim serve
 
 test: $(VENV)/.installed-dev
 	$(BIN)/$(PYTEST) -m 'not slow'
@@ -38,6 +41,10 @@ $(VENV)/.installed: pyproject.toml
 
 $(VENV)/.installed-dev: $(VENV)/.installed
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
+
+$(VENV)/.installed-web: $(VENV)/.installed
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[web]'
 	touch $@
 
 $(VENV)/.installed-bench: $(VENV)/.installed

@@ -26,6 +26,12 @@ _TASKS_EACH, _LONGEST_TASK = 2, 0.01  # for a thread; the second is in nominal s
 _MOST_KEPT = 0.1  # nominal seconds of a run whose requests are kept, which take about 80 MB
 _MOST_TASKS = 256  # for other machines, in one run
 Trace = Callable[[int, Event], None]
+Watcher = Callable[[str, float | None], None]
+"""Is told what a long job is doing now, and the share of that which is done, if it is known."""
+
+
+def unwatched(doing: str, share: float | None) -> None:
+    pass
 
 
 class Progress(Protocol):
@@ -51,6 +57,7 @@ class Options:
     progress: Progress | None = None
     cluster: Cluster | None = None
     kept: loop.Kept | None = None  # given by a search that runs many designs in one world
+    step: Watcher = unwatched
 
     def __post_init__(self) -> None:
         if self.workers is not None and not 1 <= self.workers <= MAX_WORKERS:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from surgesim.commands.design import design
     from surgesim.commands.fit import fit
     from surgesim.commands.plan import plan
+    from surgesim.commands.preview import preview
     from surgesim.commands.replay import replay
     from surgesim.commands.reproduce import reproduce
     from surgesim.commands.simulate import simulate
@@ -33,7 +34,8 @@ if TYPE_CHECKING:
     from surgesim.results.curves import CurvesResult
     from surgesim.results.design import DesignResult
     from surgesim.results.fit import FitResult
-    from surgesim.results.plan import PlanResult
+    from surgesim.results.plan import PlanResult, WhatIf
+    from surgesim.results.preview import Preview
     from surgesim.results.replay import ReplayResult
     from surgesim.results.reproduce import ReproduceResult
     from surgesim.results.robust import RobustResult
@@ -44,6 +46,7 @@ if TYPE_CHECKING:
     from surgesim.results.sweep import SweepResult
     from surgesim.results.validate import ValidationResult
     from surgesim.studies import init, load, presets
+    from surgesim.web import serve
 
 __version__ = "0.1.0"
 __all__ = [
@@ -58,6 +61,7 @@ __all__ = [
     "InputError",
     "PlanResult",
     "Policy",
+    "Preview",
     "ReplayResult",
     "ReproduceResult",
     "Request",
@@ -69,6 +73,7 @@ __all__ = [
     "Study",
     "SweepResult",
     "ValidationResult",
+    "WhatIf",
     "backtest",
     "calibrate",
     "curves",
@@ -79,8 +84,10 @@ __all__ = [
     "load_result",
     "plan",
     "presets",
+    "preview",
     "replay",
     "reproduce",
+    "serve",
     "simulate",
     "split",
     "stress",
@@ -103,7 +110,9 @@ _MODULES = {
     "surgesim.commands.fit": ("fit",),
     "surgesim.results.fit": ("FitResult",),
     "surgesim.commands.plan": ("plan",),
-    "surgesim.results.plan": ("PlanResult",),
+    "surgesim.results.plan": ("PlanResult", "WhatIf"),
+    "surgesim.commands.preview": ("preview",),
+    "surgesim.results.preview": ("Preview",),
     "surgesim.results.replay": ("ReplayResult",),
     "surgesim.commands.replay": ("replay",),
     "surgesim.results.reproduce": ("ReproduceResult",),
@@ -122,6 +131,7 @@ _MODULES = {
     "surgesim.results.base": ("Result",),
     "surgesim.results.saved": ("load_result",),
     "surgesim.studies": ("init", "load", "presets"),
+    "surgesim.web": ("serve",),
 }
 
 

@@ -32,5 +32,15 @@ def _surgesim(
     """Size and stress-test sharing schemes with surge sourcing. Try: surgesim validate car-sharing"""
 
 
-for _command in (*study_commands.COMMANDS, *log_commands.COMMANDS):
+def serve(
+    port: Annotated[
+        int | None, Option(metavar="N", help="Where to listen; 8350 if left out, or any free port.")
+    ] = None,
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+) -> None:
+    """Open a page in your browser, to plan with no more commands."""
+    surgesim.serve(port, browser=not no_browser)
+
+
+for _command in (*study_commands.COMMANDS, *log_commands.COMMANDS, serve):
     app.command()(_command)

@@ -40,6 +40,10 @@ def plan(
     ] = None,
     currency: Annotated[str | None, Option(metavar="CODE", help="A label for the prices, as in GBP.")] = None,
     by: flag.By = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="KEY=VALUE", help="Change one key of a study, as in consumers=800. Repeatable."),
+    ] = None,
     written: Annotated[
         Path | None, Option("-o", "--output", metavar="FILE", help="Write the plan as a study, to stress it.")
     ] = None,
@@ -65,6 +69,7 @@ def plan(
         late=late,
         currency=currency,
         by=by,
+        settings=settings,
         force=force,
         seed=seed,
         workers=workers,

@@ -3,30 +3,32 @@
 import math
 import os
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cache
 from pathlib import PurePath
 from typing import Any, Unpack, cast
 
+from analytic.cost import Prices
 from configs.calendar import DAYS_PER_YEAR
 from configs.errors import InputError
 from configs.sections.cost import Cost
 from configs.sections.demand import Demand
-from configs.study import Study
+from configs.study import Design, Study
 from configs.values import MAX_CONSUMERS
-from simulator.replications import Options
+from simulator.replications import Options, Watcher
 from surgesim.commands import asking
 from surgesim.commands.asking import Share, Time
 from surgesim.read.files.paths import files_in
 from surgesim.read.logs.log import Log, LogLike, LogOptions, read_log
 from surgesim.read.logs.rentals import RentalLog
 from surgesim.results.base import provenance
-from surgesim.results.plan import PlanResult, Site
+from surgesim.results.plan import PlanResult, Site, Workings
 from surgesim.results.plan_words import assumptions_of_log, assumptions_of_study, study_comments
 from surgesim.show.progress import reading_progress, showing_progress
 from surgesim.show.words import counted, plural, shortened
-from surgesim.studies import HoldsStudy, StudyLike, check_output, load, presets, write_study
+from surgesim.studies import HoldsStudy, Settings, StudyLike, check_output, load, presets, write_study
 from validation.logs.fitting.fitted import unchecked
-from validation.planning.answer import Answer
+from validation.planning.answer import Answer, Tried
 from validation.planning.as_study import as_study
 from validation.planning.brief import Brief, Target
 from validation.planning.from_log import Planner, planned_from
@@ -55,10 +57,11 @@ def plan(
     late: Share | None = None,
     currency: str | None = None,
     by: str | None = None,
+    settings: Settings | None = None,
     force: bool = False,
     seed: int | None = None,
     workers: int | None = None,
-    progress: bool = True,
+    progress: bool | Watcher = True,
     **options: Unpack[LogOptions],
 ) -> PlanResult:
     """Say how many items are needed, from a log of real demand or from a study.
@@ -80,10 +83,12 @@ def plan(
         late: The share of lent items that come back late; 1% if left out.
         currency: A label for the prices, such as "GBP".
         by: A column of sites. Each is then also planned alone.
+        settings: For a study, keys to change first, as in ``{"consumers": 800}``.
         force: Whether to replace ``output`` if it exists.
         seed: The same seed gives the same result.
         workers: The threads to use; all cores if left out. Never changes a result.
-        progress: Whether a long run shows its progress on standard error.
+        progress: Whether a long run shows its progress on standard error; or a function to call with what it is
+            doing and the share that is done, which may be None.
         **options: How to read the log. The columns ``time`` (the start or the date), ``end`` (or the duration),
             ``count`` and ``user`` are guessed if left out. So are a workbook's ``sheet`` and the ``date_format``, as
             in "%d/%m/%Y". ``timezone`` is the log's, as in "Europe/Oslo". ``where`` chooses rows, as in
@@ -93,7 +98,8 @@ def plan(
     Returns:
         The recommended ``design``, the service ``expected`` of it, and ``own_only`` beside ``borrowing``. Also what
         is needed ``by_month``, the ``track_record`` of the method on this log, any ``hidden_demand``, the ``doubts``
-        and the ``assumptions``. With ``by``, each of the ``sites`` has the same.
+        and the ``assumptions``. With ``by``, each of the ``sites`` has the same. Its ``what_if`` judges any other
+        design.
 
     Raises:
         InputError: If the log cannot be read, has no ends or is under two weeks long, or an argument is out of range.
@@ -134,18 +140,20 @@ def plan(
             problem = f"--{unused[0].replace('_', '-')} is for a log" if unused else "A study is planned alone"
             raise InputError(f"{problem}. Give one study, or the files of one log.")
         check_output(output, force, sources)
-        own = load(cast(StudyLike, sources[0]))
+        own = load(cast(StudyLike, sources[0]), settings)
         study = load(own, _changes(own, goal, most_wait, patient, days, rise, lateness) | labels)
         priced = item_cost is not None or not _has_placeholder_prices(own)
         call_up_priced = call_up_cost is not None or own.cost.call_up != Cost().call_up or own.name in presets()
         call_up_priced |= not (_has_placeholder_prices(own) or _was_planned(own))
         with showing_progress(workers, progress, open_ended=True) as running:
-            found, study = planned_for(study, priced, call_up_priced, running)
+            found, study, tried = planned_for(study, priced, call_up_priced, running)
         if output is not None:
             write_study(study, output)
-        return PlanResult(
+        result = PlanResult(
             **dict(found),
             item=study.items.name,
+            most_wait_minutes=study.targets.wait and study.targets.wait * study.period_seconds / 60,
+            item_cost=float(Prices(study).pool(pool)) / pool if priced and (pool := found.design.pool) else None,
             currency=study.cost.currency,
             assumptions=assumptions_of_study(study, priced, call_up_priced),
             call_up_cost=study.cost.call_up if priced and call_up_priced else None,
@@ -153,7 +161,11 @@ def plan(
             warnings=[],
             provenance=provenance(started),
         )
+        result._workings = Workings(_checked(tried), lambda: study, {})
+        return result
 
+    if settings:
+        raise InputError("--set changes a key of a study, and this is a log. Use the flags of plan instead.")
     if call_up_cost is not None and item_cost is None:
         raise InputError("--call-up-cost needs --item-cost, to compare borrowing with owning. Give both.")
     if patient == math.inf and most_wait is None:
@@ -181,7 +193,7 @@ def plan(
         read = read_log(cast(LogLike, log), by=by, progress=reading_progress(running), **options)
         summary, name = read.summary, blank.items.name
         try:
-            found, planner = planned_from(past := _past(read, brief, name), brief)
+            found, planner = planned_from(past := _past(read, brief, name), brief, running.step)
             if planner is None:
                 filling = days_to_fill(past.rentals) if past.rentals else 0
                 after = f", after the first {filling:,}, which lack the rentals that began before it" * bool(filling)
@@ -191,7 +203,10 @@ def plan(
                     "busier other days get. "
                     "Give a longer log, or see it with replay."
                 )
-            sites = [_site(site, each, brief) for site, each in read.sites.items()]
+            sites: list[Site] = []
+            for site, each in read.sites.items():
+                running.step("Planning each site", len(sites) / len(read.sites))
+                sites.append(_site(site, each, brief))
             written = None if output is None else _study(read, blank, planner, running)
         except InputError as error:
             raise InputError(f"{summary.name}: {error}") from None
@@ -202,9 +217,11 @@ def plan(
         f"The log has {peak:,} {plural(name)} in use at once, more than --capacity {capacity}. Check it. It was "
         "not used for the months in which the log often passes it."
     ] * bool(capacity and peak > 1.1 * capacity)
-    return PlanResult(
+    result = PlanResult(
         **dict(found),
         item=name,
+        most_wait_minutes=most_wait and most_wait / 60,
+        item_cost=item_cost,
         currency=currency or "",
         call_up_cost=call_up_cost,
         assumptions=assumptions_of_log(found, brief, name, summary.kind == "rentals"),
@@ -215,6 +232,20 @@ def plan(
         warnings=summary.warnings + warnings,
         provenance=provenance(started),
     )
+    on_request = cache(lambda: written or _study(read, blank, planner, Options(workers)))
+    result._workings = Workings(_checked(planner.tried), on_request, study_comments(brief))
+    return result
+
+
+def _checked(tried: Callable[[Design], Tried]) -> Callable[[Mapping[str, int]], Tried]:
+    def judge(sizes: Mapping[str, int]) -> Tried:
+        for name, size in sizes.items():
+            asking.whole(name, size, int(name == "pool"), MAX_CONSUMERS)
+        if sizes["reserve"] > sizes["pool"]:
+            raise InputError(f"reserve {sizes['reserve']:,} is more than the pool that it is part of. Lower it.")
+        return tried(Design(**sizes))
+
+    return judge
 
 
 def _is_study(source: object) -> bool:
@@ -291,6 +322,7 @@ def _site(name: str, log: Log, brief: Brief) -> Site:
 
 
 def _study(log: Log, blank: Study, planner: Planner, running: Options) -> Study:
+    running.step("Making the study", None)
     summary = log.summary
     name = shortened(PurePath(summary.name.partition(",")[0]).stem or "planned", 200)
     source = f"{_PLANNED_FROM} {shortened(summary.name, 500)}, {summary.first_day} to {summary.last_day}"

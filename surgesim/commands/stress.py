@@ -3,6 +3,7 @@
 import time
 
 from configs.assumptions import idle_settings
+from simulator.replications import Watcher
 from surgesim.results.base import provenance
 from surgesim.results.stress import StressResult
 from surgesim.show.progress import showing_progress
@@ -16,7 +17,7 @@ def stress(
     seed: int | None = None,
     engine: str | None = None,
     workers: int | None = None,
-    progress: bool = True,
+    progress: bool | Watcher = True,
 ) -> StressResult:
     """Hold the study's design fixed, and move its assumptions one at a time and then together.
 
@@ -25,7 +26,8 @@ def stress(
         seed: Replaces ``run.seed``. The same seed gives the same result.
         engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
         workers: The threads to use; all cores if left out. Never changes a result.
-        progress: Whether a long run shows its progress on standard error.
+        progress: Whether a long run shows its progress on standard error; or a function to call with what it is
+            doing and the share that is done, which may be None.
 
     Returns:
         The ``design``, its ``baseline`` in the study's own world, the ``combinations``, and the ``factors``, worst

@@ -17,9 +17,10 @@ from configs.errors import InputError, suggest
 from configs.hooks import Hooks
 from configs.loader import change
 from configs.study import Study
+from configs.writer import to_toml
 from surgesim.show import html, terminal
-from surgesim.show.view import Chart, Rows, Table
-from surgesim.show.words import counted, horizon, listed, money, shortened
+from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
+from surgesim.show.words import counted, horizon, listed, money, shortened, without_flags
 from surgesim.write import saving
 from surgesim.write.folder import Folder
 from validation.statistics.intervals import Interval, Record
@@ -131,6 +132,75 @@ class Result(Record):
             [..., 'The planned cost is £1,220,400 a year, whatever the reserve.']
         """
         return []
+
+    def title(self) -> str:
+        """Return the heading of the report, which says what question it answers.
+
+        Example:
+            >>> surgesim.plan("charge-points").title()
+            'How many chargers you need'
+        """
+        return f"surgesim {self.command}"
+
+    def tone(self) -> Tone:
+        """Return what the finding means for the reader: "good", "bad", "unsure", or "plain" if nothing is judged.
+
+        Example:
+            >>> surgesim.plan("charge-points").tone()
+            'good'
+        """
+        return "plain" if self.ok else "bad"
+
+    def facts(self) -> list[Fact]:
+        """Return the few figures that head the report, each with the ``words`` that go under it.
+
+        Example:
+            >>> surgesim.plan("charge-points").facts()[0].figure
+            '... chargers'
+        """
+        return []
+
+    def alerts(self) -> list[str]:
+        """Return the warnings that a reader must not miss. Routine guesses are among the notes instead.
+
+        Example:
+            >>> surgesim.design("car-sharing").alerts()
+            []
+        """
+        return self.warnings
+
+    def sections(self) -> list[Section]:
+        """Return the body of the report. Each section has a ``title``, and ``parts`` that are text, tables or charts.
+
+        Example:
+            >>> surgesim.design("car-sharing").sections()[-1].title
+            'Details'
+        """
+        charts, tables = self.charts(), self.tables()
+        main, details = ([table for table in tables if table.detail == folded] for folded in (False, True))
+        return [
+            Section("", [*charts[:1], *main, *self.notes()]),
+            Section("Details", [*charts[1:], *details, *self._remedies()]),
+        ]
+
+    def _remedies(self) -> list[str | list[str]]:
+        """Return the warnings whose flags the head of a report leaves out."""
+        cut = [warning for warning in self.alerts() if without_flags(warning) != warning]
+        return ["The warnings in full, with what to do about each:", cut] if cut else []
+
+    def to_html(self, *, whole: bool = True) -> str:
+        """Return the report, which needs no other file.
+
+        Args:
+            whole: False gives only its body, to put in a page of your own.
+
+        Example:
+            >>> surgesim.design("car-sharing").to_html()[:15]
+            '<!DOCTYPE html>'
+        """
+        figures = {chart.name: chart.figure.render("svg") for chart in self.charts()}
+        study = getattr(self, "study", None)
+        return html.report(self, figures, study and to_toml(study), None) if whole else html.body(self, figures)
 
     def flags(self) -> list[str]:
         """Return the flags that give this result again from its study.

@@ -1,20 +1,43 @@
 """The result of ``plan``, and how it reads."""
 
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pydantic import PrivateAttr
+
 from configs.errors import InputError
 from configs.study import Study
+from configs.writer import to_toml
 from surgesim.read.logs.log import LogSummary
+from surgesim.results import plan_report as report
 from surgesim.results import plan_words as words
 from surgesim.results import track
 from surgesim.results.base import Result, flat
-from surgesim.show.view import Chart, Rows, Table
-from surgesim.show.words import MISSING, counted, money, percent_within, plural, short_percent
-from validation.planning.answer import Answer, Expected, Planned
-
-_DOUBTS = {"too short": "too few days: its peak", "closure": "closed lately", "short log": "untested"}
+from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
+from surgesim.show.words import counted, plural
+from surgesim.write.atomic import write_text
+from validation.planning.answer import Answer, Planned, Tried
 
 
 class Site(Answer):
     name: str
+
+
+class Workings(NamedTuple):
+    """What ``plan`` worked from, for the questions that may follow. ``comments`` are for a written study."""
+
+    tried: Callable[[Mapping[str, int]], Tried]
+    study: Callable[[], Study]
+    comments: Mapping[str, str]
+
+
+class WhatIf(Tried):
+    """How a design of your own would do. ``facts`` and ``finding`` say it in words."""
+
+    facts: list[Fact]
+    finding: str
 
 
 class PlanResult(Planned, Result):
@@ -23,26 +46,100 @@ class PlanResult(Planned, Result):
     command: str = "plan"
     item: str
     currency: str
+    most_wait_minutes: float | None = None
+    item_cost: float | None = None
     call_up_cost: float | None = None
     assumptions: list[str]
     by: str | None = None
     sites: list[Site] = []  # noqa: RUF012
     log: LogSummary | None = None
     study: Study | None = None
+    _workings: Workings | None = PrivateAttr(None)
+
+    def __getstate__(self) -> dict[Any, Any]:
+        return super().__getstate__() | {"__pydantic_private__": {"_workings": None}}
 
     def subject(self) -> str:
         return self.log.name if self.log else self.to_study().name
 
+    def title(self) -> str:
+        return f"How many {plural(self.item)} you need"
+
+    def tone(self) -> Tone:
+        return "unsure" if self.doubts or report.record_falls_short(self) else "good"
+
     def to_study(self) -> Study:
-        if self.study is None:
+        if self.study is None and self._workings is None:
             raise InputError("This plan holds no study. Pass output= to plan, or -o, to make one.")
-        return self.study
+        return self.study or self._kept().study()
+
+    def _kept(self) -> Workings:
+        if self.sites:
+            raise InputError("This plan is for several sites. Leave out --by, and choose one site with --where.")
+        if self._workings is None:
+            raise InputError("A plan that was saved no longer holds what it was worked out from. Run plan again.")
+        return self._workings
+
+    def write_study(self, file: str | os.PathLike[str]) -> None:
+        """Write the plan as a study, as ``-o`` does.
+
+        Args:
+            file: Where to write it. It must not exist yet.
+
+        Raises:
+            InputError: If the file exists or cannot be written, or the plan is for several sites.
+
+        Example:
+            >>> surgesim.plan("charge-points").write_study("planned.toml")
+            >>> surgesim.load("planned.toml").name
+            'charge-points'
+        """
+        if os.path.isfile(file):
+            raise InputError(f"{file} already exists. Choose another name.")
+        write_text(Path(file), to_toml(self.to_study(), self._workings.comments if self._workings else None))
+
+    def what_if(self, pool: int | None = None, prosumers: int | None = None, reserve: int | None = None) -> WhatIf:
+        """Say how another design would do, judged on the same days ahead as the plan's own.
+
+        Args:
+            pool: The items to own; the plan's if left out.
+            prosumers: The private owners who lend on the busy days; the plan's if left out.
+            reserve: The items of the pool that are held back on those days; the plan's if left out.
+
+        Returns:
+            Its ``cost``, the service ``expected``, and a ``verdict``: "met", "missed" or "undecided". ``missed`` names
+            the targets that it falls short of, and ``call_up`` the days on which prosumers lend, or is None if no days
+            stand out.
+
+        Raises:
+            InputError: If a size is out of range, or the plan is for several sites or was loaded from a file.
+
+        Example:
+            >>> found = surgesim.plan("charge-points")
+            >>> found.what_if(pool=found.design.pool // 2).verdict
+            'missed'
+        """
+        sizes = {"pool": pool, "prosumers": prosumers, "reserve": reserve}
+        tried = self._kept().tried(dict(self.design) | {name: size for name, size in sizes.items() if size is not None})
+        return WhatIf(
+            **dict(tried),
+            facts=report.facts(self, tried.design, tried.cost, tried.expected),
+            finding=report.verdict(self, tried),
+        )
 
     def _money(self, amount: float | None) -> str:
-        return MISSING if amount is None else money(round(amount, 2), self.currency)
+        return report.priced(self, amount)
 
     def _until(self) -> str:
         return f"until {words.day(self.last_day)}" if self.last_day else f"for {words.span(self.horizon_days)}"
+
+    def facts(self) -> list[Fact]:
+        if self.sites:
+            return report.facts_of_sites(self)
+        return report.facts(self, self.design, self.cost, self.expected)
+
+    def sections(self) -> list[Section]:
+        return report.sections(self, {chart.name: chart for chart in self.charts()}, self._remedies())
 
     def finding(self) -> str:
         logged = (self.log.last_day - self.log.first_day).days + 1 if self.log else 0
@@ -61,145 +158,46 @@ class PlanResult(Planned, Result):
         closed = [site.design.pool for site in self.sites if "closure" in site.doubts]
         return [
             f"The {counted(len(self.sites), 'site')} need {counted(total, self.item)} in all"
-            + f", and {counted(lenders, 'prosumer')} on their busy days," * bool(lenders)
+            + f", and {counted(lenders, 'private owner')} to lend on their busy days," * bool(lenders)
             + f" to {words.goal(self.target)} at each {self._until()}.",
             "" if None in costs else f"That costs {self._money(sum(cost or 0 for cost in costs))}.",
-            f"If they could share one pool, {self.own_only.pool:,} would do{' with no borrowing' * bool(lenders)}.",
+            f"If they could share their {plural(self.item)}, {self.own_only.pool:,} would do"
+            + " with no borrowing" * bool(lenders)
+            + ".",
             f"The total includes {sum(closed):,} for {counted(len(closed), 'site')} with no demand lately."
             * bool(closed),
         ]
 
     def _for_one(self) -> list[str]:
-        design, borrowing, own = self.design, self.borrowing, self.own_only
+        design, borrowing = self.design, self.borrowing
         need = f"You need {counted(design.pool, self.item)}"
         if design.prosumers and borrowing:
-            need += (
-                f", and {counted(design.prosumers, 'prosumer')} to lend theirs {words.call_up_days(borrowing.call_up)},"
-            )
+            lenders = counted(design.prosumers, "private owner")
+            need += f", and {lenders} to lend theirs {report.busy_days(self, borrowing.call_up)},"
         said = [f"{need} to {words.goal(self.target)} {self._until()}."]
         if self.expected and (wait := self.expected.wait_minutes):
-            said.append(f"The mean wait would be {words.duration(60 * wait.estimate)}.")
+            most = self.most_wait_minutes
+            limit = f", within the {words.duration(60 * most)} allowed" if most else ""
+            said.append(f"The mean wait would be {words.duration(60 * wait.estimate)}{limit}.")
         if self.hidden_demand:
             said.append(f"{words.often_full(self.hidden_demand, self.item)} The plan allows for that.")
-        if design.prosumers and borrowing:
-            said.append(
-                f"That costs {self._money(self.cost)}, against {self._money(own.cost)} for owning {own.pool:,}. "
-                f"Borrowing stops paying if a call-up costs over {self._money(borrowing.break_even)}."
-            )
-        elif borrowing and borrowing.break_even:
-            said.append(
-                f"That costs {self._money(self.cost)}. Own them all, unless a call-up costs under "
-                f"{self._money(borrowing.break_even)}: then own {borrowing.pool:,}, and borrow {borrowing.prosumers:,} "
-                f"{words.call_up_days(borrowing.call_up)}."
-            )
-        elif self.cost is not None:
-            said.append(
-                f"That costs {self._money(self.cost)}. Own them all: no way to borrow was found that would pay."
-            )
+        if self.cost is not None:
+            said += [f"That costs {self._money(self.cost)}.", report.own_or_borrow(self)]
         return said
-
-    def _service(self, expected: Expected) -> dict[str, str]:
-        places = 1 if self.log else 2
-        cells = {
-            "Requests served": percent_within(**dict(expected.served), places=places),
-            "Days with nobody turned away": percent_within(**dict(expected.days), places=places),
-        }
-        if wait := expected.wait_minutes:
-            cells["Mean wait in minutes"] = (
-                f"{wait.estimate:,.{places}f} ({wait.low:,.{places}f} to {wait.high:,.{places}f})"
-            )
-        return cells
 
     def tables(self) -> list[Table]:
-        items = plural(self.item)
-        heading = items[0].upper() + items[1:]
         if self.sites:
-            return [Table(f"Each {self.by} with its own {items}", self._site_rows(heading))]
-        months = [{"Month": words.month(each.month), heading: f"{each.pool:,}"} for each in self.by_month]
-        nearby = [
-            {heading: f"{each.pool:,}{' (the plan)' * (each.pool == self.design.pool)}"} | self._service(each)
-            for each in self.nearby
-        ]
-        tables = [Table("What each month would need alone", months), Table(f"With fewer or more {items}", nearby)]
-        if borrowing := self.borrowing:
-            columns = ("Choice", heading, "In reserve", "Prosumers", "Call-up days", "Cost")
-            sizes = (
-                f"{size:,.0f}"
-                for size in (borrowing.pool, borrowing.reserve, borrowing.prosumers, borrowing.call_up_days)
-            )
-            rows = (
-                ("Own them all", f"{self.own_only.pool:,}", "0", "0", "0", self._money(self.own_only.cost)),
-                (f"Borrow {words.call_up_days(borrowing.call_up)}", *sizes, self._money(borrowing.cost)),
-            )
-            tables.append(Table("Own or borrow", [dict(zip(columns, row, strict=True)) for row in rows]))
-        return tables + ([track.table(self.track_record)] if self.track_record else [])
-
-    def _site_rows(self, heading: str) -> list[dict[str, str]]:
-        borrows = any(each.design.prosumers for each in (*self.sites, self))
-
-        def row(name: str, site: Answer) -> dict[str, str]:
-            remarks = [
-                _DOUBTS.get(doubt, doubt) for doubt in site.doubts if doubt != "short log" or doubt not in self.doubts
-            ]
-            remarks += [f"often full at {site.hidden_demand.capacity:,}"] if site.hidden_demand else []
-            if site.design.prosumers and site.borrowing:
-                remarks.append(f"borrows {site.design.prosumers:,} {words.call_up_days(site.borrowing.call_up)}")
-            return {
-                "Site": name,
-                heading: f"{site.design.pool:,}",
-                "Range if all are owned" if borrows else "Range": f"{site.pool_range.low:,} to {site.pool_range.high:,}"
-                if site.pool_range
-                else MISSING,
-                "Requests served": percent_within(**dict(site.expected.served), places=1) if site.expected else MISSING,
-                **({} if site.cost is None else {"Cost": self._money(site.cost)}),
-                "Remarks": ", ".join(remarks),
-            }
-
-        rows = [row(site.name, site) for site in self.sites]
-        total = {"Site": "Total of the sites", heading: f"{sum(site.design.pool for site in self.sites):,}"}
-        return [*rows, dict.fromkeys(rows[0], "") | total, row("As one pool", self)]
+            return [report.sites(self)]
+        tables = [report.months(self), report.nearby(self), report.choices(self)]
+        return [table for table in tables if table] + ([track.table(self.track_record)] if self.track_record else [])
 
     def notes(self) -> list[str]:
-        said = [self.log.sentence()] if self.log else []
-        brackets = "95% of the futures that were simulated" if self.log else "95% intervals"
-        said.append(f"Brackets beside the service to expect hold {brackets}.")
+        said = [*([self.log.sentence()] if self.log else []), report.brackets(self)]
         said += [f"Assumed: {assumption}" for assumption in self.assumptions]
-        if self.track_record:
-            blind = " That is the demand that was logged, with nobody waiting." * bool(
-                self.hidden_demand or (self.expected and self.expected.wait_minutes)
-            )
-            said.append(track.sentence(self.track_record, self.item) + blind)
-        if paid := self.cost_interval:
-            said.append(
-                f"Prosumers are paid by use, so the cost lies between {self._money(paid.low)} and "
-                f"{self._money(paid.high)}."
-            )
-        return said if self.sites else said + self._signs()
-
-    def _signs(self) -> list[str]:
-        """Say which month is the hardest, and what shows that it is time to plan again."""
-        said, demand, busiest = [], self.demand, max(self.by_month, key=lambda month: month.pool)
-        if short := busiest.pool > self.design.surge_items and not self.design.prosumers:
-            said.append(
-                f"The target is met over the whole time, not in every month: {words.month(busiest.month)} alone would "
-                f"need {busiest.pool:,}."
-            )
-        if demand is None:
-            return said
-        now, later = words.amount(demand.now), words.amount(demand.last_weeks)
-        said.append(
-            f"There are {now} requests a day now" + f", and {later} are expected by the end" * (now != later) + "."
-        )
-        if demand.plan_again_above is not None:
-            when = " without a call-up" * bool(self.design.prosumers and self.log)
-            misses = f"have over {1 + round(2 * 28 * self.target.allowed)} days with someone turned away"
-            if self.target.kind == "served":
-                misses = f"turn away over {short_percent(round(2 * self.target.allowed, 6))} of requests"
-            most = words.amount(demand.plan_again_above)
-            misses += f" in a month that needs no more than {self.design.pool:,}" * short
-            also = f", or {misses}" * (self.target.kind != "periods" and self.target.share > 0.6)
-            said[-1] += f" Plan again if any four weeks{when} average over {most} requests a day{also}."
-        return said
+        said += [report.record(self), report.cost_range(self)]
+        if not self.sites:
+            said += [report.turned_away(self), report.hardest_month(self), report.plan_again(self)]
+        return list(filter(None, said))
 
     def records(self) -> dict[str, Rows]:
         sites = [
@@ -230,11 +228,17 @@ class PlanResult(Planned, Result):
                 Chart("sites", f"The {items} that each site needs, with their range.", plan_plots.sites, sizes, items)
             )
         if self.log:
-            caption = f"The {items} that each logged day needed, and then each month of the plan."
+            caption = (
+                f"Each dot is the number of {items} that a logged day needed to turn nobody away. The shaded part is "
+                "what each month ahead needs to meet the target."
+            )
             charts.append(Chart("needs", caption, plan_plots.needs, self, items))
         else:
             charts.append(Chart("months", f"The {items} that each month needs.", plan_plots.months, self, items))
         if self.track_record:
-            caption = "The pools that were chosen beforehand, against what each day then needed."
+            caption = (
+                f"Each line is the number of {items} that was chosen beforehand. On a day whose dot is above it, "
+                "someone would have been turned away"
+            ) + (", though most were served." if self.target.kind == "served" else ".")
             charts.append(Chart("track", caption, plan_plots.track, self.track_record, self.by_day, items))
         return charts

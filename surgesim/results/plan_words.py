@@ -1,5 +1,6 @@
 """A plan's parts in a planner's words."""
 
+import re
 from collections.abc import Sequence
 from datetime import date
 
@@ -54,11 +55,26 @@ def achieved(judged: Judged, target: Target) -> str:
 
 def call_up_days(rule: Sequence[str] | str) -> str:
     if isinstance(rule, str):
-        return "on surge days" if rule == "surge" else "on days that are forecast to be busy"
+        return "on the busiest days" if rule == "surge" else "on days that are forecast to be busy"
     months = [name.title() for name in MONTHS if name[:3] in rule]
     others = [f"{name.title()}s" for name in WEEKDAYS if name[:3] in rule]
-    others += [entry for entry in rule if entry not in {name[:3] for name in (*MONTHS, *WEEKDAYS)}]
-    return " and ".join(f"{word} {listed(names)}" for word, names in (("in", months), ("on", others)) if names)
+    dates = [_dates(entry) for entry in rule if entry not in {name[:3] for name in (*MONTHS, *WEEKDAYS)}]
+    parts = [f"{word} {listed(names)}" for word, names in (("in", _run_of(months)), ("on", others)) if names]
+    return " and ".join(parts + dates)
+
+
+def _run_of(months: list[str]) -> list[str]:
+    """Write four or more months in a row as "May to October"."""
+    year = [name.title() for name in MONTHS] * 2
+    runs = (year[first : first + len(months)] for first in range(len(MONTHS)))
+    run = next((run for run in runs if set(run) == set(months)), [])
+    return [f"{run[0]} to {run[-1]}"] if len(run) > 3 else months
+
+
+def _dates(entry: str) -> str:
+    """Write 12-20..01-03 as "from 20 December to 3 January"."""
+    ends = [f"{int(day)} {MONTHS[int(month) - 1].title()}" for month, day in re.findall(r"(\d\d?)-(\d\d?)", entry)]
+    return f"from {ends[0]} to {ends[1]}" if len(ends) == 2 else f"on {ends[0] if ends else entry}"
 
 
 def often_full(hidden: HiddenDemand, item: str = "item") -> str:
@@ -83,7 +99,7 @@ def doubt(found: Answer, horizon: int, logged: int, item: str) -> str:
     said = {
         "closure": "The log ends in a closure, so this plan takes demand to return to what it was before",
         "short log": f"The log covers {counted(logged, 'day')}, too few to test a plan for {span(horizon)}",
-        "fast growth": "Demand is growing too fast to foresee; state it with --growth if you know it",
+        "fast growth": "Demand is growing too fast to foresee, so state its growth if you know it",
     }
     if not (sentences := [f"{said[name]}." for name in found.doubts if name in said]):
         return ""
@@ -100,7 +116,8 @@ def assumptions_of_log(found: Planned, brief: Brief, item: str, rentals: bool) -
     said = [
         f"Demand changes by {short_percent(brief.growth)} a year, as you stated, and may wander as it has in the log."
         if brief.growth is not None
-        else "Demand goes on growing as it has, and may wander as it has. A falling trend is not carried on.",
+        else "Demand goes on growing as it has, and may wander as it has. A falling trend is not carried on. "
+        "To state the growth yourself, give --growth.",
         "Last year's season comes again."
         if seen.seasonal
         else "The log is under a year long, so a busy season in the months that it lacks is not allowed for.",
@@ -109,7 +126,9 @@ def assumptions_of_log(found: Planned, brief: Brief, item: str, rentals: bool) -
         + " Each request holds one for its whole period." * (not rentals),
     ]
     if not brief.patience:
-        said.append(f"Someone who finds no {item} free leaves at once." + " --patience lets them wait." * rentals)
+        said.append(
+            f"Someone who finds no {item} free leaves at once." + " To let them wait, give --patience." * rentals
+        )
     else:
         limit = "as long as it takes" if brief.patience == float("inf") else f"up to {duration(brief.patience)}"
         said.append(f"Someone who finds no {item} free waits {limit}, first come first served.")
@@ -119,8 +138,9 @@ def assumptions_of_log(found: Planned, brief: Brief, item: str, rentals: bool) -
         said.append("The log shows all the demand. If the site was often full, give its size with --capacity.")
     if found.borrowing:
         said.append(
-            f"Every prosumer who is called up lends for the whole day, and {short_percent(brief.late)} of lent {items} "
-            f"come back late (--late). The reserve covers them on {short_percent(RESERVE_TARGET)} of call-up days."
+            f"Every private owner who is asked lends for the whole day, and {short_percent(brief.late)} of lent "
+            f"{items} come back late. Enough are held back to give those owners another on "
+            f"{short_percent(RESERVE_TARGET)} of such days. To change the share that is late, give --late."
         )
     if brief.item_cost is None:
         said.append("No prices were given. With --item-cost and --call-up-cost, borrowing is compared with owning.")
@@ -132,16 +152,14 @@ def assumptions_of_log(found: Planned, brief: Brief, item: str, rentals: bool) -
 
 
 def assumptions_of_study(study: Study, priced: bool, call_up_priced: bool) -> list[str]:
-    said = [
-        "The world is as the study describes it, and the targets hold at the end of its horizon. stress tests that."
-    ]
+    said = ["Demand and supply are as the study describes them. Where demand grows, service is judged at its highest."]
     if not priced:
         said.append(
-            "The study's prices are placeholders, so no cost is given and nothing is borrowed. Set cost.item and "
+            "The study has no real prices, so no cost is given and nothing is borrowed. Set cost.item and "
             "cost.call_up, or give --item-cost and --call-up-cost."
         )
     elif not call_up_priced:
-        said.append("The study's price of a call-up is a placeholder, so nothing is borrowed. Give --call-up-cost.")
+        said.append("The study has no real price for a day's loan, so nothing is borrowed. Give --call-up-cost.")
     return said
 
 

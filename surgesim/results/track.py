@@ -5,7 +5,7 @@ from surgesim.show.view import Table
 from surgesim.show.words import counted, percent_within, plural
 from validation.planning.track import TRAILING_DAYS, Judged, TrackRecord
 
-TRAILING = f"The pool that sufficed over the last {TRAILING_DAYS} days"
+TRAILING = f"Owning what was enough over the last {TRAILING_DAYS} days"
 
 
 def sentence(record: TrackRecord, item: str = "item") -> str:
@@ -14,8 +14,8 @@ def sentence(record: TrackRecord, item: str = "item") -> str:
     short = ", which is short of the target," * (met.high < target.share)
     return (
         f"On this log's own past, {counted(len(record.windows), 'plan')} made this way for {span(record.horizon_days)} "
-        f"ahead {achieved(plan, target)}{short} with {amount(plan.mean_pool)} {plural(item)} on average. {TRAILING} "
-        f"{achieved(trailing, target).partition(' of ')[0]} with {amount(trailing.mean_pool)}."
+        f"ahead {achieved(plan, target)}{short} with {amount(plan.mean_pool)} {plural(item)} on average. {TRAILING}, "
+        f"a common rule of thumb, {achieved(trailing, target).partition(' of ')[0]} with {amount(trailing.mean_pool)}."
     )
 
 

@@ -2,12 +2,13 @@
 
 import base64
 import shlex
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from surgesim.show.view import View
+from surgesim.show.terms import terms_in
+from surgesim.show.view import CELL_TONES, Chart, Table, View
+from surgesim.show.words import without_flags
 
 _TEMPLATES = Environment(
     loader=PackageLoader("surgesim.show"),
@@ -16,6 +17,13 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_TEMPLATES.tests.update(chart=lambda part: isinstance(part, Chart), table=lambda part: isinstance(part, Table))
+_TEMPLATES.globals["cell_tones"] = CELL_TONES
+_TEMPLATES.filters["without_flags"] = without_flags
+_TEMPLATES.filters["embedded"] = lambda svg: f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+
+Figures = Mapping[str, bytes]
+"""The SVG of each chart, by its name."""
 
 
 def fragment(result: View) -> str:
@@ -23,26 +31,22 @@ def fragment(result: View) -> str:
     return _TEMPLATES.get_template("fragment.html").render(result=result)
 
 
-@dataclass(frozen=True)
-class EmbeddedFigure:
-    caption: str
-    svg: bytes
-
-    @property
-    def address(self) -> str:
-        """The figure itself, so that the page needs no other file."""
-        return f"data:image/svg+xml;base64,{base64.b64encode(self.svg).decode()}"
+def body(result: View, figures: Figures) -> str:
+    """Return a report without its heading and its footer, for a page that has its own."""
+    return _TEMPLATES.get_template("body.html").render(result=result, figures=figures, level=3)
 
 
-def report(result: View, drawings: Sequence[EmbeddedFigure], study: str | None, study_file: str | None) -> str:
-    """Return a page that stands alone. ``study`` is the text of the study saved as ``study_file``."""
+def report(result: View, figures: Figures, study: str | None, study_file: str | None) -> str:
+    """Return a page that stands alone. ``study`` is the text of the study, and ``study_file`` its name if saved."""
     own = getattr(result, "study", None)
     return _TEMPLATES.get_template("report.html").render(
         result=result,
-        drawings=drawings,
+        figures=figures,
+        level=2,
+        terms=terms_in(body(result, dict.fromkeys(figures, b""))),
         description=own and own.description,
         study=study,
         study_file=study_file,
-        rerun=shlex.join(["surgesim", result.command, study_file or "", *result.flags()]),
+        rerun=shlex.join(["surgesim", result.command, study_file or "study.toml", *result.flags()]),
         seed=own.run.seed if own else getattr(result, "seed", None),
     )

@@ -7,15 +7,15 @@ from matplotlib.axes import Axes
 
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
-from surgesim.show.words import shortened
+from surgesim.show.words import capitalised, shortened
 from validation.planning.answer import Need, Planned, Range
-from validation.planning.track import TRAILING_DAYS, TrackRecord
+from validation.planning.track import TrackRecord
 
 _MOST_SITES = 30
 
 
 def _logged(sheet: Sheet, days: Sequence[Need], items: str) -> Axes:
-    axes = sheet.single("Date", f"{items[0].upper()}{items[1:]} needed", height=4.2)
+    axes = sheet.single("Date", f"{capitalised(items)} needed", height=3.8)
     dates = np.array([day.day for day in days], "datetime64[D]")
     axes.plot(dates, [day.need for day in days], ".", ms=4, mew=0, color=canvas.GREY, label="Each logged day")
     canvas.as_dates(axes.xaxis)
@@ -36,13 +36,13 @@ def needs(sheet: Sheet, found: Planned, items: str) -> None:
     )
     axes.plot(edges, [found.design.pool] * 2, color=canvas.BLUE, lw=2, label=f"Own {found.design.pool:,}")
     if found.design.prosumers:
-        axes.plot(edges, [found.design.surge_items] * 2, "--", color=canvas.GREEN, label="With prosumers")
+        axes.plot(edges, [found.design.surge_items] * 2, "--", color=canvas.GREEN, label="With those borrowed")
     axes.set_ylim(bottom=0)
     sheet.legend(columns=2)
 
 
 def months(sheet: Sheet, found: Planned, items: str) -> None:
-    axes = sheet.single("Month", f"{items[0].upper()}{items[1:]} needed")
+    axes = sheet.single("Month", f"{capitalised(items)} needed")
     names, pools = [month.month[:3] for month in found.by_month], [month.pool for month in found.by_month]
     axes.bar(names, pools, color=canvas.SKY, label="With no borrowing")
     axes.axhline(found.design.pool, color=canvas.BLUE, lw=2, label=f"Own {found.design.pool:,}")
@@ -55,8 +55,8 @@ def track(sheet: Sheet, record: TrackRecord, days: Sequence[Need], items: str) -
     axes, windows = _logged(sheet, days, items), record.windows
     dates = np.array([*(window.first_day for window in windows), windows[-1].last_day], "datetime64[D]")
     for name, label, style in (
-        ("trailing", f"The last {TRAILING_DAYS} days", {"color": canvas.ORANGE, "linestyle": "--"}),
-        ("plan", "Plan", {"color": canvas.BLUE, "linestyle": "-"}),
+        ("trailing", "The rule of thumb", {"color": canvas.ORANGE, "linestyle": "--"}),
+        ("plan", "This method", {"color": canvas.BLUE, "linestyle": "-"}),
     ):
         pools = [getattr(window, name) for window in windows]
         axes.step(dates, [*pools, pools[-1]], where="post", label=label, color=style["color"], ls=style["linestyle"])
@@ -67,7 +67,7 @@ def track(sheet: Sheet, record: TrackRecord, days: Sequence[Need], items: str) -
 def sites(sheet: Sheet, sizes: Mapping[str, tuple[int, Range | None]], items: str) -> None:
     """Draw the largest sites."""
     names = sorted(sizes, key=lambda name: -sizes[name][0])[:_MOST_SITES]
-    axes = sheet.single(f"{items[0].upper()}{items[1:]} needed", "", height=1.4 + 0.22 * len(names))
+    axes = sheet.single(f"{capitalised(items)} needed", "", height=1.4 + 0.22 * len(names))
     for row, name in enumerate(names):
         pool, spread = sizes[name]
         axes.barh(row, pool, color=canvas.SKY)

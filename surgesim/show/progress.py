@@ -10,7 +10,7 @@ import rich.progress
 from numba.core import event
 from rich.console import Console
 
-from simulator.replications import Options
+from simulator.replications import Options, Watcher
 
 _COMPILING = "Compiling, on this first run only"
 _QUIET_SECONDS = 0.7  # a run that is over by then shows no bar
@@ -35,6 +35,7 @@ class _Bar(event.Listener):  # type: ignore[misc]
         )
         self._task = self.display.add_task("Simulating", total=None)
         self._open_ended, self._expected = open_ended, 0.0
+        self._doing = "Simulating"
 
     def expect(self, seconds: float) -> None:
         self._expected += seconds
@@ -42,10 +43,11 @@ class _Bar(event.Listener):  # type: ignore[misc]
             self.display.update(self._task, total=self._expected)
 
     def advance(self, seconds: float) -> None:
-        self.display.update(self._task, advance=seconds, description="Simulating")
+        self.display.update(self._task, advance=seconds, description=self._doing)
 
-    def reading(self, share: float) -> None:
-        self.display.update(self._task, description=f"Reading the log: {share:.0%}" if share < 1 else "Working")
+    def step(self, doing: str, share: float | None) -> None:
+        self._doing = doing if share is None else f"{doing}: {share:.0%}"
+        self.display.update(self._task, description=self._doing)
 
     def on_start(self, _: Any) -> None:
         self.display.update(self._task, description=_COMPILING)
@@ -68,9 +70,35 @@ class _Notice(event.Listener):  # type: ignore[misc]
         pass
 
 
+class _Watched(event.Listener):  # type: ignore[misc]
+    """Tells a user's function of each step, and of compiling while that lasts."""
+
+    def __init__(self, watcher: Watcher) -> None:
+        self._watcher, self._depth = watcher, 0
+        self._last: tuple[str, float | None] = "Simulating", None
+
+    def step(self, doing: str, share: float | None) -> None:
+        self._last = doing, share
+        self._watcher(doing, share)
+
+    def on_start(self, _: Any) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._watcher(_COMPILING, None)
+
+    def on_end(self, _: Any) -> None:
+        self._depth -= 1
+        if not self._depth:
+            self._watcher(*self._last)
+
+
 @contextmanager
-def showing_progress(workers: int | None, progress: bool, *, open_ended: bool = False) -> Iterator[Options]:
+def showing_progress(workers: int | None, progress: bool | Watcher, *, open_ended: bool = False) -> Iterator[Options]:
     """Yield the options for a run, and show its progress. A search that is ``open_ended`` has no total."""
+    if callable(progress):
+        with event.install_listener("numba:compile", watched := _Watched(progress)):
+            yield Options(workers, step=watched.step)
+        return
     if not (progress and sys.stderr):
         yield Options(workers)
         return
@@ -83,7 +111,7 @@ def showing_progress(workers: int | None, progress: bool, *, open_ended: bool = 
     delay.start()
     try:
         with event.install_listener("numba:compile", bar):
-            yield Options(workers, bar)
+            yield Options(workers, bar, step=bar.step)
     finally:
         delay.cancel()
         delay.join()
@@ -92,5 +120,5 @@ def showing_progress(workers: int | None, progress: bool, *, open_ended: bool = 
 
 
 def reading_progress(running: Options) -> Callable[[float], None]:
-    """Return what shows the share of a log that has been read, on the bar of this run if it has one."""
-    return running.progress.reading if isinstance(running.progress, _Bar) else lambda _: None
+    """Return what shows the share of a log that has been read."""
+    return lambda share: running.step(*(("Reading the log", share) if share < 1 else ("Working", None)))

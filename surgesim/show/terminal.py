@@ -8,15 +8,9 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
-from surgesim.show.view import Table, View
+from surgesim.show.view import CELL_TONES, Table, View
 
-_COLOURS = {
-    "agrees": "green",
-    "met": "green",
-    "differs": "bold red",
-    "missed": "bold red",
-    "undecided": "yellow",
-}
+_COLOURS = {"good": "green", "bad": "bold red", "unsure": "yellow"}
 _PIPE_WIDTH = 160
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -31,7 +25,7 @@ def _grid(table: Table) -> rich.table.Table:
     for place, heading in enumerate(table.rows[0]):
         grid.add_column(_text(heading), justify="right" if place else "left", overflow="fold")
     for row in table.rows:
-        grid.add_row(*(_text(cell, _COLOURS.get(cell, "")) for cell in row.values()))
+        grid.add_row(*(_text(cell, _COLOURS.get(CELL_TONES.get(cell, ""), "")) for cell in row.values()))
     return grid
 
 
@@ -49,9 +43,9 @@ def show(result: View, console: Console | None = None) -> None:
     wrap = not console.is_terminal  # a pipe gets each sentence on one line
     for note in result.notes():
         console.print(_text(note), soft_wrap=wrap)
-    for warning in result.warnings:
+    for warning in result.alerts():
         console.print(_text(f"Warning: {warning}", "yellow"), soft_wrap=wrap)
-    if result.notes() or result.warnings:
+    if result.notes() or result.alerts():
         console.print()
     console.print(_text(result.finding(), "bold"), soft_wrap=wrap)
 

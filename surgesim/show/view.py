@@ -1,9 +1,9 @@
 """What the terminal, the notebook and the report need of a result. They know nothing else about it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Protocol, cast
+from typing import TYPE_CHECKING, Any, Concatenate, Literal, NamedTuple, ParamSpec, Protocol, cast
 
 if TYPE_CHECKING:  # matplotlib takes a while to load, so that waits until something is drawn
     from matplotlib.axes import Axes
@@ -12,6 +12,15 @@ if TYPE_CHECKING:  # matplotlib takes a while to load, so that waits until somet
     from surgesim.show.sheet import Picture, Sheet
 
 Rows = list[dict[str, Any]]
+Tone = Literal["good", "bad", "unsure", "plain"]
+CELL_TONES: dict[str, Tone] = {
+    "agrees": "good",
+    "met": "good",
+    "differs": "bad",
+    "missed": "bad",
+    "undecided": "unsure",
+}
+"""The cells that are shown in colour."""
 _Data = ParamSpec("_Data")
 
 
@@ -22,6 +31,7 @@ class Table:
     title: str
     rows: list[dict[str, str]]
     detail: bool = False  # a report folds it away
+    chosen: int | None = None  # the row that a report marks as the recommended one
 
 
 class Chart:
@@ -54,6 +64,21 @@ class Chart:
         return cast("Figure", sheet.figure.figure)  # a subfigure's is the whole
 
 
+class Fact(NamedTuple):
+    """A headline figure, such as "18 chargers", and the words that go under it."""
+
+    figure: str
+    words: str
+
+
+@dataclass(frozen=True)
+class Section:
+    """A part of a report. Each of its ``parts`` is a paragraph, a list of points, a table or a chart."""
+
+    title: str
+    parts: Sequence[str | list[str] | Table | Chart]
+
+
 class View(Protocol):
     """``surgesim.Result`` says what each of these means."""
 
@@ -62,7 +87,12 @@ class View(Protocol):
     @property
     def warnings(self) -> list[str]: ...
     def subject(self) -> str: ...
+    def title(self) -> str: ...
+    def tone(self) -> Tone: ...
+    def facts(self) -> list[Fact]: ...
     def finding(self) -> str: ...
+    def alerts(self) -> list[str]: ...
+    def sections(self) -> list[Section]: ...
     def notes(self) -> list[str]: ...
     def flags(self) -> list[str]: ...
     def tables(self) -> list[Table]: ...

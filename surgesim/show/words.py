@@ -95,3 +95,13 @@ def size_cells(sizes: Iterable[tuple[str, int]]) -> dict[str, str]:
 def skipped_rows(skipped: Mapping[str, int]) -> str:
     """Return a sentence to follow another, or nothing if no row was skipped."""
     return f" Rows skipped: {listed([f'{rows:,} ({why})' for why, rows in skipped.items()])}." if skipped else ""
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def without_flags(text: str) -> str:
+    """Leave out any sentence after the first that names a flag, for a reader who has no terminal."""
+    first, *rest = re.split(r"(?<=\.) (?=[A-Z])", text)
+    return " ".join([first, *(sentence for sentence in rest if not re.search(r"(?<![\w-])--[a-z]", sentence))])

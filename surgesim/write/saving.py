@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from configs.writer import to_toml
-from surgesim.show.html import EmbeddedFigure, report
+from surgesim.show.html import report
 from surgesim.show.view import View
 from surgesim.write.folder import Folder
 from surgesim.write.sheets import to_csv
@@ -25,11 +25,11 @@ def save(result: View, folder: Folder, pdf: bool) -> list[Path]:
     for name, rows in result.records().items():
         if rows:
             folder.add(f"{name}.csv", to_csv(rows, {"study": result.subject()}))
-    drawings = []
+    figures = {}
     for chart in result.charts():
         files = {kind: chart.figure.render(kind) for kind in ("png", "svg", "pdf")[: 2 + pdf]}
         for kind, content in files.items():
             folder.add(f"{chart.name}.{kind}", content)
-        drawings.append(EmbeddedFigure(chart.caption, files["svg"]))
-    folder.add("report.html", report(result, drawings, study, study_file).encode(errors="replace"))
+        figures[chart.name] = files["svg"]
+    folder.add("report.html", report(result, figures, study, study_file).encode(errors="replace"))
     return folder.write()

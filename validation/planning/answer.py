@@ -3,11 +3,12 @@
 import datetime as dt
 from typing import Literal
 
-from configs.study import Design
+from configs.study import Design, Goal
 from validation.planning.brief import Target
 from validation.planning.hidden import HiddenDemand
 from validation.planning.track import TrackRecord
 from validation.statistics.intervals import Interval, Record
+from validation.statistics.targets import Verdict
 
 Doubt = Literal["too short", "closure", "short log", "fast growth"]
 
@@ -39,6 +40,21 @@ class Expected(Record):
 
 class Nearby(Expected):
     pool: int
+    cost: float | None = None
+
+
+class Tried(Record):
+    """A design of the user's own, judged as the plan's was. ``missed`` names each target that it falls short of.
+
+    ``call_up`` gives the days on which prosumers would lend, or is None if no days stand out.
+    """
+
+    design: Design
+    cost: float | None
+    expected: Expected
+    verdict: Verdict
+    missed: list[Goal]
+    call_up: list[str] | str | None
 
 
 class Month(Record):
@@ -59,9 +75,13 @@ class Range(Record):
 
 
 class Demand(Record):
-    """Requests a day: ``now``, as expected in the horizon's ``last_weeks``, and more than the plan allows for."""
+    """Requests a day: ``now``, as expected in the horizon's ``last_weeks``, and more than the plan allows for.
+
+    ``mean`` is that of the days on which service is judged.
+    """
 
     now: float
+    mean: float | None = None
     last_weeks: float
     plan_again_above: float | None
     seasonal: bool

@@ -1,15 +1,31 @@
 """A plan from a log: size for its futures, compare owning with borrowing, and say how far to trust it."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
+from analytic.binomial import items_needed
 from configs.errors import InputError
+from configs.study import Design, Goal
 from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats, Ints
-from validation.planning.answer import Borrowing, Demand, Doubt, Expected, Month, Nearby, Need, OwnOnly, Planned, Range
+from simulator.replications import Watcher, unwatched
+from validation.planning.answer import (
+    Borrowing,
+    Demand,
+    Doubt,
+    Expected,
+    Month,
+    Nearby,
+    Need,
+    OwnOnly,
+    Planned,
+    Range,
+    Tried,
+)
 from validation.planning.borrowing import Option, best_borrowing, on_calendar, owning, pays
-from validation.planning.brief import Brief
+from validation.planning.brief import RESERVE_TARGET, Brief
 from validation.planning.futures import MOST_STEPS, STEPS, can_foresee, futures_of
 from validation.planning.hidden import with_hidden_demand
 from validation.planning.level import YEAR
@@ -84,7 +100,45 @@ class Planner:
             pool for pool in (design.pool - step, design.pool, design.pool + step) if pool >= max(design.reserve, 1)
         ]
         options = (Option(design.model_copy(update={"pool": pool}), (), self.chosen.declared) for pool in pools)
-        return [Nearby(pool=option.design.pool, **dict(self.expected(option))) for option in options]
+        return [
+            Nearby(pool=option.design.pool, cost=option.cost(self.brief), **dict(self.expected(option)))
+            for option in options
+        ]
+
+    @cached_property
+    def _lending(self) -> Option | None:
+        """The days to borrow on, which need no prices."""
+        return self.borrowing or best_borrowing(self.needs, self.futures, self.dates, self._unwaited, self.brief)
+
+    def tried(self, design: Design) -> Tried:
+        """Judge any design on the plan's own futures."""
+        brief, lending = self.brief, self._lending
+        if lending is None and (design.prosumers or design.reserve):
+            raise InputError(
+                "No months or weekdays stand out in this log, so there are no days to borrow on. Try no prosumers and "
+                "no reserve."
+            )
+        option = replace(lending or self.chosen, design=design)
+        if design.prosumers and self.past.rentals and not self._trial:
+            self._trial = Trial(self.needs, self.futures, brief, self._unwaited)
+        expected = self.expected(option)
+        goal: Goal = "served" if brief.target.kind == "served" else "days"
+        short: dict[Goal, bool] = {
+            goal: 1 - getattr(expected, goal).estimate > brief.target.allowed,
+            "wait": bool(brief.wait and expected.wait_minutes and 60 * expected.wait_minutes.estimate > brief.wait),
+            "reserve": self._trial.outcome(option).reserve_met < RESERVE_TARGET
+            if design.prosumers and self._trial
+            else design.reserve < items_needed(design.prosumers, brief.late, RESERVE_TARGET),
+        }
+        missed = [name for name, falls_short in short.items() if falls_short]
+        return Tried(
+            design=design,
+            cost=option.cost(brief),
+            expected=expected,
+            verdict="missed" if missed else "met",
+            missed=missed,
+            call_up=list(lending.calendar) if lending else None,
+        )
 
     def by_month(self) -> list[Month]:
         months = self.dates.astype("datetime64[M]")
@@ -125,6 +179,7 @@ class Planner:
         most = self._most_requests()
         return Demand(
             now=float(self.past.requests[recent].mean()),
+            mean=float(self.needs.denied(*self.futures.on(), 0).mean()),
             last_weeks=float(self.needs.denied(*self.futures.on(last), 0).mean()),
             plan_again_above=most and max(most, self._foreseen_requests()),
             seasonal=self.futures.outlook.seasonal,
@@ -160,9 +215,10 @@ class Planner:
         shares = np.maximum.accumulate(misses.sum(axis=1) / np.maximum(trials.sum(axis=1), 1))
         return float(np.interp(target.allowed, shares, self.needs.denied(steps, days, 0).mean(axis=1)))
 
-    def planned(self) -> Planned:
+    def planned(self, step: Watcher = unwatched) -> Planned:
         brief, option, demand = self.brief, self.borrowing, self.demand()
         logged = needs_of(self.logged, brief.seed) if self.hidden else self.needs
+        step("Testing the method on the log's own past", None)
         record = track_record(logged, brief)
         return Planned(
             target=brief.target,
@@ -215,11 +271,12 @@ def _spread(mean: float, shape: Floats) -> Interval:
     return Interval(estimate=mean, low=min(low, mean), high=max(high, mean))
 
 
-def planned_from(past: Past, brief: Brief) -> tuple[Planned, Planner | None]:
+def planned_from(past: Past, brief: Brief, step: Watcher = unwatched) -> tuple[Planned, Planner | None]:
     """A log with too few days gets only the pool that its busiest day needed, and the doubt ``too short``."""
     if can_foresee(past, past.open_days(len(past))):
+        step("Sizing for the days ahead", None)
         planner = Planner(past, brief)
-        return planner.planned(), planner
+        return planner.planned(step), planner
     days: Ints = np.arange(len(past))
     peak = owning(max(int(needs_of(past, brief.seed).need(0 * days, days).max()), 1), 0)
     own = OwnOnly(pool=peak.design.pool, cost=peak.cost(brief))

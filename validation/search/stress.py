@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 from analytic.exact import ClosedForms
@@ -268,7 +269,10 @@ def stressed(study: Study, options: Options) -> tuple[Stressed, list[str]]:
             "target even in the study's own world. Expect breaks at or near the present levels."
         )
 
+    tried = count()
+
     def unless_refused(name: str, asked_for: bool, test: Callable[..., Any], *arguments: Any) -> list[Any]:
+        options.step("Trying each risk", next(tried) / (len(axes) + len(combinations)))
         try:
             return [test(*arguments, options)]
         except InputError as error:

@@ -19,7 +19,7 @@ from surgesim.read.logs.rental_columns import RENTAL_WORDS, choose_rental_column
 from surgesim.read.tables.conditions import NOT_CHOSEN, choose_rows
 from surgesim.read.tables.date_parts import with_parts_joined
 from surgesim.read.tables.guesses import COUNT_WORDS, TIME_WORDS, named_counts, words
-from surgesim.read.tables.reading import Source, Wanted, source_name, table_from
+from surgesim.read.tables.reading import Source, Wanted, sheet_names, source_name, table_from
 from surgesim.read.tables.statuses import status_columns
 from surgesim.read.tables.table import Table
 from surgesim.read.values.cells import Hints, key
@@ -46,6 +46,26 @@ class Gathered:
 
 def gather(log: LogLike, reading: Reading, progress: Callable[[float], None]) -> Gathered:
     """Read every table. ``progress`` is told the share that has been read."""
+    name, tables, labels, warnings = unchosen(log, reading, progress)
+    whole = tables
+    tables, unmatched = choose_rows(tables, reading.where, name)
+    passed_over = sum(table.skipped[NOT_CHOSEN] for table in tables if table.cells.empty)
+    labels = [label for label, table in zip(labels, tables, strict=True) if len(table.cells)]
+    tables = [with_parts_joined(table, reading.time, reading.end) for table in tables if len(table.cells)]
+    try:  # a few chosen rows may not show the kind, and the others may not be readable
+        rentals = _hold_rentals(
+            [with_parts_joined(table, reading.time, reading.end) for table in whole] if reading.where else tables,
+            reading,
+        )
+    except InputError:
+        rentals = _hold_rentals(tables, reading)
+    return Gathered(name, tables, labels, rentals, passed_over, warnings + unmatched)
+
+
+def unchosen(
+    log: LogLike, reading: Reading, progress: Callable[[float], None]
+) -> tuple[str, list[Table], list[str], list[str]]:
+    """Return the log's name, its tables with all their rows, their labels, and warnings."""
     sources = _sources(log)
     names = [_label(source, place, len(sources)) for place, source in enumerate(sources)]
     name = a_few(names, 2)
@@ -86,19 +106,13 @@ def gather(log: LogLike, reading: Reading, progress: Callable[[float], None]) ->
         )
         labels = [label for place, label in enumerate(labels) if place not in others]
         tables = [table for place, table in enumerate(tables) if place not in others]
-    whole = tables
-    tables, unmatched = choose_rows(tables, reading.where, name)
-    passed_over = sum(table.skipped[NOT_CHOSEN] for table in tables if table.cells.empty)
-    labels = [label for label, table in zip(labels, tables, strict=True) if len(table.cells)]
-    tables = [with_parts_joined(table, reading.time, reading.end) for table in tables if len(table.cells)]
-    try:  # a few chosen rows may not show the kind, and the others may not be readable
-        rentals = _hold_rentals(
-            [with_parts_joined(table, reading.time, reading.end) for table in whole] if reading.where else tables,
-            reading,
-        )
-    except InputError:
-        rentals = _hold_rentals(tables, reading)
-    return Gathered(name, tables, labels, rentals, passed_over, warnings + unmatched)
+    return name, tables, labels, warnings
+
+
+def sheets_of(log: LogLike) -> list[str]:
+    """Name the sheets of any workbooks, and the lists of records in any JSON files."""
+    parts = (part for _, part in _parts(_sources(log)) if isinstance(part, Part))
+    return list(dict.fromkeys(name for part in parts for name in sheet_names(part)))
 
 
 def _sources(log: LogLike) -> list[Source]:

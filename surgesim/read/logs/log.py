@@ -45,6 +45,10 @@ class LogSummary(Record):
     outages: list[Outage] = []  # noqa: RUF012
     warnings: list[str]
 
+    def alerts(self) -> list[str]:
+        """Return the warnings that are more than routine guesses."""
+        return self.warnings
+
     def sentence(self) -> str:
         """Return the note that says what was read."""
         rentals = self.kind == "rentals"

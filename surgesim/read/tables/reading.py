@@ -58,6 +58,13 @@ def read_table(source: Source, *, sheet: str | None = None, expect: Collection[s
     return table_from(part, Wanted(sheet, expect))
 
 
+def sheet_names(part: Part) -> list[str]:
+    """Return what ``--sheet`` may name."""
+    if part.form == "json":
+        return [path for path in records.json_tables(part.name, b"".join(part.blocks()).decode())[0] if path]
+    return [grid.sheet for grid in read_sheets(part, None) if grid.sheet] if part.form == "workbook" else []
+
+
 def table_from(source: Part | pd.DataFrame, wanted: Wanted) -> Table:
     """Read one table. Rows of a DataFrame, JSON or Parquet are numbered from 1. Raises NoRows if it has none."""
     table = (
