@@ -364,7 +364,7 @@ class StudyResult(Result):
         return money(amount, self.study.cost.currency)
 
     def money_within(self, amount: Interval) -> str:
-        """Return a simulated amount as it is written with its interval.
+        """Return a simulated amount as it is written with its interval, if that has any width.
 
         Args:
             amount: A record with ``estimate``, ``low`` and ``high``.
@@ -374,7 +374,8 @@ class StudyResult(Result):
             >>> result.money_within(result.cost)
             '£1,2... (£1,2... to £1,2...)'
         """
-        return f"{self.money(amount.estimate)} ({self.money(amount.low)} to {self.money(amount.high)})"
+        low, high = self.money(amount.low), self.money(amount.high)
+        return self.money(amount.estimate) + f" ({low} to {high})" * (low != high)
 
     def horizon(self) -> str:
         """Return the time that the study's costs cover, in words.

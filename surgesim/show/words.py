@@ -29,14 +29,19 @@ def percent_range(low: float | None, high: float | None, places: int = 3) -> str
 
 
 def percent_within(estimate: float | None, low: float | None, high: float | None, places: int = 3) -> str:
-    """Write a simulated share with its interval."""
-    return MISSING if estimate is None else f"{percent(estimate, places)} ({percent_range(low, high, places)})"
+    """Write a simulated share with its interval, unless both ends of that read the same."""
+    if estimate is None or percent(low, places) == percent(high, places):
+        return percent(estimate, places)
+    return f"{percent(estimate, places)} ({percent_range(low, high, places)})"
 
 
-def within(estimate: float, low: float, high: float) -> str:
-    """Write a number and its interval, to as many places as the interval's width warrants."""
-    places = min(max(-math.floor(math.log10((high - low) / 2)), 0), 12) if high > low else 2
-    return f"{estimate:,.{places}f} ({low:,.{places}f} to {high:,.{places}f})"
+def within(estimate: float, low: float, high: float, unit: str = "") -> str:
+    """Write a number and its interval, to as many places as the interval's width warrants. It may have none."""
+    unit = f" {unit}" * bool(unit)
+    if high <= low or math.isclose(low, high, abs_tol=1e-12):
+        return f"{estimate:,.2f}".rstrip("0").removesuffix(".") + unit
+    places = min(max(-math.floor(math.log10((high - low) / 2)), 0), 12)
+    return f"{estimate:,.{places}f}{unit} ({low:,.{places}f} to {high:,.{places}f})"
 
 
 def setting(value: Any, exact: bool = False) -> str:
