@@ -16,25 +16,25 @@ MAX_POINTS = 100_000
 Grid = dict[str, list[Any]]
 Varied = Mapping[str, Iterable[Any]] | Sequence[str] | str
 
-_EXAMPLE = "as in --vary demand.p_surge=0.2,0.3,0.4"
+_EXAMPLE = "demand.p_surge=0.2,0.3,0.4"
 
 
-def _values(text: str) -> list[Any]:
+def _values(text: str, flag: str) -> list[Any]:
     """Read TOML values between commas, or else bare words."""
     try:
         listed: list[Any] = tomllib.loads(f"values = [{text}]")["values"]
     except (RecursionError, ValueError):
         words = [word.strip() for word in text.split(",")]
         if any(len(word) > 1 and word[0] == "0" and word[1].isdigit() for word in words):
-            raise InputError(f"--vary {text} seems to hold a thousands mark. Write numbers as in 500,1000.") from None
+            raise InputError(f"{flag} {text} seems to hold a thousands mark. Write numbers as in 500,1000.") from None
         return [parse_value(word) for word in words if word]
     return listed
 
 
-def _plain(key: str, values: Iterable[Any]) -> list[Any]:
+def _plain(key: str, values: Iterable[Any], flag: str) -> list[Any]:
     """Return distinct values as JSON holds them."""
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
-        raise InputError(f"--vary {key} needs a list of values, {_EXAMPLE}.")
+        raise InputError(f"{flag} {key} needs a list of values, as in {flag} {_EXAMPLE}.")
     distinct: dict[Any, Any] = {}
     for value in values:
         plain = to_jsonable_python(value, inf_nan_mode="strings", fallback=lambda other: other.tolist())
@@ -46,25 +46,25 @@ def _plain(key: str, values: Iterable[Any]) -> list[Any]:
     return list(distinct.values())
 
 
-def parse_grid(vary: Varied) -> Grid:
-    """Read ``KEY=A,B,C`` strings, or a mapping of keys to values. Raises InputError."""
+def parse_grid(vary: Varied, flag: str = "--vary") -> Grid:
+    """Read ``KEY=A,B,C`` strings, or a mapping of keys to values. Raises InputError, which names ``flag``."""
     if isinstance(vary, Mapping):
         given = list(vary.items())
     else:
         parts = (each.partition("=") for each in ([vary] if isinstance(vary, str) else vary))
-        given = [(key, _values(text)) for key, _, text in parts]
+        given = [(key, _values(text, flag)) for key, _, text in parts]
     if not given:
-        raise InputError(f"a sweep needs a key to vary, {_EXAMPLE}.")
+        raise InputError(f"a sweep needs a key to vary, as in {flag} {_EXAMPLE}.")
     grid: Grid = {}
     for name, values in given:
         key = dotted(name)
         if key not in keys():
-            raise InputError(f"--vary: {unknown(key, None)}")
+            raise InputError(f"{flag}: {unknown(key, None)}")
         if clash := [other for other in grid if f"{key}.".startswith(f"{other}.") or other.startswith(f"{key}.")]:
-            raise InputError(f"--vary gives {clash[0]} twice. List all its values in one --vary.")
-        grid[key] = _plain(key, values)
+            raise InputError(f"{flag} gives {clash[0]} twice. List all its values in one {flag}.")
+        grid[key] = _plain(key, values, flag)
         if not grid[key]:
-            raise InputError(f"--vary {key} needs values, {_EXAMPLE}.")
+            raise InputError(f"{flag} {key} needs values, as in {flag} {_EXAMPLE}.")
     if (size := math.prod(map(len, grid.values()))) > MAX_POINTS:
         raise InputError(f"the grid has {size:,} points, and the limit is {MAX_POINTS:,}. Vary fewer keys or values.")
     return grid

@@ -4,19 +4,23 @@ import time
 
 from analytic.optimise import study_design
 from configs.assumptions import idle_settings
+from configs.grid import Varied
 from configs.hooks import DemandHook, Policy
+from configs.study import Study
 from surgesim.results.base import provenance
 from surgesim.results.curves import CurvesResult
 from surgesim.show.progress import showing_progress
-from surgesim.show.words import listed
+from surgesim.show.words import listed, setting
 from surgesim.studies import StudyLike, hooked, load
-from validation.search.curves import drawn
+from validation.search.comparison import Compared, compared, variants
+from validation.search.curves import Curves, drawn
 from validation.statistics.measures import occurs
 
 
 def curves(
     study: StudyLike,
     *,
+    compare: Varied | None = None,
     demand: DemandHook = None,
     policy: Policy | None = None,
     seed: int | None = None,
@@ -28,6 +32,8 @@ def curves(
 
     Args:
         study: A Study, a TOML file, a preset's name, a nested dict, or an earlier result.
+        compare: One key and from 2 to 6 of its values, whose curves share a figure, as in
+            ``{"demand.correlation": [0, 0.01]}`` or ``"demand.correlation=0,0.01"``.
         demand: Your own multiplier of each day's chance of asking: a function of a NumPy generator and a number
             of days that returns one for each day, or an array or Series, which is cycled.
         policy: Your own decisions, as a ``surgesim.Policy``.
@@ -39,20 +45,37 @@ def curves(
     Returns:
         For each scenario, its ``curves`` (QoS at each number of ``items``) and the items ``needed`` to meet its
         target; the heat ``maps`` over pairs of sizes; and the ``costs`` of other targets. If the study has a target
-        over all days, ``overall`` has the curves of ``served``, ``days`` and ``wait`` against the pool.
+        over all days, ``overall`` has the curves of ``served``, ``days`` and ``wait`` against the pool. With
+        ``compare``, ``comparison`` has the ``key`` and its ``values``: each has its ``value``, and the ``design``,
+        ``curves``, ``needed`` and ``overall`` that it would give alone.
 
     Raises:
-        InputError: If the study is not valid, or the engine does not cover it.
+        InputError: If the study or ``compare`` is not valid, or the engine does not cover the study.
 
     Example:
         >>> import surgesim
         >>> brief = surgesim.load("car-sharing", {"run.days": 2000, "run.replications": 4})
         >>> surgesim.curves(brief).needed.normal.binomial
         120
+        >>> both = surgesim.curves(brief, compare={"demand.p_normal": [0.1, 0.2]})
+        >>> [each.needed.normal.binomial for each in both.comparison.values]
+        [120, 226]
     """
     started, study = time.perf_counter(), hooked(load(study, seed=seed, engine=engine), demand, policy)
+    others = [] if compare is None else variants(study, compare)
     with showing_progress(workers, progress, open_ended=True) as options:
         found = drawn(study, study_design(study), options)
+        comparison = compared(study, found, others, options) if others else None
+    warnings = _doubts(study, found)
+    for other, each in zip(others, comparison.values if comparison else (), strict=True):
+        fresh = [doubt for doubt in _doubts(other.study, each) if doubt not in warnings]
+        warnings += [f"With {other.key} = {setting(other.value)}: {doubt}" for doubt in fresh]
+    return CurvesResult(
+        **dict(found), comparison=comparison, study=study, warnings=warnings, provenance=provenance(started)
+    )
+
+
+def _doubts(study: Study, found: Curves | Compared) -> list[str]:
     warnings = idle_settings(study)
     if unseen := [
         s for s, points in found.curves.items() if points and occurs(study, s) and points[0].estimate is None
@@ -62,4 +85,4 @@ def curves(
         warnings.append("The reserve is adaptive, so its curve and heat map move only the size at which it starts.")
     if study.run.precision:
         warnings.append("curves does not use run.precision. Set run.days and run.replications for narrower bands.")
-    return CurvesResult(**dict(found), study=study, warnings=warnings, provenance=provenance(started))
+    return warnings

@@ -9,6 +9,7 @@ from surgesim.results.base import StudyResult
 from surgesim.show import goals
 from surgesim.show.view import Chart, Rows, Table
 from surgesim.show.words import MISSING, counted, listed, percent, percent_within, plural, short_percent, size_cells
+from validation.search.comparison import Comparison
 from validation.search.curves import Cell, Curves, Estimated, Needed, Point
 from validation.search.service_curves import ServiceCurve, ServicePoint
 from validation.statistics.measures import occurs
@@ -40,6 +41,7 @@ class CurvesResult(Curves, StudyResult):
     """Simulated QoS against capacity, over the binomial model's."""
 
     command: str = "curves"
+    comparison: Comparison | None = None
 
     def _scenarios(self) -> list[Scenario]:
         return [s for s in self._drawn() if occurs(self.study, s) or self.curves[s][0].estimate is not None]

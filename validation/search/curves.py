@@ -254,8 +254,8 @@ def _scenarios(study: Study, design: Design) -> list[Scenario]:
     return [s for s in SCENARIOS if s in at_stake(study) and (s != "reserve" or design.prosumers)]
 
 
-def drawn(study: Study, design: Design, options: Options) -> Curves:
-    """Simulate the curves and heat maps around a design, and the cost of other targets."""
+def drawn(study: Study, design: Design, options: Options, *, curves_only: bool = False) -> Curves:
+    """Simulate the curves around a design. Unless ``curves_only``, add the heat maps and the cost of other targets."""
     scenarios, whole = _scenarios(study, design), bool(study.targets.overall)
     alpha = ALPHA / 2 if whole and scenarios else ALPHA
     surface = _surface(study, design, options) if scenarios else Surface(study, design, options)
@@ -279,8 +279,8 @@ def drawn(study: Study, design: Design, options: Options) -> Curves:
         one_run=surface.at_once and not whole,
         curves=curves,
         needed=ByScenario[Needed].of(needed),
-        maps=_maps(surface, design, {path.scenario: bend for path, bend in bends.items()}),
-        costs=[] if whole else _costs(study, surface),
+        maps=_maps(surface, design, {} if curves_only else {path.scenario: bend for path, bend in bends.items()}),
+        costs=[] if whole or curves_only else _costs(study, surface),
         overall=service_curves(study, design, options, alpha) if whole else None,
     )
 
