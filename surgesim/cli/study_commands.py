@@ -92,9 +92,15 @@ def stress(study: "Study", workers: int | None) -> "Result":
 
 
 @on_study
-def curves(study: "Study", workers: int | None) -> "Result":
+def curves(
+    study: "Study",
+    workers: int | None,
+    compare: Annotated[
+        list[str] | None, Option(metavar="KEY=A,B,C", help="Draw the curves for 2 to 6 values of a key in one figure.")
+    ] = None,
+) -> "Result":
     """See how QoS moves with the pool, the prosumers and the reserve."""
-    return surgesim.curves(study, workers=workers)
+    return surgesim.curves(study, compare=compare or None, workers=workers)
 
 
 @on_study
