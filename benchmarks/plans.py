@@ -1,4 +1,4 @@
-"""Judge ``plan`` on real logs, beside the trailing rule, and print the tables of docs/planning-method.md.
+"""Judge ``plan`` on real logs, beside the trailing rule, and print the tables of docs/methods/planning.md.
 
 Each plan is made from the rows before its first day, and judged by plain Python that shares nothing with the product.
 """

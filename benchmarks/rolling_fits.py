@@ -1,6 +1,6 @@
 """Fit the public logs as they stood every 28 days, and hold a simulated year of each world against its log.
 
-Run ``python -m benchmarks.rolling_fits FOLDER``. docs/fit.md has the method and the figures.
+Run ``python -m benchmarks.rolling_fits FOLDER``. docs/methods/fit.md has the method and the figures.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""The rule that docs/code.md adds works as it says, in a copy of the source."""
+"""The rule that docs/methods/code.md adds works as it says, in a copy of the source."""
 
 import json
 import os
@@ -43,7 +43,7 @@ def apply(diff, root):
 def test_the_rule_needs_few_files_and_gives_erlang_b(tmp_path):
     for package in ("configs", "simulator", "analytic", "validation", "surgesim"):
         shutil.copytree(ROOT / package, tmp_path / package)
-    (diff,) = re.findall(r"```diff\n(.*?)```", (ROOT / "docs" / "code.md").read_text("utf-8"), re.DOTALL)
+    (diff,) = re.findall(r"```diff\n(.*?)```", (ROOT / "docs/methods/code.md").read_text("utf-8"), re.DOTALL)
     assert len(apply(diff, tmp_path)) == 4
 
     plain = os.environ | {"NUMBA_DISABLE_JIT": "1", "PYTHONPATH": str(tmp_path)}

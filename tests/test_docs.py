@@ -20,7 +20,7 @@ from configs.explain import keys
 from surgesim.cli.app import app
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"(?:`([\w.-]+)`:\n\n)?^```(python|toml|csv|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)(?:\$ echo \$\?\n(\d+)\n)?", re.MULTILINE)
 
@@ -29,8 +29,12 @@ def read(page):
     return page.read_text("utf-8")
 
 
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
 def each(pages):
-    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+    return pytest.mark.parametrize("page", pages, ids=name_of)
 
 
 def squeezed(text):
@@ -89,7 +93,7 @@ def test_a_wrong_example_is_caught(language, block, cli):
 
 def test_every_command_and_flag_is_documented():
     program = get_command(app)
-    listed = re.findall(r"^\| `(\w+)", read(ROOT / "docs" / "commands.md"), re.MULTILINE)
+    listed = re.findall(r"^\| `(\w+)", read(ROOT / "docs/reference/commands.md"), re.MULTILINE)
     assert set(program.commands) - set(listed) == set()
     options = [option for command in (program, *program.commands.values()) for option in command.params]
     flags = {flag for option in options for flag in option.opts if flag.startswith("-")}
@@ -97,13 +101,13 @@ def test_every_command_and_flag_is_documented():
 
 
 def test_every_key_is_documented():
-    page = read(ROOT / "docs" / "studies.md")
+    page = read(ROOT / "docs/reference/studies.md")
     tables = {key.partition(".")[0] for key in keys() if "." in key}
     assert [key for key in keys() if key.count(".") < 2 and key not in tables and f"`{key}`" not in page] == []
 
 
 def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"](docs/{page.name}) |" not in read(PAGES[0])] == []
+    assert [page for page in map(name_of, PAGES[1:]) if f"]({page}) |" not in read(PAGES[0])] == []
 
 
 @each(PAGES)

@@ -1,4 +1,4 @@
-"""AIMD agents that tune themselves. docs/split.md compares them with the printed algorithms.
+"""AIMD agents that tune themselves. docs/methods/split.md compares them with the printed algorithms.
 
 Each agent turns its own curve into a *plenty*: how well off it is at its mean share. The better off
 backs off more often, so the shares rest where the two plenties are equal. That is the paper's fixed

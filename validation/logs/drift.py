@@ -1,6 +1,6 @@
 """The next 28 days' demand as three parts: the recent level, its drift, and the spread of days around it.
 
-Everything here sees only the series that it is given. docs/backtest.md has the method.
+Everything here sees only the series that it is given. docs/methods/backtest.md has the method.
 """
 
 import math

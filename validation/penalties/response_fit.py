@@ -1,4 +1,7 @@
-"""Fit the response to penalties to observed late returns, and recommend a penalty. docs/penalties.md has the method."""
+"""Fit the response to penalties to observed late returns, and recommend a penalty.
+
+docs/methods/penalties.md has the method.
+"""
 
 import math
 from collections.abc import Sequence

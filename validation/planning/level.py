@@ -1,7 +1,7 @@
 """Where the level of demand may go, judged by how wrong the same forecast has been on the log's own past.
 
 Sums are done on the square root of the level, where a launch's early doublings do not swamp the rest. Nothing here
-sees more than the days that it is given. docs/planning-method.md has the method.
+sees more than the days that it is given. docs/methods/planning.md has the method.
 """
 
 from dataclasses import dataclass, replace

@@ -1,4 +1,7 @@
-"""Confidence intervals that hold when failures are rare or come in spells. docs/statistics.md has the method."""
+"""Confidence intervals that hold when failures are rare or come in spells.
+
+docs/methods/statistics.md has the method.
+"""
 
 import math
 from collections.abc import Sequence
