@@ -178,6 +178,11 @@ def _levels(mean: float, correlation: float) -> Floats:
     a, b = mean * (1 / correlation - 1), (1 - mean) * (1 / correlation - 1)
     if min(a, b) > 1e7:  # normal to within the table's own error, and far quicker to invert
         return np.asarray(mean + scores * np.sqrt(correlation * mean * (1 - mean)))
-    low, high = np.array_split(scores, 2)
-    levels = np.concatenate([betaincinv(a, b, ndtr(low)), betainccinv(a, b, ndtr(-high))])
-    return np.asarray(np.maximum.accumulate(np.nan_to_num(levels)))
+
+    def quantiles(at: Floats) -> Floats:
+        low, high = at[at <= 0], at[at > 0]
+        return np.concatenate([betaincinv(a, b, ndtr(low)), betainccinv(a, b, ndtr(-high))])
+
+    if min(a, b) > 1000:  # slow to invert, and so smooth that a polynomial is as good to within rounding
+        return np.asarray(np.polynomial.Chebyshev.interpolate(quantiles, 16, [-SCORE_LIMIT, SCORE_LIMIT])(scores))
+    return np.asarray(np.maximum.accumulate(np.nan_to_num(quantiles(scores))))

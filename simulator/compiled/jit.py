@@ -11,7 +11,7 @@ import numpy as np
 from numba.extending import overload, register_jitable
 
 from simulator.compiled.cache import cache_folder
-from simulator.compiled.linking import ForLinking, ForLinkingApart, ForShortLoops
+from simulator.compiled.linking import ForLinking, ForLinkingApart, ForShortLoops, load_lightly
 from simulator.compiled.pointer import field_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -63,6 +63,7 @@ def _kernel(function: Function, **options: Any) -> Function:
         )
     finally:
         numba.config.CACHE_DIR = usual
+    load_lightly(compiled)
     compiled.compile = _without_collecting()(compiled.compile)
     return cast(Function, compiled)
 

@@ -10,6 +10,7 @@ from typing import Any
 from llvmlite import binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.runtime import rtsys
 
 # These passes deal with closures, ``with`` blocks and whole-array expressions, none of which a helper has.
 _NEEDLESS = {"inline_closure_likes", "with_lifting", "nopython_rewrites", "inline_overloads", "inline_inlinables"}
@@ -86,3 +87,20 @@ class ForShortLoops(Compiler):  # type: ignore[misc]
             library = _ForShortLoops(target.codegen(), "kernel")
             library.enable_object_caching()
         super().__init__(typing, target, library, *rest)
+
+
+class _OnlyForLoading:
+    def __init__(self, target: Any) -> None:
+        self._target = target
+
+    def refresh(self) -> None:
+        rtsys.initialize(self._target)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._target, name)
+
+
+def load_lightly(kernel: Any) -> None:
+    """Before it loads a cached kernel, numba imports all that it could compile. Machine code needs only its runtime."""
+    if usual := getattr(getattr(kernel, "_cache", None), "load_overload", None):
+        kernel._cache.load_overload = lambda signature, target: usual(signature, _OnlyForLoading(target))

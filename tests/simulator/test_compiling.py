@@ -71,3 +71,18 @@ def test_old_caches_are_deleted_and_nothing_else(tmp_path, monkeypatch):
     current = cache.cache_folder("simulator")
     left = {each.name for each in current.parent.iterdir()}
     assert left == {current.name, "notes", *list(ages)[:5]}
+
+
+@pytest.mark.slow
+def test_a_cached_kernel_loads_without_the_compilers_libraries():
+    program = (
+        "import sys, surgesim\n"
+        "for name in 'car-sharing', 'holiday-cars', 'car-club':\n"
+        "    print(surgesim.simulate(surgesim.load(name, {'run.days': 30, 'run.replications': 2})).requests)\n"
+        "print('numba.np.linalg' in sys.modules)"
+    )
+    first, second = (
+        subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
+        for _ in range(2)
+    )
+    assert second == [*first[:-1], "False"]

@@ -95,3 +95,12 @@ def test_a_replication_starts_on_a_random_date():
     profiles = {"demand.by_weekday": [0, 0, 0, 0, 1, 1, 1], "demand.by_month": [0] * 6 + [1] * 6}
     _, asked = periods(STEADY | profiles | {"consumers": 1, "demand.p_normal": 1}, 1, 1000)
     assert near_share(asked.sum(), 1000, 3 / 7 * 184 / 365)
+
+
+@pytest.mark.parametrize(("mean", "correlation"), [(0.1, 9e-5), (0.999, 9e-7), (0.3, 1e-6), (0.1, 0.01)])
+def test_the_table_of_levels_holds_the_beta_quantiles(mean, correlation):
+    levels, size = world._levels(mean, correlation), 1 / correlation - 1
+    scores = np.linspace(-world.SCORE_LIMIT, world.SCORE_LIMIT, len(levels))
+    day = stats.beta(mean * size, (1 - mean) * size)
+    exact = np.where(scores < 0, day.ppf(stats.norm.cdf(scores)), day.isf(stats.norm.sf(scores)))
+    assert levels == pytest.approx(exact, rel=1e-11)

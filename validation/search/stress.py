@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -29,6 +30,8 @@ _SECONDS = 0.4  # the work in a close call; a level of the grid gets an eighth o
 _FAR = 0.005  # once a level misses by this much, the next gets an eighth of the work again if that shows a miss
 _FAR_STRAIN = 0.25  # the same as a share of what a target allows
 _HALVINGS = 12
+_STRAIGHT = 2.5  # between levels whose distances are within this ratio, the next try is where a line would cross
+_LEAST_STEP = 0.1  # of the way between them
 _LEAST_ALLOWED = 1e-6  # stands in for a target that allows nothing
 _RESOLUTION = {"estimate": 0.1, "high": 0.5}  # as shares of a break's distance from the study's own level
 
@@ -203,7 +206,14 @@ def _stress_axis(axis: Axis, done: _Done, options: Options) -> StressedFactor:
             for value, measures in zip(values, grid, strict=True)
             if isinstance(value, int | float) and min(start, first) <= value <= max(start, first)
         ]
-        place = _locate(start, axis.whole, path, lambda value: _trial(value, run(value, plans, hurt), hurt))
+
+        def attempt(rungs: Sequence[Plan], value: Any) -> _Trial:
+            return _trial(value, run(value, rungs, hurt), hurt)
+
+        for rungs in [plans] if axis.whole else [plans[:1], plans]:  # long runs only if short ones leave it in doubt
+            place = _locate(start, axis.whole, list(path), partial(attempt, rungs))
+            if place["breaks_high"] - place["breaks_low"] <= _RESOLUTION["estimate"] * abs(place["breaks_at"] - start):
+                break
     elif broken:
         level = levels[values.index(broken[0])]
         place |= {
@@ -214,7 +224,7 @@ def _stress_axis(axis: Axis, done: _Done, options: Options) -> StressedFactor:
 
 
 def _locate(start: Any, whole: bool, path: list[_Trial], attempt: Callable[[Any], _Trial]) -> dict[str, Any]:
-    """Narrow down a break by halving, given short trials from ``start`` to a level that misses."""
+    """Narrow down a break, given short trials from ``start`` to a level that misses."""
 
     def distance(trial: _Trial) -> float:
         return float(abs(trial.value - start))
@@ -224,6 +234,13 @@ def _locate(start: Any, whole: bool, path: list[_Trial], attempt: Callable[[Any]
         after = next(i for i, trial in enumerate(path) if trial.margin(edge) < 0)
         return path[max(after - 1, 0)], path[after]
 
+    def crossing(edge: str) -> Any:
+        held, missed = bracket(edge)
+        if held is missed:
+            return start + whole * (1 if path[-1].value > start else -1)
+        above, below = held.margin(edge), missed.margin(edge)
+        return missed.value if whole else held.value + (missed.value - held.value) * above / (above - below)
+
     path[:] = [attempt(each.value) if each.margin("low") < 0 < each.margin("high") else each for each in path]
     for edge, resolution in _RESOLUTION.items():
         for _ in range(_HALVINGS):
@@ -232,16 +249,12 @@ def _locate(start: Any, whole: bool, path: list[_Trial], attempt: Callable[[Any]
             if far - near <= (1 if whole else resolution * far):
                 break
             step = math.copysign(math.sqrt(near * far) if near else far / 4, missed.value - start)
+            if edge == "estimate" and far <= _STRAIGHT * near:
+                room = _LEAST_STEP * (far - near)
+                step = math.copysign(min(max(abs(crossing(edge) - start), near + room), far - room), step)
             path.append(attempt(round((held.value + missed.value) / 2) if whole else start + step))
             if not whole and edge == "estimate" and path[-1].margin("low") < 0 < path[-1].margin("high"):
                 break  # as close as the longest run can tell
-
-    def crossing(edge: str) -> Any:
-        held, missed = bracket(edge)
-        if held is missed:
-            return start + whole * (1 if path[-1].value > start else -1)
-        above, below = held.margin(edge), missed.margin(edge)
-        return missed.value if whole else held.value + (missed.value - held.value) * above / (above - below)
 
     low, high = sorted((crossing("low"), crossing("high")))
     breaks = bracket("high")[1].weakest("high") if whole else bracket("estimate")[1].weakest()
