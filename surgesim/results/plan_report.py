@@ -66,7 +66,9 @@ def _per(plan: "PlanResult") -> str:
 def facts(plan: "PlanResult", design: Design, cost: float | None, expected: Expected | None) -> list[Fact]:
     """Return what to own, what it costs and what service it gives."""
     lent = f", and {design.prosumers:,} to borrow on busy days" * bool(design.prosumers)
-    found = [Fact(counted(design.pool, plan.item), f"to own{lent}")]
+    sizes = plan.pool_range if plan.doubts and design == plan.design and not lent else None
+    doubt = f"; the need could be from {sizes.low:,} to {sizes.high:,}" if sizes and sizes.low < sizes.high else ""
+    found = [Fact(counted(design.pool, plan.item), f"to own{lent}{doubt}")]
     if cost is not None:
         each = plan.item_cost if design.prosumers else cost / max(design.pool, 1)
         prices = [f"{priced(plan, each)} for each {plan.item}"] * (each is not None)
@@ -118,6 +120,10 @@ def verdict(plan: "PlanResult", tried: Tried) -> str:
         said.append(
             f"The mean wait is {words.duration(60 * wait.estimate)}" + f" ({low} to {high})" * (low != high) + "."
         )
+    if tried.design.prosumers and tried.call_up:
+        said.append(f"Private owners would lend {busy_days(plan, tried.call_up)}.")
+    if tried.cost is None and plan.cost is not None:
+        said.append("Its cost is not known without the price of a day's loan.")
     if tried.design == plan.design:
         said.append("It is the plan itself.")
     elif tried.cost is not None and plan.cost is not None and (more := round(tried.cost - plan.cost, 2)):

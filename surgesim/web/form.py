@@ -51,7 +51,7 @@ SPELLING = (
     ),
     Field(
         "end_day",
-        "On the day that a rental ends",
+        "On a rental's last day",
         choices=_GUESS | {"free": "The item is free", "held": "It is still held"},
     ),
 )
@@ -63,7 +63,7 @@ SERVICE = (
     Field(
         "measure",
         "Judge service by",
-        choices={"served": "Requests that are served", "days_met": "Days with nobody turned away"},
+        choices={"served": "Requests served", "days_met": "Days fully served"},
     ),
     Field("target", "Target", "98% allows 2% to be missed.", "98%"),
     Field(
@@ -154,7 +154,7 @@ def of_study(study: "surgesim.Study") -> dict[str, str]:
 
 
 def beside_its_field(message: str, otherwise: str | None = None) -> dict[str, Any]:
-    """Return a message, the first field that it names, and what the page calls each flag in it."""
+    """Return a message, the first field that it names, and what the page calls its other flags."""
     named = re.findall(
         r"(?<![\w-])--[a-z][a-z-]*|^(?:pool|prosumers|reserve)\b|\b(?:items|cost)\.\w+|\bconsumers\b", message
     )
@@ -164,6 +164,6 @@ def beside_its_field(message: str, otherwise: str | None = None) -> dict[str, An
         "message": message,
         "field": next(iter(fields.values()), otherwise),
         "hint": " ".join(
-            f"Here {word} is “{_LABELS[name]}”." for word, name in fields.items() if word.startswith("--")
+            f"Here {word} is “{_LABELS[name]}”." for word, name in [*fields.items()][1:] if word[0] == "-"
         ),
     }

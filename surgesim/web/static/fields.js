@@ -42,7 +42,7 @@ function refill(list, first, choices) {
 }
 
 let columns = [];
-const columnChoices = () => columns.map(({ name, example }) => [example ? `${name} (${example})` : name, name]);
+const columnChoices = () => columns.map(({ name, example }) => [example ? `${name}, as in ${example}` : name, name]);
 
 // `read` names the column that was taken for each field.
 export function offer(found) {

@@ -74,6 +74,7 @@ async function read() {
   if (news.state !== "done") {
     if (lastRead === JSON.stringify(asked)) lastRead = null;
     if (news.state === "failed") showProblem({ ...news, field: source?.preset ? "preset" : "log" }, "log");
+    else if (source) byId("asking").hidden = false; // a plan can be made without this look at the log
     return;
   }
   const found = news.answer;
@@ -189,6 +190,7 @@ async function stress() {
   byId("stressing-title").scrollIntoView();
 }
 
+on("log", "click", () => (byId("log").value = "")); // so that a mended file of the same name counts as a change
 on("log", "change", takeFiles);
 on("preset", "change", takePreset);
 on("where", "click", addFilter);
