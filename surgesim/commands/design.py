@@ -13,6 +13,7 @@ from surgesim.commands.robust import robust_design
 from surgesim.results.base import provenance
 from surgesim.results.design import DesignResult
 from surgesim.results.robust import RobustResult
+from surgesim.results.scheme_words import IGNORES
 from surgesim.show.progress import showing_progress
 from surgesim.show.words import listed
 from surgesim.studies import StudyLike, hooked, load
@@ -105,7 +106,7 @@ def design(
         with showing_progress(workers, progress, open_ended=True) as options:
             return robust_design(study, options, warnings)
     if ignored := ignored_keys(study):
-        warnings.append(f"The binomial model ignores {listed(ignored)}. Use design --robust to allow for this.")
+        warnings.append(f"{IGNORES}{listed(ignored)}. Use design --robust to allow for this.")
     found = designed(study, method)
     warnings += _odd_prices(study, found.design)
     if found.slsqp and not found.slsqp.relaxed.converged:

@@ -12,6 +12,7 @@ from configs.assumptions import idle_settings, relaxed_keys
 from configs.errors import InputError, one_of
 from configs.loader import change
 from surgesim.results.base import provenance
+from surgesim.results.scheme_words import IGNORES
 from surgesim.results.split import SplitResult, not_converged
 from surgesim.show.progress import showing_progress
 from surgesim.show.words import listed
@@ -93,7 +94,7 @@ def split(
             f"design --robust chooses a reserve for {'them' if len(overall) > 1 else 'it'}."
         )
     if source == "binomial" and (relaxed := relaxed_keys(world)):
-        warnings.append(f"The binomial model ignores {listed(relaxed)}. Use --qos simulated to allow for this.")
+        warnings.append(f"{IGNORES}{listed(relaxed)}. Use --qos simulated to allow for this.")
     warnings += doubts
     if found.aimd and not found.converged:
         warnings.append(not_converged(way, found.aimd, fixed.pool))

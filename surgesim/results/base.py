@@ -85,7 +85,7 @@ class Result(Record):
 
         Example:
             >>> surgesim.design("car-sharing").finding()
-            'If requests are independent, the cheapest design for 1,000 consumers is pool 120, ...'
+            'For 1,000 consumers, the cheapest way to meet every target is 120 cars ...'
         """
 
     @abstractmethod
@@ -151,6 +151,15 @@ class Result(Record):
         """
         return "plain" if self.ok else "bad"
 
+    def caveat(self) -> str:
+        """Return what a reader must know before any figure, if there is such a thing. The finding starts with it.
+
+        Example:
+            >>> surgesim.design("overstay-chargers").caveat()
+            "This is only the formula's answer: for a design to buy, run design --robust."
+        """
+        return ""
+
     def facts(self) -> list[Fact]:
         """Return the few figures that head the report, each with the ``words`` that go under it.
 
@@ -181,6 +190,16 @@ class Result(Record):
         return [
             Section("", [*charts[:1], *main, *self.notes()]),
             Section("Details", [*charts[1:], *details, *self._remedies()]),
+        ]
+
+    def _notes_last(self, *explanations: str) -> list[Section]:
+        """Return a report whose notes follow its details. Any that is among the ``explanations`` stays by the answer."""
+        charts, tables = self.charts(), self.tables()
+        main, details = ([table for table in tables if table.detail == folded] for folded in (False, True))
+        notes = [note for note in self.notes() if note not in explanations]
+        return [
+            Section("", [*main[:1], *charts[:1], *main[1:], *explanations]),
+            Section("Details", [*charts[1:], *details, *[notes] * bool(notes), *self._remedies()]),
         ]
 
     def _remedies(self) -> list[str | list[str]]:

@@ -4,33 +4,27 @@ from typing import Any
 
 from analytic.binomial import terms
 from configs.sections.targets import Overall
-from configs.study import Scenario
+from configs.study import SCENARIOS, Goal, Scenario
+from surgesim.results import scheme_words as words
 from surgesim.results.base import StudyResult
+from surgesim.results.curve_comparison import ComparisonReport, needed_range, needs, points, purpose
 from surgesim.show import goals
-from surgesim.show.view import Chart, Rows, Table
-from surgesim.show.words import MISSING, counted, listed, percent, percent_within, plural, short_percent, size_cells
+from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
+from surgesim.show.words import listed, percent, percent_within, short_percent
 from validation.search.comparison import Comparison
-from validation.search.curves import Cell, Curves, Estimated, Needed, Point
+from validation.search.curves import Cell, Curves, Estimated, Point
 from validation.search.service_curves import ServiceCurve, ServicePoint
-from validation.statistics.measures import occurs
+from validation.statistics.targets import Verdict, too_wide
 
-_SIZES = {"normal": "Pool (M)", "surge": "Surge supply (M - Q + T)", "reserve": "Reserve (Q)"}
-_PHRASES = {"normal": "a pool of", "surge": "a surge supply of", "reserve": "a reserve of"}
 _HELD_FIXED: dict[Scenario, str] = {"surge": "reserve", "reserve": "pool"}  # in each heat map
 _ROWS = 14  # of a curve in a table for reading
 
 
 def _qos_cells(point: Estimated) -> dict[str, str]:
     return {
-        "Binomial": percent(point.binomial, 2),
+        "Formula": percent(point.binomial, 2),
         "Simulated": percent_within(point.estimate, point.low, point.high, 2),
     }
-
-
-def _needed_range(need: Needed | ServiceCurve) -> str:
-    if need.simulated is None:
-        return MISSING
-    return f"{need.at_least:,} to " * (need.at_least != need.simulated) + f"{need.simulated:,}"
 
 
 def _flat(cell: Cell) -> dict[str, Any]:
@@ -44,66 +38,116 @@ class CurvesResult(Curves, StudyResult):
     comparison: Comparison | None = None
 
     def _scenarios(self) -> list[Scenario]:
-        return [s for s in self._drawn() if occurs(self.study, s) or self.curves[s][0].estimate is not None]
+        return [scenario for scenario in words.scenarios(self.study, self.design) if self.curves[scenario]]
 
     def _drawn(self) -> list[Scenario]:
-        return [scenario for scenario, points in self.curves.items() if points]
+        return [scenario for scenario, curve in self.curves.items() if curve]
 
     def _targeted(self) -> dict[Overall, ServiceCurve]:
         return {goal: curve for goal, curve in (self.overall or {}).items() if goal in self.study.targets.overall}
 
-    def _own_items(self, scenario: Scenario) -> int:
-        return terms(self.study, self.design, scenario)[0]
+    def _own_items(self, goal: Goal) -> int:
+        return terms(self.study, self.design, goal)[0] if goal in SCENARIOS else self.design.pool
 
-    def _seems_met(self, goal: Overall, point: ServicePoint) -> bool:
-        target = self.study.target(goal) or 0
-        return point.estimate is not None and (point.estimate < target if goal == "wait" else point.estimate > target)
+    def _compared(self) -> ComparisonReport | None:
+        return ComparisonReport(self.study, self.comparison) if self.comparison else None
 
-    def _service_finding(self) -> list[str]:
-        study, curves, sentences = self.study, self._targeted(), []
-        items, others = plural(study.items.name), counted(self.design.prosumers, "prosumer")
-        aims = {
-            "served": f"to serve {goals.target(study, 'served')} of requests",
-            "days": f"to meet every request on {goals.target(study, 'days')} of days",
-            "wait": f"for a mean wait of {goals.target(study, 'wait')}",
-        }
-        if sizes := [
-            f"{_needed_range(curve)} {study.items.name if curve.simulated == 1 else items} {aims[goal]}"
-            for goal, curve in curves.items()
-            if curve.simulated is not None
-        ]:
-            given = f"With {others} and a reserve of {self.design.reserve:,}, it" if occurs(study, "reserve") else "It"
-            sentences.append(f"{given} takes {listed(sizes)}. The design has {self.design.pool:,}.")
-        if unmet := [goal for goal, curve in curves.items() if curve.simulated is None]:
-            largest = counted(curves[unmet[0]].points[-1].items, study.items.name)
-            sentences.append(f"No pool of up to {largest} is shown to meet the {listed(unmet, 'or')} target.")
-            if any(self._seems_met(goal, curves[goal].points[-1]) for goal in unmet):
-                sentences.append("A longer run (run.days, run.replications) may show it.")
+    def _verdict(self, goal: Goal) -> Verdict:
+        """Judge the study's own size by the bands. They hold at every size at once, so one side of it is enough."""
+        study, own, target = self.study, self._own_items(goal), self.study.target(goal) or 0
+        need = needs(study, self)[goal]
+        if need.simulated is not None and own >= need.simulated:
+            return "met"
+        larger = [point for point in points(self, goal) if point.items >= own and point.estimate is not None]
+        short = ((point.low or 0) > target if goal == "wait" else (point.high or 0) < target for point in larger)
+        return "missed" if any(short) else "undecided"
+
+    def _verdicts(self) -> dict[Goal, Verdict]:
+        return {goal: self._verdict(goal) for goal in needs(self.study, self)}
+
+    def _too_short(self) -> bool:
+        """Say whether a curve shows no size that is enough, and is too rough even at its end to have shown one."""
+        unmet = (goal for goal, need in needs(self.study, self).items() if need.simulated is None and goal != "wait")
+        return any(too_wide(points(self, goal)[-1].low, points(self, goal)[-1].high) for goal in unmet)
+
+    def _seems_met(self, goal: Goal) -> bool:
+        target, found = self.study.target(goal) or 0, points(self, goal)[-1].estimate
+        return found is not None and (found < target if goal == "wait" else found > target)
+
+    def flags(self) -> list[str]:
+        return compared.flags() if (compared := self._compared()) else []
+
+    def title(self) -> str:
+        if self.comparison:
+            return f"How the {words.items(self.study)} you need change with {self.comparison.key}"
+        return f"How service changes with the number of {words.items(self.study)}"
+
+    def tone(self) -> Tone:
+        return compared.tone() if (compared := self._compared()) else words.tone(self._verdicts().values())
+
+    def facts(self) -> list[Fact]:
+        study = self.study
+        return [
+            Fact(
+                f"{needed_range(need)} {study.items.name if need.simulated == 1 else words.items(study)}",
+                f"needed {purpose(study, goal)}; the design has {self._own_items(goal):,}",
+            )
+            for goal, need in needs(study, self).items()
+            if need.simulated is not None and not self.comparison
+        ]
+
+    def _sizes_needed(self) -> list[str]:
+        study = self.study
+        shown = {goal: need for goal, need in needs(study, self).items() if need.simulated is not None}
+        if not shown:
+            return []
+        noun = study.items.name if next(iter(shown.values())).simulated == 1 else words.items(study)
+        sizes = [
+            f"{needed_range(need)}{f' {noun}' * (not place)} {purpose(study, goal)}"
+            for place, (goal, need) in enumerate(shown.items())
+        ]
+        sentences = [f"It takes {listed(sizes)}."]
+        if planned := [self.needed[scenario] for scenario in SCENARIOS if scenario in shown and not self.overall]:
+            agrees = all((need.at_least or 0) <= (need.binomial or 0) <= (need.simulated or 0) for need in planned)
+            figures = listed([f"{need.binomial:,}" for need in planned])
+            sentences.append(f"That agrees with the formula's {figures}." if agrees else f"The formula says {figures}.")
         return sentences
 
     def finding(self) -> str:
-        needs = {scenario: self.needed[scenario] for scenario in self._scenarios()}
-        shown = {scenario: need for scenario, need in needs.items() if need.simulated is not None}
-        sentences = self._service_finding()
-        if shown:
-            sizes = listed([f"{_PHRASES[scenario]} {_needed_range(need)}" for scenario, need in shown.items()])
-            planned = listed([f"{need.binomial:,}" for need in shown.values()])
-            agrees = all(
-                (need.at_least or 0) <= (need.binomial or 0) <= (need.simulated or 0) for need in shown.values()
-            )
-            model = f"{'which agrees with' if agrees else 'against'} the binomial model's {planned}"
-            sentences.append(f"In this world it takes {sizes} to meet the target{'s' * (len(shown) > 1)}, {model}.")
-        if unmet := [scenario for scenario in needs if scenario not in shown]:
+        study, compared = self.study, self._compared()
+        short = f"This run is too short to tell how many {words.items(study)} it takes. {words.longer_run(study)}"
+        if compared:
+            return short if self._too_short() and compared.tone() == "unsure" else compared.finding()
+        sentences, verdicts = self._sizes_needed(), self._verdicts()
+        unmet = [goal for goal, need in needs(study, self).items() if need.simulated is None]
+        if self._too_short() and not sentences:
+            return short
+        if self._too_short():
+            sentences.append(f"This run is too short to tell what meets {words.targets_named(unmet)}.")
+        elif unmet:
             sentences.append(
-                f"No point on the {listed(unmet, 'or')} curve is shown to meet its target while the rest of the "
-                "design stays as it is."
+                f"No number of {words.items(study)} on the curve is shown to meet {words.targets_named(unmet, 'or')} "
+                "while the rest of the design stays as it is."
             )
+        design = f"The design of {words.fleet(study, self.design)}"
+        missed, undecided = ([goal for goal in verdicts if verdicts[goal] == each] for each in ("missed", "undecided"))
+        if missed:
+            sentences.append(f"{design} misses {words.targets_named(missed)}.")
+        elif undecided:
+            sentences.append(f"{design} is undecided on {words.targets_named(undecided)}.")
+        else:
+            sentences.append(f"{design} {'meets every target' if verdicts else 'has no target to meet'}.")
+        if self._too_short() or any(map(self._seems_met, unmet)):
+            sentences.append(words.longer_run(study))
         return " ".join(sentences)
 
+    def sections(self) -> list[Section]:
+        return self._notes_last(*words.reserve_notes(self.study, self.design))
+
     def _sample(self, scenario: Scenario) -> list[Point]:
-        points, need = self.curves[scenario], self.needed[scenario]
+        curve, need = self.curves[scenario], self.needed[scenario]
         marked = (self._own_items(scenario), need.binomial, need.simulated)
-        return [p for i, p in enumerate(points) if i % -(-len(points) // _ROWS) == 0 or p.items in marked]
+        return [p for i, p in enumerate(curve) if i % -(-len(curve) // _ROWS) == 0 or p.items in marked]
 
     def _service_table(self, goal: Overall, curve: ServiceCurve) -> Table:
         def formula(point: ServicePoint) -> str:
@@ -113,8 +157,11 @@ class CurvesResult(Curves, StudyResult):
 
         known = any(point.formula for point in curve.points)
         rows = [
-            {_SIZES["normal"]: f"{point.items:,}", "Simulated": goals.value_within(self.study, goal, point, 2)}
-            | ({"Formula": formula(point)} if known else {})
+            {
+                goals.size_name(self.study, goal): f"{point.items:,}",
+                "Simulated": goals.value_within(self.study, goal, point, 2),
+            }
+            | ({"Calculated": formula(point)} if known else {})
             for i, point in enumerate(curve.points)
             if i % -(-len(curve.points) // _ROWS) == 0 or point.items in (self.design.pool, curve.simulated)
         ]
@@ -124,42 +171,32 @@ class CurvesResult(Curves, StudyResult):
         study = self.study
         curves = [
             Table(
-                f"{scenario.capitalize()} QoS, as a share of {goals.periods(study, scenario)}",
-                [{_SIZES[scenario]: f"{point.items:,}"} | _qos_cells(point) for point in self._sample(scenario)],
+                goals.measure(study, scenario),
+                [{goals.size_name(study, scenario): f"{at.items:,}"} | _qos_cells(at) for at in self._sample(scenario)],
                 detail=True,
             )
             for scenario in self._scenarios()
         ]
         costs = [
             {"Target": short_percent(point.target)}
-            | size_cells(point.design)
+            | words.size_cells(point.design)
             | {"Cost": self.money(point.cost), "Weakest": point.weakest, "Delivered": _qos_cells(point)["Simulated"]}
             for point in self.costs
         ]
-        needs = [
-            {
-                "Size": _SIZES["normal"],
-                "Target": f"{goal}: {goals.target(study, goal)}",
-                "This design": f"{self.design.pool:,}",
-                **({"Binomial": MISSING} if self._drawn() else {}),
-                "Simulated": _needed_range(curve),
-            }
-            for goal, curve in self._targeted().items()
-        ] + [
-            {
-                "Size": _SIZES[scenario],
-                "Target": f"{scenario}: " * bool(self.overall) + goals.target(study, scenario),
-                "This design": f"{self._own_items(scenario):,}",
-                "Binomial": f"{self.needed[scenario].binomial:,}",
-                "Simulated": _needed_range(self.needed[scenario]),
-            }
-            for scenario in self._drawn()
+        fewest = [
+            {"Size": goals.size_name(study, goal), "Target": goals.target(study, goal)}
+            | ({"For": goals.topic(goal)} if self.overall else {"Formula": f"{getattr(need, 'binomial', 0):,}"})
+            | {"Needed": needed_range(need), "This design": f"{self._own_items(goal):,}"}
+            | {"Verdict": self._verdict(goal)}
+            for goal, need in needs(study, self).items()
         ]
+        compared = self._compared()
         tables = [
             *(self._service_table(goal, curve) for goal, curve in (self.overall or {}).items()),
             *curves,
-            Table(f"The binomial design for each target, and its cost {self.horizon()}", costs),
-            Table(f"The fewest {plural(study.items.name)} that meet each target", needs),
+            Table(f"The formula's design for each target, and its cost {self.horizon()}", costs, detail=True),
+            Table(f"The fewest {words.items(study)} that meet each target", fewest, detail=bool(compared)),
+            *([compared.table()] if compared else []),
         ]
         return [table for table in tables if table.rows]
 
@@ -169,18 +206,21 @@ class CurvesResult(Curves, StudyResult):
         formulas = {point.formula: None for curve in self.overall.values() for point in curve.points if point.formula}
         no_map = "The surge heat map is left out, since no surge target is at stake. " * (not self.maps.surge)
         return [
-            *[f"Formula: {'; '.join(formulas)}."] * bool(formulas),
+            *[f"The calculated service comes from: {'; '.join(formulas)}."] * bool(formulas),
             f"{no_map}Cost against target is left out, since it prices binomial designs for a share of periods. To "
             f"price this study's targets, use sweep --run robust and vary targets.{self.study.targets.overall[0]}.",
         ]
 
     def notes(self) -> list[str]:
+        own = "Each value has its own design, unless the study gives one. The rest describes the study as it stands."
         how = "read from one run where demand allows" if self.one_run else "simulated on the same random numbers"
         return [
-            *[goals.qos_note(self.study)] * bool(self._drawn()),
+            *words.reserve_notes(self.study, self.design),
+            *[words.formula_note()] * bool(self._scenarios()),
+            *[own] * bool(self.comparison),
             *self._service_notes(),
-            f"Each curve moves one size from {self.design}. Where the sizes needed are a range, its top is the first "
-            "shown to meet the target; a longer run (run.days) may narrow it.",
+            "Each curve changes one size of the design and keeps the rest. Where the size needed is a range, its top "
+            "is the first shown to meet the target; a longer run (run.days) may narrow it.",
             f"Engine {self.engine}, seed {self.study.run.seed}; capacities are {how}. The bands hold all the curves "
             "at once with 95% confidence, and other brackets hold 95% intervals.",
         ]
@@ -192,37 +232,45 @@ class CurvesResult(Curves, StudyResult):
             {"scenario": goal, "binomial": None, "simulated": curve.simulated, "at_least": curve.at_least}
             for goal, curve in self._targeted().items()
         ]
-        return ({"overall": overall} if overall else {}) | {
-            "curves": [
-                {"scenario": scenario, "items": point.items} | dict(point)
-                for scenario, points in self.curves.items()
-                for point in points
-            ],
-            "needed": needed + [{"scenario": scenario, **dict(self.needed[scenario])} for scenario in self._drawn()],
-            "maps": [{"scenario": scenario} | _flat(cell) for scenario, cells in self.maps for cell in cells],
-            "costs": [{"target": point.target} | _flat(point) for point in self.costs],
-        }
+        compared = self._compared()
+        return (
+            (compared.records() if compared else {})
+            | ({"overall": overall} if overall else {})
+            | {
+                "curves": [
+                    {"scenario": scenario, "items": point.items} | dict(point)
+                    for scenario, curve in self.curves.items()
+                    for point in curve
+                ],
+                "needed": needed
+                + [{"scenario": scenario, **dict(self.needed[scenario])} for scenario in self._drawn()],
+                "maps": [{"scenario": scenario} | _flat(cell) for scenario, cells in self.maps for cell in cells],
+                "costs": [{"target": point.target} | _flat(point) for point in self.costs],
+            }
+        )
 
     def charts(self) -> list[Chart]:
         from surgesim.show import curve_plots
 
-        stretched = "The QoS axis is stretched near 100%."
-        charts = []
+        stretched = "The scale is stretched near 100%."
+        charts = compared.charts() if (compared := self._compared()) else []
         if self.overall:
-            caption = "Simulated service against the pool, over any formula. Shares are stretched near 100%."
+            caption = f"Simulated service against the {words.items(self.study)} owned. Shares are stretched near 100%."
             charts.append(Chart("service", caption, curve_plots.against_pool, self.study, self.design, self.overall))
-        if own := {scenario: self._own_items(scenario) for scenario in self._drawn()}:
-            caption = f"Simulated QoS against capacity, over the binomial curve. {stretched}"
+        if own := {scenario: self._own_items(scenario) for scenario in self._scenarios()}:
+            caption = (
+                f"Simulated service against the number of {words.items(self.study)}, beside the formula. {stretched}"
+            )
             charts.append(Chart("curves", caption, curve_plots.against_items, self.study, self, own))
         for scenario, fixed in _HELD_FIXED.items():
-            if cells := getattr(self.maps, scenario):
+            if scenario in self._scenarios() and (cells := getattr(self.maps, scenario)):
                 caption = (
-                    f"{scenario.capitalize()} QoS with the {fixed} held at {getattr(self.design, fixed):,}. "
+                    f"{goals.measure(self.study, scenario)}, with the {fixed} held at {getattr(self.design, fixed):,}. "
                     "Lighter is better; the lines mark where the target is just met."
                 )
                 charts += [
                     Chart(f"{scenario}-map", caption, curve_plots.heat_map, self.study, self.design, scenario, cells)
                 ]
-        caption = f"The cost of the binomial design for each target, and the QoS of its weakest scenario. {stretched}"
+        caption = f"What the formula's design for each target costs, and its weakest service. {stretched}"
         cost = Chart("cost", caption, curve_plots.cost_against_target, self.study, self.costs, self.horizon())
         return charts + [cost] * bool(self.costs)

@@ -3,11 +3,12 @@
 from dataclasses import asdict
 
 from configs.assumptions import ignored_keys
-from configs.study import Design
+from configs.study import Design, Goal
+from surgesim.results import scheme_words as words
 from surgesim.results.base import ChosenDesign
 from surgesim.show import goals
-from surgesim.show.view import Chart, Rows, Table
-from surgesim.show.words import MISSING, counted, percent, short_percent, size_cells
+from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
+from surgesim.show.words import counted, percent
 from validation.paper.figures import discounts
 from validation.search.cheapest import Alternative, Designed, Slsqp
 
@@ -68,27 +69,13 @@ class DesignResult(Designed, ChosenDesign):
     def _emitted(self, option: Alternative) -> str:
         return _carbon(option.emissions or 0, max(each.emissions or 0 for each in self._options().values()))
 
-    def _overall_table(self) -> list[Table]:
-        if not self.overall or not self.study.targets.overall:
-            return []
-        names = {
-            "served": f"Requests that get their {self.study.items.name}",
-            "days": "Days with every request met",
-            "wait": "Mean wait",
-        }
-        rows = []
-        for goal in self.study.targets.overall:
-            shown = "not modelled" if goal == "wait" else percent(getattr(self.overall, goal).binomial)
-            rows.append({"Measure": names[goal], "Binomial": shown, "Target": goals.target(self.study, goal)})
-        return [Table("Over all days", rows)]
-
     def notes(self) -> list[str]:
-        study, notes = self.study, []
+        study, notes = self.study, words.reserve_notes(self.study, self.design)
         if self.declared_days_per_year is not None and (study.calls_up_at_will or study.surge.calendar):
-            notes.append(f"The cost allows for {round(self.declared_days_per_year, 1):g} declared days a year.")
+            notes.append(f"The cost allows for {round(self.declared_days_per_year, 1):g} lending days a year.")
         if (carbon := study.cost.carbon) and carbon.price:
             notes.append(f"Each cost includes its emissions, at {self.money(carbon.price)} a tonne.")
-        return notes + self._discount_notes()
+        return [*notes, words.formula_note(ignored_keys(study)), *self._discount_notes()]
 
     def _discount_notes(self) -> list[str]:
         if not self.slsqp:
@@ -100,47 +87,93 @@ class DesignResult(Designed, ChosenDesign):
             f"The smooth discount is A(1 − exp(−BM)) for a pool of M, with A = {fit.ceiling:.4g}, B = {fit.rate:.4g}."
         ]
 
+    def caveat(self) -> str:
+        return f"{words.FORMULA_ONLY}: for a design to buy, run design --robust." * bool(ignored_keys(self.study))
+
+    def title(self) -> str:
+        items = words.items(self.study)
+        return f"A first estimate of the {items} you need" if self.caveat() else f"How many {items} you need"
+
+    def tone(self) -> Tone:
+        return "unsure" if self.caveat() or (self.slsqp and not self.slsqp.relaxed.converged) else "good"
+
+    def facts(self) -> list[Fact]:
+        """A design that is only the formula's answer gets no headline."""
+        if self.caveat():
+            return []
+        facts = [words.fleet_fact(self.study, self.design), Fact(self.money(self.cost.analytic), self.horizon())]
+        alone = self.alternatives.pool_alone
+        if (saved := alone.cost.analytic - self.cost.analytic) > 0:
+            facts.append(Fact(self.money(saved), f"saved by borrowing, against owning {alone.design.pool:,}"))
+        return facts
+
+    def alerts(self) -> list[str]:
+        return [warning for warning in super().alerts() if not warning.startswith(words.IGNORES)]
+
+    def sections(self) -> list[Section]:
+        return self._notes_last(*words.reserve_notes(self.study, self.design))
+
     def finding(self) -> str:
+        study, alone, cost = self.study, self.alternatives.pool_alone, self.cost.analytic
+        fleet = words.fleet(study, self.design)
+        if caveat := self.caveat():
+            doubt = f"{caveat} The formula leaves out {words.features(ignored_keys(study))}"
+            if self.slsqp:
+                return f"{doubt}, so its design may miss the targets. {self._slsqp_finding(self.slsqp)}"
+            return f"{doubt}. So its design of {fleet}, at {self.money(cost)} {self.horizon()}, may miss the targets."
         if self.slsqp:
             return self._slsqp_finding(self.slsqp)
-        alone, cost = self.alternatives.pool_alone, self.cost.analytic
         saving = ""
         if cost < alone.cost.analytic:
-            saving = f", {percent(1 - cost / alone.cost.analytic, 0)} less than a pool of {alone.design.pool:,} alone"
+            saving = f", {percent(1 - cost / alone.cost.analytic, 0)} less than owning {alone.design.pool:,} and "
+            saving += "borrowing none"
         emits = ""
         if self.emissions is not None:
             found, *others = map(self._emitted, self._options().values())
-            emits = f" It emits {found} of CO₂e, against {others[0]} for a pool alone and {others[1]} for ownership."
-        premise, caution = "If requests are independent", ""
-        if self.study.targets.overall and ignored_keys(self.study):
-            premise = "In the binomial model, which leaves out part of this study"
-            caution = " It may be far from what this scheme needs: size that with design --robust."
+            emits = f" It emits {found} of CO₂e, against {others[0]} with no borrowing and {others[1]} for one each."
         return (
-            f"{premise}, the cheapest design for {counted(self.study.consumers, 'consumer')} "
-            f"is {self.design}. It costs {self.money(cost)} {self.horizon()}{saving}.{emits}{caution}"
+            f"For {counted(study.consumers, 'consumer')}, the cheapest way to meet every target is {fleet}. It costs "
+            f"{self.money(cost)} {self.horizon()}{saving}.{emits} This assumes that people ask independently of one "
+            "another."
         )
+
+    def _name(self, option: str) -> str:
+        """Return a reader's name for an option, whose own name is in the saved tables."""
+        own = "The formula's design" if self.caveat() else "Recommended"
+        names = {"Surge sourcing": own, "Pool alone": "No borrowing", "Ownership": "One for each consumer"}
+        return names.get(option, option)
+
+    def _service_table(self) -> Table:
+        study = self.study
+        promised: dict[Goal, str] = {
+            goal: "not modelled" if goal == "wait" else percent(getattr(self.overall, goal).binomial, 2)
+            for goal in study.targets.overall
+            if self.overall
+        }
+        for scenario in words.scenarios(study, self.design):
+            if study.target(scenario) is not None:
+                promised[scenario] = percent(self.qos[scenario].binomial, 2)
+        rows = [
+            {"Measure": goals.measure(study, goal), "By the formula": figure, "Target": goals.target(study, goal)}
+            for goal, figure in promised.items()
+        ]
+        doubted = bool(self.caveat())
+        return Table("What the formula promises, unchecked" if doubted else "Service to expect", rows, detail=doubted)
 
     def tables(self) -> list[Table]:
         consumer_years = self.study.consumers * self.study.cost.years
         options = [
-            {"Supply": name}
-            | size_cells(option.design)
+            {"Option": self._name(name)}
+            | words.size_cells(option.design)
             | {"Cost": self.money(option.cost.analytic)}
             | {"Per consumer a year": self.money(option.cost.analytic / consumer_years)}
             | ({} if option.emissions is None else {"CO₂e": self._emitted(option)})
             for name, option in self._options().items()
         ]
-        promises = [
-            {
-                "Scenario": scenario,
-                "Binomial": percent(qos.binomial),
-                "Target": MISSING if (target := self.study.target(scenario)) is None else short_percent(target),
-            }
-            for scenario, qos in self.qos.items()
-        ]
         steps = [self._slsqp_table(self.slsqp)] if self.slsqp else []
-        costs = Table(f"Cost {self.horizon()}", options)
-        return [costs, *steps, *self._overall_table(), Table("QoS with surge sourcing", promises)]
+        title = f"Cost {self.horizon()}" + ", by the formula" * bool(self.caveat())
+        costs = Table(title, options, chosen=None if self.caveat() or self.slsqp else 0)
+        return [table for table in (costs, *steps, self._service_table()) if table.rows]
 
     def records(self) -> dict[str, Rows]:
         records: dict[str, Rows] = {
@@ -163,8 +196,8 @@ class DesignResult(Designed, ChosenDesign):
         from surgesim.show.design_plots import cost_bars
         from surgesim.show.paper_plots_cost import discount_fit
 
-        costs = {name: option.cost.analytic for name, option in self._options().items()}
-        caption = f"What it costs to meet the same targets in {'four' if self.slsqp else 'three'} ways."
+        costs = {self._name(name): option.cost.analytic for name, option in self._options().items()}
+        caption = f"What {'four' if self.slsqp else 'three'} ways of meeting the same targets cost, by the formula."
         charts = [Chart("cost", caption, cost_bars, costs, self.study.cost.currency, self.horizon())]
         if self.slsqp and (fit := self.slsqp.relaxed.discount).ceiling:
             caption = "SLSQP sees the smooth discount, so it cannot tell where a slightly larger pool costs less."

@@ -6,7 +6,7 @@ from typing import Any
 
 from surgesim.results.base import Result
 from surgesim.results.split import SplitResult
-from surgesim.show.view import Chart, Rows, Table
+from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
 from surgesim.show.words import counted, horizon, listed, percent_within, short_percent
 from validation.paper import figures
 from validation.paper import printed as paper
@@ -84,13 +84,40 @@ class ReproduceResult(Result):
     def _gist(self) -> str:
         return counted(len(self.rows), "design")
 
+    def title(self) -> str:
+        return "Do the paper's results come out?"
+
+    def tone(self) -> Tone:
+        return "good" if self.ok else "bad"
+
+    def facts(self) -> list[Fact]:
+        count = Counter(each.verdict for _, _, each in self._figures())
+        agreeing = sum(_model(row) == "agrees" for row in self.rows)
+        return [
+            Fact(f"{count['agrees']} of {count.total()}", "published figures agree to the last digit"),
+            *[Fact(counted(count["slip"], "slip"), "in the paper, each explained below")] * bool(count["slip"]),
+            Fact(f"{agreeing} of {len(self.rows)}", "designs behave in simulation as the formula says"),
+        ]
+
+    def sections(self) -> list[Section]:
+        tables, slips = self.tables(), self._slips()
+        return [
+            Section("Slips in the paper", slips),
+            Section("The paper's tables, recomputed", [table for table in tables if not table.detail]),
+            Section("The paper's figures, redrawn", self.charts()),
+            Section(
+                "Details",
+                [*(table for table in tables if table.detail), [note for note in self.notes() if note not in slips]],
+            ),
+        ]
+
     def finding(self) -> str:
         if faults := self._faults():
-            return " ".join(["The paper is not reproduced.", *faults])
+            return " ".join(["No, the paper is not reproduced.", *faults])
         count = Counter(each.verdict for _, _, each in self._figures())
         slips = f", and the rest are {counted(count['slip'], 'known slip')} in the paper" if count["slip"] else ""
         return (
-            f"The paper's tables come out: {count['agrees']} of {count.total()} published figures agree to the last "
+            f"Yes, the paper's tables come out: {count['agrees']} of {count.total()} published figures agree to the last "
             f"digit printed{slips}. In simulation all {len(self.rows)} designs agree with the binomial model, "
             "and none is shown to miss a target."
         )
@@ -119,16 +146,19 @@ class ReproduceResult(Result):
         numbers = sorted({row.table for row in self.rows})
         return [*map(self._beside_the_paper, numbers), *map(self._simulated, numbers)]
 
-    def notes(self) -> list[str]:
+    def _slips(self) -> list[str]:
         slips: dict[str | None, list[str]] = {}
         for row, _, each in self._figures("slip"):
             ours = as_printed(each.recomputed, each.published)
             slips.setdefault(each.reason, []).append(f"{each.published} for {ours} in {_place(row)}")
+        return [f"Known slip: the paper prints {listed(places)}. {reason}" for reason, places in slips.items()]
+
+    def notes(self) -> list[str]:
         undecided = sum(_target(row) == "undecided" for row in self.rows)
         close = f"In {counted(undecided, 'design')} a QoS is too close to its target for this run to tell them apart."
         return [
             f"The published figures are from {paper.CREDIT}.",
-            *(f"Known slip: the paper prints {listed(places)}. {reason}" for reason, places in slips.items()),
+            *self._slips(),
             f"Seed {self.seed}: each design ran for {min(row.periods for row in self.rows):,} periods or more. "
             f"Brackets hold 95% intervals. The false-alarm rate of the whole command is at most "
             f"{short_percent(self.false_alarm)}.",
@@ -190,7 +220,8 @@ class ReproduceResult(Result):
             charts += [
                 chart(
                     number,
-                    f"Self-tuning AIMD for {row.consumers:,} consumers. {run.finding()}",
+                    f"Self-tuning AIMD for {row.consumers:,} consumers ends at a reserve of {run.design.reserve:,}; "
+                    f"the exact answer is {run.exact.reserve:,}.",
                     convergence,
                     study,
                     run,

@@ -2,15 +2,23 @@
 
 from typing import Any, Literal
 
+from configs.assumptions import ignored_keys
+from configs.study import Goal
+from surgesim.results import scheme_words as words
 from surgesim.results.base import ChosenDesign
 from surgesim.show import goals
-from surgesim.show.view import Chart, Rows, Table
+from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
 from surgesim.show.words import MISSING, counted, percent, percent_within
 from validation.search.best_split import Split
 from validation.search.splitting import NEIGHBOURS, Aimd, Method, Share
-from validation.statistics.findings import SimulatedQos
+from validation.statistics.findings import PlannedQos, SimulatedQos
+from validation.statistics.measures import occurs
+from validation.statistics.targets import Verdict, from_interval
 
-_AIMS = {"sum": "the highest sum of surge and reserve QoS", "equal": "the closest surge and reserve QoS"}
+_AIMS = {
+    "sum": "gives the best service to consumers and owners together",
+    "equal": "serves consumers and owners most evenly",
+}
 
 
 def _share_cell(share: Share) -> str:
@@ -29,20 +37,105 @@ class SplitResult(Split, ChosenDesign):
         qos = self.qos[scenario]
         if isinstance(qos, SimulatedQos) and qos.periods:
             return percent_within(qos.estimate, qos.low, qos.high, 2)
-        return percent(qos.binomial, 2) + (" in the binomial model" if self.simulation else "")
+        return percent(qos.binomial, 2) + (" (by the formula)" if self.simulation else "")
+
+    def _ignored(self) -> list[str]:
+        """Return the keys that the curves leave out. ``split`` sets an adaptive reserve aside."""
+        keys = [] if self.simulation else ignored_keys(self.study)
+        return [key for key in keys if key != "policy.reserve"]
+
+    def _judged(self, goal: Goal, share: Share | SimulatedQos | PlannedQos) -> Verdict:
+        if isinstance(share, Share | SimulatedQos) and self.simulation:
+            return from_interval(self.study, goal, share.estimate, share.low, share.high)
+        figure = share.estimate if isinstance(share, Share) else share.binomial
+        return from_interval(self.study, goal, figure, figure, figure)
+
+    def _verdicts(self) -> dict[Goal, Verdict]:
+        study, overall = self.study, self.simulation and self.simulation.overall
+        whole = {goal: verdict for goal in study.targets.overall if overall and (verdict := overall[goal].target)}
+        shown = (each for each in words.scenarios(study, self.design) if study.target(each) is not None)
+        return {**whole, **{each: self._judged(each, self.qos[each]) for each in shown}}
+
+    def _too_short(self) -> bool:
+        found: dict[Goal, goals.Figure] = {s: qos for s, qos in self.qos.items() if isinstance(qos, SimulatedQos)}
+        return words.too_short(found, {goal: each for goal, each in self._verdicts().items() if goal in found})
+
+    def _lends(self) -> bool:
+        return "reserve" in words.scenarios(self.study, self.design)
+
+    def caveat(self) -> str:
+        return f"{words.FORMULA_ONLY}: for a reserve to use, run split --qos simulated." * bool(self._ignored())
+
+    def title(self) -> str:
+        return f"How many {words.items(self.study)} to keep in reserve"
+
+    def tone(self) -> Tone:
+        if self.caveat() or not self.converged:
+            return "unsure"
+        tone = words.tone(self._verdicts().values())
+        unjudged = not self._lends() or (self.study.targets.overall and not self.simulation)
+        return "plain" if tone == "good" and unjudged else tone
+
+    def facts(self) -> list[Fact]:
+        if self.caveat() or not self.converged or not self._lends() or self._too_short():
+            return []
+        study, design = self.study, self.design
+        facts = [Fact(counted(design.reserve, study.items.name), f"in reserve, of {design.pool:,} owned")]
+        for scenario in words.scenarios(study, design):
+            qos = self.qos[scenario]
+            figure = qos if isinstance(qos, SimulatedQos) else Share(estimate=qos.binomial, low=None, high=None)
+            facts += [words.service_fact(study, scenario, figure)] * (scenario != "normal")
+        return facts
+
+    def alerts(self) -> list[str]:
+        return [warning for warning in super().alerts() if not (self.caveat() and warning.startswith(words.IGNORES))]
+
+    def sections(self) -> list[Section]:
+        return self._notes_last(*words.reserve_notes(self.study, self.design))
+
+    def _on_targets(self) -> str:
+        verdicts = self._verdicts()
+        missed, undecided = ([goal for goal in verdicts if verdicts[goal] == each] for each in ("missed", "undecided"))
+        if not missed and self._too_short():
+            return f" This run is too short to tell whether that meets the targets. {words.longer_run(self.study)}"
+        if not missed:
+            if undecided:
+                return f" It is too close to call on {words.targets_named(undecided)}."
+            return " That meets every target." * (self.tone() == "good")
+        said = f" That misses {words.targets_named(missed)}."
+        if not {"surge", "reserve"}.issuperset(missed):
+            return f"{said} To find a design that holds, run design --robust."
+        both = [
+            point.reserve
+            for point in self.tradeoff
+            if self._judged("surge", point.surge) == self._judged("reserve", point.reserve_qos) == "met"
+            and point.reserve != self.design.reserve
+        ]
+        if not both:
+            return f"{said} No reserve is shown to meet both targets, so own or borrow more {words.items(self.study)}."
+        nearest = min(both, key=lambda reserve: abs(reserve - self.design.reserve))
+        return f"{said} A reserve of {nearest:,} would meet both targets."
 
     def finding(self) -> str:
-        design, aim = self.design, _AIMS[self.goal]
-        pool = f"a pool of {design.pool:,} with {counted(design.prosumers, 'prosumer')}"
+        study, design, aim = self.study, self.design, _AIMS[self.goal]
+        pool = f"{counted(design.pool, study.items.name)} owned and {design.prosumers:,} borrowed"
+        caveat = f"{self.caveat()} The formula leaves out {words.features(self._ignored())}. " * bool(self.caveat())
         if self.aimd and not self.converged:
             return (
-                f"{self.method} has not converged: after {counted(self.aimd.events, 'capacity event')} it stands "
-                f"at a reserve of {design.reserve:,}. For {aim}, {pool} needs a reserve of {self.exact.reserve:,}."
+                f"{caveat}{self.method} has not converged: after {counted(self.aimd.events, 'capacity event')} it "
+                f"stands at a reserve of {design.reserve:,}. With {pool}, a reserve of {self.exact.reserve:,} {aim}."
             )
-        finding = (
-            f"For {aim}, {pool} should keep {design.reserve:,} in reserve. Surge QoS is then "
-            f"{self._delivered('surge')} and reserve QoS {self._delivered('reserve')}."
-        )
+        if not self._lends():
+            return f"{caveat}Nothing is ever borrowed in this study, so no owner needs a reserve."
+        if caveat:
+            finding = f"{caveat}With {pool}, it puts {design.reserve:,} in reserve, which may miss the targets."
+        else:
+            surges = f"every request is met on {self._delivered('surge')} of {goals.periods(study, 'surge')}, and "
+            finding = (
+                f"With {pool}, a reserve of {design.reserve:,} {aim}. Then {surges * occurs(study, 'surge')}every "
+                f"owner is covered on {self._delivered('reserve')} of lending {goals.periods(study)}."
+                f"{self._on_targets()}"
+            )
         if self.aimd:
             exact = "the same" if self.exact.reserve == design.reserve else f"{self.exact.reserve:,}"
             finding += (
@@ -52,28 +145,35 @@ class SplitResult(Split, ChosenDesign):
         return finding
 
     def tables(self) -> list[Table]:
-        scenarios = []
-        for scenario, qos in self.qos.items():
-            row = {"Scenario": scenario, "Binomial": percent(qos.binomial)}
+        study, verdicts, scenarios = self.study, self._verdicts(), []
+        for scenario in words.scenarios(study, self.design):
+            qos = self.qos[scenario]
+            row = {"Measure": goals.measure(study, scenario), "By the formula": percent(qos.binomial, 2)}
             if isinstance(qos, SimulatedQos):
-                row["Simulated"] = percent_within(qos.estimate, qos.low, qos.high)
-            scenarios.append(row | {"Target": goals.target(self.study, scenario)})
+                row["Simulated"] = percent_within(qos.estimate, qos.low, qos.high, 2)
+            row["Target"] = goals.target(study, scenario)
+            scenarios.append(row if self.caveat() else row | {"Verdict": verdicts.get(scenario, MISSING)})
         found = {self.method: self.design.reserve, "exact": self.exact.reserve}
         best = self.tradeoff.index(self.exact)
         nearby = [
             {
-                "Reserve": f"{point.reserve:,}",
-                "Surge QoS": _share_cell(point.surge),
-                "Reserve QoS": _share_cell(point.reserve_qos),
-                "Found by": ", ".join(method for method, reserve in found.items() if reserve == point.reserve),
+                "In reserve": f"{point.reserve:,}",
+                "Consumers served": _share_cell(point.surge),
+                "Owners covered": _share_cell(point.reserve_qos),
             }
+            | ({"Found by": ", ".join(way for way in found if found[way] == point.reserve)} if self.aimd else {})
             for place, point in enumerate(self.tradeoff)
             if abs(place - best) <= NEIGHBOURS or point.reserve == self.design.reserve
         ]
+        chosen = next(
+            (place for place, row in enumerate(nearby) if row["In reserve"] == f"{self.design.reserve:,}"), None
+        )
+        source = "simulated" if self.simulation else "by the formula"
+        others = Table(f"Other reserves, {source} (% of {goals.periods(study)})", nearby, chosen=chosen)
         return [
-            Table(f"QoS of {self.design}", scenarios),
+            Table(f"Service with {words.fleet(study, self.design)}", scenarios),
             *self._overall_table(),
-            Table(f"The {self.qos_source} trade-off", nearby),
+            *[others] * self._lends(),
         ]
 
     def _overall_table(self) -> list[Table]:
@@ -95,7 +195,8 @@ class SplitResult(Split, ChosenDesign):
         cost = self.study.cost
         varies = "with this" if cost.reserve_item not in (None, cost.item) else "whatever the"
         notes = [
-            goals.qos_note(self.study),
+            *words.reserve_notes(self.study, self.design),
+            words.formula_note(self._ignored()),
             f"The planned cost is {self.money(self.cost.analytic)} {self.horizon()}, {varies} reserve.",
         ]
         if aimd := self.aimd:
@@ -137,7 +238,7 @@ class SplitResult(Split, ChosenDesign):
         from surgesim.show import split_plots
 
         bands = " Bands hold 95% intervals." if self.simulation else ""
-        caption = f"Each {self.study.items.name} held in reserve raises reserve QoS and lowers surge QoS.{bands}"
+        caption = f"Each {self.study.items.name} held in reserve covers more owners, and leaves one fewer for consumers.{bands}"
         charts = [Chart("tradeoff", caption, split_plots.tradeoff, self.study, self)]
         if self.aimd:
             balance = (

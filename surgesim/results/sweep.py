@@ -8,15 +8,16 @@ from configs.sections.targets import OVERALL
 from configs.sections.targets import Overall as OverallGoal
 from configs.study import Design, Scenario, Study
 from configs.writer import inline
+from surgesim.results import scheme_words as words
 from surgesim.results.base import StudyResult, flat
 from surgesim.show import goals
-from surgesim.show.view import Chart, Rows, Table
-from surgesim.show.words import MISSING, counted, listed, percent, percent_within, setting
+from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
+from surgesim.show.words import MISSING, a_few, counted, listed, percent, percent_within, setting
 from validation.search.cheapest import BinomialOverall
 from validation.statistics.findings import ByScenario, PlannedCost, PlannedQos
 from validation.statistics.intervals import Record
 from validation.statistics.overall import Overall, OverallMeasure
-from validation.statistics.targets import worst
+from validation.statistics.targets import too_wide, worst
 from validation.statistics.verdicts import ValidatedCost, ValidatedQos
 
 _SHOWN = 200  # points in a table for reading
@@ -108,42 +109,110 @@ class SweepResult(StudyResult):
         if not (lowest := [(qos, at) for at in self.points if (qos := at.lowest)]):
             return ""
         qos, at = min(lowest, key=lambda each: each[0].estimate or 0)
-        return f" QoS is lowest, at {percent_within(qos.estimate, qos.low, qos.high, 1)}, where {at.place}."
+        scenario = next(name for name, each in at.simulated.items() if each is qos)
+        return f" At worst it {goals.delivered(self._clock(at), scenario, qos, 1)}, where {at.place}."
+
+    def _verdicts(self) -> list[str]:
+        return [point.verdict for point in self.points if point.verdict]
+
+    def _too_short(self) -> bool:
+        """Say whether nothing is decided at any point, for want of longer runs."""
+        figures = (each for at in self.points for each in (*at.simulated.values(), *at.judged.values()))
+        rough = any(each.target == "undecided" and too_wide(each.low, each.high) for each in figures)
+        return rough and set(self._verdicts()) == {"undecided"}
+
+    def caveat(self) -> str:
+        doubted = self.run == "design" and any(
+            warning.startswith(words.IGNORES) for point in self.points for warning in point.warnings
+        )
+        return f"{words.FORMULA_ONLY}: for designs to buy, run sweep --run robust." * doubted
+
+    def title(self) -> str:
+        keys, items = a_few(list(self.vary)), words.items(self.study)
+        if self.run == "validate":
+            return f"Are there enough {items} as {keys} change{'s' * (len(self.vary) == 1)}?"
+        return f"How the {items} you need change with {keys}"
+
+    def tone(self) -> Tone:
+        """A sweep that finds both designs that hold and designs that miss has only mapped the ground."""
+        verdicts, failed = set(self._verdicts()), [point.error is not None for point in self.points]
+        if all(failed) or ("missed" in verdicts and "met" not in verdicts):
+            return "bad"
+        if self.caveat() or any(failed) or ("undecided" in verdicts and "missed" not in verdicts):
+            return "unsure"
+        return "good" if verdicts == {"met"} else "plain"
+
+    def facts(self) -> list[Fact]:
+        verdicts, costs = self._verdicts(), [point.cost.analytic for point in self.points if point.cost]
+        if self.caveat() or self._too_short() or not costs:
+            return []
+
+        def span(low: str, high: str) -> str:
+            return low if low == high else f"{low} to {high}"
+
+        pools = [point.design.pool for point in self.points if point.design]
+        facts = [
+            Fact(span(f"{min(pools):,}", f"{max(pools):,}"), f"{words.items(self.study)} owned"),
+            Fact(span(self.money(min(costs)), self.money(max(costs))), f"planned cost {self._horizon()}"),
+        ]
+        met = Fact(f"{verdicts.count('met'):,} of {len(self.points):,}", "cases meet every target")
+        return [met, *facts] if self.run == "validate" and verdicts else facts
+
+    def _horizon(self) -> str:
+        return "over each case's own years" if "cost.years" in self.vary else self.horizon()
+
+    def sections(self) -> list[Section]:
+        return self._notes_last()
+
+    def _on_targets(self) -> str:
+        verdicts, cases = self._verdicts(), counted(len(self.points), "case")
+        if self._too_short():
+            return (
+                f"These runs are too short to tell whether any case meets its targets. {words.longer_run(self.study)}"
+            )
+        met, missed, undecided = (verdicts.count(each) for each in ("met", "missed", "undecided"))
+        every = f"all {cases}" if len(self.points) > 1 else "the one case"
+        if len(self.points) in (met, missed):
+            said = f"The design {'meets every target' if met else 'misses a target'} in {every}."
+        else:
+            parts = [f"meets every target in {f'{met:,}' if met else 'none'} of {cases}"]
+            parts += [f"misses one in {missed:,}"] * bool(missed) + [f"is undecided in {undecided:,}"] * bool(undecided)
+            said = f"The design {listed(parts)}."
+        return said + self._worst_point()
 
     def finding(self) -> str:
-        points = counted(len(self.points), "point")
+        cases = counted(len(self.points), "case")
         failed = sum(point.error is not None for point in self.points)
-        errors = f" {failed:,} could not be run." * bool(failed)
-        verdicts = [point.verdict for point in self.points if point.verdict]
-        if self.run == "validate" and verdicts:
-            undecided = f", and {verdicts.count('undecided'):,} are undecided" * ("undecided" in verdicts)
-            return (
-                f"The design meets every target at {verdicts.count('met'):,} of {points} and misses one at "
-                f"{verdicts.count('missed'):,}{undecided}.{self._worst_point()}{errors}"
-            )
-        costs = sorted(((point.cost.analytic, point.place) for point in self.points if point.cost), key=lambda c: c[0])
-        if not costs:
-            return f"None of the {points} could be run."
-        return (
-            f"Over {points}, the cheapest design costs from {self.money(costs[0][0])} ({costs[0][1]}) to "
-            f"{self.money(costs[-1][0])} ({costs[-1][1]}) {self.horizon()}.{errors}"
-        )
+        errors = f" {counted(failed, 'case')} could not be run." * bool(failed)
+        if self.run == "validate" and self._verdicts():
+            return self._on_targets() + errors
+        sized = [(at.cost.analytic, at.design.pool, at.place) for at in self.points if at.cost and at.design]
+        if not sized:
+            return f"None of the {cases} could be run."
+        ends = [
+            f"{self.money(cost)} for {counted(pool, self.study.items.name)} ({place})"
+            for cost, pool, place in (min(sized), max(sized))
+        ]
+        costs = ends[0] if len(sized) == 1 else f"from {ends[0]} to {ends[1]}"
+        if caveat := self.caveat():
+            return f"{caveat} Its designs may miss the targets. Their cost {self._horizon()} is {costs}.{errors}"
+        return f"Across {cases}, the cost {self._horizon()} of meeting every target is {costs}.{errors}"
 
     def _cells(self, point: Point) -> dict[str, str]:
         cells = {key: f"{value:,}" if type(value) is int else setting(value) for key, value in point.settings.items()}
-        for part in Design.model_fields:
-            cells[part.capitalize()] = f"{getattr(point.design, part):,}" if point.design else MISSING
+        cells |= words.size_cells(point.design)
         if any(each.forecast_above is not None for each in self.points[:_SHOWN]):
             cells["Call up above"] = MISSING if point.forecast_above is None else f"{point.forecast_above:,g}"
         cells["Planned cost"] = self.money(point.cost.analytic) if point.cost else MISSING
         for goal in self._goals():
-            cells[f"Binomial {goal}" if self.run == "design" else goal.capitalize()] = self._service(point, goal)
+            cells[goal.capitalize() + ", by the formula" * (self.run == "design")] = self._service(point, goal)
         if self.run == "design":
-            promised = [qos.binomial for name, qos in point.qos.items() if self._aims_at(name)] if point.qos else []
-            return cells | {"Lowest binomial QoS": percent(min(promised, default=None), 2)}
+            shown = words.scenarios(change(self.study, point.settings), point.design) if point.design else []
+            promised = [point.qos[name].binomial for name in shown if point.qos and self._aims_at(name)]
+            return cells | {"Weakest service, by the formula": percent(min(promised, default=None), 2)}
         if not self._goals() or any(each.lowest for each in self.points[:_SHOWN]):
             qos = point.lowest
-            cells["Lowest QoS"] = percent_within(qos.estimate, qos.low, qos.high, 2) if qos else MISSING
+            cells["Weakest service"] = percent_within(qos.estimate, qos.low, qos.high, 2) if qos else MISSING
         return cells | {"Targets": point.verdict or ("error" if point.error else MISSING)}
 
     def _aims_at(self, scenario: Scenario) -> bool:
@@ -161,18 +230,20 @@ class SweepResult(StudyResult):
 
     def tables(self) -> list[Table]:
         shown = self.points[:_SHOWN]
-        title = "Each point" if len(shown) == len(self.points) else f"The first {_SHOWN} points"
-        errors = [{"Point": point.place, "Error": point.error} for point in self.points if point.error][:20]
+        title = "Each case" if len(shown) == len(self.points) else f"The first {_SHOWN} cases"
+        errors = [{"Case": point.place, "Error": point.error} for point in self.points if point.error][:20]
         tables = [Table(title, list(map(self._cells, shown)), detail=len(shown) > 30)]
-        return tables + [Table("Points that could not be run", errors)] * bool(errors)
+        return tables + [Table("Cases that could not be run", errors)] * bool(errors)
 
     def notes(self) -> list[str]:
         varied = listed([f"{key} ({counted(len(values), 'value')})" for key, values in self.vary.items()])
         seed = f" Seed {self.study.run.seed}; brackets hold 95% intervals." * (self.run != "design")
-        which = " Only scenarios that have a target count toward the lowest." * bool(self._goals())
-        qos = f"QoS is the share of {self._periods()} in which every request is met.{which}"
+        qos = (
+            f"The weakest service is the lowest share of {self._periods()} with every request met: on normal days, on "
+            "surge days or from the reserve, wherever there is a target."
+        )
         shows_qos = self.run == "design" or any(point.lowest for point in self.points)
-        return [qos] * shows_qos + [f"Varied {varied}. results.csv has every figure of every point.{seed}"]
+        return [qos] * shows_qos + [f"Varied {varied}. results.csv has every figure of every case.{seed}"]
 
     def records(self) -> dict[str, Rows]:
         def row(point: Point) -> dict[str, Any]:
@@ -192,14 +263,14 @@ class SweepResult(StudyResult):
     def charts(self) -> list[Chart]:
         from surgesim.show.sweep_plots import Mark, against_each_key
 
-        joined = " A line joins points that differ in that key alone." * (len(self.vary) > 1)
+        joined = " A line joins cases that differ in that key alone." * (len(self.vary) > 1)
         marks = [Mark(at.settings, at.verdict, *[at.cost.analytic] * 3) for at in self.points if at.cost]
-        label = f"Planned cost ({self.study.cost.currency} {self.horizon()})"
+        label = f"Planned cost ({self.study.cost.currency} {self._horizon()})"
         cost = Chart("cost", f"The planned cost against each key.{joined}", against_each_key, self.vary, marks, label)
         charts = []
         for goal in self._goals():
             if measured := self._measured(goal):
-                label, scales = self._axis(goal, measured)
+                label, unit, scales = self._axis(goal, measured)
                 marks = [
                     Mark(
                         at.settings, at.verdict, *(scale * (edge or 0) for edge in (each.estimate, each.low, each.high))
@@ -208,21 +279,22 @@ class SweepResult(StudyResult):
                 ]
                 asked = zip((each.target_value for _, each in measured), scales, strict=True)
                 targets = {target * scale for target, scale in asked if target is not None}
-                caption = f"{goals.label(self.study, goal)} at each point, with its 95% interval.{joined}"
-                charts.append(Chart(goal, caption, against_each_key, self.vary, marks, label, targets, goal != "wait"))
+                caption = f"{goals.label(self.study, goal)} in each case, with its 95% interval.{joined}"
+                charts.append(Chart(goal, caption, against_each_key, self.vary, marks, label, targets, not unit, unit))
         if lowest := [(at, qos) for at in self.points if (qos := at.lowest)]:
             marks = [Mark(at.settings, at.verdict, qos.estimate, qos.low, qos.high) for at, qos in lowest]
-            label = f"Lowest QoS\n(% of {self._periods()})"
+            label = f"Weakest service\n(% of {self._periods()})"
             targets = {qos.target_qos for _, qos in lowest if qos.target_qos}
-            caption = f"The QoS of each point's weakest scenario, with its 95% interval.{joined}"
+            caption = f"The weakest service in each case, with its 95% interval.{joined}"
             charts.append(Chart("qos", caption, against_each_key, self.vary, marks, label, targets, shares=True))
         return [*charts, cost] if self.run == "validate" else [cost, *charts]
 
-    def _axis(self, goal: OverallGoal, measured: list[tuple[Point, OverallMeasure]]) -> tuple[str, list[float]]:
-        """Return a chart's label, and what each point's figure is multiplied by to suit it."""
+    def _axis(self, goal: OverallGoal, measured: list[tuple[Point, OverallMeasure]]) -> tuple[str, str, list[float]]:
+        """Return a chart's label, its unit if it is a time, and what each point's figure is multiplied by to suit it."""
         if goal != "wait":
-            return "Served (% of requests)" if goal == "served" else "Fully served (% of days)", [1.0] * len(measured)
+            label = "Served (% of requests)" if goal == "served" else "Fully served (% of days)"
+            return label, "", [1.0] * len(measured)
         lengths = [self._clock(at).period_seconds / self.study.period_seconds for at, _ in measured]
         longest = max((each.high or 0) * length for (_, each), length in zip(measured, lengths, strict=True))
         unit, scale = goals.time_unit(self.study, longest)
-        return f"Mean wait ({unit})", [scale * length for length in lengths]
+        return f"Mean wait ({unit})", unit, [scale * length for length in lengths]

@@ -1,23 +1,31 @@
 """The house style of every figure. Nothing here touches pyplot or matplotlib's global settings."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FixedFormatter, FixedLocator, FuncFormatter, MaxNLocator
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
 PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
 INK, GREY = "#222222", "#777777"
 TARGET: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1.5}
-SCENARIO: dict[str, dict[str, Any]] = {
-    "normal": {"color": BLUE, "marker": "o", "label": "Normal"},
-    "surge": {"color": VERMILION, "marker": "s", "label": "Surge"},
-    "reserve": {"color": GREEN, "marker": "^", "label": "Reserve"},
+FORMULA = "#555555"
+SERIES = (BLUE, PURPLE, INK, SKY, "#8C6D31", GREY)
+"""Colours that only tell lines apart. Green, amber and red are kept for verdicts."""
+VERDICT: dict[str, dict[str, Any]] = {
+    "met": {"color": "#007A59", "marker": "o", "label": "Target met"},
+    "undecided": {"color": ORANGE, "marker": "s", "label": "Undecided"},
+    "missed": {"color": "#B3261E", "marker": "X", "label": "Target missed"},
 }
+SCENARIO: dict[str, dict[str, Any]] = {
+    "surge": {"color": BLUE, "marker": "s", "label": "Consumers, on surge days"},
+    "reserve": {"color": PURPLE, "marker": "^", "label": "Owners, from the reserve"},
+}
+_MOST_TARGET_LABELS = 3
 
 
 def literal(text: str) -> str:
@@ -27,6 +35,33 @@ def literal(text: str) -> str:
 
 def as_percent(axis: Axis) -> None:
     axis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.8g}%" if share < 1 + 1e-9 else ""))
+
+
+def up_to_all(axes: Axes, name: Literal["x", "y"]) -> None:
+    """End an axis of service, once it is drawn on, at a tick for 100%."""
+    low = min(max(getattr(axes, f"get_{name}lim")()[0], 0), 1 - 1e-4)
+    room = 0.04 * (1 - low)
+    axes.set(**{f"{name}lim": (low - room, 1 + room)})
+    axis = getattr(axes, f"{name}axis")
+    ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, 1)
+    axis.set_major_locator(FixedLocator([round(tick, 12) for tick in ticks if 0 <= tick < 1 - 1e-9] + [1]))
+    as_percent(axis)
+
+
+def mark_targets(axes: Axes, name: Literal["x", "y"], targets: Iterable[float], unit: str = "") -> None:
+    """Rule a line at each target, and label it on the axis, clear of the other ticks. With no unit it is a share."""
+    places, axis = sorted(set(targets)), getattr(axes, f"{name}axis")
+    for place in places:
+        (axes.axvline if name == "x" else axes.axhline)(place, **TARGET)
+    if len(places) > _MOST_TARGET_LABELS:
+        places = [places[0], places[-1]]
+    figures = [f"{place:,.4g} {unit}" if unit else f"{100 * place:.8g}%" for place in places]
+    labels = [f"\nTarget {figure}" if name == "x" else f"Target {figure}" for figure in figures]
+    axis.remove_overlapping_locs = False
+    axis.set_minor_locator(FixedLocator(places))
+    axis.set_minor_formatter(FixedFormatter(labels))
+    side = {"pad": 8} if name == "x" else {"labelleft": False, "labelright": True, "labelsize": "small"}
+    axes.tick_params(axis=name, which="minor", length=0, **side)
 
 
 def as_count(axis: Axis) -> None:

@@ -1,7 +1,8 @@
 """Figures of QoS against capacity, and of cost against target."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from itertools import cycle
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,36 +12,58 @@ from matplotlib.ticker import FixedLocator, NullLocator
 from scipy.special import ndtri
 
 from configs.sections.targets import Overall
-from configs.study import Design, Scenario, Study
+from configs.study import SCENARIOS, Design, Goal, Scenario, Study
 from surgesim.show import canvas, goals
 from surgesim.show.sheet import Sheet
-from surgesim.show.words import plural
-from validation.search.curves import Cell, CostPoint, Curves
-from validation.search.service_curves import ServiceCurve
+from surgesim.show.words import capitalised, plural, shortened
+from validation.search.curves import Cell, CostPoint, Curves, Point
+from validation.search.service_curves import ServiceCurve, ServicePoint
 
-_SIZES = {"normal": "Pool, M", "surge": "Surge supply, M − Q + T", "reserve": "Reserve, Q"}
 _TICKS = (0, 0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999, 0.9999, 0.99999, 0.999999)
+_DASHES = ("-", "--", "-.", ":")
+
+
+class Series(NamedTuple):
+    """The curves at one value of a key, and the study that has that value."""
+
+    name: str
+    study: Study
+    curves: Mapping[Goal, Sequence[Point] | Sequence[ServicePoint]]
 
 
 def _stretch(axes: Axes, axis: Axis, low: float, high: float) -> None:
-    """Give each tenfold fall in failures the same room, so that 98% and 99% can be told apart."""
-    edge = (1 - high) / 3
-    scale = (lambda qos: -np.log(np.maximum(1 - qos, edge)), lambda stretched: 1 - np.exp(-stretched))
+    """Give each tenfold fall in failures the same room, so that 98% and 99% can be told apart. 100% follows ``high``."""
+    edge = (1 - high) / 2
+    scale = (lambda qos: -np.log(np.maximum(1 - qos + edge, edge / 9)), lambda far: 1 + edge - np.exp(-far))
     name = "x" if axis is axes.xaxis else "y"
     getattr(axes, f"set_{name}scale")("function", functions=scale)
-    axes.set(**{f"{name}lim": (low, 1 - 1.01 * edge * 2)})
-    crowded = np.log((1 - low) / (1 - high)) > 6
-    axis.set_major_locator(FixedLocator([t for t in _TICKS if not (crowded and t in (0.8, 0.95, 0.995))]))
+    axes.set(**{f"{name}lim": (low, 1 + edge / 5)})
+    crowded = np.log((1 - low) / (1 - high)) > 5
+    ticks = [tick for tick in _TICKS if tick <= high and not (crowded and tick in (0.8, 0.95, 0.98, 0.995))]
+    axis.set_major_locator(FixedLocator([*ticks, 1]))
     axis.set_minor_locator(NullLocator())
     canvas.as_percent(axis)
+
+
+def _service_axes(axes: Axes, study: Study, goal: Goal, targets: Sequence[float], unit: str = "") -> None:
+    """Finish a panel of service against a number of items. A wait has a ``unit``."""
+    axes.set_title(goals.measure(study, goal) + f" ({unit})" * bool(unit), loc="left", fontsize="medium")
+    axes.set_xlabel(_size_label(study, goal))
+    if unit:
+        canvas.mark_targets(axes, "y", targets, unit)
+        axes.set_ylim(0, None)
+    else:
+        _stretch(axes, axes.yaxis, 0, max([0.999, *(min(target, _TICKS[-1]) for target in targets)]))
+        canvas.mark_targets(axes, "y", targets)
+    canvas.as_count(axes.xaxis)
 
 
 def _columns(points: Sequence[Any], *names: str) -> Any:
     return np.array([[getattr(point, name) for name in names] for point in points], float).T
 
 
-def _size_label(study: Study, scenario: Scenario) -> str:
-    return canvas.literal(f"{_SIZES[scenario]} ({plural(study.items.name)})")
+def _size_label(study: Study, goal: Goal) -> str:
+    return canvas.literal(goals.size_name(study, goal))
 
 
 def _band(axes: Axes, items: Any, estimate: Any, low: Any, high: Any) -> None:
@@ -50,7 +73,7 @@ def _band(axes: Axes, items: Any, estimate: Any, low: Any, high: Any) -> None:
 
 def against_pool(sheet: Sheet, study: Study, own: Design, curves: Mapping[Overall, ServiceCurve]) -> None:
     """Draw each measure over all days with its band, its formula, and the fewest items that meet its target."""
-    grid = sheet.panels(len(curves), height=0.8 + 2.4 * len(curves), sharex=True)
+    grid = sheet.panels(len(curves), height=0.8 + 2.6 * len(curves))
     for axes, (goal, curve) in zip(grid, curves.items(), strict=True):
         (items,), target = _columns(curve.points, "items"), study.target(goal)
         figures = _columns(curve.points, "estimate", "low", "high", "exact", "approximate")
@@ -60,45 +83,51 @@ def against_pool(sheet: Sheet, study: Study, own: Design, curves: Mapping[Overal
         formula = np.where(np.isnan(exact), approximate, exact)
         if not np.isnan(formula).all():
             label = "Exact formula" if np.isnan(approximate).all() else "Approximation"
-            axes.plot(items, formula, "--" if label[0] == "E" else "-.", color=canvas.VERMILION, label=label, zorder=3)
-        if target is not None:
-            axes.axhline(target * scale, label="Target", **canvas.TARGET)
+            axes.plot(items, formula, "--" if label[0] == "E" else "-.", color=canvas.FORMULA, label=label, zorder=3)
         if curve.simulated is not None:
-            axes.axvline(curve.simulated, color=canvas.GREEN, linewidth=1.2, label="Fewest shown to meet it")
+            green = canvas.VERDICT["met"]["color"]
+            axes.axvline(curve.simulated, color=green, linewidth=1.2, label="Fewest shown to meet it")
         axes.axvline(own.pool, color=canvas.INK, linewidth=0.8, label="This design")
-        if goal == "wait":
-            axes.set(ylabel=f"Mean wait ({unit})", ylim=(0, None))
-        else:
-            axes.set_ylabel("Served (% of requests)" if goal == "served" else "Fully served (% of days)")
-            _stretch(axes, axes.yaxis, 0, max(0.9999, min(target or 0, _TICKS[-1])))
-        canvas.as_count(axes.xaxis)
-    grid[-1].set_xlabel(_size_label(study, "normal"))
+        _service_axes(axes, study, goal, [] if target is None else [target * scale], unit)
     sheet.legend()
+
+
+def compared(sheet: Sheet, study: Study, key: str, shown: Sequence[Goal], series: Sequence[Series]) -> None:
+    """Draw a panel for each goal, with a curve and its band for each value of a key."""
+    for axes, goal in zip(sheet.panels(len(shown), height=1.0 + 2.6 * len(shown)), shown, strict=True):
+        unit, per_period, targets = "", 1.0, []
+        if goal == "wait":
+            unit, per_period = goals.time_unit(study, max(each.study.target(goal) or 0 for each in series))
+        for each, colour, dashes in zip(series, canvas.SERIES, cycle(_DASHES), strict=False):
+            if goal not in each.curves:
+                continue
+            scale = per_period * each.study.period_seconds / study.period_seconds if unit else 1.0
+            (items,) = _columns(each.curves[goal], "items")
+            estimate, low, high = scale * _columns(each.curves[goal], "estimate", "low", "high")
+            axes.plot(items, estimate, dashes, color=colour, label=canvas.literal(shortened(each.name, 24).lstrip("_")))
+            axes.fill_between(items, low, high, color=colour, alpha=0.2, linewidth=0)
+            targets.append((each.study.target(goal) or 0) * scale)
+        _service_axes(axes, study, goal, targets, unit)
+    sheet.legend(len(series) if max(len(each.name) for each in series) < 8 else 2, title=key)
 
 
 def against_items(sheet: Sheet, study: Study, found: Curves, own_items: Mapping[Scenario, int]) -> None:
     """Draw each scenario's simulated curve and band over the binomial curve."""
-    grid = sheet.panels(len(own_items), height=0.8 + 2.4 * len(own_items))
+    grid = sheet.panels(len(own_items), height=0.6 + 2.6 * len(own_items))
     for axes, scenario in zip(grid, own_items, strict=True):
         points = found.curves[scenario]
         items, promised, estimate, low, high = _columns(points, "items", "binomial", "estimate", "low", "high")
-        goal = study.value(f"targets.{scenario}")
-        axes.plot(items, promised, "--", color=canvas.VERMILION, label="Binomial model", zorder=3)
+        axes.plot(items, promised, "--", color=canvas.FORMULA, label="The formula", zorder=3)
         _band(axes, items, estimate, low, high)
-        axes.axhline(goal, label="Target", **canvas.TARGET)
         axes.axvline(own_items[scenario], color=canvas.INK, linewidth=0.8, label="This design")
-        axes.set(
-            xlabel=_size_label(study, scenario), ylabel=f"{scenario.capitalize()} QoS\n(% of {goals.periods(study)})"
-        )
-        _stretch(axes, axes.yaxis, 0, max(0.9999, min(goal, _TICKS[-1])))
-        canvas.as_count(axes.xaxis)
-    sheet.legend()
+        _service_axes(axes, study, scenario, [study.value(f"targets.{scenario}")])
+    sheet.legend(4)
 
 
 def heat_map(sheet: Sheet, study: Study, own: Design, scenario: Scenario, cells: Sequence[Cell]) -> None:
     """Draw simulated QoS over prosumers and the pool or the reserve, with the edges of the target."""
     across = "pool" if scenario == "surge" else "reserve"
-    axes = sheet.single("", "Prosumers, T (people)", 4.6)
+    axes = sheet.single("", f"{capitalised(plural(study.items.name))} borrowed", 4.6)
     axes.set_xlabel(_size_label(study, "normal" if scenario == "surge" else scenario))
     xs, ys = (np.unique(sizes) for sizes in _columns([cell.design for cell in cells], across, "prosumers"))
     estimate, promised = _columns(cells, "estimate", "binomial").reshape(2, len(ys), len(xs))
@@ -107,13 +136,11 @@ def heat_map(sheet: Sheet, study: Study, own: Design, scenario: Scenario, cells:
     mesh = axes.pcolormesh(
         _edges(xs), _edges(ys), estimate, cmap="cividis", norm=BoundaryNorm(levels, 256, clip=True), rasterized=True
     )
-    bar = sheet.figure.colorbar(
-        mesh, ax=axes, ticks=levels, label=f"Simulated {scenario} QoS (% of {goals.periods(study)})"
-    )
+    bar = sheet.figure.colorbar(mesh, ax=axes, ticks=levels, label=goals.measure(study, scenario))
     canvas.as_percent(bar.ax.yaxis)
     for values, colour, style, label in (
         (estimate, "black", "solid", "Target, simulated"),
-        (promised, canvas.VERMILION, "dashed", "Target, binomial"),
+        (promised, canvas.SKY, "dashed", "Target, by the formula"),
     ):
         if min(values.shape) > 1 and 1e-8 < goal < 1 - 1e-8 and (values < goal).any() and (values > goal).any():
             scores = ndtri(np.clip(values, 1e-9, 1 - 1e-9))  # nearly linear in capacity, so they interpolate well
@@ -133,12 +160,13 @@ def _edges(centres: Any) -> Any:
 
 def cost_against_target(sheet: Sheet, study: Study, points: Sequence[CostPoint], horizon: str) -> None:
     """Draw each binomial design's cost against its target, and against what it delivers."""
-    axes = sheet.single(f"QoS (% of {goals.periods(study)})", f"Cost ({study.cost.currency} {horizon})")
+    axes = sheet.single(f"Weakest service (% of {goals.periods(study)})", f"Cost ({study.cost.currency} {horizon})")
     goal, cost, estimate, low, high = _columns(points, "target", "cost", "estimate", "low", "high")
-    axes.plot(goal, cost, "D--", color=canvas.VERMILION, mfc="none", label="Target of the design")
+    axes.plot(goal, cost, "D--", color=canvas.FORMULA, mfc="none", label="Target of the design")
     reach = np.abs([estimate - low, high - estimate])
     axes.errorbar(estimate, cost, xerr=reach, fmt="o-", color=canvas.BLUE, capsize=3, label="Delivered, 95% interval")
     _stretch(axes, axes.xaxis, max(np.nanmin([*goal, *low]) - 0.05, 0), min(max(goal), _TICKS[-1]))
+    canvas.mark_targets(axes, "x", {target for each in SCENARIOS if (target := study.target(each))})
     axes.tick_params(axis="x", labelsize="small")
     canvas.as_amount(axes.yaxis)
     sheet.legend()

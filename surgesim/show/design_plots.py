@@ -1,44 +1,58 @@
 """Figures of one design: its QoS and its cost."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from configs.study import SCENARIOS, Goal, Study
+from configs.study import Goal, Study
 from surgesim.show import canvas, goals
 from surgesim.show.sheet import Sheet
 from surgesim.show.words import money
 
 
-def against_targets(sheet: Sheet, study: Study, designs: Mapping[str, Any]) -> None:
+class Attained(NamedTuple):
+    """What one design did on one goal, and what the formula promised for it."""
+
+    figure: goals.Figure
+    verdict: str | None
+    promised: float | None
+
+
+def against_targets(
+    sheet: Sheet, study: Study, shown: Sequence[Goal], designs: Mapping[str, Mapping[Goal, Attained]]
+) -> None:
     """Draw each goal on its own scale: the target, and what each design was promised and attained."""
-    shown: list[Goal] = [*study.targets.overall, *(s for s in SCENARIOS if study.target(s) is not None)]
-    grid = sheet.panels(len(shown), height=len(shown) * (1.0 + 0.3 * len(designs)) + 0.6 * (len(shown) < 3))
+    grid = sheet.panels(len(shown), height=0.5 + len(shown) * (0.95 + 0.3 * len(designs)))
     for axes, goal in zip(grid, shown, strict=True):
-        target = study.target(goal) or 0.0
-        unit, scale = goals.time_unit(study, target) if goal == "wait" else ("", 1.0)
-        axes.axvline(target * scale, label="Target", **canvas.TARGET)
-        for row, run in enumerate(designs.values()):
-            found = run.qos[goal] if goal in SCENARIOS else run.overall[goal]
-            if goal in SCENARIOS:
-                axes.plot(found.binomial, row, "D", color=canvas.VERMILION, mfc="none", ms=10, label="Binomial model")
-            if found.estimate is not None:
-                reach = scale * np.abs([[found.estimate - found.low], [found.high - found.estimate]])
-                label = "Simulated, 95% interval"
-                axes.errorbar(
-                    found.estimate * scale, row, xerr=reach, fmt="o", color=canvas.BLUE, capsize=4, label=label
-                )
+        target = study.target(goal)
+        unit, scale = goals.time_unit(study, target or 0) if goal == "wait" else ("", 1.0)
+        canvas.mark_targets(axes, "x", [] if target is None else [target * scale], unit)
+        for row, attained in enumerate(designs.values()):
+            if goal not in attained:
+                continue
+            found, verdict, promised = attained[goal]
+            if promised is not None:
+                axes.plot(promised, row, "D", color=canvas.FORMULA, mfc="none", ms=10, label="The formula's figure")
+            if found.estimate is None or found.low is None or found.high is None:
+                axes.text(0.02, row, "Not seen in this run", transform=axes.get_yaxis_transform(), va="center")
+                continue
+            reach = scale * np.abs([[found.estimate - found.low], [found.high - found.estimate]])
+            style = canvas.VERDICT.get(verdict or "", {"color": canvas.BLUE, "marker": "o", "label": "Simulated"})
+            axes.errorbar(found.estimate * scale, row, xerr=reach, linestyle="none", ms=7, capsize=4, **style)
         axes.set_yticks(range(len(designs)), list(designs))
         axes.tick_params(axis="y", length=0)
+        axes.grid(axis="y", visible=False)
+        axes.spines["left"].set_visible(False)
         axes.set_ylim(len(designs) - 0.4, -0.6)
-        axes.set_title(goals.label(study, goal) + f" ({unit})" * bool(unit), loc="left", fontsize="medium")
+        axes.set_title(goals.measure(study, goal) + f" ({unit})" * bool(unit), loc="left", fontsize="medium")
         axes.margins(x=0.15)
-        axes.xaxis.set_major_locator(MaxNLocator(5))
-        if not unit:
-            canvas.as_percent(axes.xaxis)
-    grid[-1].set_xlabel(f"QoS (% of {goals.periods(study)} with every request met)")
+        if unit:
+            axes.set_xlim(left=0)
+            axes.xaxis.set_major_locator(MaxNLocator(5))
+        else:
+            canvas.up_to_all(axes, "x")
     sheet.legend()
 
 

@@ -4,7 +4,7 @@ from typing import Protocol
 
 from configs.study import SCENARIOS, Study
 from configs.units import DAY_SECONDS
-from surgesim.show.words import MISSING, percent, percent_within, short_percent, within
+from surgesim.show.words import MISSING, capitalised, percent, percent_within, plural, short_percent, within
 
 _LABELS = {
     "served": "Requests served",
@@ -51,6 +51,32 @@ def label(study: Study, goal: str) -> str:
     return periods(study, goal).capitalize() if goal in SCENARIOS else _LABELS[goal]
 
 
+def share_of(study: Study, goal: str) -> str:
+    """Say what a goal's figure is a share of, to follow "98% of"."""
+    if goal == "reserve":
+        return f"lending {periods(study)} with every owner covered"
+    if goal in SCENARIOS:
+        return f"{periods(study, goal)} with every request met"
+    return _LABELS[goal].lower()
+
+
+def measure(study: Study, goal: str) -> str:
+    """Return a goal's name in full, so that it needs no note."""
+    return share_of(study, goal).capitalize()
+
+
+def size_name(study: Study, goal: str) -> str:
+    """Name the size that a goal's curve runs along."""
+    which = {"surge": "on surge days, own and borrowed", "reserve": "in reserve"}.get(goal, "owned")
+    return f"{capitalised(plural(study.items.name))} {which}"
+
+
+def topic(goal: str) -> str:
+    """Say what a target is about, to follow "the target for"."""
+    named = {"served": "requests served", "days": "fully served days", "wait": "the mean wait"}
+    return (named | {"reserve": "the reserve"}).get(goal) or f"{goal} days"
+
+
 def time_unit(study: Study, periods: float) -> tuple[str, float]:
     """Return a unit that suits a time, and how many of it make a period."""
     if periods >= 2 * study.periods_per_day:  # a study's day is all its periods, however few hours they cover
@@ -91,5 +117,6 @@ def delivered(study: Study, goal: str, figure: Figure, places: int = 2) -> str:
         return f"has a mean wait of {found}"
     if goal == "served":
         return f"serves {found} of requests"
-    what = "every draw on the reserve" if goal == "reserve" else "every request"
-    return f"meets {what} on {found} of {'days' if goal == 'days' else periods(study, goal)}"
+    if goal == "reserve":
+        return f"covers every owner on {found} of lending {periods(study)}"
+    return f"meets every request on {found} of {'days' if goal == 'days' else periods(study, goal)}"

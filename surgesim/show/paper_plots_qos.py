@@ -16,7 +16,7 @@ _POOL = "Pool, M (items)"
 
 
 def _draw_lines(axes: Axes, lines: Lines) -> None:
-    for (label, curve), colour, dashes in zip(lines.heights.items(), canvas.PALETTE, _DASHES, strict=False):
+    for (label, curve), colour, dashes in zip(lines.heights.items(), canvas.SERIES, _DASHES, strict=False):
         axes.plot(lines.across, curve, dashes, color=colour, label=label)
 
 

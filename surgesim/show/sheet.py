@@ -58,9 +58,9 @@ class Sheet:
             if text:
                 label(text, fontsize="medium")
 
-    def legend(self, columns: int = 3) -> None:
+    def legend(self, columns: int = 3, title: str | None = None) -> None:
         """Put one legend above all the panels, where it hides no data."""
-        self.figure.legend(*self._entries(), loc="outside upper center", ncols=columns, frameon=False)
+        self.figure.legend(*self._entries(), loc="outside upper center", ncols=columns, frameon=False, title=title)
 
     def _entries(self) -> tuple[list[Any], list[str]]:
         pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in self._grid.flat)
@@ -103,8 +103,8 @@ class UsersAxes(Sheet):
         if y:
             self._grid[len(self._grid) // 2, 0].set_ylabel(y)
 
-    def legend(self, columns: int = 3) -> None:
+    def legend(self, columns: int = 3, title: str | None = None) -> None:
         first = self._grid[0, 0]
         if earlier := first.get_legend():
             first.add_artist(earlier)
-        first.legend(*self._entries(), loc="best", fontsize="x-small")
+        first.legend(*self._entries(), loc="best", fontsize="x-small", title=title)

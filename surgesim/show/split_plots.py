@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from configs.study import Study
 from surgesim.show import canvas, goals
@@ -21,22 +21,21 @@ _FAINTEST = 1e-8  # of the largest gain, where the log scale is cut off
 
 def tradeoff(sheet: Sheet, study: Study, result: Split) -> None:
     """Draw both QoS against the reserve, near the answer."""
-    axes = sheet.single(f"Reserve Q ({plural(study.items.name)})", f"QoS (% of {goals.periods(study)})", height=4.2)
+    axes = sheet.single(goals.size_name(study, "reserve"), f"Fully served (% of {goals.periods(study)})", height=4.2)
     points = _near_the_answer(result)
     reserves = [point.reserve for point in points]
     for scenario, shares in (("surge", [p.surge for p in points]), ("reserve", [p.reserve_qos for p in points])):
         estimate, low, high = np.array([[share.estimate, share.low, share.high] for share in shares], float).T
         axes.plot(reserves, estimate, ms=4, markevery=max(len(points) // 15, 1), **canvas.SCENARIO[scenario])
         axes.fill_between(reserves, low, high, color=canvas.SCENARIO[scenario]["color"], alpha=0.2, linewidth=0)
-        if (target := study.value(f"targets.{scenario}")) is not None:
-            axes.axhline(target, label="Target", **canvas.TARGET)
-    axes.axvline(result.exact.reserve, label=f"Exact: {result.exact.reserve:,}", **_EXACT)
+    canvas.mark_targets(axes, "y", [target for target in (study.targets.surge, study.targets.reserve) if target])
+    axes.axvline(result.exact.reserve, label=f"Best reserve: {result.exact.reserve:,}", **_EXACT)
     if result.aimd:
         label = f"{result.method}: {result.design.reserve:,}"
         axes.axvline(result.design.reserve, color=canvas.SKY, linewidth=4, alpha=0.6, zorder=1, label=label)
     canvas.as_count(axes.xaxis)
-    canvas.as_percent(axes.yaxis)
-    sheet.legend(3 if result.aimd else 4)
+    canvas.up_to_all(axes, "y")
+    sheet.legend(2)
 
 
 def _near_the_answer(result: Split) -> list[SplitPoint]:
@@ -83,8 +82,7 @@ def convergence(sheet: Sheet, study: Study, result: Split) -> None:
         _as_gains(balance, study.items.name, max(surge.max(), own.max()))
     else:
         balance.set_ylabel(textwrap.fill(f"QoS (% of {goals.periods(study)})", 20))
-        balance.yaxis.set_major_locator(MaxNLocator(5))
-        canvas.as_percent(balance.yaxis)
+        canvas.up_to_all(balance, "y")
     balance.set(xlabel="Capacity events (log scale)", xscale="log", xlim=(0.9, max(1.1 * events[-1], 10)))
     balance.xaxis.set_major_formatter(FuncFormatter(lambda count, _: f"{count:,.0f}"))
     balance.xaxis.set_minor_formatter(NullFormatter())

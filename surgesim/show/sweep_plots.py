@@ -16,10 +16,10 @@ from surgesim.show.words import setting, shortened
 _MOST_KEYS = 6
 _MOST_POINTS = 2000  # more are drawn as an image, to keep the file small
 _VERDICTS: dict[str | None, dict[str, Any]] = {
-    "met": {"color": canvas.INK, "marker": "o", "label": "Targets met"},
-    "undecided": {"color": canvas.GREY, "marker": "s", "label": "Undecided"},
-    "missed": {"color": canvas.INK, "marker": "x", "label": "A target missed"},
-    None: {"color": canvas.INK, "marker": "o", "label": "Binomial design"},
+    "met": canvas.VERDICT["met"] | {"label": "Every target met"},
+    "undecided": canvas.VERDICT["undecided"],
+    "missed": canvas.VERDICT["missed"] | {"label": "A target missed"},
+    None: {"color": canvas.INK, "marker": "o", "label": "The formula's design"},
 }
 
 
@@ -34,16 +34,24 @@ class Mark(NamedTuple):
 
 
 def against_each_key(
-    sheet: Sheet, vary: Grid, marks: list[Mark], label: str, targets: Collection[float] = (), shares: bool = False
+    sheet: Sheet,
+    vary: Grid,
+    marks: list[Mark],
+    label: str,
+    targets: Collection[float] = (),
+    shares: bool = False,
+    unit: str = "",
 ) -> None:
-    """Draw a panel for each key that has several values. The marks are amounts, unless they are ``shares``."""
+    """Draw a panel for each key that has several values. The marks are ``shares``, times in a ``unit``, or amounts."""
     keys = ([key for key, values in vary.items() if len(values) > 1] or list(vary))[:_MOST_KEYS]
     for axes, key in zip(sheet.panels(len(keys), height=1.0 + 2.9 * len(keys)), keys, strict=True):
         _draw_key(axes, key, vary[key], marks)
-        for goal in targets:
-            axes.axhline(goal, label="Target", **canvas.TARGET)
+        canvas.mark_targets(axes, "y", targets, unit)
         axes.set_ylabel(canvas.literal(label), fontsize="small")
-        (canvas.as_percent if shares else canvas.as_amount)(axes.yaxis)
+        if shares:
+            canvas.up_to_all(axes, "y")
+        else:
+            canvas.as_amount(axes.yaxis)
     if marks:
         sheet.legend(4)
 
@@ -56,10 +64,10 @@ def _draw_key(axes: Axes, key: str, values: list[Any], points: list[Mark]) -> No
     for row in np.argsort(places, kind="stable"):
         others = ", ".join(f"{name} = {setting(v)}" for name, v in points[row].settings.items() if name != key)
         lines[others].append((places[row], heights[row, 0]))
-    if 1 < len(lines) <= len(canvas.PALETTE):
+    if 1 < len(lines) <= len(canvas.SERIES):
         drawn = [
             axes.plot(*zip(*line, strict=True), color=colour)[0]
-            for line, colour in zip(lines.values(), canvas.PALETTE, strict=False)
+            for line, colour in zip(lines.values(), canvas.SERIES, strict=False)
         ]
         names = [canvas.literal(shortened(name, 40)) for name in lines]
         axes.legend(drawn, names, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, fontsize="small", frameon=False)
@@ -69,7 +77,7 @@ def _draw_key(axes: Axes, key: str, values: list[Any], points: list[Mark]) -> No
     for verdict, style in _VERDICTS.items():
         if (rows := verdicts == verdict).any():
             axes.vlines(places[rows], heights[rows, 1], heights[rows, 2], color=style["color"], rasterized=many)
-            axes.plot(places[rows], heights[rows, 0], linestyle="none", ms=5, rasterized=many, **style)
+            axes.plot(places[rows], heights[rows, 0], linestyle="none", ms=7, rasterized=many, **style)
     if numeric:
         canvas.fit_x_axis(axes, sorted(set(places)))
     else:

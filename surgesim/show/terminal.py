@@ -11,6 +11,7 @@ from rich.text import Text
 from surgesim.show.view import CELL_TONES, Table, View
 
 _COLOURS = {"good": "green", "bad": "bold red", "unsure": "yellow"}
+_FINDINGS = {"good": "bold green", "bad": "bold red", "unsure": "bold yellow", "plain": "bold"}
 _PIPE_WIDTH = 160
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -30,24 +31,26 @@ def _grid(table: Table) -> rich.table.Table:
 
 
 def show(result: View, console: Console | None = None) -> None:
-    """Print the tables, the notes and the warnings, and last the finding."""
+    """Print any caveat, the tables, the notes and the warnings, and last the finding, in the colour of its tone."""
     console = console or Console()
     if not console.is_terminal:
         console.width = _PIPE_WIDTH
     console.print(_text(f"{result.command}: {result.subject()}", "bold"))
+    wrap = not console.is_terminal  # a pipe gets each sentence on one line
+    if caveat := result.caveat():
+        console.print(_text(caveat, _FINDINGS["unsure"]), soft_wrap=wrap)
     for table in result.tables():
         console.print()
         console.print(_text(table.title, "bold"))
         console.print(_grid(table))
     console.print()
-    wrap = not console.is_terminal  # a pipe gets each sentence on one line
     for note in result.notes():
         console.print(_text(note), soft_wrap=wrap)
     for warning in result.alerts():
         console.print(_text(f"Warning: {warning}", "yellow"), soft_wrap=wrap)
     if result.notes() or result.alerts():
         console.print()
-    console.print(_text(result.finding(), "bold"), soft_wrap=wrap)
+    console.print(_text(result.finding(), _FINDINGS[result.tone()]), soft_wrap=wrap)
 
 
 def as_text(result: View) -> str:

@@ -10,6 +10,8 @@ from validation.statistics.measures import Measures, occurs
 FALSE_ALARM = 0.001
 """The chance that a sound design in the binomial world draws any ``differs`` or ``missed``."""
 STRICT = FALSE_ALARM / 4  # shared by the three scenarios and the cost
+ROUGH = 0.05
+"""A run that cannot tell shares this far apart is too short to say much."""
 
 Verdict = Literal["met", "missed", "undecided"]
 
@@ -36,6 +38,21 @@ def against(target: float, usual: Interval | None, strict: Interval | None) -> V
     if usual and usual.low >= target:
         return "met"
     return "missed" if strict and strict.high < target else "undecided"
+
+
+def from_interval(study: Study, goal: Goal, estimate: float | None, low: float | None, high: float | None) -> Verdict:
+    """Judge a target where only the 95% interval was kept. Twice its reach stands in for the strict one."""
+    target = study.target(goal) or 0.0
+    if estimate is None or low is None or high is None:
+        return "undecided"
+    if goal == "wait":
+        target, estimate, low, high = -target, -estimate, -high, -low
+    return "met" if low >= target else "missed" if 2 * high - estimate < target else "undecided"
+
+
+def too_wide(low: float | None, high: float | None) -> bool:
+    """Say whether a share was not seen at all, or so roughly that the run tells little about it."""
+    return low is None or high is None or high - low > ROUGH
 
 
 def worst(verdicts: Iterable[Verdict | None]) -> Verdict:
