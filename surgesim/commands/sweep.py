@@ -172,9 +172,9 @@ def run_sweep(
 
 def _warnings(finished: list[Point], saved: list[_Saved | None]) -> list[str]:
     common = Counter(warning for point in finished for warning in point.warnings).most_common(5)
-    warnings = [f"At {counted(times, 'point')}: {warning}" for warning, times in common]
+    warnings = [f"In {counted(times, 'case')}: {warning}" for warning, times in common]
     if failed := [point for point in finished if point.error]:
-        warnings.append(f"{counted(len(failed), 'point')} could not be run; the error column of results.csv says why.")
+        warnings.append(f"{counted(len(failed), 'case')} could not be run; the error column of results.csv says why.")
     here = fingerprint()
     if stale := [each for each in saved if each and each.fingerprint != here]:
         makers = {unlike(each.fingerprint or "", here) or f"an earlier surgesim {each.version}" for each in stale}

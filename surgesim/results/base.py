@@ -192,9 +192,12 @@ class Result(Record):
             Section("Details", [*charts[1:], *details, *self._remedies()]),
         ]
 
-    def _notes_last(self, *explanations: str) -> list[Section]:
-        """Return a report whose notes follow its details. Any that is among the ``explanations`` stays by the answer."""
-        charts, tables = self.charts(), self.tables()
+    def _notes_last(self, *explanations: str, lead: str = "") -> list[Section]:
+        """Return a report whose notes follow its details. The ``explanations`` stay by the answer.
+
+        So does one chart: the first, or the one named ``lead``.
+        """
+        charts, tables = sorted(self.charts(), key=lambda chart: chart.name != lead), self.tables()
         main, details = ([table for table in tables if table.detail == folded] for folded in (False, True))
         notes = [note for note in self.notes() if note not in explanations]
         return [

@@ -14,6 +14,7 @@ from surgesim.show.words import MISSING, capitalised, listed, setting
 from validation.search.comparison import Compared, Comparison
 from validation.search.curves import Curves, Needed, Point
 from validation.search.service_curves import ServiceCurve, ServicePoint
+from validation.statistics.targets import too_wide
 
 NONE_SHOWN = "none shown to meet it"
 
@@ -26,12 +27,23 @@ def needed_range(need: Needed | ServiceCurve) -> str:
 
 def needs(study: Study, found: Curves | Compared) -> dict[Goal, Needed | ServiceCurve]:
     """Return the size needed for each goal that has a target and a curve, and occurs."""
-    overall = {goal: curve for goal, curve in (found.overall or {}).items() if goal in study.targets.overall}
-    return {**overall, **{s: found.needed[s] for s in words.scenarios(study, found.design) if found.curves[s]}}
+    needed: dict[Goal, Needed | ServiceCurve] = {
+        goal: curve for goal, curve in (found.overall or {}).items() if goal in study.targets.overall
+    }
+    needed.update((s, found.needed[s]) for s in words.scenarios(study, found.design) if found.curves[s])
+    return needed
 
 
 def points(found: Curves | Compared, goal: Goal) -> list[Point] | list[ServicePoint]:
-    return found.curves[goal] if goal in SCENARIOS else (found.overall or {})[goal].points
+    if goal in SCENARIOS:
+        return found.curves[goal]
+    return next(curve.points for name, curve in (found.overall or {}).items() if name == goal)
+
+
+def too_rough(found: Curves | Compared, goal: Goal) -> bool:
+    """Say whether a curve's band is so wide, even at its end, that it could not show a size to be enough."""
+    last = points(found, goal)[-1]
+    return goal != "wait" and too_wide(last.low, last.high)
 
 
 def purpose(study: Study, goal: Goal) -> str:
@@ -82,32 +94,41 @@ class ComparisonReport:
         every = [need for each in self._needs for need in each.values()]
         return "unsure" if any(need.simulated is None for need in every) else "plain"
 
-    def finding(self) -> str:
-        key, names, study = self.comparison.key, self._names(), self.study
-        sentences = []
+    def _sizes_needed(self) -> list[str]:
+        """Give the two ends of the first goal that has any size, and the span of each other."""
+        key, sentences, spans = words.key_name(self.study, self.comparison.key), list[str](), []
         for goal in self._goals():
-            sizes = [(name, each[goal]) for name, each in zip(names, self._needs, strict=True) if goal in each]
-            shown = [(name, need) for name, need in sizes if need.simulated is not None]
-            if shown and not sentences:
-                least, most = (pick(shown, key=lambda pair: pair[1].simulated or 0) for pick in (min, max))
-                takes = f"{needed_range(least[1])} {words.items(study)} {self._purpose(goal)}"
-                if least[1].simulated == most[1].simulated:
-                    sentences.append(f"With {key} at {listed([name for name, _ in shown], 'or')}, it takes {takes}.")
-                else:
-                    sentences.append(
-                        f"With {key} at {least[0]}, it takes {takes}. At {most[0]}, it takes {needed_range(most[1])}."
-                    )
-            elif shown:
-                fewest = min(need.at_least or 0 for _, need in shown)
-                largest = max(need.simulated or 0 for _, need in shown)
-                span = f"from {fewest:,} to {largest:,}" if fewest < largest else f"{largest:,}"
-                sentences.append(f"Across the values, it takes {span} {self._purpose(goal)}.")
-            if unmet := [name for name, need in sizes if need.simulated is None]:
+            sizes = ((name, each.get(goal)) for name, each in zip(self._names(), self._needs, strict=True))
+            shown = [(name, need) for name, need in sizes if need and need.simulated is not None]
+            if not shown:
+                continue
+            least, most = (pick(shown, key=lambda pair: pair[1].simulated or 0) for pick in (min, max))
+            takes = f"it takes {needed_range(least[1])} {words.items(self.study)} {self._purpose(goal)}"
+            if sentences:
+                fewest, largest = min(need.at_least or 0 for _, need in shown), most[1].simulated or 0
+                spans.append(f"{fewest:,} to " * (fewest < largest) + f"{largest:,} {self._purpose(goal)}")
+            elif least[1].simulated == most[1].simulated:
+                sentences.append(f"With {key} at {listed([name for name, _ in shown], 'or')}, {takes}.")
+            else:
+                sentences.append(f"With {key} at {least[0]}, {takes}. At {most[0]}, it takes {needed_range(most[1])}.")
+        return sentences + [f"Across the values, it also takes {listed(spans)}."] * bool(spans)
+
+    def finding(self) -> str:
+        study, sentences, rough = self.study, self._sizes_needed(), []
+        for goal in self._goals():
+            cases = zip(self._names(), self.comparison.values, self._needs, strict=True)
+            unmet = {name: each for name, each, needed in cases if goal in needed and needed[goal].simulated is None}
+            if any(too_rough(each, goal) for each in unmet.values()):
+                rough.append(goal)
+            elif unmet:
                 sentences.append(
-                    f"With {key} at {listed(unmet, 'or')}, no number of {words.items(study)} is shown to meet "
-                    f"{words.targets_named([goal])}."
+                    f"With {words.key_name(study, self.comparison.key)} at {listed(list(unmet), 'or')}, no number of "
+                    f"{words.items(study)} is shown to meet {words.targets_named([goal])}."
                 )
-        return " ".join(sentences) or f"At no value of {key} is there a target to meet."
+        if rough:
+            sentences += [f"This run is too short to tell what meets {words.targets_named(rough)}."]
+            sentences += [words.longer_run(study)]
+        return " ".join(sentences) or "There is no target to meet at any value."
 
     def table(self) -> Table:
         rows = [

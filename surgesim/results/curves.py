@@ -7,14 +7,14 @@ from configs.sections.targets import Overall
 from configs.study import SCENARIOS, Goal, Scenario
 from surgesim.results import scheme_words as words
 from surgesim.results.base import StudyResult
-from surgesim.results.curve_comparison import ComparisonReport, needed_range, needs, points, purpose
+from surgesim.results.curve_comparison import ComparisonReport, needed_range, needs, points, purpose, too_rough
 from surgesim.show import goals
 from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
 from surgesim.show.words import listed, percent, percent_within, short_percent
-from validation.search.comparison import Comparison
+from validation.search.comparison import Compared, Comparison
 from validation.search.curves import Cell, Curves, Estimated, Point
 from validation.search.service_curves import ServiceCurve, ServicePoint
-from validation.statistics.targets import Verdict, too_wide
+from validation.statistics.targets import Verdict
 
 _HELD_FIXED: dict[Scenario, str] = {"surge": "reserve", "reserve": "pool"}  # in each heat map
 _ROWS = 14  # of a curve in a table for reading
@@ -67,8 +67,7 @@ class CurvesResult(Curves, StudyResult):
 
     def _too_short(self) -> bool:
         """Say whether a curve shows no size that is enough, and is too rough even at its end to have shown one."""
-        unmet = (goal for goal, need in needs(self.study, self).items() if need.simulated is None and goal != "wait")
-        return any(too_wide(points(self, goal)[-1].low, points(self, goal)[-1].high) for goal in unmet)
+        return any(need.simulated is None and too_rough(self, goal) for goal, need in needs(self.study, self).items())
 
     def _seems_met(self, goal: Goal) -> bool:
         target, found = self.study.target(goal) or 0, points(self, goal)[-1].estimate
@@ -79,7 +78,7 @@ class CurvesResult(Curves, StudyResult):
 
     def title(self) -> str:
         if self.comparison:
-            return f"How the {words.items(self.study)} you need change with {self.comparison.key}"
+            return f"How the {words.items(self.study)} you need change with {words.key_name(self.study, self.comparison.key)}"
         return f"How service changes with the number of {words.items(self.study)}"
 
     def tone(self) -> Tone:
@@ -114,10 +113,10 @@ class CurvesResult(Curves, StudyResult):
         return sentences
 
     def finding(self) -> str:
-        study, compared = self.study, self._compared()
+        if compared := self._compared():
+            return compared.finding()
+        study = self.study
         short = f"This run is too short to tell how many {words.items(study)} it takes. {words.longer_run(study)}"
-        if compared:
-            return short if self._too_short() and compared.tone() == "unsure" else compared.finding()
         sentences, verdicts = self._sizes_needed(), self._verdicts()
         unmet = [goal for goal, need in needs(study, self).items() if need.simulated is None]
         if self._too_short() and not sentences:
@@ -130,7 +129,7 @@ class CurvesResult(Curves, StudyResult):
                 "while the rest of the design stays as it is."
             )
         design = f"The design of {words.fleet(study, self.design)}"
-        missed, undecided = ([goal for goal in verdicts if verdicts[goal] == each] for each in ("missed", "undecided"))
+        missed, undecided = words.having(verdicts, "missed"), words.having(verdicts, "undecided")
         if missed:
             sentences.append(f"{design} misses {words.targets_named(missed)}.")
         elif undecided:
@@ -142,7 +141,14 @@ class CurvesResult(Curves, StudyResult):
         return " ".join(sentences)
 
     def sections(self) -> list[Section]:
-        return self._notes_last(*words.reserve_notes(self.study, self.design))
+        return self._notes_last(*self._explanations())
+
+    def _explanations(self) -> list[str]:
+        every: list[Curves | Compared] = [self, *(self.comparison.values if self.comparison else ())]
+        sizes = [need for each in every for need in (*dict(each.needed).values(), *(each.overall or {}).values())]
+        ranges = "Where the number needed is a range, its top is shown to be enough. A longer run may narrow it."
+        ranged = any(need.at_least != need.simulated for need in sizes)
+        return [ranges] * ranged + words.reserve_notes(self.study, self.design)
 
     def _sample(self, scenario: Scenario) -> list[Point]:
         curve, need = self.curves[scenario], self.needed[scenario]
@@ -215,12 +221,11 @@ class CurvesResult(Curves, StudyResult):
         own = "Each value has its own design, unless the study gives one. The rest describes the study as it stands."
         how = "read from one run where demand allows" if self.one_run else "simulated on the same random numbers"
         return [
-            *words.reserve_notes(self.study, self.design),
+            *self._explanations(),
             *[words.formula_note()] * bool(self._scenarios()),
             *[own] * bool(self.comparison),
             *self._service_notes(),
-            "Each curve changes one size of the design and keeps the rest. Where the size needed is a range, its top "
-            "is the first shown to meet the target; a longer run (run.days) may narrow it.",
+            "Each curve changes one size of the design, and keeps the rest.",
             f"Engine {self.engine}, seed {self.study.run.seed}; capacities are {how}. The bands hold all the curves "
             "at once with 95% confidence, and other brackets hold 95% intervals.",
         ]

@@ -197,7 +197,7 @@ class DesignResult(Designed, ChosenDesign):
         from surgesim.show.paper_plots_cost import discount_fit
 
         costs = {self._name(name): option.cost.analytic for name, option in self._options().items()}
-        caption = f"What {'four' if self.slsqp else 'three'} ways of meeting the same targets cost, by the formula."
+        caption = f"The cost of {'four' if self.slsqp else 'three'} ways to meet the same targets, by the formula."
         charts = [Chart("cost", caption, cost_bars, costs, self.study.cost.currency, self.horizon())]
         if self.slsqp and (fit := self.slsqp.relaxed.discount).ceiling:
             caption = "SLSQP sees the smooth discount, so it cannot tell where a slightly larger pool costs less."

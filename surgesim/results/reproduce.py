@@ -117,8 +117,8 @@ class ReproduceResult(Result):
         count = Counter(each.verdict for _, _, each in self._figures())
         slips = f", and the rest are {counted(count['slip'], 'known slip')} in the paper" if count["slip"] else ""
         return (
-            f"Yes, the paper's tables come out: {count['agrees']} of {count.total()} published figures agree to the last "
-            f"digit printed{slips}. In simulation all {len(self.rows)} designs agree with the binomial model, "
+            f"Yes, the paper's tables come out: {count['agrees']} of {count.total()} published figures agree to the "
+            f"last digit printed{slips}. In simulation all {len(self.rows)} designs agree with the binomial model, "
             "and none is shown to miss a target."
         )
 

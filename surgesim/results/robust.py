@@ -57,7 +57,7 @@ class RobustResult(Validated, RunResult, ChosenDesign):
     def _shown(self) -> dict[str, Delivered]:
         """Return the designs by their names for a reader. The formula's is left out if it is the same."""
         own, binomial = self._designs().values()
-        return {"Recommended": own} | ({} if own.design == binomial.design else {"The formula's": binomial})
+        return {"Recommended": own} | ({} if own.design == binomial.design else {"Simple formula": binomial})
 
     def title(self) -> str:
         return f"How many {words.items(self.study)} you need"

@@ -40,6 +40,29 @@ _FEATURES = {
     "surge.calendar": "surges on set dates",
     "surge.missed": "surges that come unannounced",
 }
+_KEYS = {
+    "consumers": "the number of consumers",
+    "cost.call_up": "the price of a day's loan",
+    "cost.item": "the price of each {item}",
+    "demand.correlation": "the correlation of requests",
+    "demand.growth": "growth",
+    "demand.p_normal": "demand on normal days",
+    "demand.p_surge": "demand on surge days",
+    "demand.patience": "patience",
+    "design.pool": "the number owned",
+    "design.prosumers": "the number borrowed",
+    "design.reserve": "the reserve",
+    "items.availability": "the share in service",
+    "late.probability": "the chance of a late return",
+    "penalty.amount": "the late fee",
+    "surge.days_per_year": "the number of surge days",
+    "surge.missed": "the share of surges missed",
+}
+
+
+def key_name(study: Study, key: str) -> str:
+    """Say what a key is, for a title. One that has no words of its own is named."""
+    return _KEYS[key].format(item=study.items.name) if key in _KEYS else key
 
 
 def items(study: Study) -> str:
@@ -92,6 +115,10 @@ def tone(verdicts: Iterable[Verdict | None]) -> Tone:
     """Return the colour of the worst verdict, or none if nothing was judged."""
     given = [each for each in verdicts if each]
     return _TONES[worst(given)] if given else "plain"
+
+
+def having(verdicts: Mapping[Goal, Verdict], verdict: Verdict) -> list[Goal]:
+    return [goal for goal, found in verdicts.items() if found == verdict]
 
 
 def targets_named(named: Sequence[Goal], last: str = "and") -> str:

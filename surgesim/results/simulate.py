@@ -29,7 +29,7 @@ class RunResult(Run, StudyResult):
 
     def _found(self, run: Any) -> dict[Goal, Any]:
         """Return the figures for the targets over all days, and for each scenario that occurs."""
-        overall = {goal: run.overall[goal] for goal in self.study.targets.overall if run.overall}
+        overall: dict[Goal, Any] = {goal: run.overall[goal] for goal in self.study.targets.overall if run.overall}
         return {**overall, **{each: run.qos[each] for each in words.scenarios(self.study, run.design)}}
 
     def _verdicts(self, run: Any) -> dict[Goal, Verdict]:
@@ -103,11 +103,11 @@ class RunResult(Run, StudyResult):
 
         def formula(name: str, each: OverallMeasure) -> str:
             if each.exact is not None:
-                return f"{goals.value(study, name, each.exact)} (exact)"
+                return f"{goals.value(study, name, each.exact, 2)} (exact)"
             return f"about {goals.value(study, name, each.approximate, 2)}" if each.formula else MISSING
 
         return [
-            {"Measure": goals.label(study, name), "Simulated": goals.value_within(study, name, each)}
+            {"Measure": goals.label(study, name), "Simulated": goals.value_within(study, name, each, 2)}
             | ({"Calculated": formula(name, each)} if formulas else {})
             for name, each in shown.items()
         ]
@@ -159,8 +159,7 @@ class SimulationResult(Simulated, RunResult):
         return f"What happens with {counted(self.design.pool, self.study.items.name)}"
 
     def facts(self) -> list[Fact]:
-        planned = f"planned cost {self.horizon()}; simulated, {self.money_within(self.cost)}"
-        return self._facts("owned", Fact(self.money(self.cost.analytic), planned))
+        return self._facts("owned", Fact(self.money(self.cost.analytic), f"planned cost {self.horizon()}"))
 
     def _too_short(self) -> bool:
         rough = self.overall is not None and too_wide(self.overall.days.low, self.overall.days.high)
@@ -168,7 +167,7 @@ class SimulationResult(Simulated, RunResult):
 
     def finding(self) -> str:
         study, fleet, verdicts = self.study, words.fleet(self.study, self.design), self._verdicts(self)
-        missed = [goal for goal, verdict in verdicts.items() if verdict == "missed"]
+        missed = words.having(verdicts, "missed")
         if self._too_short() and not missed:
             return (
                 f"This run is too short to tell what service to expect from {fleet}. It saw "
@@ -187,7 +186,7 @@ class SimulationResult(Simulated, RunResult):
         judged = " That meets every target." * bool(verdicts)
         if missed:
             judged = f" That misses {words.targets_named(missed)}."
-        elif close := [goal for goal, verdict in verdicts.items() if verdict == "undecided"]:
+        elif close := words.having(verdicts, "undecided"):
             judged = f" It is too close to call on {words.targets_named(close)}."
         return f"With {fleet}, {service}.{judged}"
 
@@ -230,8 +229,8 @@ class SimulationResult(Simulated, RunResult):
         tables = (
             self._targets_table(),
             Table("Service over all days", self._overall_rows(self.overall)),
+            Table("Cost and use", totals, detail=True),
             Table("Each scenario, beside the formula", scenarios, detail=True),
-            Table("Cost, use and totals", totals, detail=True),
         )
         return [table for table in tables if table.rows]
 

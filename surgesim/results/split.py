@@ -52,7 +52,9 @@ class SplitResult(Split, ChosenDesign):
 
     def _verdicts(self) -> dict[Goal, Verdict]:
         study, overall = self.study, self.simulation and self.simulation.overall
-        whole = {goal: verdict for goal in study.targets.overall if overall and (verdict := overall[goal].target)}
+        whole: dict[Goal, Verdict] = {
+            goal: verdict for goal in study.targets.overall if overall and (verdict := overall[goal].target)
+        }
         shown = (each for each in words.scenarios(study, self.design) if study.target(each) is not None)
         return {**whole, **{each: self._judged(each, self.qos[each]) for each in shown}}
 
@@ -91,13 +93,11 @@ class SplitResult(Split, ChosenDesign):
         return [warning for warning in super().alerts() if not (self.caveat() and warning.startswith(words.IGNORES))]
 
     def sections(self) -> list[Section]:
-        return self._notes_last(*words.reserve_notes(self.study, self.design))
+        return self._notes_last(*words.reserve_notes(self.study, self.design), lead="tradeoff")
 
     def _on_targets(self) -> str:
         verdicts = self._verdicts()
-        missed, undecided = ([goal for goal in verdicts if verdicts[goal] == each] for each in ("missed", "undecided"))
-        if not missed and self._too_short():
-            return f" This run is too short to tell whether that meets the targets. {words.longer_run(self.study)}"
+        missed, undecided = words.having(verdicts, "missed"), words.having(verdicts, "undecided")
         if not missed:
             if undecided:
                 return f" It is too close to call on {words.targets_named(undecided)}."
@@ -127,7 +127,12 @@ class SplitResult(Split, ChosenDesign):
             )
         if not self._lends():
             return f"{caveat}Nothing is ever borrowed in this study, so no owner needs a reserve."
-        if caveat:
+        if self._too_short() and "missed" not in self._verdicts().values():
+            finding = (
+                f"This run is too short to tell how many {words.items(study)} to keep in reserve. With {pool}, its "
+                f"best guess is {design.reserve:,}. {words.longer_run(study)}"
+            )
+        elif caveat:
             finding = f"{caveat}With {pool}, it puts {design.reserve:,} in reserve, which may miss the targets."
         else:
             surges = f"every request is met on {self._delivered('surge')} of {goals.periods(study, 'surge')}, and "
@@ -158,8 +163,8 @@ class SplitResult(Split, ChosenDesign):
         nearby = [
             {
                 "In reserve": f"{point.reserve:,}",
-                "Consumers served": _share_cell(point.surge),
-                "Owners covered": _share_cell(point.reserve_qos),
+                "Every request met": _share_cell(point.surge),
+                "Every owner covered": _share_cell(point.reserve_qos),
             }
             | ({"Found by": ", ".join(way for way in found if found[way] == point.reserve)} if self.aimd else {})
             for place, point in enumerate(self.tradeoff)
@@ -238,7 +243,8 @@ class SplitResult(Split, ChosenDesign):
         from surgesim.show import split_plots
 
         bands = " Bands hold 95% intervals." if self.simulation else ""
-        caption = f"Each {self.study.items.name} held in reserve covers more owners, and leaves one fewer for consumers.{bands}"
+        item = self.study.items.name
+        caption = f"Each {item} held in reserve covers more owners, and leaves one fewer for consumers.{bands}"
         charts = [Chart("tradeoff", caption, split_plots.tradeoff, self.study, self)]
         if self.aimd:
             balance = (

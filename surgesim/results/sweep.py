@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from configs.assumptions import ignored_keys
 from configs.grid import Grid
 from configs.loader import change
 from configs.sections.targets import OVERALL
@@ -117,7 +118,8 @@ class SweepResult(StudyResult):
 
     def _too_short(self) -> bool:
         """Say whether nothing is decided at any point, for want of longer runs."""
-        figures = (each for at in self.points for each in (*at.simulated.values(), *at.judged.values()))
+        figures: list[ValidatedQos | OverallMeasure] = [each for at in self.points for each in at.simulated.values()]
+        figures += [each for at in self.points for goal, each in at.judged.items() if goal != "wait"]
         rough = any(each.target == "undecided" and too_wide(each.low, each.high) for each in figures)
         return rough and set(self._verdicts()) == {"undecided"}
 
@@ -128,19 +130,22 @@ class SweepResult(StudyResult):
         return f"{words.FORMULA_ONLY}: for designs to buy, run sweep --run robust." * doubted
 
     def title(self) -> str:
-        keys, items = a_few(list(self.vary)), words.items(self.study)
+        keys, items = a_few([words.key_name(self.study, key) for key in self.vary]), words.items(self.study)
         if self.run == "validate":
-            return f"Are there enough {items} as {keys} change{'s' * (len(self.vary) == 1)}?"
+            return f"Are there enough {items}, as {keys} change{'s' * (len(self.vary) == 1)}?"
         return f"How the {items} you need change with {keys}"
+
+    def alerts(self) -> list[str]:
+        return [warning for warning in super().alerts() if not (self.caveat() and words.IGNORES in warning)]
 
     def tone(self) -> Tone:
         """A sweep that finds both designs that hold and designs that miss has only mapped the ground."""
         verdicts, failed = set(self._verdicts()), [point.error is not None for point in self.points]
-        if all(failed) or ("missed" in verdicts and "met" not in verdicts):
+        if all(failed) or verdicts == {"missed"}:
             return "bad"
-        if self.caveat() or any(failed) or ("undecided" in verdicts and "missed" not in verdicts):
-            return "unsure"
-        return "good" if verdicts == {"met"} else "plain"
+        if verdicts >= {"met", "missed"} and not any(failed):
+            return "plain"
+        return "unsure" if self.caveat() or any(failed) or "undecided" in verdicts else "good"
 
     def facts(self) -> list[Fact]:
         verdicts, costs = self._verdicts(), [point.cost.analytic for point in self.points if point.cost]
@@ -175,9 +180,14 @@ class SweepResult(StudyResult):
         if len(self.points) in (met, missed):
             said = f"The design {'meets every target' if met else 'misses a target'} in {every}."
         else:
-            parts = [f"meets every target in {f'{met:,}' if met else 'none'} of {cases}"]
-            parts += [f"misses one in {missed:,}"] * bool(missed) + [f"is undecided in {undecided:,}"] * bool(undecided)
-            said = f"The design {listed(parts)}."
+            parts = {"meets every target": met, "misses a target": missed, "is undecided": undecided}
+            said = (
+                f"Of {cases}, the design {listed([f'{does} in {count:,}' for does, count in parts.items() if count])}."
+            )
+        holding = [(at.cost.analytic, at.place) for at in self.points if at.cost and at.verdict == "met"]
+        if holding and met < len(verdicts) and all(key.startswith("design.") for key in self.vary):
+            cost, place = min(holding)
+            said += f" The cheapest that is shown to hold has {place}, at {self.money(cost)} {self.horizon()}."
         return said + self._worst_point()
 
     def finding(self) -> str:
@@ -243,7 +253,8 @@ class SweepResult(StudyResult):
             "surge days or from the reserve, wherever there is a target."
         )
         shows_qos = self.run == "design" or any(point.lowest for point in self.points)
-        return [qos] * shows_qos + [f"Varied {varied}. results.csv has every figure of every case.{seed}"]
+        formula = [words.formula_note(ignored_keys(self.study))] * (self.run == "design")
+        return [*[qos] * shows_qos, *formula, f"Varied {varied}. results.csv has every figure of every case.{seed}"]
 
     def records(self) -> dict[str, Rows]:
         def row(point: Point) -> dict[str, Any]:
@@ -266,7 +277,7 @@ class SweepResult(StudyResult):
         joined = " A line joins cases that differ in that key alone." * (len(self.vary) > 1)
         marks = [Mark(at.settings, at.verdict, *[at.cost.analytic] * 3) for at in self.points if at.cost]
         label = f"Planned cost ({self.study.cost.currency} {self._horizon()})"
-        cost = Chart("cost", f"The planned cost against each key.{joined}", against_each_key, self.vary, marks, label)
+        cost = Chart("cost", f"The planned cost of each case.{joined}", against_each_key, self.vary, marks, label)
         charts = []
         for goal in self._goals():
             if measured := self._measured(goal):

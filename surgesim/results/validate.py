@@ -1,12 +1,12 @@
 """The result of ``validate``, and how it reads."""
 
-from configs.assumptions import relaxed_keys
+from configs.assumptions import ignored_keys, relaxed_keys
 from configs.study import Goal, Scenario
 from surgesim.results import scheme_words as words
 from surgesim.results.base import flat
 from surgesim.results.simulate import RunResult
 from surgesim.show import goals
-from surgesim.show.view import Chart, Fact, Rows, Table, Tone
+from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
 from surgesim.show.words import counted, listed, percent, percent_within, setting, short_percent
 from validation.statistics.targets import FALSE_ALARM, ROUGH
 from validation.statistics.verdicts import Validated, by_goal
@@ -77,7 +77,7 @@ class ValidationResult(Validated, RunResult):
     def _on_targets(self) -> str:
         study, found, verdicts = self.study, self._found(self), self._verdicts(self)
         design = f"design of {words.fleet(study, self.design)}"
-        missed, undecided = ([goal for goal in verdicts if verdicts[goal] == each] for each in ("missed", "undecided"))
+        missed, undecided = words.having(verdicts, "missed"), words.having(verdicts, "undecided")
         if missed and (goal := words.weakest(study, found, verdicts)):
             return (
                 f"No. The {design} misses {words.targets_named(missed)}. It "
@@ -111,7 +111,15 @@ class ValidationResult(Validated, RunResult):
         return " The simulation agrees with the formula."
 
     def finding(self) -> str:
-        return self._on_targets() + self._on_the_formula()
+        return self._on_targets() + self._on_the_formula() * (not self._explanations())
+
+    def _explanations(self) -> list[str]:
+        """Return an expected difference from the formula, if it would otherwise read as part of a failure."""
+        aside = self.tone() != "good" and self._compared(_EXPECTED) and not self._compared("differs")
+        return [said.strip()] if aside and (said := self._on_the_formula()) else []
+
+    def sections(self) -> list[Section]:
+        return self._notes_last(*self._explanations(), *words.reserve_notes(self.study, self.design))
 
     def tables(self) -> list[Table]:
         shown = {scenario: self.qos[scenario] for scenario in words.scenarios(self.study, self.design)}
@@ -161,8 +169,9 @@ class ValidationResult(Validated, RunResult):
             "the targets alone."
         )
         return [
+            *self._explanations(),
             *super().notes(),
-            words.formula_note(self._causes()),
+            words.formula_note(ignored_keys(self.study)),
             *self._formula_notes(self.overall),
             *self._sensitivity(),
             *["The formula has no penalties, so cost is judged before that income."] * bool(self.cost.penalties),

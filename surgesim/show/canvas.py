@@ -33,6 +33,11 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def head(axes: Axes, title: str) -> None:
+    """Title a panel, so that it is not taken for a label of the panel above."""
+    axes.set_title(title, loc="left", fontsize="medium", fontweight="bold", pad=8)
+
+
 def as_percent(axis: Axis) -> None:
     axis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.8g}%" if share < 1 + 1e-9 else ""))
 

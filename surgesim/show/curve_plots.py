@@ -32,8 +32,8 @@ class Series(NamedTuple):
 
 
 def _stretch(axes: Axes, axis: Axis, low: float, high: float) -> None:
-    """Give each tenfold fall in failures the same room, so that 98% and 99% can be told apart. 100% follows ``high``."""
-    edge = (1 - high) / 2
+    """Give each tenfold fall in failures the same room, so that 98% and 99% can be told apart."""
+    edge = (1 - high) / 2  # which puts 100% one step past ``high``, and not at infinity
     scale = (lambda qos: -np.log(np.maximum(1 - qos + edge, edge / 9)), lambda far: 1 + edge - np.exp(-far))
     name = "x" if axis is axes.xaxis else "y"
     getattr(axes, f"set_{name}scale")("function", functions=scale)
@@ -47,7 +47,7 @@ def _stretch(axes: Axes, axis: Axis, low: float, high: float) -> None:
 
 def _service_axes(axes: Axes, study: Study, goal: Goal, targets: Sequence[float], unit: str = "") -> None:
     """Finish a panel of service against a number of items. A wait has a ``unit``."""
-    axes.set_title(goals.measure(study, goal) + f" ({unit})" * bool(unit), loc="left", fontsize="medium")
+    canvas.head(axes, goals.measure(study, goal) + f" ({unit})" * bool(unit))
     axes.set_xlabel(_size_label(study, goal))
     if unit:
         canvas.mark_targets(axes, "y", targets, unit)

@@ -33,11 +33,11 @@ def against_targets(
             if goal not in attained:
                 continue
             found, verdict, promised = attained[goal]
-            if promised is not None:
-                axes.plot(promised, row, "D", color=canvas.FORMULA, mfc="none", ms=10, label="The formula's figure")
             if found.estimate is None or found.low is None or found.high is None:
                 axes.text(0.02, row, "Not seen in this run", transform=axes.get_yaxis_transform(), va="center")
                 continue
+            if promised is not None:
+                axes.plot(promised, row, "D", color=canvas.FORMULA, mfc="none", ms=10, label="Promised by formula")
             reach = scale * np.abs([[found.estimate - found.low], [found.high - found.estimate]])
             style = canvas.VERDICT.get(verdict or "", {"color": canvas.BLUE, "marker": "o", "label": "Simulated"})
             axes.errorbar(found.estimate * scale, row, xerr=reach, linestyle="none", ms=7, capsize=4, **style)
@@ -46,7 +46,7 @@ def against_targets(
         axes.grid(axis="y", visible=False)
         axes.spines["left"].set_visible(False)
         axes.set_ylim(len(designs) - 0.4, -0.6)
-        axes.set_title(goals.measure(study, goal) + f" ({unit})" * bool(unit), loc="left", fontsize="medium")
+        canvas.head(axes, goals.measure(study, goal) + f" ({unit})" * bool(unit))
         axes.margins(x=0.15)
         if unit:
             axes.set_xlim(left=0)

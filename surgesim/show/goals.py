@@ -99,7 +99,7 @@ def value_within(study: Study, goal: str, figure: Figure, places: int = 3) -> st
     if goal != "wait" or figure.estimate is None or figure.low is None or figure.high is None:
         return percent_within(figure.estimate, figure.low, figure.high, places)
     unit, scale = time_unit(study, figure.high)
-    return within(figure.estimate * scale, figure.low * scale, figure.high * scale, unit)
+    return within(figure.estimate * scale, figure.low * scale, figure.high * scale, unit=unit)
 
 
 def target(study: Study, goal: str) -> str:

@@ -79,7 +79,9 @@ def _draw_key(axes: Axes, key: str, values: list[Any], points: list[Mark]) -> No
             axes.vlines(places[rows], heights[rows, 1], heights[rows, 2], color=style["color"], rasterized=many)
             axes.plot(places[rows], heights[rows, 0], linestyle="none", ms=7, rasterized=many, **style)
     if numeric:
-        canvas.fit_x_axis(axes, sorted(set(places)))
+        canvas.fit_x_axis(axes, ticks := sorted(set(places)))
+        if len(ticks) > 1 and axes.get_xscale() == "linear" and np.diff(ticks).min() > np.ptp(ticks) / 8:
+            axes.set_xticks(ticks)
     else:
         shown = range(0, len(values), len(values) // 8 + 1)
         axes.set_xticks(shown, [canvas.literal(shortened(setting(values[i]), 60 // len(shown))) for i in shown])

@@ -35,7 +35,7 @@ def percent_within(estimate: float | None, low: float | None, high: float | None
     return f"{percent(estimate, places)} ({percent_range(low, high, places)})"
 
 
-def within(estimate: float, low: float, high: float, unit: str = "") -> str:
+def within(estimate: float, low: float, high: float, *, unit: str = "") -> str:
     """Write a number and its interval, to as many places as the interval's width warrants. It may have none."""
     unit = f" {unit}" * bool(unit)
     if high <= low or math.isclose(low, high, abs_tol=1e-12):

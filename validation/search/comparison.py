@@ -77,7 +77,8 @@ def compared(study: Study, own: Curves, others: Sequence[Variant], options: Opti
     """Simulate the curves of each variant. One that is the study itself takes the study's ``own``."""
 
     def at(variant: Variant) -> Compared:
-        found = own if variant.study == study else drawn(variant.study, variant.design, options, curves_only=True)
+        same = variant.study.model_dump() == study.model_dump()
+        found = own if same else drawn(variant.study, variant.design, options, curves_only=True)
         fields = {name: getattr(found, name) for name in Compared.model_fields.keys() - {"value"}}
         return Compared(value=variant.value, **fields)
 
