@@ -78,7 +78,8 @@ class CurvesResult(Curves, StudyResult):
 
     def title(self) -> str:
         if self.comparison:
-            return f"How the {words.items(self.study)} you need change with {words.key_name(self.study, self.comparison.key)}"
+            key = words.key_name(self.study, self.comparison.key)
+            return f"How the {words.items(self.study)} you need change with {key}"
         return f"How service changes with the number of {words.items(self.study)}"
 
     def tone(self) -> Tone:

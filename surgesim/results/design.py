@@ -2,7 +2,6 @@
 
 from dataclasses import asdict
 
-from configs.assumptions import ignored_keys
 from configs.study import Design, Goal
 from surgesim.results import scheme_words as words
 from surgesim.results.base import ChosenDesign
@@ -75,7 +74,7 @@ class DesignResult(Designed, ChosenDesign):
             notes.append(f"The cost allows for {round(self.declared_days_per_year, 1):g} lending days a year.")
         if (carbon := study.cost.carbon) and carbon.price:
             notes.append(f"Each cost includes its emissions, at {self.money(carbon.price)} a tonne.")
-        return [*notes, words.formula_note(ignored_keys(study)), *self._discount_notes()]
+        return [*notes, words.formula_note(self._ignored()), *self._discount_notes()]
 
     def _discount_notes(self) -> list[str]:
         if not self.slsqp:
@@ -87,8 +86,11 @@ class DesignResult(Designed, ChosenDesign):
             f"The smooth discount is A(1 − exp(−BM)) for a pool of M, with A = {fit.ceiling:.4g}, B = {fit.rate:.4g}."
         ]
 
+    def _ignored(self) -> list[str]:
+        return words.left_out(self.study, self.warnings)
+
     def caveat(self) -> str:
-        return f"{words.FORMULA_ONLY}: for a design to buy, run design --robust." * bool(ignored_keys(self.study))
+        return f"{words.FORMULA_ONLY}: for a design to buy, run design --robust." * bool(self._ignored())
 
     def title(self) -> str:
         items = words.items(self.study)
@@ -117,7 +119,7 @@ class DesignResult(Designed, ChosenDesign):
         study, alone, cost = self.study, self.alternatives.pool_alone, self.cost.analytic
         fleet = words.fleet(study, self.design)
         if caveat := self.caveat():
-            doubt = f"{caveat} The formula leaves out {words.features(ignored_keys(study))}"
+            doubt = f"{caveat} The formula leaves out {words.features(self._ignored())}"
             if self.slsqp:
                 return f"{doubt}, so its design may miss the targets. {self._slsqp_finding(self.slsqp)}"
             return f"{doubt}. So its design of {fleet}, at {self.money(cost)} {self.horizon()}, may miss the targets."

@@ -1,7 +1,9 @@
 """A design and its service in a planner's words. The results of the commands that size or check a design share them."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
+from configs.assumptions import ignored_keys
 from configs.study import SCENARIOS, Design, Goal, Scenario, Study
 from surgesim.show import goals
 from surgesim.show.view import Fact, Tone
@@ -91,6 +93,12 @@ def size_cells(design: Design | None) -> dict[str, str]:
 def features(keys: Iterable[str]) -> str:
     """Say what some keys add to a world. One that has no words of its own is named."""
     return a_few(list(dict.fromkeys(_FEATURES.get(key, key) for key in keys)), 5)
+
+
+def left_out(study: Study, warnings: Iterable[str]) -> list[str]:
+    """Return the keys that a formula's answer ignores. A saved study has no hooks, so they come from its warning."""
+    said = " ".join(warning for warning in warnings if warning.startswith(IGNORES))
+    return [*ignored_keys(study), *re.findall(r"the \w+ hook", said)]
 
 
 def formula_note(ignored: Sequence[str] = ()) -> str:

@@ -2,7 +2,6 @@
 
 from typing import Any, Literal
 
-from configs.assumptions import ignored_keys
 from configs.study import Goal
 from surgesim.results import scheme_words as words
 from surgesim.results.base import ChosenDesign
@@ -41,7 +40,7 @@ class SplitResult(Split, ChosenDesign):
 
     def _ignored(self) -> list[str]:
         """Return the keys that the curves leave out. ``split`` sets an adaptive reserve aside."""
-        keys = [] if self.simulation else ignored_keys(self.study)
+        keys = [] if self.simulation else words.left_out(self.study, self.warnings)
         return [key for key in keys if key != "policy.reserve"]
 
     def _judged(self, goal: Goal, share: Share | SimulatedQos | PlannedQos) -> Verdict:

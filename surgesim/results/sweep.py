@@ -301,7 +301,7 @@ class SweepResult(StudyResult):
         return [*charts, cost] if self.run == "validate" else [cost, *charts]
 
     def _axis(self, goal: OverallGoal, measured: list[tuple[Point, OverallMeasure]]) -> tuple[str, str, list[float]]:
-        """Return a chart's label, its unit if it is a time, and what each point's figure is multiplied by to suit it."""
+        """Return a chart's label, its unit if it is a time, and the factor that suits each point's figure to it."""
         if goal != "wait":
             label = "Served (% of requests)" if goal == "served" else "Fully served (% of days)"
             return label, "", [1.0] * len(measured)

@@ -127,9 +127,9 @@ def test_it_shows_the_targets_that_a_study_has():
     targets = {"days": 0.9, "served": 0.98, "wait": 0.5}
     study = {"consumers": 100, "demand": {"p_normal": 0.1, "p_surge": 0.3}, "items": {"name": "car"}}
     result = surgesim.design(study | {"targets": targets})
-    _, overall, qos = result.tables()
-    assert [row["Target"] for row in overall.rows + qos.rows] == ["98%", "90%", "at most 12 h", "-", "-", "98%"]
-    assert "get their car" in str(result)
+    _, service = result.tables()
+    assert [row["Target"] for row in service.rows] == ["98%", "90%", "at most 12 h", "98%"]
+    assert f"{result.design.pool} cars" in result.finding()
     met = binom.cdf([result.design.pool, result.design.surge_items], 100, [0.1, 0.3])
     assert result.overall.days.binomial == pytest.approx(met @ [341, 24] / 365)
     assert type(result).model_validate(result.to_dict()) == result
@@ -140,14 +140,14 @@ def test_emissions_stand_beside_money():
     kilograms = [120 * 1200 + 216 * 24 * 3, 330 * 1200, 1000 * 1200]
     assert [row["emissions"] for row in result.records()["designs"]] == kilograms
     assert [row["CO₂e"] for row in result.tables()[0].rows] == ["159.6 t", "396.0 t", "1,200.0 t"]
-    assert "emits 159.6 t of CO₂e, against 396.0 t for a pool alone" in result.finding()
+    assert "emits 159.6 t of CO₂e, against 396.0 t with no borrowing" in result.finding()
     assert surgesim.design("car-sharing").emissions is None
 
 
 def test_a_calendar_of_call_ups_sets_the_declared_days():
     result = surgesim.design(load({"policy.call_up": ["aug"]}))
     assert result.declared_days_per_year == 31
-    assert "31 declared days a year" in str(result)
+    assert "31 lending days a year" in str(result)
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,7 @@ def test_a_binomial_design_is_not_offered_as_the_answer_to_a_queue():
     assert "design --robust" in result.finding()
     assert "not modelled" in str(result)
     assert "at most 2 min" in str(result)
-    assert surgesim.design(CLUB).finding().startswith("If requests are independent")
+    assert surgesim.design(CLUB).finding().startswith("For 300 consumers, the cheapest way")
 
 
 def test_a_formula_is_named_once():

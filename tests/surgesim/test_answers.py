@@ -121,6 +121,12 @@ def test_the_formula_is_not_passed_off_as_the_answer(method):
     assert "demand.by_period" in " ".join(result.notes())
 
 
+def test_nor_where_a_hook_came_with_an_earlier_result():
+    result = surgesim.design(surgesim.simulate(cars(length(100, 2)), demand=[0.8, 1.2]))
+    assert result.tone() == "unsure"
+    assert "leaves out the demand hook" in result.finding()
+
+
 def test_in_its_own_world_the_formula_is_the_answer():
     result = surgesim.design("charge-points")
     assert (result.caveat(), result.tone(), result.title()) == ("", "good", "How many chargers you need")

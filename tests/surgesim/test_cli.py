@@ -23,7 +23,7 @@ def python(*arguments, **options):
 def test_validate_prints_the_main_job(cli):
     done = cli("validate", "car-sharing")
     assert done.status == 0
-    for words in ("pool 120, prosumers 216, reserve 6", "98.274%", "£1,220,400", "agrees", "meets every target"):
+    for words in ("120 cars (6 in reserve, plus 216", "98.274%", "£1,220,400", "agrees", "meets every target"):
         assert words in done.out
 
 
@@ -41,7 +41,7 @@ def test_the_json_has_the_documented_fields(cli):
 def test_a_missed_target_exits_with_one(cli):
     done = cli("validate", "car-sharing", "--set", "design.pool=110", *SHORT)
     assert done.status == 1
-    assert "misses its normal target" in done.out
+    assert "misses the target for normal days" in done.out
 
 
 @pytest.mark.parametrize(

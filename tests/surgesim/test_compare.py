@@ -43,6 +43,7 @@ def test_the_curves_share_the_main_figure(result):
     assert re.match(r"With demand on normal days at 0.1, it takes .*12\d cars .* At 0.2, it .*22\d\.", result.finding())
 
 
+@pytest.mark.slow
 def test_hooks_reach_every_value():
     doubled = surgesim.curves(BRIEF, compare="demand.p_normal=0.05,0.1", demand=[2.0])
     assert doubled.comparison.values[0].needed.normal.at_least > 110

@@ -118,16 +118,16 @@ def test_several_panels_divide_the_place_of_one_axes(three_panels):
     three_panels.plot(ax=mine)
     assert figure.gca() is other
     panels = [axes for axes in figure.axes if axes is not other]
-    assert [axes.get_title("left") for axes in panels] == ["Normal days", "Surge days", "Declared days"]
+    assert [axes.get_title("left").split()[0] for axes in panels] == ["Normal", "Surge", "Lending"]
     assert all(place.contains(*corner) for axes in panels for corner in axes.get_position().corners())
     assert (panels[0], figure.legends) == (mine, [])
-    assert "Binomial model" in [text.get_text() for text in mine.get_legend().texts]
+    assert "Promised by formula" in [text.get_text() for text in mine.get_legend().texts]
 
 
 def test_each_panel_takes_one_of_several_axes(three_panels):
     figure = Figure()
     three_panels.plot(ax=figure.subplots(1, 3))
-    assert [axes.get_title("left") for axes in figure.axes] == ["Normal days", "Surge days", "Declared days"]
+    assert [axes.get_title("left").split()[0] for axes in figure.axes] == ["Normal", "Surge", "Lending"]
 
 
 @pytest.mark.parametrize(

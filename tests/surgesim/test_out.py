@@ -145,7 +145,7 @@ def test_an_unwritable_folder_is_refused_at_once_as_windows_reports_it(cli, monk
 
 def test_a_missed_target_still_gets_its_report(cli, tmp_path):
     assert cli("validate", "car-sharing", "--set", "design.pool=100", "--out", "out").status == 1
-    assert "misses its normal target" in (tmp_path / "out/report.html").read_text()
+    assert "misses the target for normal days" in (tmp_path / "out/report.html").read_text()
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+1", "-1+1", "@SUM(A1)", " =1", "\t=1", "\n=1"])

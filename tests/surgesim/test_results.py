@@ -36,6 +36,7 @@ COMMANDS = {
     "calibrate": lambda: surgesim.calibrate(STUDY),
     "sweep": lambda: surgesim.sweep(STUDY, {"name": [NAME], "demand.correlation": [0, 1e-4, 0.1, 2]}),
     "curves": lambda: surgesim.curves(STUDY),
+    "curves --compare": lambda: surgesim.curves(STUDY, compare={"demand.correlation": [0, 0.01]}),
     "replay": lambda: surgesim.replay(SYNTHETIC_LOG, 5),
     "plan": lambda: surgesim.plan(SYNTHETIC_LOG, horizon="28d", item=NAME[:40], item_cost=5, currency="$^{$"),
     "plan --by": lambda: surgesim.plan(SYNTHETIC_LOG.assign(site=NAME), by="site"),
@@ -134,7 +135,7 @@ def test_the_report_opens_offline_and_fits_a_phone(result, folder, browser):
     page = browser.inspect(folder / "report.html")
     assert page.faults == []
     assert page.first_paragraph == " ".join(result.finding().split())
-    assert page.heading.startswith(result.subject())
+    assert page.heading.startswith(result.title())
     assert page.images == len(list(folder.glob("*.svg")))
 
 

@@ -68,7 +68,7 @@ def test_maps_and_costs_match_the_formulas():
     assert (costs[0.98].cost, costs[0.99].cost) == (1_220_400, 1_240_350)
     assert near(costs[0.98], surge(120, 216, 6), trials=SURGES)
     assert result.needed.surge.simulated is None
-    assert "No point on the surge curve" in result.finding()
+    assert "No number of cars on the curve is shown to meet the target for surge days" in result.finding()
 
 
 @pytest.mark.parametrize(
@@ -134,4 +134,4 @@ def test_too_much_work_is_refused():
 def test_noise_is_not_reported_as_a_difference():
     result = surgesim.curves(cars(length(1000, 4)))
     assert result.needed.normal.at_least <= 120 < result.needed.normal.simulated
-    assert "which agrees with the binomial model's 120, 330 and 6" in result.finding()
+    assert "That agrees with the formula's 120, 330 and 6" in result.finding()

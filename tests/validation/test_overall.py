@@ -81,7 +81,7 @@ def test_validate_judges_each_target_and_names_the_formula():
     assert (result.overall.wait.exact, result.overall.wait.formula) == (pytest.approx(0.023306, abs=1e-6), "Erlang A")
     assert result.qos.normal.target is None
     assert not result.ok
-    assert "misses its served target: it serves 98." in result.finding()
+    assert "misses the target for requests served. It serves 98." in result.finding()
     assert "hours (nights included)" in str(result)
     assert surgesim.validate(surgesim.load(study, {"targets.wait": "1min"})).overall.wait.target == "missed"
 
