@@ -40,10 +40,11 @@ def points(found: Curves | Compared, goal: Goal) -> list[Point] | list[ServicePo
     return next(curve.points for name, curve in (found.overall or {}).items() if name == goal)
 
 
-def too_rough(found: Curves | Compared, goal: Goal) -> bool:
+def too_rough(study: Study, found: Curves | Compared, goal: Goal) -> bool:
     """Say whether a curve's band is so wide, even at its end, that it could not show a size to be enough."""
     last = points(found, goal)[-1]
-    return goal != "wait" and too_wide(last.low, last.high)
+    falls_short = last.high is not None and last.high < (study.target(goal) or 0)
+    return goal != "wait" and too_wide(last.low, last.high) and not falls_short
 
 
 def purpose(study: Study, goal: Goal) -> str:
@@ -116,9 +117,9 @@ class ComparisonReport:
     def finding(self) -> str:
         study, sentences, rough = self.study, self._sizes_needed(), []
         for goal in self._goals():
-            cases = zip(self._names(), self.comparison.values, self._needs, strict=True)
+            cases = zip(self._names(), self._each, self._needs, strict=True)
             unmet = {name: each for name, each, needed in cases if goal in needed and needed[goal].simulated is None}
-            if any(too_rough(each, goal) for each in unmet.values()):
+            if any(too_rough(*each, goal) for each in unmet.values()):
                 rough.append(goal)
             elif unmet:
                 sentences.append(

@@ -65,9 +65,10 @@ class CurvesResult(Curves, StudyResult):
     def _verdicts(self) -> dict[Goal, Verdict]:
         return {goal: self._verdict(goal) for goal in needs(self.study, self)}
 
-    def _too_short(self) -> bool:
-        """Say whether a curve shows no size that is enough, and is too rough even at its end to have shown one."""
-        return any(need.simulated is None and too_rough(self, goal) for goal, need in needs(self.study, self).items())
+    def _unmet(self, *, rough: bool) -> list[Goal]:
+        """Return the goals for which no size is shown to be enough: for want of a longer run, or else not."""
+        unmet = (goal for goal, need in needs(self.study, self).items() if need.simulated is None)
+        return [goal for goal in unmet if too_rough(self.study, self, goal) == rough]
 
     def _seems_met(self, goal: Goal) -> bool:
         target, found = self.study.target(goal) or 0, points(self, goal)[-1].estimate
@@ -119,12 +120,12 @@ class CurvesResult(Curves, StudyResult):
         study = self.study
         short = f"This run is too short to tell how many {words.items(study)} it takes. {words.longer_run(study)}"
         sentences, verdicts = self._sizes_needed(), self._verdicts()
-        unmet = [goal for goal, need in needs(study, self).items() if need.simulated is None]
-        if self._too_short() and not sentences:
+        rough, unmet = self._unmet(rough=True), self._unmet(rough=False)
+        if rough and not sentences and "missed" not in verdicts.values():
             return short
-        if self._too_short():
-            sentences.append(f"This run is too short to tell what meets {words.targets_named(unmet)}.")
-        elif unmet:
+        if rough:
+            sentences.append(f"This run is too short to tell what meets {words.targets_named(rough)}.")
+        if unmet:
             sentences.append(
                 f"No number of {words.items(study)} on the curve is shown to meet {words.targets_named(unmet, 'or')} "
                 "while the rest of the design stays as it is."
@@ -137,7 +138,7 @@ class CurvesResult(Curves, StudyResult):
             sentences.append(f"{design} is undecided on {words.targets_named(undecided)}.")
         else:
             sentences.append(f"{design} {'meets every target' if verdicts else 'has no target to meet'}.")
-        if self._too_short() or any(map(self._seems_met, unmet)):
+        if rough or any(map(self._seems_met, unmet)):
             sentences.append(words.longer_run(study))
         return " ".join(sentences)
 

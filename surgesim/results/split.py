@@ -125,7 +125,8 @@ class SplitResult(Split, ChosenDesign):
                 f"stands at a reserve of {design.reserve:,}. With {pool}, a reserve of {self.exact.reserve:,} {aim}."
             )
         if not self._lends():
-            return f"{caveat}Nothing is ever borrowed in this study, so no owner needs a reserve."
+            judged = "" if caveat or self.tone() != "bad" else " The design misses a target: run design --robust."
+            return f"{caveat}Nothing is ever borrowed in this study, so no owner needs a reserve.{judged}"
         if self._too_short() and "missed" not in self._verdicts().values():
             finding = (
                 f"This run is too short to tell how many {words.items(study)} to keep in reserve. With {pool}, its "

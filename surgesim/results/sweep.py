@@ -176,7 +176,7 @@ class SweepResult(StudyResult):
                 f"These runs are too short to tell whether any case meets its targets. {words.longer_run(self.study)}"
             )
         met, missed, undecided = (verdicts.count(each) for each in ("met", "missed", "undecided"))
-        every = f"all {cases}" if len(self.points) > 1 else "the one case"
+        every = {1: "the one case", 2: "both cases"}.get(len(self.points), f"all {cases}")
         if len(self.points) in (met, missed):
             said = f"The design {'meets every target' if met else 'misses a target'} in {every}."
         else:

@@ -48,7 +48,7 @@ def least_cost(sheet: Sheet, study: Study, lines: tuple[Lines, Lines]) -> None:
     canvas.as_percent(by_target.xaxis)
 
     total.plot(sizes, by_size["total"], color=canvas.BLUE)
-    each.plot(sizes, by_size["per consumer a year"], color=canvas.VERMILION)
+    each.plot(sizes, by_size["per consumer a year"], color=canvas.PURPLE)
     for axes, label in ((total, _cost_label(study)), (each, f"Cost ({study.cost.currency} a year)")):
         axes.set(xlabel="Consumers, N", ylabel=label)
         canvas.as_count(axes.xaxis)

@@ -29,7 +29,8 @@ def tradeoff(sheet: Sheet, study: Study, result: Split) -> None:
         axes.plot(reserves, estimate, ms=4, markevery=max(len(points) // 15, 1), **canvas.SCENARIO[scenario])
         axes.fill_between(reserves, low, high, color=canvas.SCENARIO[scenario]["color"], alpha=0.2, linewidth=0)
     canvas.mark_targets(axes, "y", [target for target in (study.targets.surge, study.targets.reserve) if target])
-    axes.axvline(result.exact.reserve, label=f"Exact answer: {result.exact.reserve:,}", **_EXACT)
+    source = "in simulation" if result.simulation else "by the formula"
+    axes.axvline(result.exact.reserve, label=f"Best {source}: {result.exact.reserve:,}", **_EXACT)
     if result.aimd:
         label = f"{result.method}: {result.design.reserve:,}"
         axes.axvline(result.design.reserve, color=canvas.SKY, linewidth=4, alpha=0.6, zorder=1, label=label)

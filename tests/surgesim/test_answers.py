@@ -104,6 +104,12 @@ def test_a_run_too_short_to_tell_says_so(run):
     assert not re.search(r"agrees|e\+0", str(result))
 
 
+def test_a_curve_that_plainly_falls_short_is_not_blamed_on_the_run():
+    result = surgesim.curves(cars(length(500, 4), {"surge.missed": 0.5}))
+    assert "is shown to meet the target for surge days" in result.finding()
+    assert result.tone() == "bad"
+
+
 def test_a_long_run_still_agrees():
     assert validated().finding().endswith("The simulation agrees with the formula.")
     assert "percentage points" in str(validated())
@@ -154,9 +160,9 @@ def test_a_split_is_judged_against_the_targets(prosumers, tone, said):
 @pytest.mark.parametrize(
     ("pools", "tone", "said"),
     [
-        ([100, 110], "bad", "misses a target in all 2 cases"),
+        ([100, 110], "bad", "misses a target in both cases"),
         ([110, 130, 140], "plain", "The cheapest that is shown to hold has design.pool = 130"),
-        ([130, 140], "good", "meets every target in all 2 cases"),
+        ([130, 140], "good", "meets every target in both cases"),
     ],
 )
 def test_a_sweep_takes_its_colour_from_its_cases(pools, tone, said):
