@@ -24,7 +24,7 @@ def main() -> None:
         page.wait_for_selector("#plan-body figure")
         top, bottom = (
             page.evaluate(f"scrollY + document.querySelector('{place}').getBoundingClientRect().{edge}")
-            for place, edge in (("#asking", "top"), ("#plan-body figure", "bottom"))
+            for place, edge in (("#planned", "top"), ("#plan-body figure", "bottom"))
         )
         area = {"x": 0, "y": top - 12, "width": 960, "height": bottom - top + 24}
         page.screenshot(path=HERE / "page.png", full_page=True, clip=area)

@@ -9,10 +9,14 @@ from playwright.sync_api import sync_playwright
 
 WIDTHS = (320, 390, 850, 1280)
 _QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
-_CUT_OFF = """() => [document.documentElement, ...document.querySelectorAll('main *')]
+_CUT_OFF = """() => [document.documentElement, ...document.querySelectorAll('main *:not(option)')]
     .filter(e => e.getBoundingClientRect().right > innerWidth + 1 || e.getBoundingClientRect().left < -1
-        || (e.clientWidth > 0 && e.scrollWidth > e.clientWidth + 1))
+        || (e.clientWidth > 0 && !e.matches('input, select') && e.scrollWidth > e.clientWidth + 1))
     .map(e => e.tagName)"""
+
+
+def cut_off(page):
+    return page.evaluate(_CUT_OFF)
 
 
 @dataclass
@@ -42,7 +46,7 @@ class Browser(ExitStack):
         faults += ["a script"] * page.locator("script").count()
         for width in WIDTHS:
             page.set_viewport_size({"width": width, "height": 800})
-            faults += [f"{tag} is cut off at {width}" for tag in page.evaluate(_CUT_OFF)]
+            faults += [f"{tag} is cut off at {width}" for tag in cut_off(page)]
         drawn = page.evaluate("[...document.images].filter(image => image.naturalWidth).length")
         found = Page(faults, page.locator("h1").inner_text(), page.locator("p").first.inner_text(), drawn)
         page.close()

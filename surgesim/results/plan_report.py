@@ -305,9 +305,8 @@ def _what_to_buy(plan: "PlanResult") -> str:
         said.append(f"Sign up {owners} to lend theirs {busy_days(plan, plan.borrowing.call_up)}.")
     if design.reserve:
         said.append(f"On those days, hold back {design.reserve:,} of yours for any owner whose own comes back late.")
-    if sizes and sizes.low < sizes.high:
-        alone = " with no borrowing" * bool(design.prosumers)
-        said.append(f"If demand turns out low, {sizes.low:,} would do{alone}. If high, it would take {sizes.high:,}.")
+    if sizes and sizes.low < sizes.high and not design.prosumers:
+        said.append(f"If demand turns out low, {sizes.low:,} would do. If high, it would take {sizes.high:,}.")
     return " ".join(filter(None, [*said, hardest_month(plan)]))
 
 
