@@ -7,8 +7,11 @@ from typer import Option
 
 import surgesim
 from surgesim.cli import log_commands, study_commands
+from surgesim.cli.help import GroupedCommands, epilog
 
 app = typer.Typer(
+    cls=GroupedCommands,
+    epilog=epilog(),
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -29,7 +32,7 @@ def _surgesim(
         bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Size and stress-test sharing schemes with surge sourcing. Try: surgesim validate car-sharing"""
+    """Find how many cars, chargers or other shared items to own, and how many to borrow on busy days."""
 
 
 def serve(
@@ -43,4 +46,4 @@ def serve(
 
 
 for _command in (*study_commands.COMMANDS, *log_commands.COMMANDS, serve):
-    app.command()(_command)
+    app.command(epilog=epilog(_command.__name__))(_command)

@@ -14,6 +14,12 @@ if TYPE_CHECKING:
     from surgesim import Result
 
 
+def _prices(item_cost: str | None, call_up_cost: str | None) -> dict[str, Any]:
+    from surgesim.commands.asking import prices
+
+    return dict(zip(("item_cost", "call_up_cost"), prices(item_cost, call_up_cost), strict=True))
+
+
 @on_log
 def plan(
     log: Annotated[
@@ -32,7 +38,7 @@ def plan(
     capacity: Annotated[
         int | None, Option(metavar="N", help="The items that the site had, if it was often full.")
     ] = None,
-    item: Annotated[str | None, Option(metavar="WORD", help="What an item is called, as in charger.")] = None,
+    item: flag.Item = None,
     item_cost: flag.ItemCost = None,
     call_up_cost: flag.CallUpCost = None,
     late: Annotated[
@@ -52,7 +58,10 @@ def plan(
     workers: flag.Workers = None,
     **reading: Any,
 ) -> "Result":
-    """Find how many items you need. With no flags: to serve 98% of requests for the next year."""
+    """Find how many items you need, and whether to borrow some.
+
+    With no flags, it plans to serve 98% of requests for the next year.
+    """
     result = surgesim.plan(
         log,
         written,
@@ -64,8 +73,7 @@ def plan(
         growth=growth,
         capacity=capacity,
         item=item,
-        item_cost=item_cost,
-        call_up_cost=call_up_cost,
+        **_prices(item_cost, call_up_cost),
         late=late,
         currency=currency,
         by=by,
@@ -93,9 +101,10 @@ def replay(
     reserve: Annotated[int, Option(metavar="Q", help="The pool items held back on those days.")] = 0,
     call_up: Annotated[list[str] | None, Option(metavar="DAYS", help="Those days, as in sat,sun or aug.")] = None,
     by: flag.By = None,
+    item: flag.Item = None,
     **reading: Any,
 ) -> "Result":
-    """See how a pool would have served your real demand."""
+    """See how a number of items would have served past demand."""
     return surgesim.replay(
         log,
         pool,
@@ -106,6 +115,7 @@ def replay(
         reserve=reserve,
         call_up=call_up or None,
         by=by,
+        item=item,
         **reading,
     )
 
@@ -117,13 +127,16 @@ def fit(
         Path | None, Option("-o", "--output", metavar="FILE", help="Where to write the fitted study.")
     ] = None,
     consumers: flag.Consumers = None,
+    item: flag.Item = None,
     force: flag.Force = False,
     seed: flag.Seed = None,
     workers: flag.Workers = None,
     **reading: Any,
 ) -> "Result":
-    """Find the study that describes your real demand."""
-    result = surgesim.fit(log, written, consumers=consumers, force=force, seed=seed, workers=workers, **reading)
+    """Describe the demand in your log, and write it as a study."""
+    result = surgesim.fit(
+        log, written, consumers=consumers, item=item, force=force, seed=seed, workers=workers, **reading
+    )
     if written:
         print(f"Wrote {written}. Put in your costs, then run: surgesim design {written} --robust", file=sys.stderr)
     return result
@@ -139,18 +152,19 @@ def backtest(
     item_cost: flag.ItemCost = None,
     call_up_cost: flag.CallUpCost = None,
     consumers: flag.Consumers = None,
+    item: flag.Item = None,
     **reading: Any,
 ) -> "Result":
-    """See whether sizing from your past would have held in your future."""
+    """See whether plans made from your past would have held."""
     return surgesim.backtest(
         log,
         target=target,
         served=served,
         days_met=days_met,
         horizon=horizon,
-        item_cost=item_cost,
-        call_up_cost=call_up_cost,
+        **_prices(item_cost, call_up_cost),
         consumers=consumers,
+        item=item,
         **reading,
     )
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-Study = Annotated[str, Argument(metavar="STUDY", help="A TOML file, or a preset such as car-sharing.")]
+Study = Annotated[str, Argument(metavar="STUDY", help="A TOML file, or one of the presets below.")]
 Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Change one key, as in demand.p_surge=0.4. Repeatable."),
@@ -57,5 +57,6 @@ Served = Annotated[
 ]
 DaysMet = Annotated[str | None, Option(metavar="SHARE", help="Target: the share of days on which every request does.")]
 Patience = Annotated[str | None, Option(metavar="TIME", help="How long someone waits for an item, as in 30min.")]
-ItemCost = Annotated[float | None, Option(metavar="PRICE", help="What one item costs over the horizon.")]
-CallUpCost = Annotated[float | None, Option(metavar="PRICE", help="What one prosumer is paid for lending on one day.")]
+Item = Annotated[str | None, Option(metavar="WORD", help="What an item is called, as in charger.")]
+ItemCost = Annotated[str | None, Option(metavar="PRICE", help="What one item costs over the horizon.")]
+CallUpCost = Annotated[str | None, Option(metavar="PRICE", help="What a private owner is paid for a day's loan.")]

@@ -87,7 +87,7 @@ def simulate(
 
 @on_study
 def stress(study: "Study", workers: int | None) -> "Result":
-    """Find which broken assumption breaks a design, and how soon."""
+    """Rank the risks that could make a design miss its targets."""
     return surgesim.stress(study, workers=workers)
 
 
@@ -99,7 +99,7 @@ def curves(
         list[str] | None, Option(metavar="KEY=A,B,C", help="Draw the curves for 2 to 6 values of a key in one figure.")
     ] = None,
 ) -> "Result":
-    """See how QoS moves with the pool, the prosumers and the reserve."""
+    """See how service moves with the pool, the prosumers and the reserve."""
     return surgesim.curves(study, compare=compare or None, workers=workers)
 
 
@@ -129,11 +129,14 @@ def split(
 def calibrate(
     study: "Study",
     workers: int | None,
-    levels: Annotated[str | None, Option(metavar="0,10,20", help="The penalties to simulate.")] = None,
-    target_pb: Annotated[float | None, Option(metavar="P", help="The p_b to reach; 0.01 if left out.")] = None,
-    data: Annotated[
-        Path | None, Option(metavar="FILE", help="Lateness observed at several penalties, to fit the response to.")
+    levels: Annotated[str | None, Option(metavar="0,10,20", help="The late fees to compare.")] = None,
+    target_pb: Annotated[
+        float | None,
+        Option(
+            metavar="P", help="The share of lenders who may be left waiting for their item (p_b); 0.01 if left out."
+        ),
     ] = None,
+    data: Annotated[Path | None, Option(metavar="FILE", help="Your own count of late returns at several fees.")] = None,
     delays: Annotated[Path | None, Option(metavar="FILE", help="A table with each rental's delay.")] = None,
     delay: Annotated[str | None, Option(metavar="COLUMN", help="Its column of delays, in minutes.")] = None,
     grace: Annotated[
@@ -148,7 +151,7 @@ def calibrate(
     ] = None,
     force: flag.Force = False,
 ) -> "Result":
-    """Find what p_b a penalty buys, and the penalty that you need."""
+    """Find what late fee to set, and what it saves."""
     result = surgesim.calibrate(
         study,
         levels=levels,

@@ -7,8 +7,11 @@ from decimal import Decimal, InvalidOperation
 from numbers import Integral
 from typing import Any
 
+from pydantic import ValidationError
+
 from configs.calendar import DAYS_PER_YEAR
 from configs.errors import InputError
+from configs.sections.items import Items
 from configs.units import seconds_in
 from validation.planning.brief import Target
 
@@ -100,7 +103,15 @@ def whole(flag: str, given: Any, least: int, most: int) -> int | None:
     return None if given is None else int(given)
 
 
-def prices(item_cost: float | None, call_up_cost: float | None) -> tuple[float | None, float | None]:
+def item(given: str | None) -> str:
+    """Return the word for an item."""
+    try:
+        return (Items() if given is None else Items(name=given)).name
+    except ValidationError:
+        raise InputError(f"--item {given!r} must be a word of 1 to 40 letters, such as charger.") from None
+
+
+def prices(item_cost: float | str | None, call_up_cost: float | str | None) -> tuple[float | None, float | None]:
     found = []
     for flag, given in (("--item-cost", item_cost), ("--call-up-cost", call_up_cost)):
         found.append(price := None if given is None else _number(flag, given, "1500"))

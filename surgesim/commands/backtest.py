@@ -41,6 +41,7 @@ def backtest(
     item_cost: float | None = None,
     call_up_cost: float | None = None,
     consumers: int | None = None,
+    item: str | None = None,
     progress: bool = True,
     **options: Unpack[LogOptions],
 ) -> BacktestResult:
@@ -55,6 +56,7 @@ def backtest(
         item_cost: What one item costs over the horizon. With both prices, a plan borrows only where that is cheaper.
         call_up_cost: What one prosumer is paid for lending on one day.
         consumers: The number of consumers for the ``binomial`` method, which otherwise takes its Poisson limit.
+        item: What an item is called, as in "charger".
         progress: Whether a long run shows its progress on standard error.
         **options: How to read the log. The columns ``time`` (the start or the date), ``end`` (or the duration),
             ``count`` and ``user`` are guessed if left out. So are a workbook's ``sheet`` and the ``date_format``, as
@@ -79,6 +81,7 @@ def backtest(
     """
     started = perf_counter()
     _check_target(target)
+    item = asking.item(item)
     consumers = asking.whole("--consumers", consumers, 1, MAX_CONSUMERS)
     goal = asking.target(served, days_met) or Target(kind="days", share=float(target))
     item_cost, call_up_cost = asking.prices(item_cost, call_up_cost)
@@ -99,6 +102,7 @@ def backtest(
             lacking = "that takes the ends or lengths of most rentals; name them with --end"
     return BacktestResult(
         **dict(found),
+        item=item,
         pools=pools,
         needs=needs,
         log=read.summary,

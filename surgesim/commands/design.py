@@ -92,6 +92,7 @@ def design(
         >>> round(found.cost.analytic)
         1220400
     """
+    method = str(method).strip().lower()
     if method not in METHODS:
         raise InputError(f"--method {method!r} is not known. Use {listed(METHODS, 'or')}.")
     if robust and method == "slsqp":

@@ -10,6 +10,7 @@ from configs.errors import InputError
 from configs.sections.demand import Demand
 from configs.study import Study
 from configs.values import MAX_CONSUMERS
+from surgesim.commands import asking
 from surgesim.read.files.paths import files_in
 from surgesim.read.logs.log import LogLike, LogOptions, read_log
 from surgesim.results.base import provenance
@@ -31,6 +32,7 @@ def fit(
     force: bool = False,
     seed: int | None = None,
     workers: int | None = None,
+    item: str | None = None,
     progress: bool = True,
     **options: Unpack[LogOptions],
 ) -> FitResult:
@@ -43,6 +45,7 @@ def fit(
         force: Whether to replace ``output`` if it exists.
         seed: The fitted study's ``run.seed``, which the check uses too.
         workers: The threads to use; all cores if left out. Never changes a result.
+        item: What an item is called, as in "charger".
         progress: Whether a long run shows its progress on standard error.
         **options: How to read the log. The columns ``time`` (the start or the date), ``end`` (or the duration),
             ``count`` and ``user`` are guessed if left out. So are a workbook's ``sheet`` and the ``date_format``, as
@@ -70,7 +73,7 @@ def fit(
             raise InputError(f"--consumers {consumers} must be a whole number from 1 to {MAX_CONSUMERS:,}.")
         consumers = int(consumers)
     check_output(output, force, files_in(log if isinstance(log, list | tuple) else [log]))
-    blank = load(Study(consumers=1, demand=Demand(p_normal=0, p_surge=0)), seed=seed)
+    blank = load(Study(consumers=1, demand=Demand(p_normal=0, p_surge=0)), {"items.name": asking.item(item)}, seed=seed)
     with showing_progress(workers, progress, open_ended=True) as running:
         read = read_log(log, needs_ends=False, progress=reading_progress(running), **options)
         summary = read.summary

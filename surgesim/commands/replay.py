@@ -44,6 +44,7 @@ def replay(
     reserve: int = 0,
     call_up: str | Sequence[str] | None = None,
     by: str | None = None,
+    item: str | None = None,
     progress: bool = True,
     **options: Unpack[LogOptions],
 ) -> ReplayResult:
@@ -59,6 +60,7 @@ def replay(
         reserve: The pool items that are held back on those days.
         call_up: Those days, as a calendar such as "sat,sun" or ["aug", "12-20..01-03"].
         by: A column of sites. Each is then also replayed alone, with a pool of its own.
+        item: What an item is called, as in "charger".
         progress: Whether a long run shows its progress on standard error.
         **options: How to read the log. The columns ``time`` (the start or the date), ``end`` (or the duration),
             ``count`` and ``user`` are guessed if left out. So are a workbook's ``sheet`` and the ``date_format``, as
@@ -82,7 +84,7 @@ def replay(
         (3, 2, 7)
     """
     started = perf_counter()
-    size = asking.whole("--pool", pool, 0, MAX_COUNT)
+    size, item = asking.whole("--pool", pool, 0, MAX_COUNT), asking.item(item)
     rules = Rules(
         target=asking.target(served, days_met) or USUAL_TARGET,
         patience=asking.seconds("--patience", patience, may_be_forever=True) or 0.0,
@@ -121,6 +123,7 @@ def replay(
         ]
     return ReplayResult(
         **dict(found),
+        item=item,
         by=by,
         sites=sites,
         sites_total=Outcome(**{name: sum(getattr(site, name) for site in sites) for name in Outcome.model_fields})

@@ -23,6 +23,7 @@ class BacktestResult(Backtest, Result):
     """Ways to choose a pool, and a capacity for the requests of a day, each judged on days that it had not seen."""
 
     command: str = "backtest"
+    item: str = "item"
     pools: TrackRecord | None = None
     needs: list[Need] = []  # noqa: RUF012
     log: LogSummary

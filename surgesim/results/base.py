@@ -18,6 +18,7 @@ from configs.hooks import Hooks
 from configs.loader import change
 from configs.study import Study
 from configs.writer import to_toml
+from surgesim.read import routine
 from surgesim.show import html, terminal
 from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
 from surgesim.show.words import counted, horizon, listed, money, shortened, without_flags
@@ -176,7 +177,7 @@ class Result(Record):
             >>> surgesim.design("car-sharing").alerts()
             []
         """
-        return self.warnings
+        return routine.alerts(self.warnings)
 
     def sections(self) -> list[Section]:
         """Return the body of the report. Each section has a ``title``, and ``parts`` that are text, tables or charts.

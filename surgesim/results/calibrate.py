@@ -2,6 +2,7 @@
 
 from configs.sections.penalty import Penalty
 from configs.study import SCENARIOS, Goal, Study
+from surgesim.read import routine
 from surgesim.results.base import StudyResult, flat
 from surgesim.show import goals
 from surgesim.show.view import Chart, Rows, Table
@@ -252,6 +253,7 @@ class CalibrationResult(Calibrated, StudyResult):
                 f"Read {counted(data.rows, 'row')} of {data.name}: {columns}.{skipped_rows(data.skipped)}",
                 "Each level's p_b has the simulation's interval alone; a recommended penalty's allows for the data.",
             ]
+        notes += filter(None, [routine.folded(self.warnings)])
         if response := self.response:
             value = response.value
             shape = f", sd {self.money(value.sd)}" if value.sd else f", shape {value.shape:.3g}" if value.shape else ""

@@ -16,6 +16,7 @@ class ReplayResult(Replay, Result):
     """A pool against a log. These are counts of what happened, so they have no interval."""
 
     command: str = "replay"
+    item: str = "item"
     by: str | None = None
     sites: list[Site] = []  # noqa: RUF012
     sites_total: Outcome | None = None

@@ -8,6 +8,7 @@ from typing import Literal, Unpack
 import pandas as pd
 
 from configs.errors import InputError
+from surgesim.read import routine
 from surgesim.read.files.paths import in_order
 from surgesim.read.logs.counts import CountLog, counts_from
 from surgesim.read.logs.gathering import LogLike, gather
@@ -47,10 +48,10 @@ class LogSummary(Record):
 
     def alerts(self) -> list[str]:
         """Return the warnings that are more than routine guesses."""
-        return self.warnings
+        return routine.alerts(self.warnings)
 
     def sentence(self) -> str:
-        """Return the note that says what was read."""
+        """Return the note that says what was read, and names the routine guesses."""
         rentals = self.kind == "rentals"
         roles = {"time": "start"} if rentals else {}
         columns = listed([f"{roles.get(role, role)} from {name}" for role, name in self.columns.items()])
@@ -60,6 +61,7 @@ class LogSummary(Record):
             f"{'rental' if rentals else self.period}: {columns}.{skipped_rows(self.skipped)}"
             + (f" Duplicate rows kept: {self.duplicates:,}." if self.duplicates else "")
             + (f" Days that look like outages: {days:,}." if days else "")
+            + f" {routine.folded(self.warnings)}".rstrip()
         )
 
 
