@@ -7,10 +7,10 @@ from surgesim.read.lateness.delays import read_delays
 from surgesim.read.lateness.penalties import read_penalties
 from surgesim.read.logs.log import read_log
 
-RENTALS = """created,ended,locationId
-0014-11-18 09:10,0014-11-18 10:00,a
-0014-11-19 09:10,0014-11-19 11:00,b
-0014-11-20 09:10,0014-11-20 11:00,a
+RENTALS = """started,ended,locationId
+0014-11-18 09:10,0014-11-18 10:25,a
+0014-11-19 09:10,0014-11-19 11:25,b
+0014-11-20 09:10,0014-11-20 11:25,a
 """
 
 
@@ -24,7 +24,7 @@ def test_routine_guesses_are_one_line_and_real_warnings_stay(cli, tmp_path):
         assert shown.count("Warning:") == 1
         assert "seems to name 2 sites" in shown
         assert shown.count("0014-11-18 means 18 November 2014") == 1
-        assert "the start is in created, the end is in ended" in shown
+        assert "the start is in started, the end is in ended" in shown
 
 
 @pytest.mark.parametrize(
