@@ -7,7 +7,6 @@ from typing import Any
 
 from configs.assumptions import idle_settings
 from configs.errors import InputError
-from configs.sections.penalty import Penalty
 from configs.study import Study
 from surgesim.read.lateness.delays import DelayLog, read_delays
 from surgesim.read.lateness.penalties import read_penalties
@@ -18,7 +17,7 @@ from surgesim.show.progress import showing_progress
 from surgesim.studies import StudyLike, check_output, load, write_study
 from validation.penalties import grace as graces
 from validation.penalties.calibrated_study import with_delays, with_design, with_penalty
-from validation.penalties.calibration import Calibrated, as_observed, calibrated, near_target
+from validation.penalties.calibration import Calibrated, as_observed, calibrated, illustrative_response, near_target
 from validation.penalties.pricing import Pricing
 from validation.penalties.response_fit import fit_response
 
@@ -79,7 +78,7 @@ def calibrate(
     workers: int | None = None,
     progress: bool = True,
 ) -> CalibrationResult:
-    """Measure p_b, the chance that a prosumer needs the reserve, at each penalty, and find the penalty needed.
+    """Find the late fee, or penalty, that holds down p_b: the chance that a prosumer needs the reserve.
 
     Args:
         study: A Study, a TOML file, a preset's name, a nested dict, or an earlier result.
@@ -100,8 +99,9 @@ def calibrate(
 
     Returns:
         The ``levels``, each with its ``penalty``, ``p_b``, ``design`` and ``cost``; the ``penalty_for_target``, or
-        None and why it is ``out_of_reach``; what the ``data`` and ``delays`` showed; and the ``calibrated`` study,
-        which has a design that holds and is the one that another command takes from this result.
+        None and why it is ``out_of_reach``; if none is needed, the level whose penalty is ``halving`` late returns;
+        what the ``data`` and ``delays`` showed; and the ``calibrated`` study, which has a design that holds and
+        is the one that another command takes from this result.
 
     Raises:
         InputError: If the study, a table or an argument is not valid, or ``output`` exists without ``force``.
@@ -132,7 +132,8 @@ def calibrate(
     log = None if delays is None else read_delays(delays, delay, sheet=sheet)
 
     penalised = log is None or any(each is not None for each in (data, amounts, target_pb, study.penalty))
-    world = load(study, {"penalty": Penalty(), "late.probability": None}) if penalised and not study.penalty else study
+    assumed = {"penalty": illustrative_response(study), "late.probability": None}
+    world = load(study, assumed) if penalised and not study.penalty else study
     warnings = idle_settings(study) + [warning for read in (observed, log) if read for warning in read.warnings]
     found, from_data, from_delays = Calibrated(), None, None
     if log:

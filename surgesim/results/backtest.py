@@ -1,18 +1,23 @@
 """The result of ``backtest``, and how it reads."""
 
+from typing import ClassVar
+
 from surgesim.read.logs.log import LogSummary
 from surgesim.results import track
 from surgesim.results.base import Result, flat
-from surgesim.results.plan_words import achieved, amount
-from surgesim.show.view import Chart, Rows, Table
-from surgesim.show.words import MISSING, counted, percent, percent_within, short_percent, size_cells
+from surgesim.results.plan_words import achieved, amount, span
+from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
+from surgesim.show.words import MISSING, counted, percent, percent_within, plural, short_percent
 from validation.logs.backtest import HISTORY, Backtest, Score, Window
 from validation.logs.backtest_doubts import Doubts
 from validation.logs.drift import HORIZON
 from validation.planning.answer import Need
 from validation.planning.track import TrackRecord
+from validation.statistics.intervals import Interval
 
 _CLEARLY_LOWER = 0.95  # of fitted's loss, before another method is offered in its place
+_METHODS = {"binomial": "Simple formula", "quantile": "Past days alone", "fitted": "surgesim"}
+_IN_A_SENTENCE = {"binomial": "the simple formula", "quantile": "going by past days"}
 
 
 def _amount(value: float) -> str:
@@ -23,6 +28,7 @@ class BacktestResult(Backtest, Result):
     """Ways to choose a pool, and a capacity for the requests of a day, each judged on days that it had not seen."""
 
     command: str = "backtest"
+    brief: ClassVar[bool] = True
     item: str = "item"
     pools: TrackRecord | None = None
     needs: list[Need] = []  # noqa: RUF012
@@ -34,53 +40,85 @@ class BacktestResult(Backtest, Result):
     def flags(self) -> list[str]:
         return ["--target", str(self.target), *(["--consumers", str(self.consumers)] if self.consumers else [])]
 
-    def _verdict(self) -> str:
-        fitted, target = self.methods.fitted, f"the {short_percent(self.target)} target"
-        if fitted.qos >= self.target:
-            return f"which reaches {target}"
-        return f"short of {target}" + (" by no more than chance could explain" if fitted.high >= self.target else "")
-
     def _advice(self) -> str:
         ahead, fitted = self.ahead, self.methods.fitted
         size = f"{counted(ahead.capacity.fitted, 'request')} a day"
         advice = f"For the {HORIZON} days from {ahead.first_day}, " + (
-            f"treat its {size} as the least to provide for." if fitted.high < self.target else f"provide for {size}."
+            f"treat {size} as the least to provide for." if fitted.high < self.target else f"provide for {size}."
         )
         name, rival = min(self.methods, key=lambda method: method[1].pinball)
         if rival.pinball >= fitted.pinball:
             return advice
         if rival.pinball > _CLEARLY_LOWER * fitted.pinball:
-            return f"{advice} On this log {name} did slightly better."
+            return f"{advice} On this log {_IN_A_SENTENCE[name]} did slightly better."
         return (
-            f"{advice} But on this log {name} struck the better balance between shortage and spare capacity (a loss "
-            f"of {_amount(rival.pinball)} against {_amount(fitted.pinball)}), and it would choose "
-            f"{dict(ahead.capacity)[name]:,}."
+            f"{advice} But on this log {_IN_A_SENTENCE[name]} struck the better balance between shortage and spare "
+            f"capacity, and would choose {dict(ahead.capacity)[name]:,}."
         )
 
     def _gist(self) -> str:
         return f"fitted met {self.methods.fitted.days_met:,} of {counted(self.days, 'day')}"
 
+    def title(self) -> str:
+        return "Would plans from your past have held?"
+
+    def _judged(self) -> tuple[Interval, float]:
+        """Return the service that the plans gave, and the share that they aimed at."""
+        if not (pools := self.pools):
+            fitted = self.methods.fitted
+            return Interval(estimate=fitted.qos, low=fitted.low, high=fitted.high), self.target
+        return pools.plan.served if pools.target.kind == "served" else pools.plan.days, pools.target.share
+
+    def tone(self) -> Tone:
+        service, target = self._judged()
+        return "good" if service.estimate >= target else "bad" if service.high < target else "unsure"
+
+    def facts(self) -> list[Fact]:
+        (service, target), pools = self._judged(), self.pools
+        what = "requests were served" if pools and pools.target.kind == "served" else "days had nobody turned away"
+        spread = percent_within(**dict(service), places=1).removeprefix(percent(service.estimate, 1))
+        met = Fact(percent(service.estimate, 1), f"of {what}{spread}, for a target of {short_percent(target)}")
+        if not pools:
+            return [
+                met,
+                Fact(f"{self.ahead.capacity.fitted:,} requests a day", f"to allow for in the next {HORIZON} days"),
+            ]
+        return [
+            met,
+            Fact(f"{amount(pools.plan.mean_pool)} {plural(self.item)}", "in a plan, on average"),
+            Fact(counted(len(pools.windows), "past plan"), f"tested, each for {span(pools.horizon_days)} ahead"),
+        ]
+
     def finding(self) -> str:
+        answer = {
+            "good": f"Yes, the {short_percent(self._judged()[1])} target was reached.",
+            "bad": f"No, the {short_percent(self._judged()[1])} target was missed.",
+        }.get(self.tone(), "Nearly: the target was missed, but by no more than chance could explain.")
+        return f"{answer} {track.sentence(self.pools, self.item) if self.pools else self._of_requests()}"
+
+    def _of_borrowing(self) -> list[str]:
         if not self.pools:
-            return self._of_requests()
-        pools, said = self.pools, track.sentence(self.pools)
-        if not (borrowing := pools.borrowing):
-            return f"{said} No plan found days on which to borrow."
-        said += (
-            f" With borrowing in {borrowing.windows:,} of them, plans {achieved(borrowing, pools.target)} with "
-            f"{amount(borrowing.mean_pool)} items and {amount(borrowing.mean_call_ups)} call-ups each"
+            return []
+        if not (borrowing := self.pools.borrowing):
+            return ["No plan found days on which to borrow."]
+        said = (
+            f"Plans that may borrow on busy days, as {borrowing.windows:,} of them did, "
+            f"{achieved(borrowing, self.pools.target)} with {amount(borrowing.mean_pool)} {plural(self.item)} and "
+            f"{amount(borrowing.mean_call_ups)} one-day loans on average."
         )
         if borrowing.mean_cost is None or borrowing.mean_own_cost is None:
-            return f"{said}."
-        return f"{said}, at a mean cost of {amount(borrowing.mean_cost)} against {amount(borrowing.mean_own_cost)}."
+            return [said]
+        return [
+            f"{said} They cost {amount(borrowing.mean_cost)}, against {amount(borrowing.mean_own_cost)} to own all."
+        ]
 
     def _of_requests(self) -> str:
         fitted = self.methods.fitted
         return (
-            f"Sizing from the past with an allowance for drift (fitted) would have met every request on "
-            f"{fitted.days_met:,} of {counted(self.days, 'day')} ({percent(fitted.qos, 1)}), {self._verdict()}. "
-            f"Assuming independent requests (binomial) met {percent(self.methods.binomial.qos, 1)}, and going by "
-            f"past days alone (quantile) {percent(self.methods.quantile.qos, 1)}. {self._advice()}"
+            f"surgesim's forecast of requests a day was high enough on {fitted.days_met:,} of "
+            f"{counted(self.days, 'day')} ({percent(fitted.qos, 1)}). The simple formula was enough on "
+            f"{percent(self.methods.binomial.qos, 1)} of days, and going by past days alone on "
+            f"{percent(self.methods.quantile.qos, 1)}. {self._advice()}"
         )
 
     def _requests(self, window: Window) -> list[int]:
@@ -90,10 +128,10 @@ class BacktestResult(Backtest, Result):
     def tables(self) -> list[Table]:
         def judged(name: str, score: Score) -> dict[str, str]:
             return {
-                "Method": name,
+                "Method": _METHODS[name],
                 "Days met": percent_within(score.qos, score.low, score.high, 1),
                 "Mean capacity": _amount(score.mean_capacity),
-                "Pinball loss": _amount(score.pinball),
+                "Loss": _amount(score.pinball),
                 f"Next {HORIZON} days": f"{dict(self.ahead.capacity)[name]:,}",
             }
 
@@ -101,14 +139,14 @@ class BacktestResult(Backtest, Result):
             requests = self._requests(window)
             return (
                 {"From": str(window.first_day), "Busiest day": f"{max(requests):,}" if requests else MISSING}
-                | size_cells(window.capacity)
-                | {"Drift": percent(window.drift, 1)}
+                | {_METHODS[name]: f"{size:,}" for name, size in window.capacity}
+                | {"Allowance for a rise": percent(window.drift, 1)}
             )
 
         steps = {
             "Recent level (mean requests a day)": _amount(self.ahead.level),
             "Capacity for the spread of days alone": f"{self.ahead.without_drift:,}",
-            "Allowance for drift (demand.drift)": percent(self.ahead.drift, 1),
+            "Allowance for a rise (demand.drift)": percent(self.ahead.drift, 1),
             "Capacity with the allowance": f"{self.ahead.capacity.fitted:,}",
         }
         pools = []
@@ -122,7 +160,10 @@ class BacktestResult(Backtest, Result):
                 }
                 for each in self.pools.windows
             ]
-            pools = [track.table(self.pools), Table("Pool chosen for each window", sizes, detail=True)]
+            pools = [
+                track.table(self.pools),
+                Table(f"The {plural(self.item)} that each plan chose", sizes, detail=True),
+            ]
         return [
             *pools,
             Table(
@@ -131,24 +172,50 @@ class BacktestResult(Backtest, Result):
             Table(
                 f"Requests a day: {counted(self.days, 'day')} judged at a target of {short_percent(self.target)}",
                 [judged(name, score) for name, score in self.methods],
+                detail=bool(self.pools),
             ),
             Table(
-                f"Fitted, for {self.ahead.first_day} to {self.ahead.last_day}",
+                f"The forecast for {self.ahead.first_day} to {self.ahead.last_day}",
                 [{"Step": step, "Value": value} for step, value in steps.items()],
+                detail=True,
             ),
         ]
 
+    def _how_tested(self) -> str:
+        return (
+            f"Every {HORIZON} days, a plan was made from the earlier days alone, and judged on the days that followed. "
+            "Brackets hold 95% intervals. A log shows only the demand that was served, so true demand may be higher."
+        )
+
+    def _on_the_loss(self) -> str:
+        return "Loss weighs each shortage against spare capacity, as the target does. Lower is better."
+
     def notes(self) -> list[str]:
-        model = f"has {counted(self.consumers, 'consumer')}" if self.consumers else "is its Poisson limit"
+        counts = [] if self.pools else [f"These figures count requests a day, not {plural(self.item)} in use at once."]
+        has_loss = not self.pools or self.pools.target.kind == "days"
         return [
+            *self._of_borrowing(),
+            *counts,
+            self._how_tested(),
+            *[self._on_the_loss()] * has_loss,
             self.log.sentence(),
-            *([f"For requests a day, rather than items: {self._of_requests()}"] if self.pools else []),
-            f"After {HISTORY} days of history, each method chose one capacity for each {HORIZON} days, from earlier "
-            f"days alone. The binomial model {model}. Brackets hold 95% intervals.",
-            f"Pinball loss charges {self.target:.10g} for each request over capacity and {1 - self.target:.10g} for "
-            "each place unused, averaged over days; lower is better.",
-            "Capacity counts requests a day, not items in use at once. A log shows only the demand that was served, "
-            "so the true demand may be higher.",
+        ]
+
+    def sections(self) -> list[Section]:
+        (first, *charts), tables = self.charts(), self.tables()
+        main, details = ([table for table in tables if table.detail == folded] for folded in (False, True))
+        model = f"has {counted(self.consumers, 'consumer')}" if self.consumers else "is its Poisson limit"
+        methods = (
+            f"Each forecast of requests a day starts after {HISTORY} days of history. In the JSON, surgesim's is "
+            f"called fitted, going by past days is quantile, and the simple formula is binomial, which here {model}. "
+            f"Their loss is the pinball loss: {self.target:.10g} for each request over capacity and "
+            f"{1 - self.target:.10g} for each place unused, averaged over days."
+        )
+        *notes, read = self.notes()
+        requests = [f"Counting requests a day instead, {self._of_requests()}"] * bool(self.pools)
+        return [
+            Section("", [first, *main, *notes]),
+            Section("Details", [read, *requests, *charts, methods, *details, *self._remedies()]),
         ]
 
     def records(self) -> dict[str, Rows]:
@@ -162,21 +229,24 @@ class BacktestResult(Backtest, Result):
     def charts(self) -> list[Chart]:
         from surgesim.show import backtest_plots, plan_plots
 
-        caption = "The pools that were chosen beforehand, against what each day then needed."
+        items = plural(self.item)
+        caption = f"The {items} that were planned beforehand, against what each day then needed."
         return [
-            *([Chart("pools", caption, plan_plots.track, self.pools, self.needs, "items")] if self.pools else []),
+            *([Chart("pools", caption, plan_plots.track, self.pools, self.needs, items)] if self.pools else []),
             Chart(
                 "capacities",
                 f"Each day's requests, and the capacity that each method chose beforehand. The shaded {HORIZON} days "
                 "follow the log.",
                 backtest_plots.capacities,
                 self,
+                _METHODS,
             ),
             Chart(
                 "methods",
-                "The share of days that each method met, with its 95% interval, and its pinball loss.",
+                "The share of days that each method met, with its 95% interval, and its loss.",
                 backtest_plots.scores,
                 self,
+                _METHODS,
             ),
         ]
 
@@ -192,8 +262,7 @@ def doubt_warnings(found: Backtest, doubts: Doubts) -> list[str]:
     if doubts.outage_days:
         said.append(
             f"Likely outages cover {counted(doubts.outage_days, 'day')} of the log, and {doubts.outage_days_judged:,} "
-            "of those judged. Such days are easily met, which flatters every method. binomial and quantile take "
-            "them for low demand; fitted leaves out those that it could tell at the time."
+            "of those judged. Such days are easily met, which flatters every method."
         )
     if doubts.few_windows:
         said.append(f"The log holds only {counted(len(found.windows), 'window')}, too few to rank the methods.")

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from pydantic import BaseModel, PrivateAttr
 
@@ -74,6 +74,7 @@ class Result(Record):
     command: str
     warnings: list[str]
     provenance: Provenance
+    brief: ClassVar[bool] = False  # the terminal leads with the finding, and leaves the details to the report
 
     @property
     def ok(self) -> bool:

@@ -1,38 +1,44 @@
 """The result of ``calibrate``, and how it reads."""
 
+from typing import Any, ClassVar
+
 from configs.sections.penalty import Penalty
-from configs.study import SCENARIOS, Goal, Study
+from configs.study import Study
 from surgesim.read import routine
 from surgesim.results.base import StudyResult, flat
 from surgesim.show import goals
-from surgesim.show.view import Chart, Rows, Table
+from surgesim.show.risk_words import design_in_words
+from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
 from surgesim.show.words import (
     MISSING,
+    capitalised,
     counted,
     listed,
     percent,
     percent_within,
+    plural,
     setting,
     short_percent,
-    size_cells,
     skipped_rows,
+    without_flags,
 )
 from validation.penalties.calibration import Calibrated, PenaltyLevel
 from validation.penalties.grace import Grace, Lateness
 from validation.penalties.lateness import Assessed
 from validation.penalties.response_fit import ResponseFit
 from validation.statistics.intervals import Record
-from validation.statistics.targets import worst
+from validation.statistics.targets import at_stake, worst
 from validation.statistics.verdicts import by_goal
 
 _SMALL_SAVING = 0.05
 _MISSES = "But in simulation that design misses a target; design --robust finds one that holds."
 _NONE_FOUND = "none confirmed"
-_OVERALL: dict[Goal, str] = {
-    "served": "the share of requests that are served",
-    "days": "the share of days with every request served",
-    "wait": "the mean over all requests",
-}
+_ASSUMED = "The response to a penalty is an assumption"
+_REPLACED = "In the calibrated study, the cheapest design"
+
+
+def _share(share: float) -> str:
+    return f"{float(f'{100 * share:.2g}'):g}%" if share < 0.1 else f"{100 * share:.0f}%"
 
 
 class TableRead(Record):
@@ -73,6 +79,7 @@ class CalibrationResult(Calibrated, StudyResult):
     """p_b, the design and its cost against a penalty or a grace period."""
 
     command: str = "calibrate"
+    brief: ClassVar[bool] = True
     target_pb: float
     response: Penalty | None
     data: PenaltyData | None
@@ -103,16 +110,60 @@ class CalibrationResult(Calibrated, StudyResult):
             return f"a penalty of {self.money(self.penalty_for_target.estimate)}"
         return f"a p_b of {percent(self.delays.chosen.p_b, 1)}" if self.delays else "no penalty is recommended"
 
+    def title(self) -> str:
+        return "What late fee to set" if self.levels else "What late returns cost you"
+
+    def _recommended(self) -> PenaltyLevel | None:
+        return self.halving or self.at_target
+
+    def tone(self) -> Tone:
+        """A fee that rests on an assumed response is neither good news nor bad."""
+        level = self._recommended() if self.levels else self.delays.chosen if self.delays else None
+        if level is None or (_verdict(level) == "missed" and not level.unconfirmed):
+            return "bad"
+        unbounded = self.penalty_for_target and self.penalty_for_target.high is None
+        if level.unconfirmed or unbounded or _verdict(level) == "undecided":
+            return "unsure"
+        return "good" if self.data else "plain"
+
+    def facts(self) -> list[Fact]:
+        before, after = self.baseline, self._recommended()
+        if before and after and after.penalty:
+            fee = "late fee, if you want to halve late returns" if self.halving else "late fee"
+            late = f"of returns would be late, against {_share(before.late_probability)} with no fee"
+            income = None if after.unconfirmed else after.cost.penalties
+            facts = [Fact(self.money(after.penalty), fee), Fact(_share(after.late_probability), late)]
+            if income:
+                spread = self.money_within(income).removeprefix(self.money(income.estimate))
+                facts.append(Fact(self.money(income.estimate), f"in fees {self.horizon()}{spread}"))
+            return facts
+        if not self.delays:
+            return []
+        chosen = self.delays.chosen
+        late_share = Fact(percent(chosen.late_share.estimate, 1), f"of rentals came back late{self._past_grace()}")
+        reserve = Fact(counted(chosen.design.reserve, self.study.items.name), "to hold in reserve for lenders")
+        return [late_share, *[reserve] * bool(chosen.design.prosumers and not chosen.unconfirmed)]
+
+    def alerts(self) -> list[str]:
+        """Leave out what the finding says itself, and what concerns only the study that is written."""
+        return [warning for warning in super().alerts() if not warning.startswith((_ASSUMED, _REPLACED))]
+
     def finding(self) -> str:
-        return " ".join([*self._on_the_bound(), *self._on_delays(), *self._on_penalty()])
+        return " ".join([*self._on_the_bound(), *self._on_penalty(), *self._on_delays()])
+
+    def _past_grace(self) -> str:
+        return f" by over {setting(self.delays.grace)} minutes" if self.delays and self.delays.grace else ""
+
+    def _need_the_reserve(self) -> str:
+        return f"of lenders need a reserve {self.study.items.name}"
 
     def _on_the_bound(self) -> list[str]:
         if not self.penalty_for_target or self.penalty_for_target.high is not None:
             return []
-        said = ["The data put no upper bound on the penalty needed."]
+        said = ["The data put no upper bound on the fee needed."]
         if trial := self.to_bound:
             said.append(
-                f"About {counted(trial.rentals, 'more rental')} at a penalty of {self.money(trial.penalty)} would set "
+                f"About {counted(trial.rentals, 'more rental')} at a fee of {self.money(trial.penalty)} would set "
                 f"one nine times in ten, if lateness there is {100 * trial.late:.2g}%."
             )
         return said
@@ -124,32 +175,48 @@ class CalibrationResult(Calibrated, StudyResult):
         if not self.delays:
             return []
         chosen = self.delays.chosen
-        design = f"the cheapest design{' that holds' * chosen.confirmed} is {chosen.design}, at {self._price(chosen)}"
-        design = "no design could be confirmed" if chosen.unconfirmed else f"{design} {self.horizon()}"
+        design = f"The cheapest design{' that holds' * chosen.confirmed} for that is {self._sizes(chosen)}"
         return [
-            f"With a grace of {setting(chosen.grace)} minutes, {chosen.late:,} of "
-            f"{counted(self.delays.rentals, 'rental')} are late: "
-            f"{percent_within(**dict(chosen.late_share), places=1)}.",
-            f"That gives a p_b of {percent_within(chosen.p_b, chosen.low, chosen.high, 1)}, for which {design}.",
+            f"{chosen.late:,} of {counted(self.delays.rentals, 'rental')} came back late{self._past_grace()}, which "
+            f"is {percent_within(**dict(chosen.late_share), places=1)}.",
+            f"At that rate, {percent_within(chosen.p_b, chosen.low, chosen.high, 1)} {self._need_the_reserve()}.",
+            "No design could be confirmed for that."
+            if chosen.unconfirmed
+            else f"{design}, at {self._price(chosen)} {self.horizon()}.",
             *[_MISSES] * (_verdict(chosen) == "missed" and not chosen.unconfirmed),
         ]
 
+    def _sizes(self, level: Assessed) -> str:
+        return design_in_words(level.design, self.study.items.name)
+
     def _on_penalty(self) -> list[str]:
         needed, before, after = self.penalty_for_target, self.baseline, self.at_target
-        goal = short_percent(self.target_pb)
-        assumed = ["The response to a penalty is an assumption, not a measurement."] * (self.data is None)
+        goal, need = short_percent(self.target_pb), self._need_the_reserve()
+        assumed = ["How people respond to a fee is an assumption, so these figures are illustrative."] * (not self.data)
         if not self.levels:
             return []
         if needed is None or before is None or after is None:
-            opening = f"A p_b of {goal} is out of reach" if self.response else "No penalty is recommended"
-            return [f"{opening}: {self.out_of_reach}.", *assumed]
+            opening = (
+                f"The aim that at most {goal} {need} is out of reach" if self.response else "No fee is recommended"
+            )
+            return [f"{opening}: {(self.out_of_reach or '').replace('penalty ', 'fee ')}.", *assumed]
         if needed.estimate == 0:
             p_b = percent_within(before.p_b, before.low, before.high, 2)
-            return [f"No penalty is needed for a p_b of {goal}: without one it is {p_b}.", *assumed]
-        top = "or more" if needed.high is None else f"to {self.money(needed.high)}"
+            safe = f"with no fee, {p_b} {need}, which is within the aim of {goal}."
+            if not (half := self.halving):
+                return [f"No late fee is needed: {safe}", *assumed]
+            return [
+                f"Set a late fee of {self.money(half.penalty)} to halve late returns, from "
+                f"{_share(before.late_probability)} to {_share(half.late_probability)}.",
+                *self._on_income(half),
+                f"The fee is a choice, not a need: {safe}",
+                *assumed,
+            ]
+        low, high = self.money(needed.low), "or more" if needed.high is None else f"to {self.money(needed.high)}"
+        spread = f" ({low} {high})" * (high != f"to {low}")
         return [
-            f"A penalty of {self.money(needed.estimate)} ({self.money(needed.low)} {top}) brings p_b from "
-            f"{percent(before.p_b, 1)} down to {goal}.",
+            f"Set a late fee of {self.money(needed.estimate)}{spread}. It cuts late returns from "
+            f"{_share(before.late_probability)} to {_share(after.late_probability)}, so that only {goal} {need}.",
             *self._on_the_saving(before, after),
             *assumed,
         ]
@@ -170,74 +237,112 @@ class CalibrationResult(Calibrated, StudyResult):
 
     def _on_income(self, level: Assessed) -> list[str]:
         income = None if level.unconfirmed else level.cost.penalties
-        return [f"Penalties also bring in {self.money_within(income)} {self.horizon()}."] if income else []
+        return [f"The fees would bring in {self.money_within(income)} {self.horizon()}."] if income else []
 
     def _all_levels(self) -> dict[str, Assessed]:
         """Return every level that is shown, by what sets it apart."""
         graces = self.delays.graces if self.delays else []
         named: dict[str, Assessed] = {f"a grace of {setting(each.grace)} minutes": each for each in graces}
         penalties = filter(None, (self.baseline, *self._shown_levels()))
-        return named | {f"a penalty of {self.money(each.penalty)}": each for each in penalties}
+        return named | {f"a fee of {self.money(each.penalty)}": each for each in penalties}
 
     def _shown_levels(self) -> list[PenaltyLevel]:
-        by_amount = {level.penalty: level for level in (*self.levels, self.at_target) if level}
+        by_amount = {level.penalty: level for level in (*self.levels, self.at_target, self.halving) if level}
         return [by_amount[amount] for amount in sorted(by_amount)]
 
     def _planned_cells(self, level: Assessed) -> dict[str, str]:
         by_use = any(each.outlay for each in self._all_levels().values())
-        cells = size_cells(level.design) | {"Expected cost" if by_use else "Planned cost": self._price(level)}
+        sizes = level.design
+        cells = {
+            capitalised(plural(self.study.items.name)): f"{sizes.pool:,}",
+            "Lenders": f"{sizes.prosumers:,}",
+            "Reserve": f"{sizes.reserve:,}",
+            "Expected cost" if by_use else "Cost": self._price(level),
+        }
         if isinstance(level, PenaltyLevel):
             income = level.cost.penalties
-            cells["Income from penalties"] = self.money_within(income) if income else self.money(0)
+            cells["Income from fees"] = self.money_within(income) if income else self.money(0)
         if level.unconfirmed:
             cells = dict.fromkeys(cells, MISSING)
         verdict = _NONE_FOUND if level.unconfirmed else _verdict(level)
-        return {"p_b": percent_within(level.p_b, level.low, level.high, 2)} | cells | {"Targets": verdict}
+        return cells | {"Targets": verdict}
 
     def _simulated_cells(self, level: Assessed) -> dict[str, str]:
         cells = {
-            goal.capitalize(): goals.value_within(self.study, goal, found, 2)
+            goals.label(self.study, goal): goals.value_within(self.study, goal, found, 2)
             for goal, found in by_goal(level.qos, level.overall).items()
-            if self.study.target(goal) is not None
+            if goal in at_stake(self.study)
         }
-        cells["Realised cost"] = self.money_within(level.cost)
-        return dict.fromkeys(cells, MISSING) if level.unconfirmed else cells
+        cells["Cost less fees"] = self.money_within(level.cost)
+        needing = {"Lenders who need the reserve": percent_within(level.p_b, level.low, level.high, 2)}
+        return needing | (dict.fromkeys(cells, MISSING) if level.unconfirmed else cells)
+
+    def _compared(self, title: str, what: str, rows: list[tuple[dict[str, str], Assessed]], chosen: Any) -> list[Table]:
+        """Return the design at each level, and as a detail what it delivers. The first cell names the level."""
+        planned = [cells | self._planned_cells(level) for cells, level in rows]
+        checks = [dict([next(iter(cells.items()))]) | self._simulated_cells(level) for cells, level in rows]
+        marked = next((place for place, (_, level) in enumerate(rows) if level == chosen), None)
+        return [
+            Table(f"{title}, with costs {self.horizon()}", planned, chosen=marked),
+            Table(f"Service and cost of each {what}'s design, simulated", checks, detail=True),
+        ]
 
     def tables(self) -> list[Table]:
         tables = []
-        if self.delays:
-            named = [({"Grace (minutes)": setting(each.grace)}, each) for each in self.delays.graces]
-            rows = [name | {"Late": f"{each.late:,}"} | self._planned_cells(each) for name, each in named]
-            checks = [name | self._simulated_cells(each) for name, each in named]
-            tables += [Table("QoS and cost of each grace period's design, simulated", checks, detail=True)]
-            if lateness := self.delays.lateness:
-                spread = {f"{share}% within": f"{minutes:,.0f}" for share, minutes in lateness.percentiles.items()}
-                tables += [Table("Minutes past the grace period", [{"Mean": f"{lateness.mean:,.0f}"} | spread])]
-            tables += [Table(f"The design for each grace period, and its cost {self.horizon()}", rows)]
+        if self.levels:
+            fees: list[tuple[dict[str, str], Assessed]] = [
+                ({"Late fee": self.money(level.penalty), "Late returns": _share(level.late_probability)}, level)
+                for level in self._shown_levels()
+            ]
+            tables += self._compared("What each fee would do", "fee", fees, self._recommended())
         if self.data:
             observed = [
                 {
-                    "Penalty": self.money(each.penalty),
+                    "Late fee": self.money(each.penalty),
                     "Rentals": f"{each.rentals:,}",
                     "Late": f"{each.late:,}",
                     "Share late": percent_within(**dict(each.share), places=2),
-                    "Fitted": percent(self.response.late_probability(each.penalty), 2) if self.response else MISSING,
                 }
+                | ({"Fitted": percent(self.response.late_probability(each.penalty), 2)} if self.response else {})
                 for each in self.data.fit.observed[:50]
             ]
             part = f", the first {len(observed)} levels" * (len(observed) < len(self.data.fit.observed))
             tables += [Table(f"Lateness in {self.data.name}{part}", observed)]
-        if self.levels:
-            levels = [({"Penalty": self.money(level.penalty)}, level) for level in self._shown_levels()]
-            rows, checks = (
-                [name | cells(level) for name, level in levels]
-                for cells in (self._planned_cells, self._simulated_cells)
-            )
-            tables += [
-                Table("QoS and cost of each penalty's design, simulated", checks, detail=True),
-                Table(f"The design for each penalty, and its cost {self.horizon()}", rows),
+        if delays := self.delays:
+            graces: list[tuple[dict[str, str], Assessed]] = [
+                ({"Grace (minutes)": setting(each.grace), "Late": f"{each.late:,}"}, each) for each in delays.graces
             ]
+            tables += self._compared("What each grace period would do", "grace period", graces, delays.chosen)
+            if lateness := delays.lateness:
+                spread = {f"{share}% within": f"{minutes:,.0f}" for share, minutes in lateness.percentiles.items()}
+                tables += [Table("Minutes past the grace period", [{"Mean": f"{lateness.mean:,.0f}"} | spread])]
         return tables
+
+    def sections(self) -> list[Section]:
+        charts, tables = self.charts(), self.tables()
+        main, details = ([table for table in tables if table.detail == folded] for folded in (False, True))
+        assumed = [without_flags(each) for each in self._on_the_response()]
+        rest = [note for note in self.notes() if note not in self._on_the_response()]
+        return [
+            Section("", [*charts[:1], *main, *charts[1:]]),
+            Section("What this assumes", assumed),
+            Section("Details", [*details, *rest, self._on_the_columns(), *self._remedies()]),
+        ]
+
+    def _on_the_response(self) -> list[str]:
+        if not (response := self.response):
+            return []
+        value = response.value
+        shape = f", sd {self.money(value.sd)}" if value.sd else f", shape {value.shape:.3g}" if value.shape else ""
+        collected = f" Only {short_percent(response.enforcement)} of fees are collected." * (response.enforcement < 1)
+        return [
+            f"{'Fitted to your data' if self.data else 'Illustrative, not measured'}: {_share(response.base)} are late "
+            f"with no fee, and {_share(response.floor)} however high the fee. The others are late only if keeping the "
+            f"{self.study.items.name} is worth more to them than the fee, and on average it is worth "
+            f"{self.money(value.average)} ({value.kind}{shape}).{collected}"
+            + " To use your own count of late returns at each fee, give --data FILE."
+            * (not self.data)
+        ]
 
     def notes(self) -> list[str]:
         notes = []
@@ -251,49 +356,39 @@ class CalibrationResult(Calibrated, StudyResult):
             columns = listed([f"{role} from {name}" for role, name in data.columns.items()])
             notes += [
                 f"Read {counted(data.rows, 'row')} of {data.name}: {columns}.{skipped_rows(data.skipped)}",
-                "Each level's p_b has the simulation's interval alone; a recommended penalty's allows for the data.",
+                "The interval of a recommended fee allows for the data. Those in the tables do not.",
             ]
         notes += filter(None, [routine.folded(self.warnings)])
-        if response := self.response:
-            value = response.value
-            shape = f", sd {self.money(value.sd)}" if value.sd else f", shape {value.shape:.3g}" if value.shape else ""
-            notes.append(
-                f"{'Fitted' if self.data else 'Assumed'} response: {100 * response.base:.3g}% are late with no penalty "
-                f"and {100 * response.floor:.3g}% with any. The value of keeping the {self.study.items.name} is "
-                f"{value.kind} with mean {self.money(value.average)}{shape}. "
-                f"Enforcement is {short_percent(response.enforcement)}."
-            )
-        return [*notes, *self._on_the_designs(), f"Seed {self.study.run.seed}. Brackets hold 95% intervals."]
+        replaced = ["A study written with -o gets the design for its fee, in place of its own."] * any(
+            warning.startswith(_REPLACED) for warning in self.warnings
+        )
+        return [*self._on_the_response(), *notes, *self._on_the_designs(), *replaced, "Brackets hold 95% intervals."]
 
     def _on_the_designs(self) -> list[str]:
-        study, levels, notes = self.study, self._all_levels(), []
+        levels, notes = self._all_levels(), []
         for reason in dict.fromkeys(each.unconfirmed for each in levels.values() if each.unconfirmed):
             where = [name for name, each in levels.items() if each.unconfirmed == reason]
             notes.append(f"With {'any of these' if len(where) == len(levels) > 1 else listed(where, 'or')}: {reason}")
         if any(each.cost.penalties and not each.unconfirmed for each in levels.values()):
-            notes.append("Only the realised cost is net of income from penalties.")
+            notes.append("The cost does not count the income from fees.")
         if any(not each.design.prosumers and not each.unconfirmed for each in levels.values()):
-            notes.append("Where a design has no prosumers and no reserve, a pool alone is the cheapest.")
+            notes.append("Where a design has no lenders and no reserve, it is cheapest to own them all.")
         if self.forecast_above is not None:
             notes.append(f"Every design calls up when more than {self.forecast_above:,g} requests are forecast.")
         if any(each.confirmed for each in levels.values()):
-            notes.append("Each design is the cheapest found that simulation shows to meet every target.")
-        elif not any(each.unconfirmed for each in levels.values()):
             notes.append(
-                "Each design is the binomial optimum for its p_b, and Targets says how it fared in simulation."
+                "Each design is the cheapest that a quick search showed to meet every target, so it may differ a "
+                "little from that of surgesim plan."
             )
-        meanings = {each: f"the share of {goals.periods(study, each)} with every request met" for each in SCENARIOS}
-        meanings["reserve"] = f"the share of {goals.periods(study, 'reserve')} with every draw met"
-        columns = [
-            f"{goal.capitalize()} is {meaning}."
-            for goal, meaning in (*meanings.items(), *_OVERALL.items())
-            if study.target(goal) is not None
-        ]
-        return [
-            *notes,
-            " ".join(columns),
-            f"p_b is the reserve draws for each prosumer, on average over {goals.periods(study, 'reserve')}.",
-        ]
+        elif not any(each.unconfirmed for each in levels.values()):
+            notes.append("Each design is the formula's cheapest, and Targets says how it fared in simulation.")
+        return notes
+
+    def _on_the_columns(self) -> str:
+        return (
+            f"The share of lenders who need the reserve is an average over {goals.periods(self.study)} in which they "
+            "lend. The JSON and the flags call it p_b."
+        )
 
     def records(self) -> dict[str, Rows]:
         records = {"levels": [{"penalty": level.penalty} | flat(level) for level in self.levels]}
@@ -312,18 +407,18 @@ class CalibrationResult(Calibrated, StudyResult):
         currency, charts = self.study.cost.currency, []
         cost = f"Cost ({currency} {self.horizon()})"
         if levels := self._shown_levels():
-            marked = {"Penalty needed": self.at_target.penalty} if self.at_target else {}
+            marked = {"Fee to set": fee.penalty} if (fee := self._recommended()) and fee.penalty else {}
             amounts = [level.penalty for level in levels]
-            caption = "p_b against the penalty, and the reserve and cost that follow."
-            labels = f"Penalty ({currency})", cost, self.study.items.name
+            caption = "What each late fee does for lenders, and the reserve and the cost that follow."
+            labels = f"Late fee ({currency})", cost, self.study.items.name
             charts += [Chart("penalty", caption, pb_reserve_and_cost, amounts, levels, *labels, marked, self.target_pb)]
         if self.data:
-            caption = f"The lateness observed at each penalty{', and the fitted response' * bool(self.response)}."
+            caption = f"The lateness observed at each fee{', and the fitted response' * bool(self.response)}."
             needed = (self.at_target.penalty, self.at_target.late_probability) if self.at_target else None
             charts += [Chart("fit", caption, fit_against_data, self.data.fit, currency, needed)]
         if delays := self.delays:
             graces, marked = [each.grace for each in delays.graces], {"Grace chosen": delays.grace}
-            caption = "p_b against the grace period, and the reserve and cost that follow."
+            caption = "What each grace period does for lenders, and the reserve and cost that follow."
             labels = "Grace period (minutes)", cost, self.study.items.name
             charts += [Chart("grace", caption, pb_reserve_and_cost, graces, delays.graces, *labels, marked)]
             if delays.lateness:

@@ -17,10 +17,10 @@ from validation.logs.fitting.users import ACTIVE_DAYS
 
 STATISTICS = {
     "mean": "mean requests a day",
-    "sd": "standard deviation of days",
-    "autocorrelation": "correlation of a day with the next",
+    "sd": "usual swing between days",
+    "autocorrelation": "likeness of one day to the next",
     "quietest_day": "quietest day",
-    "busy_day": "98th percentile of days",
+    "busy_day": "a busy day (1 in 50)",
     "busiest_day": "busiest day",
     "recent_mean": f"mean of the last {RECENT_DAYS} days",
     "recent_busiest_period": f"busiest period of the last {RECENT_DAYS} days",
@@ -29,9 +29,7 @@ STATISTICS = {
 }
 _BUSY = ("busy_day", "busiest_day", "recent_mean", "recent_busiest_period", "recent_peak", "surge_peak")
 _UNSEEN = ("late.", "cost.", "prosumers.", "surge.missed", "demand.retry")
-TOO_COMMON = (
-    f"The log has two regimes, but the busier one is not fitted as surges, since it holds over {MAX_SHARE:.0%} of days."
-)
+TOO_COMMON = f"Days are either quiet or busy. Busy ones are not taken as surges, as they are over {MAX_SHARE:.0%} of days."
 
 
 def rounded(value: float) -> str:
@@ -48,7 +46,7 @@ def mismatch(each: Compared) -> str:
 
 def far_busier(beyond: Beyond) -> str:
     return (
-        f"The log's last year has {counted(beyond.days, 'day')} far busier than any in the fitted world (up to "
+        f"The log's last year has {counted(beyond.days, 'day')} far busier than any in the simulation (up to "
         f"{beyond.log:,} requests, against {beyond.world:,})."
     )
 
@@ -101,16 +99,16 @@ def fit_warnings(study: Study, found: Fitted) -> list[str]:
         small = any(each.name in _BUSY and each.log > each.high for each in missed)
         large = any(each.name == "surge_peak" and each.log < each.low for each in missed)
         warnings.append(
-            f"The fitted world does not match the log's {listed([mismatch(each) for each in missed])}."
-            + " The log is busier than the world, so a design may be too small." * small
-            + " The world's surges hold more items than the log's, so a design may be too large." * large
+            f"The simulation does not match the log's {listed([mismatch(each) for each in missed])}."
+            + " The log is busier than the simulation, so a design may be too small." * small
+            + " The simulated surges hold more items than the log's, so a design may be too large." * large
         )
     for name, profile in (("weekdays", found.check.by_weekday), ("periods of the day", found.check.by_period)):
         if (off := sum(not each.matches for each in profile)) > max(len(profile) / 10, 1):
             worst = max(profile, key=lambda each: abs(each.log - each.median))
             gap = abs(worst.log - worst.median) / max(worst.log, worst.median)
             warnings.append(
-                f"The fitted world does not match the log on {off} of {len(profile)} {name}. The widest gap "
+                f"The simulation does not match the log on {off} of {len(profile)} {name}. The widest gap "
                 f"({worst.name}) is {gap:.0%}."
             )
     return warnings

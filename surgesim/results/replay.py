@@ -1,9 +1,12 @@
 """The result of ``replay``, and how it reads."""
 
+from bisect import bisect_left
+from typing import ClassVar
+
 from surgesim.read.logs.log import LogSummary
 from surgesim.results.base import Result
-from surgesim.show.view import Chart, Rows, Table
-from surgesim.show.words import counted, percent, short_percent
+from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
+from surgesim.show.words import capitalised, counted, percent, plural, short_percent
 from validation.logs.replay import Outcome, Replay
 from validation.planning.hidden import HiddenDemand
 
@@ -16,6 +19,7 @@ class ReplayResult(Replay, Result):
     """A pool against a log. These are counts of what happened, so they have no interval."""
 
     command: str = "replay"
+    brief: ClassVar[bool] = True
     item: str = "item"
     by: str | None = None
     sites: list[Site] = []  # noqa: RUF012
@@ -34,20 +38,47 @@ class ReplayResult(Replay, Result):
 
     def _goal(self) -> str:
         share, kind = short_percent(self.target.share), self.target.kind
-        return (
-            f"serve {share} of requests"
-            if kind == "served"
-            else f"meet {share} of {'days' if kind == 'days' else self._unit()}"
-        )
+        if kind == "served":
+            return f"serve {share} of requests"
+        unit = "days" if kind == "days" else self._unit()
+        return f"serve everyone {'on' if unit == 'days' else 'in'} {share} of {unit}"
+
+    def _items(self, number: int) -> str:
+        return counted(number, self.item)
+
+    def title(self) -> str:
+        if self.sites_total:
+            return f"How many {plural(self.item)} each site would have needed"
+        return f"How {self._items(self.pool)} would have served your past demand"
+
+    def tone(self) -> Tone:
+        if any(each.pool < each.smallest_pool for each in self.sites or [self]):
+            return "bad"
+        return "unsure" if self.hidden_demand else "good"
+
+    def facts(self) -> list[Fact]:
+        if total := self.sites_total:
+            return [
+                Fact(self._items(total.smallest_pool), f"across {counted(len(self.sites), 'site')}, to {self._goal()}"),
+                Fact(self._items(self.smallest_pool), "would do if the sites could share them"),
+            ]
+        return [
+            Fact(f"{self.denied:,} turned away", f"of {counted(self.requests, 'request')}"),
+            Fact(percent(self.periods_met / self.periods, 1), f"of {self._unit()} had nobody turned away"),
+            Fact(self._items(self.smallest_pool), f"would be enough to {self._goal()}"),
+        ]
 
     def finding(self) -> str:
         if total := self.sites_total:
+            short = sum(site.pool < site.smallest_pool for site in self.sites)
             return (
-                f"Kept apart, the {counted(len(self.sites), 'site')} need {counted(total.smallest_pool, 'item')} in "
-                f"all to {self._goal()} at each, and {total.peak:,} to deny nothing. "
-                f"If they could share one pool, {self.smallest_pool:,} and {self.peak:,} would do."
+                f"Kept apart, the {counted(len(self.sites), 'site')} need {self._items(total.smallest_pool)} in "
+                f"all to {self._goal()} at each, and {total.peak:,} to turn nobody away. "
+                f"If they could share, {self.smallest_pool:,} and {self.peak:,} would do."
+                + f" With {self.pool:,} each, {short:,} of them would have missed the target."
+                * bool(short)
             )
-        lending = f" with {counted(self.prosumers, 'prosumer')} on {counted(self.call_up_days, 'day')}" * bool(
+        lending = f", with {self.prosumers:,} more borrowed on {counted(self.call_up_days, 'day')}," * bool(
             self.prosumers
         )
         waits = ""
@@ -56,60 +87,81 @@ class ReplayResult(Replay, Result):
                 f" {self.waited:,} waited, and the mean wait over all requests was {self.mean_wait_minutes:,.1f} "
                 "minutes."
             )
+        enough = "is the fewest that can" if self.pool == self.smallest_pool else "is enough to"
+        judged = f"That {enough if self.pool >= self.smallest_pool else 'is too few to'} {self._goal()}"
+        if self.pool != self.smallest_pool:
+            judged += f", which takes {self.smallest_pool:,}"
         return (
-            f"A pool of {self.pool:,}{lending} would have met every request in {self.periods_met:,} of "
-            f"{self.periods:,} "
-            f"{self._unit()} ({percent(self.periods_met / self.periods, 1)}), and denied {self.denied:,} of "
-            f"{counted(self.requests, 'request')}.{waits} The smallest pool to {self._goal()} is "
-            f"{self.smallest_pool:,}."
+            f"{self._items(self.pool)}{lending} would have turned away {self.denied:,} of "
+            f"{counted(self.requests, 'request')}, and served everyone {'on' if self._unit() == 'days' else 'in'} "
+            f"{self.periods_met:,} of {self.periods:,} {self._unit()}. {judged}.{waits}"
         )
 
-    def tables(self) -> list[Table]:
-        measures = {
-            "Periods": f"{self.periods:,}",
-            "Periods met": f"{self.periods_met:,}",
-            "QoS": percent(self.periods_met / self.periods, 2),
-            "Requests": f"{self.requests:,}",
-            "Denied": f"{self.denied:,}",
-            "Fill rate": percent(self._fill_rate(self.denied), 2),
-            "Most wanted at once": f"{self.peak:,}",
-            f"Smallest pool to {self._goal()}": f"{self.smallest_pool:,}",
-        }
-        whole = [{"Measure": name, "Value": value} for name, value in measures.items()]
-        if not self.sites_total:
-            return [Table(f"A pool of {self.pool:,}", whole)]
-        named = [(site.name, site) for site in self.sites]
+    def _all_served(self) -> str:
+        return f"{capitalised(self._unit())} with nobody turned away"
+
+    def _nearby(self) -> Table:
+        """Return the pool beside its neighbours, the smallest for the target, and the one that denies nothing."""
+        pools = [each.pool for each in self.by_pool]
+        place = bisect_left(pools, self.pool)
+        ample = next((each.pool for each in self.by_pool if not each.denied), self.pool)
+        near = [each for each in pools[max(place - 2, 0) : place + 3] if each <= ample]
+        shown = [each for each in self.by_pool if each.pool in {*near, self.pool, self.smallest_pool, ample}]
         rows = [
             {
-                "Site": name,
-                "Requests": f"{each.requests:,}",
-                "Pool": f"{each.pool:,}",
-                "Denied": f"{each.denied:,}",
-                "QoS": percent(each.periods_met / each.periods, 1),
-                "Most at once": f"{each.peak:,}",
-                "Smallest for the target": f"{each.smallest_pool:,}",
+                capitalised(plural(self.item)): f"{each.pool:,}",
+                "Turned away": f"{each.denied:,}",
+                "Requests served": percent(self._fill_rate(each.denied), 2),
+                self._all_served(): percent(each.periods_met / self.periods, 1),
+                "Target": "met" if each.pool >= self.smallest_pool else "missed",
             }
-            for name, each in [*named, ("Total of the sites", self.sites_total), ("As one pool", self)]
+            for each in shown
         ]
+        chosen = next((place for place, each in enumerate(shown) if each.pool == self.pool), None)
+        shared = ", shared by all the sites" * bool(self.sites)
+        return Table(f"With fewer or more {plural(self.item)}{shared}", rows, detail=bool(self.sites), chosen=chosen)
+
+    def tables(self) -> list[Table]:
+        if not self.sites_total:
+            return [self._nearby()]
+        named = [(site.name, site) for site in self.sites]
+        given = any(site.pool != site.smallest_pool for site in self.sites)
+        rows = [
+            {"Site": name, "Requests": f"{each.requests:,}"}
+            | ({capitalised(plural(self.item)): f"{each.pool:,}"} if given else {})
+            | {
+                "Needed for the target": f"{each.smallest_pool:,}",
+                "Turned away": f"{each.denied:,}",
+                self._all_served(): percent(each.periods_met / each.periods, 1),
+                "Most at once": f"{each.peak:,}",
+            }
+            for name, each in [*named, ("Total of the sites", self.sites_total), ("If they could share", self)]
+        ]
+        return [Table(f"Each {self.by} with its own {plural(self.item)}", rows, chosen=len(named)), self._nearby()]
+
+    def sections(self) -> list[Section]:
+        (service, demand), (main, *others) = self.charts(), self.tables()
+        read, *rules = self.notes()
         return [
-            Table(f"Each {self.by} with its own pool", rows),
-            Table(f"One pool of {self.pool:,}", whole, detail=True),
+            Section("", [main] if self.sites else [service, main]),
+            Section("All the sites together" if self.sites else "Day by day", [service] * bool(self.sites) + [demand]),
+            Section("What this assumes", rules),
+            Section("Details", [read, *others, *self._remedies()]),
         ]
 
     def _fill_rate(self, denied: int) -> float | None:
         return 1 - denied / self.requests if self.requests else None
 
     def notes(self) -> list[str]:
-        rule = "Each request holds an item for one period."
+        rule = f"Each request holds one {self.item} for one {self.log.period}."
         if self.log.kind == "rentals":
-            rule = (
-                "Each rental holds an item from its start to its end, and a denied one is lost. A day is met if no "
-                "rental that starts in it is denied."
-                + (" Days that look like outages are left out." if self.log.outages else "")
-            )
+            leaves = "leaves at once" if self.waited is None else "waits for a while, and then leaves"
+            rule = f"Each rental holds one {self.item} from its start to its end. Someone who finds none free {leaves}."
+            rule += " Days that look like outages are left out." * bool(self.log.outages)
         return [
             self.log.sentence(),
             f"{rule} A log shows only the demand that was served, so the true demand may be higher.",
+            "This looks back, and allows for no growth. To look ahead, use surgesim plan.",
         ]
 
     def records(self) -> dict[str, Rows]:
@@ -124,10 +176,13 @@ class ReplayResult(Replay, Result):
         from surgesim.show.replay_plots import demand_against_pool, qos_against_pool
 
         unit = self._unit() if self.log.period.isalpha() else "periods"
+        items = plural(self.item)
         rentals = self.log.kind == "rentals"
-        measure = "Most items wanted at once" if rentals else f"Most requests per {self.log.period}"
-        caption = f"The busiest {'moment' if rentals else 'period'} of each day in the log, against the pool."
+        measure = f"Most {items} wanted at once" if rentals else f"Most requests per {self.log.period}"
+        caption = (
+            f"The busiest {'moment' if rentals else 'period'} of each day in the log, against {self._items(self.pool)}."
+        )
         return [
-            Chart("qos", "How pools of each size would have served the log.", qos_against_pool, self, unit),
-            Chart("demand", caption, demand_against_pool, self, measure),
+            Chart("qos", f"How each number of {items} would have done.", qos_against_pool, self, unit, self.item),
+            Chart("demand", caption, demand_against_pool, self, measure, self.item),
         ]

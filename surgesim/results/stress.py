@@ -1,43 +1,21 @@
 """The result of ``stress``, and how it reads."""
 
-from typing import Any
+import math
+from typing import ClassVar
 
-from configs.study import GOALS, SCENARIOS, Goal, Study
+from configs.study import Goal
+from surgesim.results import stress_words as words
 from surgesim.results.base import StudyResult
 from surgesim.show import factor_words, goals
-from surgesim.show.view import Chart, Rows, Table
-from surgesim.show.words import MISSING, counted, listed, setting, within
+from surgesim.show.risk_words import design_in_words
+from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
+from surgesim.show.words import MISSING, counted, listed
 from validation.search.stress import Outcome, Stressed, StressedFactor
-from validation.statistics.targets import at_stake
 
-_NAMED = 3  # factors in the finding
-_SUBJECTS = {"served": "share of requests served", "days": "share of days fully served", "wait": "mean wait"}
-
-
-def _weakest(study: Study, outcome: Outcome) -> str:
-    if outcome.weakest is None:
-        return MISSING
-    return goals.value_within(study, outcome.weakest, outcome.by_goal()[outcome.weakest], 1)
-
-
-def _weakest_is(study: Study, outcome: Outcome) -> str:
-    """Say how the weakest goal does: "the surge QoS is 2.5% (2.5 to 2.6%) of surge days"."""
-    goal = outcome.weakest or ""
-    if goal in _SUBJECTS:
-        return f"the {_SUBJECTS[goal]} is {_weakest(study, outcome)}"
-    return f"the {goal} QoS is {_weakest(study, outcome)} of {goals.periods(study, goal)}"
-
-
-def _first_missed(study: Study, factor: StressedFactor) -> str:
-    if factor.breaks is None:
-        return "not in range"
-    if factor.levels[0].missed:
-        return "already missed"
-    if factor.breaks_low is None or factor.breaks_high is None or factor.breaks_low == factor.breaks_high:
-        return factor_words.level(study, factor, factor.breaks_at)
-    unit, scale = factor_words.clock(study, factor) or ("", 1)
-    found = within(factor.breaks_at * scale, factor.breaks_low * scale, factor.breaks_high * scale)
-    return found.replace(" (", f" {unit} (") if unit else found
+_NAMED = 3  # risks in the finding
+_TODAY = "As things stand"
+_BAR = 8  # characters
+_TOO_CLOSE = "Undecided means that the simulation is too close to the target to tell."
 
 
 def _qos_rows(outcome: Outcome) -> Rows:
@@ -51,86 +29,121 @@ class StressResult(Stressed, StudyResult):
     """A fixed design in worlds that depart from the study's, worst first."""
 
     command: str = "stress"
+    brief: ClassVar[bool] = True
 
     def _shown(self) -> list[Goal]:
-        """Return the goals that tables and figures follow: those over all days first, if the study has any."""
-        if not self.study.targets.overall:
-            return list(SCENARIOS)
-        return [*self.study.targets.overall, *(goal for goal in at_stake(self.study) if goal in SCENARIOS)]
+        return words.goals_in_play(self.study, self)
 
-    def _cells(self, outcome: Outcome) -> dict[str, str]:
-        found = outcome.by_goal()
-        cells = {
-            goal.capitalize(): goals.value_within(self.study, goal, found[goal], 2) if goal in found else MISSING
-            for goal in self._shown()
-        }
-        return cells | {"Missed": ", ".join(outcome.missed) or MISSING}
+    def _factors(self) -> list[StressedFactor]:
+        return words.factors(self.study, self)
+
+    def _risks(self) -> list[words.Risk]:
+        return [*words.ranking(self.study, self), *words.together(self.study, self)]
+
+    def _limits(self) -> list[str]:
+        """Return a sentence for each factor that breaks a design which holds without it."""
+        broken = [each for each in self._factors() if each.breaks and not each.levels[0].missed]
+        return [] if self.baseline.missed else [words.limit(self.study, each) for each in broken]
+
+    def title(self) -> str:
+        return "What could make this plan fail"
+
+    def tone(self) -> Tone:
+        """Most designs break somewhere, which is a caution. Only one that fails as things stand is bad."""
+        if self.baseline.missed:
+            return "bad"
+        verdicts = {words.verdict(self.baseline), *(risk.verdict for risk in self._risks())}
+        return "good" if verdicts == {"met"} else "unsure"
+
+    def facts(self) -> list[Fact]:
+        sizes, verdicts = self.design, [risk.verdict for risk in self._risks()]
+        lent = f", and {sizes.prosumers:,} borrowed on busy days" * bool(sizes.prosumers)
+        today = {"met": "Holds", "missed": "Fails", "undecided": "Undecided"}[words.verdict(self.baseline)]
+        close = f"; {verdicts.count('undecided'):,} undecided" * ("undecided" in verdicts)
+        risks = Fact(f"{verdicts.count('missed'):,} of {counted(len(verdicts), 'risk')}", f"would break it{close}")
+        return [
+            Fact(counted(sizes.pool, self.study.items.name), f"owned{lent}"),
+            Fact(today, f"as things stand, with {words.service(self.study, self.baseline)}"),
+            *[risks] * bool(verdicts and not self.baseline.missed),
+        ]
 
     def finding(self) -> str:
-        study = self.study
-        if self.baseline.missed:
+        study, risks = self.study, self._risks()
+        plan = f"The plan for {design_in_words(self.design, study.items.name)}"
+        if missed := self.baseline.missed:
             return (
-                f"The design already misses its {listed(self.baseline.missed)} target"
-                f"{'s' * (len(self.baseline.missed) > 1)} in the study's own world, where "
-                f"{_weakest_is(study, self.baseline)}. design --robust finds one that holds."
+                f"{plan} fails even if nothing goes wrong: {listed([words.failure(study, goal) for goal in missed])}, "
+                f"with {words.service(study, self.baseline)}. To find one that holds, run surgesim plan on this study."
             )
-        broken = [factor for factor in self.factors if factor.breaks]
-        failing = [each for each in self.combinations if each.missed]
-        if not broken and not failing:
-            return "No target is shown to be missed in any world tried."
-        if not broken:
-            return f'The design fails in "{failing[0].name}", where {_weakest_is(study, failing[0])}.'
-        first = broken[0]
-        others = [f"{factor.key} at {_first_missed(study, factor).partition(' (')[0]}" for factor in broken[1:_NAMED]]
-        return (
-            f"The design fails under {len(broken)} of {counted(len(self.factors), 'factor')}. The worst is "
-            f"{first.key}: a target is first missed at {_first_missed(study, first)}, and by "
-            f"{factor_words.level(study, first, first.worst.value)} {_weakest_is(study, first.worst)}."
-            + (f" Next come {listed(others)}." if others else "")
-        )
+        sure = words.verdict(self.baseline) == "met"
+        opening = f"{plan} {'holds' if sure else 'is too close to its target to call'} as things stand"
+        failing, close = ([risk for risk in risks if risk.verdict == each] for each in ("missed", "undecided"))
+        if not failing and not close:
+            return f"{opening}, and it holds under every risk that was tried."
+        if not failing:
+            return f"{opening}. No risk is shown to break it, but {len(close):,} of {len(risks):,} stay undecided."
+        opening += f", {'but' if sure else 'and'} {len(failing):,} of {counted(len(risks), 'risk')} would break it."
+        if limits := self._limits()[:_NAMED]:
+            return " ".join([opening, *limits])
+        return f'{opening} The worst is "{failing[0].name}", with {words.service(study, failing[0].outcome)}.'
 
-    def _summary(self, factor: StressedFactor) -> dict[str, str]:
-        study, worst = self.study, factor.worst
-        cells = {
-            "Factor": factor.key,
-            "Now": factor_words.level(study, factor, factor.levels[0].value),
-            "First missed at": _first_missed(study, factor),
-            "Target" if study.targets.overall else "Scenario": factor.breaks or MISSING,
-            "Worst level": factor_words.level(study, factor, worst.value),
-        }
-        if study.targets.overall:
-            return cells | {"Weakest there": f"{worst.weakest or ''} {_weakest(study, worst)}".strip()}
-        return cells | {"QoS there": _weakest(study, worst)}
+    def _ranked(self, bars: bool) -> Table:
+        """Return the ranking. Its bars are the chart of a terminal: how far each risk leaves the target behind."""
+        risks = [words.risk(_TODAY, self.baseline), *self._risks()]
+        harms = [
+            max((each.strain - 1 if each.strain is not None else each.shortfall or 0), 0) * (verdict == "missed")
+            for _, each, verdict in risks
+        ]
+        rows = [
+            {"What could happen": risk.name}
+            | (
+                {"Harm": ("#" * math.ceil(_BAR * (harm / (max(harms) or 1)))).ljust(_BAR)}
+                if bars and any(harms)
+                else {}
+            )
+            | {"Weakest service": words.service(self.study, risk.outcome), "Target": risk.verdict}
+            for risk, harm in zip(risks, harms, strict=True)
+        ]
+        return Table("The risks, most harmful first, each at the worst level tried", rows, detail=not bars)
+
+    def _levels(self, factor: StressedFactor) -> Table:
+        study, rows = self.study, []
+        for each in factor.levels:
+            found = each.by_goal()
+            cells = {
+                goals.label(study, goal): goals.value_within(study, goal, found[goal], 2) if goal in found else MISSING
+                for goal in self._shown()
+            }
+            level = factor_words.level(study, factor, each.value)
+            rows.append({"Level": level} | cells | {"Target": words.verdict(each)})
+        name = factor_words.name(study, factor)
+        return Table(name + f": {factor.key}" * (name != factor.key), rows, detail=True)
 
     def tables(self) -> list[Table]:
-        study, what = self.study, "Service" if self.study.targets.overall else "QoS"
-        own = Table(f"{what} of {self.design} in the study's own world", [self._cells(self.baseline)])
-        levels = [
-            Table(
-                factor.key + (f", as {factor.meaning}" if factor.meaning else ""),
-                [
-                    {"Level": factor_words.level(study, factor, each.value)} | self._cells(each)
-                    for each in factor.levels
-                ],
-                detail=True,
-            )
-            for factor in self.factors
-        ]
-        combined = [{"Combination": each.name} | self._cells(each) for each in self.combinations]
-        summary = Table("Where a target is first missed, worst first", list(map(self._summary, self.factors)))
-        return [table for table in (own, *levels, summary, Table("Several at once", combined)) if table.rows]
+        return [self._ranked(bars=True), *map(self._levels, self._factors())]
+
+    def _combined(self) -> list[str]:
+        return [words.spelt_out(self.study, self, each) for each in words.combinations(self.study, self)]
+
+    def _how_to_read(self) -> str:
+        undecided = "undecided" in {words.verdict(self.baseline), *(risk.verdict for risk in self._risks())}
+        said = [words.targets(self.study, self._shown()), _TOO_CLOSE * undecided, "Brackets hold 95% intervals."]
+        return " ".join(filter(None, said))
 
     def notes(self) -> list[str]:
-        def spelt(settings: dict[str, Any]) -> str:
-            return ", ".join(f"{key} = {setting(value)}" for key, value in settings.items())
+        return [*self._limits()[_NAMED:], *self._combined(), self._how_to_read()]
 
-        study = self.study
-        asked = [f"{goals.target(study, goal)} ({goal})" for goal in GOALS if study.target(goal) is not None]
+    def sections(self) -> list[Section]:
+        ranking, *others = self.charts()
+        limits, combined = self._limits(), self._combined()
+        held = [risk.name for risk in words.ranking(self.study, self) if risk.verdict == "met"]
+        details = [self._ranked(bars=False), *map(self._levels, self._factors()), *others, *self._remedies()]
         return [
-            *(f"{each.name}: {spelt(each.set)}." for each in self.combinations),
-            *[goals.qos_note(study)] * any(goal in SCENARIOS for goal in self._shown()),
-            f"The targets are {listed(asked)}. Seed {study.run.seed}; a factor's levels share their random numbers. "
-            "Brackets hold 95% intervals.",
+            Section("The risks, most harmful first", [ranking, self._how_to_read()]),
+            Section("How much the plan can take", [limits] if limits else []),
+            Section("What it withstands", [held] if held else []),
+            Section("Several things at once", [combined] if combined else []),
+            Section("Details", details),
         ]
 
     def records(self) -> dict[str, Rows]:
@@ -149,20 +162,16 @@ class StressResult(Stressed, StudyResult):
     def charts(self) -> list[Chart]:
         from surgesim.show import stress_plots
 
-        study, shown = self.study, self._shown()
-        if study.targets.overall:
-            caption = "How hard each factor's worst level, and each combination, presses on each target. Past 1 it is "
-            charts = [
-                Chart("stress", f"{caption}missed. Bars hold 95% intervals.", stress_plots.strain, study, self, shown)
-            ]
-        else:
-            caption = "The lowest QoS that each factor and combination reached, with its 95% interval."
-            charts = [Chart("stress", caption, stress_plots.weakest_qos, study, self)]
+        study, shown, factors, risks = self.study, self._shown(), self._factors(), self._risks()
+        rows = [words.risk(_TODAY, self.baseline)]
+        rows += [risk for risk in risks if risk.verdict != "met"] or risks
+        caption = "Each risk at the worst level that was tried, by the target that it hits hardest."
+        charts = [Chart("stress", f"{caption} Lines hold 95% intervals.", stress_plots.ranking, study, rows)]
         for name, what, drawn in (
-            ("factors", "Service" if study.targets.overall else "QoS", [goal for goal in shown if goal != "wait"]),
+            ("factors", "Service", [goal for goal in shown if goal != "wait"]),
             ("factors-wait", "The mean wait", [goal for goal in shown if goal == "wait"]),
         ):
-            if self.factors and drawn:
+            if factors and drawn:
                 caption = f"{what} as each factor moves from the study's own level. Bands hold 95% intervals."
-                charts.append(Chart(name, caption, stress_plots.each_factor, study, self.factors, drawn))
+                charts.append(Chart(name, caption, stress_plots.each_factor, study, factors, drawn))
         return charts

@@ -6,6 +6,7 @@ import numpy as np
 
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
+from surgesim.show.words import capitalised, plural, short_percent
 from validation.penalties.lateness import Assessed
 
 
@@ -23,33 +24,37 @@ def pb_reserve_and_cost(
 
     A place at which no design was confirmed has only its p_b.
     """
-    (top, middle, bottom) = sheet.panels(3, height=7.2, sharex=True)
+    (top, middle, bottom) = sheet.panels(3, height=6.0, sharex=True)
     p_b, low, high = np.array([[level.p_b, level.low, level.high] for level in levels]).T
     reach = np.abs([p_b - low, high - p_b])
-    top.errorbar(places, p_b, yerr=reach, fmt="o-", ms=4, color=canvas.BLUE, capsize=3, label="p_b, 95% interval")
+    top.errorbar(places, p_b, yerr=reach, fmt="o-", ms=4, color=canvas.BLUE, capsize=3, label="With its 95% interval")
     if target is not None:
-        top.axhline(target, label="Target p_b", **canvas.TARGET)
-    top.set(ylabel="p_b (% of prosumers)", ylim=(0, None))
+        top.axhline(target, label=f"Aim: at most {short_percent(target)}", **canvas.TARGET)
+    top.set_ylim(0, 1.15 * max(high.max(), target or 0) or 1)
+    top.set(ylabel="Lenders who need\nthe reserve")
     canvas.as_percent(top.yaxis)
 
     sized = np.array([np.nan if level.unconfirmed else 1 for level in levels])
     reserve = sized * [level.design.reserve for level in levels]
-    middle.plot(places, reserve, "^-", ms=5, color=canvas.GREEN)
-    middle.set(ylabel=canvas.literal(f"Reserve, Q ({item}s)"), ylim=(0, 1.1 * np.nan_to_num(reserve).max() + 0.5))
+    middle.plot(places, reserve, "^-", ms=5, color=canvas.BLUE)
+    middle.set(
+        ylabel=canvas.literal(f"{capitalised(plural(item))} in reserve"),
+        ylim=(0, 1.1 * np.nan_to_num(reserve).max() + 0.5),
+    )
     canvas.as_count(middle.yaxis)
 
     prices = sized * [level.price for level in levels]
     outlays = [level.outlay for level in levels]
-    name = "Expected cost" if any(outlays) else "Planned cost"
-    bottom.plot(places, prices, "s-", ms=4, color=canvas.VERMILION, label=name)
+    name = "Expected cost" if any(outlays) else "Cost"
+    bottom.plot(places, prices, "s-", ms=4, color=canvas.INK, label=name)
     if any(outlays):
         low, high = np.array([[each.low, each.high] if each else [np.nan] * 2 for each in outlays]).T
-        bottom.fill_between(places, low, high, color=canvas.VERMILION, alpha=0.25, linewidth=0)
+        bottom.fill_between(places, low, high, color=canvas.INK, alpha=0.25, linewidth=0)
     if any(level.cost.penalties for level in levels):
         net, low, high = (
             sized * np.array([[level.cost.estimate, level.cost.low, level.cost.high] for level in levels]).T
         )
-        bottom.plot(places, net, "--", color=canvas.PURPLE, label="Cost less penalties")
+        bottom.plot(places, net, "--", color=canvas.PURPLE, label="Cost less fees")
         bottom.fill_between(places, low, high, color=canvas.PURPLE, alpha=0.25, linewidth=0)
     for place in np.array(places)[np.isnan(sized)]:
         for axes in (middle, bottom):

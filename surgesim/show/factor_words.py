@@ -22,8 +22,8 @@ _NAMES = {
     "late.correlation": "Correlation of lateness",
     "late.duration": "Lateness",
     "rental.duration": "Rental length",
-    "prosumers.participation": "Share of prosumers who come",
-    "prosumers.p_need": "Prosumers' chance of own need",
+    "prosumers.participation": "Share of lenders who come",
+    "prosumers.p_need": "Lenders' chance of own need",
     "penalty.base": "Chance late with no penalty",
     "penalty.enforcement": "Share of penalties collected",
     "demand.growth": "Growth a year",
@@ -52,8 +52,10 @@ def name(study: Study, factor: StressedFactor) -> str:
 
 def clock(study: Study, factor: StressedFactor) -> tuple[str, float] | None:
     """Return the unit of a factor's levels and how many make a period, if they are times and the study has a clock."""
-    if factor.key not in DURATIONS or not (study.period or isinstance(study.value(factor.key), Timed)):
+    if factor.key not in DURATIONS:
         return None
+    if not (study.period or isinstance(study.value(factor.key), Timed) or study.periods_per_day >= 24):
+        return ("days", 1) if study.periods_per_day == 1 else None
     times = [each.value for each in factor.levels if isinstance(each.value, int | float)]
     if not times:
         return None

@@ -55,7 +55,7 @@ def statistics(sheet: Sheet, check: Check, names: Mapping[str, str]) -> None:
         axes.margins(x=0.1)
         axes.xaxis.set_major_locator(MaxNLocator(5))
         canvas.as_amount(axes.xaxis)
-    sheet.label_all(x="Requests (the correlation has no unit)")
+    sheet.label_all(x="Requests (the likeness is a correlation)")
     sheet.legend(2)
 
 

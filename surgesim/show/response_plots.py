@@ -10,7 +10,7 @@ from validation.penalties.response_fit import ResponseFit
 def fit_against_data(sheet: Sheet, fit: ResponseFit, currency: str, target: tuple[float, float] | None) -> None:
     """Draw the observed shares, the fitted curve with its band, and the target: a penalty and its late share."""
     needed, target_late = target or (None, None)
-    axes = sheet.single(f"Penalty ({currency})" if currency else "Penalty", "Late returns (% of rentals)")
+    axes = sheet.single(f"Late fee ({currency})" if currency else "Late fee", "Late returns (% of rentals)")
     penalties, share, low, high = np.array(
         [[row.penalty, row.share.estimate, row.share.low, row.share.high] for row in fit.observed]
     ).T
@@ -28,7 +28,7 @@ def fit_against_data(sheet: Sheet, fit: ResponseFit, currency: str, target: tupl
     last = right = penalties[-1]
     top = max(high.max(), target_late or 0)
     if fit.response is None:
-        axes.set_title("No curve is fitted: lateness does not fall steadily with the penalty", fontsize="medium")
+        axes.set_title("No curve is fitted: lateness does not fall steadily with the fee", fontsize="medium")
     else:
         right = min(1.1 * max(last, needed or 0), fit.band[-1].penalty)
         grid, curve, below, above = np.array([[at.penalty, at.estimate, at.low, at.high] for at in fit.band]).T
@@ -39,7 +39,7 @@ def fit_against_data(sheet: Sheet, fit: ResponseFit, currency: str, target: tupl
         axes.fill_between(grid, below, above, color=canvas.BLUE, alpha=0.2, linewidth=0, label="95% band")
         if needed is not None and needed <= right:
             marked = min(target_late or 0, fit.response.base)
-            axes.plot(needed, marked, "D", color=canvas.VERMILION, zorder=4, label="Penalty needed")
+            axes.plot(needed, marked, "D", color=canvas.VERMILION, zorder=4, label="Fee to set")
         top = max(top, min(above[0], 1.5 * top))
     if target_late is not None:
         axes.axhline(target_late, label="Target", **canvas.TARGET)

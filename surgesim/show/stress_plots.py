@@ -1,6 +1,7 @@
 """Figures of a stress test."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,11 +13,15 @@ from configs.study import SCENARIOS, Goal, Study
 from surgesim.show import canvas, factor_words, goals
 from surgesim.show.sheet import Sheet
 from surgesim.show.words import shortened
-from validation.search.stress import Outcome, Stressed, StressedFactor, allowed
+from validation.search.stress import Outcome, StressedFactor, allowed
+from validation.statistics.targets import Verdict
 
-_STYLES: dict[str, dict[str, Any]] = canvas.SCENARIO | {
-    "served": {"color": canvas.PURPLE, "marker": "D", "label": "Requests served"},
-    "days": {"color": canvas.ORANGE, "marker": "v", "label": "Days fully served"},
+_STYLES: dict[str, dict[str, Any]] = {
+    "normal": {"color": canvas.GREY, "marker": "o", "label": "Ordinary days"},
+    "surge": {"color": canvas.BLUE, "marker": "s", "label": "Busy days"},
+    "reserve": {"color": canvas.PURPLE, "marker": "^", "label": "Reserve"},
+    "served": {"color": canvas.INK, "marker": "D", "label": "Requests served"},
+    "days": {"color": canvas.SKY, "marker": "v", "label": "Days fully served"},
     "wait": {"color": canvas.SKY, "marker": "P", "label": "Mean wait"},
 }
 
@@ -26,49 +31,47 @@ def _figures(outcome: Outcome, goal: Goal) -> Any:
     return np.array([found.estimate, found.low, found.high] if found else [None] * 3, float)
 
 
-def _rows(sheet: Sheet, study: Study, stressed: Stressed, label: str) -> tuple[Axes, list[Outcome]]:
-    """Lay out a row for the study's own world, for each factor's worst level, and for each combination."""
-    rows: list[tuple[str, Outcome]] = [("The study's own world", stressed.baseline)]
-    for each in stressed.factors:
-        level = factor_words.short_level(study, each, each.worst.value)
-        rows.append((f"{factor_words.name(study, each)}: {level}", each.worst))
-    rows += [(each.name, each) for each in stressed.combinations]
-    axes = sheet.single(label, "", height=1.6 + 0.27 * len(rows))
-    axes.set_yticks(range(len(rows)), [canvas.literal(shortened(name, 44)) for name, _ in rows], fontsize="small")
-    axes.set_ylim(len(rows) - 0.5, -0.5)
-    return axes, [outcome for _, outcome in rows]
+def ranking(sheet: Sheet, study: Study, rows: Sequence[tuple[str, Outcome, Verdict]]) -> None:
+    """Draw a bar for each world's weakest goal, in the colour of its verdict.
 
-
-def _mark(axes: Axes, row: int, goal: Goal, figures: Any) -> None:
-    axes.errorbar(figures[0], row, xerr=np.abs(figures[1:, None] - figures[0]), linestyle="none", **_STYLES[goal])
-
-
-def weakest_qos(sheet: Sheet, study: Study, stressed: Stressed) -> None:
-    """Draw the weakest scenario of each world."""
-    axes, outcomes = _rows(sheet, study, stressed, f"QoS of the weakest scenario\n(% of {goals.periods(study)})")
-    for row, outcome in enumerate(outcomes):
-        if outcome.weakest is not None:
-            _mark(axes, row, outcome.weakest, _figures(outcome, outcome.weakest))
-    for target in {target for target in map(study.target, SCENARIOS) if target is not None}:
+    A bar is the service itself where all the goals share one target. Otherwise it is the strain on each one's own.
+    """
+    weakest = {outcome.weakest for _, outcome, _ in rows if outcome.weakest}
+    asked = {study.target(goal) or 0 for goal in weakest}
+    alike = len(asked) == 1 and "wait" not in weakest and (len(weakest) == 1 or weakest <= set(SCENARIOS))
+    names = [textwrap.fill(shortened(name, 62), 32) for name, _, _ in rows]
+    label = "Failures or waiting, as a multiple\nof what the target allows"
+    if alike:
+        label = "Requests served" if "served" in weakest else f"Share of {goals.periods(study)} fully served"
+        label = "Days fully served" if "days" in weakest else textwrap.fill(label, 36)
+    axes = sheet.single(label, "", height=1.5 + 0.38 * len(rows))
+    axes.set_yticks(range(len(rows)), list(map(canvas.literal, names)))
+    axes.set_ylim(len(rows) - 0.4, -0.6)
+    axes.grid(False, axis="y")
+    axes.tick_params(left=False)
+    target = asked.pop() if alike else 1.0
+    for row, (_, outcome, verdict) in enumerate(rows):
+        if (goal := outcome.weakest) is None:
+            continue
+        figures = _figures(outcome, goal)
+        if not alike:
+            figures = (figures if goal == "wait" else 1 - figures[[0, 2, 1]]) / allowed(study, goal)
+        style = canvas.VERDICT[verdict]
+        axes.barh(row, figures[0] - target, 0.55, left=target, color=style["color"], alpha=0.35)
+        axes.plot(figures[1:], [row, row], color=style["color"], linewidth=1.2)
+        axes.plot(figures[0], row, linestyle="none", **style)
+    if alike:
+        canvas.mark_targets(axes, "x", [target])
+        canvas.up_to_all(axes, "x")
+    else:
         axes.axvline(target, label="Target", **canvas.TARGET)
-    axes.xaxis.set_major_locator(MaxNLocator(5))
-    canvas.as_percent(axes.xaxis)
-    sheet.legend(4)
-
-
-def strain(sheet: Sheet, study: Study, stressed: Stressed, shown: Sequence[Goal]) -> None:
-    """Draw each world's failures and wait, as multiples of what their targets allow."""
-    axes, outcomes = _rows(sheet, study, stressed, "Failures or wait\n(times what the target allows)")
-    for goal in shown:
-        for row, outcome in enumerate(outcomes):
-            figures = _figures(outcome, goal)
-            figures = figures if goal == "wait" else 1 - figures[[0, 2, 1]]
-            _mark(axes, row, goal, figures / allowed(study, goal))
-    axes.axvline(1, label="Target", **canvas.TARGET)
-    if axes.get_xlim()[1] > 10:
-        axes.set_xscale("symlog", linthresh=1)
-    axes.set_xlim(left=0)
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda times, _: f"{times:g}"))
+        if axes.dataLim.x1 > 10:
+            axes.set_xscale("symlog", linthresh=1, linscale=0.4)
+            axes.set_xticks([0, *(times for times in (1, 3, 10, 30, 100, 1e3, 1e6) if times < axes.dataLim.x1)])
+        else:
+            axes.set_xticks(sorted({1, *range(0, math.ceil(axes.dataLim.x1) + 1, 1 + int(axes.dataLim.x1) // 6)}))
+        axes.set_xlim(0, 1.1 * axes.dataLim.x1)
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda times, _: f"{times:g}×"))
     sheet.legend(4)
 
 
@@ -81,12 +84,12 @@ def each_factor(sheet: Sheet, study: Study, factors: Sequence[StressedFactor], s
     for axes, factor in zip(grid, factors, strict=False):
         _draw_factor(axes, study, factor, shown, scale)
         if not waits:
-            canvas.as_percent(axes.yaxis)
+            canvas.up_to_all(axes, "y")
     for axes in grid[len(factors) :]:
         axes.set_axis_off()
     bases = [name for goal, name in (("served", "requests"), ("days", "days")) if goal in shown]
     bases += [goals.periods(study)] * any(goal in SCENARIOS for goal in shown)
-    shares = f"{'Service' if study.targets.overall else 'QoS'} (% of {' or '.join(dict.fromkeys(bases))})"
+    shares = f"Service (% of {' or '.join(dict.fromkeys(bases))})"
     sheet.label_all(y=f"Mean wait ({unit})" if waits else shares)
     sheet.legend()
 
@@ -101,7 +104,7 @@ def _draw_factor(axes: Axes, study: Study, factor: StressedFactor, shown: Sequen
         axes.plot(places, estimate, ms=4, **_STYLES[goal])
         axes.fill_between(places, low, high, color=_STYLES[goal]["color"], alpha=0.2, linewidth=0)
         if (target := study.target(goal)) is not None:
-            axes.axhline(target * scale, label="Target", **canvas.TARGET)
+            axes.axhline(target * scale, label=f"Target, {goals.target(study, goal)}", **canvas.TARGET)
     if not numeric:
         names = [factor_words.short_level(study, factor, level.value) for level in levels]
         axes.set_xticks(places, [canvas.literal(shortened(name, 12)) for name in names])

@@ -13,6 +13,7 @@ from surgesim.show.view import CELL_TONES, Table, View
 _COLOURS = {"good": "green", "bad": "bold red", "unsure": "yellow"}
 _FINDINGS = {"good": "bold green", "bad": "bold red", "unsure": "bold yellow", "plain": "bold"}
 _PIPE_WIDTH = 160
+_MORE = "The report that --out DIR saves has the charts and the detailed tables."
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -30,8 +31,28 @@ def _grid(table: Table) -> rich.table.Table:
     return grid
 
 
+def _show_briefly(result: View, console: Console) -> None:
+    """Print the finding and the warnings, then the main tables and the notes."""
+    wrap, tables = not console.is_terminal, result.tables()
+    console.print()
+    console.print(_text(result.finding(), _FINDINGS[result.tone()]), soft_wrap=wrap)
+    for warning in result.alerts():
+        console.print(_text(f"Warning: {warning}", "yellow"), soft_wrap=wrap)
+    for table in tables:
+        if not table.detail:
+            console.print()
+            console.print(_text(table.title, "bold"))
+            console.print(_grid(table))
+    console.print()
+    for note in [*result.notes(), *[_MORE] * any(table.detail for table in tables)]:
+        console.print(_text(note), soft_wrap=wrap)
+
+
 def show(result: View, console: Console | None = None) -> None:
-    """Print any caveat, the tables, the notes and the warnings, and last the finding, in the colour of its tone."""
+    """Print any caveat, the tables, the notes and the warnings, and last the finding, in the colour of its tone.
+
+    A ``brief`` result leads with its finding instead.
+    """
     console = console or Console()
     if not console.is_terminal:
         console.width = _PIPE_WIDTH
@@ -39,6 +60,9 @@ def show(result: View, console: Console | None = None) -> None:
     wrap = not console.is_terminal  # a pipe gets each sentence on one line
     if caveat := result.caveat():
         console.print(_text(caveat, _FINDINGS["unsure"]), soft_wrap=wrap)
+    if result.brief:
+        _show_briefly(result, console)
+        return
     for table in result.tables():
         console.print()
         console.print(_text(table.title, "bold"))

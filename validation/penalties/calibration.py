@@ -7,6 +7,7 @@ from functools import cache
 from analytic.response import penalty_for
 from configs.loader import change
 from configs.sections.penalty import Penalty
+from configs.sections.rental import Late
 from configs.study import Design, Study
 from simulator.replications import Options
 from validation.penalties.lateness import Assessed, measured_pb
@@ -16,6 +17,7 @@ from validation.penalties.response_fit import ResponseFit, recommend
 from validation.statistics.intervals import Interval, Record
 
 _STEPS = 8
+_AROUND = (0, 0.5, 1, 2)  # times the penalty that halves late returns
 
 
 class PenaltyLevel(Assessed):
@@ -34,7 +36,8 @@ class Calibrated(Record):
     """``out_of_reach`` says why ``penalty_for_target`` is None. ``baseline`` is the level with no penalty.
 
     ``in_force`` is the level with the study's own penalty, where no other is recommended. ``to_bound`` is the trial
-    that would give ``penalty_for_target`` the upper bound that it lacks.
+    that would give ``penalty_for_target`` the upper bound that it lacks. ``halving`` is given where no penalty is
+    needed: it is the level with a round penalty that would halve late returns.
     """
 
     levels: list[PenaltyLevel] = []  # noqa: RUF012
@@ -44,6 +47,16 @@ class Calibrated(Record):
     at_target: PenaltyLevel | None = None
     in_force: PenaltyLevel | None = None
     to_bound: MoreRentals | None = None
+    halving: PenaltyLevel | None = None
+
+
+def illustrative_response(study: Study) -> Penalty:
+    """Return the response for a study that gives none. It starts from the study's own lateness.
+
+    The default lateness, or less, is what the paper has after a deposit, so that starts from the paper's 15% instead.
+    """
+    late = study.late.probability
+    return Penalty(base=late) if late > Late().probability else Penalty()
 
 
 def near_target(study: Study, target: float) -> Study:
@@ -101,6 +114,15 @@ def _needed(response: Penalty, fit: ResponseFit | None, late: Interval | None) -
     return needed, found.warnings
 
 
+def _halving(response: Penalty) -> float | None:
+    """Return a penalty that at least halves late returns, in whole units of money where it can be."""
+    amount = penalty_for(response, response.base / 2)
+    if not amount:
+        return None
+    unit = 1 if amount >= 1 else 10 ** math.floor(math.log10(amount))
+    return float(f"{unit * math.ceil(amount / unit):.12g}")
+
+
 def _usual_levels(response: Penalty, needed: NeededPenalty | None, fit: ResponseFit | None) -> list[float]:
     """Return round amounts from 0 to past the answer, and past all that were observed."""
     nearly_floor = response.floor + (response.base - response.floor) / 200
@@ -124,13 +146,14 @@ def calibrated(
     late = late_for(pricing.settled(study), pricing.measuring(study), target, pricing.options)
     answer, warnings = _needed(response, fit, late)
     needed, reason = (None, answer) if isinstance(answer, str) else (answer, None)
-    amounts = amounts or _usual_levels(response, needed, fit)
+    halving = _halving(response) if needed and not needed.estimate and not fit else None
+    amounts = amounts or ([halving * times for times in _AROUND] if halving else _usual_levels(response, needed, fit))
     chosen = needed.estimate if needed else response.amount
     levels = _levels(
         study,
         {
             amount: change(study, {"penalty": response, "penalty.amount": min(amount, 1e15)})
-            for amount in sorted({0.0, chosen, *amounts})
+            for amount in sorted({0.0, chosen, halving or 0.0, *amounts})
         },
         pricing,
     )
@@ -142,6 +165,7 @@ def calibrated(
         at_target=levels[chosen] if needed else None,
         in_force=None if needed else levels[chosen],
         to_bound=more_rentals(fit, late.low) if fit and late and needed and needed.high is None else None,
+        halving=levels[halving] if halving else None,
     )
     return found, warnings
 
