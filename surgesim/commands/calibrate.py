@@ -173,6 +173,9 @@ def calibrate(
         write_study(learnt, output)
         if learnt.penalty and not found.penalty_for_target:
             warnings.append(f"{output} keeps penalty.amount = {learnt.penalty.amount:g}, which misses the target p_b.")
+        elif found.halving:
+            fee = found.halving.penalty
+            warnings.append(f"{output} has no late fee, as none is needed. To charge it, set penalty.amount = {fee:g}.")
     elif output is not None:
         warnings.append(f"{output} was not written, since there is no calibrated value to put in it.")
     return CalibrationResult(

@@ -94,7 +94,8 @@ class BacktestResult(Backtest, Result):
             "good": f"Yes, the {short_percent(self._judged()[1])} target was reached.",
             "bad": f"No, the {short_percent(self._judged()[1])} target was missed.",
         }.get(self.tone(), "Nearly: the target was missed, but by no more than chance could explain.")
-        return f"{answer} {track.sentence(self.pools, self.item) if self.pools else self._of_requests()}"
+        record = track.sentence(self.pools, self.item, "made by surgesim") if self.pools else self._of_requests()
+        return f"{answer} {record}"
 
     def _of_borrowing(self) -> list[str]:
         if not self.pools:

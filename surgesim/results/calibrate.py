@@ -7,7 +7,7 @@ from configs.study import Study
 from surgesim.read import routine
 from surgesim.results.base import StudyResult, flat
 from surgesim.show import goals
-from surgesim.show.risk_words import design_in_words
+from surgesim.show.risk_words import design_in_words, goal_heading
 from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
 from surgesim.show.words import (
     MISSING,
@@ -269,7 +269,7 @@ class CalibrationResult(Calibrated, StudyResult):
 
     def _simulated_cells(self, level: Assessed) -> dict[str, str]:
         cells = {
-            goals.label(self.study, goal): goals.value_within(self.study, goal, found, 2)
+            goal_heading(self.study, goal): goals.value_within(self.study, goal, found, 2)
             for goal, found in by_goal(level.qos, level.overall).items()
             if goal in at_stake(self.study)
         }

@@ -123,7 +123,7 @@ class FitResult(Fitted, StudyResult):
         ]
         tables = [
             Table(
-                f"The log beside {check.logs} simulated logs (their middle value and range)",
+                f"The log beside {check.logs} simulated logs (middle value and range), at the recent level",
                 [_row("Check", self._checks()[each.name].capitalize(), each) for each in check.statistics],
             ),
             Table(
@@ -169,8 +169,8 @@ class FitResult(Fitted, StudyResult):
             )
         if drift:
             notes.append(
-                f"The study adds {percent(drift, 1)} to demand, in case it rises in the next {RECENT_DAYS} days. To size "
-                "for the recent level alone, set demand.drift to 0."
+                f"The study adds {percent(drift, 1)} to demand, in case it rises in the next {RECENT_DAYS} days. To "
+                "size for the recent level alone, set demand.drift to 0."
             )
         if target := self.study.targets.days:
             notes.append(f"The study's target is that every request is met on {short_percent(target)} of days.")

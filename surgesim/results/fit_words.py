@@ -29,7 +29,9 @@ STATISTICS = {
 }
 _BUSY = ("busy_day", "busiest_day", "recent_mean", "recent_busiest_period", "recent_peak", "surge_peak")
 _UNSEEN = ("late.", "cost.", "prosumers.", "surge.missed", "demand.retry")
-TOO_COMMON = f"Days are either quiet or busy. Busy ones are not taken as surges, as they are over {MAX_SHARE:.0%} of days."
+TOO_COMMON = (
+    f"Days are either quiet or busy. Busy ones are not taken as surges, as they are over {MAX_SHARE:.0%} of days."
+)
 
 
 def rounded(value: float) -> str:

@@ -52,7 +52,8 @@ class ReplayResult(Replay, Result):
         return f"How {self._items(self.pool)} would have served your past demand"
 
     def tone(self) -> Tone:
-        if any(each.pool < each.smallest_pool for each in self.sites or [self]):
+        pools: list[Outcome] = [*self.sites] or [self]
+        if any(each.pool < each.smallest_pool for each in pools):
             return "bad"
         return "unsure" if self.hidden_demand else "good"
 

@@ -7,7 +7,7 @@ from configs.study import Goal
 from surgesim.results import stress_words as words
 from surgesim.results.base import StudyResult
 from surgesim.show import factor_words, goals
-from surgesim.show.risk_words import design_in_words
+from surgesim.show.risk_words import design_in_words, goal_heading
 from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
 from surgesim.show.words import MISSING, counted, listed
 from validation.search.stress import Outcome, Stressed, StressedFactor
@@ -40,10 +40,12 @@ class StressResult(Stressed, StudyResult):
     def _risks(self) -> list[words.Risk]:
         return [*words.ranking(self.study, self), *words.together(self.study, self)]
 
+    def _broken(self) -> list[StressedFactor]:
+        """Return the factors that break a design which holds without them."""
+        return [each for each in self._factors() if each.breaks and not (self.baseline.missed or each.levels[0].missed)]
+
     def _limits(self) -> list[str]:
-        """Return a sentence for each factor that breaks a design which holds without it."""
-        broken = [each for each in self._factors() if each.breaks and not each.levels[0].missed]
-        return [] if self.baseline.missed else [words.limit(self.study, each) for each in broken]
+        return [words.limits(self.study, [each]) for each in self._broken()]
 
     def title(self) -> str:
         return "What could make this plan fail"
@@ -83,8 +85,8 @@ class StressResult(Stressed, StudyResult):
         if not failing:
             return f"{opening}. No risk is shown to break it, but {len(close):,} of {len(risks):,} stay undecided."
         opening += f", {'but' if sure else 'and'} {len(failing):,} of {counted(len(risks), 'risk')} would break it."
-        if limits := self._limits()[:_NAMED]:
-            return " ".join([opening, *limits])
+        if broken := self._broken():
+            return f"{opening} {words.limits(study, broken[:_NAMED])}"
         return f'{opening} The worst is "{failing[0].name}", with {words.service(study, failing[0].outcome)}.'
 
     def _ranked(self, bars: bool) -> Table:
@@ -111,7 +113,7 @@ class StressResult(Stressed, StudyResult):
         for each in factor.levels:
             found = each.by_goal()
             cells = {
-                goals.label(study, goal): goals.value_within(study, goal, found[goal], 2) if goal in found else MISSING
+                goal_heading(study, goal): goals.value_within(study, goal, found[goal], 2) if goal in found else MISSING
                 for goal in self._shown()
             }
             level = factor_words.level(study, factor, each.value)

@@ -1,5 +1,7 @@
 """The risks of a stress test, ranked and in plain words."""
 
+from collections.abc import Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from configs.explain import keys
@@ -67,7 +69,8 @@ def risk(name: str, outcome: Outcome) -> Risk:
 
 def _at_its_worst(study: Study, factor: StressedFactor) -> Risk:
     found = _of_factor(factor)
-    alike = [each for each in (factor.worst, *factor.levels[::-1]) if verdict(each) == found] or [factor.worst]
+    levels = [*[factor.worst] * (found != "met"), *factor.levels[::-1]]  # if all hold, the furthest says the most
+    alike = [each for each in levels if verdict(each) == found] or [factor.worst]
     words = risk_words.happening(study, factor, alike[0].value)
     return risk(words if words.startswith(factor.key) else capitalised(words), alike[0])
 
@@ -123,12 +126,18 @@ def targets(study: Study, shown: list[Goal]) -> str:
     return f"The target{'s are' if len(asked) > 1 else ' is'} {listed(asked)}." if asked else ""
 
 
-def limit(study: Study, factor: StressedFactor) -> str:
-    """Say at what point a factor breaks the design: "The reserve falls short if 1 lender in 900 needs a car"."""
+def _condition(study: Study, factor: StressedFactor) -> str:
     asides = [risk_words.spread(study, factor), f"now {own}" if (own := risk_words.now(study, factor)) else ""]
     aside = f" ({'; '.join(filter(None, asides))})" * any(asides)
-    happening = risk_words.happening(study, factor, factor.breaks_at)
-    return f"{capitalised(failure(study, factor.breaks))} if {happening}{aside}."
+    return f"if {risk_words.happening(study, factor, factor.breaks_at)}{aside}"
+
+
+def limits(study: Study, broken: Sequence[StressedFactor]) -> str:
+    """Say at what point factors break the design: "The reserve falls short if 1 lender in 900 needs a car"."""
+    return " ".join(
+        f"{capitalised(failure(study, goal))} {listed([_condition(study, each) for each in alike], 'or')}."
+        for goal, alike in groupby(broken, key=lambda each: each.breaks)
+    )
 
 
 def _at_one_level(study: Study, found: Stressed, key: str, value: Any) -> StressedFactor:

@@ -8,12 +8,12 @@ from validation.planning.track import TRAILING_DAYS, Judged, TrackRecord
 TRAILING = f"Owning what was enough over the last {TRAILING_DAYS} days"
 
 
-def sentence(record: TrackRecord, item: str = "item") -> str:
+def sentence(record: TrackRecord, item: str = "item", made: str = "made this way") -> str:
     plan, trailing, target = record.plan, record.trailing, record.target
     met = plan.served if target.kind == "served" else plan.days
     short = ", which is short of the target," * (met.high < target.share)
     return (
-        f"On this log's own past, {counted(len(record.windows), 'plan')} made this way for {span(record.horizon_days)} "
+        f"On this log's own past, {counted(len(record.windows), 'plan')} {made} for {span(record.horizon_days)} "
         f"ahead {achieved(plan, target)}{short} with {amount(plan.mean_pool)} {plural(item)} on average. {TRAILING}, "
         f"a common rule of thumb, {achieved(trailing, target).partition(' of ')[0]} with {amount(trailing.mean_pool)}."
     )

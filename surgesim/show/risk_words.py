@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from configs.study import Design, Study
-from surgesim.show import factor_words
+from surgesim.show import factor_words, goals
 from surgesim.show.words import counted, plural, setting
 from validation.search.factors import DURATIONS
 from validation.search.stress import StressedFactor
@@ -57,6 +57,10 @@ def design_in_words(design: Design, item: str) -> str:
     """Name a design: "120 cars (6 of them in reserve) and 216 lenders"."""
     held = f" ({design.reserve:,} of them in reserve)" * bool(design.reserve)
     return counted(design.pool, item) + held + f" and {counted(design.prosumers, 'lender')}" * bool(design.prosumers)
+
+
+def goal_heading(study: Study, goal: str) -> str:
+    return "Enough reserve" if goal == "reserve" else goals.label(study, goal)
 
 
 def _rough(number: float, digits: int) -> str:

@@ -61,7 +61,7 @@ def test_a_target_out_of_reach_gets_its_reason(settings, target, reason):
 def test_a_target_that_is_met_already_needs_no_penalty():
     result = surgesim.calibrate(cars(SHORT), target_pb=0.2)
     assert result.penalty_for_target.estimate == 0
-    assert "No penalty is needed" in result.finding()
+    assert "with no fee" in result.finding()
 
 
 @pytest.mark.parametrize("engine", ["counts", pytest.param("events", marks=pytest.mark.slow)])

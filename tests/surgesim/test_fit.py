@@ -70,7 +70,7 @@ def test_an_output_needs_force_and_an_input_is_never_replaced(written, tmp_path)
     short = fit(daily(30), output, force=True, consumers=1000)
     assert surgesim.load(output).consumers == 1000
     assert any("30 days are too few" in warning for warning in short.warnings)
-    assert "no surge regime" in short.finding()
+    assert "No days stand out as surges" in short.finding()
 
 
 def test_the_seed_decides_the_result_and_the_workers_do_not():
@@ -98,7 +98,7 @@ def test_a_busier_regime_on_most_days_is_not_passed_over_in_silence():
     rng = np.random.default_rng(4)
     result = fit(daily(200).assign(count=rng.poisson(np.where(rng.permutation(200) < 106, 300, 100))))
     assert result.study.surge.days_per_year == 0
-    assert "holds over 50% of days" in result.finding()
+    assert "are over 50% of days" in result.finding()
 
 
 def test_a_world_that_does_not_match_says_so():

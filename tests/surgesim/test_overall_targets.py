@@ -71,7 +71,7 @@ def test_the_wait_is_an_upper_limit():
     (found,) = result.factors
     assert [level.missed for level in found.levels] == [[], [], ["wait"]]
     assert erlang_c_wait(15, 10 * (1 + found.breaks_at)) == pytest.approx(0.05, rel=0.15)
-    assert "the mean wait is" in result.finding()
+    assert "People wait too long if demand grows by" in result.finding()
 
 
 def test_outages_break_a_design_where_the_mixture_does():
@@ -107,8 +107,8 @@ def test_times_are_stressed_in_their_own_units(tmp_path):
     levels = {each.key: [level.value for level in each.levels] for each in result.factors}
     assert levels["demand.patience"] == pytest.approx([1 / 2, 1 / 3, 1 / 6])
     assert levels["items.outage"] == [32, 64, 128, 256]
-    assert "20 min" in str(result)
-    assert "16 days" in str(result)
+    assert "20 min" in result.to_html()
+    assert "16 days" in result.to_html()
     assert_shown_and_saved(result, tmp_path)
 
 

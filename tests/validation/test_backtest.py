@@ -163,21 +163,26 @@ def test_an_outage_in_a_rental_log_is_judged_and_named():
     assert result.ahead.capacity.binomial < 25 < result.ahead.capacity.fitted
 
 
+def said(result):
+    paragraphs = [part for section in result.sections() for part in section.parts if isinstance(part, str)]
+    return " ".join([str(result), *paragraphs])
+
+
 @pytest.mark.parametrize(
     ("counts", "settings", "words"),
     [
-        ([50] * 210, {}, "112 of 112 days (100.0%), which reaches the 98% target"),
+        ([50] * 210, {}, "Yes, the 98% target was reached."),
         ([50] * 210, {}, "For the 28 days from 2023-07-30, provide for 50 requests a day."),
-        ([50] * 200 + [60] * 3, {}, "109 of 112 days (97.3%), short of the 98% target by no more than chance"),
+        ([50] * 200 + [60] * 3, {}, "missed, but by no more than chance could explain"),
         (np.repeat([10] * 4 + [100, 1000, 10**4, 10**5], 28)[21:], {}, "as the least to provide for"),
-        ([50] * 100 + [500] * 19 + [50] * 56, {"target": 0.7}, "quantile struck the better balance"),
+        ([50] * 100 + [500] * 19 + [50] * 56, {"target": 0.7}, "going by past days struck the better balance"),
         ([50] * 119, {}, "only 1 window, too few"),
         ([50] * 210, {"target": 0.999}, "112 days are too few"),
         ([50] * 210, {"consumers": 20}, "Check --consumers"),
     ],
 )
 def test_the_output_says_how_it_went(counts, settings, words):
-    assert words in " ".join(str(backtest(table(counts), **settings)).split())
+    assert words in said(backtest(table(counts), **settings))
 
 
 @pytest.mark.parametrize(

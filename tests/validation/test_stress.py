@@ -81,8 +81,8 @@ def test_the_worst_comes_first_and_the_sentence_names_it(standard):
     broken = [each.worst.shortfall for each in standard.factors if each.breaks]
     assert broken == sorted(broken, reverse=True)
     assert [each.breaks for each in standard.factors[len(broken) :]] == [None, None]
-    assert "The worst is demand.p_surge" in standard.finding()
-    assert str(standard).strip().endswith(standard.finding())
+    assert "break it. Busy days run short of cars if demand on busy days is" in standard.finding()
+    assert str(standard).splitlines()[2] == standard.finding()
 
 
 def test_levels_share_their_random_numbers():
@@ -130,7 +130,7 @@ def test_own_factors_and_combinations_replace_the_standard_ones(cli, tmp_path):
 def test_a_design_that_fails_already_is_said_to():
     result = surgesim.stress(cars(own({"key": "surge.missed"}), {"demand.correlation": 0.01}))
     assert result.factors[0].breaks_at == 0
-    assert "already misses its normal and surge targets" in result.finding()
+    assert "nothing goes wrong: ordinary days run short of cars and busy days" in result.finding()
 
 
 def test_workers_change_nothing():
