@@ -82,7 +82,7 @@ def test_the_seed_decides_the_result_and_the_workers_do_not():
 def test_days_far_busier_than_the_world_are_named_whatever_the_fit_made_of_them(written):
     counts = np.random.default_rng(3).poisson(np.repeat([300, 100], [60, 90]))
     result = fit(daily(150).assign(count=counts))
-    said = f"60 days far busier than any in the fitted world (up to {counts.max()} requests"
+    said = f"60 days far busier than any in the simulation (up to {counts.max()} requests"
     assert said in result.finding()
     assert any(said in each for each in result.warnings)
     assert written[0].check.beyond is None
@@ -103,7 +103,7 @@ def test_a_busier_regime_on_most_days_is_not_passed_over_in_silence():
 
 def test_a_world_that_does_not_match_says_so():
     result = fit(daily(100).assign(count=50))
-    assert any("does not match the log's standard deviation of days (0, against" in each for each in result.warnings)
+    assert any("does not match the log's usual swing between days (0, against" in each for each in result.warnings)
 
 
 @pytest.mark.parametrize("consumers", [0, -3, 2.5, True, "many", 10**9])
