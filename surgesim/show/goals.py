@@ -42,10 +42,6 @@ def periods(study: Study, scenario: str = "") -> str:
     return f"{kind} {name}".strip()
 
 
-def qos_note(study: Study) -> str:
-    return f"QoS is the share of {periods(study)} in which every request is met."
-
-
 def label(study: Study, goal: str) -> str:
     """Return a goal's name as a table's row or a chart's title."""
     return periods(study, goal).capitalize() if goal in SCENARIOS else _LABELS[goal]
