@@ -1,6 +1,6 @@
 """The manual's examples run, and print what it shows.
 
-A page is one session: its blocks run in order, in one folder.
+A page is one session: its blocks run in order, in one folder, which holds a copy of ``examples/``.
 
 - ``python`` runs, and must assert something.
 - ``toml`` must load as a study. It is saved, as is ``csv``, if the text before it ends in "`NAME`:".
@@ -10,6 +10,7 @@ A page is one session: its blocks run in order, in one folder.
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,7 @@ from surgesim.cli.app import app
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+SLOW = {"docs/guides/history.md"}  # pages whose examples take over ten seconds
 BLOCK = re.compile(r"(?:`([\w.-]+)`:\n\n)?^```(python|toml|csv|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)(?:\$ echo \$\?\n(\d+)\n)?", re.MULTILINE)
 
@@ -34,7 +36,11 @@ def name_of(page):
 
 
 def each(pages):
-    return pytest.mark.parametrize("page", pages, ids=name_of)
+    return pytest.mark.parametrize("page", list(pages), ids=name_of)
+
+
+def marked(page):
+    return pytest.param(page, marks=[pytest.mark.slow] * (name_of(page) in SLOW))
 
 
 def squeezed(text):
@@ -69,8 +75,9 @@ def run_page(text, cli):
                 surgesim.load(file)
 
 
-@each([page for page in PAGES if BLOCK.search(read(page))])
+@each(marked(page) for page in PAGES if BLOCK.search(read(page)))
 def test_examples_run_and_show_real_output(page, cli):
+    shutil.copytree(ROOT / "examples", "examples")
     run_page(read(page), cli)
 
 
