@@ -22,7 +22,7 @@ from surgesim.cli.app import app
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-SLOW = {"docs/guides/history.md"}  # pages whose examples take over ten seconds
+SLOW = {"README.md", "docs/guides/history.md"}  # pages whose examples take over ten seconds
 BLOCK = re.compile(r"(?:`([\w.-]+)`:\n\n)?^```(python|toml|csv|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)(?:\$ echo \$\?\n(\d+)\n)?", re.MULTILINE)
 
