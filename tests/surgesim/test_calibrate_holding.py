@@ -85,7 +85,7 @@ def test_a_target_over_all_days_sizes_the_design_and_is_judged():
         assert level.overall.served.target == "met"
     assert list(result.tables()[1].rows[0])[2:] == ["Requests served", "Enough reserve", "Cost less fees"]
     assert "keeping the van" in str(result)
-    assert "Reserve, Q (vans)" in [axes.get_ylabel() for axes in result.plot().axes]
+    assert "Vans in reserve" in [axes.get_ylabel() for axes in result.plot().axes]
 
 
 def test_an_impossible_target_is_refused_with_its_cause():

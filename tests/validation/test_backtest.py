@@ -219,7 +219,7 @@ def test_a_result_reopens_whole_and_draws_what_was_chosen():
     charts = opened.charts()
     lines = {line.get_label(): line.get_ydata() for line in charts[1].figure.axes[0].lines}
     np.testing.assert_array_equal(lines["Requests"], counts)
-    assert list(lines["Fitted"][91:287:28]) == [window.capacity.fitted for window in result.windows]
-    assert np.isnan(lines["Fitted"][287:300]).all()
-    assert set(lines["Fitted"][300:]) == {result.ahead.capacity.fitted}
+    assert list(lines["surgesim"][91:287:28]) == [window.capacity.fitted for window in result.windows]
+    assert np.isnan(lines["surgesim"][287:300]).all()
+    assert set(lines["surgesim"][300:]) == {result.ahead.capacity.fitted}
     assert all(chart.figure.render("png").startswith(b"\x89PNG") for chart in charts)
