@@ -13,6 +13,7 @@ from configs.calendar import DAYS_PER_YEAR
 from configs.errors import InputError
 from configs.sections.items import Items
 from configs.units import seconds_in
+from surgesim.show.words import singular
 from validation.planning.brief import Target
 
 Share = float | str
@@ -104,9 +105,9 @@ def whole(flag: str, given: Any, least: int, most: int) -> int | None:
 
 
 def item(given: str | None) -> str:
-    """Return the word for an item."""
+    """Return the word for one item, even if it was given for several."""
     try:
-        return (Items() if given is None else Items(name=given)).name
+        return singular((Items() if given is None else Items(name=given)).name)
     except ValidationError:
         raise InputError(f"--item {given!r} must be a word of 1 to 40 letters, such as charger.") from None
 

@@ -23,9 +23,15 @@ from surgesim.read.logs.log import Log, LogLike, LogOptions, read_log
 from surgesim.read.logs.rentals import RentalLog
 from surgesim.results.base import provenance
 from surgesim.results.plan import PlanResult, Site, Workings
-from surgesim.results.plan_words import assumptions_of_log, assumptions_of_study, study_comments
+from surgesim.results.plan_words import (
+    PLANNED_FROM,
+    assumptions_of_log,
+    assumptions_of_study,
+    study_comments,
+    was_planned,
+)
 from surgesim.show.progress import reading_progress, showing_progress
-from surgesim.show.words import counted, plural, shortened
+from surgesim.show.words import counted, plural, short_percent, shortened
 from surgesim.studies import HoldsStudy, Settings, StudyLike, check_output, load, presets, write_study
 from validation.logs.fitting.fitted import unchecked
 from validation.planning.answer import Answer, Tried
@@ -36,7 +42,10 @@ from validation.planning.from_study import planned_for
 from validation.planning.futures import FEWEST_DAYS
 from validation.planning.past import Past, days_to_fill, past_of
 
-_PLANNED_FROM = "Planned from"
+_FROM_A_PLAN = (
+    "This study was written by a plan. It has one level of demand, the most that the plan allowed for, and none of the "
+    "log's doubts, so its figures are not a forecast. For a decision, plan from the log itself."
+)
 _BLANK = Study(consumers=1, demand=Demand(p_normal=0, p_surge=0))
 
 
@@ -124,7 +133,7 @@ def plan(
     lateness = None if late is None else asking.share("--late", late, may_be_zero=True)
     sources = list(log) if isinstance(log, list | tuple) else [log]
     given = {
-        "items.name": item,
+        "items.name": None if item is None else asking.item(item),
         "cost.item": item_cost,
         "cost.call_up": call_up_cost,
         "cost.currency": currency,
@@ -144,7 +153,7 @@ def plan(
         study = load(own, _changes(own, goal, most_wait, patient, days, rise, lateness) | labels)
         priced = item_cost is not None or not _has_placeholder_prices(own)
         call_up_priced = call_up_cost is not None or own.cost.call_up != Cost().call_up or own.name in presets()
-        call_up_priced |= not (_has_placeholder_prices(own) or _was_planned(own))
+        call_up_priced |= not (_has_placeholder_prices(own) or was_planned(own))
         with showing_progress(workers, progress, open_ended=True) as running:
             found, study, tried = planned_for(study, priced, call_up_priced, running)
         if output is not None:
@@ -158,7 +167,7 @@ def plan(
             assumptions=assumptions_of_study(study, priced, call_up_priced),
             call_up_cost=study.cost.call_up if priced and call_up_priced else None,
             study=study,
-            warnings=[],
+            warnings=[_FROM_A_PLAN] * was_planned(own) + _low_target(goal),
             provenance=provenance(started),
         )
         result._workings = Workings(_checked(tried), lambda: study, {})
@@ -229,7 +238,7 @@ def plan(
         sites=sites,
         log=summary,
         study=written,
-        warnings=summary.warnings + warnings,
+        warnings=summary.warnings + warnings + _low_target(goal),
         provenance=provenance(started),
     )
     on_request = cache(lambda: written or _study(read, blank, planner, Options(workers)))
@@ -261,8 +270,11 @@ def _has_placeholder_prices(study: Study) -> bool:
     return (study.cost.item, study.cost.discounts) == (usual.item, usual.discounts) and study.name not in presets()
 
 
-def _was_planned(study: Study) -> bool:
-    return (study.description or "").startswith(_PLANNED_FROM)
+def _low_target(goal: Target | None) -> list[str]:
+    if goal is None or goal.share >= 0.5:
+        return []
+    given, rest = short_percent(goal.share), short_percent(round(1 - goal.share, 12))
+    return [f"The target lets {rest} be missed. If you meant that at most {given} may be, the target is {rest}."]
 
 
 def _changes(
@@ -325,7 +337,7 @@ def _study(log: Log, blank: Study, planner: Planner, running: Options) -> Study:
     running.step("Making the study", None)
     summary = log.summary
     name = shortened(PurePath(summary.name.partition(",")[0]).stem or "planned", 200)
-    source = f"{_PLANNED_FROM} {shortened(summary.name, 500)}, {summary.first_day} to {summary.last_day}"
+    source = f"{PLANNED_FROM} {shortened(summary.subject(), 500)}, {summary.first_day} to {summary.last_day}"
     try:
         study = unchecked(log.history, load(blank, {"name": name, "description": source}), None)
     except InputError as error:

@@ -60,13 +60,17 @@ class PlanResult(Planned, Result):
         return super().__getstate__() | {"__pydantic_private__": {"_workings": None}}
 
     def subject(self) -> str:
-        return self.log.name if self.log else self.to_study().name
+        return self.log.subject() if self.log else self.to_study().name
 
     def title(self) -> str:
         return f"How many {plural(self.item)} you need"
 
     def tone(self) -> Tone:
-        return "unsure" if self.doubts or report.record_falls_short(self) else "good"
+        return (
+            "unsure"
+            if self.doubts or (not self.log and words.was_planned(self.to_study())) or report.record_falls_short(self)
+            else "good"
+        )
 
     def to_study(self) -> Study:
         if self.study is None and self._workings is None:
@@ -123,7 +127,7 @@ class PlanResult(Planned, Result):
         tried = self._kept().tried(dict(self.design) | {name: size for name, size in sizes.items() if size is not None})
         return WhatIf(
             **dict(tried),
-            facts=report.facts(self, tried.design, tried.cost, tried.expected),
+            facts=report.facts(self, tried),
             finding=report.verdict(self, tried),
         )
 
@@ -136,7 +140,7 @@ class PlanResult(Planned, Result):
     def facts(self) -> list[Fact]:
         if self.sites:
             return report.facts_of_sites(self)
-        return report.facts(self, self.design, self.cost, self.expected)
+        return report.facts(self, self)
 
     def sections(self) -> list[Section]:
         return report.sections(self, {chart.name: chart for chart in self.charts()}, self._remedies())
@@ -231,7 +235,7 @@ class PlanResult(Planned, Result):
             caption = (
                 f"Each dot is the number of {items} that a logged day needed to turn nobody away. The shaded part is "
                 "what each month ahead needs to meet the target."
-            )
+            ) + " All of this is for the sites together, as if they could share." * bool(self.sites)
             charts.append(Chart("needs", caption, plan_plots.needs, self, items))
         else:
             charts.append(Chart("months", f"The {items} that each month needs.", plan_plots.months, self, items))

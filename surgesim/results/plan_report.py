@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from configs.calendar import DAYS_PER_YEAR
-from configs.study import Design
+from configs.calendar import DAYS_PER_YEAR, MONTHS
 from surgesim.results import plan_words as words
 from surgesim.results import track
 from surgesim.show.view import Chart, Fact, Section, Table
@@ -22,7 +21,7 @@ from surgesim.show.words import (
     short_percent,
     without_flags,
 )
-from validation.planning.answer import Answer, Expected, Tried
+from validation.planning.answer import Answer, Tried
 
 if TYPE_CHECKING:
     from surgesim.results.plan import PlanResult
@@ -63,14 +62,15 @@ def _per(plan: "PlanResult") -> str:
     return "a year" if plan.horizon_days >= DAYS_PER_YEAR else f"in {words.span(plan.horizon_days)}"
 
 
-def facts(plan: "PlanResult", design: Design, cost: float | None, expected: Expected | None) -> list[Fact]:
+def facts(plan: "PlanResult", choice: "PlanResult | Tried") -> list[Fact]:
     """Return what to own, what it costs and what service it gives."""
+    design, cost, expected = choice.design, choice.cost, choice.expected
     lent = f", and {design.prosumers:,} to borrow on busy days" * bool(design.prosumers)
     sizes = plan.pool_range if plan.doubts and design == plan.design and not lent else None
     doubt = f"; the need could be from {sizes.low:,} to {sizes.high:,}" if sizes and sizes.low < sizes.high else ""
     found = [Fact(counted(design.pool, plan.item), f"to own{lent}{doubt}")]
     if cost is not None:
-        each = plan.item_cost if design.prosumers else cost / max(design.pool, 1)
+        each = choice.item_cost
         prices = [f"{priced(plan, each)} for each {plan.item}"] * (each is not None)
         prices += [f"{priced(plan, plan.call_up_cost)} for a day's loan"] * bool(design.prosumers)
         found.append(
@@ -109,7 +109,9 @@ def verdict(plan: "PlanResult", tried: Tried) -> str:
         "reserve": f"Too few {plural(plan.item)} are held back for the owners whose own comes back late.",
     }
     target = f"the target, which is to {words.goal(plan.target)}"
-    said = list(dict.fromkeys(short.get(goal, f"This misses {target}.") for goal in tried.missed))
+    reached = tried.expected.served if plan.target.kind == "served" else tried.expected.days
+    just = "only just " * (percent(reached.estimate, _places(plan)) == percent(plan.target.share, _places(plan)))
+    said = list(dict.fromkeys(short.get(goal, f"This {just}misses {target}.") for goal in tried.missed))
     said = said or [f"This meets {target}." if tried.verdict == "met" else f"This is too close to call on {target}."]
     if plan.target.kind != "served":
         said.append(
@@ -196,9 +198,13 @@ def _too_few_in_a_month(plan: "PlanResult") -> bool:
 
 
 def hardest_month(plan: "PlanResult") -> str:
-    if not _too_few_in_a_month(plan):
+    rule = plan.borrowing.call_up if plan.borrowing and plan.design.prosumers else []
+    if isinstance(rule, str) or set(rule) - {name[:3] for name in MONTHS}:  # any month may borrow on some days
         return ""
-    busiest = max(plan.by_month, key=lambda month: month.pool)
+    alone = [month for month in plan.by_month if words.month(month.month)[:3].lower() not in rule]
+    busiest = max(alone, key=lambda month: month.pool, default=None)
+    if busiest is None or busiest.pool <= plan.design.pool:
+        return ""
     return (
         f"The target is met over the whole time, not in every month: {words.month(busiest.month)} alone would need "
         f"{busiest.pool:,}."
@@ -211,10 +217,14 @@ def plan_again(plan: "PlanResult") -> str:
     if demand is None:
         return ""
     now, later = words.amount(demand.now), words.amount(demand.last_weeks)
+    if plan.study and words.was_planned(plan.study) and not plan.log:
+        return ""
     said = f"There are {now} requests a day now" + f", and {later} are expected by the end" * (now != later) + "."
     if demand.plan_again_above is None:
         return said
-    when = " without borrowing" * bool(plan.design.prosumers and plan.log)
+    if not plan.log:
+        return f"{said} Those are averages over a year. Plan again if demand settles above {later}."
+    when = " without borrowing" * bool(plan.design.prosumers)
     misses = f"have over {1 + round(2 * _WEEKS * target.allowed)} days with someone turned away"
     if target.kind == "served":
         misses = f"turn away over {short_percent(round(2 * target.allowed, 6))} of requests"
@@ -281,7 +291,8 @@ def sites(plan: "PlanResult") -> Table:
         remarks += [f"often full at {site.hidden_demand.capacity:,}"] if site.hidden_demand else []
         if site.design.prosumers and site.borrowing:
             remarks.append(f"borrows {site.design.prosumers:,} {words.call_up_days(site.borrowing.call_up)}")
-        spread = f"{site.pool_range.low:,} to {site.pool_range.high:,}" if site.pool_range else MISSING
+        sizes = site.pool_range
+        spread = f"{sizes.low:,} to {sizes.high:,}" if sizes and sizes.low < sizes.high else ""
         return {
             "Site": name,
             heading: f"{site.design.pool:,}",
@@ -293,7 +304,11 @@ def sites(plan: "PlanResult") -> Table:
 
     rows = [row(site.name, site) for site in plan.sites]
     total = {"Site": "Total of the sites", heading: f"{sum(site.design.pool for site in plan.sites):,}"}
-    rows += [dict.fromkeys(rows[0], "") | total, row("If they could share", plan)]
+    if None not in (costs := [site.cost for site in plan.sites]):
+        total["Cost"] = priced(plan, sum(cost or 0 for cost in costs))
+    rows += [total, row("If they could share", plan)]
+    filled = [name for name in max(rows, key=len) if any(each.get(name) for each in rows)]
+    rows = [{name: each.get(name, "") for name in filled} for each in rows]
     return Table(f"Each {plan.by} with its own {plural(plan.item)}", rows, chosen=len(plan.sites))
 
 
@@ -305,8 +320,9 @@ def _what_to_buy(plan: "PlanResult") -> str:
         said.append(f"Sign up {owners} to lend theirs {busy_days(plan, plan.borrowing.call_up)}.")
     if design.reserve:
         said.append(f"On those days, hold back {design.reserve:,} of yours for any owner whose own comes back late.")
-    if sizes and sizes.low < sizes.high and not design.prosumers:
-        said.append(f"If demand turns out low, {sizes.low:,} would do. If high, it would take {sizes.high:,}.")
+    if sizes and not design.prosumers:
+        said += [f"If demand turns out low, {sizes.low:,} would do."] * (sizes.low < design.pool)
+        said += [f"If demand turns out high, it would take {sizes.high:,}."] * (sizes.high > design.pool)
     return " ".join(filter(None, [*said, hardest_month(plan)]))
 
 

@@ -6,11 +6,18 @@ from datetime import date
 
 from configs.calendar import DAYS_PER_YEAR, MONTHS, WEEKDAYS
 from configs.study import Study
-from surgesim.show.words import counted, listed, percent, plural, short_percent
+from configs.values import MAX_DURATION, average
+from surgesim.show.words import counted, listed, money, percent, plural, short_percent
 from validation.planning.answer import Answer, Planned
 from validation.planning.brief import RESERVE_TARGET, Brief, Target
 from validation.planning.hidden import HiddenDemand
 from validation.planning.track import Judged
+
+PLANNED_FROM = "Planned from"
+
+
+def was_planned(study: Study) -> bool:
+    return (study.description or "").startswith(PLANNED_FROM)
 
 
 def day(when: date) -> str:
@@ -42,8 +49,11 @@ def goal(target: Target) -> str:
     """Complete "You need 12 cars to ..."."""
     if target.kind == "served":
         return f"serve {short_percent(target.share)} of requests"
+    share = short_percent(target.share)
     return (
-        f"meet every request {'on' if target.kind == 'days' else 'in'} {short_percent(target.share)} of {target.kind}"
+        f"meet every request on {share} of days"
+        if target.kind == "days"
+        else f"meet every request in {share} of time slots"
     )
 
 
@@ -152,7 +162,26 @@ def assumptions_of_log(found: Planned, brief: Brief, item: str, rentals: bool) -
 
 
 def assumptions_of_study(study: Study, priced: bool, call_up_priced: bool) -> list[str]:
-    said = ["Demand and supply are as the study describes them. Where demand grows, service is judged at its highest."]
+    item, demand, cost = study.items.name, study.demand, study.cost
+    said = ["Demand and supply are as the study describes them."]
+    if not was_planned(study):
+        said.append(f"{counted(study.consumers, 'member')} share the {plural(item)}.")
+    if demand.growth:
+        said.append(f"Demand grows by {short_percent(demand.growth)} a year, and service is judged at the end.")
+    if study.periods_per_day > 1 and not study.targets.overall:
+        said.append(
+            f"A day has {study.periods_per_day:,} time slots, and one is missed if anybody is turned away in it."
+        )
+    if demand.waits:
+        waits = duration(average(demand.patience) * study.period_seconds)
+        limit = "as long as it takes" if average(demand.patience) >= MAX_DURATION else f"for up to about {waits}"
+        said.append(f"Someone who finds no {item} free waits {limit}.")
+    if study.items.availability < 1:
+        said.append(f"Each {item} is out of service for {percent(1 - study.items.availability, 1)} of the time.")
+    if study.late_probability:
+        said.append(f"{percent(study.late_probability, 1)} of {plural(item)} come back late.")
+    if priced and cost.discounts:
+        said.append(f"One {item} costs {money(cost.item, cost.currency)}, and each costs less if enough are bought.")
     if not priced:
         said.append(
             "The study has no real prices, so no cost is given and nothing is borrowed. Set cost.item and "

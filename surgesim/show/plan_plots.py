@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from configs.calendar import MONTHS, WEEKDAYS
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
 from surgesim.show.words import capitalised, shortened
@@ -35,8 +36,13 @@ def needs(sheet: Sheet, found: Planned, items: str) -> None:
         dates, [*pools, pools[-1]], step="post", color=canvas.SKY, alpha=0.5, lw=0, label="Each month ahead"
     )
     axes.plot(edges, [found.design.pool] * 2, color=canvas.BLUE, lw=2, label=f"Own {found.design.pool:,}")
-    if found.design.prosumers:
-        axes.plot(edges, [found.design.surge_items] * 2, "--", color=canvas.GREEN, label="With those borrowed")
+    if found.design.prosumers and found.borrowing:
+        names, rule = [MONTHS[int(month.month[-2:]) - 1][:3] for month in found.by_month], found.borrowing.call_up
+        weekly = any(name[:3] in rule for name in WEEKDAYS)
+        lends = np.array([weekly or name in rule for name in names])
+        height = np.full(lends.sum(), found.design.surge_items)
+        label = "On the days of borrowing" if weekly else "With those borrowed"
+        axes.hlines(height, dates[:-1][lends], dates[1:][lends], color=canvas.GREEN, lw=2, label=label)
     axes.set_ylim(bottom=0)
     sheet.legend(columns=2)
 

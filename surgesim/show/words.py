@@ -88,6 +88,13 @@ def plural(noun: str) -> str:
     return f"{noun[:-1]}ies" if re.search("[^aeiou ]y$", noun) else f"{noun}s"
 
 
+def singular(noun: str) -> str:
+    """Undo a regular English plural, and leave any other word as it is."""
+    if re.search(r"(ss|us|\b(gas|lens|canvas|atlas|chassis|series|.))$", noun, re.IGNORECASE):
+        return noun
+    return re.sub(r"(?:(?<=ss)|(?<=x)|(?<=ch)|(?<=sh)|(?<=bus))es$|s$", "", re.sub(r"(?<=\w[^aeiou])ies$", "y", noun))
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun if number == 1 else plural(noun)}"
 

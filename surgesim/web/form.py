@@ -57,13 +57,13 @@ SPELLING = (
 )
 SERVICE = (
     Field(
-        "item", "What do you lend?", "One word, such as charger or car.", "item", suggestions=("charger", "car", "bike")
+        "item", "What is one called?", "Such as charger, car or bike.", "item", suggestions=("charger", "car", "bike")
     ),
     Field("consumers", "Members", "How many people share them.", kind="numeric", only="study"),
     Field(
         "measure",
         "Judge service by",
-        choices={"served": "Requests served", "days_met": "Days fully served"},
+        choices={"": "As in the study", "served": "Requests served", "days_met": "Days fully served"},
     ),
     Field("target", "Target", "98% allows 2% to be missed.", "98%"),
     Field(
@@ -110,14 +110,15 @@ def _whole(text: str) -> Any:
 
 
 def reading(typed: Typed) -> dict[str, Any]:
-    return _filled(typed, *_READING) | ({"where": typed["where"]} if typed.get("where") else {})
+    given = _filled(typed, *_READING) | ({"where": typed["where"]} if typed.get("where") else {})
+    return given | ({"date_format": given["date_format"].strip("'\"")} if "date_format" in given else {})
 
 
 def _planning(typed: Typed) -> dict[str, Any]:
     given = _filled(typed, *SERVICE, *PRICES, *MORE)
-    by_days = given.pop("measure", None) == "days_met"
-    if (target := given.pop("target", "98%" if by_days else None)) is not None:
-        given["days_met" if by_days else "served"] = target
+    measure, target = given.pop("measure", None), given.pop("target", None)
+    if measure or target:
+        given["days_met" if measure == "days_met" else "served"] = target or "98%"
     return given
 
 
@@ -154,7 +155,7 @@ def of_study(study: "surgesim.Study") -> dict[str, str]:
 
 
 def beside_its_field(message: str, otherwise: str | None = None) -> dict[str, Any]:
-    """Return a message, the first field that it names, and what the page calls its other flags."""
+    """Return a message, the first field that it names, any choices for that, and what its other flags are."""
     named = re.findall(
         r"(?<![\w-])--[a-z][a-z-]*|^(?:pool|prosumers|reserve)\b|\b(?:items|cost)\.\w+|\bconsumers\b", message
     )
@@ -162,6 +163,7 @@ def beside_its_field(message: str, otherwise: str | None = None) -> dict[str, An
     fields = {word: name for word, name in fields.items() if name in NAMES}
     return {
         "message": message,
+        "choices": re.findall(r"--date-format '([^']+)' for ([\w -]+?)(?= or |\.$)", message),
         "field": next(iter(fields.values()), otherwise),
         "hint": " ".join(
             f"Here {word} is “{_LABELS[name]}”." for word, name in [*fields.items()][1:] if word[0] == "-"

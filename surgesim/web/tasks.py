@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import surgesim
-from surgesim.show.words import counted, without_flags
+from surgesim.show.words import without_flags
 from surgesim.web import form
 
 Order = dict[str, Any]
@@ -32,7 +32,7 @@ def _sources(order: Order) -> list[str]:
 def _read(order: Order, watch: Watcher) -> dict[str, Any]:
     if _is_study(order):
         study = surgesim.load(_sources(order)[0])
-        said = f"{study.name}: a scheme with {counted(study.consumers, 'member')}. {study.description or ''}"
+        said = f"The study {study.name}. {study.description or ''}"
         return {"kind": "study", "said": said.strip(), "own": form.of_study(study)}
     found = surgesim.preview(order["files"], progress=watch, **form.reading(order["form"]))
     return {

@@ -10,7 +10,9 @@ import pytest
 from scipy.stats import binom
 
 import surgesim
+from surgesim.commands import asking
 from surgesim.results.plan_words import call_up_days
+from surgesim.show.words import plural
 from synthetic_logs import erlang_b, poisson_log
 
 DAYS = pd.date_range("2024-01-01", periods=140)
@@ -128,3 +130,44 @@ def test_a_function_is_told_of_progress():
     told = []
     surgesim.plan(WEEKENDS, horizon="28d", progress=lambda doing, share: told.append(doing))
     assert told.index("Sizing for the days ahead") < told.index("Testing the method on the log's own past")
+
+
+def test_a_plan_for_some_rows_says_which_and_hides_ids():
+    log = poisson_log(np.full(30, 40), 1)
+    log = log.assign(Site=np.where(log.index % 2, "Quay", "Mill"), user=[f"u{n % 50}" for n in log.index])
+    found = surgesim.plan(log, horizon="28d", where=["site=Quay", "user!=u17"])
+    assert found.subject() == "table, where Site is Quay and user is not (hidden)"
+    assert "u17" not in str(found.to_dict())
+
+
+@pytest.mark.parametrize("one", ["bike", "EV", "bus", "minibus", "battery", "coach", "box", "lens", "pass", "camera"])
+def test_an_item_may_be_named_in_the_plural(one):
+    assert asking.item(one) == one
+    assert one == "lens" or asking.item(plural(one)) == one
+
+
+def test_a_target_that_is_likely_a_share_missed_is_queried(vans):
+    assert "the target is 98%" in surgesim.plan(WEEKENDS, horizon="28d", served="2%").alerts()[-1]
+    assert not any("target" in warning for warning in vans.warnings)
+
+
+def test_a_smaller_pool_borrows_on_more_days_and_a_reserve_needs_lenders():
+    counts = np.random.default_rng(2).poisson(np.array([30, 30, 30, 30, 30, 70, 130])[DAYS.day_of_week])
+    plan = surgesim.plan(pd.DataFrame({"date": DAYS, "count": counts}), horizon="28d")
+    assert [plan.what_if(pool, 120, 5).call_up for pool in (100, 50)] == [["sun"], ["sat", "sun"]]
+    assert plan.what_if(reserve=20).expected == plan.expected
+
+
+def test_the_sites_total_has_its_cost_and_no_empty_column():
+    log = pd.concat(poisson_log(np.full(130, 40), seed).assign(site=f"Site {seed}") for seed in (1, 2))
+    plan = surgesim.plan(log, by="site", horizon="28d", item_cost=1000)
+    *_, total, _ = plan.tables()[0].rows
+    assert (total["Cost"], "Remarks" in total) == (f"{1000 * int(total['Items']):,}", False)
+
+
+@pytest.mark.slow
+def test_a_study_gives_each_pools_own_discount_and_says_if_a_plan_wrote_it(vans):
+    plan = surgesim.plan("charge-points")
+    assert plan.what_if(1, 20, 1).item_cost == plan.study.cost.item > plan.what_if(200).item_cost
+    again = surgesim.plan(vans)
+    assert (again.tone(), "not a forecast" in again.alerts()[0], "a day now" in str(again)) == ("unsure", True, False)

@@ -51,6 +51,7 @@ class Tried(Record):
 
     design: Design
     cost: float | None
+    item_cost: float | None
     expected: Expected
     verdict: Verdict
     missed: list[Goal]

@@ -67,10 +67,15 @@ def with_prosumers(pool: int, capacity: int, late: float, fewest_reserve: int = 
 
 
 def best_borrowing(needs: Needs, futures: Futures, dates: np.ndarray, own: int, brief: Brief) -> Option | None:
-    """Return the cheapest way to borrow if one pays, or else the one that would pay at the highest price.
+    """Return the cheapest way to borrow if one pays, or else the one that would pay at the highest price."""
+    options = ways_to_borrow(needs, futures, dates, own, brief)
+    if paying := [option for option in options if pays(option, own, brief)]:
+        return min(paying, key=lambda option: option.cost(brief) or 0)
+    return max(options, key=lambda option: option.break_even(own), default=None)
 
-    As in the paper, the target must hold both on call-up days and on the others.
-    """
+
+def ways_to_borrow(needs: Needs, futures: Futures, dates: np.ndarray, own: int, brief: Brief) -> list[Option]:
+    """Return a design for each calendar. As in the paper, the target must hold on call-up days and on the others."""
     counted = futures.counted.sum(axis=0)
     usual = (needs.need(futures.steps, futures.sources) * futures.counted).sum(axis=0) / np.maximum(counted, 1)
     options = []
@@ -83,9 +88,7 @@ def best_borrowing(needs: Needs, futures: Futures, dates: np.ndarray, own: int, 
         pool, capacity = (max(needs.pool_for(brief.target, *futures.on(days)), 1) for days in (~declared, declared))
         if pool < min(own, capacity) and (design := with_prosumers(pool, capacity, brief.late)).pool < own:
             options.append(Option(design, calendar, declared))
-    if paying := [option for option in options if pays(option, own, brief)]:
-        return min(paying, key=lambda option: option.cost(brief) or 0)
-    return max(options, key=lambda option: option.break_even(own), default=None)
+    return options
 
 
 def pays(option: Option, own: int, brief: Brief) -> bool:

@@ -24,7 +24,7 @@ from validation.planning.answer import (
     Range,
     Tried,
 )
-from validation.planning.borrowing import Option, best_borrowing, on_calendar, owning, pays
+from validation.planning.borrowing import Option, best_borrowing, on_calendar, owning, pays, ways_to_borrow
 from validation.planning.brief import RESERVE_TARGET, Brief
 from validation.planning.futures import MOST_STEPS, STEPS, can_foresee, futures_of
 from validation.planning.hidden import with_hidden_demand
@@ -106,19 +106,28 @@ class Planner:
         ]
 
     @cached_property
-    def _lending(self) -> Option | None:
-        """The days to borrow on, which need no prices."""
-        return self.borrowing or best_borrowing(self.needs, self.futures, self.dates, self._unwaited, self.brief)
+    def _ways(self) -> list[Option]:
+        return ways_to_borrow(self.needs, self.futures, self.dates, self._unwaited, self.brief)
+
+    def _lending(self, pool: int) -> Option | None:
+        """Return the fewest days to borrow on that leave this pool enough for the others, or else the nearest."""
+        if self.borrowing and pool == self.borrowing.design.pool:
+            return self.borrowing
+        return min(
+            self._ways,
+            key=lambda way: (max(self._with_waiting(way.design.pool), pool), way.declared.sum()),
+            default=None,
+        )
 
     def tried(self, design: Design) -> Tried:
         """Judge any design on the plan's own futures."""
-        brief, lending = self.brief, self._lending
+        brief, lending = self.brief, self._lending(design.pool)
         if lending is None and (design.prosumers or design.reserve):
             raise InputError(
                 "No months or weekdays stand out in this log, so there are no days to borrow on. Try no prosumers and "
                 "no reserve."
             )
-        option = replace(lending or self.chosen, design=design)
+        option = replace(lending if lending and design.prosumers else owning(design.pool, brief.horizon), design=design)
         if design.prosumers and self.past.rentals and not self._trial:
             self._trial = Trial(self.needs, self.futures, brief, self._unwaited)
         expected = self.expected(option)
@@ -134,6 +143,7 @@ class Planner:
         return Tried(
             design=design,
             cost=option.cost(brief),
+            item_cost=brief.item_cost,
             expected=expected,
             verdict="missed" if missed else "met",
             missed=missed,

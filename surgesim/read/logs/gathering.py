@@ -16,7 +16,7 @@ from surgesim.read.files.paths import unread_folders
 from surgesim.read.logs.kinds import holds_rentals
 from surgesim.read.logs.options import Reading
 from surgesim.read.logs.rental_columns import RENTAL_WORDS, choose_rental_columns, date_columns, duration_columns
-from surgesim.read.tables.conditions import NOT_CHOSEN, choose_rows
+from surgesim.read.tables.conditions import NOT_CHOSEN, choose_rows, in_words
 from surgesim.read.tables.date_parts import with_parts_joined
 from surgesim.read.tables.guesses import COUNT_WORDS, TIME_WORDS, named_counts, words
 from surgesim.read.tables.reading import Source, Wanted, sheet_names, source_name, table_from
@@ -33,7 +33,8 @@ LogLike = Source | Sequence[Source]
 class Gathered:
     """A log's ``tables``, each with a label that holds no folder.
 
-    ``passed_over`` counts the rows of the files of which ``--where`` kept none.
+    ``passed_over`` counts the rows of the files of which ``--where`` kept none, and ``chosen`` says in words
+    which rows it kept.
     """
 
     name: str
@@ -41,6 +42,7 @@ class Gathered:
     labels: list[str]
     rentals: bool
     passed_over: int
+    chosen: list[str]
     warnings: list[str]
 
 
@@ -59,7 +61,7 @@ def gather(log: LogLike, reading: Reading, progress: Callable[[float], None]) ->
         )
     except InputError:
         rentals = _hold_rentals(tables, reading)
-    return Gathered(name, tables, labels, rentals, passed_over, warnings + unmatched)
+    return Gathered(name, tables, labels, rentals, passed_over, in_words(reading.where, whole[0]), warnings + unmatched)
 
 
 def unchosen(

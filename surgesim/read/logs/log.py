@@ -42,9 +42,14 @@ class LogSummary(Record):
     period: str
     columns: dict[str, str]
     skipped: dict[str, int]
+    chosen: list[str] = []  # noqa: RUF012
     duplicates: int = 0
     outages: list[Outage] = []  # noqa: RUF012
     warnings: list[str]
+
+    def subject(self) -> str:
+        """Return the log's name, with any choice of rows."""
+        return f"{self.name}, where {listed(self.chosen)}" if self.chosen else self.name
 
     def alerts(self) -> list[str]:
         """Return the warnings that are more than routine guesses."""
@@ -115,6 +120,7 @@ def read_log(
         skipped[NOT_CHOSEN] = skipped.get(NOT_CHOSEN, 0) + found.passed_over
     rows = replace(rows, rows=rows.rows + found.passed_over, skipped=skipped, warnings=found.warnings + rows.warnings)
     whole = _described(found.name, rows, None)
+    whole = replace(whole, summary=whole.summary.model_copy(update={"chosen": found.chosen}))
     names = sorted(rows.sites, key=in_order)
     return replace(whole, sites={name: _described(name, rows.sites[name], whole.summary.last_day) for name in names})
 

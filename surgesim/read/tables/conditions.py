@@ -10,7 +10,7 @@ import pandas as pd
 from configs.errors import InputError
 from surgesim.read.tables.table import Table
 from surgesim.read.values.cells import Mask, each, key, plain
-from surgesim.show.words import shortened
+from surgesim.show.words import listed, shortened
 
 NOT_CHOSEN = "not chosen"
 _LISTED = 15
@@ -90,6 +90,18 @@ def choose_rows(tables: Sequence[Table], conditions: Sequence[Condition], name: 
     if all(table.cells.empty for table in chosen):
         raise InputError(f"{name}: --where leaves no rows. {_values(tables, conditions[-1].column)}")
     return chosen, warnings
+
+
+def in_words(conditions: Sequence[Condition], table: Table) -> list[str]:
+    """Say which rows were kept, without giving away a user's id."""
+    values: dict[tuple[str, bool], list[str]] = {}
+    for rule in conditions:
+        shown = "(hidden)" if _private(table, rule.column) else shortened(rule.value, 40) or "blank"
+        values.setdefault((table.column(rule.column).name, rule.equal), []).append(shown)
+    return [
+        f"{column} is {'' if equal else 'not '}{listed(list(dict.fromkeys(some)), 'or')}"
+        for (column, equal), some in values.items()
+    ]
 
 
 def _private(table: Table, column: str) -> bool:

@@ -22,10 +22,20 @@ export function clearProblems(...within) {
 }
 
 // `otherwise` takes a message that names no field, or one that is not on show.
-export function showProblem({ message, field, hint }, otherwise, focus = true) {
+export function showProblem({ message, field, hint, choices = [] }, otherwise, focus = true) {
   const place = field && byId(field) && !byId(field).closest("[hidden]") ? field : otherwise;
   const problem = byId(`${place}-problem`);
   problem.textContent = [message, hint].filter(Boolean).join(" ");
+  for (const [value, words] of place === field ? choices : []) {
+    const choice = element("button", "quiet", `It is ${words}`);
+    choice.type = "button";
+    choice.addEventListener("click", () => {
+      byId(field).value = value;
+      byId(field).focus();
+      byId(field).dispatchEvent(new Event("change", { bubbles: true }));
+    });
+    problem.append(choice);
+  }
   problem.closest("details")?.setAttribute("open", "");
   if (place === field) byId(field).setAttribute("aria-invalid", "true");
   if (focus) {
@@ -103,4 +113,7 @@ export function conditions() {
 export function fitTo(kind, own = {}) {
   for (const each of document.querySelectorAll("[data-only]")) each.hidden = each.dataset.only !== kind;
   for (const each of document.querySelectorAll("[data-example]")) each.placeholder = own[each.name] ?? each.dataset.example;
+  const measure = byId("measure");
+  measure.options[0].hidden = measure.options[0].disabled = kind !== "study";
+  if (!measure.dataset.chosen || !measure.value) measure.value = kind === "study" ? "" : "served";
 }

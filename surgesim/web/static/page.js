@@ -39,6 +39,7 @@ function startAfresh() {
   byId("what-was-read").replaceChildren();
   byId("filters").replaceChildren();
   byId("reading").reset();
+  fitTo("log");
   clearProblems("demand", "asking");
 }
 
@@ -196,6 +197,7 @@ on("preset", "change", takePreset);
 on("where", "click", addFilter);
 on("reading", "change", read);
 on("reading", "change", markStale);
+on("measure", "change", () => (byId("measure").dataset.chosen = "yes"));
 on("needs", "input", markStale);
 on("needs", "submit", plan);
 on("sizes", "input", moveSize);

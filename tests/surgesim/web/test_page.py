@@ -65,7 +65,7 @@ def headline(page, place="#plan-body"):
 
 def from_log_to_report(page, log, browser, cli, tmp_path):
     page.get_by_label("Drop a log here").set_input_files(log)  # five actions in all
-    page.get_by_label("What do you lend?").fill("charger")
+    page.get_by_label("What is one called?").fill("charger")
     page.get_by_label("Price of owning one").fill("1500")
     press(page, "Make the plan")
     download(page, "Download the report").save_as(report := tmp_path / "report.html")
@@ -94,7 +94,7 @@ def test_from_the_raw_workplace_log_to_a_report(shared_data, tab, browser, cli, 
 def test_a_wrong_file_or_value_gets_the_commands_message_and_keeps_what_was_typed(tab, cli, width):
     page = tab(width)
     give(page, LOG)
-    page.get_by_label("What do you lend?").fill("bike")
+    page.get_by_label("What is one called?").fill("bike")
     page.get_by_label("How far ahead").fill("soon")
     press(page, "Make the plan")
     expect(page.locator("#horizon-problem")).to_contain_text("--horizon 'soon' must be a time with its unit")
@@ -124,7 +124,7 @@ def test_a_column_and_a_site_are_chosen_from_lists_and_names_stay_text(tab):
     page.get_by_text("Correct a column").click()
     page.get_by_label("Plan each site apart").select_option("site")
     page.get_by_label("How far ahead").fill("28d")
-    page.get_by_label("What do you lend?").fill("<b>")
+    page.get_by_label("What is one called?").fill("<b>")
     press(page, "Make the plan")
     expect(page.locator("#plan-body td").get_by_text(risky)).to_be_visible()
     expect(page.locator("#trying")).to_be_hidden()
@@ -225,3 +225,12 @@ def test_a_file_can_be_dropped(tab):
         LOG.to_csv(index=False),
     )
     expect(page.locator("#what-was-read")).to_contain_text(f"dropped.csv: Read {len(LOG):,} rows")
+
+
+def test_dates_that_could_be_read_in_two_ways_are_settled_with_a_button(tab):
+    page = tab(390)
+    give(page, b"date,count\n01/02/2024,5\n02/01/2024,7\n01/01/2024,6\n02/02/2024,4\n")
+    expect(page.locator("#date_format-problem")).to_contain_text("can be read in two ways")
+    press(page, "It is 1 February 2024")
+    expect(page.get_by_label("How dates are written")).to_have_value("%d/%m/%Y")
+    expect(page.locator("#date_format-problem")).to_be_empty()
