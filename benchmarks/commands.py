@@ -1,6 +1,7 @@
 """What a user waits for: whole commands, beside the same commands of an earlier release."""
 
 import json
+import math
 import os
 import resource
 import subprocess
@@ -38,3 +39,20 @@ def race(sources: Sequence[Path], line: str, caches: Sequence[Path]) -> list[Ran
     """Run a command from each source in turn, a round for each cache, and return each source's quickest run."""
     rounds = [[run(source, line, cache) for source in sources] for cache in caches]
     return [min(runs, key=lambda ran: ran.seconds) for runs in zip(*rounds, strict=True)]
+
+
+def differences(line: str, new: dict[str, Any], before: dict[str, Any]) -> list[str]:
+    """Designs must cost the same within 1%. Breaks must be within four standard errors, or 1% of the way to them."""
+    if "factors" not in before:
+        costs = [result["cost"]["analytic"] for result in (new, before)]
+        return [] if abs(costs[0] / costs[1] - 1) < 0.01 else [f"{line}: the costs are {costs[0]} and {costs[1]}"]
+    now, faults = {factor["key"]: factor for factor in new["factors"]}, []
+    for old in before["factors"]:
+        both = now[old["key"]], old
+        first, second = (factor["breaks_at"] for factor in both)
+        same = first == second
+        if all(factor["breaks_low"] is not None for factor in both):
+            error = math.hypot(*((factor["breaks_high"] - factor["breaks_low"]) / (2 * 1.96) for factor in both))
+            same = abs(first - second) <= max(4 * error, 0.01 * abs(second - old["levels"][0]["value"]))
+        faults += [] if same else [f"{line}: {old['key']} breaks at {first} and at {second}"]
+    return faults

@@ -89,8 +89,7 @@ def whole_commands() -> Iterator[Row]:
             commands.run(each, "stress car-sharing --set run.days=30 --set run.replications=2", old / "cache-0")
         for line in ("design holiday-cars --robust", "design overstay-chargers --robust", "stress car-sharing"):
             new, before = commands.race(sources, line, [old / "cache-0"] * 2)
-            costs = [ran.result.get("cost", {}).get("analytic", 1) for ran in (new, before)]
-            faults = [] if abs(costs[0] / costs[1] - 1) < 0.01 else [f"{line}: the costs are {costs[0]} and {costs[1]}"]
+            faults = commands.differences(line, new.result, before.result)
             job = f"`{line}`: now against {commands.RELEASE}"
             yield Row(job, CPU, new.seconds, before.seconds, Aim(most=1 / 3), faults)
 

@@ -75,7 +75,7 @@ class ReplayResult(Replay, Result):
             return (
                 f"Kept apart, the {counted(len(self.sites), 'site')} need {self._items(total.smallest_pool)} in "
                 f"all to {self._goal()} at each, and {total.peak:,} to turn nobody away. "
-                f"If they could share, {self.smallest_pool:,} and {self.peak:,} would do."
+                f"If they could share, {self.smallest_pool:,} would meet the target, and {self.peak:,} would serve all."
                 + f" With {self.pool:,} each, {short:,} of them would have missed the target."
                 * bool(short)
             )

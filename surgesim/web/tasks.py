@@ -37,7 +37,7 @@ def _read(order: Order, watch: Watcher) -> dict[str, Any]:
     found = surgesim.preview(order["files"], progress=watch, **form.reading(order["form"]))
     return {
         "kind": "log",
-        "said": found.log and f"{found.log.name}: {found.log.sentence()}",
+        "said": found.log and f"{found.log.name}: {without_flags(found.log.sentence())}",
         "read": found.log.columns if found.log else {},
         "warnings": [without_flags(each) for each in found.log.alerts()] if found.log else [],
         "problem": found.problem and form.beside_its_field(found.problem, otherwise="log"),

@@ -112,3 +112,11 @@ def test_what_no_run_could_show_is_refused(settings, message):
 def test_an_enlarged_winner_gives_way_to_a_cheaper_pool_alone():
     result = search({"late.probability": 0.5} | length(2000, 10))
     assert result.cost.analytic <= result.pool_alone.cost.analytic
+
+
+@pytest.mark.slow
+def test_a_long_run_of_given_days_can_be_searched_with_a_calendar_of_call_ups():
+    keys = {"policy.call_up": ["sat", "sun"], "surge.calendar": ["sat"], "run.days": 20_000, "run.replications": 100}
+    result = surgesim.design(surgesim.load("car-sharing", keys), robust=True)
+    # Two call-ups a week cost more than a car, so the pool alone must cover a surge.
+    assert (result.design.pool, result.design.prosumers) == (pytest.approx(binom.ppf(0.98, 1000, 0.3), rel=0.01), 0)

@@ -174,3 +174,12 @@ def test_a_key_that_the_study_leaves_unset_is_narrowed_down_too():
     found = surgesim.stress(cars(own({"key": "penalty.amount", "levels": [40, 30, 20, 0]}), length(50_000, 10)))
     late = brentq(lambda p: binom.cdf(6, 216, p) - 0.98, 0.01, 0.05)
     assert found.factors[0].breaks_at == pytest.approx(10 * math.log(0.145 / (late - 0.005)), rel=0.01)
+
+
+@pytest.mark.slow
+def test_the_interval_of_a_far_break_keeps_its_coverage():
+    exact = brentq(lambda late: binom.cdf(10, 250, late) - 0.98, 0.01, 0.05, xtol=1e-12)
+    only = {"factors": [{"key": "late.probability", "levels": [0.015, 0.02, 0.03, 0.05]}], "combinations": []}
+    keys = {"design": {"pool": 140, "prosumers": 250, "reserve": 10}, "stress": only}
+    breaks = [surgesim.stress(surgesim.load("car-sharing", keys), seed=seed).factors[0] for seed in range(40)]
+    assert sum(each.breaks_low <= exact <= each.breaks_high for each in breaks) >= binom.ppf(0.001, 40, 0.95)

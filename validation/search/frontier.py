@@ -59,6 +59,7 @@ class Frontier:
         """Return a view of the same runs that leaves out the longest, and settles a close call by its estimate."""
         view = copy(self)
         view.plans, view._hopeful = self.plans[:-1], True
+        view._middle = min(self._middle, len(view.plans) - 1)
         return view
 
     def thrifty(self) -> "Frontier":

@@ -29,7 +29,7 @@ from validation.statistics.targets import Verdict, at_stake, verdict
 _SECONDS = 0.4  # the work in a close call; a level of the grid gets an eighth of it
 _FAR = 0.005  # once a level misses by this much, the next gets an eighth of the work again if that shows a miss
 _FAR_STRAIN = 0.25  # the same as a share of what a target allows
-_HALVINGS = 12
+_HALVINGS, _LAST_TRIES = 12, 3
 _STRAIGHT = 2.5  # between levels whose distances are within this ratio, the next try is where a line would cross
 _LEAST_STEP = 0.1  # of the way between them
 _LEAST_ALLOWED = 1e-6  # stands in for a target that allows nothing
@@ -255,6 +255,13 @@ def _locate(start: Any, whole: bool, path: list[_Trial], attempt: Callable[[Any]
             path.append(attempt(round((held.value + missed.value) / 2) if whole else start + step))
             if not whole and edge == "estimate" and path[-1].margin("low") < 0 < path[-1].margin("high"):
                 break  # as close as the longest run can tell
+
+    # A margin bends, so a line across even a narrow gap can stray by more than the interval. End on a close call.
+    for _ in range(0 if whole else _LAST_TRIES):
+        held, missed = bracket("estimate")
+        if not distance(held) or any(each.margin("low") <= 0 <= each.margin("high") for each in (held, missed)):
+            break
+        path.append(attempt(crossing("estimate")))
 
     low, high = sorted((crossing("low"), crossing("high")))
     breaks = bracket("high")[1].weakest("high") if whole else bracket("estimate")[1].weakest()

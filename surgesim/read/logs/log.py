@@ -61,12 +61,14 @@ class LogSummary(Record):
         roles = {"time": "start"} if rentals else {}
         columns = listed([f"{roles.get(role, role)} from {name}" for role, name in self.columns.items()])
         days = sum((outage.last_day - outage.first_day).days + 1 for outage in self.outages)
+        guessed = routine.folded(self.warnings)
+        named = all(f" in {name}" in guessed for name in self.columns.values())  # which need not be said twice
         return (
             f"Read {counted(self.rows, 'row')}, {self.first_day} to {self.last_day}, one per "
-            f"{'rental' if rentals else self.period}: {columns}.{skipped_rows(self.skipped)}"
+            f"{'rental' if rentals else self.period}{f': {columns}' * (not named)}.{skipped_rows(self.skipped)}"
             + (f" Duplicate rows kept: {self.duplicates:,}." if self.duplicates else "")
             + (f" Days that look like outages: {days:,}." if days else "")
-            + f" {routine.folded(self.warnings)}".rstrip()
+            + f" {guessed}".rstrip()
         )
 
 
