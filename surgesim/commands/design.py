@@ -92,9 +92,9 @@ def design(
         >>> round(found.cost.analytic)
         1220400
     """
-    method = str(method).strip().lower()
+    given, method = method, str(method).strip().lower()
     if method not in METHODS:
-        raise InputError(f"--method {method!r} is not known. Use {listed(METHODS, 'or')}.")
+        raise InputError(f"--method {given!r} is not known. Use {listed(METHODS, 'or')}.")
     if robust and method == "slsqp":
         raise InputError("--method slsqp solves the binomial model, and --robust simulates. Leave one of them out.")
     if not robust and (demand is not None or policy is not None):

@@ -209,7 +209,7 @@ class CalibrationResult(Calibrated, StudyResult):
                 f"Set a late fee of {self.money(half.penalty)} to halve late returns, from "
                 f"{_share(before.late_probability)} to {_share(half.late_probability)}.",
                 *self._on_income(half),
-                f"The fee is a choice, not a need: {safe}",
+                f"It is your choice, since owners are safe without it: {safe}",
                 *assumed,
             ]
         low, high = self.money(needed.low), "or more" if needed.high is None else f"to {self.money(needed.high)}"

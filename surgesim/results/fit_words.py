@@ -73,9 +73,9 @@ def fit_warnings(study: Study, found: Fitted) -> list[str]:
                 f"The log's {counted(rentals.active_users, 'active user')} cannot make its requests one item at a time"
             )
         warnings.append(
-            f"{why}, so consumers = {study.consumers:,} is a stand-in near the Poisson limit. Only consumers × "
-            "p_normal is known: do not change one without the other, and ignore the cost of ownership. If you know "
-            "N, fit again with --consumers."
+            f"{why}, so consumers = {study.consumers:,} is a stand-in. Only consumers × p_normal is known: do not "
+            "change one without the other, and ignore the cost of ownership. If you know how many members there are, "
+            "fit again with --consumers."
         )
     if days < ACTIVE_DAYS:
         unsought = f" Surges are not looked for in fewer than {SURGE_DAYS}." * (days < SURGE_DAYS)

@@ -8,15 +8,17 @@ from typing import Any, NamedTuple
 from pydantic import PrivateAttr
 
 from configs.errors import InputError
+from configs.loader import preset_names
 from configs.study import Study
 from configs.writer import to_toml
 from surgesim.read.logs.log import LogSummary
+from surgesim.read.logs.sites import pooled_sites
 from surgesim.results import plan_report as report
 from surgesim.results import plan_words as words
 from surgesim.results import track
 from surgesim.results.base import Result, flat
 from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
-from surgesim.show.words import counted, plural
+from surgesim.show.words import a_few, counted, plural
 from surgesim.write.atomic import write_text
 from validation.planning.answer import Answer, Planned, Tried
 
@@ -68,7 +70,10 @@ class PlanResult(Planned, Result):
     def tone(self) -> Tone:
         return (
             "unsure"
-            if self.doubts or (not self.log and words.was_planned(self.to_study())) or report.record_falls_short(self)
+            if self.doubts
+            or self._pooled
+            or (not self.log and words.was_planned(self.to_study()))
+            or report.record_falls_short(self)
             else "good"
         )
 
@@ -159,7 +164,7 @@ class PlanResult(Planned, Result):
     def _for_sites(self) -> list[str]:
         total = sum(site.design.pool for site in self.sites)
         lenders, costs = sum(site.design.prosumers for site in self.sites), [site.cost for site in self.sites]
-        closed = [site.design.pool for site in self.sites if "closure" in site.doubts]
+        closed = {site.name: site.design.pool for site in self.sites if "closure" in site.doubts}
         return [
             f"The {counted(len(self.sites), 'site')} need {counted(total, self.item)} in all"
             + f", and {counted(lenders, 'private owner')} to lend on their busy days," * bool(lenders)
@@ -168,8 +173,8 @@ class PlanResult(Planned, Result):
             f"If they could share their {plural(self.item)}, {self.own_only.pool:,} would do"
             + " with no borrowing" * bool(lenders)
             + ".",
-            f"The total includes {sum(closed):,} for {counted(len(closed), 'site')} with no demand lately."
-            * bool(closed),
+            f"The total includes {sum(closed.values()):,} for {counted(len(closed), 'site')} with no demand lately: "
+            f"{a_few(list(closed))}. Leave out any that has closed or been renamed." * bool(closed),
         ]
 
     def _for_one(self) -> list[str]:
@@ -179,6 +184,11 @@ class PlanResult(Planned, Result):
             lenders = counted(design.prosumers, "private owner")
             need += f", and {lenders} to lend theirs {report.busy_days(self, borrowing.call_up)},"
         said = [f"{need} to {words.goal(self.target)} {self._until()}."]
+        if self._pooled:
+            said.append(
+                f"That is only if the log's {self._pooled} sites can share them. If they cannot, plan each site apart, "
+                "as they will need more."
+            )
         if self.expected and (wait := self.expected.wait_minutes):
             most = self.most_wait_minutes
             limit = f", within the {words.duration(60 * most)} allowed" if most else ""
@@ -187,7 +197,13 @@ class PlanResult(Planned, Result):
             said.append(f"{words.often_full(self.hidden_demand, self.item)} The plan allows for that.")
         if self.cost is not None:
             said += [f"That costs {self._money(self.cost)}.", report.own_or_borrow(self)]
+        if not self.log and self.subject() in preset_names():
+            said.append("The demand and prices are those of an example, so put in your own before you buy.")
         return said
+
+    @property
+    def _pooled(self) -> str | None:
+        return pooled_sites(self.warnings)
 
     def tables(self) -> list[Table]:
         if self.sites:

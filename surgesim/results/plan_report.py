@@ -5,11 +5,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from configs.calendar import DAYS_PER_YEAR, MONTHS
+from surgesim.read.logs.sites import pooled_sites
 from surgesim.results import plan_words as words
 from surgesim.results import track
 from surgesim.show.view import Chart, Fact, Section, Table
 from surgesim.show.words import (
     MISSING,
+    a_few,
     capitalised,
     counted,
     listed,
@@ -22,6 +24,7 @@ from surgesim.show.words import (
     without_flags,
 )
 from validation.planning.answer import Answer, Tried
+from validation.planning.track import days_needed
 
 if TYPE_CHECKING:
     from surgesim.results.plan import PlanResult
@@ -68,7 +71,8 @@ def facts(plan: "PlanResult", choice: "PlanResult | Tried") -> list[Fact]:
     lent = f", and {design.prosumers:,} to borrow on busy days" * bool(design.prosumers)
     sizes = plan.pool_range if plan.doubts and design == plan.design and not lent else None
     doubt = f"; the need could be from {sizes.low:,} to {sizes.high:,}" if sizes and sizes.low < sizes.high else ""
-    found = [Fact(counted(design.pool, plan.item), f"to own{lent}{doubt}")]
+    shared = ", if all the sites can share them" * bool(pooled_sites(plan.warnings))
+    found = [Fact(counted(design.pool, plan.item), f"to own{lent}{shared or doubt}")]
     if cost is not None:
         each = choice.item_cost
         prices = [f"{priced(plan, each)} for each {plan.item}"] * (each is not None)
@@ -98,6 +102,9 @@ def facts_of_sites(plan: "PlanResult") -> list[Fact]:
     found = [Fact(counted(total, plan.item), f"to own, across {counted(len(plan.sites), 'site')}")]
     if None not in costs:
         each = f", at {priced(plan, plan.item_cost)} for each {plan.item}" * (plan.item_cost is not None)
+        each += f" and {priced(plan, plan.call_up_cost)} for a day's loan" * any(
+            site.design.prosumers for site in plan.sites
+        )
         found.append(Fact(priced(plan, sum(cost or 0 for cost in costs)), f"for {words.span(plan.horizon_days)}{each}"))
     return [*found, Fact(counted(plan.own_only.pool, plan.item), "would do if the sites could share them")]
 
@@ -147,6 +154,8 @@ def own_or_borrow(plan: "PlanResult") -> str:
             f"Own them all, unless a day's loan from a private owner costs under {priced(plan, borrowing.break_even)}: "
             f"then own {borrowing.pool:,}, and borrow {borrowing.prosumers:,} {busy_days(plan, borrowing.call_up)}."
         )
+    if plan.log:
+        return "Own them all. Borrowing in the busier months or on the busier weekdays would not let you own fewer."
     return "Own them all: no way to borrow was found that would pay."
 
 
@@ -163,7 +172,7 @@ def turned_away(plan: "PlanResult") -> str:
 
 def brackets(plan: "PlanResult") -> str:
     if plan.log:
-        return "The figures in brackets hold 95% of the ways in which demand might turn out."
+        return "Demand is uncertain, so expect the real figure to lie within its brackets 19 times in 20."
     return "The figures in brackets are 95% intervals of the simulation."
 
 
@@ -253,7 +262,7 @@ def nearby(plan: "PlanResult") -> Table | None:
             row["Mean wait in minutes"] = (
                 f"{wait.estimate:,.{places}f} ({wait.low:,.{places}f} to {wait.high:,.{places}f})"
             )
-        rows.append(row)
+        rows.append(row | ({"Target": each.verdict} if each.verdict else {}))
     chosen = next((place for place, each in enumerate(plan.nearby) if each.pool == plan.design.pool), None)
     return Table(f"With fewer or more {items}", rows, chosen=chosen) if rows else None
 
@@ -326,12 +335,21 @@ def _what_to_buy(plan: "PlanResult") -> str:
     return " ".join(filter(None, [*said, hardest_month(plan)]))
 
 
+def _sites_own_or_borrow(plan: "PlanResult") -> str:
+    if plan.cost is None:
+        return own_or_borrow(plan)
+    if not (lenders := [site.name for site in plan.sites if site.design.prosumers]):
+        return "Own them all: at these prices, borrowing does not pay at any site."
+    own, cost = (sum(getattr(site.own_only, field) for site in plan.sites) for field in ("pool", "cost"))
+    return f"Borrowing is cheaper at {a_few(lenders)}. Owning all {own:,} would cost {priced(plan, cost)}."
+
+
 def _no_record(plan: "PlanResult") -> str:
     if not plan.log:
         return "This plan comes from a description of the scheme and not from a log, so it has no past to be tested on."
     return (
-        f"The log is too short to test a plan for {words.span(plan.horizon_days)} on its own past. Buy in stages, or "
-        "plan for less time ahead."
+        f"The log is too short to test a plan for {words.span(plan.horizon_days)} on its own past, which takes "
+        f"{days_needed(plan.horizon_days):,} days. Buy in stages, or plan for less time ahead."
     )
 
 
@@ -346,6 +364,7 @@ def sections(plan: "PlanResult", charts: Mapping[str, Chart], remedies: Sequence
     if plan.sites:
         return [
             section("What to buy", charts["sites"], sites(plan), brackets(plan)),
+            section("Own or borrow", _sites_own_or_borrow(plan)),
             section("Track record, with all the sites together", record(plan) or _no_record(plan), charts.get("track")),
             assumed,
             section("Details", read, charts["needs"], *remedies),

@@ -36,7 +36,7 @@ def span(days: int) -> str:
 
 
 def duration(seconds: float) -> str:
-    size, unit = (3600, "hour") if seconds >= 7200 else (60, "minute") if seconds >= 120 else (1, "second")
+    size, unit = (3600, "hour") if seconds >= 7200 else (60, "minute") if seconds >= 60 else (1, "second")
     number = amount(seconds / size).removesuffix(".0")
     return f"{number} {unit if number == '1' else plural(unit)}"
 
@@ -122,8 +122,10 @@ def doubt(found: Answer, horizon: int, logged: int, item: str) -> str:
 def assumptions_of_log(found: Planned, brief: Brief, item: str, rentals: bool) -> list[str]:
     """List all that the plan takes for granted and the log cannot tell."""
     assert found.demand
+    assert found.first_day
     items, seen = plural(item), found.demand
     said = [
+        f"The plan starts on {day(found.first_day)}, the day after the log ends.",
         f"Demand changes by {short_percent(brief.growth)} a year, as you stated, and may wander as it has in the log."
         if brief.growth is not None
         else "Demand goes on growing as it has, and may wander as it has. A falling trend is not carried on. "
@@ -145,7 +147,11 @@ def assumptions_of_log(found: Planned, brief: Brief, item: str, rentals: bool) -
     if found.hidden_demand:
         said.append("People kept arriving at their usual rate while the site was full, and did not come back later.")
     else:
-        said.append("The log shows all the demand. If the site was often full, give its size with --capacity.")
+        said.append(
+            "A site that is full logs only those whom it serves. Except where this plan says that a site was often "
+            "full, no clear sign of that was found, and the log is taken to show all the demand. If you know that it "
+            "was, give its size with --capacity."
+        )
     if found.borrowing:
         said.append(
             f"Every private owner who is asked lends for the whole day, and {short_percent(brief.late)} of lent "
@@ -163,7 +169,7 @@ def assumptions_of_log(found: Planned, brief: Brief, item: str, rentals: bool) -
 
 def assumptions_of_study(study: Study, priced: bool, call_up_priced: bool) -> list[str]:
     item, demand, cost = study.items.name, study.demand, study.cost
-    said = ["Demand and supply are as the study describes them."]
+    said = [f"Demand and supply are as the study describes them. {study.description or ''}".strip()]
     if not was_planned(study):
         said.append(f"{counted(study.consumers, 'member')} share the {plural(item)}.")
     if demand.growth:
@@ -180,8 +186,10 @@ def assumptions_of_study(study: Study, priced: bool, call_up_priced: bool) -> li
         said.append(f"Each {item} is out of service for {percent(1 - study.items.availability, 1)} of the time.")
     if study.late_probability:
         said.append(f"{percent(study.late_probability, 1)} of {plural(item)} come back late.")
-    if priced and cost.discounts:
-        said.append(f"One {item} costs {money(cost.item, cost.currency)}, and each costs less if enough are bought.")
+    if priced:
+        discount = ", or less if enough are bought" * bool(cost.discounts)
+        loan = f" A day's loan costs {money(cost.call_up, cost.currency)}." * call_up_priced
+        said.append(f"One {item} costs {money(cost.item, cost.currency)}{discount}.{loan}")
     if not priced:
         said.append(
             "The study has no real prices, so no cost is given and nothing is borrowed. Set cost.item and "

@@ -23,7 +23,7 @@ def table(record: TrackRecord) -> Table:
     def row(name: str, judged: Judged) -> dict[str, str]:
         return {
             "Sized by": name,
-            "Mean pool": amount(judged.mean_pool),
+            "Mean owned": amount(judged.mean_pool),
             "Days met": percent_within(**dict(judged.days), places=1),
             "Requests served": percent_within(**dict(judged.served), places=1),
         } | (

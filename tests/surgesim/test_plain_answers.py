@@ -98,7 +98,7 @@ def test_where_no_fee_is_needed_the_one_that_halves_lateness_is_named(tmp_path):
     result = surgesim.calibrate(cars(SHORT, {"late.probability": 0.03}), target_pb=0.05, output=tmp_path / "s.toml")
     assert (result.penalty_for_target.estimate, result.halving.penalty) == (0, 10)  # 10 ln 2.5, rounded up
     assert result.finding().startswith("Set a late fee of £10 to halve late returns, from 3% to 1.4%.")
-    assert "a choice, not a need" in result.finding()
+    assert "It is your choice" in result.finding()
     assert "set penalty.amount = 10" in result.alerts()[0]
 
 

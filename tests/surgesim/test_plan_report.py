@@ -171,3 +171,14 @@ def test_a_study_gives_each_pools_own_discount_and_says_if_a_plan_wrote_it(vans)
     assert plan.what_if(1, 20, 1).item_cost == plan.study.cost.item > plan.what_if(200).item_cost
     again = surgesim.plan(vans)
     assert (again.tone(), "not a forecast" in again.alerts()[0], "a day now" in str(again)) == ("unsure", True, False)
+
+
+def test_sites_that_were_taken_as_one_are_in_the_answer_itself():
+    log = pd.concat(poisson_log(np.full(130, 10), seed).assign(site=f"Site {seed}") for seed in (1, 2, 3))
+    plan = surgesim.plan(log, horizon="28d")
+    assert "only if the log's 3 sites can share them" in plan.finding()
+    assert (plan.tone(), "if all the sites can share" in plan.facts()[0].words) == ("unsure", True)
+
+
+def test_the_nearby_pools_say_which_miss_the_target(steady):
+    assert [row["Target"] for row in steady.tables()[-2].rows] == ["missed", "met", "met"]

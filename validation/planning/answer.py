@@ -41,6 +41,7 @@ class Expected(Record):
 class Nearby(Expected):
     pool: int
     cost: float | None = None
+    verdict: Verdict | None = None
 
 
 class Tried(Record):

@@ -101,8 +101,8 @@ class Planner:
         ]
         options = (Option(design.model_copy(update={"pool": pool}), (), self.chosen.declared) for pool in pools)
         return [
-            Nearby(pool=option.design.pool, cost=option.cost(self.brief), **dict(self.expected(option)))
-            for option in options
+            Nearby(pool=each.design.pool, cost=each.cost, verdict=each.verdict, **dict(each.expected))
+            for each in map(self._judged, options)
         ]
 
     @cached_property
@@ -130,7 +130,10 @@ class Planner:
         option = replace(lending if lending and design.prosumers else owning(design.pool, brief.horizon), design=design)
         if design.prosumers and self.past.rentals and not self._trial:
             self._trial = Trial(self.needs, self.futures, brief, self._unwaited)
-        expected = self.expected(option)
+        return self._judged(option).model_copy(update={"call_up": list(lending.calendar) if lending else None})
+
+    def _judged(self, option: Option) -> Tried:
+        brief, design, expected = self.brief, option.design, self.expected(option)
         goal: Goal = "served" if brief.target.kind == "served" else "days"
         short: dict[Goal, bool] = {
             goal: 1 - getattr(expected, goal).estimate > brief.target.allowed,
@@ -147,7 +150,7 @@ class Planner:
             expected=expected,
             verdict="missed" if missed else "met",
             missed=missed,
-            call_up=list(lending.calendar) if lending else None,
+            call_up=list(option.calendar) or None,
         )
 
     def by_month(self) -> list[Month]:

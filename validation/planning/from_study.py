@@ -154,7 +154,9 @@ def planned_for(
         borrowing=borrowing,
         expected=_expected(run),
         by_month=_by_month(study, own, options),
-        nearby=[Nearby(pool=each.design.pool, cost=each.cost, **dict(each.expected)) for each in near],
+        nearby=[
+            Nearby(pool=each.design.pool, cost=each.cost, verdict=each.verdict, **dict(each.expected)) for each in near
+        ],
         demand=Demand(
             now=at_end * study.demand.p_normal / (study.normal_chance or 1),
             mean=at_end,

@@ -288,7 +288,7 @@ def _note_endless(table: Joined, rows: pd.DataFrame, stray_example: str) -> dict
             detail = f" {stray_example} is far from the other dates." if reason == "stray end" else ""
             table.warnings.append(
                 f"No rental length in {counted(int(marked.sum()), 'row')} ({reason}): "
-                f"{table.some(rows.index[marked])}.{detail} Such rows hold no item, so replay and the sizes of pools "
-                "leave them out. They count only in the requests a day that fit and backtest use."
+                f"{table.some(rows.index[marked])}.{detail} Such rows hold no item, so they add nothing to the number "
+                "that is needed. They count only as requests in a forecast of demand."
             )
     return {reason: int(marked.sum()) for reason, marked in reasons.items() if marked.any()}

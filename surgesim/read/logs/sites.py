@@ -59,6 +59,12 @@ def pooling_warning(tables: Sequence[Table], reading: Reading, taken: Sequence[s
     ]
 
 
+def pooled_sites(warnings: Sequence[str]) -> str | None:
+    """Return how many sites ``pooling_warning`` found, in its words. That is all that a saved result keeps of it."""
+    found = (re.match(r"Column .+ seems to name (.+?) sites, but all rentals", warning) for warning in warnings)
+    return next((match[1] for match in found if match), None)
+
+
 def side_by_side_warning(tables: Sequence[Table], starts: pd.Series) -> list[str]:
     """Warn of files that cover the same days and have no column of sites, since each may be a site."""
     if len(tables) < 2 or any(looks_like_site(name) is not None for table in tables for name in table.overview.names):
@@ -76,7 +82,7 @@ def offer(column: str, few: bool = True) -> str:
     """Return the sentence that says how to take sites apart."""
     by, where = (text if re.fullmatch(r"[\w.=]+", text) else repr(text) for text in (column, f"{column}=VALUE"))
     return (
-        f"See each with replay --by {by}, or choose one with --where {where}."
+        f"See each with plan --by {by} or replay --by {by}, or choose one with --where {where}."
         if few
         else f"Choose one with --where {where}."
     )

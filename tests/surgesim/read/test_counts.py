@@ -139,7 +139,7 @@ def test_sites_are_added_up(read):
     assert log.counts.tolist() == [10, 1]
     assert log.warnings[-1].endswith(
         "each site, as demand on one pool. Some are absent in 1 period. "
-        "See each with replay --by site, or choose one with --where site=VALUE."
+        "See each with plan --by site or replay --by site, or choose one with --where site=VALUE."
     )
 
 

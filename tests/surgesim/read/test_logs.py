@@ -59,8 +59,10 @@ def test_a_clean_rental_log(read):
     assert history.daily.to_dict() == {pd.Timestamp(2024, 1, 13 + n): count for n, count in enumerate([2, 0, 1])}
     assert np.argwhere(history.by_period).tolist() == [[0, 9], [0, 23], [2, 8]]
     assert not history.outages.any()
-    assert log.summary.sentence().partition(" Guessed: ")[0] == (
-        "Read 3 rows, 2024-01-13 to 2024-01-15, one per rental: start from start, end from end and user from user."
+    read_as = "Read 3 rows, 2024-01-13 to 2024-01-15, one per rental"
+    assert log.summary.sentence().startswith(f"{read_as}. Guessed: ")
+    assert read(LOG, time="start", end="end", user="user").summary.sentence() == (
+        f"{read_as}: start from start, end from end and user from user."
     )
     assert "the start is in start, the end is in end, the user is in user" in said(log)
     assert read(LOG, time="START", end="end", user="user").summary.warnings == []

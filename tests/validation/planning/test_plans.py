@@ -100,7 +100,7 @@ def test_it_borrows_for_a_month_that_doubles_and_that_holds_on_a_fresh_year(year
     assert surgesim.replay(fresh, found.design.pool).periods_met / kept.periods < 0.95
     dear = surgesim.plan(august_doubles(years, 5), days_met=0.98, item_cost=1500, call_up_cost=100)
     assert (dear.design.pool, dear.design.prosumers) == (own.pool, 0)
-    assert "unless a call-up costs under" in dear.finding()
+    assert "unless a day's loan from a private owner costs under" in dear.finding()
 
 
 @pytest.mark.parametrize("target", [{"served": 0.98}, {"days_met": 0.98}])
