@@ -10,13 +10,15 @@ from surgesim.show.terms import terms_in
 from surgesim.show.view import CELL_TONES, Chart, Table, View
 from surgesim.show.words import without_flags
 
-_TEMPLATES = Environment(
-    loader=PackageLoader("surgesim.show"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
+
+def templates_of(package: str) -> Environment:
+    """Return a package's templates, which escape all that is put into them."""
+    return Environment(
+        loader=PackageLoader(package), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+
+
+_TEMPLATES = templates_of("surgesim.show")
 _TEMPLATES.tests.update(chart=lambda part: isinstance(part, Chart), table=lambda part: isinstance(part, Table))
 _TEMPLATES.globals["cell_tones"] = CELL_TONES
 _TEMPLATES.filters["without_flags"] = without_flags

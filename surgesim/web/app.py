@@ -6,11 +6,11 @@ from typing import Annotated, Literal
 
 from fastapi import FastAPI, Request, Response
 from fastapi.responses import HTMLResponse, JSONResponse
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from pydantic import BaseModel, Field, ValidationError
 from starlette.requests import ClientDisconnect
 
 import surgesim
+from surgesim.show.html import templates_of
 from surgesim.web import form, uploads
 from surgesim.web.guard import Guard
 from surgesim.web.jobs import Jobs, Message
@@ -50,15 +50,10 @@ async def _order_in(request: Request) -> Order:
 
 
 def _page() -> str:
-    templates = Environment(
-        loader=PackageLoader("surgesim.web"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return templates.get_template("page.html").render(
-        form=form, presets=surgesim.presets(), most_bytes=uploads.MOST_BYTES, too_large=uploads.too_large()
+    return (
+        templates_of("surgesim.web")
+        .get_template("page.html")
+        .render(form=form, presets=surgesim.presets(), most_bytes=uploads.MOST_BYTES, too_large=uploads.too_large())
     )
 
 

@@ -86,6 +86,7 @@ def test_the_repr_is_one_short_line(result):
     assert len(line) < 140
 
 
+@pytest.mark.slow
 def test_every_figure_is_drawn_the_same_in_a_users_axes(result):
     def contents(axes):
         return [(len(each.lines), len(each.collections), len(each.patches), each.get_xscale()) for each in axes]
