@@ -8,7 +8,6 @@ from functools import cache
 from pathlib import PurePath
 from typing import Any, Unpack, cast
 
-from analytic.cost import Prices
 from configs.calendar import DAYS_PER_YEAR
 from configs.errors import InputError
 from configs.sections.cost import Cost
@@ -162,7 +161,7 @@ def plan(
             **dict(found),
             item=study.items.name,
             most_wait_minutes=study.targets.wait and study.targets.wait * study.period_seconds / 60,
-            item_cost=float(Prices(study).pool(pool)) / pool if priced and (pool := found.design.pool) else None,
+            item_cost=tried(found.design).item_cost,
             currency=study.cost.currency,
             assumptions=assumptions_of_study(study, priced, call_up_priced),
             call_up_cost=study.cost.call_up if priced and call_up_priced else None,

@@ -65,6 +65,12 @@ def _per(plan: "PlanResult") -> str:
     return "a year" if plan.horizon_days >= DAYS_PER_YEAR else f"in {words.span(plan.horizon_days)}"
 
 
+def _cost_fact(plan: "PlanResult", cost: float, each: float | None, borrows: bool) -> Fact:
+    prices = [f"{priced(plan, each)} for each {plan.item}"] * (each is not None)
+    prices += [f"{priced(plan, plan.call_up_cost)} for a day's loan"] * borrows
+    return Fact(priced(plan, cost), f"for {words.span(plan.horizon_days)}" + f", at {listed(prices)}" * bool(prices))
+
+
 def facts(plan: "PlanResult", choice: "PlanResult | Tried") -> list[Fact]:
     """Return what to own, what it costs and what service it gives."""
     design, cost, expected = choice.design, choice.cost, choice.expected
@@ -74,15 +80,7 @@ def facts(plan: "PlanResult", choice: "PlanResult | Tried") -> list[Fact]:
     shared = ", if all the sites can share them" * bool(pooled_sites(plan.warnings))
     found = [Fact(counted(design.pool, plan.item), f"to own{lent}{shared or doubt}")]
     if cost is not None:
-        each = choice.item_cost
-        prices = [f"{priced(plan, each)} for each {plan.item}"] * (each is not None)
-        prices += [f"{priced(plan, plan.call_up_cost)} for a day's loan"] * bool(design.prosumers)
-        found.append(
-            Fact(
-                priced(plan, cost),
-                ", at ".join([f"for {words.span(plan.horizon_days)}", listed(prices)][: 1 + bool(prices)]),
-            )
-        )
+        found.append(_cost_fact(plan, cost, choice.item_cost, design.prosumers > 0))
     if expected:
         served, lost, places = expected.served, _lost(plan, expected.served.estimate), _places(plan)
         spread = percent_range(served.low, served.high, places)
@@ -101,11 +99,8 @@ def facts_of_sites(plan: "PlanResult") -> list[Fact]:
     total, costs = sum(site.design.pool for site in plan.sites), [site.cost for site in plan.sites]
     found = [Fact(counted(total, plan.item), f"to own, across {counted(len(plan.sites), 'site')}")]
     if None not in costs:
-        each = f", at {priced(plan, plan.item_cost)} for each {plan.item}" * (plan.item_cost is not None)
-        each += f" and {priced(plan, plan.call_up_cost)} for a day's loan" * any(
-            site.design.prosumers for site in plan.sites
-        )
-        found.append(Fact(priced(plan, sum(cost or 0 for cost in costs)), f"for {words.span(plan.horizon_days)}{each}"))
+        borrows = any(site.design.prosumers for site in plan.sites)
+        found.append(_cost_fact(plan, sum(cost or 0 for cost in costs), plan.item_cost, borrows))
     return [*found, Fact(counted(plan.own_only.pool, plan.item), "would do if the sites could share them")]
 
 

@@ -135,7 +135,7 @@ def planned_for(
         return Tried(
             design=other,
             cost=_cost(its, study) if may_borrow or (priced and not other.prosumers) else None,
-            item_cost=float(Prices(study).pool(other.pool)) / other.pool if priced else None,
+            item_cost=float(Prices(study).pool(other.pool)) / other.pool if priced and other.pool else None,
             expected=_expected(its),
             verdict="met" if other == design else worst(verdicts.values()),
             missed=[goal for goal, said in verdicts.items() if said == "missed"],
