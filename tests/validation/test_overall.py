@@ -10,10 +10,10 @@ from scipy.stats import binom
 import surgesim
 from analytic.exact import ClosedForms
 from analytic.optimise import study_design
-from simulator.replications import Options
+from simulator.replications import Options, replicate
 from support import cars, exponential, given, length, poisson, sizes
 from validation.statistics.measures import occurs
-from validation.statistics.running import follow, measure
+from validation.statistics.running import measure
 
 SEEDS = 400
 FOREVER = {"demand.patience": "forever"}
@@ -223,11 +223,11 @@ def test_outages_that_no_formula_covers_are_refused_after_one_design(monkeypatch
     # 6 of 600 cars are in service on average, and members would keep about 17 in use on a normal day.
     study, pools = surgesim.load("car-club", {"items.availability": 0.01, "items.outage": "30d"}), set()
 
-    def noting(world, design, *rest):
+    def noting(world, design, *rest, **named):
         pools.add(design.pool)
-        return follow(world, design, *rest)
+        return replicate(world, design, *rest, **named)
 
-    monkeypatch.setattr("validation.search.frontier.follow", noting)
+    monkeypatch.setattr("validation.search.frontier.replicate", noting)
     with pytest.raises(surgesim.InputError, match=r"one car for each consumer misses targets\.served"):
         surgesim.design(surgesim.load(study, length(365, 10)), robust=True)
     assert pools == {600}

@@ -6,8 +6,12 @@ from scipy.stats import betabinom, binom
 
 import surgesim
 from analytic.exact import ClosedForms
+from configs.study import Design
+from simulator.replications import Options
 from support import length, sizes, targets
 from validation.search import robust
+from validation.search.frontier import Frontier
+from validation.statistics.running import follow
 
 
 def search(settings, preset="car-sharing", **flags):
@@ -120,3 +124,14 @@ def test_a_long_run_of_given_days_can_be_searched_with_a_calendar_of_call_ups():
     result = surgesim.design(surgesim.load("car-sharing", keys), robust=True)
     # Two call-ups a week cost more than a car, so the pool alone must cover a surge.
     assert (result.design.pool, result.design.prosumers) == (pytest.approx(binom.ppf(0.98, 1000, 0.3), rel=0.01), 0)
+
+
+@pytest.mark.parametrize(("prosumers", "reserve", "seen"), [(21, 5, [10]), (20, 4, [10, 20, 32])])
+def test_a_long_run_stops_at_the_first_clear_look_and_is_otherwise_whole(prosumers, reserve, seen):
+    study, design = surgesim.load("overstay-chargers"), Design(pool=13, prosumers=prosumers, reserve=reserve)
+    frontier = Frontier(study, Options(), design, 0.5)
+    frontier.meets(["surge", "reserve"], 13, prosumers, reserve)
+    longest = frontier.plans[-1]
+    looks = [run for run in frontier.runs[design] if run.plan.span == longest.span]
+    whole = follow(study, design, longest, Options()).tallies.counts.tolist()
+    assert [run.tallies.counts.tolist() for run in looks] == [whole[:replications] for replications in seen]

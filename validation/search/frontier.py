@@ -20,12 +20,12 @@ from configs.loader import change
 from configs.study import Design, Goal, Study
 from configs.values import average
 from simulator.engines import choose
-from simulator.replications import Options
+from simulator.plan import Plan
+from simulator.replications import Options, Tallies, replicate
 from validation.search.effort import longer_runs
-from validation.search.probing import ladder, settle
+from validation.search.probing import ladder, looks, settle
 from validation.statistics.intervals import ALPHA
 from validation.statistics.measures import Measures, occurs
-from validation.statistics.running import follow
 from validation.statistics.targets import at_stake
 
 
@@ -68,18 +68,26 @@ class Frontier:
         view._first = self.rough()
         return view
 
+    @property
+    def _looks(self) -> list[Plan]:
+        return self.plans if self._hopeful else self.plans[:-1] + looks(self.plans[-1])
+
     def _rungs(self, design: Design) -> Iterator[Measures]:
         choose(self.world, design)  # refuses a design that is too large for the engine
         done = self.runs.setdefault(design, [])
-        for rung, each in enumerate(self.plans):
+        for rung, each in enumerate(self._looks):
             if rung == len(done):
-                done.append(follow(self.world, design, each, self.options))
-                done[-1].tallies.consumers = None  # a row for each consumer is too much to keep
+                tallies = Tallies()
+                if done and done[-1].plan.span == each.span:
+                    tallies = Tallies(done[-1].tallies.rows.copy(), done[-1].tallies.service.copy())
+                replicate(self.world, design, each, self.options, tallies=tallies)
+                tallies.consumers = None  # a row for each consumer is too much to keep
+                done.append(Measures(self.world, design, each, tallies))
             yield done[rung]
 
     def middling(self, design: Design) -> Measures:
         """Return a run that is as long for every design, and far shorter than a close call."""
-        return next(islice(self._rungs(design), self._middle, None))
+        return next(run for run in self._rungs(design) if run.plan == self.plans[self._middle])
 
     def meets(self, goals: Sequence[Goal], pool: int, prosumers: int, reserve: int) -> bool:
         design = Design(pool=pool, prosumers=prosumers, reserve=reserve)
@@ -87,7 +95,7 @@ class Frontier:
             return True
         if self._first and not self._first.meets(goals, pool, prosumers, reserve):
             return False
-        longest_so_far = max(min(len(self.runs.get(design, ())), len(self.plans)) - 1, 0)
+        longest_so_far = max(min(len(self.runs.get(design, ())), len(self._looks)) - 1, 0)
         run = settle(islice(self._rungs(design), longest_so_far, None), goals)
         if self._hopeful:
             return all((margin := run.margin(goal)) and margin.estimate >= 0 for goal in goals)

@@ -17,6 +17,9 @@ from validation.statistics.targets import at_stake
 CLEAR = 0.002
 """A short run settles a question only if the interval with this chance of missing does."""
 _STEP = 8  # each rung of a ladder is this many times the work of the last
+FIRST_LOOK = 10
+"""The fewest replications that a verdict may rest on, if more were planned."""
+_WORTH_A_LOOK = 0.2  # nominal seconds
 _BALANCEABLE = UNEVEN_DAYS | {"policy.priority", hooks.DEMAND}
 
 
@@ -44,6 +47,12 @@ def ladder(cases: Sequence[tuple[Study, Design]], seconds: float, rungs: int) ->
     # Fewer days may be tried, but never fewer replications: a longer run then extends a shorter one.
     plans = [replace(each, replications=plans[-1].replications) for each in plans]
     return list({each.span.days: each for each in plans}.values())
+
+
+def looks(whole: Plan) -> list[Plan]:
+    """Return the parts of a long run after which it may stop, and then the whole. Each extends the one before."""
+    parts = (FIRST_LOOK, 2 * FIRST_LOOK) if whole.engine.reach and whole.seconds > _WORTH_A_LOOK else ()
+    return [replace(whole, replications=part) for part in parts if 1.5 * part <= whole.replications] + [whole]
 
 
 def settle(runs: Iterable[Measures], goals: Sequence[Goal]) -> Measures:

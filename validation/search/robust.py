@@ -16,7 +16,7 @@ from simulator.plan import Plan, plan
 from simulator.replications import Options, replicate
 from validation.search.effort import effort, longer_runs
 from validation.search.frontier import Frontier, short_of
-from validation.search.probing import balanced
+from validation.search.probing import FIRST_LOOK, balanced
 from validation.search.ranking import Ranking, priced_by_use
 from validation.search.thresholds import best_threshold, with_threshold
 from validation.statistics.intervals import ALPHA
@@ -29,7 +29,7 @@ _ROUGH = 1 / 8  # the same, while forecast thresholds are compared
 _ATTEMPTS = 8
 _FAR = 0.02  # below its target, a measure of the binomial design is known well enough
 _LONG = 1.0  # nominal seconds, from which a confirmation gets a first look
-_FIRST_LOOK, _FIRST_RISK = 10, 0.2  # its replications, and its share of the risk of passing a wrong design
+_FIRST_RISK = 0.2  # its share of the risk of passing a wrong design
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,7 @@ def _judged(study: Study, design: Design, final: Plan, options: Options, attempt
     """
     goals, alpha, run, tallies = at_stake(study), ALPHA / 2 ** (attempt - 1), study.run, None
     if final.engine.reach and final.seconds > _LONG and run.days is run.replications is run.precision is None:
-        first = follow(study, design, replace(final, replications=_FIRST_LOOK), options, attempt)
+        first = follow(study, design, replace(final, replications=FIRST_LOOK), options, attempt)
         short = short_of(first, goals, alpha * _FIRST_RISK)
         if not short or any(verdict(first, goal) == "missed" for goal in short):
             return first, short_of(first, short, alpha)
