@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from simulator.arrivals.days import Calendar, day_on, new_calendar
 from simulator.chance import streams
-from simulator.chance.quantities import EXPONENTIAL, TICKS, draw, draw_ticks, to_ticks
+from simulator.chance.quantities import TICKS, draw, draw_many, draw_ticks, to_ticks
 from simulator.chance.samplers import exponential
-from simulator.chance.streams import Floats, Ints, Keys, fill_words, uniform, word
+from simulator.chance.streams import Floats, Ints, Keys, below, fill_each, fill_words, top, uniform, word
 from simulator.compiled.jit import helper, kernel, kernel_and_helper, outlined, record
 from simulator.compiled.pointer import pointer_to
 from simulator.world import Span, World
@@ -32,6 +32,7 @@ Requests = Any
 ON_TIME = -1
 
 _BATCH = 16384
+_BLOCK = 2048  # requests that are described together, and meanwhile stay in the cache
 Flags = NDArray[np.bool_]
 
 
@@ -45,11 +46,19 @@ class Batch(NamedTuple):
     requests: Requests
 
 
+class _Columns(NamedTuple):
+    """Requests in the making, a row for each."""
+
+    keys: Keys  # those of their periods
+    askers: Ints
+    words: Keys  # these two are room to work in
+    draws: Floats
+
+
 class _Work(NamedTuple):
     trials: Keys  # these two by period
     rentals: Keys
-    keys: Keys  # these two by request
-    askers: Ints
+    columns: _Columns
     chances: Floats  # those seen lately, each with its mean gap
     gaps: Floats
 
@@ -72,10 +81,11 @@ def periods(world: World, keys: Keys, span: Span) -> Iterator[tuple[int, int, fl
 
 def batches(world: World, keys: Keys, span: Span) -> Iterator[Batch]:
     """Yield a replication's periods in order. Each batch overwrites the one before."""
-    room = empty_batch(0, _BATCH)._replace(requests=new_requests(4 * _BATCH + world.consumers))
-    calendar, size = new_calendar(world), len(room.requests)
+    room = empty_batch(0, _BATCH)._replace(requests=new_requests(4 * _BATCH + _BLOCK + world.consumers))
+    calendar, size = new_calendar(world), _BLOCK + world.consumers
     (trials, rentals), (chances, gaps) = np.empty((2, _BATCH), np.uint64), np.zeros((2, 256))
-    work = _Work(trials, rentals, np.empty(size, np.uint64), np.empty(size, np.int64), chances, gaps)
+    columns = _Columns(np.empty(size, np.uint64), np.empty(size, np.int64), np.empty(size, np.uint64), np.empty(size))
+    work = _Work(trials, rentals, columns, chances, gaps)
     period, end = -span.warmup * world.periods_per_day, (span.days + span.tail) * world.periods_per_day
     while period < end:
         drawn = _fill(world, keys, calendar, period, min(end - period, _BATCH), room, work)
@@ -109,42 +119,45 @@ def _fill_periods(world: World, keys: Keys, calendar: Calendar, first: int, most
     rows = drawn = 0
     fill_words(keys[streams.REQUESTS], first, work.trials[:most])
     fill_words(keys[streams.RENTALS], first, work.rentals[:most])
-    while drawn < most and rows + world.consumers <= len(room.requests):
-        day = day_on(world, keys, calendar, date)
-        while drawn < most and rows + world.consumers <= len(room.requests) and slot < world.periods_per_day:
-            at, end, position = np.uint64(drawn), 0, 0
-            for segment in range(len(world.segment_sizes)):
-                p, known = (
-                    day.level * world.by_period[np.uint64(slot)] * world.segment_weights[segment],
-                    np.uint64(slot + 16 * segment & 255),
-                )
-                begin, end = end, end + world.segment_sizes[segment]
-                if p >= 1e-300:
-                    if work.chances[known] != p:
-                        work.chances[known], work.gaps[known] = p, _mean_gap(p)
-                    added = _draw_askers(
-                        work.trials[at], position, work.gaps[known], begin, end, work.rentals[at], work, rows
-                    )
-                    rows, position = rows + added, position + added + 1
-            room.kinds[at], room.late[at], room.ends[at] = day.kind, day.late, rows
-            drawn, slot = drawn + 1, slot + 1
-        date, slot = date + 1, 0
-    _describe(world, room.late[:drawn], room.ends, work.keys, work.askers, room.requests[:rows])
+    while drawn < most and rows + len(work.columns.keys) <= len(room.requests):
+        before, found = drawn, 0
+        while drawn < most and found < _BLOCK:
+            day, until = day_on(world, keys, calendar, date), min(most, drawn + world.periods_per_day - slot)
+            while drawn < until and found < _BLOCK:
+                at = np.uint64(drawn)
+                found = _draw_period(world, day.level, slot, work.trials[at], work.rentals[at], work, found)
+                room.kinds[at], room.late[at], room.ends[at] = day.kind, day.late, rows + found
+                drawn, slot = drawn + 1, slot + 1
+            if slot == world.periods_per_day:
+                date, slot = date + 1, 0
+        requests = room.requests[rows : rows + found]
+        _describe(world, room.late[before:drawn], room.ends[before:], rows, work.columns, requests)
+        rows += found
     return drawn
 
 
 @helper
-def _draw_askers(
-    trials: Any, position: int, gap: float, consumer: int, end: int, key: Any, work: _Work, first: int
-) -> int:
-    """Run one Bernoulli trial for each consumer. The failures between two successes are one geometric draw."""
-    rows = np.uint64(0)
-    while True:
-        consumer += int(min(exponential(word(trials, position + np.int64(rows))) * gap, 1e15))
-        if consumer >= end:
-            return int(np.int64(rows))
-        work.keys[np.uint64(first) + rows], work.askers[np.uint64(first) + rows] = key, consumer
-        rows, consumer = rows + np.uint64(1), consumer + 1
+def _draw_period(world: World, level: float, slot: int, trials: Any, key: Any, work: _Work, first: int) -> int:
+    """List a period's askers from row ``first`` on, and return where they end.
+
+    Each consumer has one Bernoulli trial. The failures between two successes are one geometric draw.
+    """
+    row, position, end = np.uint64(first), 0, 0
+    for segment in range(len(world.segment_sizes)):
+        p = level * world.by_period[np.uint64(slot)] * world.segment_weights[segment]
+        consumer, end, known = end, end + world.segment_sizes[segment], np.uint64(slot + 16 * segment & 255)
+        if p < 1e-300:
+            continue
+        if work.chances[known] != p:
+            work.chances[known], work.gaps[known] = p, _mean_gap(p)
+        gap = work.gaps[known]
+        while True:
+            consumer, position = consumer + int(min(exponential(word(trials, position)) * gap, 1e15)), position + 1
+            if consumer >= end:
+                break
+            work.columns.keys[row], work.columns.askers[row] = key, consumer
+            row, consumer = row + np.uint64(1), consumer + 1
+    return int(np.int64(row))
 
 
 @helper
@@ -158,32 +171,34 @@ def _mean_gap(p: float) -> float:
 
 
 @outlined
-def _describe(world: World, late: Floats, ends: Ints, keys: Keys, askers: Ints, requests: Requests) -> None:
-    """Write the rows of some periods, a column at a time. ``keys`` come as those of their periods, and are used up."""
+def _describe(world: World, late: Floats, ends: Ints, start: int, columns: _Columns, requests: Requests) -> None:
+    """Write the rows of some periods, a column at a time. Their ``ends`` count from ``start``."""
+    keys, askers, words, draws = columns.keys, columns.askers, columns.words[: len(requests)], columns.draws
     for row in range(len(requests)):
         keys[row] = word(keys[row], askers[row])
     for row in range(len(requests)):
         askers[row] |= np.int64(np.int32(uniform(keys[row], 1) * TICKS)) << 32
+    fill_each(keys, 2, words)
+    draw_many(world.rental_duration, words, draws)
     for row in range(len(requests)):
         request = requests[row]
-        request.consumer, request.position, request.overdue = askers[row] & (2**32 - 1), askers[row] >> 32, ON_TIME
-    if world.late_levels[-1] > 0 or world.temptation > 0:
-        same = len(world.late_levels) == 1 and len(world.late_by_day) == 0  # which spares a loop for each period
-        first = 0
-        for period in range(min(len(late), 1) if same else len(late)):
-            for row in range(first, len(requests) if same else ends[period]):
-                requests[np.uint64(row)].overdue = overdue(world, keys[np.uint64(row)], late[period])
-            first = ends[period]
-    for row in range(len(requests)):
-        keys[row] = word(keys[row], 2)
-    duration = world.rental_duration
-    if duration[0] == EXPONENTIAL:  # the commonest random kind gets a loop with no other in it
-        mean = duration[1]
-        for row in range(len(requests)):
-            requests[row].duration = max(to_ticks(mean * exponential(keys[row])), 1)
-    else:
-        for row in range(len(requests)):
-            requests[row].duration = max(draw_ticks(duration, keys[row]), 1)
+        request.consumer, request.position = askers[row] & (2**32 - 1), askers[row] >> 32
+        request.duration, request.overdue = max(to_ticks(draws[row]), 1), ON_TIME
+    if not (world.late_levels[-1] > 0 or world.temptation > 0):
+        return
+    same = len(world.late_levels) == 1 and len(world.late_by_day) == 0  # which spares a loop for each period
+    fill_each(keys, 3, words)
+    first = 0
+    for period in range(min(len(late), 1) if same else len(late)):
+        end = len(requests) if same else ends[period] - start
+        most, maybe = below(max(late[period], world.temptation)), np.uint64(0)
+        for row in range(first, end):  # passes over those on time without a branch
+            askers[maybe] = row
+            maybe += np.uint64(top(words[np.uint64(row)]) < most)
+        for place in range(maybe):
+            at = np.uint64(askers[place])
+            requests[at].overdue = overdue(world, keys[at], late[period])
+        first = end
 
 
 @helper
@@ -213,7 +228,8 @@ def draw_retries(world: World, keys: Keys, period: int, late: float, denied: Int
         if uniform(retries, consumer) < world.retry:
             own[rows], askers[rows] = rentals, consumer
             rows += 1
-    _describe(world, np.array([late]), np.array([rows]), own, askers, requests[:rows])
+    columns = _Columns(own, askers, np.empty(rows, np.uint64), np.empty(rows))
+    _describe(world, np.array([late]), np.array([rows]), 0, columns, requests[:rows])
     return rows
 
 

@@ -7,14 +7,14 @@ import numpy as np
 from scipy.special import ndtri
 
 from configs.values import MAX_DURATION, Distribution
-from simulator.chance.samplers import exponential, normal
-from simulator.chance.streams import Floats, uniform
+from simulator.chance.samplers import exponential, fill_exponentials, normal
+from simulator.chance.streams import Floats, Keys, uniform
 from simulator.compiled.jit import helper
 
 TICKS = 86_400_000
 """Ticks in a period. Time is whole ticks, so 0.1 + 0.9 periods is exactly one, in every engine."""
 
-FIXED, EXPONENTIAL, _LOGNORMAL, _WEIBULL, _EMPIRICAL = range(5)
+FIXED, _EXPONENTIAL, _LOGNORMAL, _WEIBULL, _EMPIRICAL = range(5)
 
 
 def encode(quantity: float | Distribution) -> Floats:
@@ -30,14 +30,14 @@ def encode(quantity: float | Distribution) -> Floats:
         return np.array([_LOGNORMAL, math.log(mean) - variance / 2, math.sqrt(variance)])
     if quantity.shape is not None:
         return np.array([_WEIBULL, mean / math.gamma(1 + 1 / quantity.shape), 1 / quantity.shape])
-    return np.array([EXPONENTIAL, mean])
+    return np.array([_EXPONENTIAL, mean])
 
 
 def nearly_longest(duration: float | Distribution) -> float:
     """Return the duration, in periods, that at most one draw in a thousand exceeds."""
     kind, first, *rest = encode(duration)
     tail = 0.001
-    if kind == EXPONENTIAL:
+    if kind == _EXPONENTIAL:
         longest = -first * math.log(tail)
     elif kind == _LOGNORMAL:
         longest = math.exp(first - rest[0] * ndtri(tail))
@@ -54,7 +54,7 @@ def draw(quantity: Floats, key: Any) -> Any:
     kind = quantity[0]
     if kind == FIXED:
         return quantity[1]
-    if kind == EXPONENTIAL:
+    if kind == _EXPONENTIAL:
         return quantity[1] * exponential(key)
     if kind == _LOGNORMAL:
         return math.exp(quantity[1] + quantity[2] * normal(key))
@@ -69,6 +69,24 @@ def draw(quantity: Floats, key: Any) -> Any:
         else:
             high = middle
     return quantity[low]
+
+
+@helper
+def draw_many(quantity: Floats, keys: Keys, draws: Floats) -> None:
+    """Write what ``draw`` gives for each key. The commonest kinds get short loops, which the processor overlaps."""
+    kind, first, last = quantity[0], quantity[1], quantity[-1]
+    if kind == _EXPONENTIAL:
+        fill_exponentials(keys, draws)
+        for i in range(len(keys)):
+            draws[i] *= first
+    elif kind == _LOGNORMAL:
+        for i in range(len(keys)):
+            draws[i] = first + last * normal(keys[i])
+        for i in range(len(keys)):
+            draws[i] = math.exp(draws[i])
+    else:
+        for i in range(len(keys)):
+            draws[i] = draw(quantity, keys[i])
 
 
 @helper

@@ -92,6 +92,12 @@ def exponential(bits: Any) -> Any:
 
 
 @outlined
+def fill_exponentials(words: Keys, draws: Floats) -> None:
+    for i in range(len(words)):
+        draws[i] = exponential(words[i])
+
+
+@outlined
 def _exponential_at_edge(bits: Any) -> Any:
     while True:
         layer = np.int64(bits & np.uint64(_EXPONENTIAL_LAYERS - 1))
@@ -102,7 +108,9 @@ def _exponential_at_edge(bits: Any) -> Any:
         if layer == 0:
             return _EXPONENTIAL_TAIL - math.log(uniform(bits, 2))
         low, high = _EXPONENTIAL_HEIGHTS[layer], _EXPONENTIAL_HEIGHTS[layer + 1]
-        if low + uniform(bits, 2) * (high - low) < math.exp(-x):
+        luck = uniform(bits, 2)
+        height = low + luck * (high - low)  # the curve runs between its tangent and its chord
+        if luck * (outer - inner) < outer - x and (height < high * (1 + inner - x) or height < math.exp(-x)):
             return x
         bits = word(bits, 1)
 

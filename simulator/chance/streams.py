@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.compiled.jit import helper
+from simulator.compiled.jit import helper, outlined
 
 Keys = NDArray[np.uint64]
 Ints = NDArray[np.int64]
@@ -63,6 +63,13 @@ def fill_words(key: Any, first: int, words: Keys) -> None:
     """Fill an array with a stream's consecutive words. The loop vectorises."""
     for i in range(len(words)):
         words[i] = word(key, first + i)
+
+
+@outlined
+def fill_each(keys: Keys, position: int, words: Keys) -> None:
+    """Fill an array with one word from each of many streams."""
+    for i in range(len(words)):
+        words[i] = word(keys[i], position)
 
 
 @helper

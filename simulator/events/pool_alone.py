@@ -4,20 +4,19 @@ The line is first come, first served, so a request's fate is known when it is ma
 soonest, if that is within its patience. This is the recursion of Kiefer and Wolfowitz.
 """
 
-from typing import Any
-
 import numpy as np
 
 from simulator.arrivals import demand
-from simulator.arrivals.demand import ON_TIME, Batch
+from simulator.arrivals.demand import ON_TIME, Batch, Requests
 from simulator.chance.quantities import TICKS
-from simulator.chance.streams import Ints
+from simulator.chance.streams import Floats, Ints
+from simulator.compiled import ranked
 from simulator.compiled.jit import helper, kernel_of_short_loops, only_with
 from simulator.compiled.pointer import pointer_to
 from simulator.events import consumers, recorder
-from simulator.events.state import LONG_AGO, State
+from simulator.events.state import FAR_AHEAD, State
 
-_MOST_ITEMS = 100  # a request that finds none free has looked at them all, so the general loop wins beyond this
+_MOST_ITEMS = 100  # each rental goes through them all, so the general loop wins beyond this
 _MOST_AT_ONCE = 256  # requests, which are then still in the cache from being sorted
 
 
@@ -28,85 +27,70 @@ def covers(state: State) -> bool:
     return plain and small and not (design.prosumers or design.reserve)
 
 
-def new_pool(items: int) -> Ints:
-    """Return the tick from which each item is free."""
-    return np.full(items, LONG_AGO)
+def new_pool(items: int) -> Floats:
+    """Return when each item is free, soonest first, in ticks from the next period, which floats hold exactly."""
+    return ranked.new_row(items, 0.0)
 
 
-def serve_batch(state: State, batch: Batch, free_from: Ints) -> None:
+def serve_batch(state: State, batch: Batch, free_from: Floats) -> None:
     _serve_batch(state, batch, free_from, np.empty(batch.ends[-1] + consumers.FEW, np.int64))
 
 
 @kernel_of_short_loops
-def _serve_batch(state: State, batch: Batch, free_from: Ints, order: Ints) -> None:
+def _serve_batch(state: State, batch: Batch, free_from: Floats, order: Ints) -> None:
     _serve_periods(pointer_to(state), batch, free_from, order)
 
 
 @helper
-def _serve_periods(state: State, batch: Batch, free_from: Ints, order: Ints) -> None:
+def _serve_periods(state: State, batch: Batch, free_from: Floats, order: Ints) -> None:
     """Periods that are counted alike are served in one loop, since the processor cannot foresee where one ends."""
-    now, row, first_row, slot = state.now[0], 0, 0, batch.first_period % state.world.periods_per_day
-    for i in range(len(batch.kinds)):
-        now.period, now.kind, end = batch.first_period + i, batch.kinds[i], batch.ends[i]
-        if slot == 0:
+    now, each_day, first, row = state.now[0], state.world.periods_per_day, 0, 0
+    while first < len(batch.kinds):
+        now.period, now.kind, start, last = batch.first_period + first, batch.kinds[first], row, first
+        edge = 0 if now.period < 0 else state.measured if now.period < state.measured else FAR_AHEAD
+        most = min(edge - batch.first_period, len(batch.kinds))
+        while last < most and batch.kinds[np.uint64(last)] == now.kind and row - start < _MOST_AT_ONCE:
+            end = batch.ends[np.uint64(last)]
+            requests, theirs = batch.requests[np.uint64(row) : np.uint64(end)], order[np.uint64(row) :]
+            consumers.sort_by_position(requests, theirs, state.scratch, (last - first << 32) + row)
+            last, row = last + 1, end
+        recorder.periods(state, last - first)
+        for _ in range(-now.period % each_day, last - first, each_day):
             recorder.day(state, 0)
-        recorder.period(state)
-        consumers.sort_by_position(batch.requests[row:end], order[row:], state.scratch, (i << 32) + row)
-        row, slot = end, slot + 1 if slot + 1 < state.world.periods_per_day else 0
-        last = i + 1 == len(batch.kinds) or now.period == -1 or now.period + 1 == state.measured
-        if last or batch.kinds[i + 1] != now.kind or row - first_row > _MOST_AT_ONCE:
-            _serve(state, batch, order[first_row:row], free_from)
-            first_row = row
+        _serve(state, batch.requests, order[start:row], free_from)
+        for item in range(len(free_from)):
+            free_from[item] = max(free_from[item] - (last - first) * TICKS, 0.0)
+        first = last
 
 
 @helper
-def _serve(state: State, batch: Batch, order: Ints, free_from: Ints) -> None:
-    """Serve requests in turn. Each entry of ``order`` holds a period's place in the batch, and then a row."""
-    now, people, measured, spread = state.now[0], state.consumers, recorder.measuring(state), state.world.spread
-    item, rentals, held, late = np.uint64(0), 0, 0, 0
-    for place in range(len(order)):
-        request, period = (
-            batch.requests[np.uint64(order[place] & (2**32 - 1))],
-            batch.first_period + (order[place] >> 32),
-        )
-        consumer, tick = people[np.uint64(request.consumer)], period * TICKS + request.position * spread
-        if consumer.busy_until > tick:
+def _serve(state: State, requests: Requests, order: Ints, free_from: Floats) -> None:
+    """Serve requests in turn. Each entry of ``order`` counts the periods from the present one, and ends in a row."""
+    now, people, start = state.now[0], state.consumers, state.now[0].period * TICKS
+    measured, spread = np.int64(recorder.measuring(state)), np.int64(state.world.spread)
+    soonest, unserved, held, late = ranked.take_head(free_from), 0, 0, 0
+    for entry in order:
+        request = requests[np.uint32(entry)]
+        consumer, tick = people[np.uint64(request.consumer)], (entry >> 32) * TICKS + request.position * spread
+        if consumer.busy_until > start + tick:
+            unserved += 1
             continue
-        item = _next_free(free_from, item, tick)
-        if free_from[item] > tick:
-            item = np.uint64(_soonest(state, free_from))
-            tick += _wait(state, period, request.consumer, free_from[item] - tick)
-            if free_from[item] > tick:
-                consumer.busy_until, now.just_denied = tick, 0
+        if ranked.least(soonest) > tick:
+            period = now.period + (entry >> 32)
+            tick += _wait(state, period, request.consumer, int(ranked.least(soonest)) - tick)
+            if ranked.least(soonest) > tick:
+                consumer.busy_until, now.just_denied, unserved = start + tick, 0, unserved + 1
                 recorder.request(state, request.consumer)
                 consumers.leave(state, request.consumer, period, now.kind)
                 continue
         ticks = request.duration + max(request.overdue, 0)
-        consumer.busy_until = free_from[item] = tick + ticks
+        soonest = ranked.replace_least(free_from, soonest, np.float64(tick + ticks))
+        consumer.busy_until = start + tick + ticks
         consumer.asked += measured
         consumer.run = 0
-        rentals, held, late = rentals + 1, held + ticks, late + (request.overdue != ON_TIME)
-    recorder.pool_rentals(state, rentals, held, late)
-
-
-@helper
-def _next_free(free_from: Ints, last: Any, tick: int) -> Any:
-    """Return a free item if there is one. Going round in turn, the next is most often free."""
-    item, size = last, np.uint64(len(free_from))
-    for _ in range(len(free_from)):
-        item = (item + np.uint64(1)) * np.uint64(item + np.uint64(1) < size)
-        if free_from[item] <= tick:
-            break
-    return item
-
-
-@only_with("waiting")
-def _soonest(state: State, free_from: Ints) -> Any:
-    soonest, item = free_from[0], 0
-    for each in range(len(free_from)):
-        item += (each - item) * (free_from[each] < soonest)
-        soonest = min(soonest, free_from[each])
-    return item
+        held, late = held + ticks, late + (request.overdue != ON_TIME)
+    ranked.put_head(free_from, soonest)
+    recorder.pool_rentals(state, len(order) - unserved, held, late)
 
 
 @only_with("waiting")

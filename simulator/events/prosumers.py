@@ -51,6 +51,8 @@ def come_home(state: State, number: int) -> None:
 @helper
 def run_risks(state: State, late: float) -> None:
     """End a declared period: an item that was only offered may be late too, and an owner may need one."""
+    if not (state.world.offered or state.world.p_need > 0):
+        return
     period = state.now[0].period
     demand.draw_mishaps(state.world, state.keys, period, late, state.overdue, state.needs)
     tick = (period + 1) * TICKS

@@ -29,10 +29,11 @@ def day(state: State, present: int) -> None:
 
 
 @helper
-def period(state: State) -> None:
+def periods(state: State, number: int) -> None:
+    """Count so many periods that are like the present one."""
     if measuring(state):
-        state.counts[tally.scenario_of(state.now[0].kind) + tally.PERIODS] += 1
-        state.counts[tally.RESERVE + tally.PERIODS] += state.now[0].kind & DECLARED != 0
+        state.counts[tally.scenario_of(state.now[0].kind) + tally.PERIODS] += number
+        state.counts[tally.RESERVE + tally.PERIODS] += number * (state.now[0].kind & DECLARED != 0)
 
 
 @helper

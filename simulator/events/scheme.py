@@ -14,7 +14,7 @@ def open_period(state: State, period: int, kind: int, new_day: bool) -> None:
     now.period, now.turned_away, now.gone_without = period, 0, 0
     if new_day:
         _change_day(state, period // state.world.periods_per_day, kind)
-    recorder.period(state)
+    recorder.periods(state, 1)
     if kind & DECLARED:
         agenda.schedule(state, (period + 1) * TICKS, instant.CLOSE, 0)
 

@@ -42,7 +42,7 @@ _NOW = _blank(
     later=0,
     soon=0,
 )
-_CONSUMER = _blank(asked=0, refused=0, longest_run=0, run=0, denials=0, busy_until=LONG_AGO, asked_in=LONG_AGO)
+_CONSUMER = _blank(busy_until=LONG_AGO, asked=0, run=0, refused=0, longest_run=0, denials=0, asked_in=LONG_AGO)
 _WAITER = _blank(consumer=0, duration=0, overdue=0, period=0, kind=0, since=0, deadline=LONG_AGO)
 _PROSUMER = _blank(present=0, item_home=1, reserve_item=NO_ITEM, lent_in=LONG_AGO, drew_in=LONG_AGO, late=0, back=0)
 _POOL_ITEM = _blank(out=0, held=0, spell=0)

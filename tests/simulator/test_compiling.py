@@ -1,18 +1,20 @@
 """Compiled code is safe to call from Python, runs without the compiler, and is cached where it should be."""
 
+import heapq
 import os
 import subprocess
 import sys
 import time
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 
 from simulator import policies
 from simulator.chance.samplers import binomial
 from simulator.chance.streams import word
-from simulator.compiled import cache, heap
+from simulator.compiled import cache, heap, ranked
 from simulator.world import Supply
 
 
@@ -27,6 +29,24 @@ def test_the_heap_sorts():
     for size, value in enumerate(values):
         heap.push(room, size, value)
     assert [heap.pop(room, size) for size in range(100, 0, -1)] == sorted(values)
+
+
+def replace_each_least(row, gains):
+    head, least = ranked.take_head(row), np.empty(len(gains))
+    for i in range(len(gains)):
+        least[i] = ranked.least(head)
+        head = ranked.replace_least(row, head, least[i] + gains[i])
+    ranked.put_head(row, head)
+    return least
+
+
+@pytest.mark.parametrize("serve", [replace_each_least, numba.njit(replace_each_least)], ids=["plain", "compiled"])
+def test_a_ranked_row_gives_what_a_heap_does(serve):
+    for size in [*range(1, 26), 99, 100]:
+        gains, row = np.random.default_rng(size).integers(0, 30, 500).astype(float), ranked.new_row(size, 0.0)
+        left = [0.0] * size
+        assert serve(row, gains).tolist() == [heapq.heapreplace(left, left[0] + gain) for gain in gains]
+        assert row.tolist() == sorted(left) + [np.inf] * (len(row) - size)
 
 
 @pytest.mark.parametrize(

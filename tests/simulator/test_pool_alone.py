@@ -7,6 +7,7 @@ import pytest
 
 import surgesim
 from analytic.optimise import study_design
+from simulator import tally
 from simulator.arrivals.demand import new_requests
 from simulator.events import consumers, pool_alone
 from simulator.replications import Options
@@ -61,3 +62,28 @@ def test_the_sorting_network_sorts_every_row_of_noughts_and_ones(size):
         requests["position"] = positions
         consumers._sort_few(requests, order, 0)
         assert order[:size].tolist() == np.lexsort((requests["consumer"], positions)).tolist()
+
+
+@pytest.mark.parametrize("size", [0, 1, 8, 9, 10, 50, 400])
+@pytest.mark.parametrize("positions", [2, 30, 86_400_000])
+def test_requests_are_sorted_by_position_and_then_by_consumer(size, positions):
+    rng, requests = np.random.default_rng(size), new_requests(size)
+    requests["consumer"] = rng.permutation(size)
+    requests["position"] = 86_399_999 - rng.integers(0, positions, size) * (86_400_000 // positions)
+    order, buckets = np.empty(size + 8, np.int64), np.empty(size + 2, np.int64)
+    consumers.sort_by_position(requests, order, buckets, 1000)
+    assert (order[:size] - 1000).tolist() == np.lexsort((requests["consumer"], requests["position"])).tolist()
+
+
+@pytest.mark.parametrize("pool", [15, 16, 17, 100])
+@pytest.mark.parametrize("patience", [0, exponential(2)], ids=["loss", "line"])
+def test_a_busy_pool_is_served_alike_over_several_batches(pool, patience, monkeypatch):
+    settings = given(pool, 0, 0) | length(3000, 2) | {"periods_per_day": 12, "consumers": 400}
+    settings |= {"demand.p_normal": pool / 1200, "demand.p_surge": 0.2, "demand.arrival": "spread"}
+    settings |= {"demand.patience": patience, "rental.duration": exponential(3), "late.probability": 0.2}
+    study = surgesim.load("car-sharing", settings, engine="events")
+    alone = measure(study, study_design(study), Options(workers=1)).tallies
+    monkeypatch.setattr(pool_alone, "covers", lambda _: False)
+    listed = measure(study, study_design(study), Options(workers=1)).tallies
+    assert alone.counts[:, tally.NORMAL + tally.DENIED].all()
+    assert (alone.counts.tolist(), alone.consumers.tolist()) == (listed.counts.tolist(), listed.consumers.tolist())

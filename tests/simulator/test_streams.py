@@ -196,6 +196,23 @@ def test_durations_follow_their_distribution(given, expected):
     assert quantities.nearly_longest(duration) == pytest.approx(expected.ppf(0.999))
 
 
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"kind": "exponential", "mean": 3},
+        {"kind": "lognormal", "mean": 2, "sd": 1},
+        {"kind": "weibull", "mean": 3, "shape": 2},
+        {"kind": "empirical", "values": [5, 1, 9]},
+    ],
+    ids=lambda given: given["kind"],
+)
+def test_durations_in_bulk_are_those_drawn_singly(given):
+    encoded, keys, draws = quantities.encode(Distribution(**given)), np.empty(500, np.uint64), np.empty(500)
+    keys[:] = [word(3, i) for i in range(len(keys))]
+    quantities.draw_many(encoded, keys, draws)
+    assert draws.tolist() == [quantities.draw(encoded, key) for key in keys]
+
+
 def test_empirical_durations_follow_their_weights():
     duration = Distribution(kind="empirical", values=[5, 1, 9, 2], weights=[1, 3, 0, 4])
     values, counts = np.unique(drawn(quantities.encode(duration)), return_counts=True)
