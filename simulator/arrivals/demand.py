@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from simulator.arrivals.days import Calendar, day_on, new_calendar
 from simulator.chance import streams
-from simulator.chance.quantities import TICKS, draw, draw_many, draw_ticks, to_ticks
+from simulator.chance.quantities import TICKS, draw, fill_draws, draw_ticks, to_ticks
 from simulator.chance.samplers import exponential
 from simulator.chance.streams import Floats, Ints, Keys, below, fill_each, fill_words, top, uniform, word
 from simulator.compiled.jit import helper, kernel, kernel_and_helper, outlined, record
@@ -179,7 +179,7 @@ def _describe(world: World, late: Floats, ends: Ints, start: int, columns: _Colu
     for row in range(len(requests)):
         askers[row] |= np.int64(np.int32(uniform(keys[row], 1) * TICKS)) << 32
     fill_each(keys, 2, words)
-    draw_many(world.rental_duration, words, draws)
+    fill_draws(world.rental_duration, words, draws)
     for row in range(len(requests)):
         request = requests[row]
         request.consumer, request.position = askers[row] & (2**32 - 1), askers[row] >> 32

@@ -72,7 +72,7 @@ def draw(quantity: Floats, key: Any) -> Any:
 
 
 @helper
-def draw_many(quantity: Floats, keys: Keys, draws: Floats) -> None:
+def fill_draws(quantity: Floats, keys: Keys, draws: Floats) -> None:
     """Write what ``draw`` gives for each key. The commonest kinds get short loops, which the processor overlaps."""
     kind, first, last = quantity[0], quantity[1], quantity[-1]
     if kind == _EXPONENTIAL:

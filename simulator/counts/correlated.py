@@ -180,7 +180,8 @@ def _likely_counts(consumers: int, curve: Floats, scores: Floats, luck: Any, ask
 @fused
 def half_width(middle: float) -> float:
     """Return more than half the width of the cell with this middle."""
-    growth = 1 + middle * middle * (1 / 3)
+    square = middle * middle
+    growth = 1 + square * (1 / 8 + square * (1 / 70))
     return growth * growth * (growth * growth) * (1.3 / _CELLS) + 1e-6
 
 

@@ -209,7 +209,7 @@ def test_durations_follow_their_distribution(given, expected):
 def test_durations_in_bulk_are_those_drawn_singly(given):
     encoded, keys, draws = quantities.encode(Distribution(**given)), np.empty(500, np.uint64), np.empty(500)
     keys[:] = [word(3, i) for i in range(len(keys))]
-    quantities.draw_many(encoded, keys, draws)
+    quantities.fill_draws(encoded, keys, draws)
     assert draws.tolist() == [quantities.draw(encoded, key) for key in keys]
 
 
