@@ -1,15 +1,18 @@
 """The jobs: which sides race, what their answers are checked against, and the aim for each ratio."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
+from statistics import fmean
 from tempfile import TemporaryDirectory
 
 from benchmarks import commands, logs, memory, ours
 from benchmarks.answers import disagreements
 from benchmarks.peers import numpy_binomial, numpy_correlated, simpy_chargers
 from benchmarks.table import Aim, Row
-from benchmarks.timing import race
+from benchmarks.timing import race, twice_at_once
 from benchmarks.worlds import CARS, CHARGERS, CORRELATED_CARS, ENGSET_ALLOWANCE, QUEUE, QUEUE_ALLOWANCE
 
 PERIOD, REQUEST, CPU = "ns a period", "ns a request", "CPU seconds"
@@ -95,14 +98,19 @@ def whole_commands() -> Iterator[Row]:
 
 
 def workers() -> Iterator[Row]:
+    """All rounds count. The best would favour one worker, since one core is left in peace more often than two."""
     for engine, unit, side in (
         ("counts", PERIOD, partial(ours.counts, CARS)),
         ("events", REQUEST, partial(ours.events, CHARGERS)),
     ):
-        one, two = race(side(workers=1), side(workers=2))
+        with ProcessPoolExecutor(1, get_context("spawn")) as other:
+            halves = twice_at_once(partial(side, length=0.5), other)
+            one, two, apart = race(side(workers=1), side(workers=2), halves, rounds=20, summary=fmean)
         faults = [] if one.answers == two.answers else [f"{engine}: one worker and two give different results"]
         yield Row(f"`{engine}`: one worker against two", unit, one.nanoseconds, two.nanoseconds, Aim(least=1.7), faults)
-    one, two = race(ours.small_sweep(1), ours.small_sweep(2), rounds=2)
+        job = f"`{engine}`: two separate processes against two workers"
+        yield Row(job, unit, apart.nanoseconds, two.nanoseconds, Aim(least=0.9), [])
+    one, two = race(ours.small_sweep(1), ours.small_sweep(2), rounds=4, summary=fmean)
     faults = [] if one.answers == two.answers else ["sweep: one worker and two give different results"]
     job = "A sweep of small points: one worker against two"
     yield Row(job, "ms a point", one.nanoseconds / 1e6, two.nanoseconds / 1e6, Aim(least=1.7), faults)
