@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 
 from simulator.arrivals.days import Calendar, day_on, new_calendar
 from simulator.chance import streams
-from simulator.chance.quantities import TICKS, draw, fill_draws, draw_ticks, to_ticks
+from simulator.chance.quantities import TICKS, draw, draw_ticks, fill_draws, to_ticks
 from simulator.chance.samplers import exponential
 from simulator.chance.streams import Floats, Ints, Keys, below, fill_each, fill_words, top, uniform, word
-from simulator.compiled.jit import helper, kernel, kernel_and_helper, outlined, record
+from simulator.compiled.jit import helper, kernel, kernel_and_helper, kernel_of_many_loops, outlined, record
 from simulator.compiled.pointer import pointer_to
 from simulator.world import Span, World
 
@@ -107,7 +107,7 @@ def kept(drawn: Iterator[Batch]) -> list[Batch]:
     ]
 
 
-@kernel
+@kernel_of_many_loops
 def _fill(world: World, keys: Keys, calendar: Calendar, first: int, most: int, room: Batch, work: _Work) -> int:
     """Draw up to ``most`` periods into ``room``, and return how many fitted."""
     return _fill_periods(pointer_to(world), keys, calendar, first, most, room, work)

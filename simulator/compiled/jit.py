@@ -11,7 +11,7 @@ import numpy as np
 from numba.extending import overload, register_jitable
 
 from simulator.compiled.cache import cache_folder
-from simulator.compiled.linking import ForLinking, ForLinkingApart, ForShortLoops, load_lightly
+from simulator.compiled.linking import ForLinking, ForLinkingApart, ForManyLoops, ForShortLoops, load_lightly
 from simulator.compiled.pointer import field_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -32,6 +32,11 @@ def kernel(function: Function) -> Function:
 def kernel_of_short_loops(function: Function) -> Function:
     """The same, with no loop unrolled or vectorised."""
     return _kernel(function, pipeline_class=ForShortLoops)
+
+
+def kernel_of_many_loops(function: Function) -> Function:
+    """The same, with no loop unrolled."""
+    return _kernel(function, pipeline_class=ForManyLoops)
 
 
 def kernel_and_helper(function: Function) -> Function:
@@ -64,8 +69,21 @@ def _kernel(function: Function, **options: Any) -> Function:
     finally:
         numba.config.CACHE_DIR = usual
     load_lightly(compiled)
-    compiled.compile = _without_collecting()(compiled.compile)
+    compiled.compile = _without_collecting()(_with_room_for_calls(compiled.compile))
     return cast(Function, compiled)
+
+
+def _with_room_for_calls(function: Function) -> Function:
+    """Python maps 16 kB for deeper calls, and unmaps it on return, which a compiler's recursion does 50,000 times.
+
+    A frame that is just over half a megabyte gets a whole one, and the calls below it share the rest.
+    """
+
+    def call(*arguments: Any) -> Any:
+        return function(*arguments)
+
+    call.__code__ = call.__code__.replace(co_stacksize=2**16)
+    return cast(Function, call)
 
 
 @contextmanager
@@ -76,6 +94,9 @@ def _without_collecting() -> Iterator[None]:
     try:
         yield
     finally:
+        if not gc.get_freeze_count():  # this counts them as old at once, but would thaw any that a user has frozen
+            gc.freeze()
+            gc.unfreeze()
         if collecting:
             gc.enable()
 

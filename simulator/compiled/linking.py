@@ -67,26 +67,41 @@ class ForLinkingApart(ForLinking):
 
 
 class _ForShortLoops(JITCodeLibrary):  # type: ignore[misc]
+    vectorised = False
+
     def _optimize_functions(self, _: Any) -> None:
         pass
 
     def _optimize_final_module(self) -> None:
         tuning = llvm.create_pipeline_tuning_options(speed_level=2)
-        tuning.loop_unrolling = tuning.loop_vectorization = tuning.loop_interleaving = tuning.slp_vectorization = False
+        tuning.loop_unrolling = tuning.loop_interleaving = tuning.slp_vectorization = False
+        tuning.loop_vectorization = self.vectorised
         if not (hasattr(self.codegen, "_tm") and hasattr(self, "_final_module")):
             return super()._optimize_final_module()  # type: ignore[no-any-return]
         builder = llvm.create_pass_builder(self.codegen._tm, tuning)
         builder.getModulePassManager().run(self._final_module, builder)
 
 
+class _ForManyLoops(_ForShortLoops):
+    vectorised = True
+
+
 class ForShortLoops(Compiler):  # type: ignore[misc]
     """For a kernel whose loops mostly go round a few times. Readying them for many would cost more than it saves."""
 
+    library_class = _ForShortLoops
+
     def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
         if library is None:
-            library = _ForShortLoops(target.codegen(), "kernel")
+            library = self.library_class(target.codegen(), "kernel")
             library.enable_object_caching()
         super().__init__(typing, target, library, *rest)
+
+
+class ForManyLoops(ForShortLoops):
+    """For a kernel with many long loops. They are vectorised, but unrolling them too would double the compiling."""
+
+    library_class = _ForManyLoops
 
 
 class _OnlyForLoading:

@@ -59,5 +59,6 @@ def take_next(state: State) -> tuple[int, int, int]:
     now = state.now[0]
     when = heap.pop(state.soon, now.soon)
     now.soon -= 1
-    turn = when & (2**_TURN_BITS - 1)
-    return now.period * TICKS + (when >> _TURN_BITS), turn >> instant.SUBJECT_BITS, turn & (2**instant.SUBJECT_BITS - 1)
+    turn = when & ((1 << _TURN_BITS) - 1)
+    phase, subject = turn >> instant.SUBJECT_BITS, turn & ((1 << instant.SUBJECT_BITS) - 1)
+    return now.period * TICKS + (when >> _TURN_BITS), phase, subject
