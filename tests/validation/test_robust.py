@@ -11,6 +11,8 @@ from simulator.replications import Options
 from support import length, sizes, targets
 from validation.search import robust
 from validation.search.frontier import Frontier
+from validation.search.probing import ladder, looks
+from validation.search.ranking import Ranking
 from validation.statistics.running import follow
 
 
@@ -135,3 +137,23 @@ def test_a_long_run_stops_at_the_first_clear_look_and_is_otherwise_whole(prosume
     looks = [run for run in frontier.runs[design] if run.plan.span == longest.span]
     whole = follow(study, design, longest, Options()).tallies.counts.tolist()
     assert [run.tallies.counts.tolist() for run in looks] == [whole[:replications] for replications in seen]
+
+
+@pytest.mark.slow
+def test_where_lending_barely_pays_short_runs_spare_long_ones_and_lose_nothing():
+    study = surgesim.load("overstay-chargers", {"cost.call_up": 80})
+    found = []
+    for search in (Ranking.cheapest, lambda ranking: ranking._by_bounds(math.inf)):
+        ranking = robust._ranking(study, Options(), None)
+        cost, longest = ranking.cost(search(ranking)), ranking.frontier.plans[-1].span
+        found.append((cost, sum(runs[-1].plan.span == longest for runs in ranking.frontier.runs.values())))
+    (cost, long_runs), (least, all_long_runs) = found
+    assert 0.96 * ranking.cost(ranking.alone) < cost <= 1.01 * least
+    assert long_runs < all_long_runs
+
+
+@pytest.mark.parametrize(("days", "replications"), [(365, [10, 20, 500]), (300, [500])])
+def test_part_years_of_a_seasonal_world_get_no_early_look(days, replications):
+    study = surgesim.load("overstay-chargers", {"demand.by_month": [1] * 11 + [3]} | length(days, 500))
+    (whole,) = ladder([(study, Design(pool=13, prosumers=0, reserve=0))], 0.5, 3)
+    assert [each.replications for each in looks(study, whole)] == replications

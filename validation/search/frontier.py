@@ -28,6 +28,14 @@ from validation.statistics.intervals import ALPHA
 from validation.statistics.measures import Measures, occurs
 from validation.statistics.targets import at_stake
 
+_Answers = dict[tuple[int, int], int]
+
+
+def _nearest(answers: _Answers, pool: int, other: int) -> tuple[int, int, int]:
+    """Return the sizes of the most similar question that was answered, and its answer."""
+    sizes = min(answers, key=lambda sizes: abs(sizes[0] - pool) + abs(sizes[1] - other))
+    return *sizes, answers[sizes]
+
 
 def short_of(measures: Measures, goals: Sequence[Goal], alpha: float = ALPHA) -> list[Goal]:
     """Return the goals whose target the run does not show to be met."""
@@ -54,6 +62,8 @@ class Frontier:
         self.turn_out = world.prosumers.participation if occurs(world, "reserve") else 0.0
         self.worth = world.items.availability / max(self.turn_out, 0.05)  # prosumers for each pool item, at the least
         self.runs: dict[Design, list[Measures]] = {}
+        self._prosumers_found: _Answers = {}  # by pool and reserve
+        self._reserves_found: _Answers = {}  # by pool and prosumers
 
     def rough(self) -> "Frontier":
         """Return a view of the same runs that leaves out the longest, and settles a close call by its estimate."""
@@ -70,7 +80,7 @@ class Frontier:
 
     @property
     def _looks(self) -> list[Plan]:
-        return self.plans if self._hopeful else self.plans[:-1] + looks(self.plans[-1])
+        return self.plans if self._hopeful else self.plans[:-1] + looks(self.world, self.plans[-1])
 
     def _rungs(self, design: Design) -> Iterator[Measures]:
         choose(self.world, design)  # refuses a design that is too large for the engine
@@ -199,6 +209,9 @@ class Frontier:
 
     def _prosumers_for(self, pool: int, reserve: int, low: int, guess: int) -> int | None:
         most = max(self.plenty + reserve * bool(self.plenty), low)
+        if self._prosumers_found:
+            its_pool, its_reserve, needed = _nearest(self._prosumers_found, pool, reserve)
+            guess = needed + round((its_pool - its_reserve - pool + reserve) * self.worth)
 
         def fewest(goals: Sequence[Goal], low: int, guess: int) -> int | None:
             def enough(prosumers: int) -> bool:
@@ -212,11 +225,17 @@ class Frontier:
         # Only a call-up, or what carries over from one, lets prosumers and the reserve touch a normal day.
         touched = demand_depends_on_supply(self.world) or self.world.calls_up_at_will
         if prosumers is not None and "normal" in self.consumers and touched:
-            return fewest(["normal"], prosumers, prosumers if helped else guess)
+            prosumers = fewest(["normal"], prosumers, prosumers if helped else guess)
+        if prosumers is not None:
+            self._prosumers_found[pool, reserve] = prosumers
         return prosumers
 
     def _reserve_for(self, pool: int, prosumers: int, low: int) -> int | None:
         if not prosumers or not self.reserve:
             return low
-        guess = max(round(prosumers * self.start.reserve / max(self.start.prosumers, 1)), low)
-        return smallest(lambda size: self.meets(self.reserve, pool, prosumers, size), low, pool, guess)
+        known = self._reserves_found or {(pool, self.start.prosumers): self.start.reserve}
+        _, lenders, needed = _nearest(known, pool, prosumers)
+        guess = round(prosumers * needed / max(lenders, 1))
+        found = smallest(lambda size: self.meets(self.reserve, pool, prosumers, size), low, pool, guess)
+        self._reserves_found[pool, prosumers] = pool + 1 if found is None else found
+        return found

@@ -8,6 +8,7 @@ from configs.assumptions import UNEVEN_DAYS, uncovered
 from configs.calendar import DAYS_PER_YEAR
 from configs.study import Design, Goal, Study
 from simulator.engines import choose
+from simulator.memory import seasonal
 from simulator.plan import Plan, common_plan, plan
 from simulator.replications import Options
 from validation.statistics.measures import Measures
@@ -49,9 +50,11 @@ def ladder(cases: Sequence[tuple[Study, Design]], seconds: float, rungs: int) ->
     return list({each.span.days: each for each in plans}.values())
 
 
-def looks(whole: Plan) -> list[Plan]:
+def looks(study: Study, whole: Plan) -> list[Plan]:
     """Return the parts of a long run after which it may stop, and then the whole. Each extends the one before."""
-    parts = (FIRST_LOOK, 2 * FIRST_LOOK) if whole.engine.reach and whole.seconds > _WORTH_A_LOOK else ()
+    part_years = seasonal(study) and whole.span.days % DAYS_PER_YEAR  # a few replications could all miss the peak
+    worth_it = whole.engine.reach and whole.seconds > _WORTH_A_LOOK and not part_years
+    parts = (FIRST_LOOK, 2 * FIRST_LOOK) if worth_it else ()
     return [replace(whole, replications=part) for part in parts if 1.5 * part <= whole.replications] + [whole]
 
 

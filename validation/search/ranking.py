@@ -64,21 +64,22 @@ class Ranking:
             return self.alone
         if priced_by_use(self.study) or self.prices.premium(1) < 0:
             return self._by_descent()
-        return self._roughly_first(ceiling) or self._by_bounds(ceiling)
-
-    def _roughly_first(self, ceiling: float) -> Design | None:
-        """Choose the pool on shorter runs, and settle only that one on the longest. Return None if that won't do.
-
-        All designs share their random numbers, so short runs rank them far better than they judge any one.
-        """
         frontier, longest = self.frontier, self.frontier.plans[-1]
         if len(frontier.plans) < 2 or longest.seconds < _SLOW or not longest.engine.reach:
-            return None
+            return self._by_bounds(ceiling)
         rough = Ranking(self.study, frontier.rough())
         try:
             guess = rough._by_bounds(ceiling)
         except InputError:
-            return None
+            return self._by_bounds(ceiling)
+        return self._settled(guess, rough) or self._by_bounds(ceiling, rough.frontier)
+
+    def _settled(self, guess: Design, rough: "Ranking") -> Design | None:
+        """Settle on the longest runs only the pool that shorter ones chose. Return None if that won't do.
+
+        All designs share their random numbers, so short runs rank them far better than they judge any one.
+        """
+        frontier = self.frontier
         if self.cost(guess) > (1 - 2 * _MOVED) * self.cost(rough.alone):
             return None
         frontier.top, frontier.plenty = rough.frontier.top, rough.frontier.plenty
@@ -92,8 +93,11 @@ class Ranking:
         del frontier.top, frontier.plenty
         return None
 
-    def _by_bounds(self, ceiling: float) -> Design:
-        """Every size costs more as it grows, so the best design only just holds. Halve the most promising pools."""
+    def _by_bounds(self, ceiling: float, scout: Frontier | None = None) -> Design:
+        """Every size costs more as it grows, so the best design only just holds. Halve the most promising pools.
+
+        A pool gets no long runs if the short ones of a ``scout`` make it clearly too dear.
+        """
         frontier, best, floor = self.frontier, self.alone, self.frontier.floor
         ranges: list[tuple[float, int, int, int, int, int]] = []
 
@@ -113,7 +117,9 @@ class Ranking:
             low, high = _below(low, high, bound(low, larger), bound(high, larger), to_beat)
             # The optimum is usually at the floor or just above it, and otherwise anywhere.
             pool = min(floor + 2 * (low - floor), (low + high) // 2) if best == self.alone else (low + high) // 2
-            if found := frontier.complete(pool, larger):
+            if scout and (dear := scout.complete(pool, larger)) and self.cost(dear) > (1 + _MOVED) * to_beat:
+                consider(low, pool - 1, dear.model_copy(update={"reserve": larger.reserve}))  # which is surely needed
+            elif found := frontier.complete(pool, larger):
                 best = self._better(best, found)
                 consider(low, pool - 1, found)
             consider(pool + 1, high, larger)

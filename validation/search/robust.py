@@ -29,7 +29,7 @@ _ROUGH = 1 / 8  # the same, while forecast thresholds are compared
 _ATTEMPTS = 8
 _FAR = 0.02  # below its target, a measure of the binomial design is known well enough
 _LONG = 1.0  # nominal seconds, from which a confirmation gets a first look
-_FIRST_RISK = 0.2  # its share of the risk of passing a wrong design
+_FIRST_RISK = 0.2  # that look's share of the risk of passing a wrong design
 
 
 @dataclass(frozen=True)
