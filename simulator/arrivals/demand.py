@@ -146,7 +146,7 @@ def _draw_period(world: World, level: float, slot: int, trials: Any, key: Any, w
     for segment in range(len(world.segment_sizes)):
         p = level * world.by_period[np.uint64(slot)] * world.segment_weights[segment]
         consumer, end, known = end, end + world.segment_sizes[segment], np.uint64(slot + 16 * segment & 255)
-        if p < 1e-300:
+        if not p >= 1e-300:  # nor does anyone ask at a chance of NaN
             continue
         if work.chances[known] != p:
             work.chances[known], work.gaps[known] = p, _mean_gap(p)

@@ -28,7 +28,10 @@ def covers(state: State) -> bool:
 
 
 def new_pool(items: int) -> Floats:
-    """Return when each item is free, soonest first, in ticks from the next period, which floats hold exactly."""
+    """Return when each item is free, soonest first, in ticks from the next period to be served.
+
+    Counted from there, they are small enough for floats to hold exactly.
+    """
     return ranked.new_row(items, 0.0)
 
 

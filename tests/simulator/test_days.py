@@ -104,3 +104,8 @@ def test_the_table_of_levels_holds_the_beta_quantiles(mean, correlation):
     day = stats.beta(mean * size, (1 - mean) * size)
     exact = np.where(scores < 0, day.ppf(stats.norm.cdf(scores)), day.isf(stats.norm.sf(scores)))
     assert levels == pytest.approx(exact, rel=1e-11)
+
+
+def test_nobody_asks_at_a_chance_that_is_not_a_number():
+    setting = world.build(cars())._replace(by_period=np.array([np.nan]))
+    assert [batch.ends[-1] for batch in demand.batches(setting, keys_for(1, 0, 0), world.Span(0, 50, 0))] == [0]
