@@ -186,8 +186,8 @@ def test_the_keyboard_alone_plans_moves_the_pool_and_stresses_it(tab):
                 return
         pytest.fail(f"Tab never reaches {name}")
 
-    tab_to("log")
-    with page.expect_file_chooser() as chooser:
+    with page.expect_file_chooser() as chooser:  # well before the key, since it does not wait for the browser to listen
+        tab_to("log")
         page.keyboard.press("Space")
     chooser.value.set_files({"name": "log.csv", "mimeType": "text/csv", "buffer": LOG.to_csv(index=False).encode()})
     expect(page.locator("#asking")).to_be_visible()
