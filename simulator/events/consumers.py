@@ -69,8 +69,9 @@ def sort_by_position(requests: Requests, order: Ints, buckets: Ints, first: int)
     Positions are uniform, so buckets sort them in linear time.
     """
     size = len(requests)
-    if 0 < size <= FEW:
-        _sort_few(requests, order, first)
+    if size <= FEW:
+        if size:
+            _sort_few(requests, order, first)
         return
     for bucket in range(size + 1):
         buckets[bucket] = 0
@@ -78,17 +79,28 @@ def sort_by_position(requests: Requests, order: Ints, buckets: Ints, first: int)
         buckets[np.uint64(requests[row].position * size) // np.uint64(TICKS) + np.uint64(1)] += 1
     for bucket in range(size):
         buckets[bucket + 1] += buckets[bucket]
-    for row in range(size):
+    for row in range(size):  # until the end, each row has its position above it
         its = np.uint64(requests[row].position * size) // np.uint64(TICKS)
-        order[np.uint64(buckets[its])] = first + row
+        order[np.uint64(buckets[its])] = requests[row].position << 32 | row
         buckets[its] += 1
+    latest = order[0]
+    for place in range(size - 1):  # this leaves few out of place, and takes no branch
+        order[place], latest = min(latest, order[place + 1]), max(latest, order[place + 1])
+    order[size - 1] = latest
     for place in range(1, size):
-        row = order[place]
-        luck = _luck(requests[np.uint64(row - first)])
-        while place and _luck(requests[np.uint64(order[np.uint64(place - 1)] - first)]) > luck:
-            order[np.uint64(place)] = order[np.uint64(place - 1)]
+        entry = order[np.uint64(place)]
+        while place and _goes_before(requests, entry, order[np.uint64(place - 1)]):
+            order[np.uint64(place)], order[np.uint64(place - 1)] = order[np.uint64(place - 1)], entry
             place -= 1
-        order[np.uint64(place)] = row
+    for place in range(size):
+        order[place] = first + (order[place] & 2**32 - 1)
+
+
+@helper
+def _goes_before(requests: Requests, entry: int, other: int) -> bool:
+    if entry >> 32 != other >> 32:
+        return entry < other
+    return bool(requests[entry & 2**32 - 1].consumer < requests[other & 2**32 - 1].consumer)
 
 
 @helper
@@ -113,17 +125,13 @@ def _pair(requests: Requests, row: int) -> tuple[int, int]:
 @helper
 def _key(requests: Requests, row: int) -> int:
     beyond = row >= len(requests)  # such a row sorts last
-    return int(_luck(requests[np.uint64(row * (not beyond))]) << 3 | row | beyond << 62)
+    request = requests[np.uint64(row * (not beyond))]
+    return int(request.position << 35 | request.consumer << 3 | row | beyond << 62)
 
 
 @helper
 def _sorted(one: int, other: int) -> tuple[int, int]:
     return min(one, other), max(one, other)
-
-
-@helper
-def _luck(request: Any) -> Any:
-    return (request.position << 32) + request.consumer
 
 
 @helper

@@ -13,10 +13,12 @@ from simulator.chance.streams import Floats, Ints
 from simulator.compiled import ranked
 from simulator.compiled.jit import helper, kernel_of_short_loops, only_with
 from simulator.compiled.pointer import pointer_to
+from simulator.compiled.prefetch import prefetch
 from simulator.events import consumers, recorder
 from simulator.events.state import FAR_AHEAD, State
 
 _MOST_ITEMS = 100  # each rental goes through them all, so the general loop wins beyond this
+_BUSY = 16  # requests in a period, from which its consumers are unlikely to be in the cache
 _MOST_AT_ONCE = 256  # requests, which are then still in the cache from being sorted
 
 
@@ -55,6 +57,9 @@ def _serve_periods(state: State, batch: Batch, free_from: Floats, order: Ints) -
         while last < most and batch.kinds[np.uint64(last)] == now.kind and row - start < _MOST_AT_ONCE:
             end = batch.ends[np.uint64(last)]
             requests, theirs = batch.requests[np.uint64(row) : np.uint64(end)], order[np.uint64(row) :]
+            if len(requests) > _BUSY:
+                for request in requests:
+                    prefetch(state.consumers, request.consumer)
             consumers.sort_by_position(requests, theirs, state.scratch, (last - first << 32) + row)
             last, row = last + 1, end
         recorder.periods(state, last - first)
