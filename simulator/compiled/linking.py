@@ -99,7 +99,7 @@ class ForShortLoops(Compiler):  # type: ignore[misc]
 
 
 class ForManyLoops(ForShortLoops):
-    """For a kernel with many long loops. They are vectorised, but unrolling them too would double the compiling."""
+    """For a kernel with many long loops. They are vectorised, but unrolling would only lengthen the compiling."""
 
     library_class = _ForManyLoops
 
