@@ -47,6 +47,11 @@ def seasonal(study: Study) -> bool:
     return bool(study.demand.by_month or study.late.by_month or dated)
 
 
+def cuts_seasons(study: Study, days: int) -> bool:
+    """Say whether replications of so many days may each see a different mix of the seasons."""
+    return seasonal(study) and days % DAYS_PER_YEAR != 0
+
+
 def independent_call_ups(study: Study) -> bool:
     """Say whether each day is declared independently of the others."""
     return not uncovered(study, _UNDERSTOOD - {"surge.mean_run_days"} | _SERVICE_ONLY)
@@ -125,7 +130,7 @@ def cluster_periods(study: Study, scenario: Scenario, days: int, line: float = 0
     if independent(study, scenario):
         return 1.0
     memory, share = memory_days(study, line), study.surge.share
-    if seasonal(study) and days % DAYS_PER_YEAR:
+    if cuts_seasons(study, days):
         memory += 90
     if study.hooks.demand is not None:
         memory = max(memory, multipliers.memory_days(study.hooks, days))

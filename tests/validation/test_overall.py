@@ -10,10 +10,10 @@ from scipy.stats import binom
 import surgesim
 from analytic.exact import ClosedForms
 from analytic.optimise import study_design
-from simulator.replications import Options, replicate
+from simulator.replications import Options
 from support import cars, exponential, given, length, poisson, sizes
 from validation.statistics.measures import occurs
-from validation.statistics.running import measure
+from validation.statistics.running import follow, measure
 
 SEEDS = 400
 FOREVER = {"demand.patience": "forever"}
@@ -225,9 +225,9 @@ def test_outages_that_no_formula_covers_are_refused_after_one_design(monkeypatch
 
     def noting(world, design, *rest, **named):
         pools.add(design.pool)
-        return replicate(world, design, *rest, **named)
+        return follow(world, design, *rest, **named)
 
-    monkeypatch.setattr("validation.search.frontier.replicate", noting)
+    monkeypatch.setattr("validation.search.frontier.follow", noting)
     with pytest.raises(surgesim.InputError, match=r"one car for each consumer misses targets\.served"):
         surgesim.design(surgesim.load(study, length(365, 10)), robust=True)
     assert pools == {600}

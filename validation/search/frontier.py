@@ -21,11 +21,12 @@ from configs.study import Design, Goal, Study
 from configs.values import average
 from simulator.engines import choose
 from simulator.plan import Plan
-from simulator.replications import Options, Tallies, replicate
+from simulator.replications import Options
 from validation.search.effort import longer_runs
 from validation.search.probing import ladder, looks, settle
 from validation.statistics.intervals import ALPHA
 from validation.statistics.measures import Measures, occurs
+from validation.statistics.running import follow
 from validation.statistics.targets import at_stake
 
 _Answers = dict[tuple[int, int], int]
@@ -87,12 +88,9 @@ class Frontier:
         done = self.runs.setdefault(design, [])
         for rung, each in enumerate(self._looks):
             if rung == len(done):
-                tallies = Tallies()
-                if done and done[-1].plan.span == each.span:
-                    tallies = Tallies(done[-1].tallies.rows.copy(), done[-1].tallies.service.copy())
-                replicate(self.world, design, each, self.options, tallies=tallies)
-                tallies.consumers = None  # a row for each consumer is too much to keep
-                done.append(Measures(self.world, design, each, tallies))
+                part = done[-1] if done and done[-1].plan.span == each.span else None
+                done.append(follow(self.world, design, each, self.options, after=part))
+                done[-1].tallies.consumers = None  # a row for each consumer is too much to keep
             yield done[rung]
 
     def middling(self, design: Design) -> Measures:

@@ -8,7 +8,7 @@ from configs.assumptions import UNEVEN_DAYS, uncovered
 from configs.calendar import DAYS_PER_YEAR
 from configs.study import Design, Goal, Study
 from simulator.engines import choose
-from simulator.memory import seasonal
+from simulator.memory import cuts_seasons
 from simulator.plan import Plan, common_plan, plan
 from simulator.replications import Options
 from validation.statistics.measures import Measures
@@ -52,7 +52,7 @@ def ladder(cases: Sequence[tuple[Study, Design]], seconds: float, rungs: int) ->
 
 def looks(study: Study, whole: Plan) -> list[Plan]:
     """Return the parts of a long run after which it may stop, and then the whole. Each extends the one before."""
-    part_years = seasonal(study) and whole.span.days % DAYS_PER_YEAR  # a few replications could all miss the peak
+    part_years = cuts_seasons(study, whole.span.days)  # a few replications could all miss the peak
     worth_it = whole.engine.reach and whole.seconds > _WORTH_A_LOOK and not part_years
     parts = (FIRST_LOOK, 2 * FIRST_LOOK) if worth_it else ()
     return [replace(whole, replications=part) for part in parts if 1.5 * part <= whole.replications] + [whole]

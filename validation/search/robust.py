@@ -13,7 +13,7 @@ from configs.study import SCENARIOS, Design, Goal, Study
 from configs.values import MAX_DURATION, average
 from simulator.engines import choose
 from simulator.plan import Plan, plan
-from simulator.replications import Options, replicate
+from simulator.replications import Options
 from validation.search.effort import effort, longer_runs
 from validation.search.frontier import Frontier, short_of
 from validation.search.probing import FIRST_LOOK, balanced
@@ -137,14 +137,14 @@ def _judged(study: Study, design: Design, final: Plan, options: Options, attempt
 
     Where the run's length is left open, a first look at a part of it may settle that, at a part of the risk.
     """
-    goals, alpha, run, tallies = at_stake(study), ALPHA / 2 ** (attempt - 1), study.run, None
+    goals, alpha, run, first = at_stake(study), ALPHA / 2 ** (attempt - 1), study.run, None
     if final.engine.reach and final.seconds > _LONG and run.days is run.replications is run.precision is None:
         first = follow(study, design, replace(final, replications=FIRST_LOOK), options, attempt)
         short = short_of(first, goals, alpha * _FIRST_RISK)
         if not short or any(verdict(first, goal) == "missed" for goal in short):
             return first, short_of(first, short, alpha)
-        alpha, tallies = alpha * (1 - _FIRST_RISK), first.tallies
-    whole = Measures(study, design, final, replicate(study, design, final, options, tallies=tallies, stage=attempt))
+        alpha *= 1 - _FIRST_RISK
+    whole = follow(study, design, final, options, attempt, after=first)
     return whole, short_of(whole, goals, alpha)
 
 

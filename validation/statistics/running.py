@@ -6,7 +6,7 @@ from dataclasses import replace
 from configs.study import SCENARIOS, Design, Study
 from simulator.engines import choose
 from simulator.plan import Plan, plan, refuse_too_long
-from simulator.replications import Options, Trace, replicate
+from simulator.replications import Options, Tallies, Trace, replicate
 from validation.statistics.measures import Measures, occurs
 
 
@@ -39,9 +39,13 @@ def measure(
         refuse_too_long(study, chosen, f"Raise run.precision = {run.precision:g}")
 
 
-def follow(study: Study, design: Design, chosen: Plan, options: Options, stage: int = 0) -> Measures:
-    """Simulate a design for exactly as long as a plan says."""
-    return Measures(study, design, chosen, replicate(study, design, chosen, options, stage=stage))
+def follow(
+    study: Study, design: Design, chosen: Plan, options: Options, stage: int = 0, after: Measures | None = None
+) -> Measures:
+    """Simulate a design for exactly as long as a plan says. ``after`` has its first replications, and stays as is."""
+    done = after.tallies if after else Tallies()
+    tallies = replace(done, rows=done.rows.copy(), service=done.service.copy())
+    return Measures(study, design, chosen, replicate(study, design, chosen, options, tallies=tallies, stage=stage))
 
 
 def growth_needed(measures: Measures) -> float:
