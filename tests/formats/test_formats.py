@@ -58,12 +58,16 @@ def test_sweep_folders(file, tmp_path, monkeypatch):
     assert all(any(lost(point, each) == [] for each in opened) for point in points)
 
 
+def parts_of(each):
+    """A function's arguments, or a class's fields and methods."""
+    if inspect.isfunction(each):
+        return [*inspect.signature(each).parameters]
+    return [*dir(each), *getattr(each, "model_fields", ()), *getattr(each, "__annotations__", ())]
+
+
 def offered():
-    """Each public function's arguments, and each command's flags."""
-    public = {name: getattr(surgesim, name) for name in surgesim.__all__}
-    names = {
-        name: [*inspect.signature(each).parameters] if inspect.isfunction(each) else [] for name, each in public.items()
-    }
+    """The parts of each public name, and each command's flags."""
+    names = {name: parts_of(getattr(surgesim, name)) for name in surgesim.__all__}
     commands = get_command(app).commands.items()
     return names | {
         f"surgesim {name}": [flag for each in command.params for flag in each.opts if flag.startswith("-")]
