@@ -17,9 +17,9 @@ from configs.errors import InputError
 from configs.sections.demand import Demand
 from configs.study import Study
 from surgesim.read.logs.log import LogOptions, read_log
-from validation.logs.fitting.fitted import unchecked
-from validation.logs.fitting.synthetic import SyntheticLogs
-from validation.logs.history import History
+from validation.demand.fitting.fitted import unchecked
+from validation.demand.fitting.synthetic import SyntheticLogs
+from validation.demand.history import History
 
 LOGS: dict[str, tuple[str, LogOptions]] = {
     "Workplace": ("workplace-charging.csv", {}),

@@ -13,14 +13,15 @@ from surgesim.results.backtest import BacktestResult, doubt_warnings
 from surgesim.results.base import provenance
 from surgesim.results.plan_words import hidden_warning, span
 from surgesim.show.progress import reading_progress, showing_progress
-from validation.logs.backtest import backtested
-from validation.logs.backtest_doubts import doubts
+from validation.demand.backtest import backtested
+from validation.demand.backtest_doubts import doubts
+from validation.demand.hidden import hidden_demand
+from validation.demand.needs import needs_of
+from validation.demand.past import past_of
+from validation.demand.track import days_needed
 from validation.planning.brief import Brief, Target
 from validation.planning.from_log import logged_needs
-from validation.planning.hidden import hidden_demand
-from validation.planning.needs import needs_of
-from validation.planning.past import past_of
-from validation.planning.track import days_needed, track_record
+from validation.planning.track import track_record
 
 
 def _check_target(target: object) -> None:

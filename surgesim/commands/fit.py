@@ -20,8 +20,8 @@ from surgesim.results.plan_words import hidden_warning
 from surgesim.show.progress import reading_progress, showing_progress
 from surgesim.show.words import shortened
 from surgesim.studies import check_output, load, write_study
-from validation.logs.fitting.fitted import fitted
-from validation.planning.hidden import hidden_demand
+from validation.demand.fitting.fitted import fitted
+from validation.demand.hidden import hidden_demand
 
 
 def fit(

@@ -8,11 +8,11 @@ from surgesim.results.base import Result, flat
 from surgesim.results.plan_words import achieved, amount, span
 from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
 from surgesim.show.words import MISSING, counted, percent, percent_within, plural, short_percent
-from validation.logs.backtest import HISTORY, Backtest, Score, Window
-from validation.logs.backtest_doubts import Doubts
-from validation.logs.drift import HORIZON
+from validation.demand.backtest import HISTORY, Backtest, Score, Window
+from validation.demand.backtest_doubts import Doubts
+from validation.demand.drift import HORIZON
+from validation.demand.track import TrackRecord
 from validation.planning.answer import Need
-from validation.planning.track import TrackRecord
 from validation.statistics.intervals import Interval
 
 _CLEARLY_LOWER = 0.95  # of fitted's loss, before another method is offered in its place

@@ -8,11 +8,11 @@ from surgesim.results.fit_words import STATISTICS, TOO_COMMON, closed, far_busie
 from surgesim.results.plan_words import duration
 from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
 from surgesim.show.words import MISSING, counted, listed, percent, plural, short_percent
-from validation.logs.fitting.ceiling import CEILING
-from validation.logs.fitting.check import Compared, day_target
-from validation.logs.fitting.fitted import Fitted
-from validation.logs.fitting.usable import RECENT_DAYS
-from validation.logs.fitting.users import ACTIVE_DAYS
+from validation.demand.fitting.ceiling import CEILING
+from validation.demand.fitting.check import Compared, day_target
+from validation.demand.fitting.fitted import Fitted
+from validation.demand.fitting.usable import RECENT_DAYS
+from validation.demand.fitting.users import ACTIVE_DAYS
 
 
 def _row(heading: str, name: str, each: Compared, scale: float = 1) -> dict[str, str]:

@@ -7,13 +7,13 @@ from pydantic import BaseModel
 
 from configs.study import Study
 from surgesim.show.words import counted, listed
-from validation.logs.fitting.baseline import SEASON_DAYS
-from validation.logs.fitting.check import Beyond, Compared
-from validation.logs.fitting.fitted import Fitted
-from validation.logs.fitting.surges import MAX_SHARE, MIN_RUNS
-from validation.logs.fitting.surges import MIN_DAYS as SURGE_DAYS
-from validation.logs.fitting.usable import RECENT_DAYS
-from validation.logs.fitting.users import ACTIVE_DAYS
+from validation.demand.fitting.baseline import SEASON_DAYS
+from validation.demand.fitting.check import Beyond, Compared
+from validation.demand.fitting.fitted import Fitted
+from validation.demand.fitting.surges import MAX_SHARE, MIN_RUNS
+from validation.demand.fitting.surges import MIN_DAYS as SURGE_DAYS
+from validation.demand.fitting.usable import RECENT_DAYS
+from validation.demand.fitting.users import ACTIVE_DAYS
 
 STATISTICS = {
     "mean": "mean requests a day",

@@ -3,7 +3,7 @@
 from surgesim.results.plan_words import achieved, amount, span
 from surgesim.show.view import Table
 from surgesim.show.words import counted, percent_within, plural
-from validation.planning.track import TRAILING_DAYS, Judged, TrackRecord
+from validation.demand.track import TRAILING_DAYS, Judged, TrackRecord
 
 TRAILING = f"Owning what was enough over the last {TRAILING_DAYS} days"
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
-from validation.logs.backtest import Backtest
+from validation.demand.backtest import Backtest
 
 _STYLES: dict[str, dict[str, Any]] = {
     "binomial": {"color": canvas.FORMULA, "linestyle": (0, (1, 1)), "linewidth": 1.8},

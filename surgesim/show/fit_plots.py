@@ -9,8 +9,8 @@ from matplotlib.ticker import MaxNLocator
 
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
-from validation.logs.fitting.check import Check, Compared
-from validation.logs.fitting.fitted import Fitted
+from validation.demand.fitting.check import Check, Compared
+from validation.demand.fitting.fitted import Fitted
 
 _KINDS = {
     "normal": ("Normal day", canvas.SKY, "o"),

@@ -11,9 +11,9 @@ from scipy import stats
 
 from configs.errors import InputError
 from surgesim.commands.backtest import BacktestResult, backtest
-from validation.logs import backtest as protocol
-from validation.logs.backtest import backtested, binomial_capacity, quantile_capacity, score
-from validation.logs.drift import drift_allowance, outlook, recent_level
+from validation.demand import backtest as protocol
+from validation.demand.backtest import backtested, binomial_capacity, quantile_capacity, score
+from validation.demand.drift import drift_allowance, outlook, recent_level
 
 
 def log(counts):

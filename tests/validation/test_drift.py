@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from validation.logs.drift import MAX_ALLOWANCE, drift_allowance, outlook, recent_level
+from validation.demand.drift import MAX_ALLOWANCE, drift_allowance, outlook, recent_level
 
 DAYS = np.arange(364)
 LOGS = 60

@@ -12,12 +12,12 @@ from configs.errors import InputError
 from configs.sections.demand import Demand
 from configs.study import Study
 from simulator.replications import Options
-from validation.logs.fitting.check import check
-from validation.logs.fitting.days import fit_days
-from validation.logs.fitting.fitted import fitted
-from validation.logs.fitting.regression import Noise, Working
-from validation.logs.fitting.usable import usable
-from validation.logs.history import History
+from validation.demand.fitting.check import check
+from validation.demand.fitting.days import fit_days
+from validation.demand.fitting.fitted import fitted
+from validation.demand.fitting.regression import Noise, Working
+from validation.demand.fitting.usable import usable
+from validation.demand.history import History
 
 BLANK = Study(consumers=1, demand=Demand(p_normal=0, p_surge=0))
 WEEK = np.array([1.1, 1.1, 1.1, 1.1, 1.2, 0.8, 0.6])

@@ -11,10 +11,10 @@ import surgesim
 from benchmarks.rolling_fits import cut, judge
 from simulator.replications import Options
 from surgesim.read.logs.log import read_log
-from validation.logs.fitting.check import check
-from validation.logs.fitting.days import fit_days
-from validation.logs.fitting.rentals import daily_peaks, fit_durations
-from validation.logs.fitting.usable import usable
+from validation.demand.fitting.check import check
+from validation.demand.fitting.days import fit_days
+from validation.demand.fitting.rentals import daily_peaks, fit_durations
+from validation.demand.fitting.usable import usable
 
 MONDAY = pd.Timestamp("2022-01-03")
 

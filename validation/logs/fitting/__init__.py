@@ -1,1 +1,1 @@
-"""From a logged history to a study. docs/methods/fit.md has the method."""
+# alias: remove

@@ -12,7 +12,7 @@ from analytic.binomial import items_needed
 from analytic.search import smallest
 from configs.errors import InputError
 from simulator.chance.streams import Floats
-from validation.logs.drift import HORIZON, WEEK, outlook
+from validation.demand.drift import HORIZON, WEEK, outlook
 from validation.statistics.intervals import Record, Share
 
 HISTORY = 91

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy.stats import binom
 
 from simulator.chance.streams import Floats
-from validation.logs.history import History
+from validation.demand.history import History
 
 _SHORT = 0.2  # of the mean duration
 _AROUND = 183  # days that give the usual share of short rentals

@@ -9,10 +9,10 @@ from scipy.stats import binom
 from configs.study import Study
 from simulator.chance.streams import Floats
 from simulator.replications import Options
-from validation.logs.fitting.baseline import comparable
-from validation.logs.fitting.days import Days
-from validation.logs.fitting.synthetic import SyntheticLogs
-from validation.logs.fitting.usable import MIN_DAYS, RECENT_DAYS, Flags, Usable
+from validation.demand.fitting.baseline import comparable
+from validation.demand.fitting.days import Days
+from validation.demand.fitting.synthetic import SyntheticLogs
+from validation.demand.fitting.usable import MIN_DAYS, RECENT_DAYS, Flags, Usable
 from validation.statistics.intervals import Record
 
 DAY_TARGET = 0.98

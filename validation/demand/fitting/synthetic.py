@@ -17,7 +17,7 @@ from simulator.compiled.jit import kernel
 from simulator.counts import fresh
 from simulator.memory import tail_days
 from simulator.world import Span, Supply, build
-from validation.logs.fitting.usable import Flags
+from validation.demand.fitting.usable import Flags
 
 
 class Simulated(NamedTuple):

@@ -10,8 +10,8 @@ from scipy.special import gammaln, log_ndtr, xlogy
 
 from simulator.chance.streams import Floats
 from simulator.compiled.jit import kernel
-from validation.logs.fitting.baseline import Baseline, Series
-from validation.logs.fitting.usable import Flags
+from validation.demand.fitting.baseline import Baseline, Series
+from validation.demand.fitting.usable import Flags
 
 MIN_DAYS, MIN_RUNS = 56, 3
 MAX_SHARE = 0.5

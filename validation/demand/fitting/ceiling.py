@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.stats import nbinom
 
-from validation.logs.fitting.days import Days
+from validation.demand.fitting.days import Days
 
 CEILING = 2
 """No day of the world should have over this many times the requests of the log's busiest."""

@@ -7,8 +7,8 @@ from scipy.special import expit, logit, ndtri
 
 from configs.calendar import DAYS_PER_YEAR
 from configs.study import Study
-from validation.logs.fitting.chances import Chances
-from validation.logs.fitting.days import Days
+from validation.demand.fitting.chances import Chances
+from validation.demand.fitting.days import Days
 from validation.statistics.intervals import ALPHA, Record
 
 _Z = float(-ndtri(ALPHA / 2))

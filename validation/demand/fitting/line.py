@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from simulator.chance.streams import Floats
-from validation.logs.fitting.regression import Working
+from validation.demand.fitting.regression import Working
 
 _CORNERS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)  # how many are tried
 _PLACES = 120  # the most places at which one is tried

@@ -10,9 +10,9 @@ from scipy.special import chdtrc
 
 from configs.errors import InputError
 from simulator.chance.streams import Floats
-from validation.logs.closures import closures
-from validation.logs.fitting.bursts import without_bursts
-from validation.logs.history import History
+from validation.demand.closures import closures
+from validation.demand.fitting.bursts import without_bursts
+from validation.demand.history import History
 
 Flags = NDArray[np.bool_]
 

@@ -10,9 +10,9 @@ from scipy.special import chdtrc
 
 from configs.calendar import MONTH_DAYS
 from simulator.chance.streams import Floats
-from validation.logs.fitting.line import corner_sets, line
-from validation.logs.fitting.regression import NO_NOISE, Noise, Solution, Working
-from validation.logs.fitting.usable import RECENT_DAYS, SIGNIFICANCE, Flags
+from validation.demand.fitting.line import corner_sets, line
+from validation.demand.fitting.regression import NO_NOISE, Noise, Solution, Working
+from validation.demand.fitting.usable import RECENT_DAYS, SIGNIFICANCE, Flags
 
 SEASON_DAYS = 700
 """The shortest log in which a season can be seen to repeat."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from configs.values import MAX_DURATION, Distribution
 from simulator.chance.streams import Floats
-from validation.logs.fitting.usable import Usable
+from validation.demand.fitting.usable import Usable
 
 # A hundred bins by share of rentals, finer among the longest.
 _EDGES = np.concatenate([np.linspace(0, 0.95, 86), 1 - np.geomspace(0.05, 0.001, 15)[1:]])

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from validation.logs.backtest import HISTORY, Backtest
-from validation.logs.drift import HORIZON
-from validation.logs.history import History
+from validation.demand.backtest import HISTORY, Backtest
+from validation.demand.drift import HORIZON
+from validation.demand.history import History
 
 _FEW_WINDOWS = 4
 _FEW_MISSES = 2  # expected at the target; with fewer, a method that never misses shows little

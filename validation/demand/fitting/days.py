@@ -7,9 +7,9 @@ import pandas as pd
 from scipy.stats import nbinom
 
 from simulator.chance.streams import Floats
-from validation.logs.fitting.baseline import Baseline, Series, fit_baseline
-from validation.logs.fitting.surges import MAX_SHARE, Surges, find_surges, misfit
-from validation.logs.fitting.usable import MIN_DAYS, MIN_REQUESTS, RECENT_DAYS, SIGNIFICANCE, Flags, Usable
+from validation.demand.fitting.baseline import Baseline, Series, fit_baseline
+from validation.demand.fitting.surges import MAX_SHARE, Surges, find_surges, misfit
+from validation.demand.fitting.usable import MIN_DAYS, MIN_REQUESTS, RECENT_DAYS, SIGNIFICANCE, Flags, Usable
 
 _DIP_SCORE, _DIP_DEPTH = 3.3, 0.75
 _MOST = 2 / 3  # of one weekday's days, the most that can be dips

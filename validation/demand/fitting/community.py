@@ -10,8 +10,8 @@ from configs.errors import InputError
 from configs.values import MAX_CONSUMERS
 from simulator.chance.streams import Floats
 from simulator.engines import MAX_INDIVIDUALS
-from validation.logs.fitting.usable import RECENT_DAYS, Usable
-from validation.logs.fitting.users import ACTIVE_DAYS, Users
+from validation.demand.fitting.usable import RECENT_DAYS, Usable
+from validation.demand.fitting.users import ACTIVE_DAYS, Users
 
 Basis = Literal["given", "users", "stand-in"]
 

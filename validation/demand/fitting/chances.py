@@ -16,7 +16,7 @@ from configs.calendar import MONTH_DAYS
 from configs.study import Study
 from configs.values import average
 from simulator.chance.streams import Floats
-from validation.logs.fitting.synthetic import Simulated, SyntheticLogs
+from validation.demand.fitting.synthetic import Simulated, SyntheticLogs
 
 _STAGE = 1
 _ROUNDS = 8

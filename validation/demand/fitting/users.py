@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from simulator.chance.streams import Floats
-from validation.logs.fitting.usable import Usable
+from validation.demand.fitting.usable import Usable
 
 ACTIVE_DAYS = 91
 _KNOWN = 0.8  # the share of requests that must name their user

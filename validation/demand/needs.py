@@ -1,0 +1,120 @@
+"""What any pool turns away on any of a log's days, made busier or quieter. One simulated pass answers every pool."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from analytic.search import smallest
+from configs.errors import InputError
+from simulator import replayed
+from simulator.arrivals.logged import DAY, resampled
+from simulator.chance.streams import Floats, Ints, keys_for
+from validation.demand.futures import MOST_STEPS, factor
+from validation.demand.past import Past
+from validation.demand.question import Target
+
+_PIECE = 91  # days that are simulated together
+_MOST_RENTALS = 30_000_000  # in one piece
+
+
+class Needs(ABC):
+    """Each method takes days of the log, and for each the step of its factor."""
+
+    def __init__(self, past: Past) -> None:
+        self.past = past
+
+    @abstractmethod
+    def need(self, steps: Ints, days: Ints) -> Ints:
+        """Return the smallest pool that turns nobody away."""
+
+    @abstractmethod
+    def denied(self, steps: Ints, days: Ints, pool: Ints | int) -> Floats:
+        """Return the requests that a pool turns away. A pool of 0 gives all the requests."""
+
+    def missed(self, kind: str, steps: Ints, days: Ints, pool: Ints | int) -> tuple[Floats, Floats]:
+        """Return each day's misses and its trials, in the terms of a kind of target."""
+        if kind == "served":
+            return self.denied(steps, days, pool), self.denied(steps, days, 0)
+        return (self.need(steps, days) > pool).astype(float), np.ones(days.shape)
+
+    def pool_for(self, target: Target, steps: Ints, days: Ints) -> int:
+        """Return the smallest pool that meets a target over these days together."""
+        needs = self.need(steps, days)
+        if not len(needs):
+            return 0
+        if target.kind != "served":
+            place = len(needs) - 1 - int(target.allowed * len(needs))
+            return int(np.partition(needs, place)[max(place, 0)])
+        allowed, most = target.allowed * self.denied(steps, days, 0).sum(), int(needs.max())
+        pool = smallest(
+            lambda pool: bool(self.denied(steps, days, pool).sum() <= allowed), 0, most, int(np.median(needs))
+        )
+        return most if pool is None else pool
+
+
+def needs_of(past: Past, seed: int) -> Needs:
+    return _OfRentals(past, seed) if past.rentals else _OfCounts(past)
+
+
+class _OfCounts(Needs):
+    """Each request holds an item for its period."""
+
+    def __init__(self, past: Past) -> None:
+        super().__init__(past)
+        ordered = np.sort(past.counts, axis=1)
+        self._busiest, self._values = ordered[:, -1], np.unique(ordered)
+        self._keys = (
+            np.arange(len(past))[:, None] * len(self._values) + np.searchsorted(self._values, ordered)
+        ).ravel()
+        self._sums = np.append(0, np.cumsum(ordered))
+
+    def need(self, steps: Ints, days: Ints) -> Ints:
+        return np.asarray(np.rint(factor(steps) * self._busiest[days]), np.int64)
+
+    def denied(self, steps: Ints, days: Ints, pool: Ints | int) -> Floats:
+        times, after = factor(steps), (days + 1) * self.past.counts.shape[1]
+        over = np.searchsorted(
+            self._keys, days * len(self._values) + np.searchsorted(self._values, (pool + 0.5) / times)
+        )
+        return np.asarray(times * (self._sums[after] - self._sums[over]) - pool * (after - over))
+
+
+class _OfRentals(Needs):
+    """A piece of the log is simulated at a factor when one of its days is first asked for."""
+
+    def __init__(self, past: Past, seed: int) -> None:
+        super().__init__(past)
+        assert past.rentals
+        self._log, self._keys = past.rentals, keys_for(seed, 0, 0)
+        self._needs, self._places = np.full((2, 2 * MOST_STEPS + 1, len(past)), -1)  # a negative step wraps round
+        self._lost = np.empty(0, np.int32)
+        self._out_until = np.maximum.accumulate(past.starts + past.rentals.lengths)
+
+    def need(self, steps: Ints, days: Ints) -> Ints:
+        if (lacking := (needs := self._needs[steps, days]) < 0).any():
+            for piece in np.unique(days[lacking] // _PIECE):
+                self._simulate(int(piece) * _PIECE, np.unique(steps[lacking & (days // _PIECE == piece)]))
+            needs = self._needs[steps, days]
+        return np.asarray(needs)
+
+    def denied(self, steps: Ints, days: Ints, pool: Ints | int) -> Floats:
+        within = np.minimum(self.need(steps, days), pool)
+        return np.asarray(self._lost[self._places[steps, days] + within], float)
+
+    def _simulate(self, first: int, steps: Ints) -> None:
+        """Begin on the day of the earliest rental that is still out when the piece begins."""
+        row = np.searchsorted(self._out_until, first * DAY, "right")
+        begin = min(int(np.searchsorted(self._log.edges, row, "right")) - 1, first)
+        days, factors = np.arange(begin, min(first + _PIECE, len(self.past))), factor(steps)
+        if self.past.requests[days].sum() * factors[-1] > _MOST_RENTALS:
+            raise InputError(
+                f"This plan would simulate over {_MOST_RENTALS:,} rentals in {_PIECE} days, which is the limit. Use a "
+                "shorter --horizon or a lower --growth, or plan one site with --where."
+            )
+        rentals = resampled(self._log, self._keys, days, np.full(len(days), factors[-1]))
+        lost = [self._lost]
+        for step, found in zip(steps, replayed.losses(rentals, len(days), factors), strict=True):
+            self._needs[step, first : days[-1] + 1] = found.needs[first - begin :]
+            self._places[step, first : days[-1] + 1] = found.places[first - begin :] + sum(map(len, lost))
+            lost.append(found.lost)
+        self._lost = np.concatenate(lost)
