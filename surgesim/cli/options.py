@@ -19,6 +19,7 @@ Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Send the work to this Dask scheduler. Never changes a result.")
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Details = Annotated[bool, Option("--details", help="Print every table, note and warning, not only the first screen.")]
 Out = Annotated[
     Path | None, Option(metavar="DIR", help="Save report.html, result.json, tables, figures and the study here.")
 ]

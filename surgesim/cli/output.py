@@ -31,7 +31,7 @@ class Output:
         self._inputs = [each for each in inputs if each]
         self._out = None if out is None else Folder(out).path
 
-    def deliver(self, result: "Result") -> None:
+    def deliver(self, result: "Result", details: bool) -> None:
         """Print a result and save it, then exit with status 1 if it found a fault in the design."""
         from surgesim.show.terminal import show
 
@@ -39,7 +39,7 @@ class Output:
             if self._as_json:
                 print_json(result.to_dict())
             else:
-                show(result)
+                show(result, details)
         finally:  # a closed pipe must not cost the files
             if self._out is not None:
                 self._save(result, self._out)

@@ -37,7 +37,7 @@ _READING = _flags(
     duration_unit=flag.DurationUnit,
     end_day=flag.EndDay,
 )
-_OUTPUT = _flags(False, as_json=flag.Json) | _flags(out=flag.Out) | _flags(False, pdf=flag.Pdf)
+_OUTPUT = _flags(False, details=flag.Details, as_json=flag.Json) | _flags(out=flag.Out) | _flags(False, pdf=flag.Pdf)
 
 
 def on_study(work: Work) -> Command:
@@ -76,7 +76,8 @@ def _command(work: Work, shared: dict[str, Parameter]) -> Command:
                 given["study"], given["settings"], seed=given["seed"], engine=given["engine"]
             )
         check_output(given.get("written"), given.get("force", False), inputs)
-        output.deliver(work(**{name: each for name, each in given.items() if name in named or name in _READING}))
+        result = work(**{name: each for name, each in given.items() if name in named or name in _READING})
+        output.deliver(result, given["details"])
 
     flags = own | {name: each for name, each in (shared | _OUTPUT).items() if name not in own}
     command.__name__, command.__doc__ = work.__name__, work.__doc__

@@ -4,13 +4,13 @@ import os
 import platform
 import time
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from pydantic import BaseModel, PrivateAttr
+from pydantic import BaseModel, Field, PrivateAttr
 
 import surgesim
 from configs.errors import InputError, suggest
@@ -18,10 +18,11 @@ from configs.hooks import Hooks
 from configs.loader import change
 from configs.study import Study
 from configs.writer import to_toml
-from surgesim.read import routine
 from surgesim.show import html, terminal
 from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
-from surgesim.show.words import counted, horizon, listed, money, shortened, without_flags
+from surgesim.words.notice import Kind
+from surgesim.words.noticed import Noticed
+from surgesim.words.phrases import counted, horizon, money, shortened
 from surgesim.write import saving
 from surgesim.write.folder import Folder
 from validation.statistics.intervals import Interval, Record
@@ -32,6 +33,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 RESULT_FORMAT = 1
+USED_HOOKS = Kind(
+    "used-hooks",
+    "This result used your own {hooks:and} {hook}. A saved study cannot hold a function, so to repeat it, pass {them} "
+    "again in Python.",
+)
 
 
 def flat(fields: Iterable[tuple[str, Any]], prefix: str = "") -> dict[str, Any]:
@@ -60,10 +66,11 @@ def provenance(started: float) -> Provenance:
     return Provenance(versions=_versions(), seconds=round(time.perf_counter() - started, 3))
 
 
-class Result(Record):
+class Result(Noticed):
     """The answer of one command. Its attributes are the fields of its JSON, and it can be pickled and copied.
 
-    Every result has a ``command``, its ``warnings`` and its ``provenance``. ``print`` shows all that the command does.
+    Every result has a ``command``, its ``notices``, their texts as ``warnings``, and its ``provenance``. ``print``
+    shows what the command does: the first screen, or all of it if the command was given ``details=True``.
 
     Example:
         >>> surgesim.design("car-sharing")
@@ -72,9 +79,9 @@ class Result(Record):
 
     format: int = RESULT_FORMAT
     command: str
-    warnings: list[str]
     provenance: Provenance
-    brief: ClassVar[bool] = False  # the terminal leads with the finding, and leaves the details to the report
+    details: bool = Field(default=False, exclude=True)
+    brief: ClassVar[bool] = True  # every result leads with its finding
 
     @property
     def ok(self) -> bool:
@@ -178,7 +185,17 @@ class Result(Record):
             >>> surgesim.design("car-sharing").alerts()
             []
         """
-        return routine.alerts(self.warnings)
+        return [notice.text for notice in self.notices if notice.level != "guess"]
+
+    def first_screen(self) -> list[Table | str]:
+        """Return the tables and sentences that the terminal prints after the finding and the alerts, if they fit.
+
+        Example:
+            >>> surgesim.design("car-sharing").first_screen()[0].title
+            'Cost a year'
+        """
+        main: list[Table | str] = [table for table in self.tables() if not table.detail]
+        return main[:1]
 
     def sections(self) -> list[Section]:
         """Return the body of the report. Each section has a ``title``, and ``parts`` that are text, tables or charts.
@@ -191,7 +208,7 @@ class Result(Record):
         main, details = ([table for table in tables if table.detail == folded] for folded in (False, True))
         return [
             Section("", [*charts[:1], *main, *self.notes()]),
-            Section("Details", [*charts[1:], *details, *self._remedies()]),
+            Section("Details", [*charts[1:], *details]),
         ]
 
     def _notes_last(self, *explanations: str, lead: str = "") -> list[Section]:
@@ -204,19 +221,30 @@ class Result(Record):
         notes = [note for note in self.notes() if note not in explanations]
         return [
             Section("", [*main[:1], *charts[:1], *main[1:], *explanations]),
-            Section("Details", [*charts[1:], *details, *[notes] * bool(notes), *self._remedies()]),
+            Section("Details", [*charts[1:], *details, *[notes] * bool(notes)]),
         ]
 
-    def _remedies(self) -> list[str | list[str]]:
-        """Return the warnings whose flags the head of a report leaves out."""
-        cut = [warning for warning in self.alerts() if without_flags(warning) != warning]
-        return ["The warnings in full, with what to do about each:", cut] if cut else []
+    def _remedies(self) -> list[str]:  # alias: remove
+        return []
 
-    def to_html(self, *, whole: bool = True) -> str:
+    def to_text(self, *, details: bool = False) -> str:
+        """Return what the command prints.
+
+        Args:
+            details: Whether to give every table, note and warning, and not only the first screen.
+
+        Example:
+            >>> "Service to expect" in surgesim.design("car-sharing").to_text(details=True)
+            True
+        """
+        return terminal.as_text(self, details)
+
+    def to_html(self, *, whole: bool = True, fields: Mapping[str, str] | None = None) -> str:
         """Return the report, which needs no other file.
 
         Args:
             whole: False gives only its body, to put in a page of your own.
+            fields: The label of that page's field for each flag, such as "--timezone". Warnings then give remedies.
 
         Example:
             >>> surgesim.design("car-sharing").to_html()[:15]
@@ -224,7 +252,9 @@ class Result(Record):
         """
         figures = {chart.name: chart.figure.render("svg") for chart in self.charts()}
         study = getattr(self, "study", None)
-        return html.report(self, figures, study and to_toml(study), None) if whole else html.body(self, figures)
+        if whole:
+            return html.report(self, figures, study and to_toml(study), None)
+        return html.body(self, figures, fields)
 
     def flags(self) -> list[str]:
         """Return the flags that give this result again from its study.
@@ -243,7 +273,7 @@ class Result(Record):
             {'pool': 120, 'prosumers': 216, 'reserve': 6}
         """
         fields = self.model_dump(mode="json")
-        last = {name: fields.pop(name) for name in ("warnings", "study", "provenance") if name in fields}
+        last = {name: fields.pop(name) for name in ("notices", "warnings", "study", "provenance") if name in fields}
         return {"format": self.format, "command": self.command} | fields | last
 
     def to_frame(self, name: str | None = None) -> "pd.DataFrame":
@@ -332,13 +362,13 @@ class Result(Record):
         return f"<{type(self).__name__} of {shortened(self.subject(), 40)!r}: {'; '.join(filter(None, parts))}>"
 
     def __str__(self) -> str:
-        return terminal.as_text(self)
+        return self.to_text(details=self.details)
 
     def _repr_html_(self) -> str:
         return html.fragment(self)
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and dict(self) == dict(other)
+        return type(other) is type(self) and dict(self, details=None) == dict(other, details=None)
 
 
 class StudyResult(Result):
@@ -353,12 +383,9 @@ class StudyResult(Result):
         names = self.study.hooks.names
         self._hooks = self.study.hooks if names else None
         if names and self._simulated():
-            many = len(names) > 1
-            used = (
-                f"This result used your own {listed(names)} hook{'s' * many}. A saved study cannot hold a function, "
-                f"so to repeat it, pass {'them' if many else 'the hook'} again in Python."
-            )
-            vars(self).update(hooks=names, warnings=[*self.warnings, used])
+            hook, them = ("hooks", "them") if len(names) > 1 else ("hook", "the hook")
+            used = USED_HOOKS(hooks=names, hook=hook, them=them)
+            vars(self).update(hooks=names, notices=[*self.notices, used], warnings=[*self.warnings, used.text])
         vars(self).update({name: value.with_hooks(Hooks()) for name, value in self if isinstance(value, Study)})
 
     def _simulated(self) -> bool:

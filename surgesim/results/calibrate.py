@@ -4,7 +4,6 @@ from typing import Any, ClassVar
 
 from configs.sections.penalty import Penalty
 from configs.study import Study
-from surgesim.read import routine
 from surgesim.results.base import StudyResult, flat
 from surgesim.show import goals
 from surgesim.show.risk_words import design_in_words, goal_heading
@@ -22,6 +21,7 @@ from surgesim.show.words import (
     skipped_rows,
     without_flags,
 )
+from surgesim.words.notice import guessed
 from validation.penalties.calibration import Calibrated, PenaltyLevel
 from validation.penalties.grace import Grace, Lateness
 from validation.penalties.lateness import Assessed
@@ -358,7 +358,7 @@ class CalibrationResult(Calibrated, StudyResult):
                 f"Read {counted(data.rows, 'row')} of {data.name}: {columns}.{skipped_rows(data.skipped)}",
                 "The interval of a recommended fee allows for the data. Those in the tables do not.",
             ]
-        notes += filter(None, [routine.folded(self.warnings)])
+        notes += filter(None, [guessed(self.notices)])
         replaced = ["A study written with -o gets the design for its fee, in place of its own."] * any(
             warning.startswith(_REPLACED) for warning in self.warnings
         )

@@ -14,9 +14,9 @@ from surgesim.results.base import StudyResult, flat
 from surgesim.show import goals
 from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
 from surgesim.show.words import MISSING, a_few, counted, listed, percent, percent_within, setting
+from surgesim.words.noticed import Noticed
 from validation.search.cheapest import BinomialOverall
 from validation.statistics.findings import ByScenario, PlannedCost, PlannedQos
-from validation.statistics.intervals import Record
 from validation.statistics.overall import Overall, OverallMeasure
 from validation.statistics.targets import too_wide, worst
 from validation.statistics.verdicts import ValidatedCost, ValidatedQos
@@ -25,7 +25,7 @@ _SHOWN = 200  # points in a table for reading
 _CLOCK = {"period", "periods_per_day"}
 
 
-class Point(Record):
+class Point(Noticed):
     """One point of the grid. If it could not be run, ``error`` says why and it has no figures."""
 
     settings: dict[str, Any]
@@ -34,7 +34,6 @@ class Point(Record):
     cost: ValidatedCost | PlannedCost | None = None
     qos: ByScenario[ValidatedQos] | ByScenario[PlannedQos] | None = None
     engine: str | None = None
-    warnings: list[str] = []  # noqa: RUF012
     overall: Overall | BinomialOverall | None = None
     forecast_above: float | None = None  # if a robust search chose it
 

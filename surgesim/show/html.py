@@ -7,8 +7,7 @@ from collections.abc import Mapping
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from surgesim.show.terms import terms_in
-from surgesim.show.view import CELL_TONES, Chart, Table, View
-from surgesim.show.words import without_flags
+from surgesim.show.view import CELL_TONES, Chart, Table, View, warned
 
 
 def templates_of(package: str) -> Environment:
@@ -20,8 +19,7 @@ def templates_of(package: str) -> Environment:
 
 _TEMPLATES = templates_of("surgesim.show")
 _TEMPLATES.tests.update(chart=lambda part: isinstance(part, Chart), table=lambda part: isinstance(part, Table))
-_TEMPLATES.globals["cell_tones"] = CELL_TONES
-_TEMPLATES.filters["without_flags"] = without_flags
+_TEMPLATES.globals.update(cell_tones=CELL_TONES, warned=warned)
 _TEMPLATES.filters["embedded"] = lambda svg: f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
 
 Figures = Mapping[str, bytes]
@@ -33,9 +31,9 @@ def fragment(result: View) -> str:
     return _TEMPLATES.get_template("fragment.html").render(result=result)
 
 
-def body(result: View, figures: Figures) -> str:
-    """Return a report without its heading and its footer, for a page that has its own."""
-    return _TEMPLATES.get_template("body.html").render(result=result, figures=figures, level=3)
+def body(result: View, figures: Figures, fields: Mapping[str, str] | None = None) -> str:
+    """Return a report without its heading and its footer, for a page that has its own, and perhaps ``fields``."""
+    return _TEMPLATES.get_template("body.html").render(result=result, figures=figures, level=3, fields=fields)
 
 
 def report(result: View, figures: Figures, study: str | None, study_file: str | None) -> str:
@@ -45,6 +43,7 @@ def report(result: View, figures: Figures, study: str | None, study_file: str | 
         result=result,
         figures=figures,
         level=2,
+        fields=None,
         terms=terms_in(body(result, dict.fromkeys(figures, b""))),
         description=own and own.description,
         study=study,

@@ -5,15 +5,21 @@ import re
 
 import rich.box
 import rich.table
-from rich.console import Console
+from rich.console import Console, Group, RenderableType
 from rich.text import Text
 
-from surgesim.show.view import CELL_TONES, Table, View
+from surgesim.show.view import CELL_TONES, Table, View, warned
+from surgesim.words.notice import Notice, to_correct
+from surgesim.words.phrases import counted
+
+Part = Table | Text
+LINES, COLUMNS = 24, 100
+"""One screen."""
 
 _COLOURS = {"good": "green", "bad": "bold red", "unsure": "yellow"}
 _FINDINGS = {"good": "bold green", "bad": "bold red", "unsure": "bold yellow", "plain": "bold"}
 _PIPE_WIDTH = 160
-_MORE = "The report that --out DIR saves has the charts and the detailed tables."
+_FEWEST_ROWS = 3
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -31,53 +37,69 @@ def _grid(table: Table) -> rich.table.Table:
     return grid
 
 
-def _show_briefly(result: View, console: Console) -> None:
-    """Print the finding and the warnings, then the main tables and the notes."""
-    wrap, tables = not console.is_terminal, result.tables()
-    console.print()
-    console.print(_text(result.finding(), _FINDINGS[result.tone()]), soft_wrap=wrap)
-    for warning in result.alerts():
-        console.print(_text(f"Warning: {warning}", "yellow"), soft_wrap=wrap)
-    for table in tables:
-        if not table.detail:
-            console.print()
-            console.print(_text(table.title, "bold"))
-            console.print(_grid(table))
-    console.print()
-    for note in [*result.notes(), *[_MORE] * any(table.detail for table in tables)]:
-        console.print(_text(note), soft_wrap=wrap)
+def _drawn(part: Part) -> RenderableType:
+    if isinstance(part, Table):
+        return Group(Text(), _text(part.title, "bold"), _grid(part))
+    return part
 
 
-def show(result: View, console: Console | None = None) -> None:
-    """Print any caveat, the tables, the notes and the warnings, and last the finding, in the colour of its tone.
+def _height(*parts: Part) -> int:
+    """Return the lines that these take on a screen."""
+    screen = Console(file=io.StringIO(), width=COLUMNS, force_terminal=False, force_jupyter=False)
+    return len(screen.render_lines(Group(*map(_drawn, parts))))
 
-    A ``brief`` result leads with its finding instead.
-    """
+
+def _cut(table: Table, lines: int) -> Table | None:
+    """Return as much of a table as fits, if that is enough to be of use."""
+    for rows in range(min(len(table.rows), lines), min(len(table.rows), _FEWEST_ROWS) - 1, -1):
+        title = table.title if rows == len(table.rows) else f"{table.title} ({rows} of {len(table.rows):,} rows)"
+        shorter = Table(title, table.rows[:rows])
+        if _height(shorter) <= lines:
+            return shorter
+    return None
+
+
+def _warning(notice: Notice) -> Text:
+    return _text(f"Warning: {notice.text}", "yellow")
+
+
+def _first_screen(result: View, lines: int) -> list[Part]:
+    """Return the alerts and then the parts that fit in so many lines, and a last line that says where the rest is."""
+    lines -= 2
+    notices = warned(result)
+    shown: list[Part] = []
+    for alert in (_warning(notice) for notice in notices if notice.level == "alert"):
+        if _height(*shown, alert) <= lines:
+            shown.append(alert)
+    unseen = len(notices) - len(shown)
+    for part in result.first_screen():
+        left = lines - _height(*shown)
+        fitted = _cut(part, left) if isinstance(part, Table) else Text("\n") + _text(part)
+        if fitted and _height(fitted) <= left:
+            shown.append(fitted)
+    rest = f"the rest, with {counted(unseen, 'more warning')}" if unseen else "the rest"
+    return [*shown, Text(), _text(f"--details has {rest}.", "dim")]
+
+
+def _everything(result: View) -> list[Part]:
+    notes = filter(None, [*result.notes(), to_correct(result.notices)])
+    return [*map(_warning, warned(result)), *result.tables(), Text(), *map(_text, notes)]
+
+
+def show(result: View, details: bool = False, console: Console | None = None) -> None:
+    """Print the finding, in the colour of its tone, and then one screen at most, or all the ``details``."""
     console = console or Console()
     if not console.is_terminal:
-        console.width = _PIPE_WIDTH
-    console.print(_text(f"{result.command}: {result.subject()}", "bold"))
-    wrap = not console.is_terminal  # a pipe gets each sentence on one line
-    if caveat := result.caveat():
-        console.print(_text(caveat, _FINDINGS["unsure"]), soft_wrap=wrap)
-    if result.brief:
-        _show_briefly(result, console)
-        return
-    for table in result.tables():
-        console.print()
-        console.print(_text(table.title, "bold"))
-        console.print(_grid(table))
-    console.print()
-    for note in result.notes():
-        console.print(_text(note), soft_wrap=wrap)
-    for warning in result.alerts():
-        console.print(_text(f"Warning: {warning}", "yellow"), soft_wrap=wrap)
-    if result.notes() or result.alerts():
-        console.print()
-    console.print(_text(result.finding(), _FINDINGS[result.tone()]), soft_wrap=wrap)
+        console.width = _PIPE_WIDTH if details else COLUMNS
+    title = _text(f"{result.command}: {result.subject()}", "bold")
+    finding = _text(result.finding(), _FINDINGS[result.tone()])
+    rest = _everything(result) if details else _first_screen(result, LINES - _height(title, finding))
+    for part in (title, finding, *rest):
+        whole_line = isinstance(part, Text) and not console.is_terminal  # a pipe gets each sentence on one line
+        console.print(_drawn(part), soft_wrap=whole_line)
 
 
-def as_text(result: View) -> str:
+def as_text(result: View, details: bool) -> str:
     text = io.StringIO()
-    show(result, Console(file=text, force_terminal=False, force_jupyter=False))
+    show(result, details, Console(file=text, force_terminal=False, force_jupyter=False))
     return text.getvalue()

@@ -8,7 +8,6 @@ from typing import Literal, Unpack
 import pandas as pd
 
 from configs.errors import InputError
-from surgesim.read import routine
 from surgesim.read.files.paths import in_order
 from surgesim.read.logs.counts import CountLog, counts_from
 from surgesim.read.logs.gathering import LogLike, gather
@@ -16,7 +15,9 @@ from surgesim.read.logs.histories import count_history, describe_outages, rental
 from surgesim.read.logs.options import LogOptions, reading_from
 from surgesim.read.logs.rentals import RentalLog, read_rentals
 from surgesim.read.tables.conditions import NOT_CHOSEN
-from surgesim.show.words import counted, listed, skipped_rows
+from surgesim.words.notice import guessed
+from surgesim.words.noticed import Noticed
+from surgesim.words.phrases import counted, listed, skipped_rows
 from validation.logs.history import History
 from validation.logs.outages import runs
 from validation.statistics.intervals import Record
@@ -31,7 +32,7 @@ class Outage(Record):
     last_day: date
 
 
-class LogSummary(Record):
+class LogSummary(Noticed):
     """What was read from a log. ``duplicates`` counts repeated rows that were kept; others are in ``skipped``."""
 
     name: str
@@ -45,7 +46,6 @@ class LogSummary(Record):
     chosen: list[str] = []  # noqa: RUF012
     duplicates: int = 0
     outages: list[Outage] = []  # noqa: RUF012
-    warnings: list[str]
 
     def subject(self) -> str:
         """Return the log's name, with any choice of rows."""
@@ -53,7 +53,7 @@ class LogSummary(Record):
 
     def alerts(self) -> list[str]:
         """Return the warnings that are more than routine guesses."""
-        return routine.alerts(self.warnings)
+        return [notice.text for notice in self.notices if notice.level != "guess"]
 
     def sentence(self) -> str:
         """Return the note that says what was read, and names the routine guesses."""
@@ -61,14 +61,14 @@ class LogSummary(Record):
         roles = {"time": "start"} if rentals else {}
         columns = listed([f"{roles.get(role, role)} from {name}" for role, name in self.columns.items()])
         days = sum((outage.last_day - outage.first_day).days + 1 for outage in self.outages)
-        guessed = routine.folded(self.warnings)
-        named = all(f" in {name}" in guessed for name in self.columns.values())  # which need not be said twice
+        guesses = guessed(self.notices)
+        named = all(f" in {name}" in guesses for name in self.columns.values())  # which need not be said twice
         return (
             f"Read {counted(self.rows, 'row')}, {self.first_day} to {self.last_day}, one per "
             f"{'rental' if rentals else self.period}{f': {columns}' * (not named)}.{skipped_rows(self.skipped)}"
             + (f" Duplicate rows kept: {self.duplicates:,}." if self.duplicates else "")
             + (f" Days that look like outages: {days:,}." if days else "")
-            + f" {guessed}".rstrip()
+            + f" {guesses}".rstrip()
         )
 
 

@@ -2,10 +2,11 @@ import pandas as pd
 import pytest
 
 import surgesim
-from surgesim.read import routine
 from surgesim.read.lateness.delays import read_delays
 from surgesim.read.lateness.penalties import read_penalties
 from surgesim.read.logs.log import read_log
+from surgesim.words.notice import guessed, to_correct
+from surgesim.words.noticed import Noticed
 
 RENTALS = """started,ended,locationId
 0014-11-18 09:10,0014-11-18 10:25,a
@@ -16,11 +17,11 @@ RENTALS = """started,ended,locationId
 
 def test_routine_guesses_are_one_line_and_real_warnings_stay(cli, tmp_path):
     (tmp_path / "log.csv").write_text(RENTALS)
-    done = cli("replay", "log.csv", "--out", "out")
+    done = cli("replay", "log.csv", "--out", "out", "--details")
     loaded = surgesim.load_result("out/result.json")
     assert len(loaded.warnings) == 4
     assert loaded.alerts() == loaded.log.alerts() == loaded.warnings[3:]
-    for shown in (done.out, str(loaded), loaded.to_html()):
+    for shown in (done.out, loaded.to_text(details=True), loaded.to_html()):
         assert shown.count("Warning:") == 1
         assert "seems to name 2 sites" in shown
         assert shown.count("0014-11-18 means 18 November 2014") == 1
@@ -58,8 +59,9 @@ def test_a_guess_for_only_some_files_stays_a_warning(tmp_path):
 def test_guesses_about_lateness_are_folded_too():
     delays = read_delays(pd.DataFrame({"delay": [0, 5, 30]}), None)
     fees = read_penalties(pd.DataFrame({"fee": [0, 0, 5], "rentals": [90, 90, 90], "late": [9, 8, 2]}))
-    assert routine.alerts(delays.warnings + fees.warnings) == []
-    assert routine.folded(delays.warnings + fees.warnings) == (
-        "Guessed: the delay is in delay; the penalty is in fee; rows with the same penalty belong together. "
-        "To correct a guess, give --delay."
+    notices = Noticed(warnings=delays.warnings + fees.warnings).notices
+    assert {notice.level for notice in notices} == {"guess"}
+    assert guessed(notices) == (
+        "Guessed: the delay is in delay; the penalty is in fee; rows with the same penalty belong together."
     )
+    assert to_correct(notices) == "To correct a guess, give --delay."

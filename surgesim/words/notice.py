@@ -1,0 +1,121 @@
+"""A notice: something that a reader should know about an answer, as a record."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from string import Formatter
+from typing import Any, Literal
+
+from pydantic import JsonValue
+
+from surgesim.words.phrases import a_few, counted, listed, short_percent
+from validation.statistics.intervals import Record
+
+Level = Literal["alert", "note", "guess"]
+"""An alert could change the decision. A note is for the details. Routine guesses share one line there."""
+
+FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
+_ROWS = re.compile(r"<([^<>]*)>")
+_STYLES: dict[str, Callable[[Any], str]] = {
+    "and": listed,
+    "or": lambda words: listed(words, "or"),
+    "few": a_few,
+    "%": short_percent,
+}
+
+
+class Notice(Record):
+    """``text`` is for the terminal, and ends with the ``remedy``. ``plain`` has no remedy and no row number."""
+
+    kind: str
+    text: str
+    plain: str
+    remedy: str = ""
+    level: Level = "alert"
+    facts: dict[str, JsonValue] = {}  # noqa: RUF012
+
+    def on_page(self, fields: Mapping[str, str]) -> str:
+        """Word the remedy with the page's ``fields``, a label for each flag. Leave it out if one has no field."""
+        if not all(flag in fields for flag in FLAG.findall(self.remedy)):
+            return self.text.removesuffix(self.remedy).rstrip()
+        remedy = FLAG.sub(lambda flag: f"“{fields[flag[0]]}”", self.remedy)
+        return self.text.removesuffix(self.remedy) + remedy
+
+    def of(self, place: str, **facts: JsonValue) -> "Notice":
+        """Return the notice as one that holds only in some place, such as a file. That is never routine."""
+        changes = {
+            "text": f"{place}: {self.text}",
+            "plain": f"{place}: {self.plain}",
+            "level": "note" if self.level == "guess" else self.level,
+            "facts": self.facts | facts | {"place": place},
+        }
+        return self.model_copy(update=changes)
+
+
+class _Template(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec in _STYLES:
+            return _STYLES[format_spec](value)
+        if format_spec.startswith("#"):
+            return counted(value, format_spec[1:])
+        return format(value, format_spec)
+
+
+def worded(template: str, **facts: Any) -> str:
+    """Fill a template, by the rules of ``Kind``."""
+    return _Template().format(template, **facts).strip()
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of notice. Calling it with its facts, which must suit JSON, gives a notice.
+
+    ``says`` and ``remedy`` are templates for ``str.format``, with more styles: ``{rows:#row}`` gives "3 rows",
+    ``{share:%}`` gives "98%", and ``{keys:and}``, ``{keys:or}`` and ``{keys:few}`` join a list. What ``says`` has
+    in angle brackets, such as row numbers, is left out of a report. A routine ``guess`` gives its few words there.
+    """
+
+    name: str
+    says: str
+    remedy: str = ""
+    level: Level = "alert"
+    guess: str = ""
+
+    def __call__(self, **facts: Any) -> Notice:
+        remedy = worded(self.remedy, **facts)
+        said = worded(_ROWS.sub(r"\1", self.says), **facts)
+        return Notice(
+            kind=self.name,
+            text=f"{said} {remedy}".strip(),
+            plain=worded(self.guess or _ROWS.sub("", self.says), **facts),
+            remedy=remedy,
+            level="guess" if self.guess else self.level,
+            facts=facts,
+        )
+
+
+def passed_on(kind: str, sentences: Iterable[str], level: Level = "alert") -> list[Notice]:
+    """Return the sentences that a layer below gives, as notices of one kind."""
+    return [Notice(kind=kind, text=sentence, plain=sentence, level=level) for sentence in sentences]
+
+
+def find(notices: Iterable[Notice], kind: Kind) -> Notice | None:
+    """Return the first notice of a kind."""
+    return next((notice for notice in notices if notice.kind == kind.name), None)
+
+
+def distinct(notices: Iterable[Notice]) -> list[Notice]:
+    return list({notice.text: notice for notice in notices}.values())
+
+
+def guessed(notices: Iterable[Notice]) -> str:
+    """Return one sentence that names every routine guess, or nothing if there was none."""
+    guesses = dict.fromkeys(notice.plain for notice in notices if notice.level == "guess")
+    return f"Guessed: {'; '.join(guesses)}." if guesses else ""
+
+
+def to_correct(notices: Iterable[Notice]) -> str:
+    """Return one sentence with the flags that correct the routine guesses, or nothing if there is none."""
+    remedies = " ".join(notice.remedy for notice in notices if notice.level == "guess")
+    flags = list(dict.fromkeys(FLAG.findall(remedies)))
+    return f"To correct a guess, give {listed(flags, 'or')}." if flags else ""
