@@ -8,6 +8,8 @@ from hypothesis import HealthCheck, settings
 from browsing import Browser
 from surgesim.cli import main
 
+SLOW_SECONDS = 1800
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -55,7 +57,9 @@ def browser():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Whatever opens a browser, or waits for the whole standard stress test, is slow."""
+    """Whatever opens a browser, or waits for the whole standard stress test, is slow. Slow tests get longer."""
     for item in items:
         if {"browser", "standard"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+        if item.get_closest_marker("slow"):
+            item.add_marker(pytest.mark.timeout(SLOW_SECONDS))

@@ -10,7 +10,7 @@ from simulator.arrivals.days import DECLARED
 from simulator.arrivals.demand import ON_TIME, Requests
 from simulator.chance.quantities import TICKS
 from simulator.chance.streams import Ints
-from simulator.compiled import chain, heap
+from simulator.compiled import heap
 from simulator.compiled.jit import helper, only_with, outlined
 from simulator.events import agenda, callbacks, items, line, prosumers, recorder
 from simulator.events.state import FAR_AHEAD, NO_ITEM, State
@@ -79,10 +79,11 @@ def sort_by_position(requests: Requests, order: Ints, buckets: Ints, first: int)
         buckets[np.uint64(requests[row].position * size) // np.uint64(TICKS) + np.uint64(1)] += 1
     for bucket in range(size):
         buckets[bucket + 1] += buckets[bucket]
-    for row in range(size):  # until the end, each row has its position above it
-        its = np.uint64(requests[row].position * size) // np.uint64(TICKS)
-        order[np.uint64(buckets[its])] = requests[row].position << 32 | row
-        buckets[its] += 1
+    # Until the last loop, an entry of the order has the position in its high 32 bits, and the row in the low 32.
+    for row in range(size):
+        own_bucket = np.uint64(requests[row].position * size) // np.uint64(TICKS)
+        order[np.uint64(buckets[own_bucket])] = requests[row].position << 32 | row
+        buckets[own_bucket] += 1
     latest = order[0]
     for place in range(size - 1):  # this leaves few out of place, and takes no branch
         order[place], latest = min(latest, order[place + 1]), max(latest, order[place + 1])
@@ -177,11 +178,11 @@ def _note_request(state: State) -> None:
 
 @only_with("waiting")
 def serve_line(state: State, tick: int) -> None:
-    while state.now[0].waiting:
+    for _ in range(state.now[0].waiting):
         item = items.take(state)
         if item == NO_ITEM:
             break
-        waiter = state.waiters[chain.first(state.line)]
+        waiter = state.waiters[line.first(state)]
         line.leave(state, waiter.consumer)
         recorder.wait(state, waiter.period, tick - waiter.since)
         _rent(state, waiter, waiter.period, item, tick)

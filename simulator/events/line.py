@@ -21,6 +21,22 @@ def join(state: State, request: Any, tick: int, deadline: int) -> None:
 
 
 @helper
+def first(state: State) -> int:
+    who = chain.first(state.line)
+    _check(state, who)
+    return who
+
+
+@helper
+def _check(state: State, who: int) -> None:
+    """A run ends only once the line is empty. So a fault in keeping it must be an error, or it would run for ever."""
+    if not 0 <= who < len(state.waiters):
+        raise RuntimeError("The line is shorter than the count of those who wait.")
+    if state.waiters[who].deadline < state.now[0].period * TICKS:
+        raise RuntimeError("Someone is still in the line after their deadline.")
+
+
+@helper
 def leave(state: State, who: int) -> None:
     chain.remove(state.line, who)
     state.waiters[who].deadline = LONG_AGO
@@ -33,9 +49,10 @@ def open_period(state: State) -> None:
     agenda.schedule(state, state.now[0].period * TICKS, instant.SERVE_LINE, 0)
     who = chain.first(state.line)
     for _ in range(state.now[0].waiting):
+        _check(state, who)
         if not _watch_deadline(state, who) and state.world.patience[0] == FIXED:
             break  # those behind came later
-        who = state.line[who].after
+        who = int(state.line[who].after)
 
 
 @helper

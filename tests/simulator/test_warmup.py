@@ -17,6 +17,8 @@ WORLDS = {
     "long random rentals": {"rental.duration": {"kind": "exponential", "mean": 5}, "demand.p_normal": 0.05},
     "long lateness": {"late.duration": 15, "late.probability": 0.3, "demand.p_normal": 0.06},
     "a backlog of retries": {"demand.retry": 0.95, "demand.p_normal": 0.27},
+    "a long line that fills slowly": given(2, 0, 0)
+    | {"consumers": 1000, "demand.p_normal": 0.0024, "demand.patience": "forever", "demand.waiting_room": 30},
 }
 
 
