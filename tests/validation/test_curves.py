@@ -6,10 +6,10 @@ import surgesim
 from configs.study import SCENARIOS, Design
 from simulator.replications import Options
 from support import cars, given, length, near, sizes, standard_error
-from validation.search import surface
+from validation import evaluator
+from validation.evaluator import Evaluator, run_for
 from validation.search.curves import tradeoff
 from validation.search.surface import Surface
-from validation.statistics.running import follow
 
 DAYS = 20_000 * 16
 SHORT = length(20_000, 16)
@@ -82,18 +82,19 @@ def test_maps_and_costs_match_the_formulas():
 def test_reading_one_run_equals_simulating_each_capacity(world):
     study = cars(world, length(300, 4))
     designs = [Design(pool=m, prosumers=t, reserve=q) for m in (100, 310) for t in (0, 200, 260) for q in (0, 3)]
-    at_once = Surface(study, designs[0], Options())
+    at_once = Surface(study, designs[0], Evaluator(Options()))
     shares = at_once.shares([(design, scenario) for design in designs for scenario in SCENARIOS], 1.0)
     for (design, scenario), share in shares.items():
-        assert share.interval() == follow(at_once.world, design, at_once.plan(1, 1.0), Options()).qos(scenario)
+        assert share.interval() == run_for(at_once.world, design, at_once.plan(1, 1.0), Options()).qos(scenario)
 
 
 def test_a_whole_curve_takes_one_run(monkeypatch):
-    runs, replicate = [], surface.replicate
-    monkeypatch.setattr(surface, "replicate", lambda *arguments: runs.append(1) or replicate(*arguments))
+    runs, replicate = [], evaluator.replicate
+    monkeypatch.setattr(evaluator, "replicate", lambda *given, **named: runs.append(1) or replicate(*given, **named))
     designs = [Design(pool=pool, prosumers=216, reserve=6) for pool in range(90, 150)]
     study = cars({"demand.correlation": 0.001, "policy.priority": "denied-first"}, length(100, 2))
-    assert len(Surface(study, designs[0], Options()).shares([(design, "normal") for design in designs], 1.0)) == 60
+    surface = Surface(study, designs[0], Evaluator(Options()))
+    assert len(surface.shares([(design, "normal") for design in designs], 1.0)) == 60
     assert len(runs) == 1
 
 

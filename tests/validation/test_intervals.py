@@ -11,8 +11,8 @@ from configs.study import SCENARIOS
 from simulator import tally
 from simulator.replications import Options
 from support import cars, given, length, near
+from validation.evaluator import measure
 from validation.statistics.intervals import Interval, Share, mean_interval
-from validation.statistics.running import measure
 from validation.statistics.verdicts import validated
 
 SEEDS = 1000

@@ -12,8 +12,9 @@ from analytic.exact import ClosedForms
 from analytic.optimise import study_design
 from simulator.replications import Options
 from support import cars, exponential, given, length, poisson, sizes
+from validation import evaluator
+from validation.evaluator import measure
 from validation.statistics.measures import occurs
-from validation.statistics.running import follow, measure
 
 SEEDS = 400
 FOREVER = {"demand.patience": "forever"}
@@ -214,7 +215,7 @@ def test_a_policy_that_never_calls_up_gets_a_pool_alone():
     ],
 )
 def test_a_search_with_no_answer_is_refused_before_it_runs(settings, message, monkeypatch):
-    monkeypatch.setattr("validation.statistics.running.replicate", None)
+    monkeypatch.setattr("validation.evaluator.replicate", None)
     with pytest.raises(surgesim.InputError, match=message):
         surgesim.design(settings, robust=True)
 
@@ -223,11 +224,13 @@ def test_outages_that_no_formula_covers_are_refused_after_one_design(monkeypatch
     # 6 of 600 cars are in service on average, and members would keep about 17 in use on a normal day.
     study, pools = surgesim.load("car-club", {"items.availability": 0.01, "items.outage": "30d"}), set()
 
+    replicate = evaluator.replicate
+
     def noting(world, design, *rest, **named):
         pools.add(design.pool)
-        return follow(world, design, *rest, **named)
+        return replicate(world, design, *rest, **named)
 
-    monkeypatch.setattr("validation.search.frontier.follow", noting)
+    monkeypatch.setattr(evaluator, "replicate", noting)
     with pytest.raises(surgesim.InputError, match=r"one car for each consumer misses targets\.served"):
         surgesim.design(surgesim.load(study, length(365, 10)), robust=True)
     assert pools == {600}

@@ -9,11 +9,11 @@ from analytic.exact import ClosedForms
 from configs.study import Design
 from simulator.replications import Options
 from support import length, sizes, targets
+from validation.evaluator import Case, Evaluator, run_for
 from validation.search import robust
-from validation.search.frontier import Frontier
+from validation.search.judge import judge_near
 from validation.search.probing import ladder, looks
 from validation.search.ranking import Ranking
-from validation.statistics.running import follow
 
 
 def search(settings, preset="car-sharing", **flags):
@@ -131,22 +131,24 @@ def test_a_long_run_of_given_days_can_be_searched_with_a_calendar_of_call_ups():
 @pytest.mark.parametrize(("prosumers", "reserve", "seen"), [(21, 5, [10]), (20, 4, [10, 20, 32])])
 def test_a_long_run_stops_at_the_first_clear_look_and_is_otherwise_whole(prosumers, reserve, seen):
     study, design = surgesim.load("overstay-chargers"), Design(pool=13, prosumers=prosumers, reserve=reserve)
-    frontier = Frontier(study, Options(), design, 0.5)
-    frontier.meets(["surge", "reserve"], 13, prosumers, reserve)
-    longest = frontier.plans[-1]
-    looks = [run for run in frontier.runs[design] if run.plan.span == longest.span]
-    whole = follow(study, design, longest, Options()).tallies.counts.tolist()
+    case, evaluator = Case(study, design), Evaluator(Options())
+    judge = judge_near(evaluator, case, 0.5)
+    judge.meets(["surge", "reserve"], design)
+    longest = judge.lengths[-1]
+    looks = [run for run in evaluator.runs_of(case) if run.plan.span == longest.span]
+    whole = run_for(study, design, longest, Options()).tallies.counts.tolist()
     assert [run.tallies.counts.tolist() for run in looks] == [whole[:replications] for replications in seen]
 
 
 @pytest.mark.slow
-def test_where_lending_barely_pays_short_runs_spare_long_ones_and_lose_nothing():
+def test_where_lending_barely_pays_short_runs_spare_long_ones_and_lose_nothing(runs_made):
     study = surgesim.load("overstay-chargers", {"cost.call_up": 80})
     found = []
     for search in (Ranking.cheapest, lambda ranking: ranking._by_bounds(math.inf)):
-        ranking = robust._ranking(study, Options(), None)
-        cost, longest = ranking.cost(search(ranking)), ranking.frontier.plans[-1].span
-        found.append((cost, sum(runs[-1].plan.span == longest for runs in ranking.frontier.runs.values())))
+        runs_made.clear()
+        ranking = robust._ranking(study, Evaluator(Options()), None)
+        cost, longest = ranking.cost(search(ranking)), ranking.frontier.judge.lengths[-1].span
+        found.append((cost, len({run.design for run in runs_made if run.length.span == longest})))
     (cost, long_runs), (least, all_long_runs) = found
     assert 0.96 * ranking.cost(ranking.alone) < cost <= 1.01 * least
     assert long_runs < all_long_runs
@@ -155,5 +157,5 @@ def test_where_lending_barely_pays_short_runs_spare_long_ones_and_lose_nothing()
 @pytest.mark.parametrize(("days", "replications"), [(365, [10, 20, 500]), (300, [500])])
 def test_part_years_of_a_seasonal_world_get_no_early_look(days, replications):
     study = surgesim.load("overstay-chargers", {"demand.by_month": [1] * 11 + [3]} | length(days, 500))
-    (whole,) = ladder([(study, Design(pool=13, prosumers=0, reserve=0))], 0.5, 3)
+    (whole,) = ladder([Case(study, Design(pool=13, prosumers=0, reserve=0))], 0.5, 3)
     assert [each.replications for each in looks(study, whole)] == replications

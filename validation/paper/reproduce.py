@@ -11,11 +11,11 @@ from configs import loader
 from configs.study import SCENARIOS, Design, Scenario, Study
 from simulator import tally
 from simulator.replications import Options
+from validation.evaluator import measure
 from validation.paper import printed as paper
 from validation.statistics.findings import ByScenario, PlannedQos, SimulatedCost
 from validation.statistics.intervals import Interval, Record
 from validation.statistics.measures import Measures
-from validation.statistics.running import measure
 from validation.statistics.targets import FALSE_ALARM, Verdict, against
 from validation.statistics.verdicts import Agreement, agreement
 

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
 
 from analytic.response import penalty_for
 from configs.loader import change
 from configs.sections.penalty import Penalty
 from configs.sections.rental import Late
 from configs.study import Design, Study
-from simulator.replications import Options
+from validation.evaluator import Evaluator
 from validation.penalties.lateness import Assessed, measured_pb
 from validation.penalties.more_rentals import MoreRentals, more_rentals
 from validation.penalties.pricing import Pricing
@@ -65,12 +64,11 @@ def near_target(study: Study, target: float) -> Study:
     return change(study, {"penalty": None, "late.probability": late})
 
 
-def late_for(study: Study, design: Design, target: float, options: Options) -> Interval | None:
+def late_for(study: Study, design: Design, target: float, evaluator: Evaluator) -> Interval | None:
     """Return the late probability at which measured p_b is ``target``, or None if even 0 gives more."""
 
-    @cache
     def p_b(late: float) -> Interval:
-        return measured_pb(change(study, {"penalty": None, "late.probability": late}), design, options)
+        return measured_pb(change(study, {"penalty": None, "late.probability": late}), design, evaluator)
 
     least = p_b(0.0).estimate if study.prosumers.p_need else 0.0
     if least >= target:
@@ -103,7 +101,7 @@ def _needed(response: Penalty, fit: ResponseFit | None, late: Interval | None) -
         return NeededPenalty(estimate=estimate, low=low, high=high), []
     found = recommend(fit, late.estimate)
     if found.estimate is None:
-        chance = "; the data do not rule out a lower share" * (found.low is not None)
+        chance = "" if found.low is None else "; the data do not rule out a lower share"
         return f"on the fitted curve {floor}{chance}", found.warnings
     low, high = recommend(fit, late.high).low, recommend(fit, late.low).high
     needed = NeededPenalty(
@@ -143,7 +141,7 @@ def calibrated(
     pricing: Pricing,
 ) -> tuple[Calibrated, list[str]]:
     """Simulate each penalty under a response, and find the one for ``target``. Also return any warnings."""
-    late = late_for(pricing.settled(study), pricing.measuring(study), target, pricing.options)
+    late = late_for(pricing.settled(study), pricing.measuring(study), target, pricing.evaluator)
     answer, warnings = _needed(response, fit, late)
     needed, reason = (None, answer) if isinstance(answer, str) else (answer, None)
     halving = _halving(response) if needed and not needed.estimate and not fit else None

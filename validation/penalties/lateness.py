@@ -6,13 +6,13 @@ from configs.loader import change
 from configs.study import Design, Study
 from simulator.engines import choose
 from simulator.replications import Options
+from validation.evaluator import Case, Evaluator
 from validation.search.probing import balanced
 from validation.search.ranking import priced_by_use
 from validation.statistics.findings import ByScenario
 from validation.statistics.intervals import Interval, Record
 from validation.statistics.measures import Measures, occurs
 from validation.statistics.overall import Overall
-from validation.statistics.running import measure
 from validation.statistics.verdicts import ValidatedCost, ValidatedQos, validated
 
 _DRAWS = 10**6  # enough to give p_b to about 0.2% of itself
@@ -45,7 +45,7 @@ class Assessed(Record):
         return self.outlay.estimate if self.outlay else self.cost.analytic
 
 
-def measured_pb(study: Study, design: Design, options: Options) -> Interval:
+def measured_pb(study: Study, design: Design, evaluator: Evaluator) -> Interval:
     """Return the reserve draws for each prosumer in each declared surge period."""
     if not occurs(study, "reserve"):
         raise InputError(
@@ -57,7 +57,7 @@ def measured_pb(study: Study, design: Design, options: Options) -> Interval:
     (world,) = balanced([study])
     daily = design.prosumers * max(world.p_b, 1e-9) * world.surge.share * world.periods_per_day
     seconds = min(_DRAWS / daily * choose(world, design).seconds_per_day, _MOST_SECONDS)
-    found = measure(world, design, options, seconds=seconds).p_b()
+    found = evaluator.measure(Case(world, design), seconds).p_b()
     if found is None:
         raise InputError(f"{study.name}: the run was too short to see a declared surge day. Raise run.days.")
     return found
@@ -72,7 +72,7 @@ def binomial_run(study: Study, p_b: float, options: Options) -> Measures:
     """Simulate the cheapest binomial design for a p_b, on fresh random numbers."""
     design = minimum_cost(with_pb(study, p_b))
     seconds = min(choose(study, design).default_seconds / 4, _MOST_SECONDS)
-    return measure(study, design, options, seconds=seconds, stage=1)
+    return Evaluator(options, stage=1).measure(Case(study, design), seconds)
 
 
 def assessed(run: Measures, p_b: Interval, *, confirmed: bool = False, unconfirmed: str | None = None) -> Assessed:

@@ -1,6 +1,8 @@
 """A design that holds for each of several worlds that differ only in their lateness."""
 
+import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from analytic.cost import planned_cost
 from analytic.optimise import study_design
@@ -10,30 +12,35 @@ from configs.errors import InputError
 from configs.sections.design import GivenDesign
 from configs.study import Design, Study
 from simulator.replications import Options
+from validation.evaluator import Evaluator, run_for
 from validation.penalties.lateness import Assessed, assessed, binomial_run, measured_pb
 from validation.search.effort import effort
-from validation.search.frontier import short_of
 from validation.search.ranking import priced_by_use
-from validation.search.robust import holding, refuse_the_unanswerable
+from validation.search.robust import holding, refuse_the_unanswerable  # alias: remove, for cheapest_confirmed
 from validation.search.thresholds import with_threshold
 from validation.statistics.measures import Measures
-from validation.statistics.running import follow
-from validation.statistics.targets import at_stake
+from validation.statistics.targets import at_stake, short_of
 
 _SAME_COST = 0.005  # worlds between two whose costs are this close get no search of their own
-_SECONDS = (0.125, 0.5)  # a close call is cut to the first, unless the targets need more than the second
+_CUT_SECONDS = 0.125  # a close call is cut to this much work
+_UNCUT_SECONDS = 0.5  # unless the targets need more than this
 
-Confirmed = tuple[Measures, int]
-"""A run that shows a design to hold, and the stage of its random numbers."""
+
+class Confirmed(NamedTuple):
+    """A run that shows a design to hold, and the stage of its random numbers."""
+
+    run: Measures
+    stage: int
+
+    @property
+    def cost(self) -> float:
+        run = self.run
+        return run.outlay().estimate if priced_by_use(run.study) else planned_cost(run.study, run.design)
 
 
 def needs_search(study: Study) -> bool:
     """Say whether the binomial optimum might not be the design for this world."""
     return bool(relaxed_keys(study) or study.targets.overall)
-
-
-def _cost(run: Measures) -> float:
-    return run.outlay().estimate if priced_by_use(run.study) else planned_cost(run.study, run.design)
 
 
 class Pricing:
@@ -44,6 +51,7 @@ class Pricing:
 
     def __init__(self, typical: Study, options: Options) -> None:
         self.options = options
+        self.evaluator = Evaluator(options)  # for measuring p_b
         self.start: Design | None = None
         self.forecast_above: float | None = None
         given = typical.design != GivenDesign()
@@ -53,8 +61,8 @@ class Pricing:
         if needs_search(typical) and (undecided or not given):
             found = self._search(typical, None)
             if not isinstance(found, str):
-                self.start = found[0].design
-                self.forecast_above = found[0].study.policy.forecast_above if undecided else None
+                self.start = found.run.design
+                self.forecast_above = found.run.study.policy.forecast_above if undecided else None
             elif undecided:
                 raise InputError(f"{typical.name}: {found} Or give policy.forecast_above.")
         self._lending = self.start if self.start and self.start.prosumers and not given else None
@@ -69,44 +77,52 @@ class Pricing:
 
     def assess(self, study: Study, worlds: Sequence[Study]) -> list[Assessed]:
         """Return the p_b of each variant of a study, its design, and what that design delivers."""
-        worlds, measuring = [self.settled(world) for world in worlds], self.measuring(study)
-        measured = [measured_pb(world, measuring, self.options) for world in worlds]
+        worlds = [self.settled(world) for world in worlds]
+        measuring = self.measuring(study)
+        measured = [measured_pb(world, measuring, self.evaluator) for world in worlds]
         places = [place for place, world in enumerate(worlds) if needs_search(world)]
         places.sort(key=lambda place: -worlds[place].late_probability)
         searched = dict(zip(places, self._descend([worlds[place] for place in places]), strict=True))
-        return [
-            assessed(found[0], p_b, confirmed=True)
-            if isinstance(found := searched.get(place), tuple)
-            else assessed(binomial_run(world, p_b.estimate, self.options), p_b, unconfirmed=found)
-            for place, (world, p_b) in enumerate(zip(worlds, measured, strict=True))
-        ]
+
+        def assess_one(place: int) -> Assessed:
+            found, p_b = searched.get(place), measured[place]
+            if isinstance(found, Confirmed):
+                return assessed(found.run, p_b, confirmed=True)
+            return assessed(binomial_run(worlds[place], p_b.estimate, self.options), p_b, unconfirmed=found)
+
+        return [assess_one(place) for place in range(len(worlds))]
 
     def _search(self, world: Study, start: Design | None) -> Confirmed | str:
         """Return a design that holds, or the reason why none was found."""
         try:
             refuse_the_unanswerable(world)
             usual = effort(world, start or starting_design(world))
-            scale = 1.0 if world.run.precision or usual > _SECONDS[1] else min(_SECONDS[0] / usual, 1.0)
+            uncut = world.run.precision or usual > _UNCUT_SECONDS
+            scale = 1.0 if uncut else min(_CUT_SECONDS / usual, 1.0)
             found = holding(world, self.options, start, scale)
         except InputError as error:
             return str(error).removeprefix(f"{world.name}: ")
-        return found.confirmed, found.attempts
+        return Confirmed(found.confirmed, found.attempts)
 
     def _bisect(self, worlds: Sequence[Study]) -> dict[int, Confirmed | str]:
         """Search the first world and the last, and between any two whose costs differ."""
         found: dict[int, Confirmed | str] = {}
 
         def search(place: int) -> None:
-            designs = {other: each[0].design for other, each in found.items() if not isinstance(each, str)}
+            designs = {other: each.run.design for other, each in found.items() if isinstance(each, Confirmed)}
             late = worlds[place].late_probability
             nearest = min(designs, key=lambda other: abs(worlds[other].late_probability - late), default=None)
             found[place] = self._search(worlds[place], self.start if nearest is None else designs[nearest])
 
+        def cost_alike(more: Confirmed | str, less: Confirmed | str) -> bool:
+            if isinstance(more, str) or isinstance(less, str):
+                return False
+            return more.cost <= less.cost * (1 + _SAME_COST)
+
         def between(first: int, last: int) -> None:
-            more, less = found[first], found[last]
-            both = isinstance(more, tuple) and isinstance(less, tuple) and (_cost(more[0]), _cost(less[0]))
-            if last - first > 1 and not (both and both[0] <= both[1] * (1 + _SAME_COST)):
-                search(middle := (first + last) // 2)
+            if last - first > 1 and not cost_alike(found[first], found[last]):
+                middle = (first + last) // 2
+                search(middle)
                 between(first, middle)
                 between(middle, last)
 
@@ -126,12 +142,15 @@ class Pricing:
         before: Confirmed | None = None
         for place, world in enumerate(worlds):
             own = searched.get(place)
-            to_beat = _cost(own[0]) if isinstance(own, tuple) else float("inf")
-            if before and _cost(before[0]) < to_beat:
-                run = follow(world, before[0].design, before[0].plan, self.options, before[1])
-                if not short_of(run, at_stake(world)) and _cost(run) < to_beat:
-                    own = run, before[1]
-            own = own or self._search(world, before[0].design if before else self.start)
-            before = before if isinstance(own, str) else own
+            to_beat = own.cost if isinstance(own, Confirmed) else math.inf
+            if before and before.cost < to_beat:
+                run = run_for(world, before.run.design, before.run.plan, self.options, before.stage)
+                inherited = Confirmed(run, before.stage)
+                if not short_of(run, at_stake(world)) and inherited.cost < to_beat:
+                    own = inherited
+            if own is None:
+                own = self._search(world, before.run.design if before else self.start)
+            if isinstance(own, Confirmed):
+                before = own
             found.append(own)
         return found

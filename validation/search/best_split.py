@@ -5,13 +5,13 @@ from analytic.splitting.aimd import Goal
 from analytic.splitting.split import Sides, best_reserve
 from configs.study import Design, Study
 from simulator.replications import Options
+from validation.evaluator import measure
 from validation.search import splitting
 from validation.search.curves import tradeoff
 from validation.search.splitting import Aimd, Method, Source, SplitPoint
 from validation.statistics import findings
 from validation.statistics.findings import ByScenario, PlannedCost, PlannedQos, Run, SimulatedCost, SimulatedQos
 from validation.statistics.intervals import Record
-from validation.statistics.running import measure
 
 
 class Split(Record):

@@ -14,6 +14,7 @@ from configs.errors import InputError
 from configs.sections.targets import Overall, Targets
 from configs.study import SCENARIOS, Design, Scenario, Study
 from simulator.replications import Options
+from validation.evaluator import Evaluator
 from validation.search.service_curves import ServiceCurve, service_curves
 from validation.search.surface import Surface, grid
 from validation.statistics.findings import ByScenario, bounds
@@ -166,12 +167,12 @@ def _curves(surface: Surface, bends: dict[_Path, tuple[int, int]], alpha: float)
     questions = [(design, s) for s in designs if occurs(study, s) for design in designs[s].values()]
     runs = surface.runs(questions)
     chosen = surface.plan(len(runs), _SECONDS["curves"] / (3 if study.targets.overall else 1))
-    shares = surface.follow(runs, chosen)
+    shares = surface.answer(runs, chosen)
     for path in bends:
         if not surface.at_once and occurs(study, scenario := path.scenario):
             met = {items: shares[design, scenario] for items, design in designs[scenario].items()}
             closer = {items: path.at(items) for items in _near_target(met, study.target(scenario) or 0, len(questions))}
-            shares |= surface.follow(surface.runs((design, scenario) for design in closer.values()), chosen)
+            shares |= surface.answer(surface.runs((design, scenario) for design in closer.values()), chosen)
             designs[scenario] = dict(sorted((designs[scenario] | closer).items()))
 
     def point(items: int, design: Design, scenario: Scenario) -> Point:
@@ -241,8 +242,8 @@ def _costs(study: Study, surface: Surface) -> list[CostPoint]:
     return [point(goal, design) for goal, design in designs.items()]
 
 
-def _surface(study: Study, design: Design, options: Options) -> Surface:
-    surface = Surface(study, design, options)
+def _surface(study: Study, design: Design, evaluator: Evaluator) -> Surface:
+    surface = Surface(study, design, evaluator)
     surface.plan(3 if surface.at_once else 2 * _CELLS[False] ** 2, 1.0)  # refuses before any work starts
     return surface
 
@@ -258,7 +259,8 @@ def drawn(study: Study, design: Design, options: Options, *, curves_only: bool =
     """Simulate the curves around a design. Unless ``curves_only``, add the heat maps and the cost of other targets."""
     scenarios, whole = _scenarios(study, design), bool(study.targets.overall)
     alpha = ALPHA / 2 if whole and scenarios else ALPHA
-    surface = _surface(study, design, options) if scenarios else Surface(study, design, options)
+    evaluator = Evaluator(options)
+    surface = _surface(study, design, evaluator) if scenarios else Surface(study, design, evaluator)
     paths = {scenario: _Path(surface, design, scenario) for scenario in scenarios}
     bends = {path: path.bend() for path in paths.values()}
     curves = _curves(surface, bends, alpha) if bends else ByScenario[list[Point]].of(lambda _: [])
@@ -281,7 +283,7 @@ def drawn(study: Study, design: Design, options: Options, *, curves_only: bool =
         needed=ByScenario[Needed].of(needed),
         maps=_maps(surface, design, {} if curves_only else {path.scenario: bend for path, bend in bends.items()}),
         costs=[] if whole or curves_only else _costs(study, surface),
-        overall=service_curves(study, design, options, alpha) if whole else None,
+        overall=service_curves(study, design, evaluator, alpha) if whole else None,
     )
 
 
@@ -302,7 +304,7 @@ def tradeoff(study: Study, design: Design, options: Options) -> list[Tradeoff]:
         )
     most = min(design.pool, design.prosumers)
     own = design.model_copy(update={"reserve": min(design.reserve, most)})
-    surface = _surface(study, own, options)
+    surface = _surface(study, own, Evaluator(options))
     path = _Path(surface, own, "reserve")
     low, high = path.bend(0.001)
     points = _points(surface, "reserve", map(path.at, (low, high)))
@@ -313,7 +315,9 @@ def tradeoff(study: Study, design: Design, options: Options) -> list[Tradeoff]:
     def qos(reserve: int, scenario: Scenario) -> Interval:
         if interval := shares[path.at(reserve), scenario].interval():
             return interval
-        remedy = "Raise run.days" + ", or lower policy.forecast_above" * (study.policy.call_up == "forecast")
+        remedy = "Raise run.days"
+        if study.policy.call_up == "forecast":
+            remedy += ", or lower policy.forecast_above"
         raise InputError(f"{study.name}: the run was too short to see a declared surge day. {remedy}.")
 
     return [Tradeoff(reserve=q, surge=qos(q, "surge"), reserve_qos=qos(q, "reserve")) for q in reserves]

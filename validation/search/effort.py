@@ -11,7 +11,8 @@ from validation.statistics.findings import part_years
 from validation.statistics.measures import occurs
 from validation.statistics.targets import at_stake
 
-_SECONDS = (0.05, 0.5)  # the least and the usual most work in a close call
+_LEAST_SECONDS = 0.05  # of work in a close call
+_USUAL_SECONDS = 0.5  # the most, unless the targets or run.precision need more
 _MOST_SECONDS = 60  # for a close call that can show a target to be met at all
 _FOR_EVER = DAYS_PER_YEAR * 10**6
 _WAITING = 0.05  # a guess at the share of requests that wait long
@@ -35,7 +36,8 @@ def _days_for(study: Study, line: float, precision: float | None, part: float) -
     days = 1.0
     for goal in at_stake(study):
         target = 1 - _WAITING if goal == "wait" else study.target(goal) or 0.0
-        needed = 4 * max(target, 0.5) * (1 - target) / (precision or part * (1 - target)) ** 2
+        half_width = precision or part * (1 - target)
+        needed = 4 * max(target, 0.5) * (1 - target) / half_width**2
         daily, bunching = _trials(study, goal, line)
         days = max(days, needed * bunching / daily)
     return days
@@ -44,9 +46,11 @@ def _days_for(study: Study, line: float, precision: float | None, part: float) -
 def effort(study: Study, design: Design) -> float:
     """Return the nominal seconds for a close call near a design. Raises InputError if that is too long."""
     engine, precision = choose(study, design), study.run.precision
-    pace, line = engine.seconds_per_day, engine.line_periods
-    wanted, least = pace * _days_for(study, line, precision, 1 / 60), pace * _days_for(study, line, None, 1 / 2)
-    seconds = max(wanted if precision else min(wanted, _SECONDS[1]), least, _SECONDS[0])
+    least = engine.seconds_per_day * _days_for(study, engine.line_periods, None, 1 / 2)
+    wanted = engine.seconds_per_day * _days_for(study, engine.line_periods, precision, 1 / 60)
+    if not precision:
+        wanted = min(wanted, _USUAL_SECONDS)
+    seconds = max(wanted, least, _LEAST_SECONDS)
     if seconds > _MOST_SECONDS and study.run.days is None:
         remedy = "Raise run.precision" if precision else "Lower the targets"
         raise InputError(
@@ -60,7 +64,6 @@ def longer_runs(study: Study) -> str:
     """Say how to get longer runs. It names only the settings that the study has."""
     given = [f"run.{key}" for key in ("days", "replications") if getattr(study.run, key) is not None]
     if given:
-        return f"Raise {' or '.join(given)}, or leave {'them' if len(given) > 1 else 'it'} out." + "".join(
-            f" {warning}" for warning in part_years(study)
-        )
+        remedy = f"Raise {' or '.join(given)}, or leave {'them' if len(given) > 1 else 'it'} out."
+        return " ".join([remedy, *part_years(study)])
     return f"Lower the targets, or {'lower' if study.run.precision else 'set'} run.precision to get longer runs."

@@ -267,4 +267,4 @@ def combinations(study: Study) -> list[tuple[Combination, bool]]:
     }
     own = [(combination, True) for combination in study.stress.combinations or ()]
     others = [(Combination(name=name, set=settings), False) for name, settings in standard.items() if settings]
-    return own + others * _wants_standard(study)
+    return own + others if _wants_standard(study) else own

@@ -1,23 +1,19 @@
-"""Ask many times whether a design meets its targets, and spend effort only on the close calls."""
+"""The worlds and the lengths of run in which a search probes its cases."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from configs import hooks
 from configs.assumptions import UNEVEN_DAYS, uncovered
 from configs.calendar import DAYS_PER_YEAR
-from configs.study import Design, Goal, Study
+from configs.study import Study
 from simulator.engines import choose
 from simulator.memory import cuts_seasons
 from simulator.plan import Plan, common_plan, plan
-from simulator.replications import Options
-from validation.statistics.measures import Measures
-from validation.statistics.running import follow
-from validation.statistics.targets import at_stake
+from validation.evaluator import Case
 
-CLEAR = 0.002
-"""A short run settles a question only if the interval with this chance of missing does."""
-_STEP = 8  # each rung of a ladder is this many times the work of the last
+STEP = 8
+"""Each rung of a ladder is this many times the work of the last."""
 FIRST_LOOK = 10
 """The fewest replications that a verdict may rest on, if more were planned."""
 _WORTH_A_LOOK = 0.2  # nominal seconds
@@ -32,42 +28,33 @@ def balanced(studies: Sequence[Study]) -> list[Study]:
     """
 
     def half(study: Study) -> Study:
+        if not 0 < study.surge.share < 1:
+            return study
         surge = study.surge.model_copy(update={"days_per_year": DAYS_PER_YEAR / 2, "mean_run_days": None})
-        return study.model_copy(update={"surge": surge}) if 0 < study.surge.share < 1 else study
+        return study.model_copy(update={"surge": surge})
 
     as_given = any(uncovered(study, _BALANCEABLE) or study.targets.overall for study in studies)
     return list(studies) if as_given else list(map(half, studies))
 
 
-def ladder(cases: Sequence[tuple[Study, Design]], seconds: float, rungs: int) -> list[Plan]:
-    """Return ever longer plans that suit all the cases. The last is ``seconds`` of work, or what ``[run]`` fixes."""
-    plans = [
-        common_plan([plan(study, choose(study, design), seconds / _STEP**rung) for study, design in cases])
-        for rung in reversed(range(rungs))
-    ]
-    # Fewer days may be tried, but never fewer replications: a longer run then extends a shorter one.
-    plans = [replace(each, replications=plans[-1].replications) for each in plans]
-    return list({each.span.days: each for each in plans}.values())
+def ladder(cases: Sequence[Case], seconds: float, rungs: int) -> list[Plan]:
+    """Return ever longer runs that suit all the cases. The last is ``seconds`` of work, or what ``[run]`` fixes."""
+    engines = [choose(*case) for case in cases]
+
+    def for_all(work: float) -> Plan:
+        return common_plan([plan(case.study, engine, work) for case, engine in zip(cases, engines, strict=True)])
+
+    lengths = [for_all(seconds / STEP**rung) for rung in reversed(range(rungs))]
+    # Fewer days may be tried, but never fewer replications, on whose spread the intervals rest.
+    replications = lengths[-1].replications
+    by_days = {length.span.days: replace(length, replications=replications) for length in lengths}
+    return list(by_days.values())
 
 
 def looks(study: Study, whole: Plan) -> list[Plan]:
     """Return the parts of a long run after which it may stop, and then the whole. Each extends the one before."""
     part_years = cuts_seasons(study, whole.span.days)  # a few replications could all miss the peak
-    worth_it = whole.engine.reach and whole.seconds > _WORTH_A_LOOK and not part_years
-    parts = (FIRST_LOOK, 2 * FIRST_LOOK) if worth_it else ()
-    return [replace(whole, replications=part) for part in parts if 1.5 * part <= whole.replications] + [whole]
-
-
-def settle(runs: Iterable[Measures], goals: Sequence[Goal]) -> Measures:
-    """Take ever longer runs, until a goal clearly misses its target or all clearly meet theirs."""
-    for measures in runs:
-        margins = [measures.margin(goal, CLEAR) for goal in goals]
-        if any(each and each.high < 0 for each in margins) or all(each and each.low >= 0 for each in margins):
-            break
-    return measures
-
-
-def probe(study: Study, design: Design, plans: Sequence[Plan], options: Options, goals: Sequence[Goal]) -> Measures:
-    """Run a design for as long as it takes to judge these goals' targets."""
-    judged = [goal for goal in at_stake(study) if goal in goals]
-    return settle((follow(study, design, each, options) for each in plans), judged)
+    if part_years or not whole.engine.reach or whole.seconds <= _WORTH_A_LOOK:
+        return [whole]
+    parts = [part for part in (FIRST_LOOK, 2 * FIRST_LOOK) if 1.5 * part <= whole.replications]
+    return [*(replace(whole, replications=part) for part in parts), whole]

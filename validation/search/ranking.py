@@ -4,24 +4,35 @@ import heapq
 import math
 from collections.abc import Callable
 from functools import cache, cached_property, partial
+from typing import NamedTuple
 
 from analytic.cost import Prices
 from configs.errors import InputError
 from configs.study import Design, Study
-from validation.search.frontier import Frontier
+from validation.search.frontier import Frontier, without_prosumers
 from validation.statistics.measures import occurs
 
 TOLERANCE = 0.001
 """Pools that could save less than this share of the cost are not tried."""
 
 _SLOW = 0.2  # nominal seconds for a close call, from which a search starts on shorter runs
-_CHEAP = 0.0075
+_CHEAP = 0.0075  # of a design's cost; one prosumer too many does little harm if each costs less
 _MOVED = 0.02  # by more than this share of its cost, a design from such runs was no guide
+_GOLDEN = 0.382  # the shorter part of a golden section
 
 
 def priced_by_use(study: Study) -> bool:
     """Say whether a design's cost depends on whom it serves."""
     return (study.cost.pay == "use" and occurs(study, "reserve")) or study.cost.denial > 0
+
+
+class _Pools(NamedTuple):
+    """Pools that are still to be tried, and the sizes of the best design with a larger one. The cheapest sort first."""
+
+    least_cost: float
+    low: int
+    high: int
+    larger: tuple[int, int, int]
 
 
 class Ranking:
@@ -36,14 +47,18 @@ class Ranking:
         study = self.study
         days = study.surge.days * (1 - study.surge.missed_share)
         if study.calls_up_at_will:
-            days = self.frontier.middling(self.frontier.start).declared_days().estimate
+            days = self.frontier.judge.middling(self.frontier.guesses.start).declared_days().estimate
         return float(self.prices.call_up) * study.prosumers.participation * days * study.cost.years
+
+    @property
+    def _prosumer_cost(self) -> float:
+        return float(self.prices.retainer) + self._call_ups
 
     def cost(self, design: Design | None) -> float:
         if design is None:
             return math.inf
         if priced_by_use(self.study):
-            return self.frontier.middling(design).outlay().estimate
+            return self.frontier.judge.middling(design).outlay().estimate
         return float(self.prices.fixed(design)) + self._call_ups * design.prosumers
 
     def _better(self, *designs: Design | None) -> Design:
@@ -52,10 +67,10 @@ class Ranking:
     @cached_property
     def alone(self) -> Design:
         """The best design without prosumers."""
-        top, most = self.frontier.top, self.study.consumers
-        best = Design(pool=self.prices.cheapest_pool(top, most), prosumers=0, reserve=0)
+        least, most = self.frontier.pool_alone, self.study.consumers
+        best = without_prosumers(self.prices.cheapest_pool(least, most))
         if self.study.cost.denial:
-            return self._best_pool(lambda pool: Design(pool=pool, prosumers=0, reserve=0), top, most, best)
+            return self._best_pool(without_prosumers, least, most, best)
         return best
 
     def cheapest(self, ceiling: float = math.inf) -> Design:
@@ -64,10 +79,11 @@ class Ranking:
             return self.alone
         if priced_by_use(self.study) or self.prices.premium(1) < 0:
             return self._by_descent()
-        frontier, longest = self.frontier, self.frontier.plans[-1]
-        if len(frontier.plans) < 2 or longest.seconds < _SLOW or not longest.engine.reach:
+        judge = self.frontier.judge
+        longest = judge.lengths[-1]
+        if len(judge.lengths) < 2 or longest.seconds < _SLOW or not longest.engine.reach:
             return self._by_bounds(ceiling)
-        rough = Ranking(self.study, frontier.rough())
+        rough = Ranking(self.study, self.frontier.judged_by(judge.rough()))
         try:
             guess = rough._by_bounds(ceiling)
         except InputError:
@@ -79,46 +95,52 @@ class Ranking:
 
         All designs share their random numbers, so short runs rank them far better than they judge any one.
         """
-        frontier = self.frontier
         if self.cost(guess) > (1 - 2 * _MOVED) * self.cost(rough.alone):
             return None
-        frontier.top, frontier.plenty = rough.frontier.top, rough.frontier.plenty
+        careful = rough.frontier.judged_by(self.frontier.judge)
         pool = guess.pool
-        if pool == rough.frontier.floor or not frontier.meets(frontier.consumers, pool, frontier.plenty, 0):
-            pool = frontier.lowest_pool(frontier.top, pool)
-        each = float(self.prices.retainer) + self._call_ups  # one too many does little harm if that is a small part
-        found = (frontier.thrifty() if each < _CHEAP * self.cost(guess) else frontier).complete(pool, guess)
-        if found and self.cost(found) <= (1 + _MOVED) * self.cost(guess):
-            return found
-        del frontier.top, frontier.plenty
-        return None
+        if pool == rough.frontier.least_pool or not careful.meets(careful.consumers, pool, careful.ample_prosumers, 0):
+            pool = careful.least_pool_near(pool)
+        completing = careful
+        if self._prosumer_cost < _CHEAP * self.cost(guess):
+            completing = careful.judged_by(careful.judge.screened_first())
+        found = completing.complete(pool, guess)
+        if found is None or self.cost(found) > (1 + _MOVED) * self.cost(guess):
+            return None
+        self.frontier = careful  # a pool alone is far dearer, so its rough size will do
+        return found
 
     def _by_bounds(self, ceiling: float, scout: Frontier | None = None) -> Design:
         """Every size costs more as it grows, so the best design only just holds. Halve the most promising pools.
 
         A pool gets no long runs if the short ones of a ``scout`` make it clearly too dear.
         """
-        frontier, best, floor = self.frontier, self.alone, self.frontier.floor
-        ranges: list[tuple[float, int, int, int, int, int]] = []
+        frontier, best = self.frontier, self.alone
+        untried: list[_Pools] = []
 
         def bound(pool: int, larger: Design) -> float:
-            each = float(self.prices.retainer) + self._call_ups
-            return float(self.prices.pool(pool)) + each * frontier.fewest_prosumers(pool, larger)
+            return float(self.prices.pool(pool)) + self._prosumer_cost * frontier.fewest_prosumers(pool, larger)
 
         def consider(low: int, high: int, larger: Design) -> None:
+            sizes = larger.pool, larger.prosumers, larger.reserve
             for first, last in self.prices.bands(low, high):
-                least = min(bound(first, larger), bound(last, larger))
-                heapq.heappush(ranges, (least, first, last, larger.pool, larger.prosumers, larger.reserve))
+                least_cost = min(bound(first, larger), bound(last, larger))
+                heapq.heappush(untried, _Pools(least_cost, first, last, sizes))
 
-        consider(floor, frontier.top - 1, Design(pool=frontier.top, prosumers=0, reserve=0))
-        while ranges and ranges[0][0] < (to_beat := min(self.cost(best), ceiling) * (1 - TOLERANCE)):
-            _, low, high, *sizes = heapq.heappop(ranges)
-            larger = Design(**dict(zip(Design.model_fields, sizes, strict=True)))
+        consider(frontier.least_pool, frontier.pool_alone - 1, without_prosumers(frontier.pool_alone))
+        while untried:
+            least_cost, low, high, sizes = heapq.heappop(untried)
+            to_beat = min(self.cost(best), ceiling) * (1 - TOLERANCE)
+            if least_cost >= to_beat:
+                break
+            larger = Design(pool=sizes[0], prosumers=sizes[1], reserve=sizes[2])
             low, high = _below(low, high, bound(low, larger), bound(high, larger), to_beat)
-            # The optimum is usually at the floor or just above it, and otherwise anywhere.
-            pool = min(floor + 2 * (low - floor), (low + high) // 2) if best == self.alone else (low + high) // 2
-            if scout and (dear := scout.complete(pool, larger)) and self.cost(dear) > (1 + _MOVED) * to_beat:
-                consider(low, pool - 1, dear.model_copy(update={"reserve": larger.reserve}))  # which is surely needed
+            pool = (low + high) // 2
+            if best == self.alone:  # the optimum is usually at the least pool or just above it
+                pool = min(pool, 2 * low - frontier.least_pool)
+            scouted = scout.complete(pool, larger) if scout else None
+            if scouted and self.cost(scouted) > (1 + _MOVED) * to_beat:
+                consider(low, pool - 1, scouted.model_copy(update={"reserve": larger.reserve}))  # surely needed
             elif found := frontier.complete(pool, larger):
                 best = self._better(best, found)
                 consider(low, pool - 1, found)
@@ -127,15 +149,16 @@ class Ranking:
 
     def _by_descent(self) -> Design:
         """More than the targets need may pay for itself, so vary the pool, the prosumers and the reserve in turn."""
-        frontier, top = self.frontier, self.frontier.top
-        known = [Design(pool=top, prosumers=0, reserve=0)]
+        frontier = self.frontier
+        holding = {frontier.pool_alone: without_prosumers(frontier.pool_alone)}  # by pool
 
         @cache
         def just_holding(pool: int) -> Design | None:
-            if pool >= top:
-                return Design(pool=pool, prosumers=0, reserve=0)
-            larger = min((each for each in known if each.pool > pool), key=lambda each: each.pool)
-            known.extend(filter(None, [found := frontier.complete(pool, larger)]))
+            if pool >= frontier.pool_alone:
+                return without_prosumers(pool)
+            next_larger = min(size for size in holding if size > pool)
+            if found := frontier.complete(pool, holding[next_larger]):
+                holding[pool] = found
             return found
 
         def grown(pool: int, prosumers: int, reserve: int = 0) -> Design | None:
@@ -146,52 +169,54 @@ class Ranking:
 
         def best_prosumers(pool: int, best: Design) -> Design:
             """Cost jumps wherever the reserve must grow, so the best may lie just before a jump."""
-            best = self._lowest(partial(grown, pool), 0, frontier.plenty, best)
+            best = self._lowest(partial(grown, pool), 0, frontier.ample_prosumers, best)
             while self.cost(leaner := frontier.with_less_reserve(best)) < self.cost(best):
                 best = self._better(leaner)
             return best
 
-        best = self._best_pool(just_holding, frontier.floor, top, self.alone)
+        best = self._best_pool(just_holding, frontier.least_pool, frontier.pool_alone, self.alone)
         if self.study.cost.denial:
-            for pool in dict.fromkeys((best.pool, min(known, key=lambda each: each.pool).pool)):
+            for pool in dict.fromkeys((best.pool, min(holding))):
                 best = best_prosumers(pool, best)
             lent = best
 
             def as_many_on_surge_days(pool: int) -> Design | None:
-                return grown(pool, lent.prosumers + round((lent.pool - pool) * frontier.worth))
+                return grown(pool, lent.prosumers + round((lent.pool - pool) * frontier.prosumers_per_item))
 
-            best = self._best_pool(as_many_on_surge_days, frontier.floor, self.alone.pool, best)
+            best = self._best_pool(as_many_on_surge_days, frontier.least_pool, self.alone.pool, best)
             best = best_prosumers(best.pool, best)
-        if self.prices.premium(top) < 0:
-            for pool in dict.fromkeys((best.pool, min(known, key=lambda each: each.pool).pool, self.alone.pool)):
+        if self.prices.premium(frontier.pool_alone) < 0:
+            for pool in dict.fromkeys((best.pool, min(holding), self.alone.pool)):
                 best = self._lowest(partial(grown, pool, 0), 0, pool, best)
         return best
 
     def _best_pool(self, design: Callable[[int], Design | None], low: int, high: int, best: Design) -> Design:
         for first, last in self.prices.bands(low, high):
-            if (unit := float(self.prices.pool(last)) / max(last, 1)) * first < self.cost(best):
-                last = min(last, int(self.cost(best) / unit)) if unit else last
-                best = self._lowest(design, first, last, best)
+            item_cost = float(self.prices.pool(last)) / max(last, 1)
+            if item_cost * first >= self.cost(best):
+                continue
+            if item_cost:
+                last = min(last, int(self.cost(best) / item_cost))
+            best = self._lowest(design, first, last, best)
         return best
 
     def _lowest(self, design: Callable[[int], Design | None], low: int, high: int, best: Design) -> Design:
         """Return ``best``, or a better design from a range along which cost falls and then rises."""
         design = cache(design)
         first, last = design(low), design(high)
-        best, left = self._better(best, first, last), low + round((high - low) * 0.382)
+        best = self._better(best, first, last)
+        left = low + round((high - low) * _GOLDEN)
         while high - low > 2:  # a golden section, with one new design at each step
             left = min(max(left, low + 1), high - 1)
-            other = (
-                left + max(round((high - left) * 0.382), 1)
-                if high - left > left - low
-                else left - max(round((left - low) * 0.382), 1)
-            )
-            left, right = sorted((left, other))
+            if high - left > left - low:
+                right = left + max(round((high - left) * _GOLDEN), 1)
+            else:
+                left, right = left - max(round((left - low) * _GOLDEN), 1), left
             best = self._better(best, design(left), design(right))
             if self.cost(design(right)) < self.cost(design(left)) or (first is None and design(left) is None):
                 low, left = left, right
             elif design(left) == design(right) == first:  # the targets ask for more than either
-                low, left = right, right + round((high - right) * 0.382)
+                low, left = right, right + round((high - right) * _GOLDEN)
             else:
                 high = right
         return self._better(best, *map(design, range(low, high + 1)))
@@ -202,4 +227,6 @@ def _below(low: int, high: int, at_low: float, at_high: float, ceiling: float) -
     if max(at_low, at_high) < ceiling:
         return low, high
     crossing = low + (high - low) * (ceiling - at_low) / (at_high - at_low)
-    return (low, math.floor(crossing)) if at_low < at_high else (min(math.ceil(crossing), high), high)
+    if at_low < at_high:
+        return low, math.floor(crossing)
+    return min(math.ceil(crossing), high), high

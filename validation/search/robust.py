@@ -14,15 +14,16 @@ from configs.values import MAX_DURATION, average
 from simulator.engines import choose
 from simulator.plan import Plan, plan
 from simulator.replications import Options
+from validation.evaluator import Case, Evaluator
 from validation.search.effort import effort, longer_runs
-from validation.search.frontier import Frontier, short_of
+from validation.search.frontier import Frontier, Guesses
+from validation.search.judge import judge_near
 from validation.search.probing import FIRST_LOOK, balanced
 from validation.search.ranking import Ranking, priced_by_use
 from validation.search.thresholds import best_threshold, with_threshold
 from validation.statistics.intervals import ALPHA
 from validation.statistics.measures import Measures
-from validation.statistics.running import follow
-from validation.statistics.targets import STRICT, at_stake, verdict
+from validation.statistics.targets import STRICT, at_stake, short_of, verdict
 
 _CONFIRMATION = 4  # times the length of a close call
 _ROUGH = 1 / 8  # the same, while forecast thresholds are compared
@@ -33,7 +34,7 @@ _FIRST_RISK = 0.2  # that look's share of the risk of passing a wrong design
 
 
 @dataclass(frozen=True)
-class Holding:
+class Cheapest:
     """A design that was confirmed to meet every target. Its run's study has any forecast threshold that was chosen."""
 
     confirmed: Measures
@@ -44,7 +45,7 @@ class Holding:
 
 
 @dataclass(frozen=True)
-class Robust(Holding):
+class Robust(Cheapest):
     """The same, with the binomial design on the same fresh random numbers."""
 
     binomial: Measures
@@ -58,25 +59,23 @@ def refuse_the_unanswerable(study: Study) -> None:
         raise InputError(f"{study.name}: {cause}")
     for goal in stake:
         if study.target(goal) == (0 if goal == "wait" else 1):
-            outages = " With outages any design does, as all items can be out at once." * (study.items.availability < 1)
+            outages = ""
+            if study.items.availability < 1:
+                outages = " With outages any design does, as all items can be out at once."
             raise InputError(
                 f"{study.name}: targets.{goal} = {study.target(goal):g}, and no simulation can show that a design "
                 f"never fails.{outages} "
                 f"{'Raise' if goal == 'wait' else 'Lower'} it, or leave out --robust."
             )
-    if (
-        demand.waits
-        and demand.waiting_room is None
-        and average(demand.patience) >= MAX_DURATION
-        and "wait" not in stake
-    ):
+    nobody_leaves = demand.waits and demand.waiting_room is None and average(demand.patience) >= MAX_DURATION
+    if nobody_leaves and "wait" not in stake:
         raise InputError(
             f'{study.name}: with demand.patience = "forever" everyone is served in the end, however long the line. '
             'Give targets.wait, such as "10min", or a patience or waiting room that turns some away.'
         )
-    if [goal for goal in stake if goal != "reserve"] == ["wait"] and (
-        demand.waiting_room is not None or average(demand.patience) <= (study.targets.wait or 0)
-    ):
+    wait_alone = set(stake) - {"reserve"} == {"wait"}
+    may_leave_in_time = demand.waiting_room is not None or average(demand.patience) <= (study.targets.wait or 0)
+    if wait_alone and may_leave_in_time:
         raise InputError(
             f"{study.name}: targets.wait alone can be met by serving nobody, since those who leave wait no longer. "
             "Give targets.served too."
@@ -87,85 +86,102 @@ def refuse_the_unanswerable(study: Study) -> None:
         )
 
 
-def _ranking(study: Study, options: Options, start: Design | None, scale: float = 1.0) -> Ranking:
+def _ranking(
+    study: Study, evaluator: Evaluator, start: Design | None, scale: float = 1.0, pool_alone: int | None = None
+) -> Ranking:
     (world,) = [study] if priced_by_use(study) else balanced([study])
     start = start or starting_design(study)
-    return Ranking(study, Frontier(world, options, start, effort(world, start) * scale))
+    judge = judge_near(evaluator, Case(world, start), effort(world, start) * scale)
+    return Ranking(study, Frontier(judge, Guesses(start), pool_alone))
 
 
 def smallest_pool_alone(study: Study, options: Options, scale: float = 1.0) -> int:
     """Return the smallest pool that seems to hold with no prosumers. It is not confirmed."""
-    return _ranking(study, options, None, scale).frontier.top
+    return _ranking(study, Evaluator(options), None, scale).frontier.pool_alone
 
 
-def _choose_threshold(study: Study, options: Options, start: Design | None) -> tuple[Study, int]:
-    """Return the study with the best forecast threshold, and how many designs that took."""
-    tried: list[Frontier] = []
+def _choose_threshold(study: Study, evaluator: Evaluator, start: Design | None) -> Study:
+    """Return the study with the best forecast threshold."""
+    pool_alone = None  # the same at every threshold, since it never calls up
 
     def cost(world: Study, to_beat: float) -> float:
-        ranking = _ranking(world, options, start, _ROUGH)
-        if tried:  # a pool alone never calls up
-            ranking.frontier.top = tried[0].top
-        tried.append(ranking.frontier)
-        return ranking.cost(ranking.cheapest(to_beat))
+        nonlocal pool_alone
+        ranking = _ranking(world, evaluator, start, _ROUGH, pool_alone)
+        cheapest = ranking.cheapest(to_beat)
+        pool_alone = ranking.frontier.pool_alone
+        return ranking.cost(cheapest)
 
-    return with_threshold(study, best_threshold(study, cost)), sum(len(each.runs) for each in tried)
+    return with_threshold(study, best_threshold(study, cost))
 
 
 def _enlarged(study: Study, design: Design, short: Sequence[Goal], attempt: int) -> Design:
     """Return a design with a little more of what fell short, and more again after each failure."""
+    doublings = max(attempt - 2, 0)
 
     def step(size: int) -> int:
-        return max(round(math.sqrt(size) / 50), 1) << max(attempt - 2, 0)
+        return max(round(math.sqrt(size) / 50), 1) << doublings
 
-    reserve = step(design.reserve) * ("reserve" in short)
     # Prosumers cannot be relied on to mend a surge that is missed, or that items from earlier days spoil.
-    unreliable = not design.prosumers or study.surge.missed > 0 or study.policy.call_up != "surge"
-    unreliable |= attempt > 1 and demand_depends_on_supply(study)
-    pool = step(design.pool) * bool(unreliable or set(short) - {"surge", "reserve"})
-    more = max(step(design.surge_items) * ("surge" in short) + reserve - pool, 0) * (design.prosumers > 0)
-    pool += design.pool
-    return Design(
-        pool=pool,
-        prosumers=design.prosumers + math.ceil(more / max(study.prosumers.participation, 0.05)),
-        reserve=min(design.reserve + reserve, pool),
-    )
+    surges_are_missed = study.surge.missed > 0 or study.policy.call_up != "surge"
+    surges_are_spoilt = attempt > 1 and demand_depends_on_supply(study)
+    short_on_other_days = set(short) - {"surge", "reserve"}
+    needs_pool = not design.prosumers or surges_are_missed or surges_are_spoilt or short_on_other_days
+
+    more_pool = step(design.pool) if needs_pool else 0
+    more_reserve = step(design.reserve) if "reserve" in short else 0
+    more_on_surge_days = step(design.surge_items) if "surge" in short else 0
+    more_lent = max(more_on_surge_days + more_reserve - more_pool, 0) if design.prosumers else 0
+    more_prosumers = math.ceil(more_lent / max(study.prosumers.participation, 0.05))
+    pool = design.pool + more_pool
+    reserve = min(design.reserve + more_reserve, pool)
+    return Design(pool=pool, prosumers=design.prosumers + more_prosumers, reserve=reserve)
 
 
-def _judged(study: Study, design: Design, final: Plan, options: Options, attempt: int) -> tuple[Measures, list[Goal]]:
-    """Run a design on an attempt's fresh numbers, and list the goals that it is not shown to meet.
+def risk_at(attempt: int) -> float:
+    """Return the chance that an attempt's intervals miss. Half of it is the chance of passing a wrong design.
+
+    It halves at each attempt, so a wrong design passes any of them with a chance below ALPHA.
+    """
+    return ALPHA / 2.0 ** (attempt - 1)
+
+
+def _confirm(case: Case, length: Plan, options: Options, attempt: int) -> tuple[Measures, list[Goal]]:
+    """Run a case on an attempt's own random numbers, and list the goals that it is not shown to meet.
 
     Where the run's length is left open, a first look at a part of it may settle that, at a part of the risk.
     """
-    goals, alpha, run, first = at_stake(study), ALPHA / 2 ** (attempt - 1), study.run, None
-    if final.engine.reach and final.seconds > _LONG and run.days is run.replications is run.precision is None:
-        first = follow(study, design, replace(final, replications=FIRST_LOOK), options, attempt)
+    fresh = Evaluator(options, stage=attempt)
+    goals, alpha, asked = at_stake(case.study), risk_at(attempt), case.study.run
+    left_open = asked.days is None and asked.replications is None and asked.precision is None
+    if left_open and length.engine.reach and length.seconds > _LONG:
+        first = fresh.run_for(case, replace(length, replications=FIRST_LOOK))
         short = short_of(first, goals, alpha * _FIRST_RISK)
         if not short or any(verdict(first, goal) == "missed" for goal in short):
             return first, short_of(first, short, alpha)
         alpha *= 1 - _FIRST_RISK
-    whole = follow(study, design, final, options, attempt, after=first)
+    whole = fresh.run_for(case, length)
     return whole, short_of(whole, goals, alpha)
 
 
-def holding(study: Study, options: Options, start: Design | None = None, scale: float = 1.0) -> Holding:
+def cheapest_confirmed(study: Study, options: Options, start: Design | None = None, scale: float = 1.0) -> Cheapest:
     """Search from a guess, then confirm the winner. Raises InputError if no run could confirm one.
 
     ``scale`` multiplies the length of the runs, where ``[run]`` leaves that open.
     """
     refuse_the_unanswerable(study)
-    candidates = 0
+    searching = Evaluator(options)
     if study.policy.call_up == "forecast" and study.policy.forecast_above is None:
-        study, candidates = _choose_threshold(study, options, start)
-    ranking = _ranking(study, options, start, scale)
-    design, alone = ranking.cheapest(), ranking.alone
-    final = plan(study, choose(study, design), effort(study, ranking.frontier.start) * scale * _CONFIRMATION)
+        study = _choose_threshold(study, searching, start)
+    ranking = _ranking(study, searching, start, scale)
+    design = ranking.cheapest()
+    alone = ranking.alone
+    seconds = effort(study, ranking.frontier.guesses.start) * scale * _CONFIRMATION
+    length = plan(study, choose(study, design), seconds)
 
-    # A wrong design passes attempt k with a chance below 2.5% / 2^(k − 1), and so passes any below 5%.
     for attempt in range(1, _ATTEMPTS + 1):
-        confirmed, short = _judged(study, design, final, options, attempt)
+        run, short = _confirm(Case(study, design), length, options, attempt)
         if not short:
-            return Holding(confirmed, alone, candidates + len(ranking.frontier.runs), attempt, ranking.frontier)
+            return Cheapest(run, alone, searching.cases_tried, attempt, ranking.frontier)
         larger = _enlarged(study, design, short, attempt)
         if design == alone:
             alone = larger
@@ -174,20 +190,28 @@ def holding(study: Study, options: Options, start: Design | None = None, scale: 
     raise InputError(f"{study.name}: no design could be confirmed on {on}. {longer_runs(study)}")
 
 
+holding = cheapest_confirmed  # alias: remove
+
+
+def _beside(found: Cheapest, design: Design, options: Options) -> Measures:
+    """Run another design on the random numbers that confirmed the winner. A clear miss needs no long run."""
+    confirmed, lengths = found.confirmed, found.frontier.judge.lengths
+    if design == confirmed.design:
+        return confirmed
+    case = Case(confirmed.study, design)
+    same_luck = Evaluator(options, stage=found.attempts)
+    if len(lengths) > 1 and case.study.run.days is None and confirmed.plan.seconds > _LONG / 4:
+        brief = same_luck.run_for(case, lengths[-2])
+        margins = [brief.margin(goal, STRICT) for goal in at_stake(case.study)]
+        if any(margin and margin.high < -_FAR for margin in margins):
+            return brief
+    return same_luck.run_for(case, confirmed.plan)
+
+
 def robust(study: Study, options: Options) -> Robust:
     """Find a design that holds, and what the binomial design delivers beside it."""
-    found = holding(study, options)
-    confirmed, frontier, planned = found.confirmed, found.frontier, minimum_cost(found.confirmed.study)
-    binomial = confirmed
-    if planned != confirmed.design:
-        plans = [
-            *frontier.plans[-2:-1] * (study.run.days is None and confirmed.plan.seconds > _LONG / 4),
-            confirmed.plan,
-        ]
-        for each in plans:  # a clear miss needs no long run
-            binomial = follow(confirmed.study, planned, each, options, found.attempts)
-            if any((margin := binomial.margin(goal, STRICT)) and margin.high < -_FAR for goal in at_stake(study)):
-                break
-    spare = Design(pool=planned.pool, prosumers=frontier.plenty, reserve=0)
-    unaided = frontier.middling(spare)
-    return Robust(**vars(found), binomial=binomial, unaided=unaided)
+    found = cheapest_confirmed(study, options)
+    planned = minimum_cost(found.confirmed.study)
+    binomial = _beside(found, planned, options)
+    spare = Design(pool=planned.pool, prosumers=found.frontier.ample_prosumers, reserve=0)
+    return Robust(**vars(found), binomial=binomial, unaided=found.frontier.judge.middling(spare))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from functools import cache, partial
+from functools import partial
 
 from analytic.exact import ClosedForms
 from analytic.search import smallest
@@ -12,14 +12,13 @@ from configs.study import Design, Study
 from simulator import memory
 from simulator.engines import choose
 from simulator.plan import Plan
-from simulator.replications import Options
 from simulator.world import Span
-from validation.search.stress import allowed
+from validation.evaluator import Case, Evaluator
 from validation.search.surface import Surface, fewest, grid
 from validation.statistics.findings import bounds
 from validation.statistics.intervals import Record
 from validation.statistics.measures import Measures
-from validation.statistics.running import follow
+from validation.statistics.targets import allowed
 
 _POINTS = 25
 _CLOSER = 8  # further points, just below the first that is shown to meet a target
@@ -52,7 +51,7 @@ def _with_pool(own: Design, pool: int) -> Design:
     return Design(pool=pool, prosumers=own.prosumers, reserve=min(own.reserve, pool))
 
 
-def _rough_run(study: Study, own: Design, options: Options, pool: int) -> Measures:
+def _rough_run(study: Study, own: Design, evaluator: Evaluator, pool: int) -> Measures:
     design, run = _with_pool(own, pool), study.run
     engine, replications = choose(study, design), min(run.replications or 4, 4)
     fewest_days = DAYS_PER_YEAR / (1 if memory.seasonal(study) else replications)
@@ -60,7 +59,7 @@ def _rough_run(study: Study, own: Design, options: Options, pool: int) -> Measur
         min(max(_ROUGH_SECONDS / engine.seconds_per_day / replications, fewest_days), run.days or math.inf)
     )
     span = Span(min(memory.warmup_days(study, engine.line_periods), days), days, memory.tail_days(study))
-    return follow(study, design, Plan(engine, replications, span), options)
+    return evaluator.run_for(Case(study, design), Plan(engine, replications, span))
 
 
 def _bend(study: Study, own: Design, targeted: list[Overall], rough: Callable[[int], Measures]) -> tuple[int, int]:
@@ -98,30 +97,30 @@ def _pools(study: Study, own: Design, low: int, high: int) -> list[int]:
     return sorted(pools)
 
 
-def service_curves(study: Study, own: Design, options: Options, alpha: float) -> dict[Overall, ServiceCurve]:
+def service_curves(study: Study, own: Design, evaluator: Evaluator, alpha: float) -> dict[Overall, ServiceCurve]:
     """Simulate each measure over all days against the pool. All the bands hold at once, but for a chance ``alpha``."""
     targeted = study.targets.overall
-    drawn: list[Overall] = (
-        ["served", "days", "wait"] if study.demand.waits or "wait" in targeted else ["served", "days"]
-    )
-    pools = _pools(study, own, *_bend(study, own, targeted, cache(partial(_rough_run, study, own, options))))
-    surface = Surface(study, _with_pool(own, pools[0]), options)  # the smallest pool's line is the slowest to settle
-    chosen, runs = surface.plan(len(pools), _SECONDS), dict[int, Measures]()
+    drawn: list[Overall] = ["served", "days"]
+    if study.demand.waits or "wait" in targeted:
+        drawn.append("wait")
+    low, high = _bend(study, own, targeted, partial(_rough_run, study, own, evaluator))
+    pools = _pools(study, own, low, high)
+    surface = Surface(study, _with_pool(own, pools[0]), evaluator)  # the smallest pool's line is the slowest to settle
+    length = surface.plan(len(pools), _SECONDS)
     each = alpha / len(drawn) / (len(pools) + _CLOSER * len(targeted))
 
-    def simulate(sizes: Iterable[int]) -> None:
-        for pool in sizes:
-            if pool not in runs:
-                runs[pool] = follow(surface.world, _with_pool(own, pool), chosen, options)
+    def simulated(sizes: Iterable[int]) -> dict[int, Measures]:
+        designs = [_with_pool(own, pool) for pool in sizes]
+        return {run.design.pool: run for run in surface.measures(designs, length)}
 
     def needed(goal: Overall) -> tuple[int | None, int | None]:
         return fewest({pool: run.margin(goal, each) for pool, run in runs.items()})
 
-    simulate(pools)
+    runs = simulated(pools)
     for goal in targeted:
         at_least, enough = needed(goal)
-        if at_least is not None and enough is not None:
-            simulate(grid(at_least, enough - 1, at_least, _CLOSER)[: _CLOSER * (at_least < enough)])
+        if at_least is not None and enough is not None and at_least < enough:
+            runs |= simulated(grid(at_least, enough - 1, at_least, _CLOSER)[:_CLOSER])
     forms = ClosedForms(study)
 
     def point(goal: Overall, run: Measures) -> ServicePoint:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -17,10 +17,10 @@ from simulator.counts import capacities
 from simulator.counts.capacities import Capacities
 from simulator.engines import choose, fresh_counts, starts_afresh
 from simulator.plan import MAX_SECONDS, Plan, plan, spoken
-from simulator.replications import Options, replicate
+from validation.evaluator import Case, Evaluator
 from validation.search.probing import balanced
 from validation.statistics.intervals import Interval, Share
-from validation.statistics.running import follow
+from validation.statistics.measures import Measures
 
 Question = tuple[Design, Scenario]
 
@@ -32,8 +32,9 @@ _ROUGH_SECONDS = 0.02
 class Surface:
     """Answers questions in batches, with as few runs as the world allows."""
 
-    def __init__(self, study: Study, design: Design, options: Options) -> None:
-        (self.world,), self._options = balanced([study]), options
+    def __init__(self, study: Study, design: Design, evaluator: Evaluator) -> None:
+        self._evaluator = evaluator
+        (self.world,) = balanced([study])
         if study.run.engine == "auto" and not demand_depends_on_supply(study):  # priority changes only who is served
             policy = study.policy.model_copy(update={"priority": "random"})
             self.world = self.world.model_copy(update={"policy": policy})
@@ -43,21 +44,25 @@ class Surface:
 
     def runs(self, questions: Iterable[Question]) -> dict[Design, list[Question]]:
         """Group questions under the design whose run answers them."""
-        owners, groups = self.world.prosumers, defaultdict(list)
+        groups = defaultdict(list)
         for design, scenario in questions:
-            run = design
-            if self.at_once:
-                counted = scenario == "reserve" or (scenario == "surge" and owners.participation < 1)
-                lent = scenario == "reserve" and owners.exposure == "lent"
-                run = Design(
-                    pool=(design.pool - design.reserve) * lent, prosumers=design.prosumers * counted, reserve=0
-                )
-            groups[run].append((design, scenario))
+            groups[self._answering(design, scenario)].append((design, scenario))
         return groups
+
+    def _answering(self, design: Design, scenario: Scenario) -> Design:
+        """Where one run gives many capacities, it needs only the sizes that change the demand on them."""
+        if not self.at_once:
+            return design
+        owners = self.world.prosumers
+        prosumers_matter = scenario == "reserve" or (scenario == "surge" and owners.participation < 1)
+        pool_matters = scenario == "reserve" and owners.exposure == "lent"
+        pool = design.pool - design.reserve if pool_matters else 0
+        return Design(pool=pool, prosumers=design.prosumers if prosumers_matter else 0, reserve=0)
 
     def plan(self, runs: int, seconds: float) -> Plan:
         """Share ``seconds`` of work among some runs, unless ``[run]`` fixes their length. Refuse what is too long."""
-        chosen, run = plan(self.world, self.engine, min(seconds / max(runs, 1), _MOST_SECONDS)), self.world.run
+        chosen = plan(self.world, self.engine, min(seconds / max(runs, 1), _MOST_SECONDS))
+        run = self.world.run
         limit = _MOST_UNASKED_SECONDS if run.days is None and run.replications is None else MAX_SECONDS
         if runs * chosen.seconds > limit:
             raise InputError(
@@ -69,11 +74,21 @@ class Surface:
     def shares(self, questions: Iterable[Question], seconds: float) -> dict[Question, Share]:
         """Return the periods met for each question, in about ``seconds`` of work altogether."""
         runs = self.runs(questions)
-        return self.follow(runs, self.plan(len(runs), seconds))
+        return self.answer(runs, self.plan(len(runs), seconds))
 
-    def follow(self, runs: dict[Design, list[Question]], chosen: Plan) -> dict[Question, Share]:
+    def measures(self, designs: Iterable[Design], length: Plan) -> list[Measures]:
+        return self._evaluator.run_all([Case(self.world, design) for design in designs], length)
+
+    def answer(self, runs: Mapping[Design, Sequence[Question]], length: Plan) -> dict[Question, Share]:
         """Answer grouped questions with runs of a given length."""
-        return {key: share for run, asked in runs.items() for key, share in self._answer(run, asked, chosen).items()}
+        shares: dict[Question, Share] = {}
+        if self.at_once:
+            for design, questions in runs.items():
+                shares |= self._from_one_run(design, questions, length)
+        else:
+            for run in self.measures(runs, length):
+                shares |= {(design, scenario): run.met(scenario) for design, scenario in runs[run.design]}
+        return shares
 
     def rough_qos(self, design: Design, scenario: Scenario) -> float:
         """Return a rough QoS from a very short run, or 0 if the run saw no period of the scenario."""
@@ -81,26 +96,22 @@ class Surface:
         replications = min(full.replications, 4)
         days = math.ceil(max(_ROUGH_SECONDS / self.engine.seconds_per_day, DAYS_PER_YEAR) / replications)
         days = min(days, full.span.days * full.replications // replications)
-        ((run, asked),) = self.runs([(design, scenario)]).items()
-        (share,) = self._answer(run, asked, Plan(self.engine, replications, full.span._replace(days=days))).values()
+        length = Plan(self.engine, replications, full.span._replace(days=days))
+        (share,) = self.answer(self.runs([(design, scenario)]), length).values()
         return float(share.hits.sum() / max(share.trials.sum(), 1))
 
-    def _answer(self, run: Design, questions: list[Question], chosen: Plan) -> dict[Question, Share]:
-        if not self.at_once:
-            choose(self.world, run)  # refuses a design that is too large for the engine
-            measures = follow(self.world, run, chosen, self._options)
-            return {question: measures.met(question[1]) for question in questions}
-
+    def _from_one_run(self, run: Design, questions: Sequence[Question], length: Plan) -> dict[Question, Share]:
         needs = {question: _capacities(*question, run) for question in questions}
         tried = Capacities(
             *(np.unique([need[kind] for need in needs.values() if kind in need]) for kind in Capacities._fields)
         )
-        engine = replace(self.engine, run=partial(capacities.run, tried))
-        counts = replicate(self.world, run, replace(chosen, engine=engine), self._options).counts
+        counting = replace(self.engine, run=partial(capacities.run, tried))
+        (counted,) = self.measures([run], replace(length, engine=counting))
+        counts = counted.tallies.counts
 
         def share(scenario: Scenario, need: dict[str, int]) -> Share:
             met, seen = np.sum([tried.read(counts, kind, capacity) for kind, capacity in need.items()], axis=0)
-            spell = memory.cluster_periods(self.world, scenario, chosen.span.days)
+            spell = memory.cluster_periods(self.world, scenario, length.span.days)
             return Share(met, seen, spell, memory.independent(self.world, scenario))
 
         return {question: share(question[1], need) for question, need in needs.items()}

@@ -12,7 +12,7 @@ from simulator.memory import independent, warmup_days
 from validation.statistics.intervals import Interval, Record, mean_interval
 from validation.statistics.measures import Measures, occurs
 from validation.statistics.overall import Overall, overall
-from validation.statistics.running import growth_needed
+from validation.statistics.targets import growth_needed
 
 T = TypeVar("T")
 

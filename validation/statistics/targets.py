@@ -1,10 +1,10 @@
 """Judge a run against its study's targets."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Literal
 
-from configs.study import GOALS, Goal, Study
-from validation.statistics.intervals import Interval
+from configs.study import GOALS, SCENARIOS, Goal, Study
+from validation.statistics.intervals import ALPHA, Interval
 from validation.statistics.measures import Measures, occurs
 
 FALSE_ALARM = 0.001
@@ -12,6 +12,9 @@ FALSE_ALARM = 0.001
 STRICT = FALSE_ALARM / 4  # shared by the three scenarios and the cost
 ROUGH = 0.05
 """A run that cannot tell shares this far apart is too short to say much."""
+CLEAR = 0.002
+"""A short run settles a question only if the interval with this chance of missing does."""
+_LEAST_ALLOWED = 1e-6  # stands in for a target that allows nothing
 
 Verdict = Literal["met", "missed", "undecided"]
 
@@ -20,6 +23,25 @@ def at_stake(study: Study) -> list[Goal]:
     """Return the goals that occur in a study's world and have a target to miss."""
     waits = study.demand.waits and study.targets.wait is not None
     return [goal for goal in GOALS if occurs(study, goal) and (waits if goal == "wait" else study.target(goal))]
+
+
+def allowed(study: Study, goal: Goal) -> float:
+    """Return the share of failures, or the wait, that a target allows."""
+    target = study.target(goal) or 0.0
+    return max(target if goal == "wait" else 1 - target, _LEAST_ALLOWED)
+
+
+def short_of(measures: Measures, goals: Iterable[Goal], alpha: float = ALPHA) -> list[Goal]:
+    """Return the goals whose target the run does not show to be met."""
+    return [goal for goal in goals if (margin := measures.margin(goal, alpha)) is None or margin.low < 0]
+
+
+def is_clear(measures: Measures, goals: Collection[Goal]) -> bool:
+    """Say whether one of these goals clearly misses its target, or all that have one clearly meet it."""
+    margins = [measures.margin(goal, CLEAR) for goal in at_stake(measures.study) if goal in goals]
+    one_missed = any(margin and margin.high < 0 for margin in margins)
+    all_met = all(margin and margin.low >= 0 for margin in margins)
+    return one_missed or all_met
 
 
 def verdict(measures: Measures, goal: Goal) -> Verdict | None:
@@ -47,7 +69,10 @@ def from_interval(study: Study, goal: Goal, estimate: float | None, low: float |
         return "undecided"
     if goal == "wait":
         target, estimate, low, high = -target, -estimate, -high, -low
-    return "met" if low >= target else "missed" if 2 * high - estimate < target else "undecided"
+    if low >= target:
+        return "met"
+    strict_high = 2 * high - estimate
+    return "missed" if strict_high < target else "undecided"
 
 
 def too_wide(low: float | None, high: float | None) -> bool:
@@ -58,4 +83,24 @@ def too_wide(low: float | None, high: float | None) -> bool:
 def worst(verdicts: Iterable[Verdict | None]) -> Verdict:
     """Return the worst of several goals' verdicts."""
     given = set(verdicts)
-    return "missed" if "missed" in given else "undecided" if "undecided" in given else "met"
+    if "missed" in given:
+        return "missed"
+    return "undecided" if "undecided" in given else "met"
+
+
+def growth_needed(measures: Measures) -> float:
+    """Return how many times longer the run must be to reach ``run.precision``; at most 1 if it has."""
+    precision, growth = measures.study.run.precision, 0.0
+    shares = [goal for goal in measures.study.targets.overall if goal != "wait"]
+    for goal in (*SCENARIOS, *shares):
+        if precision is None or not occurs(measures.study, goal) or measures.study.target(goal) is None:
+            continue
+        qos = measures.attained(goal)
+        if qos is None:
+            may_never_come = goal == "served" or (goal == "reserve" and measures.study.calls_up_at_will)
+            growth = max(growth, 0.0 if may_never_come else 4.0)
+            continue
+        # With few failures the width falls as 1/n and the interval is lopsided; with many, as 1/√n.
+        shorter_side = min(qos.estimate - qos.low, qos.high - qos.estimate)
+        growth = max(growth, (qos.high - qos.low) / 2 / precision, min(shorter_side / precision, 1e9) ** 2)
+    return min(growth, 1e18)
