@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from pydantic import JsonValue
 
-from surgesim.words.phrases import a_few, counted, listed, short_percent
+from surgesim.words.phrases import a_few, counted, listed, sentences, short_percent
 from validation.statistics.intervals import Record
 
 Level = Literal["alert", "note", "guess"]
@@ -41,13 +41,15 @@ class Notice(Record):
         remedy = FLAG.sub(lambda flag: f"“{fields[flag[0]]}”", self.remedy)
         return self.text.removesuffix(self.remedy) + remedy
 
-    def of(self, place: str, **facts: JsonValue) -> "Notice":
+    def of(self, place: str, aside: str = "") -> "Notice":
         """Return the notice as one that holds only in some place, such as a file. That is never routine."""
+        found = f"{place}: {self.text.removesuffix(self.remedy).rstrip()}"
+        plain = found if self.level == "guess" else f"{place}: {self.plain}"
         changes = {
-            "text": f"{place}: {self.text}",
-            "plain": f"{place}: {self.plain}",
+            "text": sentences(found, aside, self.remedy),
+            "plain": sentences(plain, aside),
             "level": "note" if self.level == "guess" else self.level,
-            "facts": self.facts | facts | {"place": place},
+            "facts": self.facts | {"place": place},
         }
         return self.model_copy(update=changes)
 
@@ -58,6 +60,11 @@ class _Template(Formatter):
             return _STYLES[format_spec](value)
         if format_spec.startswith("#"):
             return counted(value, format_spec[1:])
+        if format_spec.startswith("?"):
+            return format_spec[1:] if value else ""
+        if "|" in format_spec:
+            one, several = format_spec.split("|")
+            return one if (value if isinstance(value, int) else len(value)) == 1 else several
         return format(value, format_spec)
 
 
@@ -70,9 +77,15 @@ def worded(template: str, **facts: Any) -> str:
 class Kind:
     """A kind of notice. Calling it with its facts, which must suit JSON, gives a notice.
 
-    ``says`` and ``remedy`` are templates for ``str.format``, with more styles: ``{rows:#row}`` gives "3 rows",
-    ``{share:%}`` gives "98%", and ``{keys:and}``, ``{keys:or}`` and ``{keys:few}`` join a list. What ``says`` has
-    in angle brackets, such as row numbers, is left out of a report. A routine ``guess`` gives its few words there.
+    ``says`` and ``remedy`` are templates for ``str.format``, with more styles:
+
+    - ``{rows:#row}`` gives "3 rows", and ``{share:%}`` gives "98%";
+    - ``{keys:and}``, ``{keys:or}`` and ``{keys:few}`` join a list;
+    - ``{keys:is|are}`` agrees with a list or a number;
+    - ``{unit:?, in {unit}}`` gives what follows the question mark, unless the fact is empty or zero.
+
+    What ``says`` has in angle brackets, such as row numbers, is left out of a report. A routine ``guess`` gives the few
+    words that stand for it in the line of guesses.
     """
 
     name: str
@@ -86,7 +99,7 @@ class Kind:
         said = worded(_ROWS.sub(r"\1", self.says), **facts)
         return Notice(
             kind=self.name,
-            text=f"{said} {remedy}".strip(),
+            text=sentences(said, remedy),
             plain=worded(self.guess or _ROWS.sub("", self.says), **facts),
             remedy=remedy,
             level="guess" if self.guess else self.level,

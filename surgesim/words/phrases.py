@@ -82,6 +82,11 @@ def listed(words: Sequence[str], last: str = "and") -> str:
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
+def sentences(*said: str | None) -> str:
+    """Join the sentences that there are."""
+    return " ".join(filter(None, said))
+
+
 def a_few(words: Sequence[str], most: int = 3) -> str:
     """Join words, or give the first of them and the number of the rest."""
     return listed(words) if len(words) <= most else f"{', '.join(words[: most - 1])} and {len(words) - most + 1:,} more"

@@ -25,7 +25,9 @@ def validated(pool=120, prosumers=216, correlation=0.0):
 
 def in_colour(result):
     text = io.StringIO()
-    terminal.show(result, True, Console(file=text, force_terminal=True, color_system="standard", no_color=False, width=500))
+    terminal.show(
+        result, True, Console(file=text, force_terminal=True, color_system="standard", no_color=False, width=500)
+    )
     return text.getvalue()
 
 

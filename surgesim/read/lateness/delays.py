@@ -12,7 +12,8 @@ from surgesim.read.tables.reading import Source, read_table
 from surgesim.read.tables.statuses import cancelled
 from surgesim.read.tables.table import Table
 from surgesim.read.values.numbers import parse_numbers
-from surgesim.show.words import counted
+from surgesim.words import reading as said
+from surgesim.words.notice import Notice
 
 _DELAY_WORDS = {"delay", "delays", "late", "lateness", "overdue", "overstay"}
 _MINUTES_IN = {"minutes?|mins?": 1, "seconds?|secs?": 1 / 60, "hours?|hrs?": 60, "days?": 1440}
@@ -27,7 +28,7 @@ class DelayLog:
     column: str
     rows: int
     skipped: dict[str, int]
-    warnings: list[str]
+    notices: list[Notice]
 
 
 def read_delays(source: Source, delay: str | None = None, *, sheet: str | None = None) -> DelayLog:
@@ -47,11 +48,8 @@ def read_delays(source: Source, delay: str | None = None, *, sheet: str | None =
             f"{table.name}: column {column.name} holds only 0 and 1. Name a column of minutes with --delay."
         )
     if far := int((np.abs(usable) > _WEEK).sum()):
-        table.warnings.append(
-            f"Kept {counted(far, 'rental')} over a week early or late (from {usable.min():,.0f} to "
-            f"{usable.max():,.0f} minutes). Blank any that are errors."
-        )
-    return DelayLog(usable, column.name, len(table.cells), table.skipped, table.warnings)
+        table.notices.append(said.FAR_DELAYS(count=far, least=float(usable.min()), most=float(usable.max())))
+    return DelayLog(usable, column.name, len(table.cells), table.skipped, table.notices)
 
 
 def _guess(table: Table) -> str:
@@ -59,7 +57,7 @@ def _guess(table: Table) -> str:
     if len(named) != 1:
         problem = f"{' and '.join(named)} could each be the delay" if named else "no column is named like a delay"
         raise unclear(table, problem, "Name the column with --delay")
-    table.warnings.append(f"Guessed that the delay is in {named[0]}. Name another column with --delay.")
+    table.notices.append(said.GUESSED_COLUMN(role="delay", column=named[0]))
     return named[0]
 
 
@@ -72,5 +70,5 @@ def _minutes_in_unit(table: Table, name: str) -> float:
     units = _units(name)
     if not units or 1 in units:
         return 1.0
-    table.warnings.append(f"Converted {name} to minutes, going by its name. Rename it if it is in minutes already.")
+    table.notices.append(said.TO_MINUTES(column=name))
     return min(units)

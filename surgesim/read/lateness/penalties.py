@@ -20,6 +20,8 @@ from surgesim.read.tables.reading import Source, read_table
 from surgesim.read.tables.table import Table
 from surgesim.read.values.cells import CURRENCY, TOTAL, Column, each, is_missing, key, plain
 from surgesim.read.values.numbers import parse_numbers
+from surgesim.words import reading as said
+from surgesim.words.notice import Notice
 
 MAX_PENALTY = 10**12
 MAX_RENTALS = 10**10
@@ -40,7 +42,7 @@ class PenaltyLog:
     rows: int
     columns: dict[str, str]
     skipped: dict[str, int]
-    warnings: list[str]
+    notices: list[Notice]
 
 
 def read_penalties(source: Source, *, sheet: str | None = None) -> PenaltyLog:
@@ -66,7 +68,7 @@ def read_penalties(source: Source, *, sheet: str | None = None) -> PenaltyLog:
         rows=len(table.cells),
         columns={role: column.name for role, column in columns.items()},
         skipped=table.skipped,
-        warnings=table.warnings,
+        notices=table.notices,
     )
 
 
@@ -83,7 +85,7 @@ def _sort_odd_rows(table: Table, columns: dict[str, Column]) -> None:
     rentals = ~np.isnan(_answers(notes[late])) & ~header
     if rentals.any():
         del table.skipped["only text"]
-        table.warnings[:] = [warning for warning in table.warnings if "(only text)" not in warning]
+        table.notices[:] = [notice for notice in table.notices if notice.facts.get("reason") != "only text"]
         table.skip(notes.index[~rentals], "only text")
         table.cells = pd.concat([table.cells, notes[rentals]]).sort_index()
     total = each(table.cells[late], lambda cell: bool(TOTAL.fullmatch(plain(cell).rstrip(":"))), bool)
@@ -121,7 +123,7 @@ def _parse_penalties(column: Column) -> pd.Series:
         )
     unit = re.search(UNIT, spaced(column.name))
     if unit and not re.fullmatch(rf"(?:in )?(?:{CURRENCY}|pounds|euros|dollars)", unit[1]):
-        column.warnings.append(f"Took {column.name} as it stands. It must be in the currency of the study's costs.")
+        column.warnings.append(said.FEE_UNIT(column=column.name).text)
     signs = each(cells, _currency, object)
     if len(named := pd.unique(signs[signs != ""])) > 1:
         raise column.error(signs == named[1], "is in another currency than the rows above. Convert them to one.")
@@ -189,7 +191,7 @@ def _parse_totals(table: Table, columns: dict[str, Column], penalties: pd.Series
     if late.max() <= 1 and rentals.max() > 1:
         repeated = pd.concat([penalties, late], axis=1).duplicated().any()
         if worded and not repeated:
-            table.warnings.append(f"Read {how_many.name} as the number of rentals that were late, or on time.")
+            table.notices.append(said.LATE_COUNTS(column=how_many.name))
             return rentals, rentals * late
         numbered = len(rentals) > 3 and (rentals.diff().dropna() == 1).all()
         vague = repeated and spaced(how_many.name) in ("total", "count", "n")
@@ -199,10 +201,7 @@ def _parse_totals(table: Table, columns: dict[str, Column], penalties: pd.Series
                 f"may not be a total, since {how_late.name} only says yes or no. If each row is one rental, remove "
                 "this column; otherwise give one row for each penalty, with its rentals and how many were late.",
             )
-        table.warnings.append(
-            f"Read each row as a total of {how_many.name}, of which at most one was late. "
-            "If each row is one rental, remove that column."
-        )
+        table.notices.append(said.ROWS_AS_TOTALS(column=how_many.name))
     if (over := late > rentals).any():
         raise how_late.error(
             over, f"is more late returns than the row's {rentals[over].iloc[0]:,.0f} rentals. Correct one of them."
@@ -255,4 +254,4 @@ def _check_levels(table: Table, columns: dict[str, Column], rows: pd.DataFrame, 
             "Give the penalty that each rental faced, late or not.",
         )
     if "rentals" in columns and len(totals) < len(rows) and rows["rentals"].max() > 1:
-        table.warnings.append("Added up the rows that have the same penalty.")
+        table.notices.append(said.SAME_FEE())

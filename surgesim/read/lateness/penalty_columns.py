@@ -8,6 +8,7 @@ import pandas as pd
 from configs.errors import InputError
 from surgesim.read.tables.table import Table
 from surgesim.read.values.cells import Column, key
+from surgesim.words import reading as said
 
 # A column plays a role if its name has one of the role's words, and otherwise only words that may go with them.
 _NAMES = {
@@ -72,9 +73,9 @@ def choose_penalty_columns(table: Table) -> dict[str, Column]:
         if found:
             columns[role] = table.column(found[0])
             if others := [name for name in rivals if name not in found]:
-                table.warnings.append(f"Read {role} from the column {found[0]}, not from {' or '.join(others)}.")
+                table.notices.append(said.RIVAL_COLUMNS(role=role, column=found[0], others=others))
             elif re.fullmatch(r"(?:fee|charge|total|count|n)\W*", spaced(found[0])):
-                table.warnings.append(f"Took the column {found[0]} for the {role}. Rename it if it is something else.")
+                table.notices.append(said.VAGUE_COLUMN(role=role, column=found[0]))
         elif role != "rentals":
             raise _no_column(table, role)
     return columns

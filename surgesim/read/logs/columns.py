@@ -8,7 +8,7 @@ import pandas as pd
 from surgesim.read.files.paths import in_order
 from surgesim.read.tables.conditions import label
 from surgesim.read.tables.table import Table
-from surgesim.show.words import shortened
+from surgesim.words.phrases import shortened
 from validation.statistics.intervals import Record
 
 _MOST_VALUES, _MOST_COLUMNS, _LONGEST_VALUE = 300, 500, 200

@@ -20,7 +20,8 @@ from surgesim.read.values.cells import TOTAL, Column, each, plain
 from surgesim.read.values.clocks import DAY, HOUR
 from surgesim.read.values.dates import show_day
 from surgesim.read.values.numbers import parse_numbers
-from surgesim.show.words import counted
+from surgesim.words import reading as said
+from surgesim.words.notice import Notice
 
 # The sum of the longest table then fits in 64 bits.
 MAX_COUNT = 10**11
@@ -44,7 +45,7 @@ class CountLog:
     last_day: date
     columns: dict[str, str]
     skipped: dict[str, int]
-    warnings: list[str]
+    notices: list[Notice]
     sites: dict[str, "CountLog"] = field(default_factory=dict)
 
 
@@ -110,20 +111,20 @@ def _counts_from(tables: Sequence[Table], labels: Sequence[str], reading: Readin
     rows, log = added_up(apart)
     local = rows["local"].to_numpy()
     if gaps := describe_gaps(period, rows["instant"].to_numpy() if aware and period.seconds <= HOUR else local, local):
-        table.warnings.append(gaps)
+        table.notices.append(gaps)
     each_site = {named.names[int(str(site))]: added_up(own)[1] for site, own in apart.groupby("site")} if by else {}
-    return replace(log, rows=all_rows, skipped=table.skipped, warnings=table.warnings, sites=each_site)
+    return replace(log, rows=all_rows, skipped=table.skipped, notices=table.notices, sites=each_site)
 
 
 def _choose_columns(table: Table, time: str | None, count: str | None, by: str | None) -> tuple[list[Column], Column]:
     when = [] if time is None else time_columns(table, time)
     if count is None:
         count = guess_count(table, [*(column.name for column in when), *(table.matches(by) if by else ())])
-        table.warnings.append(f"Guessed that the count is in {count}. Name another column with --count.")
+        table.notices.append(said.GUESSED_COLUMN(role="count", column=count))
     how_many = table.column(count, "--count")
     if not when:
         time = guess_time(table, [how_many.name])
-        table.warnings.append(f"Guessed that the time is in {time}. Name another column with --time.")
+        table.notices.append(said.GUESSED_COLUMN(role="time", column=time))
         when = time_columns(table, time)
     if any(column.name == how_many.name for column in when):
         raise InputError(f"{table.name}: --time and --count both name {how_many.name}. Name different columns.")
@@ -178,7 +179,7 @@ def _drop_strays(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     stray = find_strays(rows["local"].to_numpy())
     if stray.any():
         day = show_day(rows["local"][stray].iloc[0])
-        table.skip(rows.index[stray], "stray date", f"{day} is far from the other dates.")
+        table.skip(rows.index[stray], "stray date", said.STRAY_DAY.format(day=day))
     return rows[~stray]
 
 
@@ -229,10 +230,7 @@ def _place_clock_changes(
     repeats = repeats[likely & ~stamps.normalize().isin(hours.normalize()[hours.normalize().duplicated()])]
     if repeats.empty:
         return rows
-    table.warnings.append(
-        f"An hour comes twice on {show_day(repeats.iloc[0])}, and was kept twice as a change of the clocks. "
-        "Give --timezone to be sure."
-    )
+    table.notices.append(said.REPEATED_HOUR(day=show_day(repeats.iloc[0])))
     # Half a second sorts the second pass after the first without meeting any other time.
     return rows.assign(offset=np.where(rows.index.isin(repeats.index), -0.5, 0))
 
@@ -272,9 +270,5 @@ def _one_for_each_site(
     sizes = rows.groupby("instant").size()
     partial = int((sizes < sizes.max()).sum())
     if len(sites) > by or partial:
-        table.warnings.append(
-            f"Added up the rows of each {' and '.join(sites)}, as demand on one pool."
-            + (f" Some are absent in {counted(partial, 'period')}." if partial else "")
-            + ("" if by else f" {offer(sites[0])}")
-        )
+        table.notices.append(said.ADDED_SITES(columns=sites, absent=partial, offer="" if by else offer(sites[0])))
     return rows

@@ -24,7 +24,9 @@ from surgesim.read.tables.statuses import status_columns
 from surgesim.read.tables.table import Table
 from surgesim.read.values.cells import Hints, key
 from surgesim.read.values.dates import proven_orders, shape
-from surgesim.show.words import a_few
+from surgesim.words import reading as said
+from surgesim.words.notice import Notice
+from surgesim.words.phrases import a_few
 
 LogLike = Source | Sequence[Source]
 
@@ -43,12 +45,12 @@ class Gathered:
     rentals: bool
     passed_over: int
     chosen: list[str]
-    warnings: list[str]
+    notices: list[Notice]
 
 
 def gather(log: LogLike, reading: Reading, progress: Callable[[float], None]) -> Gathered:
     """Read every table. ``progress`` is told the share that has been read."""
-    name, tables, labels, warnings = unchosen(log, reading, progress)
+    name, tables, labels, notices = unchosen(log, reading, progress)
     whole = tables
     tables, unmatched = choose_rows(tables, reading.where, name)
     passed_over = sum(table.skipped[NOT_CHOSEN] for table in tables if table.cells.empty)
@@ -61,13 +63,13 @@ def gather(log: LogLike, reading: Reading, progress: Callable[[float], None]) ->
         )
     except InputError:
         rentals = _hold_rentals(tables, reading)
-    return Gathered(name, tables, labels, rentals, passed_over, in_words(reading.where, whole[0]), warnings + unmatched)
+    return Gathered(name, tables, labels, rentals, passed_over, in_words(reading.where, whole[0]), notices + unmatched)
 
 
 def unchosen(
     log: LogLike, reading: Reading, progress: Callable[[float], None]
-) -> tuple[str, list[Table], list[str], list[str]]:
-    """Return the log's name, its tables with all their rows, their labels, and warnings."""
+) -> tuple[str, list[Table], list[str], list[Notice]]:
+    """Return the log's name, its tables with all their rows, their labels, and notices."""
     sources = _sources(log)
     names = [_label(source, place, len(sources)) for place, source in enumerate(sources)]
     name = a_few(names, 2)
@@ -91,24 +93,19 @@ def unchosen(
     wanted = Wanted(
         reading.sheet, [*named, *usual], partial(_needed_columns, reading), bool(reading.date_format), advance
     )
-    tables, labels, found, warnings = _read(parts, wanted, name)
+    tables, labels, found, notices = _read(parts, wanted, name)
     folders = (unread_folders(Path(source)) for source in sources if isinstance(source, str | os.PathLike))
     if unread := [folder for some in folders for folder in some]:
-        warnings.append(
-            f"Only the folder's own tables were read, not those in {a_few(unread)}. "
-            'To read all, give "FOLDER/**" in quotes.'
-        )
+        notices.append(said.FOLDERS_UNREAD(folders=unread))
 
     orders = cache(partial(_proven_orders, list(tables)))
     hints = Hints(reading.duration_unit, lambda day: {order for form, order in orders() if form == shape(day)})
     tables = [replace(table, user=reading.user, hints=hints) for table in tables]
     if len(tables) > 1 and any(found) and (others := _other_tables(tables, labels, found, reading)):
-        warnings.append(
-            f"Left out {a_few([labels[place] for place in others])}, as no part of the log: the columns differ."
-        )
+        notices.append(said.OTHER_FILES(files=[labels[place] for place in others]))
         labels = [label for place, label in enumerate(labels) if place not in others]
         tables = [table for place, table in enumerate(tables) if place not in others]
-    return name, tables, labels, warnings
+    return name, tables, labels, notices
 
 
 def sheets_of(log: LogLike) -> list[str]:
@@ -145,8 +142,8 @@ def _parts(sources: Sequence[Source]) -> list[tuple[int, Part | pd.DataFrame]]:
 
 def _read(
     parts: Sequence[tuple[int, Part | pd.DataFrame]], wanted: Wanted, name: str
-) -> tuple[list[Table], list[str], list[bool], list[str]]:
-    """Return the tables that have rows, their labels, whether each was found rather than named, and warnings."""
+) -> tuple[list[Table], list[str], list[bool], list[Notice]]:
+    """Return the tables that have rows, their labels, whether each was found rather than named, and notices."""
     tables, labels, found = [], [], []
     empty: list[str] = []
     unread: list[str] = []
@@ -171,11 +168,10 @@ def _read(
         limits.check_rows(f"The log of {len(parts)} files", sum(len(table.cells) for table in tables))
     if not tables:
         raise InputError(f"{name}: none of the {len(parts)} files has any data rows. Export the log again.")
-    verb = "is empty, and was" if len(empty) == 1 else "are empty, and were"
-    warnings = [f"{a_few(empty)} {verb} left out: no data rows were found."] if empty else []
+    notices = [said.EMPTY_FILES(files=empty)] if empty else []
     if unread:
-        warnings.append(f"Left out {a_few(unread)}: not empty, but no table could be read. To see why, give it alone.")
-    return tables, labels, found, warnings
+        notices.append(said.UNREAD_FILES(files=unread))
+    return tables, labels, found, notices
 
 
 def _may_be_note(part: Part) -> bool:

@@ -9,7 +9,8 @@ from surgesim.read.logs.counts import CountLog
 from surgesim.read.logs.rentals import RentalLog
 from surgesim.read.tables.times import to_stamps
 from surgesim.read.values.clocks import DAY, HOUR
-from surgesim.show.words import counted
+from surgesim.words import reading as said
+from surgesim.words.notice import Notice
 from validation.logs.history import History
 from validation.logs.outages import find_outages, runs
 
@@ -69,17 +70,14 @@ def _mostly_lacking(by_period: pd.DataFrame) -> np.ndarray:
     return np.asarray(lacking > np.maximum(_MOST_LACKING * usual.sum(axis=1), 20))
 
 
-def describe_outages(history: History) -> list[str]:
+def describe_outages(history: History) -> list[Notice]:
     """Warn of the days that look like outages and, in a rental log, of shorter gaps."""
-    warnings = []
+    notices = []
     marked, days = history.outages.to_numpy(), pd.DatetimeIndex(history.daily.index)
     if len(spells := runs(marked)):
         first, after = max(spells, key=lambda spell: spell[1] - spell[0])
-        warnings.append(
-            f"Found {counted(len(spells), 'gap')}, {counted(int(marked.sum()), 'day')} in all, more like an outage "
-            f"or a closure than zero demand. The longest is {counted(int(after - first), 'day')} from "
-            f"{days[first].date()}."
-        )
+        longest, day = int(after - first), str(days[first].date())
+        notices.append(said.OUTAGES(gaps=len(spells), days=int(marked.sum()), longest=longest, day=day))
     if history.rentals is not None and history.by_period is not None:
         hourly = history.by_period.to_numpy().ravel()
         empty_days = np.repeat(history.daily.to_numpy() == 0, 24)
@@ -91,9 +89,6 @@ def describe_outages(history: History) -> list[str]:
         ]
         if gaps:
             length, first = max(gaps)
-            warnings.append(
-                f"Found {counted(len(gaps), 'gap')} within a day or two, more like an outage than zero demand. The "
-                f"longest is {length} hours from {days[0] + pd.Timedelta(hours=first):%Y-%m-%d %H:%M}. "
-                "Those days were kept."
-            )
-    return warnings
+            time = f"{days[0] + pd.Timedelta(hours=first):%Y-%m-%d %H:%M}"
+            notices.append(said.SHORT_OUTAGES(gaps=len(gaps), longest=int(length), time=time))
+    return notices

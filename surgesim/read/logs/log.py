@@ -18,6 +18,7 @@ from surgesim.read.tables.conditions import NOT_CHOSEN
 from surgesim.words.notice import guessed
 from surgesim.words.noticed import Noticed
 from surgesim.words.phrases import counted, listed, skipped_rows
+from surgesim.words.reading import weighed
 from validation.logs.history import History
 from validation.logs.outages import runs
 from validation.statistics.intervals import Record
@@ -52,7 +53,7 @@ class LogSummary(Noticed):
         return f"{self.name}, where {listed(self.chosen)}" if self.chosen else self.name
 
     def alerts(self) -> list[str]:
-        """Return the warnings that are more than routine guesses."""
+        """Return the notices that are more than routine guesses."""
         return [notice.text for notice in self.notices if notice.level != "guess"]
 
     def sentence(self) -> str:
@@ -120,7 +121,7 @@ def read_log(
     skipped = dict(rows.skipped)
     if found.passed_over:
         skipped[NOT_CHOSEN] = skipped.get(NOT_CHOSEN, 0) + found.passed_over
-    rows = replace(rows, rows=rows.rows + found.passed_over, skipped=skipped, warnings=found.warnings + rows.warnings)
+    rows = replace(rows, rows=rows.rows + found.passed_over, skipped=skipped, notices=found.notices + rows.notices)
     whole = _described(found.name, rows, None)
     whole = replace(whole, summary=whole.summary.model_copy(update={"chosen": found.chosen}))
     names = sorted(rows.sites, key=in_order)
@@ -134,6 +135,9 @@ def _described(name: str, rows: CountLog | RentalLog, last_day: date | None) -> 
         first, last = pd.DatetimeIndex(history.daily.index)[[0, -1]].date
     else:
         history, first, last = count_history(rows), rows.first_day, rows.last_day
+    notices = [weighed(notice, rows.rows) for notice in rows.notices]
+    if history and last_day is None:
+        notices += describe_outages(history)
     summary = LogSummary(
         name=name,
         kind="rentals" if isinstance(rows, RentalLog) else "counts",
@@ -148,6 +152,6 @@ def _described(name: str, rows: CountLog | RentalLog, last_day: date | None) -> 
             Outage(first_day=first + timedelta(int(begin)), last_day=first + timedelta(int(after) - 1))
             for begin, after in (runs(history.outages.to_numpy()) if history else ())
         ],
-        warnings=[*rows.warnings, *(describe_outages(history) if history and last_day is None else ())],
+        notices=notices,
     )
     return Log(summary, rows, history)

@@ -9,7 +9,8 @@ from simulator.chance.streams import Ints
 from surgesim.read.tables.users import identity, near_copies
 from surgesim.read.values.cells import Column, each, is_missing, plain
 from surgesim.read.values.dates import Seconds
-from surgesim.show.words import counted, listed
+from surgesim.words import reading as said
+from surgesim.words.notice import Notice
 
 _NOBODY = re.compile(
     r"[(<\[]?(?:unknown|unidentified|unregistered|undefined|unassigned|anon|anonymous|guest|visitor|casual|walk[ -]?in|"
@@ -33,7 +34,7 @@ class Users:
 
         return pd.Series(each(column.cells, number, np.int32), index=column.cells.index)
 
-    def people(self, who: Ints, start: Seconds, seconds: Seconds, warnings: list[str]) -> Ints:
+    def people(self, who: Ints, start: Seconds, seconds: Seconds, notices: list[Notice]) -> Ints:
         """Blank the ids that are not one person, and number the rest by first request. ``start`` is in order."""
         if not self._numbers:
             return np.broadcast_to(np.int64(-1), len(who))
@@ -43,7 +44,9 @@ class Users:
         named = [place for place, text in enumerate(ids) if uses[place] and _NOBODY.fullmatch(text.lower())]
         for tail in ("", ".0"):
             if (zero := self._numbers.get(f"0{tail}")) is not None and uses[zero]:  # ids may also be counted from 0
-                named += [zero] * bool(f"1{tail}" not in self._numbers or (heavy[zero] and uses[zero] == uses.max()))
+                stands_out = heavy[zero] and uses[zero] == uses.max()
+                if stands_out or f"1{tail}" not in self._numbers:
+                    named.append(zero)
         longest = np.nanquantile(seconds, 0.95) if np.isfinite(seconds).any() else 0  # a rental left open is no crowd
         crowds = [
             place
@@ -51,22 +54,13 @@ class Users:
             if place not in named
             and _is_crowd(start[own := who == place], np.minimum(seconds[own], longest), heavy[place])
         ]
-        for places, which in (
-            (named, f"The id {listed([repr(ids[place]) for place in named], 'or')} stands for nobody"),
-            (
-                crowds,
-                f"Many items are often held at once by {counted(len(crowds), 'id')}, which cannot be one person each",
-            ),
-        ):
-            if places:
-                rentals = counted(int(uses[places].sum()), "rental")
-                warnings.append(f"{which}, so {rentals} were counted as having no known user.")
+        if named:
+            notices.append(said.NOBODY(ids=[repr(ids[place]) for place in named], count=int(uses[named].sum())))
+        if crowds:
+            notices.append(said.CROWDS(ids=len(crowds), count=int(uses[crowds].sum())))
         nobody = {*named, *crowds}
         if alike := near_copies(ids := [text for place, text in enumerate(ids) if place not in nobody]):
-            warnings.append(
-                f"The {len(ids):,} users would be {len(ids) - alike:,} if letter case, spaces and leading zeros in "
-                "their ids were ignored. If those are the same people, write each id one way."
-            )
+            notices.append(said.NEAR_IDS(users=len(ids), fewer=len(ids) - alike))
         return in_order(np.where(np.isin(who, list(nobody)), -1, who))
 
 

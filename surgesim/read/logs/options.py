@@ -14,7 +14,7 @@ from surgesim.read.values.cells import Mask, plain
 from surgesim.read.values.clocks import DAY
 from surgesim.read.values.dates import Seconds, read_day, show_day
 from surgesim.read.values.durations import find_unit
-from surgesim.show.words import listed
+from surgesim.words.phrases import listed
 
 
 class LogOptions(TypedDict, total=False):

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from surgesim.read.tables.times import to_stamps
 from surgesim.read.values.clocks import DAY, HOUR
 from surgesim.read.values.dates import Seconds
-from surgesim.show.words import counted
+from surgesim.words import reading as said
+from surgesim.words.notice import Notice
 
 
 @dataclass(frozen=True)
@@ -55,14 +56,11 @@ def find_period(local: Seconds) -> Period | None:
     return Period(unit if step == length else f"{step // length} {unit}s", step)
 
 
-def describe_gaps(period: Period, times: Seconds, local: Seconds) -> str | None:
+def describe_gaps(period: Period, times: Seconds, local: Seconds) -> Notice | None:
     """Warn of the periods missing from sorted ``times``, whose wall-clock times are ``local``."""
     gaps = np.maximum(np.diff(period.number(times)) - 1, 0)
     if not gaps.any():
         return None
     noun = period.name if period.name.isalpha() else "period"
     missing, longest = int(gaps.sum()), int(gaps.argmax())
-    return (
-        f"The table lacks {counted(missing, noun)}, left out rather than taken as zero demand. "
-        f"The longest gap is {counted(int(gaps[longest]), noun)}, after {period.show(local[longest])}."
-    )
+    return said.MISSING_PERIODS(count=missing, period=noun, longest=int(gaps[longest]), day=period.show(local[longest]))

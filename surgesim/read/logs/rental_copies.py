@@ -9,7 +9,7 @@ from surgesim.read.tables.joined import Joined, first_copies, places
 from surgesim.read.values.cells import Mask
 from surgesim.read.values.clocks import HOUR
 from surgesim.read.values.dates import Seconds
-from surgesim.show.words import a_few, counted
+from surgesim.words import reading as said
 
 
 def find_duplicates(table: Joined, rows: pd.DataFrame, by_user: bool) -> tuple[pd.DataFrame, int]:
@@ -29,10 +29,7 @@ def find_duplicates(table: Joined, rows: pd.DataFrame, by_user: bool) -> tuple[p
     cells = table.whole_rows(suspects.index).assign(**{" start": suspects["start"], " seconds": suspects["seconds"]})
     repeats = suspects.index[cells.assign(**{" user": suspects["user"]}).duplicated()]
     if len(repeats):
-        table.warnings.append(
-            f"Kept {counted(len(repeats), 'row')} with the same cells as an earlier row: {table.some(repeats)}. "
-            "Remove any that are not separate rentals."
-        )
+        table.note(said.REPEATED_ROWS, repeats)
     return rows, len(repeats)
 
 
@@ -44,10 +41,7 @@ def _note_lookalikes(table: Joined, rows: pd.DataFrame, suspects: pd.DataFrame) 
     if len(later := own[first < own]):
         repeated, sizes = (np.bincount(found, minlength=len(table.labels)) for found in (later, places(rows.index)))
         if alike := [table.labels[place] for place in np.flatnonzero((2 * repeated > sizes) & (repeated >= 10))]:
-            table.warnings.append(
-                f"Most rentals in {a_few(alike)} have the same start and end as one in an earlier file, but another id "
-                "or site, so both were kept. If one file is a copy of another, leave it out."
-            )
+            table.notices.append(said.COPIED_FILES(files=alike))
 
 
 def _share_time(rows: pd.DataFrame) -> bool:

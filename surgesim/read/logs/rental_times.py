@@ -15,7 +15,7 @@ from surgesim.read.values.cells import Column
 from surgesim.read.values.clocks import DAY, HOUR
 from surgesim.read.values.dates import SWAPPED, Seconds, no_times, swap_days, whole_days
 from surgesim.read.values.durations import agrees, parse_durations, unit_of
-from surgesim.show.words import counted
+from surgesim.words import reading as said
 
 
 def parse_rentals(table: Table, columns: RentalColumns, reading: Reading) -> tuple[RentalColumns, pd.DataFrame]:
@@ -65,15 +65,10 @@ def _with_ends(
             lengths = _read_lengths(table, columns.durations)
         ends = local + lengths
     elif reading.duration_unit and not columns.no_end:
-        table.warnings.append(
-            "--duration-unit was not used, since no column of durations was read. Name one with --end."
-        )
+        table.notices.append(said.UNIT_UNUSED())
     dated, ends_dated = _dates_alone(local), _dates_alone(ends)
     if dated and not ends_dated and len(local) > 2:
-        table.warnings.append(
-            f"Column {columns.start[0].name} has no time of day, so every rental was taken to start at midnight, "
-            "which overstates how many overlap. Join it with its time of day, as in --time DATE+TIME."
-        )
+        table.notices.append(said.NO_TIME_OF_DAY(column=columns.start[0].name))
     if columns.end and not dated:
         _note_rounding(table, columns, local, ends)
     days = np.zeros(len(local), bool)
@@ -95,10 +90,7 @@ def _note_rounding(table: Table, columns: RentalColumns, starts: Seconds, ends: 
     starts, ends = (times[:: 1 + len(times) // 10_000] for times in (starts, ends))
     if (starts == ends).sum() > 2 and not (starts % HOUR > 0).any() and not (ends % HOUR > 0).any():
         found = duration_columns(table.overview, [column.name for column in columns.all()])
-        remedy = f" For the exact lengths, give --end {found[0]!r}." if found else ""
-        table.warnings.append(
-            f"The starts and ends seem to be rounded to the hour, so the number held at once is only rough.{remedy}"
-        )
+        table.notices.append(said.ROUNDED(exact=found[0] if found else ""))
 
 
 def _dates_alone(local: Seconds) -> bool:
@@ -113,7 +105,7 @@ def _read_lengths(table: Table, durations: list[Column]) -> Seconds:
         raise unclear(table, f"{names} could each be the length of a rental", "Name one with --end")
     name = durations[0].name
     unit, lengths = unit_of(durations[0]), parse_durations(durations[0])
-    table.warnings.append(f"Read {name} as the length of each rental{f', in {unit}' if unit else ''}.")
+    table.notices.append(said.LENGTHS(column=name, unit=unit))
     return lengths
 
 
@@ -130,7 +122,7 @@ def _refuse_doubtful_columns(table: Table, columns: RentalColumns, seconds: Seco
         problem = f"{name} may be when a rental was booked or recorded, rather than when it started"
         if durations or columns.doubtful_end:
             raise unclear(table, problem, f"Name the start with --time, as in --time '{name}' if it is that")
-        table.warnings.append(f"Column {problem}. If so, rentals seem longer than they were; export their starts.")
+        table.notices.append(said.MAYBE_BOOKED(column=name))
     if durations:
         problem = (
             f"the time from {columns.start[0].name} to {columns.end[0].name} does not match {durations[0]}, "
@@ -149,10 +141,7 @@ def _past_midnight(table: Table, clock: Column, start: pd.DataFrame, end: pd.Dat
             'Rename the column "Duration" if it is, or "End time" if it is not.',
         )
     if overnight.any():
-        table.warnings.append(
-            f"Column {clock.name} has no date, so in {counted(int(overnight.sum()), 'row')} where it is before "
-            "the start it was read as the next day."
-        )
+        table.notices.append(said.OVERNIGHT(column=clock.name, count=int(overnight.sum())))
     return end.assign(local=end["local"] + DAY * overnight)
 
 

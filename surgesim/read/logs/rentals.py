@@ -23,7 +23,9 @@ from surgesim.read.tables.times import drop_timeless, find_strays, zone_offsets
 from surgesim.read.values.cells import Mask
 from surgesim.read.values.clocks import DAY, HOUR
 from surgesim.read.values.dates import Seconds, show_day, whole_days
-from surgesim.show.words import a_few, counted
+from surgesim.words import reading as said
+from surgesim.words.notice import Notice
+from surgesim.words.phrases import capitalised
 
 CANCELLED = "cancelled, with no end"
 _HALF_YEAR = 183 * DAY
@@ -50,7 +52,7 @@ class RentalLog:
     skipped: dict[str, int]
     endless: dict[str, int]
     duplicates: int
-    warnings: list[str]
+    notices: list[Notice]
     sites: dict[str, "RentalLog"] = field(default_factory=dict)
 
 
@@ -72,12 +74,12 @@ def read_rentals(tables: Sequence[Table], labels: Sequence[str], reading: Readin
         _state_guesses(table, names[-1], {"time": reading.time, "end": reading.end, "user": reading.user})
         if columns.no_end:
             why = columns.no_end.removeprefix(table.name).lstrip(",: ")
-            table.warnings.append(f"The lengths of rentals cannot be read, so only their starts were used: {why}")
+            table.notices.append(said.LENGTHS_UNREAD(why=capitalised(why)))
     joined = join(tables, labels)
     for role in ("end", "user"):
         lacking = [label for label, found in zip(labels, names, strict=True) if role not in found]
         if 0 < len(lacking) < len(labels):
-            joined.warnings.append(f"No {role} column was found in {a_few(lacking)}, unlike the other files.")
+            joined.notices.append(said.LACKING_COLUMN(role=role, files=lacking))
     columns_read = {role: name for found in reversed(names) for role, name in found.items()}
     all_rows = len(joined.cells) + joined.skipped.get(NOT_CHOSEN, 0)
 
@@ -94,8 +96,8 @@ def read_rentals(tables: Sequence[Table], labels: Sequence[str], reading: Readin
     rows, duplicates = find_duplicates(joined, rows, all("user" in found for found in names))
     endless = _note_endless(joined, rows, example) if "end" in columns_read else {}
     _note_cancelled(joined, rows, list(dict.fromkeys(ways_out)))
-    joined.warnings += pooling_warning(tables, reading, list(columns_read.values()))
-    joined.warnings += side_by_side_warning(tables, rows["start"]) if reading.by is None else []
+    joined.notices += pooling_warning(tables, reading, list(columns_read.values()))
+    joined.notices += side_by_side_warning(tables, rows["start"]) if reading.by is None else []
 
     order = _by_start(rows["start"].to_numpy())
     same_clock = np.array_equal(rows["local"], rows["start"])
@@ -105,13 +107,13 @@ def read_rentals(tables: Sequence[Table], labels: Sequence[str], reading: Readin
         local=start if same_clock else rows["local"].to_numpy()[order],
         start=start,
         seconds=seconds,
-        users=users.people(who, start, seconds, joined.warnings),
+        users=users.people(who, start, seconds, joined.notices),
         rows=all_rows,
         columns=columns_read,
         skipped=joined.skipped,
         endless=endless,
         duplicates=duplicates,
-        warnings=joined.warnings,
+        notices=joined.notices,
     )
     return log if reading.by is None else replace(log, sites=_apart(log, site, sites.names))
 
@@ -152,11 +154,9 @@ def _state_guesses(table: Table, names: dict[str, str], given: dict[str, str | N
     ]:
         found = ", ".join(f"the {'start' if role == 'time' else role} is in {names[role]}" for role in guessed)
         flags = ", ".join(f"--{role}" for role in guessed)
-        table.warnings.append(f"Guessed that each row is one rental: {found}. Name other columns with {flags}.")
+        table.notices.append(said.GUESSED_RENTALS(columns=found, flags=flags))
     if not (given["end"] or given["user"]) and (counts := named_counts(table.overview, names.values())):
-        table.warnings.append(
-            f"Column {counts[0]} was not used, since each row is one request. If it counts requests, give --count."
-        )
+        table.notices.append(said.COUNT_UNUSED(column=counts[0]))
 
 
 def _another_age(local: Seconds) -> Mask:
@@ -186,7 +186,7 @@ def _drop_strays(table: Joined, rows: pd.DataFrame) -> pd.DataFrame:
     if not stray.any():
         return rows
     day = show_day(rows["local"][stray].iloc[0])
-    table.skip(rows.index[stray], "stray date", f"{day} is far from the other dates.")
+    table.skip(rows.index[stray], "stray date", said.STRAY_DAY.format(day=day))
     return rows[~stray]
 
 
@@ -205,19 +205,11 @@ def _hold_last_days(table: Joined, rows: pd.DataFrame, end_day: str | None) -> p
     """Read ends that are dates alone as the last day held, if the user says so or many are the day of their start."""
     dated, same_day = int(rows["days"].sum()), int((rows["days"] & (rows["end"] == rows["local"])).sum())
     if end_day and not dated:
-        table.warnings.append(f"--end-day {end_day} was not used, since it is for ends that are dates alone.")
+        table.notices.append(said.END_DAY_UNUSED())
     held = end_day == "held" if end_day else 4 * same_day > dated and (same_day > 1 or 2 * same_day >= dated)
     if dated and not end_day:
-        found = "Starts and ends are dates alone" + f", and are the same day in {counted(same_day, 'row')}" * bool(
-            same_day
-        )
-        table.warnings.append(
-            f"{found}, so each end was read as the last day held. An item then serves one rental a day. If it is free "
-            "again on that day, give --end-day free."
-            if held
-            else f"{found}. An item was taken to be free again on the day that its rental ends, as a hotel's room is. "
-            "If it is held on that day too, give --end-day held."
-        )
+        kind = said.END_DAY_HELD if held else said.END_DAY_FREE
+        table.notices.append(kind(count=same_day))
     return rows.assign(end=rows["end"] + DAY * rows["days"]) if held else rows
 
 
@@ -229,7 +221,7 @@ def _on_one_clock(table: Joined, rows: pd.DataFrame, zone: tzinfo | None) -> pd.
     if zone is None:
         refuse_mixed_offsets(table, rows["offset"])
         if (offsets == 0).all():
-            table.warnings.append("The times are in UTC, and so are the days. Give --timezone for local days.")
+            table.notices.append(said.UTC())
         start, finish = local, end
         if not np.isnan(offsets[0]):
             start, finish = local - offsets, end - np.nan_to_num(end_offsets)
@@ -239,10 +231,7 @@ def _on_one_clock(table: Joined, rows: pd.DataFrame, zone: tzinfo | None) -> pd.
         doubtful = (start != second_start) | (np.abs(finish - second_finish) > 0)
         finish = np.where(finish > start, finish, np.where(end == local, finish, second_finish))
         if doubtful.any():
-            table.warnings.append(
-                f"A time in {counted(int(doubtful.sum()), 'row')} came twice or never in {zone}, as the clocks "
-                f"changed, so it may be an hour out: {table.some(rows.index[doubtful])}."
-            )
+            table.note(said.CLOCKS_CHANGED, rows.index[doubtful], zone=str(zone))
     seconds = finish - start
     seconds[timed] = rows["length"][timed].mask(rows["stray"][timed])
     kept = {name: rows[name] for name in ("local", "user", "site", "stray", "cancelled")}
@@ -268,10 +257,7 @@ def _note_cancelled(table: Joined, rows: pd.DataFrame, conditions: Sequence[str]
     marked = rows.index[rows["cancelled"]]
     if len(marked):
         flags = " ".join(f'--where "{condition}"' for condition in conditions[:6])
-        table.warnings.append(
-            f"Kept {len(marked):,} of {counted(len(rows), 'row')} marked as cancelled, no-show or the like: "
-            f"{table.some(marked)}. Each counts as a request. If they held no item, leave them out with {flags}."
-        )
+        table.note(said.CANCELLED_KEPT, marked, total=len(rows), flags=flags)
 
 
 def _note_endless(table: Joined, rows: pd.DataFrame, stray_example: str) -> dict[str, int]:
@@ -285,10 +271,6 @@ def _note_endless(table: Joined, rows: pd.DataFrame, stray_example: str) -> dict
     }
     for reason, marked in reasons.items():
         if marked.any():
-            detail = f" {stray_example} is far from the other dates." if reason == "stray end" else ""
-            table.warnings.append(
-                f"No rental length in {counted(int(marked.sum()), 'row')} ({reason}): "
-                f"{table.some(rows.index[marked])}.{detail} Such rows hold no item, so they add nothing to the number "
-                "that is needed. They count only as requests in a forecast of demand."
-            )
+            detail = said.STRAY_DAY.format(day=stray_example) if reason == "stray end" else ""
+            table.note(said.NO_LENGTH, rows.index[marked], reason=reason, detail=detail)
     return {reason: int(marked.sum()) for reason, marked in reasons.items() if marked.any()}

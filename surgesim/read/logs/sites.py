@@ -12,6 +12,9 @@ from surgesim.read.tables.conditions import label
 from surgesim.read.tables.joined import places
 from surgesim.read.tables.table import Table
 from surgesim.read.values.cells import Column, each, phrase
+from surgesim.words import reading as said
+from surgesim.words.notice import Notice, find
+from surgesim.words.noticed import from_text
 
 MAX_SITES = 1000
 UNNAMED = "(blank)"
@@ -38,7 +41,7 @@ def looks_like_site(name: str) -> int | None:
     return None if _NOT_SITES.search(text) else next(ranks, None)
 
 
-def pooling_warning(tables: Sequence[Table], reading: Reading, taken: Sequence[str]) -> list[str]:
+def pooling_warning(tables: Sequence[Table], reading: Reading, taken: Sequence[str]) -> list[Notice]:
     """Warn that rentals were pooled if a column looks like a site, unless the user has chosen by one."""
     if reading.by or any(each.equal and looks_like_site(each.column) is not None for each in reading.where):
         return []
@@ -52,40 +55,31 @@ def pooling_warning(tables: Sequence[Table], reading: Reading, taken: Sequence[s
         return []
     name = min(sites, key=lambda name: (looks_like_site(name), sites[name]))
     sampled = any(table.sample is not None for table in tables)
-    many = f"over {MAX_SITES:,}" if sites[name] > MAX_SITES else f"{'at least ' * sampled}{sites[name]:,}"
-    return [
-        f"Column {name} seems to name {many} sites, but all rentals were taken as demand on one pool. Sites that "
-        f"cannot share items need more in all. {offer(name, sites[name] <= MAX_SITES)}"
-    ]
+    many = f"over {MAX_SITES:,}" if sites[name] > MAX_SITES else f"{sites[name]:,}"
+    if sampled and sites[name] <= MAX_SITES:
+        many = f"at least {many}"
+    return [said.POOLED_SITES(column=name, sites=many, offer=offer(name, sites[name] <= MAX_SITES))]
 
 
-def pooled_sites(warnings: Sequence[str]) -> str | None:
-    """Return how many sites ``pooling_warning`` found, in its words. That is all that a saved result keeps of it."""
-    found = (re.match(r"Column .+ seems to name (.+?) sites, but all rentals", warning) for warning in warnings)
-    return next((match[1] for match in found if match), None)
+def pooled_sites(warnings: Sequence[str]) -> str | None:  # alias: remove
+    notice = find(map(from_text, warnings), said.POOLED_SITES)
+    return str(notice.facts["sites"]) if notice else None
 
 
-def side_by_side_warning(tables: Sequence[Table], starts: pd.Series) -> list[str]:
+def side_by_side_warning(tables: Sequence[Table], starts: pd.Series) -> list[Notice]:
     """Warn of files that cover the same days and have no column of sites, since each may be a site."""
     if len(tables) < 2 or any(looks_like_site(name) is not None for table in tables for name in table.overview.names):
         return []
     spans = starts.groupby(places(starts.index)).agg(["min", "max"])
     if (spans["max"] - spans["min"]).sum() <= 1.5 * (starts.max() - starts.min()):
         return []
-    return [
-        "The files cover the same days, and were taken as demand on one pool. If they are sites that cannot share "
-        "items, those need more in all: replay each file alone."
-    ]
+    return [said.SIDE_BY_SIDE()]
 
 
 def offer(column: str, few: bool = True) -> str:
     """Return the sentence that says how to take sites apart."""
     by, where = (text if re.fullmatch(r"[\w.=]+", text) else repr(text) for text in (column, f"{column}=VALUE"))
-    return (
-        f"See each with plan --by {by} or replay --by {by}, or choose one with --where {where}."
-        if few
-        else f"Choose one with --where {where}."
-    )
+    return (said.SITES_APART if few else said.ONE_SITE).format(column=by, condition=where)
 
 
 class Sites:

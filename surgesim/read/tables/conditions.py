@@ -10,7 +10,9 @@ import pandas as pd
 from configs.errors import InputError
 from surgesim.read.tables.table import Table
 from surgesim.read.values.cells import Mask, each, key, plain
-from surgesim.show.words import listed, shortened
+from surgesim.words import reading as said
+from surgesim.words.notice import Notice
+from surgesim.words.phrases import listed, shortened
 
 NOT_CHOSEN = "not chosen"
 _LISTED = 15
@@ -69,8 +71,10 @@ def _kept(table: Table, conditions: Sequence[Condition], used: set[Condition]) -
     return np.asarray(np.logical_and.reduce([kept, *alternatives.values()]))
 
 
-def choose_rows(tables: Sequence[Table], conditions: Sequence[Condition], name: str) -> tuple[list[Table], list[str]]:
-    """Return the tables with only the rows chosen, and warnings. Raises InputError if nothing matches."""
+def choose_rows(
+    tables: Sequence[Table], conditions: Sequence[Condition], name: str
+) -> tuple[list[Table], list[Notice]]:
+    """Return the tables with only the rows chosen, and notices. Raises InputError if nothing matches."""
     if not conditions:
         return list(tables), []
     used: set[Condition] = set()
@@ -80,16 +84,16 @@ def choose_rows(tables: Sequence[Table], conditions: Sequence[Condition], name: 
         sample = None if table.sample is None else table.sample[_kept(table.overview, conditions, set())]
         skipped = table.skipped | ({} if kept.all() else {NOT_CHOSEN: int((~kept).sum())})
         chosen.append(replace(table, cells=table.cells[kept], skipped=skipped, chosen_sample=sample))
-    warnings = []
+    notices = []
     for condition in (condition for condition in conditions if condition not in used):
         shown = replace(condition, value="...") if _private(tables[0], condition.column) else condition
-        problem = f"matches no row. {_values(tables, condition.column)}"
+        values = _values(tables, condition.column)
         if condition.equal:
-            raise InputError(f"{name}: {shown} {problem}")
-        warnings.append(f"Nothing was left out by {shown}, since that value {problem}")
+            raise InputError(f"{name}: {shown} matches no row. {values}")
+        notices.append(said.NOTHING_MATCHED(condition=str(shown), values=values))
     if all(table.cells.empty for table in chosen):
         raise InputError(f"{name}: --where leaves no rows. {_values(tables, conditions[-1].column)}")
-    return chosen, warnings
+    return chosen, notices
 
 
 def in_words(conditions: Sequence[Condition], table: Table) -> list[str]:

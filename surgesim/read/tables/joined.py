@@ -1,6 +1,5 @@
 """Several tables as one, whose messages still name the file and the row."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -12,10 +11,13 @@ from configs.errors import InputError
 from surgesim.read.tables.conditions import label
 from surgesim.read.tables.table import Table
 from surgesim.read.values.cells import Column, each, is_missing, key
-from surgesim.show.words import a_few, counted
+from surgesim.words import reading as said
+from surgesim.words.notice import Notice, distinct, worded
+from surgesim.words.phrases import a_few
 
 # A joined row's number is its table's place times this, plus its number in that table.
 _STRIDE = 10**9
+_INCIDENTAL = {"count", "rows", "detail", "example", "day", "number"}  # facts that differ from file to file
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Joined(Table):
     def column(self, name: str, option: str | None = None) -> Column:
         found = super().column(name, option)
         return _JoinedColumn(
-            self.name, found.name, found.cells, self.decimal, self.warnings, found.users, self.hints, self.sources
+            self.name, found.name, found.cells, self.decimal, found.warnings, found.users, self.hints, self.sources
         )
 
     def row(self, number: int) -> str:
@@ -92,7 +94,7 @@ def join(tables: Sequence[Table], labels: Sequence[str], roles: Sequence[Sequenc
         cells=together([table.cells for table in tables]),
         decimal=first.decimal,
         skipped=dict(sum((Counter(table.skipped) for table in tables), Counter[str]())),
-        warnings=_said_once(tables, labels),
+        notices=_said_once(tables, labels),
         sample=together([table.overview.cells.head(1000) for table in tables]) if narrow else None,
         look_up=look_up if narrow else None,
         sources=[table.name for table in tables],
@@ -100,21 +102,28 @@ def join(tables: Sequence[Table], labels: Sequence[str], roles: Sequence[Sequenc
     )
 
 
-def _said_once(tables: Sequence[Table], labels: Sequence[str]) -> list[str]:
-    """Give one warning for all the files that share it, or that differ only in its numbers."""
-    alike: dict[str, dict[str, list[int]]] = {}
-    for place, table in enumerate(tables):
-        for warning in dict.fromkeys(table.warnings):
-            form = re.sub(r"\d[\d, ]*(and others)?|(?<=row)s", "", warning)
-            alike.setdefault(form, {}).setdefault(warning, []).append(place)
-    said = []
-    for warnings in alike.values():
-        others = sum(map(len, list(warnings.values())[1:]))
-        for warning, files in list(warnings.items())[: 1 if len(warnings) > 2 else None]:
-            everywhere = len(files) == len(tables) and (len(tables) == 1 or "Left out" not in warning)
-            likewise = f" Likewise in {counted(others, 'other file')}." * (len(warnings) > 2)
-            said.append(warning if everywhere else f"{a_few([labels[place] for place in files])}: {warning}{likewise}")
-    return said if len(tables) > 1 else list(dict.fromkeys(tables[0].warnings))
+def _said_once(tables: Sequence[Table], labels: Sequence[str]) -> list[Notice]:
+    """Give one notice for all the files that share it, or that differ only in its figures and examples."""
+    if len(tables) == 1:
+        return distinct(tables[0].notices)
+    alike: dict[str, dict[str, Notice]] = {}
+    files: dict[str, list[str]] = {}
+    for table, name in zip(tables, labels, strict=True):
+        for notice in distinct(table.notices):
+            subject = {fact: value for fact, value in notice.facts.items() if fact not in _INCIDENTAL}
+            alike.setdefault(f"{notice.kind} {subject}", {})[notice.text] = notice
+            files.setdefault(notice.text, []).append(name)
+    notices = []
+    for versions in alike.values():
+        first, *others = sorted(versions.values(), key=lambda notice: notice.level != "alert")
+        if len(others) > 1:
+            rest = sum(len(files[other.text]) for other in others)
+            notices.append(first.of(a_few(files[first.text]), worded(said.LIKEWISE, files=rest)))
+            continue
+        for text, notice in versions.items():
+            everywhere = len(files[text]) == len(tables) and "rows" not in notice.facts
+            notices.append(notice if everywhere else notice.of(a_few(files[text])))
+    return notices
 
 
 def first_copies(table: Joined, values: pd.DataFrame, columns: Sequence[str]) -> np.ndarray:
@@ -154,5 +163,5 @@ def refuse_mixed_offsets(table: Joined, offsets: pd.Series) -> None:
 
 
 def quietly(column: Column, rows: int | None = None) -> Column:
-    """Return a column, or its first rows, for a trial reading whose warnings are thrown away."""
+    """Return a column, or its first rows, for a trial reading whose notices are thrown away."""
     return replace(column, cells=column.cells.iloc[:rows], warnings=[])

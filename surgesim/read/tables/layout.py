@@ -14,6 +14,8 @@ from surgesim.read.tables.users import is_record
 from surgesim.read.values.cells import ADDRESS, TOTAL, Kind, Mask, each, key, kind, plain
 from surgesim.read.values.dates import looks_like_date
 from surgesim.read.values.numbers import decimal_mark
+from surgesim.words import reading as said
+from surgesim.words.notice import Notice
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Layout:
     header: int
     values: tuple[int, ...]
     hits: int  # names in the header that the caller hoped for
-    remarks: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     @property
     def labels(self) -> list[object]:
@@ -76,8 +78,7 @@ def find_layout(grid: Grid, expect: set[str]) -> Layout | None:
     below = grid.cells.iloc[first : first + HEAD_ROWS]
     labels = [n for n in labels if not is_record(list(grid.cells.iloc[n]), below, values)]
     if not labels:
-        remark = "The table has no header, so its columns are called column 1, column 2 and so on."
-        return Layout(grid, 0, values, 0, [remark])
+        return Layout(grid, 0, values, 0, [said.HEADLESS()])
     header = max(labels, key=lambda number: (hits(number), filled(number)))
     return Layout(grid, header + 1, values, hits(header))
 

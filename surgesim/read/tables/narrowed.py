@@ -28,7 +28,7 @@ def narrowed(
     stamps = {at for at, name in wanted.items() if not as_text and _all_stamps(sample.cells[name])}
     while True:
         try:
-            table = Table(sample.name, pd.DataFrame(), sample.decimal, warnings=layout.remarks.copy())
+            table = Table(sample.name, pd.DataFrame(), sample.decimal, notices=layout.notices.copy())
             cells = _data_rows(table, text, layout, list(wanted), stamps, advance)
             break
         except NotStamps as error:

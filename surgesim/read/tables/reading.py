@@ -18,7 +18,7 @@ from surgesim.read.tables.narrowed import narrowed
 from surgesim.read.tables.table import Table
 from surgesim.read.tables.users import is_record
 from surgesim.read.values.cells import Kind, each, key, kind
-from surgesim.show.words import a_few
+from surgesim.words import reading as said
 
 Source = str | os.PathLike[str] | pd.DataFrame
 
@@ -107,7 +107,7 @@ def _from_long_text(part: Part, wanted: Wanted, expect: set[str]) -> Table | Non
             sample, layout = _from_grids(part.name, [grid], None, expect)
         except InputError:
             continue
-        if not (names := wanted.columns(replace(sample, warnings=[]))):
+        if not (names := wanted.columns(replace(sample, notices=[]))):
             break
         assert grid.separator
         width = grid.widths[layout.header - 1] if layout.header else grid.cells.shape[1]
@@ -138,9 +138,9 @@ def _from_json(name: str, text: str, sheet: str | None, expect: set[str]) -> Tab
         raise NoRows(f"{name} has no data rows: no records with numbers or dates were found. Export it again.")
     table = _from_frame(name, frames[path])
     if len(frames) > 1:
-        others = a_few([repr(other) for other in frames if other != path])
+        others = [repr(other) for other in frames if other != path]
         where = f"under {path!r}" if path else "at the top"
-        table.warnings.append(f"Read the records {where}, not those under {others}. Choose others with --sheet.")
+        table.notices.append(said.RECORDS(where=where, others=others))
     return table
 
 
@@ -160,10 +160,7 @@ def _from_frame(name: str, frame: pd.DataFrame) -> Table:
     headless = bool(values) and is_record(labels, cells.head(HEAD_ROWS), values)
     table = tidy(name, cells, [""] * len(labels) if headless else labels, values, None)
     if headless:
-        table.warnings.append(
-            "The column names look like a row of data, which was left out, so the columns are called column 1, "
-            "column 2 and so on. Read the file with header=None."
-        )
+        table.notices.append(said.NO_HEADER())
     return table
 
 
@@ -186,7 +183,7 @@ def _from_grids(name: str, grids: list[Grid], sheet: str | None, expect: set[str
             if (filled := each(body[position], kind, int) != Kind.BLANK).any():
                 raise too_many_cells(name, body.index[filled][0])
     table = tidy(name, body, layout.labels, layout.values, "." if grid.separator == "," else None)
-    table.warnings += layout.remarks
+    table.notices += layout.notices
     if len(grids) > 1:
-        table.warnings.append(f"Read the sheet {grid.sheet!r}. Choose another with --sheet.")
+        table.notices.append(said.SHEET(sheet=grid.sheet))
     return table, layout

@@ -2,14 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import JsonValue
 
 from configs.errors import InputError, suggest
 from surgesim.read.tables.users import user_columns
 from surgesim.read.values.cells import ADDRESS, Column, Hints, key
-from surgesim.show.words import counted
+from surgesim.words import reading as said
+from surgesim.words.notice import Kind, Notice
+from surgesim.words.noticed import from_text
+
+
+def for_column(notices: list[Notice]) -> Any:  # alias: remove
+    return SimpleNamespace(append=lambda each: notices.append(from_text(each) if isinstance(each, str) else each))
 
 
 @dataclass
@@ -30,7 +39,7 @@ class Table:
     cells: pd.DataFrame
     decimal: str | None = None
     skipped: dict[str, int] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     text_rows: pd.DataFrame = field(default_factory=pd.DataFrame)
     user: str | None = None
     hints: Hints = field(default_factory=Hints)
@@ -81,7 +90,9 @@ class Table:
             )
         private = [*user_columns(self.names), *(self.matches(self.user) if self.user else ())]
         users = [self.cells[other] for other in private]
-        return Column(self.name, found[0], self.cells[found[0]], self.decimal, self.warnings, users, self.hints)
+        return Column(
+            self.name, found[0], self.cells[found[0]], self.decimal, for_column(self.notices), users, self.hints
+        )
 
     def some_names(self) -> str:
         """List the column names for a message."""
@@ -101,5 +112,8 @@ class Table:
         """Record that the rows with these numbers were left out."""
         if len(rows):
             self.skipped[reason] = self.skipped.get(reason, 0) + len(rows)
-            text = f"Left out {counted(len(rows), 'row')} ({reason}): {self.some(rows)}. {detail}"
-            self.warnings.append(text.rstrip())
+            self.note(said.LEFT_OUT, rows, reason=reason, detail=detail)
+
+    def note(self, kind: Kind, rows: pd.Index, **facts: JsonValue) -> None:
+        """Record a notice about the rows with these numbers."""
+        self.notices.append(kind(count=len(rows), rows=self.some(rows), **facts))

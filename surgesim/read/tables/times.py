@@ -12,6 +12,7 @@ from surgesim.read.tables.table import Table
 from surgesim.read.values.cells import Column, Mask, each, is_missing, plain
 from surgesim.read.values.clocks import DAY, HOUR, read_clocks
 from surgesim.read.values.dates import YEAR_10000, Seconds, parse_dates, to_seconds, whole_days
+from surgesim.words import reading as said
 
 
 def find_zone(name: str) -> ZoneInfo:
@@ -137,9 +138,7 @@ def _parse_clocks(clock: Column, periods: bool) -> tuple[Seconds, Seconds]:
     if periods and (seconds >= DAY).any() and np.nanmin(seconds) > 0:
         step = np.diff(np.unique(seconds[~missing]), prepend=0).min()
         seconds -= step
-        clock.warnings.append(
-            f"Column {clock.name} runs to 24 and has no 0, so each value was read as the end of its period."
-        )
+        clock.warnings.append(said.ENDS_OF_PERIODS(column=clock.name).text)
     return seconds[codes], offsets[codes]
 
 

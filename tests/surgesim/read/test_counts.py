@@ -46,14 +46,14 @@ def test_washington_by_day():
     assert (log.first_day, log.last_day) == (date(2011, 1, 1), date(2012, 12, 31))
     assert (log.counts <= 7000).sum() == 637
     assert (log.counts - 7000).clip(lower=0).sum() == 52_255
-    assert (log.skipped, log.warnings) == ({}, [])
+    assert (log.skipped, log.notices) == ({}, [])
 
 
 def test_washington_by_hour_with_no_column_named():
     log = read_counts(public("washington-bikes-hourly.csv"))
     assert (log.period, log.columns) == ("hour", {"time": "dteday+hr", "count": "cnt"})
     assert (log.counts - 600).clip(lower=0).sum() == 78_697
-    assert "lacks 165 hours" in log.warnings[-1]
+    assert "lacks 165 hours" in log.notices[-1].text
 
 
 @pytest.mark.parametrize("name", ["workplace-charging.csv", "norway-charging.csv", "epfl-charging.xlsx"])
@@ -66,14 +66,14 @@ def test_a_clean_table(read):
     log = read([DAYS[0], *reversed(DAYS[1:])], time="DATE", count="Count")
     assert log.counts.to_dict() == {pd.Timestamp(2024, 1, 13 + n): 5 + 2 * n for n in range(3)}
     assert log.counts.dtype == "int64"
-    assert (log.columns, log.warnings) == ({"time": "date", "count": "count"}, [])
+    assert (log.columns, log.notices) == ({"time": "date", "count": "count"}, [])
 
 
 def test_guesses_are_stated(read):
     log = read(["row,Tag,Fahrten", "1,13.01.2024,5", "2,14.01.2024,7", "3,15.01.2024,9"])
     assert log.counts.tolist() == [5, 7, 9]
-    assert "count is in Fahrten" in log.warnings[0]
-    assert "time is in Tag" in log.warnings[1]
+    assert "count is in Fahrten" in log.notices[0].text
+    assert "time is in Tag" in log.notices[1].text
 
 
 @pytest.mark.parametrize("header", ["date,trip_id", "date,kWh", "date,Session", "date,energy_demand"])
@@ -98,13 +98,13 @@ def test_rows_left_out_are_counted_and_named(read, line, reason):
     assert log.counts.tolist() == [5, 7, 9]
     assert (log.first_day, log.last_day) == (date(2024, 1, 13), date(2024, 1, 15))
     assert log.skipped == {reason: 1}
-    assert any(f"({reason}): row 5" in warning for warning in log.warnings)
+    assert any(f"({reason}): row 5" in notice.text for notice in log.notices)
 
 
 def test_missing_days_are_not_zeros(read):
     log = read([*DAYS, "2024-01-19,0"])
     assert log.counts.tolist() == [5, 7, 9, 0]
-    assert "lacks 3 days" in log.warnings[-1]
+    assert "lacks 3 days" in log.notices[-1].text
 
 
 @pytest.mark.parametrize(
@@ -137,7 +137,7 @@ def test_a_forgotten_hour_column_is_offered(read):
 def test_sites_are_added_up(read):
     log = read(["date,site,count", "2024-01-13,A,5", "2024-01-13,B,5", "2024-01-14,A,1"])
     assert log.counts.tolist() == [10, 1]
-    assert log.warnings[-1].endswith(
+    assert log.notices[-1].text.endswith(
         "each site, as demand on one pool. Some are absent in 1 period. "
         "See each with plan --by site or replay --by site, or choose one with --where site=VALUE."
     )
@@ -151,7 +151,7 @@ def test_the_period_of_a_dataframe_indexed_by_time(step, name):
     index = pd.date_range("2024-01-01", periods=30, freq=step).delete(5)
     log = read_counts(pd.DataFrame({"requests": range(29)}, index=index))
     assert (log.period, list(log.counts.index)) == (name, list(index))
-    assert "lacks 1 " in log.warnings[-1]
+    assert "lacks 1 " in log.notices[-1].text
 
 
 def test_a_workbook(tmp_path):
@@ -171,14 +171,14 @@ def test_days_on_which_the_clocks_change(read, day, hours, form, timezone):
     assert log.counts.tolist() == list(range(hours))
     assert list(log.counts.index.tz_convert("UTC")) == list(index.tz_convert("UTC"))
     assert log.first_day == log.last_day == date.fromisoformat(day)
-    assert log.warnings == []
+    assert log.notices == []
 
 
 def test_the_repeated_hour_is_kept_without_a_time_zone(read):
     log = read(["time,count", *(f"2024-10-27 0{hour}:00,{n}" for hour, n in zip("01223", "54336", strict=True))])
     assert log.counts.tolist() == [5, 4, 3, 3, 6]
     assert list(log.counts.index.hour) == [0, 1, 2, 2, 3]
-    assert "change of the clocks" in log.warnings[-1]
+    assert "change of the clocks" in log.notices[-1].text
 
 
 def test_a_25th_hour_needs_a_time_zone(read):

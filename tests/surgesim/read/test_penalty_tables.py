@@ -71,7 +71,7 @@ def test_rows_left_out_are_counted_by_reason(read):
     log = read("penalty,late\n,yes\n0,yes\n0,yes\n0,no\npenalty,late\n10,yes\n10,no\n10,\nn/a,no\n30,Total")
     assert (log.totals, log.rows) == (EACH, 8)
     assert log.skipped == {"only text": 1, "total": 1, "no penalty given": 2, "lateness not given": 1}
-    assert "Left out 2 rows (no penalty given): row 2, 10." in log.warnings
+    assert "Left out 2 rows (no penalty given): row 2, 10." in [notice.text for notice in log.notices]
 
 
 def test_frames_and_workbooks(tmp_path):
@@ -97,7 +97,7 @@ def test_frames_and_workbooks(tmp_path):
     ],
 )
 def test_what_was_assumed_is_said(read, text, warning):
-    assert warning in " ".join(read(text).warnings)
+    assert warning in " ".join(notice.text for notice in read(text).notices)
 
 
 @pytest.mark.parametrize(

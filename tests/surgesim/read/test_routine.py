@@ -6,7 +6,6 @@ from surgesim.read.lateness.delays import read_delays
 from surgesim.read.lateness.penalties import read_penalties
 from surgesim.read.logs.log import read_log
 from surgesim.words.notice import guessed, to_correct
-from surgesim.words.noticed import Noticed
 
 RENTALS = """started,ended,locationId
 0014-11-18 09:10,0014-11-18 10:25,a
@@ -59,9 +58,9 @@ def test_a_guess_for_only_some_files_stays_a_warning(tmp_path):
 def test_guesses_about_lateness_are_folded_too():
     delays = read_delays(pd.DataFrame({"delay": [0, 5, 30]}), None)
     fees = read_penalties(pd.DataFrame({"fee": [0, 0, 5], "rentals": [90, 90, 90], "late": [9, 8, 2]}))
-    notices = Noticed(warnings=delays.warnings + fees.warnings).notices
+    notices = delays.notices + fees.notices
     assert {notice.level for notice in notices} == {"guess"}
     assert guessed(notices) == (
-        "Guessed: the delay is in delay; the penalty is in fee; rows with the same penalty belong together."
+        "Guessed: the delay is in delay; the penalty is in fee; rows with the same late fee belong together."
     )
     assert to_correct(notices) == "To correct a guess, give --delay."
