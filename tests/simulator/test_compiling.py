@@ -7,14 +7,13 @@ import sys
 import time
 from pathlib import Path
 
-import numba
 import numpy as np
 import pytest
 
 from simulator import policies
 from simulator.chance.samplers import binomial
 from simulator.chance.streams import word
-from simulator.compiled import cache, heap, ranked
+from simulator.compiled import cache, heap, tournament
 from simulator.world import Supply
 
 
@@ -31,22 +30,16 @@ def test_the_heap_sorts():
     assert [heap.pop(room, size) for size in range(100, 0, -1)] == sorted(values)
 
 
-def replace_each_least(row, gains):
-    head, least = ranked.take_head(row), np.empty(len(gains))
-    for i in range(len(gains)):
-        least[i] = ranked.least(head)
-        head = ranked.replace_least(row, head, least[i] + gains[i])
-    ranked.put_head(row, head)
-    return least
-
-
-@pytest.mark.parametrize("serve", [replace_each_least, numba.njit(replace_each_least)], ids=["plain", "compiled"])
-def test_a_ranked_row_gives_what_a_heap_does(serve):
-    for size in [*range(1, 26), 99, 100]:
-        gains, row = np.random.default_rng(size).integers(0, 30, 500).astype(float), ranked.new_row(size, 0.0)
-        left = [0.0] * size
-        assert serve(row, gains).tolist() == [heapq.heapreplace(left, left[0] + gain) for gain in gains]
-        assert row.tolist() == sorted(left) + [np.inf] * (len(row) - size)
+@pytest.mark.parametrize("size", [*range(1, 10), 100, 127, 128])
+def test_a_tournament_gives_what_a_heap_does(size):
+    tree, numbers = tournament.new_tournament(size), [0] * size
+    for turn, gain in enumerate(np.random.default_rng(size).integers(0, 30, 1000).tolist()):
+        assert tournament.least(tree) == numbers[0]
+        tournament.replace_least(tree, numbers[0] + gain)
+        heapq.heapreplace(numbers, numbers[0] + gain)
+        if turn % 50 == 0:
+            tournament.lower_all(tree, 7)
+            numbers = [max(number - 7, 0) for number in numbers]
 
 
 @pytest.mark.parametrize(
