@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import pytest
 
 from validation import evaluator
+from validation.statistics.measures import Measures
 
 
 @pytest.fixture
@@ -12,8 +13,11 @@ def runs_made(monkeypatch):
 
     def noting(study, design, length, options, *, tallies, stage, trace):
         added = length.replications - len(tallies.rows)
-        made.append(SimpleNamespace(study=study, design=design, length=length, stage=stage, added=added))
-        return replicate(study, design, length, options, tallies=tallies, stage=stage, trace=trace)
+        tallies = replicate(study, design, length, options, tallies=tallies, stage=stage, trace=trace)
+        made.append(
+            SimpleNamespace(design=design, length=length, added=added, run=Measures(study, design, length, tallies))
+        )
+        return tallies
 
     monkeypatch.setattr(evaluator, "replicate", noting)
     return made

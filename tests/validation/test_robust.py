@@ -2,7 +2,7 @@ import math
 from itertools import product
 
 import pytest
-from scipy.stats import betabinom, binom
+from scipy.stats import beta, betabinom, binom
 
 import surgesim
 from analytic.exact import ClosedForms
@@ -88,6 +88,43 @@ def test_the_confirmation_catches_a_search_that_is_wrong(monkeypatch):
     assert result.attempts > 1
     assert result.design.reserve == 6  # which was never short
     assert all(qos.exact >= 0.98 for _, qos in result.qos.items())
+
+
+def test_each_confirmation_has_luck_that_nothing_before_it_saw(runs_made, monkeypatch):
+    """Here requests do not depend on the design, so runs of one length that count as many had the same luck."""
+    study = surgesim.load("car-sharing", {"consumers": 200, "targets.served": 0.99} | length(730, 10))
+    searched, cheapest = [], Ranking.cheapest
+
+    def too_small(ranking):
+        found = cheapest(ranking)
+        searched.extend(runs_made)
+        runs_made.clear()
+        return found.model_copy(update={"pool": found.pool - 3})
+
+    monkeypatch.setattr(Ranking, "cheapest", too_small)
+    found = robust.cheapest_confirmed(study, Options())
+    searches, confirmations = (
+        {each.run.requests_a_day() for each in runs if each.length == found.confirmed.plan}
+        for runs in (searched, runs_made)
+    )
+    assert len(searches) == 1
+    assert len(confirmations - searches) == found.attempts > 1
+
+
+@pytest.mark.parametrize(("attempt", "risk"), [(1, 0.025), (2, 0.0125), (3, 0.00625)])
+def test_each_attempt_takes_half_the_risk_of_the_last(attempt, risk):
+    design = Design(pool=120, prosumers=400, reserve=30)
+
+    def confirm(target):
+        case = Case(surgesim.load("car-sharing", {"targets.normal": target} | length(2000, 10)), design)
+        (whole,) = ladder([case], 1.0, rungs=1)
+        return robust._confirm(case, whole, Options(), attempt)
+
+    days = confirm(0.98)[0].met("normal")
+    met, failed = days.hits.sum(), (days.trials - days.hits).sum()
+    shown = beta.ppf(risk, met, failed + 1)  # Clopper and Pearson's lower bound
+    assert confirm(shown - 1e-6)[1] == []
+    assert confirm(shown + 1e-6)[1] == ["normal"]
 
 
 def test_the_binomial_world_keeps_its_design(cli):
