@@ -1,7 +1,5 @@
 """How simulated QoS moves with the pool, the prosumers and the reserve."""
 
-import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -15,15 +13,16 @@ from configs.sections.targets import Overall, Targets
 from configs.study import SCENARIOS, Design, Scenario, Study
 from simulator.replications import Options
 from validation.evaluator import Evaluator
+from validation.search.limits import enough_to_turn_up
 from validation.search.service_curves import ServiceCurve, service_curves
-from validation.search.surface import Surface, grid
+from validation.search.surface import Surface, fewest, grid
 from validation.statistics.findings import ByScenario, bounds
 from validation.statistics.intervals import ALPHA, Interval, Record, Share
 from validation.statistics.measures import occurs
 from validation.statistics.targets import at_stake
 
-_POINTS = {True: 201, False: 41}  # on a curve, by whether one run gives them all
-_CELLS = {True: 15, False: 9}  # along a heat map's side
+_POINTS, _POINTS_FROM_ONE_RUN = 41, 201  # on a curve
+_CELLS, _CELLS_FROM_ONE_RUN = 9, 15  # along a heat map's side
 _SECONDS = {"curves": 12.0, "maps": 4.0, "costs": 2.0}
 _LOWEST = 0.3  # of the highest QoS, where a curve starts
 _TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999)
@@ -116,7 +115,7 @@ class _Path:
         if self.scenario == "reserve":
             return max(min(self.own.pool, self.own.prosumers), self.items)
         turn_out = world.prosumers.participation if self.scenario == "surge" else 1
-        return max(math.ceil(world.consumers * (1 if turn_out == 1 else 1.5 / max(turn_out, 0.05))), self.items)
+        return max(enough_to_turn_up(world.consumers, turn_out), self.items)
 
     def binomial_need(self, qos: float) -> int:
         _, trials, p = binomial.terms(self.surface.world, self.own, self.scenario)
@@ -143,8 +142,10 @@ class _Path:
         return max(min(low - 1, self.items), 0), min(max(high, self.items + 1), self.most)
 
 
-def _points(surface: Surface, scenario: Scenario, designs: Iterable[Design]) -> int:
-    return _POINTS[len(surface.runs((design, scenario) for design in designs)) == 1]
+def _points(path: _Path, low: int, high: int) -> int:
+    """Return how many points a stretch of a curve gets."""
+    runs = path.surface.runs((path.at(items), path.scenario) for items in (low, high))
+    return _POINTS_FROM_ONE_RUN if len(runs) == 1 else _POINTS
 
 
 def _near_target(met: dict[int, Share], goal: float, points: int) -> list[int]:
@@ -157,23 +158,23 @@ def _near_target(met: dict[int, Share], goal: float, points: int) -> list[int]:
 
 def _curves(surface: Surface, bends: dict[_Path, tuple[int, int]], alpha: float) -> ByScenario[list[Point]]:
     study, forms = surface.world, ClosedForms(surface.world)
-    designs = {
-        path.scenario: {
-            items: path.at(items)
-            for items in grid(*bend, path.items, _points(surface, path.scenario, map(path.at, bend)))
-        }
-        for path, bend in bends.items()
-    }
-    questions = [(design, s) for s in designs if occurs(study, s) for design in designs[s].values()]
+    designs: dict[Scenario, dict[int, Design]] = {scenario: {} for scenario in SCENARIOS}
+    for path, (low, high) in bends.items():
+        sizes = grid(low, high, path.items, _points(path, low, high))
+        designs[path.scenario] = {items: path.at(items) for items in sizes}
+    simulated = [path for path in bends if occurs(study, path.scenario)]
+    questions = [(design, path.scenario) for path in simulated for design in designs[path.scenario].values()]
     runs = surface.runs(questions)
-    chosen = surface.plan(len(runs), _SECONDS["curves"] / (3 if study.targets.overall else 1))
-    shares = surface.answer(runs, chosen)
-    for path in bends:
-        if not surface.at_once and occurs(study, scenario := path.scenario):
+    seconds = _SECONDS["curves"] / 3 if study.targets.overall else _SECONDS["curves"]
+    length = surface.plan(len(runs), seconds)
+    shares = surface.answer(runs, length)
+    if not surface.at_once:
+        for path in simulated:
+            scenario = path.scenario
             met = {items: shares[design, scenario] for items, design in designs[scenario].items()}
-            closer = {items: path.at(items) for items in _near_target(met, study.target(scenario) or 0, len(questions))}
-            shares |= surface.answer(surface.runs((design, scenario) for design in closer.values()), chosen)
-            designs[scenario] = dict(sorted((designs[scenario] | closer).items()))
+            sizes = _near_target(met, study.target(scenario) or 0, len(questions))
+            designs[scenario] |= {items: path.at(items) for items in sizes}
+            shares |= surface.answer(surface.runs((path.at(items), scenario) for items in sizes), length)
 
     def point(items: int, design: Design, scenario: Scenario) -> Point:
         share = shares.get((design, scenario))
@@ -184,9 +185,10 @@ def _curves(surface: Surface, bends: dict[_Path, tuple[int, int]], alpha: float)
             **bounds(share.interval(alpha / len(shares)) if share else None),
         )
 
-    return ByScenario[list[Point]].of(
-        lambda s: [point(items, design, s) for items, design in designs.get(s, {}).items()]
-    )
+    def curve(scenario: Scenario) -> list[Point]:
+        return [point(items, designs[scenario][items], scenario) for items in sorted(designs[scenario])]
+
+    return ByScenario[list[Point]].of(curve)
 
 
 def _cells(surface: Surface, scenario: Scenario, designs: list[Design]) -> list[Cell]:
@@ -204,11 +206,14 @@ def _cells(surface: Surface, scenario: Scenario, designs: list[Design]) -> list[
 
 
 def _maps(surface: Surface, own: Design, bends: dict[Scenario, tuple[int, int]]) -> Maps:
-    kept, side, surge, reserve = own.pool - own.reserve, _CELLS[surface.at_once], [], []
+    side = _CELLS_FROM_ONE_RUN if surface.at_once else _CELLS
+    surge, reserve = [], []
     if "surge" in bends:
         low, high = bends.get("normal") or _Path(surface, own, "normal").bend()
         pools = grid(max(low, own.reserve), high, own.pool, side)
-        prosumers = grid(max(bends["surge"][0] - kept, 0), bends["surge"][1] - kept, own.prosumers, side)
+        fewest_items, most_items = bends["surge"]
+        unreserved = own.pool - own.reserve
+        prosumers = grid(max(fewest_items - unreserved, 0), most_items - unreserved, own.prosumers, side)
         surge = [Design(pool=m, prosumers=t, reserve=own.reserve) for t in prosumers for m in pools]
     if "reserve" in bends:
         lenders = grid(own.prosumers // 2, own.prosumers * 3 // 2 + 1, own.prosumers, side)
@@ -221,9 +226,8 @@ def _costs(study: Study, surface: Surface) -> list[CostPoint]:
     def cheapest(goal: float) -> Design:
         return minimum_cost(study.model_copy(update={"targets": Targets(normal=goal, surge=goal, reserve=goal)}))
 
-    designs = {
-        goal: cheapest(goal) for goal in sorted({*_TARGETS, *(g for g in map(study.target, SCENARIOS) if g and g < 1)})
-    }
+    own_targets = [target for target in map(study.target, SCENARIOS) if target and target < 1]
+    designs = {goal: cheapest(goal) for goal in sorted({*_TARGETS, *own_targets})}
     scenarios = [scenario for scenario in SCENARIOS if occurs(study, scenario)]
     shares = surface.shares([(design, s) for design in designs.values() for s in scenarios], _SECONDS["costs"])
 
@@ -244,7 +248,7 @@ def _costs(study: Study, surface: Surface) -> list[CostPoint]:
 
 def _surface(study: Study, design: Design, evaluator: Evaluator) -> Surface:
     surface = Surface(study, design, evaluator)
-    surface.plan(3 if surface.at_once else 2 * _CELLS[False] ** 2, 1.0)  # refuses before any work starts
+    surface.plan(3 if surface.at_once else 2 * _CELLS**2, 1.0)  # refuses before any work starts
     return surface
 
 
@@ -253,6 +257,12 @@ def _scenarios(study: Study, design: Design) -> list[Scenario]:
     if not study.targets.overall:
         return [scenario for scenario in SCENARIOS if study.target(scenario) is not None]
     return [s for s in SCENARIOS if s in at_stake(study) and (s != "reserve" or design.prosumers)]
+
+
+def _margin(point: Point, target: float) -> Interval | None:
+    if point.estimate is None or point.low is None or point.high is None:
+        return None
+    return Interval(estimate=point.estimate - target, low=point.low - target, high=point.high - target)
 
 
 def drawn(study: Study, design: Design, options: Options, *, curves_only: bool = False) -> Curves:
@@ -269,10 +279,7 @@ def drawn(study: Study, design: Design, options: Options, *, curves_only: bool =
         if scenario not in paths:
             return Needed(binomial=None, simulated=None, at_least=None)
         goal = study.target(scenario) or 0
-        enough = (point.items for point in curves[scenario] if point.low is not None and point.low >= goal)
-        short = [point.items + 1 for point in curves[scenario] if point.high is not None and point.high < goal]
-        simulated = next(enough, None)
-        at_least = None if simulated is None else max((items for items in short if items <= simulated), default=0)
+        at_least, simulated = fewest({point.items: _margin(point, goal) for point in curves[scenario]})
         return Needed(binomial=paths[scenario].binomial_need(goal), simulated=simulated, at_least=at_least)
 
     return Curves(
@@ -307,8 +314,8 @@ def tradeoff(study: Study, design: Design, options: Options) -> list[Tradeoff]:
     surface = _surface(study, own, Evaluator(options))
     path = _Path(surface, own, "reserve")
     low, high = path.bend(0.001)
-    points = _points(surface, "reserve", map(path.at, (low, high)))
-    dense = grid(low, high, low, 10 * points if points == _POINTS[True] else points + 20)
+    points = _points(path, low, high)
+    dense = grid(low, high, low, 10 * points if points == _POINTS_FROM_ONE_RUN else points + 20)
     reserves = sorted({*dense, *grid(0, most, 0, points // 4), most})
     shares = surface.shares([(path.at(q), s) for q in reserves for s in SCENARIOS[1:]], _SECONDS["curves"])
 

@@ -18,6 +18,7 @@ from configs.study import Design, Goal
 from configs.values import average
 from validation.search.effort import longer_runs
 from validation.search.judge import Judge
+from validation.search.limits import enough_to_turn_up
 from validation.statistics.measures import occurs
 from validation.statistics.targets import at_stake
 
@@ -88,9 +89,7 @@ class Frontier:
         if not self.turn_out:
             return 0
         items = min(3 * self.pool_alone + 20, self.world.consumers)
-        if self.turn_out == 1:
-            return items
-        return math.ceil(items / max(self.turn_out, 0.05) * 1.5)
+        return enough_to_turn_up(items, self.turn_out)
 
     plenty = property(lambda self: self.ample_prosumers)  # alias: remove
 

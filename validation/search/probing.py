@@ -1,5 +1,6 @@
 """The worlds and the lengths of run in which a search probes its cases."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,9 +8,10 @@ from configs import hooks
 from configs.assumptions import UNEVEN_DAYS, uncovered
 from configs.calendar import DAYS_PER_YEAR
 from configs.study import Study
-from simulator.engines import choose
-from simulator.memory import cuts_seasons
+from simulator import memory
+from simulator.engines import Engine, choose
 from simulator.plan import Plan, common_plan, plan
+from simulator.world import Span
 from validation.evaluator import Case
 
 STEP = 8
@@ -17,6 +19,8 @@ STEP = 8
 FIRST_LOOK = 10
 """The fewest replications that a verdict may rest on, if more were planned."""
 _WORTH_A_LOOK = 0.2  # nominal seconds
+_GLANCE_SECONDS = 0.02
+_GLANCE_REPLICATIONS = 4
 _BALANCEABLE = UNEVEN_DAYS | {"policy.priority", hooks.DEMAND}
 
 
@@ -53,8 +57,19 @@ def ladder(cases: Sequence[Case], seconds: float, rungs: int) -> list[Plan]:
 
 def looks(study: Study, whole: Plan) -> list[Plan]:
     """Return the parts of a long run after which it may stop, and then the whole. Each extends the one before."""
-    part_years = cuts_seasons(study, whole.span.days)  # a few replications could all miss the peak
+    part_years = memory.cuts_seasons(study, whole.span.days)  # a few replications could all miss the peak
     if part_years or not whole.engine.reach or whole.seconds <= _WORTH_A_LOOK:
         return [whole]
     parts = [part for part in (FIRST_LOOK, 2 * FIRST_LOOK) if 1.5 * part <= whole.replications]
     return [*(replace(whole, replications=part) for part in parts), whole]
+
+
+def glance(study: Study, engine: Engine) -> Plan:
+    """Return a run that is too short for any interval, and only shows where a curve bends."""
+    replications = min(study.run.replications or _GLANCE_REPLICATIONS, _GLANCE_REPLICATIONS)
+    affordable = _GLANCE_SECONDS / engine.seconds_per_day / replications
+    fewest = DAYS_PER_YEAR if memory.seasonal(study) else DAYS_PER_YEAR / replications
+    days = math.ceil(max(affordable, fewest))
+    days = min(days, study.run.days or days)
+    warmup = min(memory.warmup_days(study, engine.line_periods), days)
+    return Plan(engine, replications, Span(warmup, days, memory.tail_days(study)))

@@ -1,28 +1,26 @@
 """How the service over all days moves with the pool, while the prosumers and the reserve stay as they are."""
 
-import math
 from collections.abc import Callable, Iterable
 from functools import partial
 
 from analytic.exact import ClosedForms
 from analytic.search import smallest
-from configs.calendar import DAYS_PER_YEAR
 from configs.sections.targets import Overall
 from configs.study import Design, Study
 from simulator import memory
 from simulator.engines import choose
-from simulator.plan import Plan
-from simulator.world import Span
 from validation.evaluator import Case, Evaluator
+from validation.search.probing import glance
 from validation.search.surface import Surface, fewest, grid
 from validation.statistics.findings import bounds
 from validation.statistics.intervals import Record
 from validation.statistics.measures import Measures
+from validation.statistics.overall import formula_fields
 from validation.statistics.targets import allowed
 
 _POINTS = 25
 _CLOSER = 8  # further points, just below the first that is shown to meet a target
-_SECONDS, _ROUGH_SECONDS = 8.0, 0.02
+_SECONDS = 8.0
 _BAD, _GOOD = 15, 0.1  # where the curves start and end, as multiples of the failures or the wait that a target allows
 _MOST_FAILING = 0.7
 
@@ -52,23 +50,18 @@ def _with_pool(own: Design, pool: int) -> Design:
 
 
 def _rough_run(study: Study, own: Design, evaluator: Evaluator, pool: int) -> Measures:
-    design, run = _with_pool(own, pool), study.run
-    engine, replications = choose(study, design), min(run.replications or 4, 4)
-    fewest_days = DAYS_PER_YEAR / (1 if memory.seasonal(study) else replications)
-    days = math.ceil(
-        min(max(_ROUGH_SECONDS / engine.seconds_per_day / replications, fewest_days), run.days or math.inf)
-    )
-    span = Span(min(memory.warmup_days(study, engine.line_periods), days), days, memory.tail_days(study))
-    return evaluator.run_for(Case(study, design), Plan(engine, replications, span))
+    case = Case(study, _with_pool(own, pool))
+    return evaluator.run_for(case, glance(study, choose(*case)))
 
 
 def _bend(study: Study, own: Design, targeted: list[Overall], rough: Callable[[int], Measures]) -> tuple[int, int]:
     """Return the pools between which the curves pass their targets."""
 
     def within(goal: Overall, times: float, pool: int) -> bool:
-        found, limit = rough(pool).attained(goal), times * allowed(study, goal)
+        found = rough(pool).attained(goal)
         if found is None:
             return True
+        limit = times * allowed(study, goal)
         return found.estimate <= limit if goal == "wait" else 1 - found.estimate <= min(limit, _MOST_FAILING)
 
     def first(times: float) -> list[int]:
@@ -79,7 +72,9 @@ def _bend(study: Study, own: Design, targeted: list[Overall], rough: Callable[[i
     low, high = min(first(_BAD)), max(first(_GOOD))
     if study.demand.waits and (half := smallest(lambda pool: _serves_half(rough(pool)), low, high)):
         low = half  # where few are served, those who give up keep the mean wait short
-    return max(min(low, high - 4), 0), min(high + (high - low) // 5 + 1, most)
+    start = min(low, high - 4)
+    end = high + (high - low) // 5 + 1
+    return max(start, 0), min(end, most)
 
 
 def _serves_half(measures: Measures) -> bool:
@@ -124,10 +119,8 @@ def service_curves(study: Study, own: Design, evaluator: Evaluator, alpha: float
     forms = ClosedForms(study)
 
     def point(goal: Overall, run: Measures) -> ServicePoint:
-        fields = bounds(run.attained(goal, each))
-        if formula := forms.overall(run.design, goal):
-            fields |= {"exact" if formula.exact else "approximate": formula.value, "formula": formula.name}
-        return ServicePoint(items=run.design.pool, **fields)
+        formula = formula_fields(forms, run.design, goal)
+        return ServicePoint(items=run.design.pool, **bounds(run.attained(goal, each)), **formula)
 
     def curve(goal: Overall) -> ServiceCurve:
         at_least, enough = needed(goal) if goal in targeted else (None, None)

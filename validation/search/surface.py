@@ -9,7 +9,6 @@ from functools import partial
 import numpy as np
 
 from configs.assumptions import demand_depends_on_supply
-from configs.calendar import DAYS_PER_YEAR
 from configs.errors import InputError
 from configs.study import Design, Scenario, Study
 from simulator import memory
@@ -18,7 +17,7 @@ from simulator.counts.capacities import Capacities
 from simulator.engines import choose, fresh_counts, starts_afresh
 from simulator.plan import MAX_SECONDS, Plan, plan, spoken
 from validation.evaluator import Case, Evaluator
-from validation.search.probing import balanced
+from validation.search.probing import balanced, glance
 from validation.statistics.intervals import Interval, Share
 from validation.statistics.measures import Measures
 
@@ -26,7 +25,6 @@ Question = tuple[Design, Scenario]
 
 _MOST_SECONDS = 1.0  # for one run whose length is left open
 _MOST_UNASKED_SECONDS = 600  # for all such runs of one batch
-_ROUGH_SECONDS = 0.02
 
 
 class Surface:
@@ -92,11 +90,7 @@ class Surface:
 
     def rough_qos(self, design: Design, scenario: Scenario) -> float:
         """Return a rough QoS from a very short run, or 0 if the run saw no period of the scenario."""
-        full = self.plan(1, _ROUGH_SECONDS)
-        replications = min(full.replications, 4)
-        days = math.ceil(max(_ROUGH_SECONDS / self.engine.seconds_per_day, DAYS_PER_YEAR) / replications)
-        days = min(days, full.span.days * full.replications // replications)
-        length = Plan(self.engine, replications, full.span._replace(days=days))
+        length = glance(self.world, self.engine)
         (share,) = self.answer(self.runs([(design, scenario)]), length).values()
         return float(share.hits.sum() / max(share.trials.sum(), 1))
 

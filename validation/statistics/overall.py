@@ -1,10 +1,11 @@
 """The service that consumers feel, over all days together."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Any, Literal
 
 from analytic.exact import ClosedForms
 from configs.sections.targets import OVERALL
+from configs.study import Design
 from validation.statistics.intervals import Record
 from validation.statistics.measures import Measures
 from validation.statistics.targets import Verdict, verdict
@@ -40,6 +41,14 @@ class Overall(Record):
         return ((name, self[name]) for name in NAMES)
 
 
+def formula_fields(forms: ClosedForms, design: Design, name: Name) -> dict[str, Any]:
+    """Return what a formula gives for a measure, if there is one, under the names of a record's fields."""
+    formula = forms.overall(design, name)
+    if formula is None:
+        return {}
+    return {"exact" if formula.exact else "approximate": formula.value, "formula": formula.name}
+
+
 def overall(measures: Measures) -> Overall:
     """Summarise a run, and judge it."""
     forms = ClosedForms(measures.study)
@@ -47,8 +56,8 @@ def overall(measures: Measures) -> Overall:
     def one(name: Name) -> OverallMeasure:
         found = measures.waited() if name == "waited" else measures.attained(name)
         fields: dict[str, object] = dict(found) if found else dict.fromkeys(("estimate", "low", "high"))
-        if found and (formula := forms.overall(measures.design, name)):
-            fields |= {"exact" if formula.exact else "approximate": formula.value, "formula": formula.name}
+        if found:
+            fields |= formula_fields(forms, measures.design, name)
         if name in OVERALL:
             fields |= {"target": verdict(measures, name), "target_value": measures.study.target(name)}
         return OverallMeasure.model_validate(fields)
