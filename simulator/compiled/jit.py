@@ -4,15 +4,18 @@ import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, wraps
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.extending import overload, register_jitable
 
-from simulator.compiled.cache import cache_folder
-from simulator.compiled.linking import ForLinking, ForLinkingApart, ForManyLoops, ForShortLoops, load_lightly
-from simulator.compiled.pointer import field_type
+from simulator.compiled.cache import cache_folder, guarded
+from simulator.compiled.versions import NUMBA_IS_TESTED
+
+if NUMBA_IS_TESTED:
+    from simulator.compiled import linking
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,12 +34,12 @@ def kernel(function: Function) -> Function:
 
 def kernel_of_short_loops(function: Function) -> Function:
     """The same, with no loop unrolled or vectorised."""
-    return _kernel(function, pipeline_class=ForShortLoops)
+    return _kernel(function, "short loops")
 
 
 def kernel_of_many_loops(function: Function) -> Function:
     """The same, with no loop unrolled."""
-    return _kernel(function, pipeline_class=ForManyLoops)
+    return _kernel(function, "many loops")
 
 
 def kernel_and_helper(function: Function) -> Function:
@@ -47,30 +50,40 @@ def kernel_and_helper(function: Function) -> Function:
     def either(*arguments: Any) -> Any:
         return compiled(*arguments)
 
-    overload(either, jit_options=_options(inline=False), strict=False)(lambda *_: function)
+    overload(either, jit_options=_options("outlined"), strict=False)(lambda *_: function)
     return cast(Function, either)
 
 
-def _kernel(function: Function, **options: Any) -> Function:
+def _kernel(function: Function, purpose: str = "kernel") -> Function:
     if numba.config.DISABLE_JIT:
         return np.errstate(all="ignore")(function)
-    usual, folder = numba.config.CACHE_DIR, _folder_for(function.__module__.partition(".")[0])
-    numba.config.CACHE_DIR = str(folder or usual)
-    try:
-        compiled = numba.njit(
-            function,
-            nogil=True,
-            error_model="numpy",
-            _nrt=True,
-            cache=folder is not None,
-            no_cfunc_wrapper=True,
-            **options,
-        )
-    finally:
-        numba.config.CACHE_DIR = usual
-    load_lightly(compiled)
+    options = _options(purpose) | {"nogil": True}
+    compiled = _cached(function, options) or numba.njit(function, **options)
+    if NUMBA_IS_TESTED:
+        linking.load_lightly(compiled)
     compiled.compile = _without_collecting()(_with_room_for_calls(compiled.compile))
     return cast(Function, compiled)
+
+
+def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """Return a kernel that keeps its machine code in a folder of its own, or None if that cannot be written."""
+    package, _, module = function.__module__.partition(".")
+    folder = _folder_for(package)
+    if folder is None:
+        return None
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder / f"{module.rpartition('.')[2]}.{function.__name__}")
+    try:
+        compiled = numba.njit(function, cache=True, **options)
+    except RuntimeError:  # numba found nowhere to write
+        return None
+    finally:
+        numba.config.CACHE_DIR = usual
+    own_folder = Path(compiled.stats.cache_path)
+    if not own_folder.is_relative_to(folder):  # numba fell back on a place that no digest names
+        return None
+    compiled.compile = guarded(compiled.compile, own_folder)
+    return compiled
 
 
 def _with_room_for_calls(function: Function) -> Function:
@@ -103,17 +116,17 @@ def _without_collecting() -> Iterator[None]:
 
 def helper(function: Function) -> Function:
     """Let kernels call a function, which is compiled into them. It cannot allocate, and so counts no references."""
-    return _jitable(function, inline=True)
+    return _jitable(function, "helper")
 
 
 def outlined(function: Function) -> Function:
     """The same for a helper that is seldom reached, and so is kept out of its callers' loops."""
-    return _jitable(function, inline=False)
+    return _jitable(function, "outlined")
 
 
 def fused(function: Function) -> Function:
     """The same for a helper whose result may be rounded once where a product is added, and not twice."""
-    return cast(Function, register_jitable(**_options(inline=True), fastmath={"contract"})(function))
+    return cast(Function, register_jitable(**_options("helper"), fastmath={"contract"})(function))
 
 
 def only_with(field: str) -> Callable[[Function], Function]:
@@ -124,18 +137,24 @@ def only_with(field: str) -> Callable[[Function], Function]:
 
     def register(function: Function) -> Function:
         def choose(*kinds: Any) -> Any:
-            return (lambda *_: 0) if isinstance(field_type(kinds[0], field), numba.types.NoneType) else function
+            fields = getattr(kinds[0], "target", kinds[0])  # a named tuple, or one that is pointed to
+            unused = fields.types[fields.fields.index(field)] == numba.types.none
+            return (lambda *_: 0) if unused else function
 
-        overload(function, jit_options=_options(inline=True), strict=False)(choose)
+        overload(function, jit_options=_options("helper"), strict=False)(choose)
         return function
 
     return register
 
 
-def _jitable(function: Function, inline: bool) -> Function:
-    return cast(Function, register_jitable(**_options(inline))(function))
+def _jitable(function: Function, purpose: str) -> Function:
+    return cast(Function, register_jitable(**_options(purpose))(function))
 
 
-def _options(inline: bool) -> dict[str, Any]:
-    options = {"error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return options | {"pipeline_class": ForLinking if inline else ForLinkingApart}
+def _options(purpose: str) -> dict[str, Any]:
+    is_helper = purpose in ("helper", "outlined")
+    # ``_nrt`` is whether references are counted. Despite its name, numba documents it, under ``register_jitable``.
+    options: dict[str, Any] = {"error_model": "numpy", "forceinline": is_helper, "_nrt": not is_helper}
+    if NUMBA_IS_TESTED:
+        options |= linking.options(purpose)
+    return options

@@ -1,8 +1,8 @@
 """Compile a helper only as far as a kernel needs it.
 
 numba optimises every function and turns it into machine code, with all that it calls, so the innermost helpers are
-done again at each level. Here that is left to the kernel. If a later numba renames these steps, they are done as
-usual, and only the time of compiling suffers.
+done again at each level. Here that is left to the kernel. This overrides private parts of numba, so it is imported
+only on the versions in ``versions.py``.
 """
 
 from typing import Any
@@ -76,8 +76,6 @@ class _ForShortLoops(JITCodeLibrary):  # type: ignore[misc]
         tuning = llvm.create_pipeline_tuning_options(speed_level=2)
         tuning.loop_unrolling = tuning.loop_interleaving = tuning.slp_vectorization = False
         tuning.loop_vectorization = self.vectorised
-        if not (hasattr(self.codegen, "_tm") and hasattr(self, "_final_module")):
-            return super()._optimize_final_module()  # type: ignore[no-any-return]
         builder = llvm.create_pass_builder(self.codegen._tm, tuning)
         builder.getModulePassManager().run(self._final_module, builder)
 
@@ -104,6 +102,19 @@ class ForManyLoops(ForShortLoops):
     library_class = _ForManyLoops
 
 
+_PIPELINES = {
+    "kernel": Compiler,
+    "short loops": ForShortLoops,
+    "many loops": ForManyLoops,
+    "helper": ForLinking,
+    "outlined": ForLinkingApart,
+}
+
+
+def options(purpose: str) -> dict[str, Any]:
+    return {"pipeline_class": _PIPELINES[purpose], "no_cfunc_wrapper": True}
+
+
 class _OnlyForLoading:
     def __init__(self, target: Any) -> None:
         self._target = target
@@ -117,5 +128,5 @@ class _OnlyForLoading:
 
 def load_lightly(kernel: Any) -> None:
     """Before it loads a cached kernel, numba imports all that it could compile. Machine code needs only its runtime."""
-    if usual := getattr(getattr(kernel, "_cache", None), "load_overload", None):
-        kernel._cache.load_overload = lambda signature, target: usual(signature, _OnlyForLoading(target))
+    usual = kernel._cache.load_overload
+    kernel._cache.load_overload = lambda signature, target: usual(signature, _OnlyForLoading(target))

@@ -2,6 +2,7 @@
 
 import heapq
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -14,6 +15,7 @@ from simulator import policies
 from simulator.chance.samplers import binomial
 from simulator.chance.streams import word
 from simulator.compiled import cache, heap, tournament
+from simulator.compiled.versions import NUMBA_IS_TESTED
 from simulator.world import Supply
 
 
@@ -86,7 +88,91 @@ def test_old_caches_are_deleted_and_nothing_else(tmp_path, monkeypatch):
     assert left == {current.name, "notes", *list(ages)[:5]}
 
 
+# A small kernel of our own. It prints its answer, and whether it was loaded from the cache.
+KERNEL = """
+import numpy as np
+from simulator.compiled import jit
+from simulator.compiled.heap import pop
+kernel = jit.kernel(pop)
+print(kernel(np.array([3, 5, 4]), 3), sum(kernel.stats.cache_hits.values()))
+"""
+COMPILED, LOADED = "3 0\n", "3 1\n"
+
+
+def run_kernel(folder, before=""):
+    settings = os.environ | {"NUMBA_CACHE_DIR": str(folder), "PYTHONDONTWRITEBYTECODE": "1"}
+    done = subprocess.run([sys.executable, "-c", before + KERNEL], env=settings, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout
+
+
+def with_wrong_machine_code(content):
+    """It still unpickles, so nothing but a checksum can tell."""
+    start = max(content.find(b"\x7fELF"), 200) + 64
+    return content[:start] + b"\xcc" * 200 + content[start + 200 :]
+
+
+@pytest.mark.parametrize(
+    ("files", "damage"),
+    [
+        pytest.param("*.nbi", lambda _: b"", id="empty index"),
+        pytest.param("*.nbc", lambda content: content[:1000], id="cut short", marks=pytest.mark.slow),
+        pytest.param("*.nbc", with_wrong_machine_code, id="wrong machine code", marks=pytest.mark.slow),
+        pytest.param("checksum", lambda _: b"?", id="checksum", marks=pytest.mark.slow),
+    ],
+)
+def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path, files, damage):
+    assert run_kernel(tmp_path) == COMPILED
+    (file,) = tmp_path.rglob(files)
+    file.write_bytes(damage(file.read_bytes()))
+    assert run_kernel(tmp_path) == COMPILED
+    assert run_kernel(tmp_path) == LOADED
+
+
 @pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="needs a limit on the size of files")
+@pytest.mark.parametrize("room", [0, 4000], ids=["no room", "room for the index"])
+def test_a_kernel_runs_uncached_when_its_files_cannot_be_written(tmp_path, room):
+    limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))"
+    assert run_kernel(tmp_path, limit) == COMPILED
+    assert not list(tmp_path.rglob("*.nb*"))
+
+
+@pytest.mark.slow
+def test_a_kernel_runs_uncached_when_its_folder_cannot_be_made(tmp_path):
+    run_kernel(tmp_path)
+    (folder,) = tmp_path.rglob("heap.pop")
+    shutil.rmtree(folder)
+    folder.touch()
+    assert [run_kernel(tmp_path), run_kernel(tmp_path)] == [COMPILED, COMPILED]
+
+
+UNTESTED = """
+import sys, numba, pytest
+numba.__version__ = "0.999.0"
+status = pytest.main(["-q", "-p", "no:cacheprovider", "--timeout=0", "-k", "events", sys.argv[1]])
+assert not {"simulator.compiled.linking", "simulator.compiled.by_address"} & sys.modules.keys()
+import surgesim
+for settings in {}, {"demand.correlation": 0.001}, {"rental.duration": 2}, {"demand.by_weekday": [1, 1, 1, 1, 1, 2, 2]}:
+    study = surgesim.load("car-sharing", settings | {"run.days": 3000, "run.replications": 2})
+    print("counted", surgesim.simulate(study, engine="counts", progress=False).qos)
+sys.exit(status)
+"""
+
+
+@pytest.mark.slow
+def test_an_untested_numba_gets_the_stock_pipeline_and_the_same_tallies():
+    tests = Path(__file__).with_name("test_released_tallies.py")
+    stock = subprocess.run([sys.executable, "-c", UNTESTED, tests], capture_output=True, text=True)
+    assert stock.returncode == 0, stock.stdout[-3000:] + stock.stderr[-3000:]
+    only_counts = UNTESTED[UNTESTED.index("import surgesim") : UNTESTED.index("sys.exit")]
+    usual = subprocess.run([sys.executable, "-c", only_counts], capture_output=True, text=True, check=True)
+    assert usual.stdout.count("counted") == 4
+    assert stock.stdout.endswith(usual.stdout)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not NUMBA_IS_TESTED, reason="the stock pipeline loads them all")
 def test_a_cached_kernel_loads_without_the_compilers_libraries():
     program = (
         "import sys, surgesim\n"
