@@ -82,7 +82,7 @@ def test_the_worst_comes_first_and_the_sentence_names_it(standard):
     assert broken == sorted(broken, reverse=True)
     assert [each.breaks for each in standard.factors[len(broken) :]] == [None, None]
     assert "break it. Busy days run short of cars if demand on busy days is" in standard.finding()
-    assert str(standard).splitlines()[2] == standard.finding()
+    assert str(standard).splitlines()[1] == standard.finding()
 
 
 def test_levels_share_their_random_numbers():

@@ -42,9 +42,11 @@ def with_design(study: Study, level: Assessed) -> tuple[Study, list[str]]:
         design = minimum_cost(study)
     else:
         return study, []
-    replaced = given and dict(study.design) != dict(design)
+    designed = change(study, {"design": design})
+    if not given or dict(study.design) == dict(design):
+        return designed, []
     warning = f"In the calibrated study, the cheapest design that holds ({design}) replaces the study's own [design]."
-    return change(study, {"design": design}), [warning] * replaced
+    return designed, [warning]
 
 
 def _holds_in_the_binomial_model(study: Study) -> bool:

@@ -270,7 +270,9 @@ def likelihood_region(data: Likelihood, reach: float) -> Region:
 
     distance = np.zeros_like(floor_step)
     for stride in 2 * math.sqrt(reach) / 2.0 ** np.arange(8):
-        distance += stride * (data.deviance_of(_mix(*ends(distance + stride), undeterred)) <= limit)
+        further = distance + stride
+        inside = data.deviance_of(_mix(*ends(further), undeterred)) <= limit
+        distance = np.where(inside, further, distance)
     edge = np.repeat(centres, len(angles), axis=1)
     edge[..., FLOOR], edge[..., BASE] = ends(distance)
     return Region(data, limit, reach, np.vstack([best, edge.reshape(-1, 4)]))

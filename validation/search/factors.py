@@ -103,14 +103,24 @@ def _as_level(study: Study, key: str) -> Any:
     return float(own) if is_time and own < MAX_DURATION else _as_json(study, key)
 
 
+def _peak(study: Study, key: str) -> tuple[int, Sequence[int]]:
+    """Return the length of a profile, and the places of the peak that ``_PEAKS`` names."""
+    if key.endswith("month"):
+        return len(MONTH_DAYS), (6, 7)
+    if key.endswith("weekday"):
+        return 7, (5, 6)
+    periods = study.periods_per_day
+    return periods, range(periods * 2 // 3, periods)
+
+
 def _setting(study: Study, key: str, level: Any) -> Any:
     """Spell out a number that stands for a profile's peak, or for a distribution's mean."""
     if not _is_number(level):
         return level
     if key in _PEAKS:
-        size = len(MONTH_DAYS) if key.endswith("month") else 7 if key.endswith("weekday") else study.periods_per_day
-        peak = (6, 7) if key.endswith("month") else (5, 6) if key.endswith("weekday") else range(size * 2 // 3, size)
-        return [weight * (level if i in peak else 1) for i, weight in enumerate(study.value(key) or [1.0] * size)]
+        size, peak = _peak(study, key)
+        profile = study.value(key) or [1.0] * size
+        return [weight * level if place in peak else weight for place, weight in enumerate(profile)]
     own = study.value(key) if key in DURATIONS else None
     if not isinstance(own, Distribution) or not own.average or not level:
         return level
@@ -242,12 +252,15 @@ def combinations(study: Study) -> list[tuple[Combination, bool]]:
     def times(key: str, factor: float) -> dict[str, float]:
         return {key: float(f"{min(study.value(key) * factor, 1):.6g}")}
 
-    no_deposit = {"penalty.amount": 0.0} if study.fine else {} if study.penalty else at_least("late.probability", 0.15)
-    later = (
-        times("penalty.enforcement", 0.9)
-        if study.fine
-        else times("penalty.base" if study.penalty else "late.probability", 1.5)
-    )
+    if study.fine:
+        no_deposit = {"penalty.amount": 0.0}
+        later = times("penalty.enforcement", 0.9)
+    elif study.penalty:
+        no_deposit = {}
+        later = times("penalty.base", 1.5)
+    else:
+        no_deposit = at_least("late.probability", 0.15)
+        later = times("late.probability", 1.5)
 
     def missing(share: float) -> dict[str, float]:
         return at_least("surge.missed", share) if _can_miss_surges(study) else {}
