@@ -1,1 +1,0 @@
-"""What should happen: QoS formulas, cost and the optimisers."""

@@ -1,1 +1,0 @@
-"""What a study is: the schema, its loader and the presets."""

@@ -1,1 +1,0 @@
-"""What happens: demand, the engines that serve it, and replications."""

@@ -1,1 +1,0 @@
-"""Questions that need both the formulas and the simulator."""
