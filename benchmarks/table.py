@@ -1,12 +1,13 @@
 """The rows of the table, their aims, and the Markdown that shows them."""
 
 import math
-import os
 import platform
 from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
+
+from simulator.replications import cores
 
 LIBRARIES = ("surgesim", "numba", "numpy", "scipy", "simpy", "ciw", "cimba")
 
@@ -58,9 +59,8 @@ def markdown(rows: Sequence[Row]) -> str:
 
 
 def machine() -> str:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     versions = ", ".join(f"{name} {_version(name)}" for name in LIBRARIES)
-    return f"{_processor()}, {cores} cores, {platform.system()}. Python {platform.python_version()}, {versions}."
+    return f"{_processor()}, {cores()} cores, {platform.system()}. Python {platform.python_version()}, {versions}."
 
 
 def _figure(value: float) -> str:

@@ -4,6 +4,7 @@ A large point keeps every core busy with its replications. A small one is mostly
 time, so when many are left they go to other processes too.
 """
 
+import multiprocessing
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -29,24 +30,34 @@ def _tried(work: Work, threads: int | None, item: Any) -> Any:
 
 def on_every_core(work: Work, items: Sequence[Any], workers: int | None) -> Iterator[tuple[int, Any]]:
     """Yield each item's place and result, or its exception, in any order. ``work`` takes its threads and an item."""
-    left, workers = deque(enumerate(items)), workers or cores()
+    left = deque(enumerate(items))
+    workers = workers or cores()
+    may_share = workers > 1 and not multiprocessing.current_process().daemon  # as in a Pool, which allows no children
     while left:
-        (place, item), began, used = left.popleft(), time.perf_counter(), time.process_time()
+        place, item = left.popleft()
+        began, used_before = time.perf_counter(), time.process_time()
         outcome = _tried(work, workers, item)
-        took, used = time.perf_counter() - began, time.process_time() - used
+        took, used = time.perf_counter() - began, time.process_time() - used_before
         yield place, outcome
-        idle = used < _BUSY * workers * took
-        if (
-            place and workers > 1 and idle and took < _LARGE and took * len(left) > _WORTH_STARTING
-        ):  # the first may compile
+        is_typical = place > 0  # the first may compile
+        cores_were_idle = used < _BUSY * workers * took
+        many_small_left = took < _LARGE and took * len(left) > _WORTH_STARTING
+        if may_share and is_typical and cores_were_idle and many_small_left:
             yield from _with_processes(work, left, min(workers - 1, cores(), len(left)))
+            may_share = False  # any that are still left are those that no other process could do
 
 
 def _with_processes(work: Work, left: deque[tuple[int, Any]], processes: int) -> Iterator[tuple[int, Any]]:
-    """This process works too. Unlike those of ``multiprocessing``, loky's do not run the user's script again."""
+    """This process works too. If the others die or cannot start, their items stay in ``left``.
+
+    Unlike those of ``multiprocessing``, loky's processes do not run the user's script again.
+    """
     from loky import get_reusable_executor
 
-    others = get_reusable_executor(processes)
+    try:
+        others = get_reusable_executor(processes)
+    except (OSError, NotImplementedError, ImportError):  # some sandboxes have no semaphores
+        return
     sent: dict[Future[Any], tuple[int, Any]] = {}
     try:
         while left or sent:
@@ -61,11 +72,9 @@ def _with_processes(work: Work, left: deque[tuple[int, Any]], processes: int) ->
             for future in [future for future in sent if future.done()]:
                 outcome = future.result()
                 yield sent.pop(future)[0], outcome
-    except BrokenExecutor:  # a process died or could not start, so what remains is done here
+    except (BrokenExecutor, OSError):
+        others.shutdown(wait=False, kill_workers=True)
         left.extend(sent.values())
-        while left:
-            place, item = left.popleft()
-            yield place, _tried(work, processes + 1, item)
     except BaseException:
         others.shutdown(wait=False, kill_workers=True)
         raise
