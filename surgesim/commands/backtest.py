@@ -9,17 +9,18 @@ from configs.values import MAX_CONSUMERS
 from surgesim.commands import asking
 from surgesim.commands.asking import Share, Time
 from surgesim.read.logs.log import LogLike, LogOptions, read_log
-from surgesim.results.backtest import BacktestResult, doubt_warnings
+from surgesim.results.backtest import BacktestResult
 from surgesim.results.base import provenance
-from surgesim.results.plan_words import hidden_warning, span
+from surgesim.results.plan_words import hidden_warning  # alias: remove
 from surgesim.show.progress import reading_progress, showing_progress
+from surgesim.words import backtest as words
+from surgesim.words.notice import passed_on
 from validation.demand.backtest import backtested
-from validation.demand.backtest_doubts import doubts
 from validation.demand.hidden import hidden_demand
 from validation.demand.needs import needs_of
-from validation.demand.past import past_of
-from validation.demand.track import days_needed
-from validation.planning.brief import Brief, Target
+from validation.demand.past import past_of, requests_of
+from validation.demand.question import Target
+from validation.planning.brief import Brief
 from validation.planning.from_log import logged_needs
 from validation.planning.track import track_record
 
@@ -43,6 +44,7 @@ def backtest(
     call_up_cost: float | None = None,
     consumers: int | None = None,
     item: str | None = None,
+    details: bool = False,
     progress: bool = True,
     **options: Unpack[LogOptions],
 ) -> BacktestResult:
@@ -55,9 +57,10 @@ def backtest(
         days_met: The same as ``target``, which it replaces.
         horizon: How long each pool must hold, as in "28d", "6m" or "1y".
         item_cost: What one item costs over the horizon. With both prices, a plan borrows only where that is cheaper.
-        call_up_cost: What one prosumer is paid for lending on one day.
-        consumers: The number of consumers for the ``binomial`` method, which otherwise takes its Poisson limit.
+        call_up_cost: What one lender is paid for lending on one day.
+        consumers: The number of members for the ``binomial`` method, which otherwise takes its Poisson limit.
         item: What an item is called, as in "charger".
+        details: Whether ``print`` shows everything, and not only the first screen.
         progress: Whether a long run shows its progress on standard error.
         **options: How to read the log. The columns ``time`` (the start or the date), ``end`` (or the duration),
             ``count`` and ``user`` are guessed if left out. So are a workbook's ``sheet`` and the ``date_format``, as
@@ -89,29 +92,30 @@ def backtest(
     brief = Brief(goal, asking.horizon(horizon), item_cost=item_cost, call_up_cost=call_up_cost)
     with showing_progress(None, progress, open_ended=True) as running:
         read = read_log(log, needs_ends=False, progress=reading_progress(running), **options)
-        history, pools, needs = read.history, None, []
+        share_of_days = goal.share if goal.kind == "days" else float(target)
         try:
-            found = backtested(history.daily, goal.share if goal.kind == "days" else float(target), consumers)
+            found = backtested(requests_of(read.history), share_of_days, consumers)
         except InputError as error:
             raise InputError(f"{read.summary.name}: {error}") from None
-        past = past_of(history)
-        if 2 * past.requests.sum() > past.asked.sum():
-            table = needs_of(past, brief.seed)
-            pools, needs = track_record(table, brief, borrow=True), logged_needs(table, past.open_days(len(past)))
-            lacking = f"that takes {days_needed(brief.horizon):,} days of log, with demand both before and after a plan"
-        else:
-            lacking = "that takes the ends or lengths of most rentals; name them with --end"
+        past = past_of(read.history)
+        has_ends = 2 * past.requests.sum() > past.asked.sum()
+        pools, by_day = None, []
+        if has_ends:
+            needs = needs_of(past, brief.seed)
+            pools = track_record(needs, brief, borrow=True)
+            by_day = logged_needs(needs, past.open_days(len(past)))
+    notices = list(read.summary.notices)
+    if not pools:
+        notices.append(words.untested(brief.horizon) if has_ends else words.NO_ENDS())
+    notices += passed_on("hidden-demand", hidden_warning(hidden_demand(read.history)))
+    notices += words.doubts(found)
     return BacktestResult(
         **dict(found),
         item=item,
         pools=pools,
-        needs=needs,
+        needs=by_day,
         log=read.summary,
-        warnings=[
-            *read.summary.warnings,
-            *([] if pools else [f"No pool for {span(brief.horizon)} ahead could be tested: {lacking}."]),
-            *hidden_warning(hidden_demand(history)),
-            *doubt_warnings(found, doubts(found, history)),
-        ],
+        notices=notices,
+        details=details,
         provenance=provenance(started),
     )

@@ -2,7 +2,6 @@
 
 import os
 import time
-from numbers import Integral
 from pathlib import PurePath
 from typing import Unpack
 
@@ -15,11 +14,13 @@ from surgesim.read.files.paths import files_in
 from surgesim.read.logs.log import LogLike, LogOptions, read_log
 from surgesim.results.base import provenance
 from surgesim.results.fit import FitResult
-from surgesim.results.fit_words import fit_warnings, key_comments
-from surgesim.results.plan_words import hidden_warning
+from surgesim.results.plan_words import hidden_warning  # alias: remove
 from surgesim.show.progress import reading_progress, showing_progress
-from surgesim.show.words import shortened
 from surgesim.studies import check_output, load, write_study
+from surgesim.words.fit import doubts
+from surgesim.words.fitted_study import key_comments
+from surgesim.words.notice import passed_on
+from surgesim.words.phrases import shortened
 from validation.demand.fitting.fitted import fitted
 from validation.demand.hidden import hidden_demand
 
@@ -33,6 +34,7 @@ def fit(
     seed: int | None = None,
     workers: int | None = None,
     item: str | None = None,
+    details: bool = False,
     progress: bool = True,
     **options: Unpack[LogOptions],
 ) -> FitResult:
@@ -41,11 +43,12 @@ def fit(
     Args:
         log: A file, archive, folder or DataFrame, or a list of them, with a row for each rental or each period.
         output: A file to write the study to, with a comment on where each key came from.
-        consumers: The number of consumers, if it is known.
+        consumers: The number of members, if it is known.
         force: Whether to replace ``output`` if it exists.
         seed: The fitted study's ``run.seed``, which the check uses too.
         workers: The threads to use; all cores if left out. Never changes a result.
         item: What an item is called, as in "charger".
+        details: Whether ``print`` shows everything, and not only the first screen.
         progress: Whether a long run shows its progress on standard error.
         **options: How to read the log. The columns ``time`` (the start or the date), ``end`` (or the duration),
             ``count`` and ``user`` are guessed if left out. So are a workbook's ``sheet`` and the ``date_format``, as
@@ -56,6 +59,7 @@ def fit(
     Returns:
         The fitted ``study``, which is the one that another command takes from this result; the ``level`` of requests
         on a normal day; each key's ``estimates``; how far the log is from ``iid``; and the ``check`` of its world.
+        The study allows for the same rise in demand as ``plan`` does, over the next ``allowance_days``.
 
     Raises:
         InputError: If the log cannot be read or is too short, or ``output`` exists without ``force``.
@@ -68,10 +72,7 @@ def fit(
         0.1
     """
     started = time.perf_counter()
-    if consumers is not None:
-        if isinstance(consumers, bool) or not isinstance(consumers, Integral) or not 1 <= consumers <= MAX_CONSUMERS:
-            raise InputError(f"--consumers {consumers} must be a whole number from 1 to {MAX_CONSUMERS:,}.")
-        consumers = int(consumers)
+    consumers = asking.whole("--consumers", consumers, 1, MAX_CONSUMERS)
     check_output(output, force, files_in(log if isinstance(log, list | tuple) else [log]))
     blank = load(Study(consumers=1, demand=Demand(p_normal=0, p_surge=0)), {"items.name": asking.item(item)}, seed=seed)
     with showing_progress(workers, progress, open_ended=True) as running:
@@ -90,6 +91,11 @@ def fit(
         **dict(found),
         log=summary,
         study=study,
-        warnings=[*summary.warnings, *hidden_warning(hidden_demand(read.history)), *fit_warnings(study, found)],
+        notices=[
+            *summary.notices,
+            *passed_on("hidden-demand", hidden_warning(hidden_demand(read.history))),
+            *doubts(study, found),
+        ],
+        details=details,
         provenance=provenance(started),
     )

@@ -31,7 +31,9 @@ def test_the_written_study_is_the_result_s_and_says_where_each_key_came_from(wri
     said = {line.split()[0]: line.partition(" # ")[2] for line in text.splitlines() if " = " in line and line[0] != "#"}
     assert all(said[key].startswith("fitted (95%") for key in ("p_normal", "p_surge", "days_per_year"))
     assert all(said[key].startswith("placeholder") for key in ("consumers", "probability", "item", "call_up"))
-    assert "set it to 0" in said["drift"]
+    assert "for 28 days; set it to 0" in said["drift"]
+    assert said["years"].startswith("fitted: 28 days")
+    assert result.study.cost.years == 28 / 365
     assert {key for key, why in said.items() if not why.startswith(("fitted", "placeholder", "default"))} == {
         "format",
         "description",
@@ -58,6 +60,14 @@ def test_the_result_opens_whole_and_draws_itself(written):
     assert [chart.name for chart in others] == ["check", "profiles"]
 
 
+def test_the_answer_comes_first_and_the_rest_on_request(written):
+    brief, whole = written[0], fit(daily(30), details=True)
+    assert str(brief).splitlines()[1] == brief.finding()
+    assert sum(len(line) // 100 + 1 for line in str(brief).splitlines()) <= 24
+    assert ["demand.p_normal" in str(result) for result in (brief, whole)] == [False, True]
+    assert [notice.facts["days"] for notice in whole.notices if notice.kind == "short-log"] == [30]
+
+
 def test_an_output_needs_force_and_an_input_is_never_replaced(written, tmp_path):
     log, output = written[1] / "cars.csv", tmp_path / "mine.toml"
     output.write_text("mine")
@@ -70,7 +80,7 @@ def test_an_output_needs_force_and_an_input_is_never_replaced(written, tmp_path)
     short = fit(daily(30), output, force=True, consumers=1000)
     assert surgesim.load(output).consumers == 1000
     assert any("30 days are too few" in warning for warning in short.warnings)
-    assert "No days stand out as surges" in short.finding()
+    assert "No surge days stand out" in short.finding()
 
 
 def test_the_seed_decides_the_result_and_the_workers_do_not():

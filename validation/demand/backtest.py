@@ -1,22 +1,35 @@
-"""Size from a log's past, again and again, and judge each size on the days that followed."""
+"""The track record of the forecast on requests a day, beside those of two simple rules."""
 
 import datetime as dt
 import math
-from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 from scipy.special import pdtr
 
 from analytic.binomial import items_needed
 from analytic.search import smallest
 from configs.errors import InputError
-from simulator.chance.streams import Floats
-from validation.demand.drift import HORIZON, WEEK, outlook
-from validation.statistics.intervals import Record, Share
+from simulator.arrivals.demand import Flags
+from validation.demand.days import Status, left_out
+from validation.demand.futures import FEWEST_DAYS, Futures, futures_of
+from validation.demand.level import recent_level
+from validation.demand.needs import Needs, needs_of
+from validation.demand.past import Past
+from validation.demand.question import Question, Target
+from validation.demand.track import (
+    TRAILING_DAYS,
+    Origin,
+    days_needed,
+    judge,
+    origins_of,
+    planned_pool,
+    trailing_days,
+    trailing_pool,
+)
+from validation.statistics.intervals import Record
 
-HISTORY = 91
-"""The days before the first window, and the days that ``binomial`` and ``quantile`` look back on."""
+HORIZON = 28
+"""The days that one capacity must last."""
 METHODS = ("binomial", "quantile", "fitted")
 
 
@@ -31,7 +44,8 @@ class Capacities(Record):
 class Window(Record):
     """What was chosen for 28 days, from the days before them.
 
-    ``fitted`` sizes for ``level × (1 + drift)``. ``without_drift`` is what it would choose for ``level``.
+    ``fitted`` sizes for ``level × (1 + drift)``, so a fall that it foresees is a ``drift`` below 0. ``without_drift``
+    is what it would choose for ``level``.
     """
 
     first_day: dt.date
@@ -62,6 +76,7 @@ class Methods(Record):
 class Day(Record):
     day: dt.date
     requests: int | None
+    status: str = Status.OPEN.value
 
 
 class Backtest(Record):
@@ -74,6 +89,8 @@ class Backtest(Record):
     ahead: Window
     windows: list[Window]
     by_day: list[Day]
+    left_out: dict[str, int] = {}  # noqa: RUF012
+    closed_since: dt.date | None = None
 
 
 def binomial_capacity(mean: float, consumers: int | None, target: float) -> int:
@@ -85,85 +102,84 @@ def binomial_capacity(mean: float, consumers: int | None, target: float) -> int:
     return most if fewest is None else fewest
 
 
-def quantile_capacity(days: Floats, target: float) -> int:
-    """Return the smallest capacity that would have met a share ``target`` of ``days``."""
-    rank = max(math.ceil(target * len(days) - 1e-9), 1)  # 0.07 × 100 is a little over 7 in floating point
-    return math.ceil(float(np.sort(days)[rank - 1]))
-
-
-def choose(past: pd.Series, target: float, consumers: int | None) -> Window | None:
-    """Choose for the 28 days after ``past``, or return None if its last 91 days hold no record."""
-    recent = past.iloc[-HISTORY:].dropna().to_numpy(float)
-    if not len(recent):
-        return None
-    fitted, today = outlook(past, target), past.index[-1].date()
-    return Window(
-        first_day=today + dt.timedelta(1),
-        last_day=today + dt.timedelta(HORIZON),
-        capacity=Capacities(
-            binomial=binomial_capacity(float(recent.mean()), consumers, target),
-            quantile=quantile_capacity(recent, target),
-            fitted=fitted.capacity,
-        ),
-        level=fitted.level,
-        drift=fitted.allowance,
-        without_drift=fitted.steady_capacity,
-    )
-
-
-def score(requests: Floats, capacities: Sequence[int], target: float) -> Score:
-    """Judge one capacity for each row of ``requests``, a window. A NaN is not judged.
-
-    Windows are the interval's replications, so it widens as misses bunch within them, and each bound allows for
-    one more bad week than was seen.
-    """
-    known = ~np.isnan(requests)
-    capacity = np.broadcast_to(np.array(capacities, float)[:, None], requests.shape)
-    met, judged = (requests <= capacity).sum(axis=1), known.sum(axis=1)
-    qos = Share(met[judged > 0].astype(float), judged[judged > 0].astype(float), cluster=WEEK).interval()
-    assert qos is not None
-    short = (requests - capacity)[known]
-    return Score(
-        qos=qos.estimate,
-        low=qos.low,
-        high=qos.high,
-        days_met=int(met.sum()),
-        mean_capacity=float(capacity[known].mean()),
-        pinball=float(np.abs(short * np.where(short > 0, target, 1 - target)).mean()),
-    )
-
-
-def backtested(daily: pd.Series, target: float, consumers: int | None = None) -> Backtest:
-    """Run the three methods over the requests of consecutive days. Raises InputError if no day can be judged."""
-    if len(daily) < HISTORY + HORIZON:
+def backtested(past: Past, share: float, consumers: int | None = None) -> Backtest:
+    """Run the three methods over a table of daily requests. Raises InputError if no day can be judged."""
+    question = Question(Target(kind="days", share=share), HORIZON)
+    target = question.target
+    if len(past) < days_needed(HORIZON):
         raise InputError(
-            f"The log covers {len(daily):,} day{'s' * (len(daily) != 1)}, and a backtest needs {HISTORY + HORIZON}: "
-            f"{HISTORY} of history and {HORIZON} to judge. Give a longer log, or several files as one."
+            f"A backtest needs {days_needed(HORIZON)} days, and the log covers {len(past):,}. That is {TRAILING_DAYS} "
+            f"of history and {HORIZON} to judge. Give a longer log, or several files as one."
         )
-    chosen = {
-        start: window
-        for start in range(HISTORY, len(daily) - HORIZON + 1, HORIZON)
-        if (window := choose(daily.iloc[:start], target, consumers))
-    }
-    counts = daily.to_numpy(float, na_value=np.nan)
-    requests = np.array([counts[start : start + HORIZON] for start in chosen])
-    ahead = choose(daily, target, consumers)
-    if np.isnan(requests).all() or ahead is None:
+    origins = origins_of(past, question)
+    if not origins:
         raise InputError(
-            f"The table lacks too many days: no whole window of {HORIZON} days has a count both in it and in the "
-            f"{HISTORY} days before it. Give a table with fewer gaps, and write 0 for a day with no requests."
+            f"The log lacks too many days: no whole window of {HORIZON} days has requests both in it and in "
+            f"{FEWEST_DAYS} or more open days before it. Give a longer log, or one with fewer gaps. In a table, write "
+            "0 for a day with no requests."
         )
-    windows = list(chosen.values())
-    scores = {name: score(requests, [getattr(each.capacity, name) for each in windows], target) for name in METHODS}
+    needs = needs_of(past, question.seed)
+    windows = [_window(needs, target, origin.known, origin.futures, consumers) for origin in origins]
+    scores = {}
+    for method in METHODS:
+        scores[method] = _score(origins, needs, target, [getattr(window.capacity, method) for window in windows])
+    status = past.status(len(past))
     return Backtest(
-        target=target,
+        target=share,
         consumers=consumers,
-        days=int(np.count_nonzero(~np.isnan(requests))),
+        days=sum(len(origin.judged) for origin in origins),
         methods=Methods(**scores),
-        ahead=ahead,
+        ahead=window_after(past, share, consumers),
         windows=windows,
         by_day=[
-            Day(day=day, requests=None if math.isnan(count) else math.ceil(count))
-            for day, count in zip(pd.DatetimeIndex(daily.index).date, counts, strict=True)
+            Day(day=day, requests=None if why == Status.MISSING else math.ceil(requests), status=why)
+            for day, requests, why in zip(past.dates(0, len(past)).tolist(), past.asked, status.tolist(), strict=True)
         ],
+        left_out=left_out(status),
+        closed_since=past.closed_since(),
+    )
+
+
+def window_after(past: Past, share: float, consumers: int | None = None) -> Window:
+    """Choose for the days that follow a table of daily requests."""
+    question = Question(Target(kind="days", share=share), HORIZON)
+    known = past.open_days(len(past))
+    return _window(needs_of(past, question.seed), question.target, known, futures_of(past, known, question), consumers)
+
+
+def _window(needs: Needs, target: Target, known: Flags, futures: Futures, consumers: int | None) -> Window:
+    """Choose for the days that follow ``known``."""
+    dates = needs.past.dates(len(known), HORIZON)
+    mean = float(needs.past.requests[trailing_days(known)].mean())
+    open_weekdays = len(np.unique(np.flatnonzero(known) % 7))
+    levels = futures.outlook.past * 7 / open_weekdays  # a weekday that a table always lacks is not one of no demand
+    level = recent_level(levels, known)
+    fitted = planned_pool(needs, target, futures)
+    _, days = futures.on()
+    at_level = level * needs.past.requests[days] / np.maximum(levels[days], 1e-9)
+    steady = float(np.quantile(at_level, target.share, method="inverted_cdf"))
+    return Window(
+        first_day=dates[0].item(),
+        last_day=dates[-1].item(),
+        capacity=Capacities(
+            binomial=binomial_capacity(mean, consumers, target.share),
+            quantile=trailing_pool(needs, target, known),
+            fitted=fitted,
+        ),
+        level=level,
+        drift=0.0 if round(steady) in (0, fitted) else fitted / steady - 1,
+        without_drift=round(steady),
+    )
+
+
+def _score(origins: list[Origin], needs: Needs, target: Target, capacities: list[int]) -> Score:
+    judged = judge(origins, needs, target, capacities)
+    days = [len(origin.judged) for origin in origins]
+    return Score(
+        qos=judged.days.estimate,
+        low=judged.days.low,
+        high=judged.days.high,
+        days_met=round(judged.days.estimate * sum(days)),
+        mean_capacity=float(np.average(capacities, weights=days)),
+        pinball=judged.loss,
     )

@@ -1,19 +1,66 @@
-"""Spells with no requests that the log's own rate and weekly pattern make too long to be chance."""
+"""One status for each of a log's days: open, or the reason why it does not show the demand.
+
+docs/methods/backtest.md has the rules.
+"""
+
+from enum import StrEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simulator.arrivals.demand import Flags
-from simulator.chance.streams import Floats
-from validation.demand.closures import closures
+from simulator.chance.streams import Floats, Ints
 
-_WEEKS = 6
-_FALSE_ALARMS = 0.01  # The chance of marking any spell in a log that has no outage.
+_WEEK = 7
+_NEARBY_WEEKS = 6  # on each side of a run of zeros, which say what it should have had
+_FALSE_ALARMS = 0.01  # the chance of marking any spell in a log that has no outage
+_UNLIKELY_ZEROS = 1e-4  # the chance of a week or more of zeros, going by the share of zeros before it
+_WEEKS_BEFORE = 13  # of open days before a closure, which say what it should have had
+_TRICKLE = 0.1  # of that, the most that a closure has
+_OPEN_SHARE = 0.3  # a day with this share of its usual requests is as likely open as shut
+_FEWEST_LACKING = 20  # requests that a closure, or the rest of a partial day, should have had
+_LONGEST_AT_END = 91  # days, after which a trickle is the new level
+_PARTIAL_SHARE = 0.25  # of a usual day's requests, in the periods that a partial day lacks
 
 
-def runs(marked: Flags) -> NDArray[np.int64]:
+class Status(StrEnum):
+    OPEN = "open"
+    MISSING = "not in the log"
+    OUTAGE = "outage"
+    CLOSURE = "closure"
+    PARTIAL = "partial"
+
+
+def statuses(asked: Floats, recorded: Flags) -> NDArray[np.str_]:
+    """Return each day's ``Status``, from the requests of each day and whether the log holds its whole record."""
+    outage = find_outages(asked, _WEEK)
+    reasons = {
+        Status.MISSING: ~recorded & (asked == 0),
+        Status.OUTAGE: outage,
+        Status.CLOSURE: _with_empty_weeks(asked, outage | _closures(asked)),
+        Status.PARTIAL: ~recorded,
+    }
+    return np.select(list(reasons.values()), [status.value for status in reasons], Status.OPEN.value)
+
+
+def left_out(status: NDArray[np.str_]) -> dict[str, int]:
+    """Count the days that are not open, by their reason."""
+    counts = {reason.value: int(np.count_nonzero(status == reason)) for reason in Status if reason != Status.OPEN}
+    return {reason: days for reason, days in counts.items() if days}
+
+
+def runs(marked: Flags) -> Ints:
     """Return a row for each run of marked places: its first place, and the one after its last."""
     return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
+
+
+def partial_days(periods: Floats) -> Flags:
+    """Mark the days that lack periods (NaN) which hold much of that weekday's demand, and too much to be zeros."""
+    usual = np.nan_to_num(periods)
+    for weekday in range(min(_WEEK, len(periods))):
+        usual[weekday::_WEEK] = usual[weekday::_WEEK].mean(axis=0)
+    lacking = np.where(np.isnan(periods), usual, 0).sum(axis=1)
+    return np.asarray(lacking > np.maximum(_PARTIAL_SHARE * usual.sum(axis=1), _FEWEST_LACKING))
 
 
 def find_outages(counts: Floats, week: int) -> Flags:
@@ -23,33 +70,23 @@ def find_outages(counts: Floats, week: int) -> Flags:
     were quieter, so neither a closed weekend nor a slow launch is marked. Counts are taken as negative
     binomial, with the log's own spread.
     """
-    spells = runs(counts == 0)
-    lengths = spells[:, 1] - spells[:, 0]
-    improbable = np.zeros(len(spells), bool)
+    firsts, afters = runs(counts == 0).T
+    lengths = afters - firsts
+    improbable = np.zeros(len(lengths), bool)
     marked = np.zeros(len(counts), bool)
     # Outages hide their neighbours by lowering the rate, so each pass leaves out those found so far.
     for _ in range(3):
         marked[counts == 0] = np.repeat(improbable | (lengths >= week), lengths)
         before, after = _nearby_means(counts, ~marked, week)
-        expected = np.nan_to_num(np.fmin(before, after))
-        usual = np.nan_to_num((np.fmin(before, after) + np.fmax(before, after)) / 2)
+        quieter = np.nan_to_num(np.fmin(before, after))
+        usual = (quieter + np.nan_to_num(np.fmax(before, after))) / 2
         used = ~marked & (usual > 0)
-        excess = ((counts - usual) ** 2 - usual)[used].sum() / max((usual[used] ** 2).sum(), 1)
-        spread = max(excess, 1e-6)
-        surprise = np.concatenate([[0], np.cumsum(np.log1p(spread * expected) / spread)])
-        improbable = surprise[spells[:, 1]] - surprise[spells[:, 0]] > np.log(len(counts) / _FALSE_ALARMS)
+        beyond_poisson = ((counts - usual) ** 2 - usual)[used].sum()
+        spread = max(beyond_poisson / max((usual[used] ** 2).sum(), 1), 1e-6)
+        surprise = np.append(0, np.cumsum(np.log1p(spread * quieter) / spread))  # −log of the chance of zeros so far
+        improbable = surprise[afters] - surprise[firsts] > np.log(len(counts) / _FALSE_ALARMS)
     marked[counts == 0] = np.repeat(improbable, lengths)
     return marked
-
-
-def not_open(daily: Floats) -> Flags:
-    """Mark outages, closures, and any week or more of zeros that the days before it make unlikely."""
-    closed = find_outages(daily, 7) | closures(daily)
-    for first, after in runs(daily == 0):
-        if after - first >= 7:
-            before = daily[:first][~closed[:first]][-7 * _WEEKS :]
-            closed[first:after] |= (((before == 0).sum() + 1) / (len(before) + 2)) ** (after - first) < 1e-4
-    return closed
 
 
 def _nearby_means(counts: Floats, known: Flags, week: int) -> tuple[Floats, Floats]:
@@ -57,12 +94,65 @@ def _nearby_means(counts: Floats, known: Flags, week: int) -> tuple[Floats, Floa
     before, after = np.full((2, len(counts)), np.nan)
     for phase in range(min(week, len(counts))):
         usable = known[phase::week]
-        sums = np.concatenate([[0], np.cumsum(counts[phase::week][usable])])
+        sums = np.append(0, np.cumsum(counts[phase::week][usable]))
         through = np.cumsum(usable)
-        earlier: NDArray[np.int64] = through - usable
+        earlier: Ints = through - usable
         for means, low, high in (
-            (before, np.maximum(earlier - _WEEKS, 0), earlier),
-            (after, through, np.minimum(through + _WEEKS, len(sums) - 1)),
+            (before, np.maximum(earlier - _NEARBY_WEEKS, 0), earlier),
+            (after, through, np.minimum(through + _NEARBY_WEEKS, len(sums) - 1)),
         ):
             means[phase::week] = (sums[high] - sums[low]) / np.where(high > low, high - low, np.nan)
     return before, after
+
+
+def _with_empty_weeks(counts: Floats, closed: Flags) -> Flags:
+    """Also mark any week or more of zeros that the open days before it make unlikely."""
+    closed = closed.copy()
+    for first, after in runs(counts == 0):
+        if after - first >= _WEEK:
+            before = counts[:first][~closed[:first]][-_WEEK * _NEARBY_WEEKS :]
+            chance_of_zero = (np.count_nonzero(before == 0) + 1) / (len(before) + 2)
+            closed[first:after] |= chance_of_zero ** (after - first) < _UNLIKELY_ZEROS
+    return closed
+
+
+def _closures(counts: Floats) -> Flags:
+    """Mark each spell of a week or more with under a tenth of the requests that the weeks before it had."""
+    open_counts = counts.astype(float)
+    weeks = np.convolve(counts, np.ones(_WEEK), "valid")
+    quiet = weeks <= _OPEN_SHARE * np.maximum.accumulate(weeks)  # no other week can begin one
+    day = 2 * _WEEK
+    while day <= len(counts) - _WEEK:
+        week = _usual_week(open_counts[:day]) if quiet[day] else None
+        days = 0 if week is None else _days_closed(counts[day:], week)
+        open_counts[day : day + days] = np.nan
+        day += max(days, 1)
+    return np.asarray(np.isnan(open_counts))
+
+
+def _usual_week(before: Floats) -> Floats | None:
+    """Return the requests due on each of the next seven days, from the median week; None without two whole weeks."""
+    weeks = before[len(before) % _WEEK :].reshape(-1, _WEEK)
+    weeks = weeks[np.isfinite(weeks).all(axis=1)][-_WEEKS_BEFORE:]
+    if len(weeks) < 2 or not weeks.any():
+        return None
+    shares = weeks.sum(axis=0) / weeks.sum()
+    return np.asarray(shares * np.quantile(weeks.sum(axis=1), 0.5, method="lower"))
+
+
+def _days_closed(counts: Floats, week: Floats) -> int:
+    """Return the days of the closure with which ``counts`` begin, or 0 if they begin with none."""
+    due = np.resize(week, len(counts))
+    if counts[0] >= _OPEN_SHARE * due[0] or counts[:_WEEK].sum() > _OPEN_SHARE * due[:_WEEK].sum():
+        return 0
+    lacking = np.cumsum(_OPEN_SHARE * due - counts)
+    made_up = np.maximum.accumulate(lacking) - lacking
+    reopened = np.flatnonzero(made_up > week.sum() / 2)
+    if len(reopened):
+        lacking = lacking[: reopened[0]]
+    days = int(np.argmax(lacking)) + 1
+    if len(counts) - days < _WEEK and counts[days:].sum() < week.max() / 2:  # too little to show that it reopened
+        days = len(counts)
+    is_new_level = days == len(counts) and days > _LONGEST_AT_END
+    is_trickle = due[:days].sum() >= max(_FEWEST_LACKING, counts[:days].sum() / _TRICKLE)
+    return days if days >= _WEEK and is_trickle and not is_new_level else 0

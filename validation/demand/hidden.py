@@ -10,8 +10,8 @@ from scipy.special import ndtr, ndtri
 from simulator.arrivals.demand import Flags
 from simulator.arrivals.logged import DAY
 from simulator.chance.streams import Floats, Ints
-from validation.demand.forecast import YEAR
 from validation.demand.history import History
+from validation.demand.level import YEAR
 from validation.demand.past import Past, logged_days, past_of
 from validation.statistics.intervals import Record
 

@@ -1,18 +1,21 @@
-"""A log's demand, in the form that planning needs."""
+"""A log's demand, in the form that forecasting needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from simulator.arrivals.demand import Flags
 from simulator.arrivals.logged import DAY, LoggedDays
 from simulator.chance.streams import Floats, Ints
-from validation.demand.days import not_open
+from validation.demand.days import Status, partial_days, statuses
 from validation.demand.history import History
 
 _BUSY_HOURS = 3
+_FEWEST_CLOSED_DAYS = 3  # at a log's end, that are worth a word
 _FIRST_DAYS = 28  # whose rentals tell how long a log takes to fill
 
 
@@ -20,7 +23,7 @@ _FIRST_DAYS = 28  # whose rentals tell how long a log takes to fill
 class Past:
     """A log has either ``rentals`` of known length, or ``periods``: the counts of each day's equal parts.
 
-    ``asked`` holds each day's requests, usable or not, and ``recorded`` marks the days of which anything can be said.
+    ``asked`` holds each day's requests, usable or not, and ``recorded`` marks the days whose record is whole.
     """
 
     first_date: int  # days since 1970
@@ -65,11 +68,25 @@ class Past:
         """Return for each hour the seconds of it that come after each of ``times``, added up."""
         hour, second = np.divmod(np.minimum(times, DAY * len(self)), 3600)
         size = 24 * len(self) + 1
-        return np.asarray(3600 * np.cumsum(np.bincount(hour, minlength=size)) - np.bincount(hour, second, size))[:-1]
+        whole_hours = 3600 * np.cumsum(np.bincount(hour, minlength=size))
+        seconds_before = np.bincount(hour, second, size)
+        return np.asarray(whole_hours - seconds_before)[:-1]
+
+    def status(self, until: int) -> NDArray[np.str_]:
+        """Return the ``Status`` of each day before ``until``, judging by those days alone."""
+        return statuses(self.asked[:until], self.recorded[:until])
 
     def open_days(self, until: int) -> Flags:
         """Mark the days before ``until`` that are not gaps or closures, judging by those days alone."""
-        return np.asarray(self.recorded[:until] & ~not_open(self.asked[:until]))
+        return np.asarray(self.status(until) == Status.OPEN)
+
+    def closed_since(self) -> date | None:
+        """Return the first day of any closure or outage in which the log ends."""
+        status = self.status(len(self))
+        last_open = np.flatnonzero(status == Status.OPEN).max(initial=-1)
+        closed = np.flatnonzero(np.isin(status, [Status.OUTAGE, Status.CLOSURE]))
+        closed = closed[closed > last_open]
+        return self.dates(int(closed[0]), 1)[0].item() if len(closed) >= _FEWEST_CLOSED_DAYS else None
 
     def dates(self, first: int, days: int) -> np.ndarray:
         """Return the dates of some days, counted from the log's first."""
@@ -84,21 +101,36 @@ def logged_days(first_date: int, days: int, starts: Ints, lengths: Ints) -> Logg
     return LoggedDays(first_date, np.searchsorted(starts, DAY * np.arange(days + 1)), starts % DAY, lengths)
 
 
-def past_of(history: History) -> Past:
-    first = int(pd.DatetimeIndex(history.daily.index)[0].to_datetime64().astype("datetime64[D]").astype(int))
+def requests_of(history: History) -> Past:
+    """Return a log as a table of the requests of each day, whatever else it shows."""
+    first = pd.DatetimeIndex(history.daily.index)[0].to_datetime64()
     daily = history.daily.to_numpy(float, na_value=np.nan)
     asked = np.nan_to_num(daily)
+    recorded = ~np.isnan(daily)
+    if history.by_period is not None:
+        periods = history.by_period.to_numpy(float, copy=True)
+        if history.rentals is not None:  # an export starts and stops at any hour
+            periods[0, np.cumsum(periods[0]) == 0] = np.nan
+            periods[-1, np.cumsum(periods[-1, ::-1])[::-1] == 0] = np.nan
+        recorded &= ~(partial_days(periods) & (asked > 0))
+    return Past(int(first.astype("datetime64[D]").astype(int)), asked, recorded, periods=asked[:, None])
+
+
+def past_of(history: History) -> Past:
+    """Return what a log shows of the items in use. That is not whole on a day on which most rentals have no end."""
+    past = requests_of(history)
     if history.rentals is None:
-        periods = asked[:, None] if history.by_period is None else np.nan_to_num(history.by_period.to_numpy(float))
-        partial = history.outages.to_numpy() & (asked > 0)
-        return Past(first, asked, ~np.isnan(daily) & ~partial, periods=periods)
+        if history.by_period is None:
+            return past
+        return replace(past, periods=np.nan_to_num(history.by_period.to_numpy(float)))
     minutes = history.rentals["minutes"].to_numpy()
-    usable = ~np.isnan(minutes)
-    starts = history.rentals["start"].to_numpy("datetime64[s]").view(np.int64)[usable] - first * DAY
-    rentals = logged_days(first, len(daily), starts, np.maximum(np.rint(60 * minutes[usable]), 1).astype(np.int64))
-    recorded = 2 * np.diff(rentals.edges) >= asked
+    has_end = ~np.isnan(minutes)
+    starts = history.rentals["start"].to_numpy("datetime64[s]").view(np.int64)[has_end] - past.first_date * DAY
+    lengths = np.maximum(np.rint(60 * minutes[has_end]), 1).astype(np.int64)
+    rentals = logged_days(past.first_date, len(past), starts, lengths)
+    recorded = past.recorded & (2 * np.diff(rentals.edges) >= past.asked)
     recorded[: days_to_fill(rentals)] = False
-    return Past(first, asked, recorded, rentals)
+    return Past(past.first_date, past.asked, recorded, rentals)
 
 
 def days_to_fill(rentals: LoggedDays) -> int:

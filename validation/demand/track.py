@@ -8,8 +8,8 @@ import numpy as np
 
 from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats, Ints
-from validation.demand.forecast import YEAR
 from validation.demand.futures import Futures, can_foresee, futures_of
+from validation.demand.level import YEAR
 from validation.demand.needs import Needs
 from validation.demand.past import Past
 from validation.demand.question import Question, Target
@@ -121,10 +121,18 @@ def _past_plan(origin: Origin, needs: Needs, question: Question) -> PastPlan:
     return PastPlan(
         first_day=dates[0].item(),
         last_day=dates[-1].item(),
-        plan=max(needs.pool_for(target, *origin.futures.on()), 1),
-        trailing=max(needs.pool_for(target, *as_logged(trailing_days(origin.known))), 1),
+        plan=planned_pool(needs, target, origin.futures),
+        trailing=trailing_pool(needs, target, origin.known),
         hindsight=max(needs.pool_for(target, *as_logged(origin.day + origin.judged)), 1),
     )
+
+
+def planned_pool(needs: Needs, target: Target, futures: Futures) -> int:
+    return max(needs.pool_for(target, *futures.on()), 1)
+
+
+def trailing_pool(needs: Needs, target: Target, known: Flags) -> int:
+    return max(needs.pool_for(target, *as_logged(trailing_days(known))), 1)
 
 
 def trailing_days(known: Flags) -> Ints:

@@ -242,7 +242,8 @@ def test_a_season_counts_once_and_only_if_it_repeats():
     assert study.demand.by_month == pytest.approx(MONTHS, abs=0.03)
     assert found.level == pytest.approx(400, rel=0.01)
     assert (study.demand.correlation, found.level_moves) == (0, False)
-    assert study.demand.drift < 0.03
+    assert (found.allowance_days, study.cost.years) == (365, 1)
+    assert study.demand.drift < 0.15  # a whole year's doubt; the season again would add 0.4
     study, found = fit(counts(values[:365]))
     assert study.demand.by_month is None
     assert found.level == pytest.approx(400 * MONTHS[-1], rel=0.1)
@@ -355,7 +356,7 @@ def test_degenerate_logs_give_their_plain_level(values, consumers, level):
         (counts([50] * 13), None, "too short.*14 days"),
         (counts([0] * 100), None, "too short.*0 requests"),
         (counts([50, *[np.nan] * 6] * 30), None, "weekly or monthly"),
-        (counts([50] * 100 + [0] * 120), None, "no recent level"),
+        (counts([500] * 100 + [2] * 120), None, "no recent level"),
         (counts([50] * 99 + [80]), 79, "too few.*80 requests at once"),
         (rentals(*plain_rentals()), 30, "too few.*50 users"),
         (rentals(*plain_rentals()), 6_000_000, "past the limit"),

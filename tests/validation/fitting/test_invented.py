@@ -147,7 +147,7 @@ def test_a_log_finer_than_a_day_gets_a_target_in_days(tmp_path):
     result = surgesim.fit(sessions(np.full(30, 20)), tmp_path / "study.toml")
     targets = surgesim.load(tmp_path / "study.toml").targets
     assert (targets.days, targets.normal, targets.surge) == (0.98, None, None)
-    assert "every request is met on 98% of days" in str(result)
+    assert "every request is met on 98% of days" in result.to_text(details=True)
     assert "a day cover 98% of days" in result.facts()[1].words
     by_day = surgesim.fit(table(np.full(30, 20))).study.targets
     assert (by_day.days, by_day.normal) == (None, 0.98)

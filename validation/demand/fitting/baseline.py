@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,19 +10,20 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.special import chdtrc
 
 from configs.calendar import MONTH_DAYS
+from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats
-from validation.demand.fitting.line import corner_sets, line
-from validation.demand.fitting.regression import NO_NOISE, Noise, Solution, Working
-from validation.demand.fitting.usable import RECENT_DAYS, SIGNIFICANCE, Flags
+from validation.demand.fitting.regression import MAX_PERSISTENCE, NO_NOISE, Noise, Solution, Working
+from validation.demand.fitting.usable import SIGNIFICANCE
+from validation.demand.level import NEAR_DAYS, RECENT_DAYS, Levels
 
 SEASON_DAYS = 700
 """The shortest log in which a season can be seen to repeat."""
-_MOVING, _BENDING = (
-    6.0,
-    3.0,
-)  # the deviance that a slope and a corner must gain, beyond the Bayesian information penalty
+_MOVING = 6.0  # the deviance that a moving level must gain, beyond the Bayesian information penalty
+_WANDERING = 4.0  # and more for each height that a wandering one takes, which is twice Akaike's penalty
+_LOWEST_LEVEL = 1e-3  # of the log's mean
 _CORRELATED, _PERSISTENT = 12.0, 7.9  # deviances that chance gains about 1 time in 1,000, and 1 in 400
 _COMPARABLE, _ENOUGH = 3.0, 91  # a factor on the recent level, and days within it
+_ANY_YEAR = pd.date_range("2001-01-01", "2001-12-31")
 _REPEATS = 0.6  # correlation of each month with the same month a year later
 
 
@@ -57,7 +59,7 @@ class Series:
 @dataclass(frozen=True)
 class Baseline:
     level: Floats  # requests on a normal day of weight 1
-    knots: int  # heights that fix the level's line; 1 if it is constant
+    knots: int  # heights that fix the level: 1 if it is constant, 2 if it grows at one rate, and more if it wanders
     weekdays: Floats | None
     months: Floats | None
     shape: Floats  # each day's weekday and month weights together
@@ -77,6 +79,15 @@ class Baseline:
     @property
     def recent(self) -> float:
         return float(self.level[-RECENT_DAYS:].mean())
+
+    def over_a_year(self) -> Floats:
+        """Return the expected requests of each normal day of a year at the recent level."""
+        means = np.full(len(_ANY_YEAR), self.recent)
+        if self.weekdays is not None:
+            means *= self.weekdays[_ANY_YEAR.day_of_week]
+        if self.months is not None:
+            means *= self.months[_ANY_YEAR.month - 1]
+        return means
 
 
 def comparable(level: Floats) -> Flags:
@@ -119,26 +130,44 @@ def _likeliest(working: Working, terms: Floats, start: Noise) -> tuple[Noise, So
     return noise, working.solve(terms, noise)
 
 
-def _level_terms(working: Working, others: Floats, seen: int) -> tuple[Floats, Noise]:
-    """Choose the level's line. Each is tried with its own persistence, so that spells are not taken for moves."""
-    days, tried = len(working.response), []
+class _Form(NamedTuple):
+    """A form of the level, as terms of the regression."""
 
-    def attempt(corners: list[float] | None, start: Noise) -> Noise:
-        terms = line(days, corners)
+    terms: Floats
+    knots: int
+    noise: Noise
+    misfit: float
+
+
+def _form_of_level(series: Series, mean: Floats, offset: Floats, others: Floats) -> _Form:
+    """Take the forecast's own level, unless a constant or one rate of growth explains the days as well.
+
+    Each is tried with its own persistence, so that spells are not taken for moves.
+    """
+    working = series.working(mean, offset)
+    days, seen = len(offset), int(series.seen.sum())
+
+    def tried(terms: Floats, knots: int, penalty: float, start: Noise) -> _Form:
         noise, solution = _likeliest(working, np.hstack([terms, others]), start)
-        price = 0 if corners is None else math.log(seen) + _MOVING + len(corners) * (math.log(seen) + _BENDING)
-        tried.append((solution.deviance + price, terms, noise))
-        return noise
+        return _Form(terms, knots, noise, solution.deviance + penalty)
 
-    noise = attempt([], attempt(None, NO_NOISE))
-    for corners in corner_sets(working, others, noise.spread * (1 - noise.persistence)):
-        if noise.spread * working.precision.mean() < 0.01:
-            break  # nothing is left for more corners to explain
-        noise = attempt(corners, noise)
-        scores = [each[0] for each in tried[-4:]]
-        if len(corners) >= 4 and scores == sorted(scores) and noise.persistence < 0.8:
-            break  # they keep doing worse, and no slow swing is left
-    return min(tried, key=lambda each: each[0])[1:]
+    level = Levels(series.counts / offset, series.seen).daily
+    level[-RECENT_DAYS:] = level[-RECENT_DAYS:].mean()  # only later days can tell a last quiet week from a fall
+    terms = np.column_stack([np.ones(days), np.log(np.maximum(level, _LOWEST_LEVEL))])
+    knots = max(round(seen / (2 * NEAR_DAYS + 1)), 3)
+    moving = math.log(seen) + _MOVING
+    constant = tried(np.ones((days, 1)), 1, 0.0, NO_NOISE)
+    growing = tried(_line(days, 1), 2, moving, constant.noise)
+    wandering = tried(terms, knots, moving + _WANDERING * knots, growing.noise)
+    # Noise that is as persistent as it may be only stands in for a level that wanders.
+    simple = [form for form in (constant, growing) if form.noise.persistence < MAX_PERSISTENCE - 1e-3]
+    return min([*simple, wandering], key=lambda form: form.misfit)
+
+
+def _line(days: int, pieces: int) -> Floats:
+    """Return a term for a broken line's height at each end of its equal pieces."""
+    knots = np.linspace(0, days - 1, pieces + 1)
+    return np.column_stack([np.interp(np.arange(days), knots, height) for height in np.eye(len(knots))])
 
 
 def _season(series: Series, working: Working, others: Floats) -> Floats | None:
@@ -146,8 +175,7 @@ def _season(series: Series, working: Working, others: Floats) -> Floats | None:
     seen, days, month = series.seen, len(series.counts), series.dates.month.to_numpy() - 1
     if days < SEASON_DAYS or np.bincount(month[seen], minlength=12).min() < 20:
         return None
-    yearly = np.linspace(0, days - 1, min(round(days / 365), 30) + 1)[1:-1].tolist()
-    slow, months = np.hstack([line(days, yearly), others]), _contrasts(month, seen)
+    slow, months = np.hstack([_line(days, min(round(days / 365), 30)), others]), _contrasts(month, seen)
     _, solution = _likeliest(working, np.hstack([slow, months]), NO_NOISE)
     rest = working.response - slow @ solution.coefficients[:-11]
     running = (series.dates.year.to_numpy() - series.dates[0].year) * 12 + month
@@ -199,7 +227,7 @@ def fit_baseline(series: Series) -> Baseline:
     if months is not None:
         offset = offset * shape
         mean = _pilot(series, offset)
-    trend, noise = _level_terms(series.working(mean, offset), week, int(seen.sum()))
+    trend, knots, noise, _ = _form_of_level(series, mean, offset, week)
     working, mean = _converged(series, terms := np.hstack([trend, week]), mean, offset, noise)
     if not _differ(working.solve(terms, noise), week.shape[1]):
         week = week[:, :0]
@@ -217,13 +245,17 @@ def fit_baseline(series: Series) -> Baseline:
     scale = float(np.mean(np.exp(effects[seen]) / weekdays[weekday[seen]]))
     level = typical * scale * np.exp(np.clip(trend @ solution.coefficients[: trend.shape[1]], -9, 9))
     slope = np.concatenate([trend[-RECENT_DAYS:].mean(axis=0), np.average(week, 0, seen * weekdays[weekday])])
+    level_variance = slope @ solution.covariance @ slope
+    if knots > 2:  # a level that wanders rests on the last weeks alone
+        last_weeks = replace(working, precision=working.precision * (np.arange(days) >= days - RECENT_DAYS))
+        level_variance = last_weeks.solve(np.ones((days, 1)), noise).covariance[0, 0]
     return Baseline(
         level=level,
-        knots=trend.shape[1],
+        knots=knots,
         weekdays=weekdays if np.ptp(weekdays) > 1e-9 else None,
         months=months,
         shape=shape * weekdays[weekday],
         noise=noise,
-        level_error=math.sqrt(slope @ solution.covariance @ slope),
+        level_error=math.sqrt(level_variance),
         noise_errors=lately.errors(terms, noise) if noise.spread else (math.inf, math.inf),
     )

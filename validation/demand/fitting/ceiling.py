@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-import pandas as pd
 from scipy.optimize import brentq
 from scipy.stats import nbinom
 
@@ -12,7 +11,6 @@ from validation.demand.fitting.days import Days
 CEILING = 2
 """No day of the world should have over this many times the requests of the log's busiest."""
 _RARE = 0.01  # days a year above the ceiling
-_YEAR = pd.date_range("2001-01-01", "2001-12-31")
 
 
 def shown_ratio(days: Days) -> float:
@@ -34,9 +32,7 @@ def swings_kept(days: Days, busiest: float, drift: float) -> float:
     baseline, share, ratio = days.baseline, days.surges.share if days.surges else 0.0, shown_ratio(days)
     if not baseline.noise.spread and ratio == 1:
         return 1.0
-    normal = np.full(len(_YEAR), baseline.recent)
-    for weights, group in ((baseline.weekdays, _YEAR.day_of_week), (baseline.months, _YEAR.month - 1)):
-        normal = normal * (1 if weights is None else weights[group])
+    normal = baseline.over_a_year()
 
     def days_over(requests: float, kept: float, rise: float) -> float:
         lift = np.array([[1], [1 + (ratio - 1) * kept]])

@@ -7,12 +7,14 @@ import numpy as np
 from scipy.stats import binom
 
 from configs.study import Study
+from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats
 from simulator.replications import Options
 from validation.demand.fitting.baseline import comparable
 from validation.demand.fitting.days import Days
 from validation.demand.fitting.synthetic import SyntheticLogs
-from validation.demand.fitting.usable import MIN_DAYS, RECENT_DAYS, Flags, Usable
+from validation.demand.fitting.usable import MIN_DAYS, Usable
+from validation.demand.level import RECENT_DAYS
 from validation.statistics.intervals import Record
 
 DAY_TARGET = 0.98

@@ -10,8 +10,9 @@ from configs.errors import InputError
 from configs.values import MAX_CONSUMERS
 from simulator.chance.streams import Floats
 from simulator.engines import MAX_INDIVIDUALS
-from validation.demand.fitting.usable import RECENT_DAYS, Usable
+from validation.demand.fitting.usable import Usable
 from validation.demand.fitting.users import ACTIVE_DAYS, Users
+from validation.demand.level import RECENT_DAYS
 
 Basis = Literal["given", "users", "stand-in"]
 
@@ -46,7 +47,7 @@ def stand_in(log: Usable, at_once: Floats, individuals: bool) -> Community:
     peak, most = float(at_once.max()), _most(individuals)
     if peak > most / 2:
         raise InputError(
-            f"this log has {peak:,.0f} requests at once, and a study of it takes at most {most:,} consumers. "
+            f"this log has {peak:,.0f} requests at once, and a study of it takes at most {most:,} members. "
             "Check that --count names a column of requests, or fit one site at a time."
         )
     wanted = max(peak * (20 if log.rentals is not None else 100), 100)

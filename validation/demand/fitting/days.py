@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy.stats import nbinom
 
+from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats
 from validation.demand.fitting.baseline import Baseline, Series, fit_baseline
 from validation.demand.fitting.surges import MAX_SHARE, Surges, find_surges, misfit
-from validation.demand.fitting.usable import MIN_DAYS, MIN_REQUESTS, RECENT_DAYS, SIGNIFICANCE, Flags, Usable
+from validation.demand.fitting.usable import MIN_DAYS, MIN_REQUESTS, SIGNIFICANCE, Usable
+from validation.demand.level import RECENT_DAYS
 
 _DIP_SCORE, _DIP_DEPTH = 3.3, 0.75
 _MOST = 2 / 3  # of one weekday's days, the most that can be dips
@@ -80,8 +82,12 @@ def _no_news(counts: Floats, days: Days) -> Flags:
     """Mark the days that should be quiet, and were no busier than a normal busy day."""
     baseline = days.baseline
     busy = np.maximum(baseline.level, baseline.recent) * baseline.shape.max()
-    ordinary = counts <= busy + _ORDINARY * np.sqrt(busy + baseline.noise.spread * busy**2)
-    return np.asarray((baseline.mean < _QUIET * busy) & ordinary)
+    quiet = baseline.mean < _QUIET * busy
+    most = busy + _ORDINARY * np.sqrt(busy + baseline.noise.spread * busy**2)
+    busy_days = np.isfinite(counts) & ~quiet
+    if busy_days.any():  # the spread may be that of the very days that are being judged
+        most = np.minimum(most, busy * (counts[busy_days] / baseline.mean[busy_days]).max())
+    return np.asarray(quiet & (counts <= most))
 
 
 def _odd(counts: Floats, days: Days) -> Flags:
@@ -181,10 +187,11 @@ def fit_days(log: Usable, crowding: float) -> Days:
     """Fit the daily requests. Their binomial variance is mean × (1 − ``crowding`` × mean)."""
     none = np.zeros(len(log.counts))
     days = _fitted(Series(log.dates, log.counts, crowding, none), None, none > 0, none > 0)
-    if days.baseline.noise.spread:  # with no more scatter than chance gives, there are no dips or surges around it
+    # With no more scatter than chance gives, there are no dips or surges, unless a wandering level has followed them.
+    if days.baseline.noise.spread or days.baseline.knots > 2:
         days = _settled(log.counts, days)
     for window, quantile in _SLOW_LEVELS:
-        # Corners, months and persistence can each stand in for surges that last, and so hide them.
+        # A wandering level, months and persistence can each stand in for surges that last, and so hide them.
         if days.baseline.knots > 2 or days.baseline.months is not None or days.baseline.noise.spread:
             other = _from_slow_level(log.counts, days, window, quantile)
             days = other if other and not _adrift(other) and _better(other, days) else days

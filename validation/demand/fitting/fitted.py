@@ -4,7 +4,6 @@ from datetime import date
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from configs import loader
 from configs.assumptions import carry_over_key
@@ -14,13 +13,14 @@ from configs.study import Study
 from configs.values import average
 from simulator.chance.streams import Floats
 from simulator.replications import Options
-from validation.demand.drift import MAX_ALLOWANCE, WEEK, drift_allowance, recent_level
+from validation.demand.backtest import HORIZON
 from validation.demand.fitting import community
 from validation.demand.fitting.ceiling import shown_ratio, swings_kept
 from validation.demand.fitting.chances import Chances, corrected, rounded
 from validation.demand.fitting.check import DAY_TARGET, Check, Iid, against_iid, check, compared_days, day_target
 from validation.demand.fitting.community import Basis, Community
 from validation.demand.fitting.days import Days, fit_days
+from validation.demand.fitting.drift import days_allowed_for, drift_to, forecast_capacity
 from validation.demand.fitting.estimates import Estimate, estimates
 from validation.demand.fitting.rentals import Durations, daily_peaks, fit_durations
 from validation.demand.fitting.usable import Usable, period_shares, usable
@@ -29,7 +29,6 @@ from validation.demand.history import History
 from validation.statistics.intervals import Record
 
 _DOUBT = 0.05  # in a simulated variance; erring upward keeps chance from passing for correlation
-_MOST_OF_A_WEEK = 5
 _ENDED = 0.02  # a recent level below this share of the log's mean is no demand to speak of
 
 
@@ -61,24 +60,12 @@ class Fitted(Record):
     by_day: list[FittedDay]
     closed_since: date | None = None
     swings_kept: float = 1.0
+    allowance_days: int = HORIZON  # for which the study's drift is enough
 
 
 def _month_weights(log: Usable, days: Days) -> Floats | int:
     months = days.baseline.months
     return 1 if months is None else months[log.dates.month.to_numpy() - 1]
-
-
-def _drift(log: Usable, days: Days, target: float) -> float:
-    """Return the allowance for drift, leaving out dips, and the seasons and surges that the world has already."""
-    baseline = days.baseline
-    daily = pd.Series(days.series.counts / _month_weights(log, days) / days.series.lift, log.dates)
-    # What a closure leaves of a week can be its weekend alone, which would pass for a fall and then a rise.
-    whole = daily.groupby(np.arange(len(daily))[::-1] // WEEK).transform("count") >= _MOST_OF_A_WEEK
-    if 2 * daily[whole].count() > daily.count():
-        daily = daily.where(whole)
-    # The allowance is reckoned from the log's last weeks, which a fitted line can fall short of.
-    short = max(recent_level(daily) / baseline.recent, 1) if baseline.moves else 1
-    return min(round((1 + drift_allowance(daily, target)) * short - 1, 3), MAX_ALLOWANCE)
 
 
 class _World(NamedTuple):
@@ -104,10 +91,13 @@ def _attempt(study: Study, log: Usable, people: Community, shares: Floats | None
         "demand.persistence": round(baseline.noise.persistence, 3),
         "surge.days_per_year": rounded(surges.share * DAYS_PER_YEAR, 3) if surges else 0,
         "surge.mean_run_days": rounded(surges.run, 3) if surges and surges.run else None,
+        "cost.years": days_allowed_for(days) / DAYS_PER_YEAR,
     }
     study = loader.change(study, settings)
-    drift = _drift(log, days, day_target(study))
-    kept = swings_kept(days, float(np.nanmax(log.counts)), drift)
+    share = day_target(study)
+    capacity = forecast_capacity(log, days, share, study.run.seed)
+    kept = swings_kept(days, float(np.nanmax(log.counts)), drift_to(capacity, days, share, 1.0))
+    drift = drift_to(capacity, days, share, kept)
     rates = Chances(
         normal=baseline.recent / people.consumers / log.periods_per_day,
         ratio=1 + (shown_ratio(days) - 1) * kept,
@@ -182,7 +172,7 @@ def _fit(history: History, blank: Study, consumers: int | None) -> _Fit:
         world = _world(blank, log, people, shares, at_once)
     if world.chances is None:
         raise InputError(
-            f"{people.consumers:,} consumers who hold one item at a time are too few to make this log's "
+            f"{people.consumers:,} members who hold one item at a time are too few to make this log's "
             f"{world.days.baseline.recent:,.0f} requests a day. Give a larger --consumers."
         )
     return _Fit(world, world.chances, log, people, at_once, durations, users)
@@ -220,5 +210,6 @@ def fitted(history: History, blank: Study, consumers: int | None, options: Optio
         by_day=_by_day(log, days),
         closed_since=log.closed_since,
         swings_kept=world.kept,
+        allowance_days=days_allowed_for(days),
     )
     return loader.change(study, {"demand.drift": world.drift}), found

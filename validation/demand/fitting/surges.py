@@ -8,10 +8,10 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import gammaln, log_ndtr, xlogy
 
+from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats
 from simulator.compiled.jit import kernel
 from validation.demand.fitting.baseline import Baseline, Series
-from validation.demand.fitting.usable import Flags
 
 MIN_DAYS, MIN_RUNS = 56, 3
 MAX_SHARE = 0.5
@@ -142,7 +142,7 @@ def misfit(series: Series, baseline: Baseline) -> float:
     """Return the days' least deviance around a baseline, with the Bayesian information penalty for both."""
     model = _Model(series, baseline)
     price, (deviance, point) = math.log(model.seen.sum()), model.two_regimes()
-    terms = baseline.knots + max(baseline.knots - 2, 0) + 11 * (baseline.months is not None)  # a corner has a date too
+    terms = baseline.knots + (0 if baseline.months is None else 11)
     return min(deviance + 3 * price, model.one_regime(point)) + terms * price
 
 

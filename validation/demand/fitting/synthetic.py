@@ -10,14 +10,13 @@ from configs.assumptions import carry_over_key
 from configs.calendar import MONTH_DAYS
 from configs.study import Study
 from simulator.arrivals.days import NORMAL_DAY, first_date
-from simulator.arrivals.demand import Requests, batches
+from simulator.arrivals.demand import Flags, Requests, batches
 from simulator.chance.quantities import TICKS
 from simulator.chance.streams import Floats, Ints, keys_for
 from simulator.compiled.jit import kernel
 from simulator.counts import fresh
 from simulator.memory import tail_days
 from simulator.world import Span, Supply, build
-from validation.demand.fitting.usable import Flags
 
 
 class Simulated(NamedTuple):

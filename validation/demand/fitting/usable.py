@@ -1,33 +1,32 @@
 """The part of a history that a fit can use: which days, and how they divide into periods."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy.special import chdtrc
 
 from configs.errors import InputError
+from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats
-from validation.demand.closures import closures
+from validation.demand.days import Status, left_out
 from validation.demand.fitting.bursts import without_bursts
 from validation.demand.history import History
-
-Flags = NDArray[np.bool_]
+from validation.demand.level import RECENT_DAYS
+from validation.demand.past import Past, requests_of
 
 MIN_DAYS, MIN_REQUESTS = 14, 20
-RECENT_DAYS = 28
 SIGNIFICANCE = 0.001
 """A key leaves its default only on evidence that chance would give this seldom."""
-_PARTIAL = 0.1  # of a usual day's requests, in the periods that a day lacks
-_CLOSED = 3  # days without service at a log's end that are worth a word
 
 
 @dataclass(frozen=True)
 class Usable:
-    """Every day from the first usable one to the last."""
+    """Every day from the first open one to the last. They are the ``span`` of the whole log's ``past``."""
 
+    past: Past
+    span: slice
     dates: pd.DatetimeIndex
     counts: Floats  # NaN on a day that is left out
     periods: Floats  # a row for each day, and a column for each period
@@ -56,34 +55,37 @@ class Usable:
 
 
 def usable(history: History) -> Usable:
-    """Leave out gaps, outages, closures, partial days and bursts. Raises InputError if too little remains."""
+    """Leave out bursts, and the days that are not open. Raises InputError if too little remains."""
+    past = requests_of(history)
+    status = past.status(len(past))
     history, in_bursts = without_bursts(history)
-    counts = history.daily.to_numpy(float, copy=True)
-    _refuse_long_periods(counts)
-    by_day = history.by_period is None or (history.rentals is not None and _by_the_day(history.rentals))
-    table = counts[:, None].copy() if history.by_period is None or by_day else history.by_period.to_numpy(float)
-    reasons = {"not in the log": np.isnan(counts), "outage": history.outages.to_numpy(bool)}
-    reasons["closure"] = closures(counts)
-    if not by_day:
-        reasons["partial"] = _partial(table, history.rentals is not None)
-    left_out, gone = {}, np.zeros(len(counts), bool)
-    for reason, days in reasons.items():
-        if (days & ~gone).any():
-            left_out[reason] = int((days & ~gone).sum())
-        gone |= days
-    counts[gone] = np.nan
-    kept = np.flatnonzero(~gone)
+    daily = history.daily.to_numpy(float)
+    _refuse_long_periods(daily)
+    past = replace(past, periods=np.nan_to_num(daily)[:, None])
+    counts = np.where(status == Status.OPEN, daily, np.nan)
+    kept = np.flatnonzero(status == Status.OPEN)
     if len(kept) < MIN_DAYS or np.nansum(counts) < MIN_REQUESTS:
         raise InputError(
             f"this log is too short to fit: it has {np.nansum(counts):,.0f} requests on {len(kept):,} whole days, and "
             f"fit needs at least {MIN_REQUESTS} requests and {MIN_DAYS} days. Export a longer one; 91 days or more "
             "is best."
         )
+    if history.by_period is None or (history.rentals is not None and _by_the_day(history.rentals)):
+        periods = past.counts
+    else:
+        periods = np.nan_to_num(history.by_period.to_numpy(float))
     span = slice(kept[0], kept[-1] + 1)
-    dates = pd.DatetimeIndex(history.daily.index)
-    closed = dates[span.stop :][(reasons["outage"] | reasons["closure"])[span.stop :]]
-    since = closed[0].date() if len(closed) >= _CLOSED else None
-    return Usable(dates[span], counts[span], np.nan_to_num(table[span]), history.rentals, left_out, in_bursts, since)
+    return Usable(
+        past=past,
+        span=span,
+        dates=pd.DatetimeIndex(history.daily.index)[span],
+        counts=counts[span],
+        periods=periods[span],
+        rentals=history.rentals,
+        left_out=left_out(status),
+        in_bursts=in_bursts,
+        closed_since=past.closed_since(),
+    )
 
 
 def _refuse_long_periods(counts: Floats) -> None:
@@ -103,19 +105,6 @@ def _by_the_day(rentals: pd.DataFrame) -> bool:
         return True
     together = np.bincount(clock // 60).max() >= 0.95 * len(clock)
     return bool(together and len(minutes) and minutes.between(20 * 60, 24 * 60).mean() >= 0.95)
-
-
-def _partial(table: Floats, rentals: bool) -> Flags:
-    """Mark the days that lack periods in which a usual day has a tenth of its requests."""
-    lacking = np.isnan(table)
-    shares = np.nansum(table, axis=0) / max(np.nansum(table), 1)
-    if rentals:  # an export starts and stops at any hour
-        lacking[0] = np.cumsum(table[0]) == 0
-        lacking[-1] |= np.cumsum(table[-1, ::-1])[::-1] == 0
-    partial = lacking @ shares > _PARTIAL
-    if partial.mean() > 0.25:  # so common that the table just leaves out its zeros
-        partial[1:-1] = False
-    return np.asarray(partial)
 
 
 def period_shares(log: Usable) -> Floats | None:

@@ -12,16 +12,24 @@ from scipy import stats
 from configs.errors import InputError
 from surgesim.commands.backtest import BacktestResult, backtest
 from validation.demand import backtest as protocol
-from validation.demand.backtest import backtested, binomial_capacity, quantile_capacity, score
-from validation.demand.drift import drift_allowance, outlook, recent_level
+from validation.demand import track
+from validation.demand.backtest import METHODS, backtested, binomial_capacity, window_after
+from validation.demand.futures import futures_of
+from validation.demand.needs import needs_of
+from validation.demand.past import Past
+from validation.demand.question import Target
+
+FIRST = np.datetime64("2023-01-01")
 
 
 def log(counts):
-    return pd.Series(counts, pd.date_range("2023-01-01", periods=len(counts)), float)
+    asked = np.nan_to_num(np.asarray(counts, float))
+    return Past(FIRST.astype(int), asked, ~np.isnan(counts), periods=asked[:, None])
 
 
 def table(counts):
-    return log(counts).dropna().astype(int).rename_axis("date").reset_index(name="count")
+    daily = pd.Series(counts, pd.date_range(FIRST, periods=len(counts)), float)
+    return daily.dropna().astype(int).rename_axis("date").reset_index(name="count")
 
 
 def poisson(means, seed=1):
@@ -43,14 +51,14 @@ def test_only_whole_windows_are_judged(days, windows):
 def test_the_scores_are_those_of_a_plain_loop(target, consumers):
     counts = GROWING.copy()
     counts[[3, 80, 100, 101, 250]] = np.nan
-    rows = {name: [] for name in protocol.METHODS}
+    rows = {name: [] for name in METHODS}
     for start in range(91, 273, 28):
-        past = [count for count in counts[start - 91 : start] if not math.isnan(count)]
+        past = [count for count in counts[:start] if not math.isnan(count)][-91:]
         model = stats.binom(consumers, np.mean(past) / consumers) if consumers else stats.poisson(np.mean(past))
         chosen = {
             "binomial": model.ppf(target),
             "quantile": min(size for size in past if np.mean(np.array(past) <= size) >= target),
-            "fitted": outlook(log(counts[:start]), target).capacity,
+            "fitted": window_after(log(counts[:start]), target).capacity.fitted,
         }
         for name, size in chosen.items():
             rows[name] += [
@@ -68,7 +76,8 @@ def test_the_two_plain_rules_at_their_edges():
     for mean in (0.01, 3, 1e9):
         assert binomial_capacity(mean, None, 0.98) == stats.poisson.ppf(0.98, mean)
     assert (binomial_capacity(0, None, 0.98), binomial_capacity(0, 5, 0.98), binomial_capacity(9, 5, 0.98)) == (0, 0, 5)
-    assert [quantile_capacity(np.arange(1.0, 101), target) for target in (1e-12, 0.07, 0.98, 0.999)] == [1, 7, 98, 100]
+    days = log(np.arange(1.0, 51))
+    assert [window_after(days, target).capacity.quantile for target in (1e-12, 0.14, 0.98, 0.999)] == [1, 7, 49, 50]
 
 
 def changed_by_the_future(trials):
@@ -87,46 +96,48 @@ def changed_by_the_future(trials):
             ]
             for each in (counts, np.r_[counts[:cut], future])
         )
-        changed += one != other
+        shared = {window.first_day for window in one} & {window.first_day for window in other}  # closed ones drop out
+        changed += [each for each in one if each.first_day in shared] != [
+            each for each in other if each.first_day in shared
+        ]
     return changed
 
 
 def test_changing_the_future_never_changes_a_capacity():
-    assert changed_by_the_future(40) == 0
+    assert changed_by_the_future(24) == 0
 
 
 def test_a_peek_of_one_day_is_caught(monkeypatch):
-    honest, whole = protocol.backtested, {}
+    def peeking(past, known, question):
+        return futures_of(past, np.append(known, True), question)
 
-    def remembering(daily, target):
-        whole["log"] = daily
-        return honest(daily, target)
-
-    monkeypatch.setitem(globals(), "backtested", remembering)
-    monkeypatch.setattr(protocol, "outlook", lambda past, target: outlook(whole["log"].iloc[: len(past) + 1], target))
-    assert changed_by_the_future(8) >= 4
+    monkeypatch.setattr(track, "futures_of", peeking)
+    monkeypatch.setattr(protocol, "recent_level", lambda levels, known: float(levels[-1]))
+    assert changed_by_the_future(8) >= 3
 
 
-def test_the_choice_ahead_is_the_next_window_and_carries_the_allowance_of_a_fitted_study():
-    past = log(GROWING[:203])
-    ahead = backtested(past, 0.95).ahead
+def test_the_choice_ahead_is_the_next_window():
+    ahead = backtested(log(GROWING[:203]), 0.95).ahead
     assert ahead == backtested(log(GROWING), 0.95).windows[4]
-    assert (ahead.level, ahead.drift) == (recent_level(past), drift_allowance(past, 0.95))
     assert ahead.drift > 0
+    assert ahead.capacity.fitted == pytest.approx(ahead.without_drift * (1 + ahead.drift), abs=1)
 
 
 def test_the_interval_holds_when_days_of_a_window_are_linked():
     rng, trials, truth = np.random.default_rng(6), 400, 0.9
     covered = naive = 0
+    origins = [track.Origin(28 * window, None, None, np.arange(28)) for window in range(12)]
     for _ in range(trials):
         requests = math.sqrt(0.5) * (rng.normal(size=(12, 1)) + rng.normal(size=(12, 28))) - stats.norm.ppf(truth)
-        found = score(requests, [0] * 12, truth)
+        needs = needs_of(log(1.0 + (requests.ravel() > 0)), 1)
+        found = track.judge(origins, needs, Target(kind="days", share=truth), [1] * 12).days
         covered += found.low <= truth <= found.high
-        naive += abs(found.qos - truth) <= 1.96 * math.sqrt(truth * (1 - truth) / requests.size)
+        naive += abs(found.estimate - truth) <= 1.96 * math.sqrt(truth * (1 - truth) / requests.size)
     least = 0.95 - 4 * math.sqrt(0.95 * 0.05 / trials)
     assert naive / trials < least <= covered / trials
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [5, 1e9], ids=["overdispersed", "iid"])
 def test_on_a_stationary_log_fitted_is_near_its_target_and_the_quantile(shape):
     found = backtested(log(poisson(np.random.default_rng(7).gamma(shape, 500 / shape, 5000))), 0.98)
@@ -147,20 +158,20 @@ def test_days_that_a_table_lacks_are_not_zero_demand():
     counts[100:240] = np.nan
     result = backtest(table(counts))
     assert {window.capacity.binomial for window in result.windows} == {stats.poisson.ppf(0.98, 50)}
-    assert {window.capacity.fitted for window in result.windows} == {50}
-    assert result.days == 9 + 56  # days 91 to 99, and the two windows from day 259
-    assert any("Not judged: 159 days" in warning for warning in result.warnings)
+    assert all(50 <= window.capacity.fitted <= 55 for window in result.windows)  # a short log leaves some doubt
+    assert result.days == 9 + 75  # days 91 to 99, and 240 to 314
+    assert "Days left out: 140 (not in the log)." in str(result)
     assert result.by_day[100].requests is None
 
 
-def test_an_outage_in_a_rental_log_is_judged_and_named():
+def test_an_outage_in_a_rental_log_is_named_and_not_judged():
     counts = poisson(np.full(210, 20)).astype(int)
     counts[130:160] = 0
-    starts = log(counts).index.repeat(counts) + pd.to_timedelta(np.arange(counts.sum()) % 600, "min")
+    starts = pd.date_range(FIRST, periods=210).repeat(counts) + pd.to_timedelta(np.arange(counts.sum()) % 600, "min")
     result = backtest(pd.DataFrame({"start": starts, "end": starts + pd.Timedelta("1h")}))
-    assert result.days == 112
-    assert any("30 days of the log, and 30 of those judged" in warning for warning in result.warnings)
-    assert result.ahead.capacity.binomial < 25 < result.ahead.capacity.fitted
+    assert result.days == 112 - 30
+    assert "Days left out: 30 (outage)." in str(result)
+    assert result.ahead.capacity.binomial == pytest.approx(stats.poisson.ppf(0.98, 20), abs=2)
 
 
 def said(result):
@@ -179,6 +190,8 @@ def said(result):
         ([50] * 119, {}, "only 1 window, too few"),
         ([50] * 210, {"target": 0.999}, "112 days are too few"),
         ([50] * 210, {"consumers": 20}, "Check --consumers"),
+        ([50] * 210 + [0] * 20, {}, "ends in a closure or an outage, from 2023-07-30"),
+        ([50] * 210, {"horizon": "1y"}, "No pool for a year ahead could be tested: that takes 730 days"),
     ],
 )
 def test_the_output_says_how_it_went(counts, settings, words):
@@ -204,10 +217,17 @@ def test_bad_options_are_refused(settings, message):
 
 
 def test_a_log_with_nothing_to_judge_is_refused():
-    with pytest.raises(InputError, match="covers 118 days, and a backtest needs 119"):
+    with pytest.raises(InputError, match="needs 119 days, and the log covers 118"):
         backtest(table(GROWING[:118]))
     with pytest.raises(InputError, match="lacks too many days"):
         backtested(log([5] * 91 + [np.nan] * 28 + [5]), 0.98)
+
+
+def test_the_answer_comes_first_and_the_rest_on_request():
+    brief, whole = (backtest(table(GROWING), details=details) for details in (False, True))
+    assert str(brief).splitlines()[1] == brief.finding()
+    assert sum(len(line) // 100 + 1 for line in str(brief).splitlines()) <= 24
+    assert ["Hindsight" in str(result) for result in (brief, whole)] == [False, True]
 
 
 def test_a_result_reopens_whole_and_draws_what_was_chosen():

@@ -1,0 +1,105 @@
+"""``plan``, ``backtest`` and ``fit`` share their days, their forecast and their record. The logs are synthetic."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import surgesim
+from synthetic_logs import poisson_log
+
+DAYS = np.arange(420)
+FLAT = np.full(len(DAYS), 80.0)
+LAST_MONTH, A_MONTH = DAYS >= 390, (DAYS >= 250) & (DAYS < 280)
+MEANS = {
+    "flat": FLAT,
+    "closed for a month": np.where(A_MONTH, 0, FLAT),
+    "just reopened after a trickle": np.where((DAYS >= 376) & (DAYS < 406), 3, FLAT),
+    "still closed": np.where(LAST_MONTH, 0, FLAT),
+    "growing": np.linspace(40, 160, len(DAYS)),
+    "growing, and closed for a month": np.where(A_MONTH, 0, np.linspace(40, 160, len(DAYS))),
+    "before its season": 80 + 40 * np.sin(2 * np.pi * (DAYS - 420) / 365),
+}
+
+
+def table(means):
+    counts = np.random.default_rng(1).poisson(means)
+    return pd.DataFrame({"date": pd.date_range("2022-01-03", periods=len(means)), "count": counts})
+
+
+def days_left_out(log):
+    """Return the dates that each of the three commands leaves out."""
+    backtest = surgesim.backtest(log)
+    every = {day.day for day in backtest.by_day}
+    return (
+        every - {day.day for day in surgesim.plan(log, horizon="28d").by_day},
+        {day.day for day in backtest.by_day if day.status != "open"},
+        every - {day.day for day in surgesim.fit(log).by_day if day.kind != "left out"},
+    )
+
+
+@pytest.mark.parametrize("name", MEANS)
+def test_a_backtest_has_the_plan_s_forecast_and_record(name):
+    log = table(MEANS[name])
+    plan, backtest = surgesim.plan(log, days_met=0.98, horizon="28d"), surgesim.backtest(log)
+    record = plan.track_record
+    assert backtest.ahead.capacity.fitted == plan.design.pool
+    assert backtest.pools.model_copy(update={"borrowing": None}) == record
+    chosen = [(window.capacity.fitted, window.capacity.quantile) for window in backtest.windows]
+    assert chosen == [(window.plan, window.trailing) for window in record.windows]
+    for score, judged in ((backtest.methods.fitted, record.plan), (backtest.methods.quantile, record.trailing)):
+        assert (score.qos, score.low, score.high) == (judged.days.estimate, judged.days.low, judged.days.high)
+        assert score.pinball == judged.loss
+
+
+@pytest.mark.parametrize("name", ["flat", "closed for a month", "just reopened after a trickle", "still closed"])
+def test_a_closure_does_not_move_the_answer(name):
+    truth = stats.poisson.ppf(0.98, 80)
+    assert surgesim.backtest(table(MEANS[name])).ahead.capacity.fitted == pytest.approx(truth, rel=0.06)
+
+
+def assert_designed_as_planned(study, log, horizon):
+    """A design must be shown to hold, where a plan only aims to, so it may have an item or two more."""
+    planned = surgesim.plan(log, days_met=0.98, horizon=horizon).design.pool
+    designed = surgesim.design(study, robust=True).design
+    assert 0 <= designed.pool - planned <= 2
+    assert designed.prosumers == 0
+    assert study.cost.years == horizon / 365
+
+
+@pytest.mark.parametrize(
+    "name", [name if "closed" in name else pytest.param(name, marks=pytest.mark.slow) for name in MEANS]
+)
+def test_a_design_for_the_fitted_study_is_the_plan(name):
+    log = table(MEANS[name])
+    assert_designed_as_planned(surgesim.fit(log).study, log, 28)
+
+
+def test_without_its_allowance_the_fitted_study_is_not_the_plan():
+    log = table(MEANS["before its season"])
+    with pytest.raises(AssertionError):
+        assert_designed_as_planned(surgesim.load(surgesim.fit(log).study, {"demand.drift": 0}), log, 28)
+
+
+@pytest.mark.slow
+def test_a_study_with_months_is_the_plan_for_a_year():
+    log = table(80 + 30 * np.sin(2 * np.pi * np.arange(800) / 365))
+    fitted = surgesim.fit(log)
+    assert fitted.study.demand.by_month
+    assert "The study is for a year ahead" in fitted.finding()
+    assert_designed_as_planned(fitted.study, log, 365)
+
+
+def test_all_three_leave_out_the_same_days():
+    means = np.full(330, 80.0)
+    missing, outage, closure = np.r_[40:45], np.r_[100:103], np.r_[150:180, 300:330]
+    means[outage], means[closure] = 0, 3
+    log = table(means)
+    dates = set(log["date"].dt.date[np.r_[missing, outage, closure]])
+    assert days_left_out(log.drop(missing)) == (dates, dates, dates)
+
+
+def test_an_export_that_stops_at_noon_has_a_partial_day():
+    log = poisson_log(np.full(120, 60), 1)
+    noon = log["start"].max().normalize() + pd.Timedelta("12h")
+    assert days_left_out(log[log["start"] < noon]) == ({noon.date()},) * 3
