@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from configs.errors import suggest
+from configs.keys import Words, words_in
 from configs.study import Study
 from configs.values import FIXED, RANDOM
 
@@ -49,7 +50,7 @@ _NOT_MODELLED = {
         "different kinds of item: all in a pool are alike"
     ),
     "elasticity|tariffs?|fares?|revenue|dynamic_pric(e|ing)|(rental|demand)[.](prices?|fees?)": (
-        "what consumers pay, or how a price changes demand"
+        "what members pay, or how a price changes demand"
     ),
 }
 _MODELLED_OTHERWISE = {
@@ -136,6 +137,18 @@ def keys(model: type[BaseModel] = Study, prefix: str = "") -> Iterator[str]:
         yield prefix + name
         for table in tables_in(field.annotation):
             yield from keys(table, f"{prefix}{name}.")
+
+
+def words_of(key: str) -> Words:
+    """Return the words of a dotted key. Anything else has none."""
+    *sections, name = key.split(".")
+    model: type[BaseModel] = Study
+    for section in sections:
+        field = model.model_fields.get(section)
+        if not field or not (table := next(tables_in(field.annotation), None)):
+            return Words()
+        model = table
+    return words_in(model, name)
 
 
 def tables_in(annotation: Any) -> Iterator[type[BaseModel]]:

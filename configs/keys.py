@@ -1,4 +1,4 @@
-"""How a key is declared: its meaning, its neutral value and its traits.
+"""How a key is declared: its meaning, its neutral value, its traits and its words.
 
 A key is *in play* while it is away from its neutral value. A trait is a promise that lets a faster or more exact
 path be taken, so a key with none gets the most careful treatment. ``configs/assumptions.py`` reads them.
@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import Flag
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
@@ -28,10 +28,33 @@ class Trait(Flag):
 
 
 @dataclass(frozen=True)
+class Words:
+    """How results speak of a key. One with no words is named as it is written. ``{item}`` is the study's word."""
+
+    called: str = ""
+    """Its name in a title or on an axis: "demand on surge days"."""
+    feature: str = ""
+    """What it adds to a world, to follow "the formula leaves out". That is what it is ``called``, if left out."""
+    risk: str = ""
+    """A level as something that could happen. The placeholder says how the level is written.
+
+    ``{amount}`` is the level itself, ``{percent}`` a percentage, and ``{rise}`` "5% higher" than the study's own.
+    ``{share}`` is "5% of" or "1 in 900", and ``{rest}`` is that for one less the level. ``{demand_swing}`` and
+    ``{late_swing}`` turn a correlation into the swing that it gives to a day's demand or lateness.
+    """
+    risk_at_zero: str = ""
+    peak: str = ""
+    """What a stress test raises, if the key is a profile: "weekend demand"."""
+    acts_on: tuple[Literal["lenders", "surges", "lateness"], ...] = ()
+    """A stress test does not show it for a design that lacks one of these."""
+
+
+@dataclass(frozen=True)
 class Key:
     neutral: Any
     traits: Trait = Trait.NONE
     idle: Callable[[Any], bool] | None = None
+    words: Words | None = None
 
 
 def declare(
@@ -41,6 +64,7 @@ def declare(
     *,
     traits: Trait = Trait.NONE,
     idle: Callable[[Any], bool] | None = None,
+    words: Words | None = None,
     **limits: Any,
 ) -> Any:
     """Declare a key.
@@ -51,10 +75,11 @@ def declare(
         example: What a written file shows, commented out, while the key is unset.
         traits: What may be assumed while it is in play.
         idle: Says whether the rest of a study leaves the key with nothing to act on.
+        words: How results speak of it.
         limits: Pydantic's constraints, such as ``ge=0``.
     """
     field = Field(default, description=meaning, examples=[example], **limits)
-    field.metadata.append(Key(default, traits, idle))
+    field.metadata.append(Key(default, traits, idle, words))
     return field
 
 
@@ -65,6 +90,12 @@ def _declared(model: type[BaseModel]) -> dict[str, Key]:
         name: next((each for each in field.metadata if isinstance(each, Key)), Key(field.default))
         for name, field in model.model_fields.items()
     }
+
+
+def words_in(model: type[BaseModel], name: str) -> Words:
+    """Return the words of one of a table's keys."""
+    key = _declared(model).get(name)
+    return key.words if key and key.words else Words()
 
 
 def in_play(table: BaseModel, study: BaseModel, prefix: str = "") -> Iterator[tuple[str, Trait]]:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator, model_validator
 
-from configs.keys import Trait, declare
+from configs.keys import Trait, Words, declare
 from configs.values import Amount, Number, Probability, Section, Whole, Word
 
 Discount = tuple[Annotated[Whole, Field(ge=0)], Probability]
@@ -22,17 +22,24 @@ class Carbon(Section):
 class Cost(Section):
     currency: str = declare("GBP", "a label; nothing is converted", max_length=20, traits=Trait.OUTSIDE_WORLD)
     years: Number = declare(1.0, "the horizon of every cost", gt=0, le=1000, traits=Trait.PRICE)
-    item: Amount = declare(6500.0, "one pool item over the whole horizon", traits=Trait.PRICE)
+    item: Amount = declare(
+        6500.0,
+        "one pool item over the whole horizon",
+        traits=Trait.PRICE,
+        words=Words(called="the price of each {item}"),
+    )
     reserve_item: Amount | None = declare(
         None, "one item of the reserve; as item if left out", 5000, traits=Trait.PRICE
     )
-    call_up: Amount = declare(100.0, "paid to a prosumer", traits=Trait.PRICE)
-    retainer: Amount = declare(0.0, "paid to each prosumer over the whole horizon", traits=Trait.PRICE)
+    call_up: Amount = declare(
+        100.0, "paid to a lender for a day", traits=Trait.PRICE, words=Words(called="the price of a day's loan")
+    )
+    retainer: Amount = declare(0.0, "paid to each lender over the whole horizon", traits=Trait.PRICE)
     discounts: tuple[Discount, ...] = declare(
         (), "[from quantity, discount on the whole pool]", max_length=1000, traits=Trait.PRICE
     )
     pay: Annotated[Literal["call-up", "use"], Word] = declare(
-        "call-up", 'prosumers are paid for each declared day ("call-up") or each rental ("use")', traits=Trait.PRICE
+        "call-up", 'lenders are paid for each lending day ("call-up") or each rental ("use")', traits=Trait.PRICE
     )
     denial: Amount = declare(0.0, "cost of one denied request", traits=Trait.PRICE)
     carbon: Carbon | None = declare(

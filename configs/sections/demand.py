@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
-from configs.keys import Trait, declare
+from configs.keys import Trait, Words, declare
 from configs.values import (
     MAX_CONSUMERS,
     Amount,
@@ -32,40 +32,112 @@ def _no_line(study: Any) -> bool:
 
 
 class Demand(Section):
-    p_normal: Probability = declare(..., "chance that a consumer asks in a period of a normal day", traits=Trait.AFRESH)
-    p_surge: Probability = declare(..., "the same on a surge day", traits=Trait.AFRESH)
+    p_normal: Probability = declare(
+        ...,
+        "chance that a member asks in a period of a normal day",
+        traits=Trait.AFRESH,
+        words=Words(called="demand on normal days", risk="demand on normal days is {rise}"),
+    )
+    p_surge: Probability = declare(
+        ...,
+        "the same on a surge day",
+        traits=Trait.AFRESH,
+        words=Words(called="demand on surge days", risk="demand on surge days is {rise}", acts_on=("surges",)),
+    )
     drift: Annotated[Proportion, Field(ge=0, le=1000)] = declare(
         0.0, "allowance for a rise in demand: 0.2 raises both chances by a fifth", traits=Trait.AFRESH
     )
     growth: Annotated[Proportion, Field(ge=0, le=1000)] = declare(
-        0.0, "a year; targets must hold at the end of cost.years", traits=Trait.AFRESH
+        0.0,
+        "a year; targets must hold at the end of cost.years",
+        traits=Trait.AFRESH,
+        words=Words(called="growth a year", risk="demand grows by {percent} a year"),
     )
-    correlation: Correlation = declare(0.0, "of two consumers' requests on one day", traits=Trait.AFRESH)
+    correlation: Correlation = declare(
+        0.0,
+        "of two members' requests on one day",
+        traits=Trait.AFRESH,
+        words=Words(
+            called="the correlation of requests",
+            feature="requests that come together",
+            risk="demand swings by {demand_swing} from day to day",
+        ),
+    )
     persistence: Correlation = declare(
         0.0,
         "how closely a day's demand follows the last; needs correlation",
         traits=Trait.AFRESH | Trait.SAME_QOS,
         idle=lambda study: not study.demand.correlation,
+        words=Words(
+            called="persistence from day to day",
+            feature="high demand that lasts for days",
+            risk="{percent} of a day's rush carries on to the next",
+        ),
     )
     arrival: Annotated[Literal["start", "spread"], Word] = declare(
-        "start", '"start" of the period, or "spread" through it'
+        "start", '"start" of the period, or "spread" through it', words=Words(feature="arrivals at any time")
     )
     patience: Patience = declare(
-        0.0, 'how long a consumer waits for an item, in the same forms as rental.duration; or "forever"', idle=_no_line
+        0.0,
+        'how long a member waits for an item, in the same forms as rental.duration; or "forever"',
+        idle=_no_line,
+        words=Words(
+            called="patience",
+            feature="waiting",
+            risk="members give up after {amount}",
+            risk_at_zero="nobody is willing to wait",
+        ),
     )
     waiting_room: Annotated[Whole, Field(ge=0, le=MAX_CONSUMERS)] | None = declare(
-        None, "the most who wait at once; no limit if left out", 4, idle=_no_line
+        None,
+        "the most who wait at once; no limit if left out",
+        4,
+        idle=_no_line,
+        words=Words(
+            called="the places in the line",
+            feature="waiting",
+            risk="the line has room for {amount}",
+            risk_at_zero="there is no room to wait",
+        ),
     )
-    retry: Probability = declare(0.0, "chance that a denied consumer asks again next period", traits=Trait.BACK_IN_TIME)
+    retry: Probability = declare(
+        0.0,
+        "chance that a member who is turned away asks again next period",
+        traits=Trait.BACK_IN_TIME,
+        words=Words(
+            called="the chance to try again",
+            feature="members who try again",
+            risk="{share} refused requests are made again",
+        ),
+    )
     segments: Annotated[tuple[Segment, ...], Field(min_length=1, max_length=100)] | None = declare(
         None,
         "heavy and light users",
         [{"share": 0.2, "weight": 3.0}, {"share": 0.8, "weight": 0.5}],
         traits=Trait.AFRESH,
+        words=Words(called="heavy and light users"),
     )
-    by_period: Weights | None = declare(None, "one weight for each period of the day", [1.0], traits=Trait.AFRESH)
-    by_weekday: ByWeekday | None = declare(None, "Monday first", [1, 1, 1, 1, 1, 2, 2], traits=Trait.AFRESH)
-    by_month: ByMonth | None = declare(None, "January first", [1, 1, 1, 1, 1, 1, 2, 2, 1, 1, 1, 1], traits=Trait.AFRESH)
+    by_period: Weights | None = declare(
+        None,
+        "one weight for each period of the day",
+        [1.0],
+        traits=Trait.AFRESH,
+        words=Words(feature="rush hours", peak="demand late in the day"),
+    )
+    by_weekday: ByWeekday | None = declare(
+        None,
+        "Monday first",
+        [1, 1, 1, 1, 1, 2, 2],
+        traits=Trait.AFRESH,
+        words=Words(feature="a weekly pattern", peak="weekend demand"),
+    )
+    by_month: ByMonth | None = declare(
+        None,
+        "January first",
+        [1, 1, 1, 1, 1, 1, 2, 2, 1, 1, 1, 1],
+        traits=Trait.AFRESH,
+        words=Words(feature="seasons", peak="demand in July and August"),
+    )
 
     @property
     def waits(self) -> bool:

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from configs.keys import Trait, declare
+from configs.keys import Trait, Words, declare
 from configs.values import MAX_CONSUMERS, Section, Whole
 
 Size = Annotated[Whole, Field(ge=0, le=MAX_CONSUMERS)]
@@ -13,9 +13,19 @@ Size = Annotated[Whole, Field(ge=0, le=MAX_CONSUMERS)]
 class GivenDesign(Section):
     """The parts of a design that a study fixes."""
 
-    pool: Size | None = declare(None, "M; left out, the minimum-cost design is used", 120, traits=Trait.OUTSIDE_WORLD)
-    prosumers: Size | None = declare(None, "T", 216, traits=Trait.OUTSIDE_WORLD)
-    reserve: Size | None = declare(None, "Q, a part of the pool", 6, traits=Trait.OUTSIDE_WORLD)
+    pool: Size | None = declare(
+        None,
+        "M; left out, the minimum-cost design is used",
+        120,
+        traits=Trait.OUTSIDE_WORLD,
+        words=Words(called="the number owned"),
+    )
+    prosumers: Size | None = declare(
+        None, "T, the lenders", 216, traits=Trait.OUTSIDE_WORLD, words=Words(called="the number of lenders")
+    )
+    reserve: Size | None = declare(
+        None, "Q, a part of the pool", 6, traits=Trait.OUTSIDE_WORLD, words=Words(called="the reserve")
+    )
 
     @model_validator(mode="after")
     def _reserve_is_in_the_pool(self) -> Self:

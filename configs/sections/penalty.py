@@ -5,21 +5,40 @@ from typing import Self
 
 from pydantic import field_validator, model_validator
 
-from configs.keys import Trait, declare
+from configs.keys import Trait, Words, declare
 from configs.units import Timed
 from configs.values import Amount, Distribution, Probability, Section
 
 
 class Penalty(Section):
     amount: Amount = declare(
-        0.0, "charged for a late return; with this section, late.probability is derived", traits=Trait.AFRESH
+        0.0,
+        "the late fee; with this section, late.probability is derived",
+        traits=Trait.AFRESH,
+        words=Words(called="the late fee", risk="the late fee is {amount}"),
     )
-    enforcement: Probability = declare(1.0, "chance that a late borrower is made to pay", traits=Trait.AFRESH)
-    base: Probability = declare(0.15, "chance of a late return with no penalty", traits=Trait.AFRESH)
-    floor: Probability = declare(0.005, "chance of a late return that no penalty prevents", traits=Trait.AFRESH)
+    enforcement: Probability = declare(
+        1.0,
+        "chance that a late member is made to pay",
+        traits=Trait.AFRESH,
+        words=Words(
+            called="the share of late fees collected", risk="{rest} late fees are not collected", acts_on=("lateness",)
+        ),
+    )
+    base: Probability = declare(
+        0.15,
+        "chance of a late return with no late fee",
+        traits=Trait.AFRESH,
+        words=Words(
+            called="lateness with no late fee",
+            risk="{share} returns would be late with no late fee",
+            acts_on=("lateness",),
+        ),
+    )
+    floor: Probability = declare(0.005, "chance of a late return that no late fee prevents", traits=Trait.AFRESH)
     value: Distribution = declare(
         Distribution(kind="exponential", mean=10),
-        'what keeping the item is worth to a tempted borrower; or "lognormal" with sd, "weibull" with shape',
+        'what keeping the item is worth to a tempted member; or "lognormal" with sd, "weibull" with shape',
         traits=Trait.AFRESH,
     )
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from configs.calendar import read_calendar
-from configs.keys import Trait, declare
+from configs.keys import Trait, Words, declare
 from configs.values import Amount, Proportion, Section, Word
 
 
@@ -28,8 +28,9 @@ class PolicySection(Section):
     )
     call_up: Annotated[Literal["surge", "forecast"] | tuple[str, ...], BeforeValidator(_rule_or_calendar)] = declare(
         "surge",
-        'days on which prosumers are called up: "surge", "forecast", or a calendar such as ["sat", "sun"]',
+        'the lending days: "surge", "forecast", or a calendar such as ["sat", "sun"]',
         traits=Trait.AFRESH,
+        words=Words(called="the rule for lending days"),
     )
     forecast_above: Amount | None = declare(
         None,
@@ -37,12 +38,24 @@ class PolicySection(Section):
         110,
         traits=Trait.AFRESH,
         idle=_no_forecast,
+        words=Words(feature="the rule for lending days"),
     )
     forecast_error: Annotated[Proportion, Field(ge=0, le=10)] = declare(
-        0.0, "standard deviation of the forecast, as a share of it", traits=Trait.AFRESH, idle=_no_forecast
+        0.0,
+        "standard deviation of the forecast, as a share of it",
+        traits=Trait.AFRESH,
+        idle=_no_forecast,
+        words=Words(
+            called="the forecast's error",
+            feature="forecast errors",
+            risk="forecasts are out by {percent}",
+            acts_on=("lenders",),
+        ),
     )
     reserve: Annotated[Literal["fixed", "adaptive"], Word] = declare(
-        "fixed", '"fixed", or "adaptive" to reset it before each declared day from what has been seen'
+        "fixed",
+        '"fixed", or "adaptive" to reset it before each lending day from what has been seen',
+        words=Words(feature="a reserve that changes"),
     )
 
     @property

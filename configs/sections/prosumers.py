@@ -1,8 +1,8 @@
-"""``[prosumers]``: the owners who lend."""
+"""``[prosumers]``: the lenders."""
 
 from typing import Annotated, Literal
 
-from configs.keys import Trait, declare
+from configs.keys import Trait, Words, declare
 from configs.values import Probability, Section, Word
 
 
@@ -11,6 +11,22 @@ class Prosumers(Section):
         "offered",
         'who risks a late return: all who "offered" an item, or only those who "lent" it',
         traits=Trait.AFRESH,
+        words=Words(feature="which lenders' {items} are used"),
     )
-    participation: Probability = declare(1.0, "chance that a prosumer turns up on a declared day", traits=Trait.AFRESH)
-    p_need: Probability = declare(0.0, "chance that a prosumer needs an item in a surge period", traits=Trait.AFRESH)
+    participation: Probability = declare(
+        1.0,
+        "chance that a lender turns up on a lending day",
+        traits=Trait.AFRESH,
+        words=Words(
+            called="the share of lenders who turn up",
+            feature="lenders who do not turn up",
+            risk="{rest} lenders do not turn up",
+            acts_on=("lenders",),
+        ),
+    )
+    p_need: Probability = declare(
+        0.0,
+        "chance that a lender needs an item in a surge period",
+        traits=Trait.AFRESH,
+        words=Words(called="lenders' own need", risk="{share} lenders need {an_item} that day", acts_on=("lenders",)),
+    )

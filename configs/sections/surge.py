@@ -5,13 +5,17 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from configs.calendar import DAYS_PER_YEAR, Calendar, days_a_year
-from configs.keys import Trait, declare
+from configs.keys import Trait, Words, declare
 from configs.values import Number, Probability, Section
 
 
 class Surge(Section):
     calendar: Calendar | None = declare(
-        None, "days that always surge, and are never missed", ["aug", "12-20..01-03"], traits=Trait.AFRESH
+        None,
+        "days that always surge, and are never missed",
+        ["aug", "12-20..01-03"],
+        traits=Trait.AFRESH,
+        words=Words(feature="surges on set dates"),
     )
     days_per_year: Number = declare(
         24.0,
@@ -19,15 +23,26 @@ class Surge(Section):
         ge=0,
         le=DAYS_PER_YEAR,
         traits=Trait.AFRESH,
+        words=Words(called="the number of surge days", risk="{amount} surge days a year come at random"),
     )
     missed: Probability = declare(
         0.0,
         "chance that the operator fails to declare a random surge day",
         traits=Trait.AFRESH,
         idle=lambda study: study.policy.call_up != "surge",
+        words=Words(
+            called="the share of surges missed",
+            feature="surges that come unannounced",
+            risk="{share} surge days are not foreseen",
+            acts_on=("lenders", "surges"),
+        ),
     )
     mean_run_days: Annotated[Number, Field(ge=1, le=DAYS_PER_YEAR)] | None = declare(
-        None, "random surge days come in runs of this mean length", 3, traits=Trait.AFRESH | Trait.SAME_QOS
+        None,
+        "random surge days come in runs of this mean length",
+        3,
+        traits=Trait.AFRESH | Trait.SAME_QOS,
+        words=Words(called="the days in a run of surges", risk="surge days come in runs of {amount}"),
     )
 
     @property

@@ -29,7 +29,7 @@ class Targets(Section):
     )
     surge: Probability | None = declare(0.98, "the same for surge periods", traits=Trait.OUTSIDE_WORLD)
     reserve: Probability = declare(
-        0.98, "share of declared periods in which every reserve draw is met", traits=Trait.OUTSIDE_WORLD
+        0.98, "share of the periods of lending days with enough reserve", traits=Trait.OUTSIDE_WORLD
     )
 
     @property

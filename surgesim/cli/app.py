@@ -32,7 +32,7 @@ def _surgesim(
         bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Find how many cars, chargers or other shared items to own, and how many to borrow on busy days."""
+    """Find how many cars, chargers or other shared items to own, and how many lenders to find for surge days."""
 
 
 def serve(

@@ -11,7 +11,7 @@ GROUPS = {
 }
 PRESETS = {
     "car-club": "A growing club with waiting and repairs (illustrative).",
-    "car-sharing": "Long-range cars for owners of small ones (the paper's).",
+    "car-sharing": "Long-range cars for members with small ones (the paper's).",
     "charge-points": "Rapid chargers, shared by the hour (the paper's).",
     "charger-deposit": "Those chargers, with a deposit against overstaying.",
     "holiday-cars": "Cars with holiday peaks (illustrative).",
@@ -19,7 +19,7 @@ PRESETS = {
 }
 EXAMPLES = {
     "plan": {
-        "How many chargers for next year, and is borrowing cheaper?": (
+        "How many chargers for next year, and are lenders cheaper?": (
             "rentals.csv --item charger --item-cost 1500 --call-up-cost 10"
         ),
         "What should a car club of 800 buy?": "car-club --set consumers=800",
@@ -29,10 +29,10 @@ EXAMPLES = {
     "backtest": {"Would plans for four weeks ahead have served 98% of requests?": "rentals.csv --served 98%"},
     "fit": {"Describe the demand in a log, as a study for other commands:": "rentals.csv -o fitted.toml"},
     "init": {"Start a study of your own from a preset:": "car-club -o club.toml"},
-    "design": {"What is the cheapest design for 5,000 consumers?": "car-sharing --set consumers=5000"},
+    "design": {"What is the cheapest design for 5,000 members?": "car-sharing --set consumers=5000"},
     "stress": {"What could break this design? Save a report to send:": "car-sharing --out risks"},
     "calibrate": {"What late fee should a car club of 800 set?": "car-club --set consumers=800"},
-    "split": {"Which reserve serves lenders and consumers equally well?": "car-sharing --goal equal"},
+    "split": {"Which reserve serves lenders and members equally well?": "car-sharing --goal equal"},
     "validate": {"Does the paper's design keep its promise?": "car-sharing"},
     "simulate": {"What happens if one return in twenty is late?": "car-sharing --set late.probability=5%"},
     "curves": {"What would a few more cars, or fewer, do?": "car-sharing --out curves"},
@@ -56,7 +56,7 @@ def _presets() -> str:
 
 
 def _examples(command: str) -> str:
-    lines = [f"Example{'s' * (len(EXAMPLES[command]) > 1)}:"]
+    lines = ["Examples:" if len(EXAMPLES[command]) > 1 else "Example:"]
     for question, arguments in EXAMPLES[command].items():
         lines += [f"  {question}", f"    surgesim {command} {arguments}".rstrip()]
     return _as_written(lines)
@@ -66,7 +66,7 @@ def epilog(command: str | None = None) -> str:
     """Return the end of a command's help, or of the list of commands."""
     if command is None:
         return f"{_presets()}\n\n{_examples('plan')}\n\nFor a command's flags and an example: surgesim COMMAND --help"
-    return _examples(command) + f"\n\n{_presets()}" * (command not in _TAKE_NO_STUDY)
+    return _examples(command) if command in _TAKE_NO_STUDY else f"{_examples(command)}\n\n{_presets()}"
 
 
 class GroupedCommands(TyperGroup):

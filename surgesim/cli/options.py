@@ -34,7 +34,7 @@ Log = Annotated[
         readable=False,
     ),
 ]
-Consumers = Annotated[int | None, Option(metavar="N", help="The number of consumers, if the log cannot tell.")]
+Consumers = Annotated[int | None, Option(metavar="N", help="The number of members, if the log cannot tell.")]
 Time = Annotated[str | None, Option(metavar="COLUMN", help='The start or the date. "Date+Hour" joins two columns.')]
 End = Annotated[str | None, Option(metavar="COLUMN", help="When each rental ended, or how long it lasted.")]
 Count = Annotated[str | None, Option(metavar="COLUMN", help="The requests in each period.")]
@@ -60,4 +60,4 @@ DaysMet = Annotated[str | None, Option(metavar="SHARE", help="Target: the share 
 Patience = Annotated[str | None, Option(metavar="TIME", help="How long someone waits for an item, as in 30min.")]
 Item = Annotated[str | None, Option(metavar="WORD", help="What an item is called, as in charger.")]
 ItemCost = Annotated[str | None, Option(metavar="PRICE", help="What one item costs over the horizon.")]
-CallUpCost = Annotated[str | None, Option(metavar="PRICE", help="What a private owner is paid for a day's loan.")]
+CallUpCost = Annotated[str | None, Option(metavar="PRICE", help="What a lender is paid for a day's loan.")]

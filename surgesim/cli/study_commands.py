@@ -23,6 +23,7 @@ def init(
     ] = None,
     force: flag.Force = False,
     settings: flag.Settings = None,
+    details: Annotated[bool, Option("--details", help="Print the study too, if it is written to a file.")] = False,
     as_json: flag.Json = False,
     out: Annotated[Path | None, Option(metavar="DIR", help="The same as -o DIR/study.toml.")] = None,
 ) -> None:
@@ -37,8 +38,11 @@ def init(
     if as_json:
         fields = {"study": study.model_dump(mode="json"), "provenance": dict(provenance(started))}
         print_json({"format": RESULT_FORMAT, "command": "init"} | fields)
-    else:
-        print(f"Wrote {output}. Edit it, then run: surgesim validate {output}" if output else to_toml(study))
+        return
+    if output:
+        print(f"Wrote {output}. Edit it, then run: surgesim validate {output}")
+    if details or not output:
+        print(to_toml(study))
 
 
 @on_study
@@ -56,7 +60,7 @@ def design(
     ] = None,
     force: flag.Force = False,
 ) -> "Result":
-    """Find the cheapest pool, prosumers and reserve."""
+    """Find the cheapest pool, lenders and reserve."""
     from surgesim.studies import write_study
 
     result = surgesim.design(study, method=method, robust=robust, workers=workers)
@@ -99,7 +103,7 @@ def curves(
         list[str] | None, Option(metavar="KEY=A,B,C", help="Draw the curves for 2 to 6 values of a key in one figure.")
     ] = None,
 ) -> "Result":
-    """See how service moves with the pool, the prosumers and the reserve."""
+    """See how service moves with the pool, the lenders and the reserve."""
     return surgesim.curves(study, compare=compare or None, workers=workers)
 
 
@@ -136,7 +140,9 @@ def calibrate(
             metavar="P", help="The share of lenders who may be left waiting for their item (p_b); 0.01 if left out."
         ),
     ] = None,
-    data: Annotated[Path | None, Option(metavar="FILE", help="Your own count of late returns at several fees.")] = None,
+    data: Annotated[
+        Path | None, Option(metavar="FILE", help="Your own count of late returns at several late fees.")
+    ] = None,
     delays: Annotated[Path | None, Option(metavar="FILE", help="A table with each rental's delay.")] = None,
     delay: Annotated[str | None, Option(metavar="COLUMN", help="Its column of delays, in minutes.")] = None,
     grace: Annotated[

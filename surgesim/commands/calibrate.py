@@ -5,19 +5,23 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-from configs.assumptions import idle_settings
+from analytic.optimise import study_design
 from configs.errors import InputError
 from configs.study import Study
 from surgesim.read.lateness.delays import DelayLog, read_delays
 from surgesim.read.lateness.penalties import read_penalties
 from surgesim.read.tables.reading import Source, source_name
 from surgesim.results.base import provenance
-from surgesim.results.calibrate import CalibrationResult, Delays, PenaltyData
+from surgesim.results.calibrate import CalibrationResult
 from surgesim.show.progress import showing_progress
 from surgesim.studies import StudyLike, check_output, load, write_study
+from surgesim.words import calibrate as said
+from surgesim.words import scheme
+from surgesim.words.notice import distinct, passed_on
 from validation.penalties import grace as graces
 from validation.penalties.calibrated_study import with_delays, with_design, with_penalty
 from validation.penalties.calibration import Calibrated, as_observed, calibrated, illustrative_response, near_target
+from validation.penalties.observed import Delays, PenaltyData
 from validation.penalties.pricing import Pricing
 from validation.penalties.response_fit import fit_response
 
@@ -38,10 +42,10 @@ def _penalty_levels(levels: str | Sequence[float] | None) -> list[float] | None:
         return None
     given = levels.split(",") if isinstance(levels, str) else list(levels)
     if not 0 < len(given) <= MAX_LEVELS:
-        raise InputError(f"--levels takes 1 to {MAX_LEVELS} penalties, not {len(given)}.")
+        raise InputError(f"--levels takes 1 to {MAX_LEVELS} late fees, not {len(given)}.")
     if any(isinstance(each, str) and len(each) == 3 and each.isdigit() and each[0] == "0" for each in given):
-        raise InputError(f"--levels {levels} seems to hold a thousands mark. Write penalties as in 0,500,1000.")
-    rule = "a penalty of 0 or more. Write them as in 0,10,12.5"
+        raise InputError(f"--levels {levels} seems to hold a thousands mark. Write late fees as in 0,500,1000.")
+    rule = "a late fee of 0 or more. Write them as in 0,10,12.5"
     return sorted({_number_within("--levels:", each, 0, 1e15, rule) for each in given})
 
 
@@ -77,6 +81,7 @@ def calibrate(
     engine: str | None = None,
     workers: int | None = None,
     progress: bool = True,
+    details: bool = False,
 ) -> CalibrationResult:
     """Find the late fee, or penalty, that holds down p_b: the chance that a prosumer needs the reserve.
 
@@ -96,6 +101,7 @@ def calibrate(
         engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
         workers: The threads to use; all cores if left out. Never changes a result.
         progress: Whether a long run shows its progress on standard error.
+        details: Whether ``print`` shows every table, note and warning, and not only the first screen.
 
     Returns:
         The ``levels``, each with its ``penalty``, ``p_b``, ``design`` and ``cost``; the ``penalty_for_target``, or
@@ -134,26 +140,20 @@ def calibrate(
     penalised = log is None or any(each is not None for each in (data, amounts, target_pb, study.penalty))
     assumed = {"penalty": illustrative_response(study), "late.probability": None}
     world = load(study, assumed) if penalised and not study.penalty else study
-    warnings = idle_settings(study) + [each.text for read in (observed, log) if read for each in read.notices]
+    notices = scheme.idle_notices(study) + [each for read in (observed, log) if read for each in read.notices]
     found, from_data, from_delays = Calibrated(), None, None
     if log:
         world = with_delays(world, graces.late_settings(log.minutes, grace, period))
         if (log.minutes > grace).any() and study.demand.arrival == "start":
-            warnings.append(
-                f"Consumers arrive at the start of each period here, so any {study.items.name} that is a minute late "
-                'misses the whole next period. If they arrive through it, set demand.arrival = "spread".'
-            )
+            notices.append(said.WHOLE_PERIOD_LOST(item=study.items.name))
     response, fit = world.penalty, None
     if observed and response and data is not None:
         fit = fit_response(observed.totals, response)
         read: dict[str, Any] = {"rows": observed.rows, "skipped": observed.skipped, "columns": observed.columns}
         from_data, response = PenaltyData(name=source_name(data), sheet=sheet, fit=fit, **read), fit.response
-        warnings += fit.warnings
+        notices += passed_on("fitted-response", fit.warnings)
     elif response:
-        warnings.append(
-            f"The response to a penalty is an assumption ({'the given' if study.penalty else 'the default'} "
-            "[penalty] figures). Fit it to your own lateness with --data FILE."
-        )
+        notices.append(said.ASSUMED(source="the given" if study.penalty else "the default"))
     world = load(world, {"penalty": response}) if response else world
     with showing_progress(workers, progress, open_ended=True) as options:
         pricing = Pricing(near_target(world, target), options)
@@ -161,23 +161,25 @@ def calibrate(
             from_delays = _assessed_delays(study, log, grace, period, pricing, name=source_name(delays), sheet=sheet)
         if response:
             found, more = calibrated(world, response, fit, amounts, target, pricing)
-            warnings += more
+            notices += passed_on("fitted-response", more)
             world = with_penalty(world, response, found.penalty_for_target)
         elif fit:
             found = as_observed(world, fit, pricing)
     learnt, level = None, found.at_target or found.in_force or (from_delays.chosen if from_delays else None)
     if level and (found.penalty_for_target or (response and fit) or (log and not fit)):
         learnt, more = with_design(pricing.settled(world), level)
-        warnings += more
+        if learnt.design != world.design and more:
+            notices.append(said.REPLACED(design=scheme.fleet(study, study_design(learnt))))
+        else:
+            notices += passed_on("no-design", more)
     if output is not None and learnt:
         write_study(learnt, output)
         if learnt.penalty and not found.penalty_for_target:
-            warnings.append(f"{output} keeps penalty.amount = {learnt.penalty.amount:g}, which misses the target p_b.")
+            notices.append(said.FEE_KEPT(file=str(output), amount=learnt.penalty.amount))
         elif found.halving:
-            fee = found.halving.penalty
-            warnings.append(f"{output} has no late fee, as none is needed. To charge it, set penalty.amount = {fee:g}.")
+            notices.append(said.NO_FEE_WRITTEN(file=str(output), amount=found.halving.penalty))
     elif output is not None:
-        warnings.append(f"{output} was not written, since there is no calibrated value to put in it.")
+        notices.append(said.NOT_WRITTEN(file=str(output)))
     return CalibrationResult(
         **dict(found),
         target_pb=target,
@@ -187,6 +189,7 @@ def calibrate(
         calibrated=learnt,
         forecast_above=pricing.forecast_above,
         study=study,
-        warnings=list(dict.fromkeys(warnings)),
+        notices=distinct(notices),
+        details=details,
         provenance=provenance(started),
     )

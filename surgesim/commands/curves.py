@@ -3,15 +3,17 @@
 import time
 
 from analytic.optimise import study_design
-from configs.assumptions import idle_settings
 from configs.grid import Varied
 from configs.hooks import DemandHook, Policy
 from configs.study import Study
 from surgesim.results.base import provenance
 from surgesim.results.curves import CurvesResult
 from surgesim.show.progress import showing_progress
-from surgesim.show.words import listed, setting
 from surgesim.studies import StudyLike, hooked, load
+from surgesim.words import curves as said
+from surgesim.words import scheme
+from surgesim.words.notice import Notice
+from surgesim.words.phrases import setting
 from validation.search.comparison import Compared, compared, variants
 from validation.search.curves import Curves, drawn
 from validation.statistics.measures import occurs
@@ -27,6 +29,7 @@ def curves(
     engine: str | None = None,
     workers: int | None = None,
     progress: bool = True,
+    details: bool = False,
 ) -> CurvesResult:
     """Simulate QoS against each size of the study's design, over pairs of sizes, and at other targets.
 
@@ -41,6 +44,7 @@ def curves(
         engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
         workers: The threads to use; all cores if left out. Never changes a result.
         progress: Whether a long run shows its progress on standard error.
+        details: Whether ``print`` shows every table, note and warning, and not only the first screen.
 
     Returns:
         For each scenario, its ``curves`` (QoS at each number of ``items``) and the items ``needed`` to meet its
@@ -66,23 +70,28 @@ def curves(
     with showing_progress(workers, progress, open_ended=True) as options:
         found = drawn(study, study_design(study), options)
         comparison = compared(study, found, others, options) if others else None
-    warnings = _doubts(study, found)
+    own = _doubts(study, found)
+    notices = own.copy()
     for other, each in zip(others, comparison.values if comparison else (), strict=True):
-        fresh = [doubt for doubt in _doubts(other.study, each) if doubt not in warnings]
-        warnings += [f"With {other.key} = {setting(other.value)}: {doubt}" for doubt in fresh]
+        fresh = [doubt for doubt in _doubts(other.study, each) if doubt not in own]
+        notices += [doubt.of(f"With {other.key} = {setting(other.value)}") for doubt in fresh]
     return CurvesResult(
-        **dict(found), comparison=comparison, study=study, warnings=warnings, provenance=provenance(started)
+        **dict(found),
+        comparison=comparison,
+        study=study,
+        notices=notices,
+        details=details,
+        provenance=provenance(started),
     )
 
 
-def _doubts(study: Study, found: Curves | Compared) -> list[str]:
-    warnings = idle_settings(study)
-    if unseen := [
-        s for s, points in found.curves.items() if points and occurs(study, s) and points[0].estimate is None
-    ]:
-        warnings.append(f"The run was too short to see any {listed(unseen, 'or')} period. Raise run.days.")
+def _doubts(study: Study, found: Curves | Compared) -> list[Notice]:
+    notices = scheme.idle_notices(study)
+    curves = {scenario: points for scenario, points in found.curves.items() if points and occurs(study, scenario)}
+    if unseen := [scenario for scenario, points in curves.items() if points[0].estimate is None]:
+        notices.append(said.UNSEEN(scenarios=unseen))
     if study.policy.reserve == "adaptive" and found.curves.reserve:
-        warnings.append("The reserve is adaptive, so its curve and heat map move only the size at which it starts.")
+        notices.append(said.ADAPTIVE())
     if study.run.precision:
-        warnings.append("curves does not use run.precision. Set run.days and run.replications for narrower bands.")
-    return warnings
+        notices.append(said.PRECISION_UNUSED())
+    return notices

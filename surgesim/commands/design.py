@@ -4,7 +4,7 @@ import time
 from typing import Literal, overload
 
 from analytic.cost import Prices
-from configs.assumptions import idle_settings, ignored_keys
+from configs.assumptions import ignored_keys
 from configs.errors import InputError
 from configs.hooks import DemandHook, Policy
 from configs.sections.design import GivenDesign
@@ -13,15 +13,19 @@ from surgesim.commands.robust import robust_design
 from surgesim.results.base import provenance
 from surgesim.results.design import DesignResult
 from surgesim.results.robust import RobustResult
-from surgesim.results.scheme_words import IGNORES
 from surgesim.show.progress import showing_progress
-from surgesim.show.words import listed
 from surgesim.studies import StudyLike, hooked, load
+from surgesim.words import design as said
+from surgesim.words import scheme
+from surgesim.words.notice import Notice
+from surgesim.words.phrases import listed
 from validation.search.cheapest import METHODS, designed
 
 
 @overload
-def design(study: StudyLike, *, method: str = "exact", robust: Literal[False] = False) -> DesignResult: ...
+def design(
+    study: StudyLike, *, method: str = "exact", robust: Literal[False] = False, details: bool = False
+) -> DesignResult: ...
 @overload
 def design(
     study: StudyLike,
@@ -34,6 +38,7 @@ def design(
     engine: str | None = None,
     workers: int | None = None,
     progress: bool = True,
+    details: bool = False,
 ) -> RobustResult: ...
 @overload
 def design(
@@ -47,6 +52,7 @@ def design(
     engine: str | None = None,
     workers: int | None = None,
     progress: bool = True,
+    details: bool = False,
 ) -> DesignResult | RobustResult: ...
 def design(
     study: StudyLike,
@@ -59,6 +65,7 @@ def design(
     engine: str | None = None,
     workers: int | None = None,
     progress: bool = True,
+    details: bool = False,
 ) -> DesignResult | RobustResult:
     """Find the cheapest design that meets the study's targets.
 
@@ -73,6 +80,7 @@ def design(
         engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
         workers: The threads to use; all cores if left out. Never changes a result.
         progress: Whether a long run shows its progress on standard error.
+        details: Whether ``print`` shows every table, note and warning, and not only the first screen.
 
     Returns:
         The ``design`` (``pool``, ``prosumers`` and ``reserve``), its ``cost.analytic`` over the study's horizon, its
@@ -100,32 +108,26 @@ def design(
     if not robust and (demand is not None or policy is not None):
         raise InputError("The binomial model cannot use demand= or policy=. Add robust=True, which simulates them.")
     started, study = time.perf_counter(), hooked(load(study, seed=seed, engine=engine), demand, policy)
-    warnings = idle_settings(study)
+    notices = scheme.idle_notices(study)
     if study.design != GivenDesign():
-        warnings.append("The study's own [design] is set aside here; validate and simulate use it.")
+        notices.append(said.SET_ASIDE())
     if robust:
         with showing_progress(workers, progress, open_ended=True) as options:
-            return robust_design(study, options, warnings)
+            return robust_design(study, options, notices, details)
     if ignored := ignored_keys(study):
-        warnings.append(f"{IGNORES}{listed(ignored)}. Use design --robust to allow for this.")
+        notices.append(scheme.IGNORES(keys=ignored, instead="design --robust"))
     found = designed(study, method)
-    warnings += _odd_prices(study, found.design)
+    notices += _odd_prices(study, found.design)
     if found.slsqp and not found.slsqp.relaxed.converged:
-        warnings.append(f"SLSQP did not converge ({found.slsqp.relaxed.message}). Use --method exact.")
-    return DesignResult(**dict(found), study=study, warnings=warnings, provenance=provenance(started))
+        notices.append(said.NOT_CONVERGED(message=found.slsqp.relaxed.message))
+    return DesignResult(**dict(found), study=study, notices=notices, details=details, provenance=provenance(started))
 
 
-def _odd_prices(study: Study, found: Design) -> list[str]:
-    """Return a warning for each way in which the study makes prosumers a surprising choice."""
-    prices, name, warnings = Prices(study), study.items.name, []
+def _odd_prices(study: Study, found: Design) -> list[Notice]:
+    """Return a notice for each way in which the study makes lenders a surprising choice."""
+    prices, notices = Prices(study), []
     if study.surge.share == 0 and study.targets.surge:
-        if prices.prosumer == 0:
-            warnings.append("With no surge days prosumers cost nothing. Set targets.surge = 0 to leave them out.")
-        else:
-            warnings.append("There are no surge days, yet targets.surge sizes the design for them. Set it to 0.")
+        notices.append(said.FREE_LENDERS() if prices.prosumer == 0 else said.NO_SURGES())
     if found.reserve and prices.reserving(found.pool) < 0:
-        warnings.append(
-            f"The whole pool is in reserve, since a reserve {name} and a prosumer together cost less than a shared "
-            f"{name}. Check cost.reserve_item."
-        )
-    return warnings
+        notices.append(said.ALL_IN_RESERVE(item=study.items.name))
+    return notices

@@ -10,13 +10,16 @@ from validation.paper.reproduce import reproduced
 from validation.statistics.targets import FALSE_ALARM
 
 
-def reproduce(*, seed: int | None = None, workers: int | None = None, progress: bool = True) -> ReproduceResult:
+def reproduce(
+    *, seed: int | None = None, workers: int | None = None, progress: bool = True, details: bool = False
+) -> ReproduceResult:
     """Recompute the paper's tables 4, 5 and 8 beside the published figures, and simulate each design.
 
     Args:
         seed: The same seed gives the same result.
         workers: The threads to use; all cores if left out. Never changes a result.
         progress: Whether a long run shows its progress on standard error.
+        details: Whether ``print`` shows every table, note and warning, and not only the first screen.
 
     Returns:
         The ``rows`` of the tables, each with its ``figures`` (``published``, ``recomputed`` and a ``verdict``) and
@@ -34,4 +37,6 @@ def reproduce(*, seed: int | None = None, workers: int | None = None, progress: 
     started, seed = time.perf_counter(), paper.preset(4, seed).run.seed
     with showing_progress(workers, progress, open_ended=True) as options:
         rows = reproduced(seed, options)
-    return ReproduceResult(seed=seed, false_alarm=FALSE_ALARM, rows=rows, warnings=[], provenance=provenance(started))
+    return ReproduceResult(
+        seed=seed, false_alarm=FALSE_ALARM, rows=rows, details=details, provenance=provenance(started)
+    )

@@ -5,7 +5,6 @@ import time
 from pathlib import Path
 
 from analytic.optimise import study_design
-from configs.assumptions import idle_settings
 from configs.errors import InputError
 from configs.hooks import DemandHook, Policy
 from configs.study import Study
@@ -13,8 +12,9 @@ from surgesim.results.base import provenance
 from surgesim.results.simulate import SimulationResult
 from surgesim.show.progress import showing_progress
 from surgesim.studies import StudyLike, hooked, load
+from surgesim.words import scheme
 from surgesim.write.traces import trace_to
-from validation.statistics.findings import run_warnings, simulated
+from validation.statistics.findings import simulated
 from validation.statistics.running import measure
 
 
@@ -28,6 +28,7 @@ def simulate(
     engine: str | None = None,
     workers: int | None = None,
     progress: bool = True,
+    details: bool = False,
 ) -> SimulationResult:
     """Simulate the study's design, or its minimum-cost design, in the study's world.
 
@@ -42,6 +43,7 @@ def simulate(
         engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
         workers: The threads to use; all cores if left out. Never changes a result.
         progress: Whether a long run shows its progress on standard error.
+        details: Whether ``print`` shows every table, note and warning, and not only the first screen.
 
     Returns:
         The ``design``, its ``qos`` in each scenario and its ``cost``, each with an ``estimate`` and a 95% interval
@@ -71,7 +73,8 @@ def simulate(
     result = SimulationResult(
         **dict(simulated(measures)),
         study=study,
-        warnings=idle_settings(study) + run_warnings(measures),
+        notices=scheme.idle_notices(study) + scheme.run_notices(measures),
+        details=details,
         provenance=provenance(started),
     )
     result._consumers = measures.tallies.consumers

@@ -8,15 +8,17 @@ from typing import Any, get_args
 from analytic.optimise import study_design
 from analytic.splitting import aimd_paper
 from analytic.splitting.aimd import Goal
-from configs.assumptions import idle_settings, relaxed_keys
+from configs.assumptions import ignored_keys
 from configs.errors import InputError, one_of
 from configs.loader import change
 from surgesim.results.base import provenance
-from surgesim.results.scheme_words import IGNORES
-from surgesim.results.split import SplitResult, not_converged
+from surgesim.results.split import SplitResult
 from surgesim.show.progress import showing_progress
-from surgesim.show.words import listed
 from surgesim.studies import StudyLike, load
+from surgesim.words import scheme
+from surgesim.words import split as said
+from surgesim.words.notice import passed_on
+from surgesim.words.phrases import listed
 from validation.search.best_split import best_split
 from validation.search.splitting import Method, Source
 
@@ -38,6 +40,7 @@ def split(
     engine: str | None = None,
     workers: int | None = None,
     progress: bool = True,
+    details: bool = False,
 ) -> SplitResult:
     """Choose the reserve for the study's pool and prosumers, or for those of its minimum-cost design.
 
@@ -55,6 +58,7 @@ def split(
         engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
         workers: The threads to use; all cores if left out. Never changes a result.
         progress: Whether a long run shows its progress on standard error.
+        details: Whether ``print`` shows every table, note and warning, and not only the first screen.
 
     Returns:
         The ``design`` with the reserve chosen, its ``qos``, the ``exact`` answer, the ``tradeoff`` at each reserve,
@@ -80,25 +84,19 @@ def split(
     world = change(study, {"policy.reserve": "fixed"}) if adaptive else study
     with showing_progress(workers, progress and source == "simulated", open_ended=True) as options:
         found, doubts = best_split(world, fixed, aim, way, source, given, options)
-    warnings = idle_settings(study)
+    notices = scheme.idle_notices(study)
     if study.design.reserve is not None:
-        warnings.append(f"split chooses the reserve, so design.reserve = {study.design.reserve} is set aside.")
+        notices.append(said.RESERVE_SET_ASIDE(reserve=study.design.reserve))
     if adaptive:
-        warnings.append(
-            'split compares fixed reserves, so policy.reserve = "adaptive" is set aside. The answer is a size for the '
-            "adaptive reserve to start from."
-        )
+        notices.append(said.ADAPTIVE_SET_ASIDE())
     if overall := [f"targets.{name}" for name in study.targets.overall]:
-        warnings.append(
-            f"split weighs only surge and reserve QoS, so it does not aim at {listed(overall, 'or')}. "
-            f"design --robust chooses a reserve for {'them' if len(overall) > 1 else 'it'}."
-        )
-    if source == "binomial" and (relaxed := relaxed_keys(world)):
-        warnings.append(f"{IGNORES}{listed(relaxed)}. Use --qos simulated to allow for this.")
-    warnings += doubts
+        notices.append(said.OTHER_TARGETS(keys=overall))
+    if source == "binomial" and (ignored := ignored_keys(world)):
+        notices.append(scheme.IGNORES(keys=ignored, instead="--qos simulated"))
+    notices += passed_on("rough-run", doubts)
     if found.aimd and not found.converged:
-        warnings.append(not_converged(way, found.aimd, fixed.pool))
-    return SplitResult(**dict(found), study=study, warnings=warnings, provenance=provenance(started))
+        notices.append(said.not_converged(way, found.aimd, fixed.pool))
+    return SplitResult(**dict(found), study=study, notices=notices, details=details, provenance=provenance(started))
 
 
 def _agent_settings(method: Method, pool: int, **settings: Any) -> dict[str, float]:

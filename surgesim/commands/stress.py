@@ -2,12 +2,13 @@
 
 import time
 
-from configs.assumptions import idle_settings
 from simulator.replications import Watcher
 from surgesim.results.base import provenance
 from surgesim.results.stress import StressResult
 from surgesim.show.progress import showing_progress
 from surgesim.studies import StudyLike, load
+from surgesim.words import scheme
+from surgesim.words.notice import passed_on
 from validation.search.stress import stressed
 
 
@@ -18,6 +19,7 @@ def stress(
     engine: str | None = None,
     workers: int | None = None,
     progress: bool | Watcher = True,
+    details: bool = False,
 ) -> StressResult:
     """Hold the study's design fixed, and move its assumptions one at a time and then together.
 
@@ -28,6 +30,7 @@ def stress(
         workers: The threads to use; all cores if left out. Never changes a result.
         progress: Whether a long run shows its progress on standard error; or a function to call with what it is
             doing and the share that is done, which may be None.
+        details: Whether ``print`` shows every table, note and warning, and not only the first screen.
 
     Returns:
         The ``design``, its ``baseline`` in the study's own world, the ``combinations``, and the ``factors``, worst
@@ -47,6 +50,5 @@ def stress(
     started, study = time.perf_counter(), load(study, seed=seed, engine=engine)
     with showing_progress(workers, progress, open_ended=True) as options:
         found, warnings = stressed(study, options)
-    return StressResult(
-        **dict(found), study=study, warnings=idle_settings(study) + warnings, provenance=provenance(started)
-    )
+    notices = scheme.idle_notices(study) + passed_on("stress-test", warnings)
+    return StressResult(**dict(found), study=study, notices=notices, details=details, provenance=provenance(started))

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from analytic.ceilings import impossible_for
 from analytic.optimise import study_design
-from configs.assumptions import idle_settings
 from configs.hooks import DemandHook, Policy
 from surgesim.cluster import connected
 from surgesim.results.base import provenance
 from surgesim.results.validate import ValidationResult
 from surgesim.show.progress import showing_progress
 from surgesim.studies import StudyLike, hooked, load
-from validation.statistics.findings import run_warnings
+from surgesim.words import scheme
+from surgesim.words.notice import passed_on
 from validation.statistics.running import measure
 from validation.statistics.verdicts import by_goal, validated
 
@@ -27,6 +27,7 @@ def validate(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
+    details: bool = False,
 ) -> ValidationResult:
     """Simulate the study's design, or its minimum-cost design, and judge it against the model and targets.
 
@@ -40,6 +41,7 @@ def validate(
         workers: The threads to use; all cores if left out. Never changes a result.
         progress: Whether a long run shows its progress on standard error.
         scheduler: The address of a Dask cluster to run the replications on. Never changes a result.
+        details: Whether ``print`` shows every table, note and warning, and not only the first screen.
 
     Returns:
         All that ``simulate`` returns, with verdicts. In each scenario of ``qos``, ``target`` is "met", "missed" or
@@ -60,13 +62,15 @@ def validate(
     started, study = time.perf_counter(), hooked(load(study, seed=seed, engine=engine), demand, policy)
     with showing_progress(workers, progress) as options, connected(scheduler) as cluster:
         measures = measure(study, study_design(study), replace(options, cluster=cluster))
-    found, warnings = validated(measures), idle_settings(study) + run_warnings(measures)
+    found = validated(measures)
+    notices = scheme.idle_notices(study) + scheme.run_notices(measures)
     missed = any(each.target == "missed" for each in by_goal(found.qos, found.overall).values())
     if missed and study.targets.overall and (cause := impossible_for(study, found.design.pool)):
-        warnings.append(cause)
+        notices += passed_on("out-of-reach", [cause])
     return ValidationResult(
         **dict(found),
         study=study,
-        warnings=warnings,
+        notices=notices,
+        details=details,
         provenance=provenance(started),
     )

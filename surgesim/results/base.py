@@ -19,13 +19,13 @@ from configs.loader import change
 from configs.study import Study
 from configs.writer import to_toml
 from surgesim.show import html, terminal
-from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
-from surgesim.words.notice import Kind
-from surgesim.words.noticed import Noticed
-from surgesim.words.phrases import counted, horizon, money, shortened
+from surgesim.show.view import Chart, Rows, Section, Table
+from surgesim.words.answer import Answer, StudyAnswer
+from surgesim.words.phrases import counted, shortened
+from surgesim.words.scheme import USED_HOOKS
 from surgesim.write import saving
 from surgesim.write.folder import Folder
-from validation.statistics.intervals import Interval, Record
+from validation.statistics.intervals import Record
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,11 +33,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 RESULT_FORMAT = 1
-USED_HOOKS = Kind(
-    "used-hooks",
-    "This result used your own {hooks:and} {hook}. A saved study cannot hold a function, so to repeat it, pass {them} "
-    "again in Python.",
-)
 
 
 def flat(fields: Iterable[tuple[str, Any]], prefix: str = "") -> dict[str, Any]:
@@ -66,7 +61,7 @@ def provenance(started: float) -> Provenance:
     return Provenance(versions=_versions(), seconds=round(time.perf_counter() - started, 3))
 
 
-class Result(Noticed):
+class Result(Answer):
     """The answer of one command. Its attributes are the fields of its JSON, and it can be pickled and copied.
 
     Every result has a ``command``, its ``notices``, their texts as ``warnings``, and its ``provenance``. ``print``
@@ -78,33 +73,9 @@ class Result(Noticed):
     """
 
     format: int = RESULT_FORMAT
-    command: str
     provenance: Provenance
     details: bool = Field(default=False, exclude=True)
     brief: ClassVar[bool] = True  # every result leads with its finding
-
-    @property
-    def ok(self) -> bool:
-        """False if the command found a ``differs`` or a ``missed``, and so exits with status 1."""
-        return True
-
-    @abstractmethod
-    def finding(self) -> str:
-        """Return the answer in a plain sentence or two.
-
-        Example:
-            >>> surgesim.design("car-sharing").finding()
-            'For 1,000 consumers, the cheapest way to meet every target is 120 cars ...'
-        """
-
-    @abstractmethod
-    def subject(self) -> str:
-        """Return the name of what was studied.
-
-        Example:
-            >>> surgesim.design("car-sharing").subject()
-            'car-sharing'
-        """
 
     @abstractmethod
     def tables(self) -> list[Table]:
@@ -133,60 +104,6 @@ class Result(Noticed):
             ['cost', 'discount']
         """
 
-    def notes(self) -> list[str]:
-        """Return what a reader needs to know to use the tables.
-
-        Example:
-            >>> surgesim.split("car-sharing").notes()
-            [..., 'The planned cost is £1,220,400 a year, whatever the reserve.']
-        """
-        return []
-
-    def title(self) -> str:
-        """Return the heading of the report, which says what question it answers.
-
-        Example:
-            >>> surgesim.plan("charge-points").title()
-            'How many chargers you need'
-        """
-        return f"surgesim {self.command}"
-
-    def tone(self) -> Tone:
-        """Return what the finding means for the reader: "good", "bad", "unsure", or "plain" if nothing is judged.
-
-        Example:
-            >>> surgesim.plan("charge-points").tone()
-            'good'
-        """
-        return "plain" if self.ok else "bad"
-
-    def caveat(self) -> str:
-        """Return what a reader must know before any figure, if there is such a thing. The finding starts with it.
-
-        Example:
-            >>> surgesim.design("overstay-chargers").caveat()
-            "This is only the formula's answer: for a design to buy, run design --robust."
-        """
-        return ""
-
-    def facts(self) -> list[Fact]:
-        """Return the few figures that head the report, each with the ``words`` that go under it.
-
-        Example:
-            >>> surgesim.plan("charge-points").facts()[0].figure
-            '... chargers'
-        """
-        return []
-
-    def alerts(self) -> list[str]:
-        """Return the warnings that a reader must not miss. Routine guesses are among the notes instead.
-
-        Example:
-            >>> surgesim.design("car-sharing").alerts()
-            []
-        """
-        return [notice.text for notice in self.notices if notice.level != "guess"]
-
     def first_screen(self) -> list[Table | str]:
         """Return the tables and sentences that the terminal prints after the finding and the alerts, if they fit.
 
@@ -194,8 +111,7 @@ class Result(Noticed):
             >>> surgesim.design("car-sharing").first_screen()[0].title
             'Cost a year'
         """
-        main: list[Table | str] = [table for table in self.tables() if not table.detail]
-        return main[:1]
+        return [table for table in self.tables() if not table.detail]
 
     def sections(self) -> list[Section]:
         """Return the body of the report. Each section has a ``title``, and ``parts`` that are text, tables or charts.
@@ -204,12 +120,7 @@ class Result(Noticed):
             >>> surgesim.design("car-sharing").sections()[-1].title
             'Details'
         """
-        charts, tables = self.charts(), self.tables()
-        main, details = ([table for table in tables if table.detail == folded] for folded in (False, True))
-        return [
-            Section("", [*charts[:1], *main, *self.notes()]),
-            Section("Details", [*charts[1:], *details]),
-        ]
+        return self._notes_last(*self._explanations())
 
     def _notes_last(self, *explanations: str, lead: str = "") -> list[Section]:
         """Return a report whose notes follow its details. The ``explanations`` stay by the answer.
@@ -221,10 +132,10 @@ class Result(Noticed):
         notes = [note for note in self.notes() if note not in explanations]
         return [
             Section("", [*main[:1], *charts[:1], *main[1:], *explanations]),
-            Section("Details", [*charts[1:], *details, *[notes] * bool(notes)]),
+            Section("Details", [*charts[1:], *details, notes]),
         ]
 
-    def _remedies(self) -> list[str]:  # alias: remove
+    def _remedies(self) -> list[Any]:  # alias: remove
         return []
 
     def to_text(self, *, details: bool = False) -> str:
@@ -358,7 +269,11 @@ class Result(Noticed):
         return str(getattr(self, "design", ""))
 
     def __repr__(self) -> str:
-        parts = [self._gist(), "not ok" * (not self.ok), counted(len(self.warnings), "warning") * bool(self.warnings)]
+        parts = [self._gist()]
+        if not self.ok:
+            parts.append("not ok")
+        if self.warnings:
+            parts.append(counted(len(self.warnings), "warning"))
         return f"<{type(self).__name__} of {shortened(self.subject(), 40)!r}: {'; '.join(filter(None, parts))}>"
 
     def __str__(self) -> str:
@@ -371,11 +286,9 @@ class Result(Noticed):
         return type(other) is type(self) and dict(self, details=None) == dict(other, details=None)
 
 
-class StudyResult(Result):
+class StudyResult(StudyAnswer, Result):
     """A result that holds the study it answers."""
 
-    study: Study
-    hooks: list[str] = []  # noqa: RUF012
     _hooks: Hooks | None = PrivateAttr(None)  # the functions themselves, for the next command
 
     def model_post_init(self, _: Any, /) -> None:
@@ -383,8 +296,7 @@ class StudyResult(Result):
         names = self.study.hooks.names
         self._hooks = self.study.hooks if names else None
         if names and self._simulated():
-            hook, them = ("hooks", "them") if len(names) > 1 else ("hook", "the hook")
-            used = USED_HOOKS(hooks=names, hook=hook, them=them)
+            used = USED_HOOKS(hooks=names)
             vars(self).update(hooks=names, notices=[*self.notices, used], warnings=[*self.warnings, used.text])
         vars(self).update({name: value.with_hooks(Hooks()) for name, value in self if isinstance(value, Study)})
 
@@ -396,46 +308,8 @@ class StudyResult(Result):
         state = super().__getstate__()  # a lambda cannot be pickled
         return state | {"__pydantic_private__": state["__pydantic_private__"] | {"_hooks": None}}
 
-    def subject(self) -> str:
-        return self.study.name
-
     def to_study(self) -> Study:
         return self.study.with_hooks(self._hooks or Hooks(lost=tuple(self.hooks)))
-
-    def money(self, amount: float) -> str:
-        """Return an amount as it is written in the study's currency.
-
-        Args:
-            amount: Any sum of money.
-
-        Example:
-            >>> surgesim.design("car-sharing").money(1500)
-            '£1,500'
-        """
-        return money(amount, self.study.cost.currency)
-
-    def money_within(self, amount: Interval) -> str:
-        """Return a simulated amount as it is written with its interval, if that has any width.
-
-        Args:
-            amount: A record with ``estimate``, ``low`` and ``high``.
-
-        Example:
-            >>> result = surgesim.simulate("car-sharing")
-            >>> result.money_within(result.cost)
-            '£1,2... (£1,2... to £1,2...)'
-        """
-        low, high = self.money(amount.low), self.money(amount.high)
-        return self.money(amount.estimate) + f" ({low} to {high})" * (low != high)
-
-    def horizon(self) -> str:
-        """Return the time that the study's costs cover, in words.
-
-        Example:
-            >>> surgesim.design("charge-points").horizon()
-            'over 10 years'
-        """
-        return horizon(self.study.cost.years)
 
 
 class ChosenDesign(StudyResult):

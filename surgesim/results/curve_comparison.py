@@ -1,135 +1,23 @@
-"""How the curves at several values of a key read."""
+"""The curves at several values of a key, as a table and a chart."""
 
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
-from configs.loader import change
-from configs.study import GOALS, SCENARIOS, Goal, Study
+from configs.study import Goal
 from configs.writer import inline
-from surgesim.results import scheme_words as words
-from surgesim.show import goals
-from surgesim.show.view import Chart, Rows, Table, Tone
-from surgesim.show.words import MISSING, capitalised, listed, setting
-from validation.search.comparison import Compared, Comparison
-from validation.search.curves import Curves, Needed, Point
-from validation.search.service_curves import ServiceCurve, ServicePoint
-from validation.statistics.targets import too_wide
-
-NONE_SHOWN = "none shown to meet it"
+from surgesim.show.view import Chart, Rows, Table
+from surgesim.words import scheme
+from surgesim.words.curve_comparison import ComparisonWords, needed_range, points
+from surgesim.words.phrases import MISSING, capitalised
+from validation.search.comparison import Compared
+from validation.search.curves import Needed
 
 
-def needed_range(need: Needed | ServiceCurve) -> str:
-    if need.simulated is None:
-        return NONE_SHOWN
-    return f"{need.at_least:,} to " * (need.at_least != need.simulated) + f"{need.simulated:,}"
-
-
-def needs(study: Study, found: Curves | Compared) -> dict[Goal, Needed | ServiceCurve]:
-    """Return the size needed for each goal that has a target and a curve, and occurs."""
-    needed: dict[Goal, Needed | ServiceCurve] = {
-        goal: curve for goal, curve in (found.overall or {}).items() if goal in study.targets.overall
-    }
-    needed.update((s, found.needed[s]) for s in words.scenarios(study, found.design) if found.curves[s])
-    return needed
-
-
-def points(found: Curves | Compared, goal: Goal) -> list[Point] | list[ServicePoint]:
-    if goal in SCENARIOS:
-        return found.curves[goal]
-    return next(curve.points for name, curve in (found.overall or {}).items() if name == goal)
-
-
-def too_rough(study: Study, found: Curves | Compared, goal: Goal) -> bool:
-    """Say whether a curve's band is so wide, even at its end, that it could not show a size to be enough."""
-    last = points(found, goal)[-1]
-    falls_short = last.high is not None and last.high < (study.target(goal) or 0)
-    return goal != "wait" and too_wide(last.low, last.high) and not falls_short
-
-
-def purpose(study: Study, goal: Goal) -> str:
-    """Say what a number of items is for, to follow it: "on surge days, counting those borrowed"."""
-    return {
-        "served": f"to serve {goals.target(study, 'served')} of requests",
-        "days": f"to meet every request on {goals.target(study, 'days')} of days",
-        "wait": f"for a mean wait of {goals.target(study, 'wait')}",
-        "normal": "on normal days",
-        "surge": "on surge days (own and borrowed)",
-        "reserve": "in reserve",
-    }[goal]
-
-
-@dataclass(frozen=True)
-class ComparisonReport:
-    """The part of a result of ``curves`` that ``compare`` adds."""
-
-    study: Study
-    comparison: Comparison
-
-    @cached_property
-    def _each(self) -> list[tuple[Study, Compared]]:
-        return [(change(self.study, {self.comparison.key: each.value}), each) for each in self.comparison.values]
-
-    @cached_property
-    def _needs(self) -> list[dict[Goal, Needed | ServiceCurve]]:
-        return [needs(study, each) for study, each in self._each]
-
-    def _goals(self) -> list[Goal]:
-        drawn = [goal for goal in GOALS if any(goal in each for each in self._needs)]
-        return sorted(drawn, key=lambda goal: goal in SCENARIOS)
-
-    def _names(self) -> list[str]:
-        """Write each value briefly, or in full if two would then read the same."""
-        brief = [setting(each.value) for each in self.comparison.values]
-        return brief if len(set(brief)) == len(brief) else [inline(each.value) for each in self.comparison.values]
-
-    def _purpose(self, goal: Goal) -> str:
-        said = {purpose(study, goal) for study, _ in self._each}
-        return said.pop() if len(said) == 1 else f"for {goals.topic(goal)}"
+class ComparisonReport(ComparisonWords):
+    """The table and the chart that ``compare`` adds to a result of ``curves``."""
 
     def flags(self) -> list[str]:
         values = ",".join(inline(each.value) for each in self.comparison.values)
         return ["--compare", f"{self.comparison.key}={values}"]
-
-    def tone(self) -> Tone:
-        every = [need for each in self._needs for need in each.values()]
-        return "unsure" if any(need.simulated is None for need in every) else "plain"
-
-    def _sizes_needed(self) -> list[str]:
-        """Give the two ends of the first goal that has any size, and the span of each other."""
-        key, sentences, spans = words.key_name(self.study, self.comparison.key), list[str](), []
-        for goal in self._goals():
-            sizes = ((name, each.get(goal)) for name, each in zip(self._names(), self._needs, strict=True))
-            shown = [(name, need) for name, need in sizes if need and need.simulated is not None]
-            if not shown:
-                continue
-            least, most = (pick(shown, key=lambda pair: pair[1].simulated or 0) for pick in (min, max))
-            takes = f"it takes {needed_range(least[1])} {words.items(self.study)} {self._purpose(goal)}"
-            if sentences:
-                fewest, largest = min(need.at_least or 0 for _, need in shown), most[1].simulated or 0
-                spans.append(f"{fewest:,} to " * (fewest < largest) + f"{largest:,} {self._purpose(goal)}")
-            elif least[1].simulated == most[1].simulated:
-                sentences.append(f"With {key} at {listed([name for name, _ in shown], 'or')}, {takes}.")
-            else:
-                sentences.append(f"With {key} at {least[0]}, {takes}. At {most[0]}, it takes {needed_range(most[1])}.")
-        return sentences + [f"Across the values, it also takes {listed(spans)}."] * bool(spans)
-
-    def finding(self) -> str:
-        study, sentences, rough = self.study, self._sizes_needed(), []
-        for goal in self._goals():
-            cases = zip(self._names(), self._each, self._needs, strict=True)
-            unmet = {name: each for name, each, needed in cases if goal in needed and needed[goal].simulated is None}
-            if any(too_rough(*each, goal) for each in unmet.values()):
-                rough.append(goal)
-            elif unmet:
-                sentences.append(
-                    f"With {words.key_name(study, self.comparison.key)} at {listed(list(unmet), 'or')}, no number of "
-                    f"{words.items(study)} is shown to meet {words.targets_named([goal])}."
-                )
-        if rough:
-            sentences += [f"This run is too short to tell what meets {words.targets_named(rough)}."]
-            sentences += [words.longer_run(study)]
-        return " ".join(sentences) or "There is no target to meet at any value."
 
     def table(self) -> Table:
         rows = [
@@ -140,7 +28,7 @@ class ComparisonReport:
             }
             for name, each in zip(self._names(), self._needs, strict=True)
         ]
-        return Table(f"The fewest {words.items(self.study)} that meet each target, at each value", rows)
+        return Table(f"The fewest {scheme.items(self.study)} that meet each target, at each value", rows)
 
     def records(self) -> dict[str, Rows]:
         def place(each: Compared, goal: Goal) -> dict[str, Any]:
@@ -172,7 +60,8 @@ class ComparisonReport:
         ]
         key = self.comparison.key
         caption = (
-            f"Simulated service against the number of {words.items(self.study)}, with a curve and its 95% band for "
+            f"Simulated service against the number of {scheme.items(self.study)}, with a curve and its 95% band for "
             f"each value of {key}. The scale is stretched near 100%."
         )
-        return [Chart("comparison", caption, compared, self.study, key, self._goals(), series)] * bool(self._goals())
+        shown = self._goals()
+        return [Chart("comparison", caption, compared, self.study, key, shown, series)] if shown else []

@@ -1,23 +1,18 @@
-"""The result of ``design``, and how it reads."""
+"""The result of ``design``: its tables and its charts."""
 
 from dataclasses import asdict
 
-from configs.study import Design, Goal
-from surgesim.results import scheme_words as words
+from configs.study import Goal
 from surgesim.results.base import ChosenDesign
-from surgesim.show import goals
-from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
-from surgesim.show.words import counted, percent
+from surgesim.show.view import Chart, Rows, Section, Table
+from surgesim.words import goals, scheme
+from surgesim.words.design import DesignAnswer
+from surgesim.words.phrases import percent
 from validation.paper.figures import discounts
-from validation.search.cheapest import Alternative, Designed, Slsqp
+from validation.search.cheapest import Alternative, Slsqp
 
 
-def _carbon(kilograms: float, largest: float) -> str:
-    """Write emissions in the unit that suits the largest of those beside them."""
-    return f"{kilograms / 1000:,.1f} t" if largest >= 10_000 else f"{kilograms:,.0f} kg"
-
-
-class DesignResult(Designed, ChosenDesign):
+class DesignResult(DesignAnswer, ChosenDesign):
     """A design for the binomial model, beside a pool alone and ownership. With ``exact`` it is the cheapest."""
 
     command: str = "design"
@@ -25,31 +20,8 @@ class DesignResult(Designed, ChosenDesign):
     def _simulated(self) -> bool:
         return False
 
-    def _options(self) -> dict[str, Alternative]:
-        found = Alternative(design=self.design, cost=self.cost, emissions=self.emissions)
-        sourcing = {"SLSQP": found, "Exact optimum": self.slsqp.optimum} if self.slsqp else {"Surge sourcing": found}
-        return sourcing | {
-            "Pool alone": self.alternatives.pool_alone,
-            "Ownership": self.alternatives.ownership,
-        }
-
     def flags(self) -> list[str]:
         return ["--method", self.method] if self.slsqp else []
-
-    def _slsqp_finding(self, slsqp: Slsqp) -> str:
-        best, least = slsqp.optimum.design, slsqp.optimum.cost.analytic
-        if self.design == best:
-            distance = "That is the exact optimum."
-        elif slsqp.gap.cost == 0:
-            distance = f"The exact optimum, {best}, costs the same."
-        else:
-            share = f" ({100 * slsqp.gap.cost / least:,.2f}%)" if least and slsqp.gap.cost >= least / 10_000 else ""
-            distance = f"That is {self.money(slsqp.gap.cost)}{share} more than the exact optimum, {best}."
-        gives = "SLSQP gives" if slsqp.relaxed.converged else "SLSQP did not converge, and its last point gives"
-        return (
-            f"{gives} {self.design} for {counted(self.study.consumers, 'consumer')}. It meets the targets if "
-            f"requests are independent, and costs {self.money(self.cost.analytic)} {self.horizon()}. {distance}"
-        )
 
     def _slsqp_table(self, slsqp: Slsqp) -> Table:
         steps = (
@@ -59,91 +31,14 @@ class DesignResult(Designed, ChosenDesign):
         )
         rows = [
             {"Step": name}
-            | {part.capitalize(): f"{getattr(sizes, part):{style}}" for part in Design.model_fields}
-            | {"Cost": self.money(cost)}
+            | {heading: f"{getattr(sizes, part):{style}}" for heading, part in scheme.SIZES.items()}
+            | ({"Cost": self.money(cost)} if self._priced() else {})
             for name, sizes, cost, style in steps
         ]
         return Table("From the relaxed point to a whole design", rows)
 
-    def _emitted(self, option: Alternative) -> str:
-        return _carbon(option.emissions or 0, max(each.emissions or 0 for each in self._options().values()))
-
-    def notes(self) -> list[str]:
-        study, notes = self.study, words.reserve_notes(self.study, self.design)
-        if self.declared_days_per_year is not None and (study.calls_up_at_will or study.surge.calendar):
-            notes.append(f"The cost allows for {round(self.declared_days_per_year, 1):g} lending days a year.")
-        if (carbon := study.cost.carbon) and carbon.price:
-            notes.append(f"Each cost includes its emissions, at {self.money(carbon.price)} a tonne.")
-        return [*notes, words.formula_note(self._ignored()), *self._discount_notes()]
-
-    def _discount_notes(self) -> list[str]:
-        if not self.slsqp:
-            return []
-        fit = self.slsqp.relaxed.discount
-        if not fit.ceiling:
-            return ["No pool in this study earns a discount, so there is none to smooth."]
-        return [
-            f"The smooth discount is A(1 − exp(−BM)) for a pool of M, with A = {fit.ceiling:.4g}, B = {fit.rate:.4g}."
-        ]
-
-    def _ignored(self) -> list[str]:
-        return words.left_out(self.study, self.warnings)
-
-    def caveat(self) -> str:
-        return f"{words.FORMULA_ONLY}: for a design to buy, run design --robust." * bool(self._ignored())
-
-    def title(self) -> str:
-        items = words.items(self.study)
-        return f"A first estimate of the {items} you need" if self.caveat() else f"How many {items} you need"
-
-    def tone(self) -> Tone:
-        return "unsure" if self.caveat() or (self.slsqp and not self.slsqp.relaxed.converged) else "good"
-
-    def facts(self) -> list[Fact]:
-        """A design that is only the formula's answer gets no headline."""
-        if self.caveat():
-            return []
-        facts = [words.fleet_fact(self.study, self.design), Fact(self.money(self.cost.analytic), self.horizon())]
-        alone = self.alternatives.pool_alone
-        if (saved := alone.cost.analytic - self.cost.analytic) > 0:
-            facts.append(Fact(self.money(saved), f"saved by borrowing, against owning {alone.design.pool:,}"))
-        return facts
-
-    def alerts(self) -> list[str]:
-        return [warning for warning in super().alerts() if not warning.startswith(words.IGNORES)]
-
     def sections(self) -> list[Section]:
-        return self._notes_last(*words.reserve_notes(self.study, self.design))
-
-    def finding(self) -> str:
-        study, alone, cost = self.study, self.alternatives.pool_alone, self.cost.analytic
-        fleet = words.fleet(study, self.design)
-        if caveat := self.caveat():
-            doubt = f"{caveat} The formula leaves out {words.features(self._ignored())}"
-            if self.slsqp:
-                return f"{doubt}, so its design may miss the targets. {self._slsqp_finding(self.slsqp)}"
-            return f"{doubt}. So its design of {fleet}, at {self.money(cost)} {self.horizon()}, may miss the targets."
-        if self.slsqp:
-            return self._slsqp_finding(self.slsqp)
-        saving = ""
-        if cost < alone.cost.analytic:
-            saving = f", {percent(1 - cost / alone.cost.analytic, 0)} less than owning {alone.design.pool:,} and "
-            saving += "borrowing none"
-        emits = ""
-        if self.emissions is not None:
-            found, *others = map(self._emitted, self._options().values())
-            emits = f" It emits {found} of CO₂e, against {others[0]} with no borrowing and {others[1]} for one each."
-        return (
-            f"For {counted(study.consumers, 'consumer')}, the cheapest way to meet every target is {fleet}. It costs "
-            f"{self.money(cost)} {self.horizon()}{saving}.{emits} This assumes that people ask independently of one "
-            "another."
-        )
-
-    def _name(self, option: str) -> str:
-        """Return a reader's name for an option, whose own name is in the saved tables."""
-        own = "The formula's design" if self.caveat() else "Recommended"
-        names = {"Surge sourcing": own, "Pool alone": "No borrowing", "Ownership": "One for each consumer"}
-        return names.get(option, option)
+        return self._notes_last(*scheme.reserve_notes(self.study, self.design))
 
     def _service_table(self) -> Table:
         study = self.study
@@ -152,7 +47,7 @@ class DesignResult(Designed, ChosenDesign):
             for goal in study.targets.overall
             if self.overall
         }
-        for scenario in words.scenarios(study, self.design):
+        for scenario in scheme.scenarios(study, self.design):
             if study.target(scenario) is not None:
                 promised[scenario] = percent(self.qos[scenario].binomial, 2)
         rows = [
@@ -162,20 +57,24 @@ class DesignResult(Designed, ChosenDesign):
         doubted = bool(self.caveat())
         return Table("What the formula promises, unchecked" if doubted else "Service to expect", rows, detail=doubted)
 
+    def _option_cells(self, option: Alternative) -> dict[str, str]:
+        cells, years = scheme.size_cells(option.design), self.study.cost.years
+        if self._priced():
+            each = option.cost.analytic / self.study.consumers
+            cells["Cost"] = self.money(option.cost.analytic)
+            cells["Per member" if years < 1 else "Per member a year"] = self.money(each / max(years, 1))
+        if option.emissions is not None:
+            cells["CO₂e"] = self._emitted(option)
+        return cells
+
     def tables(self) -> list[Table]:
-        consumer_years = self.study.consumers * self.study.cost.years
-        options = [
-            {"Option": self._name(name)}
-            | words.size_cells(option.design)
-            | {"Cost": self.money(option.cost.analytic)}
-            | {"Per consumer a year": self.money(option.cost.analytic / consumer_years)}
-            | ({} if option.emissions is None else {"CO₂e": self._emitted(option)})
-            for name, option in self._options().items()
-        ]
+        rows = [{"Option": self._name(name)} | self._option_cells(option) for name, option in self._options().items()]
+        title = f"Cost {self.horizon()}" if self._priced() else "Ways to meet the targets"
+        if self.caveat():
+            title += ", by the formula"
+        options = Table(title, rows, chosen=None if self.caveat() or self.slsqp else 0)
         steps = [self._slsqp_table(self.slsqp)] if self.slsqp else []
-        title = f"Cost {self.horizon()}" + ", by the formula" * bool(self.caveat())
-        costs = Table(title, options, chosen=None if self.caveat() or self.slsqp else 0)
-        return [table for table in (costs, *steps, self._service_table()) if table.rows]
+        return [table for table in (options, *steps, self._service_table()) if table.rows]
 
     def records(self) -> dict[str, Rows]:
         records: dict[str, Rows] = {
@@ -195,9 +94,13 @@ class DesignResult(Designed, ChosenDesign):
         return records
 
     def charts(self) -> list[Chart]:
-        from surgesim.show.design_plots import cost_bars
+        from surgesim.show.design_plots import cost_bars, pool_bars
         from surgesim.show.paper_plots_cost import discount_fit
 
+        if not self._priced():
+            pools = {self._name(name): option.design.pool for name, option in self._options().items()}
+            caption = "What there is to own in each way of meeting the targets, by the formula."
+            return [Chart("cost", caption, pool_bars, pools, goals.size_name(self.study, "normal"))]
         costs = {self._name(name): option.cost.analytic for name, option in self._options().items()}
         caption = f"The cost of {'four' if self.slsqp else 'three'} ways to meet the same targets, by the formula."
         charts = [Chart("cost", caption, cost_bars, costs, self.study.cost.currency, self.horizon())]

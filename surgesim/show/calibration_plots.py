@@ -6,7 +6,7 @@ import numpy as np
 
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
-from surgesim.show.words import capitalised, plural, short_percent
+from surgesim.words.phrases import capitalised, plural, short_percent
 from validation.penalties.lateness import Assessed
 
 

@@ -22,8 +22,8 @@ VERDICT: dict[str, dict[str, Any]] = {
     "missed": {"color": "#B3261E", "marker": "X", "label": "Target missed"},
 }
 SCENARIO: dict[str, dict[str, Any]] = {
-    "surge": {"color": BLUE, "marker": "s", "label": "Consumers, on surge days"},
-    "reserve": {"color": PURPLE, "marker": "^", "label": "Owners, from the reserve"},
+    "surge": {"color": BLUE, "marker": "s", "label": "Members, on surge days"},
+    "reserve": {"color": PURPLE, "marker": "^", "label": "Lenders, from the reserve"},
 }
 _MOST_TARGET_LABELS = 3
 

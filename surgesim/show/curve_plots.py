@@ -13,9 +13,10 @@ from scipy.special import ndtri
 
 from configs.sections.targets import Overall
 from configs.study import SCENARIOS, Design, Goal, Scenario, Study
-from surgesim.show import canvas, goals
+from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
-from surgesim.show.words import capitalised, plural, shortened
+from surgesim.words import goals
+from surgesim.words.phrases import shortened
 from validation.search.curves import Cell, CostPoint, Curves, Point
 from validation.search.service_curves import ServiceCurve, ServicePoint
 
@@ -127,7 +128,7 @@ def against_items(sheet: Sheet, study: Study, found: Curves, own_items: Mapping[
 def heat_map(sheet: Sheet, study: Study, own: Design, scenario: Scenario, cells: Sequence[Cell]) -> None:
     """Draw simulated QoS over prosumers and the pool or the reserve, with the edges of the target."""
     across = "pool" if scenario == "surge" else "reserve"
-    axes = sheet.single("", f"{capitalised(plural(study.items.name))} borrowed", 4.6)
+    axes = sheet.single("", "Lenders", 4.6)
     axes.set_xlabel(_size_label(study, "normal" if scenario == "surge" else scenario))
     xs, ys = (np.unique(sizes) for sizes in _columns([cell.design for cell in cells], across, "prosumers"))
     estimate, promised = _columns(cells, "estimate", "binomial").reshape(2, len(ys), len(xs))

@@ -1,15 +1,16 @@
 """Figures of one design: its QoS and its cost."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from configs.study import Goal, Study
-from surgesim.show import canvas, goals
+from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
-from surgesim.show.words import money
+from surgesim.words import goals
+from surgesim.words.phrases import money
 
 
 class Attained(NamedTuple):
@@ -56,12 +57,22 @@ def against_targets(
     sheet.legend()
 
 
-def cost_bars(sheet: Sheet, costs: Mapping[str, float], currency: str, horizon: str) -> None:
-    """Compare the cost of several ways to supply the same consumers."""
-    axes = sheet.single(f"Cost ({currency} {horizon})", "", height=1.2 + 0.55 * len(costs))
-    bars = axes.barh(list(costs), list(costs.values()), color=[canvas.BLUE] + [canvas.SKY] * (len(costs) - 1))
-    axes.bar_label(bars, [canvas.literal(money(cost, currency)) for cost in costs.values()], padding=4)
+def _bars(sheet: Sheet, label: str, amounts: Mapping[str, float], write: Callable[[float], str]) -> None:
+    axes = sheet.single(label, "", height=1.2 + 0.55 * len(amounts))
+    colours = [canvas.SKY if place else canvas.BLUE for place in range(len(amounts))]
+    bars = axes.barh(list(amounts), list(amounts.values()), color=colours)
+    axes.bar_label(bars, [canvas.literal(write(amount)) for amount in amounts.values()], padding=4)
     axes.invert_yaxis()
     axes.margins(x=0.3)
     axes.grid(axis="y", visible=False)
     canvas.as_amount(axes.xaxis)
+
+
+def cost_bars(sheet: Sheet, costs: Mapping[str, float], currency: str, horizon: str) -> None:
+    """Compare the cost of several ways to supply the same members."""
+    _bars(sheet, f"Cost ({currency} {horizon})", costs, lambda cost: money(cost, currency))
+
+
+def pool_bars(sheet: Sheet, pools: Mapping[str, float], label: str) -> None:
+    """Compare what there is to own in each way, where no price is known."""
+    _bars(sheet, label, pools, "{:,}".format)

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from surgesim.show.terms import terms_in
 from surgesim.show.view import CELL_TONES, Chart, Table, View, warned
+from surgesim.words.terms import terms_in
 
 
 def templates_of(package: str) -> Environment:

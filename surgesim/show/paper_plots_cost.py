@@ -6,7 +6,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from configs.study import Study
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
-from surgesim.show.words import horizon
+from surgesim.words.phrases import horizon
 from validation.paper.figures import Lines
 
 
@@ -50,10 +50,10 @@ def least_cost(sheet: Sheet, study: Study, lines: tuple[Lines, Lines]) -> None:
     total.plot(sizes, by_size["total"], color=canvas.BLUE)
     each.plot(sizes, by_size["per consumer a year"], color=canvas.PURPLE)
     for axes, label in ((total, _cost_label(study)), (each, f"Cost ({study.cost.currency} a year)")):
-        axes.set(xlabel="Consumers, N", ylabel=label)
+        axes.set(xlabel="Members, N", ylabel=label)
         canvas.as_count(axes.xaxis)
     canvas.as_amount(total.yaxis)
     canvas.as_count(each.yaxis)
-    titles = ("(a) 1,000 consumers, log scale", "(b) In total, at 98%", "(c) For each consumer, at 98%")
+    titles = ("(a) 1,000 members, log scale", "(b) In total, at 98%", "(c) For each member, at 98%")
     for axes, title in zip((by_target, total, each), titles, strict=True):
         axes.set_title(title, loc="left", fontsize="medium")

@@ -25,7 +25,7 @@ def normal_qos(sheet: Sheet, by_chance: Lines, by_population: Lines) -> None:
     upper, lower = sheet.panels(2, height=5.8, sharex=True)
     _draw_lines(upper, by_chance)
     _draw_lines(lower, by_population)
-    for axes, title in ((upper, "(a) 100 consumers"), (lower, "(b) Each asks with chance p = 0.10")):
+    for axes, title in ((upper, "(a) 100 members"), (lower, "(b) Each asks with chance p = 0.10")):
         axes.set_title(title, loc="left", fontsize="medium")
         axes.set_ylabel("Normal QoS (% of periods)")
         axes.legend(loc="lower right", frameon=False)
@@ -35,7 +35,7 @@ def normal_qos(sheet: Sheet, by_chance: Lines, by_population: Lines) -> None:
 
 def pool_needed(sheet: Sheet, pools: Lines) -> None:
     """Draw figure 3: the smallest pool with a normal QoS of 99%, against the population."""
-    axes = sheet.single("Consumers, N", "Smallest pool for 99% QoS (items)")
+    axes = sheet.single("Members, N", "Smallest pool for 99% QoS (items)")
     _draw_lines(axes, pools)
     canvas.as_count(axes.xaxis)
     sheet.legend()
@@ -59,7 +59,7 @@ def surge_qos(sheet: Sheet, maps: Maps) -> None:
     """Draw figure 4: surge QoS over the pool and the prosumers. A pool smaller than its reserve is left blank."""
     grid = sheet.panels(2, 2, height=6.2, sharex=True, sharey=True)
     _draw_maps(sheet, grid, maps, "Surge QoS (% of periods with every request met)")
-    sheet.label_all(x=_POOL, y="Prosumers, T")
+    sheet.label_all(x=_POOL, y="Lenders, T")
 
 
 def reserve_qos(sheet: Sheet, maps: Maps) -> None:
@@ -67,4 +67,4 @@ def reserve_qos(sheet: Sheet, maps: Maps) -> None:
     grid = sheet.panels(1, 2, height=4.0, sharey=True)
     _draw_maps(sheet, grid, maps, "Reserve QoS (% of periods with every draw met)")
     sheet.label_all(x="Reserve, Q (items)")
-    grid[0].set_ylabel("Prosumers, T")
+    grid[0].set_ylabel("Lenders, T")

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure, FigureBase
 
 from configs.errors import InputError
 from surgesim.show.canvas import literal
-from surgesim.show.words import counted
+from surgesim.words.phrases import counted
 
 
 class Picture(Figure):

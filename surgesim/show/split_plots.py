@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from configs.study import Study
-from surgesim.show import canvas, goals
+from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
-from surgesim.show.words import plural
+from surgesim.words import goals
+from surgesim.words.phrases import plural
 from validation.search.best_split import Split
 from validation.search.splitting import SplitPoint
 
@@ -61,7 +62,7 @@ def convergence(sheet: Sheet, study: Study, result: Split) -> None:
     run = {name: np.array([getattr(step, name) for step in history]) for name in type(history[0]).model_fields}
     events, dots = run["event"], "o" if len(history) < 10 else ""
     for axes, side, colour, exact, label in (
-        (consumers, "consumers", _SURGE, result.design.pool - result.exact.reserve, f"Consumers' share\nZ ({items})"),
+        (consumers, "consumers", _SURGE, result.design.pool - result.exact.reserve, f"Members' share\nZ ({items})"),
         (reserve, "reserve", _RESERVE, result.exact.reserve, f"Reserve\nQ ({items})"),
     ):
         mean = run[f"mean_{side}"]
@@ -77,7 +78,7 @@ def convergence(sheet: Sheet, study: Study, result: Split) -> None:
 
     measure = "slope" if result.goal == "sum" else "qos"
     surge, own = run[f"surge_{measure}"], run[f"reserve_{measure}"]
-    balance.plot(events, surge, color=_SURGE, marker=dots, label="Consumers")
+    balance.plot(events, surge, color=_SURGE, marker=dots, label="Members")
     balance.plot(events, own, color=_RESERVE, marker=dots, linestyle="-.", label="Reserve")
     if result.goal == "sum":
         _as_gains(balance, study.items.name, max(surge.max(), own.max()))

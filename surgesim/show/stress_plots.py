@@ -10,15 +10,16 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from configs.study import SCENARIOS, Goal, Study
-from surgesim.show import canvas, factor_words, goals
+from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
-from surgesim.show.words import shortened
+from surgesim.words import goals, risks
+from surgesim.words.phrases import shortened
 from validation.search.stress import Outcome, StressedFactor, allowed
 from validation.statistics.targets import Verdict
 
 _STYLES: dict[str, dict[str, Any]] = {
-    "normal": {"color": canvas.GREY, "marker": "o", "label": "Ordinary days"},
-    "surge": {"color": canvas.BLUE, "marker": "s", "label": "Busy days"},
+    "normal": {"color": canvas.GREY, "marker": "o", "label": "Normal days"},
+    "surge": {"color": canvas.BLUE, "marker": "s", "label": "Surge days"},
     "reserve": {"color": canvas.PURPLE, "marker": "^", "label": "Reserve"},
     "served": {"color": canvas.INK, "marker": "D", "label": "Requests served"},
     "days": {"color": canvas.SKY, "marker": "v", "label": "Days fully served"},
@@ -96,7 +97,7 @@ def each_factor(sheet: Sheet, study: Study, factors: Sequence[StressedFactor], s
 
 def _draw_factor(axes: Axes, study: Study, factor: StressedFactor, shown: Sequence[Goal], scale: float) -> None:
     numeric = all(isinstance(level.value, int | float) for level in factor.levels)
-    unit, pace = (factor_words.clock(study, factor) if numeric else None) or ("", 1)
+    unit, pace = (risks.clock(study, factor) if numeric else None) or ("", 1)
     levels = sorted(factor.levels, key=lambda level: level.value) if numeric else factor.levels
     places = [level.value * pace for level in levels] if numeric else list(range(len(levels)))
     for goal in shown:
@@ -106,14 +107,14 @@ def _draw_factor(axes: Axes, study: Study, factor: StressedFactor, shown: Sequen
         if (target := study.target(goal)) is not None:
             axes.axhline(target * scale, label=f"Target, {goals.target(study, goal)}", **canvas.TARGET)
     if not numeric:
-        names = [factor_words.short_level(study, factor, level.value) for level in levels]
+        names = [risks.short_level(study, factor, level.value) for level in levels]
         axes.set_xticks(places, [canvas.literal(shortened(name, 12)) for name in names])
         axes.margins(x=0.3 if len(places) < 4 else 0.1)
     else:
         canvas.fit_x_axis(axes, places)
     if numeric and factor.breaks:
         axes.axvline(factor.breaks_at * pace, color=canvas.INK, linewidth=0.8, linestyle="--", label="First missed")
-    label = shortened(factor_words.name(study, factor), 40) + f" ({unit})" * bool(unit)
+    label = shortened(risks.name(study, factor), 40) + (f" ({unit})" if unit else "")
     axes.set_xlabel(canvas.literal(label), fontsize="small")
     axes.tick_params(labelsize="small")
     axes.yaxis.set_major_locator(MaxNLocator(4))

@@ -11,7 +11,7 @@ from matplotlib.collections import LineCollection
 from configs.grid import Grid
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
-from surgesim.show.words import setting, shortened
+from surgesim.words.phrases import setting, shortened
 
 _MOST_KEYS = 6
 _MOST_POINTS = 2000  # more are drawn as an image, to keep the file small

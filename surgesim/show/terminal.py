@@ -9,7 +9,7 @@ from rich.console import Console, Group, RenderableType
 from rich.text import Text
 
 from surgesim.show.view import CELL_TONES, Table, View, warned
-from surgesim.words.notice import Notice, to_correct
+from surgesim.words.notice import Notice
 from surgesim.words.phrases import counted
 
 Part = Table | Text
@@ -50,10 +50,11 @@ def _height(*parts: Part) -> int:
 
 
 def _cut(table: Table, lines: int) -> Table | None:
-    """Return as much of a table as fits, if that is enough to be of use."""
+    """Return as much of a table as fits, with any chosen row, if that is enough to be of use."""
     for rows in range(min(len(table.rows), lines), min(len(table.rows), _FEWEST_ROWS) - 1, -1):
         title = table.title if rows == len(table.rows) else f"{table.title} ({rows} of {len(table.rows):,} rows)"
-        shorter = Table(title, table.rows[:rows])
+        first = max((table.chosen or 0) + 1 - rows, 0)
+        shorter = Table(title, table.rows[first : first + rows])
         if _height(shorter) <= lines:
             return shorter
     return None
@@ -82,7 +83,7 @@ def _first_screen(result: View, lines: int) -> list[Part]:
 
 
 def _everything(result: View) -> list[Part]:
-    notes = filter(None, [*result.notes(), to_correct(result.notices)])
+    notes = [*result.notes(), *result.hints()]
     return [*map(_warning, warned(result)), *result.tables(), Text(), *map(_text, notes)]
 
 
@@ -91,10 +92,11 @@ def show(result: View, details: bool = False, console: Console | None = None) ->
     console = console or Console()
     if not console.is_terminal:
         console.width = _PIPE_WIDTH if details else COLUMNS
-    title = _text(f"{result.command}: {result.subject()}", "bold")
-    finding = _text(result.finding(), _FINDINGS[result.tone()])
-    rest = _everything(result) if details else _first_screen(result, LINES - _height(title, finding))
-    for part in (title, finding, *rest):
+    answer = [_text(f"{result.command}: {result.subject()}", "bold"), _text(result.finding(), _FINDINGS[result.tone()])]
+    if advice := result.advice():
+        answer.append(_text(advice))
+    rest = _everything(result) if details else _first_screen(result, LINES - _height(*answer))
+    for part in (*answer, *rest):
         whole_line = isinstance(part, Text) and not console.is_terminal  # a pipe gets each sentence on one line
         console.print(_drawn(part), soft_wrap=whole_line)
 

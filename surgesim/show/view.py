@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Concatenate, Literal, NamedTuple, ParamSpec, Protocol, cast
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Protocol, cast
 
+from surgesim.words.answer import Fact as Fact
+from surgesim.words.answer import Tone as Tone
 from surgesim.words.notice import Notice
 
 if TYPE_CHECKING:  # matplotlib takes a while to load, so that waits until something is drawn
@@ -14,7 +16,6 @@ if TYPE_CHECKING:  # matplotlib takes a while to load, so that waits until somet
     from surgesim.show.sheet import Picture, Sheet
 
 Rows = list[dict[str, Any]]
-Tone = Literal["good", "bad", "unsure", "plain"]
 CELL_TONES: dict[str, Tone] = {
     "agrees": "good",
     "met": "good",
@@ -67,13 +68,6 @@ class Chart:
         return cast("Figure", sheet.figure.figure)  # a subfigure's is the whole
 
 
-class Fact(NamedTuple):
-    """A headline figure, such as "18 chargers", and the words that go under it."""
-
-    figure: str
-    words: str
-
-
 @dataclass(frozen=True)
 class Section:
     """A part of a report. Each of its ``parts`` is a paragraph, a list of points, a table or a chart."""
@@ -94,6 +88,8 @@ class View(Protocol):
     def tone(self) -> Tone: ...
     def facts(self) -> list[Fact]: ...
     def finding(self) -> str: ...
+    def advice(self) -> str: ...
+    def hints(self) -> list[str]: ...
     def alerts(self) -> list[str]: ...
     def first_screen(self) -> list[Table | str]: ...
     def sections(self) -> list[Section]: ...

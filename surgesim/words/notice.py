@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from string import Formatter
 from typing import Any, Literal
 
-from pydantic import JsonValue
-
 from surgesim.words.phrases import a_few, counted, listed, sentences, short_percent
 from validation.statistics.intervals import Record
 
-Level = Literal["alert", "note", "guess"]
-"""An alert could change the decision. A note is for the details. Routine guesses share one line there."""
+Level = Literal["alert", "note", "told", "guess"]
+"""An alert could change the decision, and a note is for the details. What is "told" is in the finding or the notes
+already. Routine guesses share one line."""
 
 FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
 _ROWS = re.compile(r"<([^<>]*)>")
@@ -32,7 +31,7 @@ class Notice(Record):
     plain: str
     remedy: str = ""
     level: Level = "alert"
-    facts: dict[str, JsonValue] = {}  # noqa: RUF012
+    facts: dict[str, Any] = {}  # noqa: RUF012
 
     def on_page(self, fields: Mapping[str, str]) -> str:
         """Word the remedy with the page's ``fields``, a label for each flag. Leave it out if one has no field."""

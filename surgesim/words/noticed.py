@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import JsonValue, model_validator
 
-from surgesim.words.notice import FLAG, Notice
+from surgesim.words.notice import FLAG, Level, Notice
 from validation.statistics.intervals import Record
 
 _GUESSES = {
@@ -32,7 +32,8 @@ _GUESSES = {
 }
 _KINDS = {
     "pooled-sites": r"Column (?P<column>.+) seems to name (?P<sites>.+?) sites, but all rentals",
-    "formula-ignores": r"The binomial model ignores (?P<keys>.+?)\. Use ",
+    "formula-ignores": r"(?:In [\d,]+ cases?: )?The binomial model ignores (?P<keys>.+?)\. Use ",
+    "response-assumed": r"The response to a penalty is an assumption",
     "design-replaced": r"In the calibrated study, the cheapest design",
 }
 
@@ -66,5 +67,6 @@ def from_text(text: str) -> Notice:
             facts: dict[str, JsonValue] = dict(found.groupdict())
             if "keys" in facts:
                 facts["keys"] = list(re.split(", | and ", found["keys"]))
-            return Notice(kind=kind, text=text, plain=plain, remedy=remedy, facts=facts)
+            level: Level = "alert" if kind == "pooled-sites" else "told"
+            return Notice(kind=kind, text=text, plain=plain, remedy=remedy, level=level, facts=facts)
     return Notice(kind="warning", text=text, plain=plain, remedy=remedy)

@@ -39,7 +39,7 @@ def percent_within(estimate: float | None, low: float | None, high: float | None
 
 def within(estimate: float, low: float, high: float, *, unit: str = "") -> str:
     """Write a number and its interval, to as many places as the interval's width warrants. It may have none."""
-    unit = f" {unit}" * bool(unit)
+    unit = f" {unit}" if unit else ""
     if high <= low or math.isclose(low, high, abs_tol=1e-12):
         return f"{estimate:,.2f}".rstrip("0").removesuffix(".") + unit
     places = min(max(-math.floor(math.log10((high - low) / 2)), 0), 12)
@@ -69,12 +69,19 @@ def money(amount: float, currency: str) -> str:
     return f"{minus}{sign}{digits}" if sign else f"{minus}{digits} {currency}".strip()
 
 
+def lasting(years: float) -> str:
+    """Write a length of time: "28 days", "a year" or "10 years"."""
+    if years >= 1:
+        return "a year" if years == 1 else f"{years:g} years"
+    days = round(years * DAYS_PER_YEAR, 1)
+    return "a day" if days == 1 else f"{days:g} days"
+
+
 def horizon(years: float) -> str:
     """Write the time that a cost covers, to follow the amount."""
     if years == 1:
-        return "a year"
-    days = round(years * DAYS_PER_YEAR, 1)
-    return f"over {years:g} years" if years > 1 else f"for {days:g} {'day' if days == 1 else 'days'}"
+        return lasting(years)
+    return f"{'over' if years > 1 else 'for'} {lasting(years)}"
 
 
 def listed(words: Sequence[str], last: str = "and") -> str:

@@ -235,8 +235,7 @@ VAGUE_COLUMN = Kind(
 
 def weighed(notice: Notice, rows: int) -> Notice:
     """Make a notice about some of a log's ``rows`` a mere note, if they are under one in a hundred."""
-    count = notice.facts.get("count")
     about_rows = "rows" in notice.facts and "place" not in notice.facts  # one file's may stand for others
-    if about_rows and isinstance(count, int) and count < _FEW * rows:
+    if about_rows and notice.facts["count"] < _FEW * rows:
         return notice.model_copy(update={"level": "note"})
     return notice

@@ -8,6 +8,7 @@ import typing
 import pytest
 
 import surgesim
+from surgesim.words.answer import Answer
 
 PUBLIC = {name: getattr(surgesim, name) for name in surgesim.__all__}
 FUNCTIONS = {name: each for name, each in PUBLIC.items() if inspect.isfunction(each)}
@@ -17,7 +18,7 @@ METHODS = {
     each.__qualname__: each
     for result in RESULTS
     for kind in result.__mro__
-    if issubclass(kind, surgesim.Result)
+    if issubclass(kind, Answer)
     for name, each in vars(kind).items()
     if inspect.isfunction(each) and name[0] != "_" and not any(hasattr(base, name) for base in kind.__bases__)
 }
@@ -66,7 +67,7 @@ def test_a_gap_is_seen():
         """
 
     assert gaps(size) == {"target", "goal", "Raises", "Example"}
-    assert {"Result.plot", "Result.save", "StudyResult.money"} <= METHODS.keys()
+    assert {"Result.plot", "Result.save", "StudyAnswer.money"} <= METHODS.keys()
 
 
 @pytest.mark.parametrize(

@@ -2,13 +2,14 @@
 
 from typing import Protocol
 
-from configs.study import SCENARIOS, Study
+from configs.study import SCENARIOS, Goal, Study
 from configs.units import DAY_SECONDS
-from surgesim.show.words import MISSING, capitalised, percent, percent_within, plural, short_percent, within
+from surgesim.words.phrases import MISSING, capitalised, percent, percent_within, plural, short_percent, within
 
+NIGHTS = " (nights included)"
 _LABELS = {
     "served": "Requests served",
-    "days": "Days with every request served",
+    "days": "Days fully served",
     "waited": "Requests that wait",
     "wait": "Mean wait",
 }
@@ -30,7 +31,7 @@ def _clock_known(study: Study) -> bool:
 
 def periods(study: Study, scenario: str = "") -> str:
     """Return what a share of periods is a share of, such as "surge days" or "normal hours, nights included"."""
-    seconds, kind = study.period_seconds, {"reserve": "declared"}.get(scenario, scenario)
+    seconds, kind = study.period_seconds, {"reserve": "lending"}.get(scenario, scenario)
     if study.periods_per_day == 1:
         name = "days"
     elif not _clock_known(study):
@@ -38,21 +39,24 @@ def periods(study: Study, scenario: str = "") -> str:
     else:
         length = f"{seconds / 3600:g}-hour" if seconds % 3600 == 0 else f"{seconds / 60:.4g}-minute"
         name = "hours" if seconds == 3600 else f"{length} periods"
-        name += " (nights included)" * (seconds * study.periods_per_day >= DAY_SECONDS * (1 - 1e-9))
+        if seconds * study.periods_per_day >= DAY_SECONDS * (1 - 1e-9):
+            name += NIGHTS
     return f"{kind} {name}".strip()
 
 
 def label(study: Study, goal: str) -> str:
     """Return a goal's name as a table's row or a chart's title."""
+    if goal == "reserve":
+        return "Enough reserve"
     return periods(study, goal).capitalize() if goal in SCENARIOS else _LABELS[goal]
 
 
 def share_of(study: Study, goal: str) -> str:
     """Say what a goal's figure is a share of, to follow "98% of"."""
     if goal == "reserve":
-        return f"lending {periods(study)} with every owner covered"
+        return f"lending {periods(study)} with enough reserve"
     if goal in SCENARIOS:
-        return f"{periods(study, goal)} with every request met"
+        return f"{periods(study, goal)} fully served"
     return _LABELS[goal].lower()
 
 
@@ -63,7 +67,7 @@ def measure(study: Study, goal: str) -> str:
 
 def size_name(study: Study, goal: str) -> str:
     """Name the size that a goal's curve runs along."""
-    which = {"surge": "on surge days, own and borrowed", "reserve": "in reserve"}.get(goal, "owned")
+    which = {"surge": "on surge days, own and lent", "reserve": "in reserve"}.get(goal, "owned")
     return f"{capitalised(plural(study.items.name))} {which}"
 
 
@@ -106,13 +110,39 @@ def target(study: Study, goal: str) -> str:
     return f"at most {value(study, goal, asked)}" if goal == "wait" else short_percent(asked)
 
 
-def delivered(study: Study, goal: str, figure: Figure, places: int = 2) -> str:
-    """Say what a design does, to follow "it": "serves 97.1% (97.0 to 97.2%) of requests"."""
-    found = value_within(study, goal, figure, places)
+def how_often(study: Study, goal: str, figure: Figure, places: int = 2) -> str:
+    """Say how often a goal fails, whose figure is the share of periods that do not: "on 3% of surge days"."""
+    estimate, high, low = (None if share is None else 1 - share for share in (figure.estimate, figure.low, figure.high))
+    by_day = goal == "days" or study.periods_per_day == 1
+    return f"{'on' if by_day else 'in'} {percent_within(estimate, low, high, places)} of {_counted_in(study, goal)}"
+
+
+def _counted_in(study: Study, goal: str) -> str:
+    return "days" if goal == "days" else periods(study, goal)
+
+
+def outcome(study: Study, goal: str, figure: Figure, places: int = 2) -> str:
+    """Say what happens, as a clause: "someone is turned away on 97.4% (97.3 to 97.5%) of surge days"."""
     if goal == "wait":
-        return f"has a mean wait of {found}"
+        return f"the mean wait is {value_within(study, goal, figure, places)}"
     if goal == "served":
-        return f"serves {found} of requests"
-    if goal == "reserve":
-        return f"covers every owner on {found} of lending {periods(study)}"
-    return f"meets every request on {found} of {'days' if goal == 'days' else periods(study, goal)}"
+        return f"{value_within(study, goal, figure, places)} of requests are served"
+    failure = "the reserve runs short" if goal == "reserve" else "someone is turned away"
+    return f"{failure} {how_often(study, goal, figure, places)}"
+
+
+def allowed(study: Study, goal: Goal) -> str:
+    """Give a goal's target in the terms of its ``outcome``."""
+    if goal in ("wait", "served"):
+        return f"The target is {target(study, goal)}."
+    share = round(1 - (study.target(goal) or 0), 12)
+    return f"The target allows {short_percent(share)} of {_counted_in(study, goal).partition(' (')[0]}."
+
+
+def shortfall(study: Study, goal: Goal, figure: Figure) -> str:
+    """Say how a target is missed. A day fails for one refusal, so the share of its requests served is given too."""
+    said = capitalised(outcome(study, goal, figure, 1))
+    served = [getattr(figure, name, None) for name in ("fill_rate", "fill_rate_low", "fill_rate_high")]
+    if goal in ("normal", "surge") and served[0] is not None:
+        said += f", and {percent_within(served[0], served[1], served[2], 1)} of all requests on {goal} days are served"
+    return f"{said}. {allowed(study, goal)}"
