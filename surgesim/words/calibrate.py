@@ -121,7 +121,7 @@ class CalibrationAnswer(Calibration, StudyAnswer):
     def finding(self) -> str:
         on_delays = self._on_delays(self.delays) if self.delays else ""
         on_prices = "" if self._priced() else scheme.DEFAULT_PRICES
-        return sentences(self._on_the_fee(), self._on_the_bound(), on_delays, on_prices)
+        return sentences(self._on_the_bound(), self._on_the_fee(), on_delays, on_prices)
 
     def advice(self) -> str:
         levels = [self.at_target, self.delays.chosen if self.delays else None]
@@ -175,6 +175,7 @@ class CalibrationAnswer(Calibration, StudyAnswer):
             f"{late_share(after.late_probability)}, so that at most {short_percent(self.target_pb)} "
             f"{self._need_the_reserve()}.",
             self._on_the_saving(before, after),
+            self._on_income(after),
         )
 
     def _on_trust(self) -> str:
@@ -207,7 +208,7 @@ class CalibrationAnswer(Calibration, StudyAnswer):
             f"If you want to halve late returns, from {late_share(before.late_probability)} to "
             f"{late_share(half.late_probability)}, a late fee of {self._about(half.penalty)} would do."
         )
-        return sentences(safe, halves)
+        return sentences(safe, halves, self._on_income(half))
 
     def _on_the_saving(self, before: Assessed, after: Assessed) -> str:
         if unconfirmed := [name for name, level in (("without it", before), ("with it", after)) if level.unconfirmed]:
@@ -226,6 +227,11 @@ class CalibrationAnswer(Calibration, StudyAnswer):
                 f"saving of {share}."
             )
         return sentences(change, _MISSES if verdict(after) == "missed" else "")
+
+    def _on_income(self, level: PenaltyLevel) -> str:
+        if level.unconfirmed or not (income := level.cost.penalties):
+            return ""
+        return f"At {self.money(level.penalty)}, late fees would bring in {self.money_within(income)} {self.horizon()}."
 
     def _explanations(self) -> list[str]:
         """Say how members are taken to respond."""

@@ -165,9 +165,10 @@ class SweepAnswer(StudyAnswer):
             for cost, pool, where in (min(sized), max(sized))
         ]
         costs = ends[0] if len(sized) == 1 else f"from {ends[0]} to {ends[1]}"
+        cases = counted(len(self.points), "case")
         if caveat := self.caveat():
             return f"{caveat} Its designs may miss the targets. Their cost {self._horizon()} is {costs}."
-        return f"Across {counted(len(self.points), 'case')}, the cost {self._horizon()} of meeting every target is {costs}."
+        return f"Across {cases}, the cost {self._horizon()} of meeting every target is {costs}."
 
     def notes(self) -> list[str]:
         notes = []
