@@ -83,7 +83,7 @@ def test_a_target_over_all_days_replaces_the_two_that_were_not_given():
         ({"targets.max_wait": 1}, "Did you mean targets.wait"),
         ({"items.range": 300}, "does not model batteries"),
         ({"items.types": 2}, "does not model different kinds"),
-        ({"rental.price": 8}, "does not model what consumers pay"),
+        ({"rental.price": 8}, "does not model what members pay"),
         ({"cost.price": 9000}, "Did you mean cost.item"),
         ({"items.count": 20}, "Did you mean design.pool"),
         ({"rental.turnaround": "15min"}, "to rental.duration"),

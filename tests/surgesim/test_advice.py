@@ -47,24 +47,25 @@ def test_a_calendar_of_surges_is_not_said_to_be_ignored():
 
 def test_a_binomial_design_is_not_offered_as_the_answer_to_a_queue():
     result = surgesim.design("car-club")
-    assert "design --robust" in result.finding()
-    assert "not modelled" in str(result)
-    assert "at most 2 min" in str(result)
-    assert surgesim.design(CLUB).finding().startswith("For 300 consumers, the cheapest way")
+    assert "design --robust" in result.advice()
+    assert "not modelled" in result.to_text(details=True)
+    assert "at most 2 min" in result.to_text(details=True)
+    assert surgesim.design(CLUB).finding().startswith("For 300 members, ")
 
 
 def test_a_formula_is_named_once():
-    assert str(surgesim.validate(surgesim.load(DEPOT, given(15, 0, 0) | length(20, 10)))).count("Erlang A") == 1
+    result = surgesim.validate(surgesim.load(DEPOT, given(15, 0, 0) | length(20, 10)), details=True)
+    assert str(result).count("Erlang A") == 1
 
 
 def test_prosumers_are_not_blamed_where_none_is_ever_called_up():
     result = robust(DEPOT, length(200, 10))
     assert result.reasons == ["The binomial model ignores demand.arrival, demand.patience and rental.duration."]
-    assert "never occurs" not in str(result)
+    assert "never occurs" not in result.to_text(details=True)
 
 
 def test_a_design_that_holds_by_making_people_wait_says_so():
-    assert "It has a mean wait of" in robust(DEPOT, length(200, 10) | {"demand.patience": "8h"}).finding()
+    assert "The mean wait is" in robust(DEPOT, length(200, 10) | {"demand.patience": "8h"}).finding()
 
 
 def test_a_weekly_calendar_needs_no_whole_years():

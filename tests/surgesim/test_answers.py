@@ -56,7 +56,7 @@ def test_a_design_that_holds_is_green_though_its_keys_move_it_from_the_formula()
     assert result.finding().startswith("Yes. The design of 140 cars")
     assert "leaves out requests that come together" in result.finding()
     assert "differs, as expected" in cells(result)
-    assert "exits with status 1" in " ".join(result.notes())
+    assert "exit status is 1" in result.advice()
     assert RED not in in_colour(result)
     assert f"{GREEN}Yes." in in_colour(result)
     assert not re.search(r'class="(finding )?(bad|unsure)"', result.to_html())
@@ -103,7 +103,7 @@ def test_a_run_too_short_to_tell_says_so(run):
     assert re.match(r"(This run is|These runs are) too short to tell", result.finding())
     assert "raise run.days" in result.finding()
     assert result.tone() == "unsure"
-    assert not re.search(r"agrees|e\+0", str(result))
+    assert not re.search(r"agrees|e\+0", result.to_text(details=True))
 
 
 def test_a_curve_that_plainly_falls_short_is_not_blamed_on_the_run():
@@ -114,15 +114,14 @@ def test_a_curve_that_plainly_falls_short_is_not_blamed_on_the_run():
 
 def test_a_long_run_still_agrees():
     assert validated().finding().endswith("The simulation agrees with the formula.")
-    assert "percentage points" in str(validated())
+    assert "percentage points" in validated().to_text(details=True)
 
 
 @pytest.mark.parametrize("method", ["exact", "slsqp"])
 def test_the_formula_is_not_passed_off_as_the_answer(method):
     result = surgesim.design("overstay-chargers", method=method)
-    first = "This is only the formula's answer: for a design to buy, run design --robust."
-    assert result.finding().startswith(first)
-    assert str(result).splitlines()[1] == first
+    assert result.finding().startswith("This is only the formula's answer.")
+    assert str(result).splitlines()[1:3] == [result.finding(), "For a design to buy, run design --robust."]
     assert (result.tone(), result.facts(), result.ok) == ("unsure", [], True)
     assert "Recommended" not in cells(result)
     assert "demand.by_period" in result.warnings[0]
@@ -144,7 +143,8 @@ def test_in_its_own_world_the_formula_is_the_answer():
 def test_split_and_sweep_say_so_too():
     swept = surgesim.sweep("holiday-cars", "consumers=500,1000", run="design", workers=1)
     for result, remedy in ((surgesim.split("holiday-cars"), "--qos simulated"), (swept, "--run robust")):
-        assert re.match(f"This is only the formula's answer: [^.]*{remedy}", result.finding())
+        assert result.finding().startswith("This is only the formula's answer.")
+        assert remedy in result.advice()
         assert result.tone() == "unsure"
         assert "met" not in cells(result)
 

@@ -38,7 +38,7 @@ def test_the_penalty_for_one_percent(enforcement, exact):
     assert sizes(result.at_target.design) == (120, 216, 6)
     for level in result.levels:
         assert level.design.reserve == stats.binom.ppf(0.98, level.design.prosumers, level.p_b)
-    assert "is an assumption" in result.finding()
+    assert "If members respond as assumed" in result.finding()
     assert not any(level.confirmed for level in result.levels)  # the binomial optimum needs no search here
     assert result.calibrated.run.judge == "both"
 
@@ -61,7 +61,7 @@ def test_a_target_out_of_reach_gets_its_reason(settings, target, reason):
 def test_a_target_that_is_met_already_needs_no_penalty():
     result = surgesim.calibrate(cars(SHORT), target_pb=0.2)
     assert result.penalty_for_target.estimate == 0
-    assert "with no fee" in result.finding()
+    assert "no late fee is needed" in result.finding()
 
 
 @pytest.mark.parametrize("engine", ["counts", pytest.param("events", marks=pytest.mark.slow)])
@@ -171,8 +171,8 @@ def test_workers_change_nothing():
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        (["--levels", "0,-5"], "-5 must be a penalty of 0 or more"),
-        (["--levels", "0,ten"], "ten must be a penalty"),
+        (["--levels", "0,-5"], "-5 must be a late fee of 0 or more"),
+        (["--levels", "0,ten"], "ten must be a late fee"),
         (["--levels", "0,1,000"], "thousands mark"),
         (["--levels", ",".join(map(str, range(51)))], "1 to 50"),
         (["--target-pb", "5"], "at most 1"),

@@ -46,7 +46,7 @@ def test_every_penalty_is_priced_on_a_design_that_holds(unreliable):
     for level in (*unreliable.levels, unreliable.at_target):
         assert level.confirmed
         assert min(exact_qos(level.design, late(level.penalty))) >= 0.98
-    assert "The cost of a design that holds falls" in unreliable.finding()
+    assert "The cheapest design that holds falls in cost" in unreliable.finding()
 
 
 def test_a_higher_penalty_never_costs_more(unreliable):
@@ -71,8 +71,8 @@ def test_income_stands_beside_the_saving():
     error = exact * math.hypot((100 * rentals * 0.01) ** -0.5, 40 * math.sqrt(36500 * 0.16) / (100 * rentals))
     assert near(level.cost.penalties, exact, slack=0.001 * exact, error=error, wide=4)
     income = result.money_within(level.cost.penalties)
-    assert f"%. The fees would bring in {income} a year." in result.finding()
-    assert [row["Income from fees"] for row in result.tables()[0].rows] == ["£0", income]
+    assert f"%. At {result.money(level.penalty)}, late fees would bring in {income} a year." in result.finding()
+    assert [row["Income"] for row in result.tables()[0].rows] == ["£0", income]
 
 
 def test_a_target_over_all_days_sizes_the_design_and_is_judged():
@@ -83,7 +83,7 @@ def test_a_target_over_all_days_sizes_the_design_and_is_judged():
         served = sum(count * stats.binom.pmf(asked, 200, p) @ np.minimum(asked, items) for count, p, items in days)
         assert 0.995 <= served / (200 * (292 * 0.1 + 73 * 0.3)) < 0.998  # 27 vans are a close call, and 29 give more
         assert level.overall.served.target == "met"
-    assert list(result.tables()[1].rows[0])[2:] == ["Requests served", "Enough reserve", "Cost less fees"]
+    assert list(result.tables()[1].rows[0])[2:] == ["Requests served", "Enough reserve", "Cost less late fees"]
     assert "keeping the van" in str(result)
     assert "Vans in reserve" in [axes.get_ylabel() for axes in result.plot().axes]
 
@@ -103,7 +103,7 @@ def test_a_level_with_no_design_is_reported_and_the_rest_are_priced(monkeypatch)
     result = surgesim.calibrate(town(UNRELIABLE), levels=[0, 20])
     assert [row["Targets"] for row in result.tables()[0].rows] == ["none confirmed", "met", "met"]
     assert "No design could be confirmed without it, so the saving is not known." in result.finding()
-    assert "With a fee of £0: no design could be confirmed on reserve periods." in result.notes()
+    assert "With a late fee of £0: no design could be confirmed on reserve periods." in result.notes()
     assert result.calibrated.design.pool == result.at_target.design.pool
     result.plot()
 
@@ -147,5 +147,5 @@ def test_data_that_set_no_upper_bound_say_so_first():
     synthetic = pd.DataFrame({"penalty": [0, 10, 20, 40], "rentals": 300, "late": [45, 17, 7, 2]})
     result = surgesim.calibrate(town(), data=synthetic, levels=[0])
     assert result.penalty_for_target.high is None
-    opening = f"The data put no upper bound on the fee needed. About {result.to_bound.rentals:,} more rentals"
+    opening = f"The data put no upper bound on the late fee needed. About {result.to_bound.rentals:,} more rentals"
     assert result.finding().startswith(opening)

@@ -21,9 +21,9 @@ def python(*arguments, **options):
 
 
 def test_validate_prints_the_main_job(cli):
-    done = cli("validate", "car-sharing")
+    done = cli("validate", "car-sharing", "--details")
     assert done.status == 0
-    for words in ("120 cars (6 in reserve, plus 216", "98.274%", "£1,220,400", "agrees", "meets every target"):
+    for words in ("120 cars (6 in reserve) and 216 lenders", "98.274%", "£1,220,400", "agrees", "meets every target"):
         assert words in done.out
 
 

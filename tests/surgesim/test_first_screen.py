@@ -1,11 +1,13 @@
 """Every command prints its answer first and one screen at most, and ``--details`` prints the rest."""
 
+import inspect
 import textwrap
 from pathlib import Path
 
 import pytest
 
 import surgesim
+from surgesim.cli.app import app
 from surgesim.words.notice import Kind
 
 SAVED = sorted((Path(__file__).parents[1] / "formats").glob("v*/results/*.json"))
@@ -16,12 +18,21 @@ def height(text):
     return sum(len(textwrap.wrap(line, 100)) or 1 for line in text.splitlines())
 
 
+COMMANDS = {each.callback.__name__ for each in app.registered_commands} - {"init", "serve"}
+WITHOUT_THE_KEYWORD = {"backtest", "fit", "plan", "replay", "sweep"}  # alias: remove
+
+
 def test_every_command_has_a_saved_result():
-    commands = {surgesim.load_result(file).command for file in SAVED}
-    assert commands == {
-        *("backtest", "calibrate", "curves", "design", "fit", "plan", "replay"),
-        *("reproduce", "simulate", "split", "stress", "sweep", "validate"),
-    }
+    assert {surgesim.load_result(file).command for file in SAVED} == COMMANDS
+
+
+@pytest.mark.parametrize("command", sorted(COMMANDS))
+def test_every_command_takes_details_as_a_flag_and_as_a_keyword(command, cli):
+    assert "--details" in cli(command, "--help").out
+    takes_it = "details" in inspect.signature(getattr(surgesim, command)).parameters
+    if command in WITHOUT_THE_KEYWORD and not takes_it:  # alias: remove
+        pytest.xfail("not yet a keyword")
+    assert takes_it
 
 
 @each_result
@@ -54,3 +65,11 @@ def test_the_flag_prints_the_details(cli):
     result = surgesim.design("car-sharing")
     assert cli("design", "car-sharing").out == str(result)
     assert cli("design", "car-sharing", "--details").out == result.to_text(details=True) != str(result)
+    assert str(surgesim.design("car-sharing", details=True)) == result.to_text(details=True)
+
+
+def test_a_table_that_is_cut_keeps_the_recommended_row():
+    study = surgesim.load("car-sharing", {"run.days": 2000, "run.replications": 4})
+    result = surgesim.calibrate(study, levels=range(25))
+    assert "of 26 rows)" in str(result)
+    assert f"\n{result.money(result.at_target.penalty)} " in str(result)

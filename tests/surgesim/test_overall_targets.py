@@ -71,7 +71,7 @@ def test_the_wait_is_an_upper_limit():
     (found,) = result.factors
     assert [level.missed for level in found.levels] == [[], [], ["wait"]]
     assert erlang_c_wait(15, 10 * (1 + found.breaks_at)) == pytest.approx(0.05, rel=0.15)
-    assert "People wait too long if demand grows by" in result.finding()
+    assert "Members wait too long if demand grows by" in result.finding()
 
 
 def test_outages_break_a_design_where_the_mixture_does():
@@ -146,7 +146,7 @@ def test_a_sweep_judges_targets_over_all_days(tmp_path):
     assert [point.verdict for point in result.points] == ["missed", "met"]
     for pool, served in zip((15, 17), result.to_frame()["overall.served.estimate"], strict=True):
         assert served == pytest.approx(1 - erlang_b(pool), abs=4 * loss_error(erlang_b(pool)))
-    assert "At worst it serves 96." in result.finding()
+    assert "At worst, where design.pool = 15, 96." in result.finding()
     assert surgesim.sweep(LOSS, {"design.pool": [15, 17]}, tmp_path).points == result.points
 
 
@@ -173,7 +173,7 @@ def test_split_says_what_it_cannot_honour(qos, tmp_path):
     said = " ".join(result.warnings)
     assert "does not aim at targets.served or targets.wait" in said
     assert '"adaptive" is set aside' in said
-    assert ("Service over all days" in str(result)) == (qos == "simulated")
+    assert ("Service over all days" in result.to_text(details=True)) == (qos == "simulated")
     assert_shown_and_saved(result, tmp_path)
 
 

@@ -40,15 +40,15 @@ def risks():
 
 
 def test_stress_leads_with_the_ranking_in_plain_words(risks):
-    assert re.search(r"The reserve falls short if 1 lender in \d+ needs a car that day", risks.finding())
+    assert re.search(r"The reserve runs short if 1 in \d+ lenders need a car that day", risks.finding())
     assert [(row["What could happen"], row["Target"]) for row in risks.tables()[0].rows] == [
         ("As things stand", "met"),
         ("4% of lenders need a car that day", "missed"),
-        ("Demand on busy days is 3.3% higher", "missed"),
-        ("Everyday demand is 10% lower", "met"),
+        ("Demand on surge days is 3.3% higher", "missed"),
+        ("Demand on normal days is 10% lower", "met"),
     ]
-    assert str(risks).splitlines()[2] == risks.finding()
-    assert not KEY.search(str(risks) + above_the_details(risks))
+    assert str(risks).splitlines()[1] == risks.finding()
+    assert not KEY.search(str(risks) + " ".join(risks.notes()) + above_the_details(risks))
     assert "prosumers.p_need" in risks.to_html(whole=False)
 
 
@@ -77,7 +77,7 @@ def test_stress_leaves_out_lenders_where_there_are_none():
     alone = stressed(NEED, changes=given(330, 0, 0))
     assert "lenders need" in str(alone)  # since the study asks for it
     standard = alone.model_copy(update={"study": surgesim.load(alone.study, {"stress": {}, "stress.factors": None})})
-    assert not re.search("lend|reserve", str(standard))
+    assert not re.search("lend|reserve", standard.to_text(details=True))
 
 
 def test_an_illustrative_response_starts_from_the_studys_own_lateness():
@@ -87,18 +87,18 @@ def test_an_illustrative_response_starts_from_the_studys_own_lateness():
 
 def test_calibrate_names_the_fee_first():
     result = surgesim.calibrate(cars(SHORT), levels=[0])
-    assert result.finding().startswith(f"Set a late fee of {result.money(result.penalty_for_target.estimate)}")
-    assert result.facts()[0].figure == result.money(result.at_target.penalty)
+    assert result.finding().startswith("If members respond as assumed, a late fee of about £34 would do.")
+    assert result.facts()[0].figure == "about £34"
     assert (result.tone(), result.alerts(), result.halving) == ("plain", [], None)
-    assert "illustrative" in result.finding()
+    assert "Illustrative, not measured" in above_the_details(result)
     assert not KEY.search(str(result) + above_the_details(result))
 
 
 def test_where_no_fee_is_needed_the_one_that_halves_lateness_is_named(tmp_path):
     result = surgesim.calibrate(cars(SHORT, {"late.probability": 0.03}), target_pb=0.05, output=tmp_path / "s.toml")
     assert (result.penalty_for_target.estimate, result.halving.penalty) == (0, 10)  # 10 ln 2.5, rounded up
-    assert result.finding().startswith("Set a late fee of £10 to halve late returns, from 3% to 1.4%.")
-    assert "It is your choice" in result.finding()
+    assert "no late fee is needed" in result.finding()
+    assert "If you want to halve late returns, from 3% to 1.4%, a late fee of about £10 would do" in result.finding()
     assert "set penalty.amount = 10" in result.alerts()[0]
 
 
@@ -117,7 +117,7 @@ def test_replay_judges_the_pool_in_the_items_own_name(pool, tone, words):
     assert result.finding().startswith(f"{pool} vans would have turned away")
     assert f"That is {words}" in result.finding()
     assert f"{pool} vans" in result.title()
-    assert not re.search(r"\bitem|QoS", str(result))
+    assert not re.search(r"\bitem|QoS", result.to_text(details=True))
 
 
 def test_replay_labels_the_target_and_everyone():
@@ -143,7 +143,7 @@ def test_backtest_answers_yes_or_no(later, tone, answer):
 def test_fit_speaks_of_the_item_and_not_of_keys():
     result = surgesim.fit(poisson_log(np.full(120, 30), 1), item="van")
     assert result.study.items.name == "van"
-    assert "Most vans out" in str(result)
+    assert "Most vans out" in result.to_text(details=True)
     assert not KEY.search(result.finding() + above_the_details(result))
     assert not re.search(r"\((\S+) to \1\)|p_surge", " ".join(str(table.rows) for table in result.tables()))
     assert (result.tone(), result.model_copy(update={"closed_since": result.log.last_day}).tone()) == ("good", "unsure")

@@ -107,11 +107,11 @@ def _parse_penalties(column: Column) -> pd.Series:
     cells = column.cells
     column.refuse(
         each(cells, lambda cell: isinstance(cell, str) and bool(_NO_PENALTY.fullmatch(plain(cell))), bool),
-        "is not an amount. Write 0 for no penalty.",
+        "is not an amount. Write 0 for no late fee.",
     )
     penalties = parse_numbers(column)
-    column.refuse(penalties < 0, "is a negative penalty. Give the amount charged for a late return, 0 or more.")
-    column.refuse(penalties > MAX_PENALTY, f"is over the limit of {MAX_PENALTY:,}. Give penalties in a larger unit.")
+    column.refuse(penalties < 0, "is a negative late fee. Give the amount charged for a late return, 0 or more.")
+    column.refuse(penalties > MAX_PENALTY, f"is over the limit of {MAX_PENALTY:,}. Give late fees in a larger unit.")
 
     # Money seldom has three decimal places, so one other cell's "10,50" does not make "1,000" mean 1.
     marks, texts = _marks(column), pd.Series([plain(cell) for cell in cells.unique()])
@@ -199,7 +199,7 @@ def _parse_totals(table: Table, columns: dict[str, Column], penalties: pd.Series
             raise how_many.error(
                 rentals > 1,
                 f"may not be a total, since {how_late.name} only says yes or no. If each row is one rental, remove "
-                "this column; otherwise give one row for each penalty, with its rentals and how many were late.",
+                "this column; otherwise give one row for each late fee, with its rentals and how many were late.",
             )
         table.notices.append(said.ROWS_AS_TOTALS(column=how_many.name))
     if (over := late > rentals).any():
@@ -220,7 +220,7 @@ def _drop_unusable(table: Table, columns: dict[str, Column], rows: pd.DataFrame)
     lost = rows.index[rows["penalty"].isna() & rows["late"].notna()]
     if not (rows["penalty"] == 0).any():
         columns["penalty"].refuse(
-            table.cells.index.isin(lost), "could mean no penalty or an unknown one. Write 0, or remove the row."
+            table.cells.index.isin(lost), "could mean no late fee or an unknown one. Write 0, or remove the row."
         )
     if "rentals" in columns and not (rows["late"] == 0).any():
         columns["late"].refuse(
@@ -238,20 +238,20 @@ def _drop_unusable(table: Table, columns: dict[str, Column], rows: pd.DataFrame)
 
 def _check_levels(table: Table, columns: dict[str, Column], rows: pd.DataFrame, totals: pd.DataFrame) -> None:
     if rows.empty:
-        raise InputError(f"{table.name} has no row with both a penalty and whether rentals were late. {FORMS}")
+        raise InputError(f"{table.name} has no row with both a late fee and whether rentals were late. {FORMS}")
     penalty = columns["penalty"]
     if len(totals) == 1:
         raise penalty.error(
             table.cells.index == rows.index[0],
-            "is the only penalty level, and a single level cannot show a response. "
-            "Add rentals at another penalty, such as 0 for the time before it began.",
+            "is the only late fee, and a single one cannot show a response. "
+            "Add rentals at another late fee, such as 0 for the time before it began.",
         )
     charged = (rows["penalty"] > 0) == (rows["late"] > 0)
     if "rentals" not in columns and charged.all():
         raise penalty.error(
             table.cells.index.isin(rows.index[rows["late"] > 0]),
-            "seems to be what was paid, since just the late rentals have a penalty. "
-            "Give the penalty that each rental faced, late or not.",
+            "seems to be what was paid, since just the late rentals have a late fee. "
+            "Give the late fee that each rental faced, late or not.",
         )
     if "rentals" in columns and len(totals) < len(rows) and rows["rentals"].max() > 1:
         table.notices.append(said.SAME_FEE())
