@@ -7,7 +7,7 @@ from surgesim.words import goals, scheme
 from surgesim.words.answer import Fact, StudyAnswer, Tone
 from surgesim.words.notice import worded
 from surgesim.words.phrases import counted, listed, sentences
-from validation.statistics.findings import Run, Simulated, SimulatedCost
+from validation.statistics.findings import Run, Simulated
 from validation.statistics.overall import Name, Overall, OverallMeasure
 from validation.statistics.targets import Verdict, from_interval, too_wide
 
@@ -16,7 +16,6 @@ class RunAnswer(Run, StudyAnswer):
     """A ``run`` is anything with a ``design``, its ``qos`` and its ``overall`` measures, such as the result itself."""
 
     design: Design
-    cost: SimulatedCost
 
     def _found(self, run: Any) -> dict[Goal, Any]:
         """Return the figures for the targets over all days, and for each scenario that occurs."""
@@ -42,8 +41,8 @@ class RunAnswer(Run, StudyAnswer):
     def tone(self) -> Tone:
         return scheme.tone(self._verdicts(self).values())
 
-    def facts(self) -> list[Fact]:
-        return self._facts("owned", Fact(self.money(self.cost.analytic), f"planned cost {self.horizon()}"))
+    def _as_owned(self, cost: float) -> list[Fact]:
+        return self._facts("owned", Fact(self.money(cost), f"planned cost {self.horizon()}"))
 
     def _facts(self, lead: str, cost: Fact) -> list[Fact]:
         """Return the design, its cost and its weakest service. A run that is too short has no service to quote."""
@@ -81,6 +80,9 @@ def how_it_ran(run: Run) -> str:
 class SimulationAnswer(Simulated, RunAnswer):
     def title(self) -> str:
         return f"What happens with {counted(self.design.pool, self.study.items.name)}"
+
+    def facts(self) -> list[Fact]:
+        return self._as_owned(self.cost.analytic)
 
     def _too_short(self) -> bool:
         rough = self.overall is not None and too_wide(self.overall.days.low, self.overall.days.high)

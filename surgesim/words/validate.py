@@ -3,7 +3,7 @@
 from configs.assumptions import ignored_keys, relaxed_keys
 from configs.study import Scenario
 from surgesim.words import goals, scheme
-from surgesim.words.answer import Tone
+from surgesim.words.answer import Fact, Tone
 from surgesim.words.notice import worded
 from surgesim.words.phrases import counted, listed, sentences, setting, short_percent
 from surgesim.words.simulate import RunAnswer
@@ -60,6 +60,9 @@ class ValidationAnswer(Validated, RunAnswer):
 
     def tone(self) -> Tone:
         return "bad" if self.study.run.judge == "both" and self._compared("differs") else super().tone()
+
+    def facts(self) -> list[Fact]:
+        return self._as_owned(self.cost.analytic)
 
     def finding(self) -> str:
         return sentences(self._on_targets(), "" if self._aside() else self._on_the_formula())

@@ -84,7 +84,7 @@ def test_a_target_over_all_days_sizes_the_design_and_is_judged():
         assert 0.995 <= served / (200 * (292 * 0.1 + 73 * 0.3)) < 0.998  # 27 vans are a close call, and 29 give more
         assert level.overall.served.target == "met"
     assert list(result.tables()[1].rows[0])[2:] == ["Requests served", "Enough reserve", "Cost less late fees"]
-    assert "keeping the van" in str(result)
+    assert "keeping the van" in result.to_text(details=True)
     assert "Vans in reserve" in [axes.get_ylabel() for axes in result.plot().axes]
 
 
