@@ -12,12 +12,10 @@ import pandas as pd
 from surgesim.read.files.grids import parser_error, too_many_cells
 from surgesim.read.files.parts import Part
 from surgesim.read.files.stamp_columns import stamp_columns
+from surgesim.read.values.stamps import CELL_BYTES, read_stamps
 
 _CHUNK_ROWS = 32_768
 _SPARE = 2  # columns beyond the header's that are watched, since a row that fills them has slipped
-_STAMP = "S32"
-_DIGITS_AND_MARKS = np.isin(np.arange(256), list(b"0123456789.:\0"))
-_CAST = 500  # in a cast of more cells, numpy crashes the process at a date such as 30 February
 _MOST_ODD = 10_000  # cells that are not timestamps, in a column that is read as such
 
 
@@ -89,9 +87,8 @@ class LongText:
             self.one_line_a_row, lines = True, pd.RangeIndex(self.header + 1, self.part.lines + 1)
             return pd.DataFrame(dict(zip(positions, quick, strict=True)), lines, copy=False), {}
         spare = range(self.width, self.width + _SPARE)
-        kinds = {position: _STAMP if position in stamps else object for position in positions} | dict.fromkeys(
-            spare, "S1"
-        )
+        kinds = {position: CELL_BYTES if position in stamps else object for position in positions}
+        kinds |= dict.fromkeys(spare, "S1")
         cells = {at: np.empty(self.part.lines + 1, "datetime64[s]" if at in stamps else object) for at in positions}
         odd: dict[int, dict[int, str]] = {position: {} for position in stamps}
         last = 0
@@ -100,7 +97,7 @@ class LongText:
                 advance(self.part.size * len(chunk) / self.part.lines)
                 chunk = chunk.loc[self.header + 1 :]
                 for position in spare:
-                    if (filled := _bytes(chunk[position], "S1") != b"").any():
+                    if (filled := np.asarray(chunk[position], "S1") != b"").any():
                         raise too_many_cells(self.part.name, chunk.index[filled][0])
                 rows = slice(last, last := last + len(chunk))
                 for position, column in cells.items():
@@ -125,7 +122,8 @@ class LongText:
     def _lines(self, numbers: np.ndarray) -> Iterator[bytes]:
         before = 0
         for block in self.part.blocks():
-            block += b"\n" * (not block.endswith(b"\n"))
+            if not block.endswith(b"\n"):
+                block += b"\n"
             breaks = np.frombuffer(block, np.uint8) == ord("\n")
             first, before = before + 1, before + int(np.count_nonzero(breaks))
             if len(here := numbers[np.searchsorted(numbers, first) : np.searchsorted(numbers, before, "right")]):
@@ -135,27 +133,10 @@ class LongText:
                 return
 
 
-def _bytes(cells: pd.Series, kind: str) -> np.ndarray:
-    return np.ascontiguousarray(cells.to_numpy(), kind)
-
-
 def _stamps(cells: pd.Series, odd: dict[int, str]) -> np.ndarray:
-    """Read cells of the form 2024-01-31 15:00, with any seconds and their fraction. Note the others in ``odd``."""
-    texts = _bytes(cells, _STAMP)
-    marks = texts.view(np.uint8).reshape(len(texts), texts.itemsize)
-    fits = (marks[:, 0] - ord("1") < 2) & (marks[:, 4] == ord("-")) & (marks[:, 13] == ord(":")) & (marks[:, -1] == 0)
-    if not _DIGITS_AND_MARKS[np.flatnonzero(np.bincount(marks[:, 16:].ravel()))].all():
-        fits &= _DIGITS_AND_MARKS[marks[:, 16:]].all(axis=1)
-    if not fits.all():
-        filled = ~fits & (texts != b"")
-        odd.update(zip(cells.index[filled], np.char.decode(texts[filled], errors="replace").tolist(), strict=True))
-        texts = np.where(fits, texts, b"")
-    try:
-        if len(odd) <= _MOST_ODD:
-            stamps = np.empty(len(texts), "datetime64[s]")
-            for first in range(0, len(texts), _CAST):
-                stamps[first : first + _CAST] = texts[first : first + _CAST].astype(stamps.dtype)
-            return stamps
-    except ValueError:
-        pass
-    raise NotStamps(int(cells.name))  # type: ignore[call-overload]
+    """Read the cells that are timestamps, and note the others in ``odd``."""
+    stamps, other = read_stamps(cells)
+    odd.update((row, cell.decode(errors="replace")) for row, cell in zip(cells.index[other], cells[other], strict=True))
+    if len(odd) > _MOST_ODD:
+        raise NotStamps(int(cells.name))  # type: ignore[call-overload]
+    return stamps

@@ -15,6 +15,7 @@ from configs.errors import InputError
 from surgesim.read.values.cells import WEEKDAY, Column, is_missing, plain
 from surgesim.read.values.clocks import DAY, read_clocks
 from surgesim.read.values.months import MONTHS, month_named
+from surgesim.read.values.stamps import read_stamps
 
 Seconds = NDArray[np.float64]
 
@@ -30,6 +31,8 @@ _SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _CLOCK_START = re.compile(r"(?:,? +|(?<=\d)t)(?=\d\d?(?:[:h]\d\d| ?[ap]\.?m))|(?<=\d{4}) (?=\d\d?\.\d\d)")
 _FRACTION = re.compile(r"(?<=:\d\d)[.,]\d+")
+_LONG = 1000  # cells, below which the general parser is done before compiled code is loaded
+_STAMPS_AT_ONCE = 1 << 15
 _CHUNK = 1 << 19
 _FORMAT_WORDS = {"yyyy": "%Y", "yy": "%y", "mmmm": "%B", "mmm": "%b", "mm": "%m", "dd": "%d"}
 _FORMAT_WORDS |= {"m": "%m", "d": "%d"}
@@ -97,14 +100,21 @@ def whole_days(local: Seconds) -> Seconds:
 
 
 def _as_stamps(cells: pd.Series) -> pd.Series | None:
-    """Return cells that are timestamps already, or all in one ISO form, without a pass in Python."""
+    """Return cells that are timestamps already, or a long column that is all in the form that can be read fast."""
     if pd.api.types.is_datetime64_any_dtype(cells):
         return cells
-    if iso := re.fullmatch(r"[12]\d{3}-\d\d-\d\d([ T])\d\d:\d\d(:\d\d(\.\d{1,3})?)?", str(cells.iloc[0])):
-        with suppress(ValueError, TypeError):
-            form = f"%Y-%m-%d{iso[1]}%H:%M{':%S' * bool(iso[2])}{'.%f' * bool(iso[3])}"
-            return pd.to_datetime(cells, format=form, cache=False).dt.floor("s")
-    return None
+    if len(cells) < _LONG or not _ISO.match(str(cells.iloc[0])):
+        return None
+    stamps = np.empty(len(cells), "datetime64[s]")
+    for first in range(0, len(cells), _STAMPS_AT_ONCE):
+        chunk = cells.iloc[first : first + _STAMPS_AT_ONCE]
+        try:
+            stamps[first : first + _STAMPS_AT_ONCE], other = read_stamps(chunk)
+        except UnicodeEncodeError:
+            return None
+        if chunk[other].notna().any():
+            return None
+    return pd.Series(stamps, cells.index, copy=False)
 
 
 def _split(text: str) -> tuple[str, str]:
