@@ -37,8 +37,9 @@ def borrowing(record: TrackRecord, item: str) -> str:
     if not (found := record.borrowing):
         return "No plan found days on which to borrow."
     said = (
-        f"Plans that may borrow on their busiest days, as {found.windows:,} of them did, {achieved(found, record.target)} with "
-        f"{amount(found.mean_pool)} {plural(item)} and {amount(found.mean_call_ups)} one-day loans on average."
+        f"Plans that may borrow on their busiest days, as {found.windows:,} of them did, "
+        f"{achieved(found, record.target)} with {amount(found.mean_pool)} {plural(item)} and "
+        f"{amount(found.mean_call_ups)} one-day loans on average."
     )
     if found.mean_cost is None or found.mean_own_cost is None:
         return said

@@ -45,10 +45,13 @@ class Needs(ABC):
         if target.kind != "served":
             place = len(needs) - 1 - int(target.allowed * len(needs))
             return int(np.partition(needs, place)[max(place, 0)])
-        allowed, most = target.allowed * self.denied(steps, days, 0).sum(), int(needs.max())
-        pool = smallest(
-            lambda pool: bool(self.denied(steps, days, pool).sum() <= allowed), 0, most, int(np.median(needs))
-        )
+        allowed = target.allowed * self.denied(steps, days, 0).sum()
+        most = int(needs.max())
+
+        def holds(pool: int) -> bool:
+            return bool(self.denied(steps, days, pool).sum() <= allowed)
+
+        pool = smallest(holds, 0, most, int(np.median(needs)))
         return most if pool is None else pool
 
 
@@ -62,21 +65,23 @@ class _OfCounts(Needs):
     def __init__(self, past: Past) -> None:
         super().__init__(past)
         ordered = np.sort(past.counts, axis=1)
-        self._busiest, self._values = ordered[:, -1], np.unique(ordered)
-        self._keys = (
-            np.arange(len(past))[:, None] * len(self._values) + np.searchsorted(self._values, ordered)
-        ).ravel()
+        self._busiest = ordered[:, -1]
+        self._values = np.unique(ordered)
+        # A period's key rises with its day and then its count, so one search finds a day's periods above any count.
+        ranks = np.searchsorted(self._values, ordered)
+        self._keys = (np.arange(len(past))[:, None] * len(self._values) + ranks).ravel()
         self._sums = np.append(0, np.cumsum(ordered))
 
     def need(self, steps: Ints, days: Ints) -> Ints:
         return np.asarray(np.rint(factor(steps) * self._busiest[days]), np.int64)
 
     def denied(self, steps: Ints, days: Ints, pool: Ints | int) -> Floats:
-        times, after = factor(steps), (days + 1) * self.past.counts.shape[1]
-        over = np.searchsorted(
-            self._keys, days * len(self._values) + np.searchsorted(self._values, (pool + 0.5) / times)
-        )
-        return np.asarray(times * (self._sums[after] - self._sums[over]) - pool * (after - over))
+        times = factor(steps)
+        least_rank = np.searchsorted(self._values, (pool + 0.5) / times)
+        first_over = np.searchsorted(self._keys, days * len(self._values) + least_rank)
+        day_end = (days + 1) * self.past.counts.shape[1]
+        asked = times * (self._sums[day_end] - self._sums[first_over])
+        return np.asarray(asked - pool * (day_end - first_over))
 
 
 class _OfRentals(Needs):
@@ -91,11 +96,14 @@ class _OfRentals(Needs):
         self._out_until = np.maximum.accumulate(past.starts + past.rentals.lengths)
 
     def need(self, steps: Ints, days: Ints) -> Ints:
-        if (lacking := (needs := self._needs[steps, days]) < 0).any():
-            for piece in np.unique(days[lacking] // _PIECE):
-                self._simulate(int(piece) * _PIECE, np.unique(steps[lacking & (days // _PIECE == piece)]))
-            needs = self._needs[steps, days]
-        return np.asarray(needs)
+        needs = self._needs[steps, days]
+        lacking = needs < 0
+        if not lacking.any():
+            return np.asarray(needs)
+        pieces = days // _PIECE
+        for piece in np.unique(pieces[lacking]):
+            self._simulate(int(piece) * _PIECE, np.unique(steps[lacking & (pieces == piece)]))
+        return np.asarray(self._needs[steps, days])
 
     def denied(self, steps: Ints, days: Ints, pool: Ints | int) -> Floats:
         within = np.minimum(self.need(steps, days), pool)
@@ -105,7 +113,8 @@ class _OfRentals(Needs):
         """Begin on the day of the earliest rental that is still out when the piece begins."""
         row = np.searchsorted(self._out_until, first * DAY, "right")
         begin = min(int(np.searchsorted(self._log.edges, row, "right")) - 1, first)
-        days, factors = np.arange(begin, min(first + _PIECE, len(self.past))), factor(steps)
+        days = np.arange(begin, min(first + _PIECE, len(self.past)))
+        factors = factor(steps)
         if self.past.requests[days].sum() * factors[-1] > _MOST_RENTALS:
             raise InputError(
                 f"This plan would simulate over {_MOST_RENTALS:,} rentals in {_PIECE} days, which is the limit. Use a "

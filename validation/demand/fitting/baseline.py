@@ -21,8 +21,10 @@ SEASON_DAYS = 700
 _MOVING = 6.0  # the deviance that a moving level must gain, beyond the Bayesian information penalty
 _WANDERING = 4.0  # and more for each height that a wandering one takes, which is twice Akaike's penalty
 _LOWEST_LEVEL = 1e-3  # of the log's mean
-_CORRELATED, _PERSISTENT = 12.0, 7.9  # deviances that chance gains about 1 time in 1,000, and 1 in 400
-_COMPARABLE, _ENOUGH = 3.0, 91  # a factor on the recent level, and days within it
+_CORRELATED = 12.0  # the deviance that chance gains about 1 time in 1,000
+_PERSISTENT = 7.9  # and 1 time in 400
+_COMPARABLE_FACTOR = 3.0  # on the recent level
+_FEWEST_COMPARABLE_DAYS = 91
 _ANY_YEAR = pd.date_range("2001-01-01", "2001-12-31")
 _REPEATS = 0.6  # correlation of each month with the same month a year later
 
@@ -53,7 +55,7 @@ class Series:
         """Linearise around ``mean``. The response is the log of the requests over ``offset``."""
         response = np.where(self.seen, np.log(mean / offset) + self.counts / mean - 1, 0.0)
         # One correlation serves both regimes, and so moves a surge day's rate by a smaller share.
-        return Working(response, self.seen * mean**2 / self.sampling(mean), self.lift**-0.5)
+        return Working(response, np.where(self.seen, mean**2 / self.sampling(mean), 0), self.lift**-0.5)
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ class Baseline:
 
 def comparable(level: Floats) -> Flags:
     """Mark the days whose level is near enough to the recent one to say how days scatter now."""
-    return np.asarray(np.abs(np.log(level / level[-RECENT_DAYS:].mean())) < math.log(_COMPARABLE))
+    return np.asarray(np.abs(np.log(level / level[-RECENT_DAYS:].mean())) < math.log(_COMPARABLE_FACTOR))
 
 
 def _contrasts(groups: Floats, present: Flags) -> Floats:
@@ -209,7 +211,7 @@ def _significant(working: Working, terms: Floats, start: Noise, typical: float) 
     return full if working.solve(terms, fresh).restricted - best > _PERSISTENT else fresh
 
 
-def _closed(series: Series) -> Flags:
+def _idle_weekdays(series: Series) -> Flags:
     """Mark the weekdays that never have a request, though the others have plenty."""
     weekday, counts = series.dates.day_of_week.to_numpy(), np.nan_to_num(series.counts)
     return np.asarray((np.bincount(weekday, counts, 7) == 0) & (counts.sum() > 70) & (np.count_nonzero(counts) > 6))
@@ -217,10 +219,14 @@ def _closed(series: Series) -> Flags:
 
 def fit_baseline(series: Series) -> Baseline:
     """Fit the level, the profiles and the noise, keeping only what the log supports."""
-    weekday, month, closed = series.dates.day_of_week.to_numpy(), series.dates.month.to_numpy() - 1, _closed(series)
+    weekday = series.dates.day_of_week.to_numpy()
+    month = series.dates.month.to_numpy() - 1
+    closed = _idle_weekdays(series)
     series = replace(series, counts=np.where(closed[weekday], np.nan, series.counts))
-    seen, days, typical = series.seen, len(weekday), float(np.nanmean(series.counts))
-    offset, week = series.lift * typical, _contrasts(weekday, series.seen)
+    seen, days = series.seen, len(weekday)
+    typical = float(np.nanmean(series.counts))
+    offset = series.lift * typical
+    week = _contrasts(weekday, seen)
     mean = _pilot(series, offset)
     months = _season(series, series.working(mean, offset), week)
     shape = np.ones(days) if months is None else months[month]
@@ -228,26 +234,29 @@ def fit_baseline(series: Series) -> Baseline:
         offset = offset * shape
         mean = _pilot(series, offset)
     trend, knots, noise, _ = _form_of_level(series, mean, offset, week)
-    working, mean = _converged(series, terms := np.hstack([trend, week]), mean, offset, noise)
-    if not _differ(working.solve(terms, noise), week.shape[1]):
-        week = week[:, :0]
-        working, mean = _converged(series, terms := trend, mean, offset, noise)
-    near = seen & comparable(mean / offset / np.exp(week @ working.solve(terms, noise).coefficients[trend.shape[1] :]))
-    near = near if near.sum() >= _ENOUGH else seen
-    noise = _significant(replace(working, precision=working.precision * near), terms, noise, mean[near].mean())
+    terms = np.hstack([trend, week])
     working, mean = _converged(series, terms, mean, offset, noise)
-    lately = replace(working, precision=working.precision * near)
+    if not _differ(working.solve(terms, noise), week.shape[1]):
+        week, terms = week[:, :0], trend
+        working, mean = _converged(series, terms, mean, offset, noise)
+    effects = week @ working.solve(terms, noise).coefficients[trend.shape[1] :]
+    near = seen & comparable(mean / offset / np.exp(effects))
+    if near.sum() < _FEWEST_COMPARABLE_DAYS:
+        near = seen
+    noise = _significant(working.on(near), terms, noise, mean[near].mean())
+    working, mean = _converged(series, terms, mean, offset, noise)
+    lately = working.on(near)
 
     solution = working.solve(terms, noise)
     effects = week @ solution.coefficients[trend.shape[1] :]
-    weekdays = _weights(weekday, effects, seen, (1,) * 7) * ~closed
+    weekdays = np.where(closed, 0, _weights(weekday, effects, seen, (1,) * 7))
     weekdays /= weekdays.mean()
     scale = float(np.mean(np.exp(effects[seen]) / weekdays[weekday[seen]]))
     level = typical * scale * np.exp(np.clip(trend @ solution.coefficients[: trend.shape[1]], -9, 9))
     slope = np.concatenate([trend[-RECENT_DAYS:].mean(axis=0), np.average(week, 0, seen * weekdays[weekday])])
     level_variance = slope @ solution.covariance @ slope
     if knots > 2:  # a level that wanders rests on the last weeks alone
-        last_weeks = replace(working, precision=working.precision * (np.arange(days) >= days - RECENT_DAYS))
+        last_weeks = working.on(np.arange(days) >= days - RECENT_DAYS)
         level_variance = last_weeks.solve(np.ones((days, 1)), noise).covariance[0, 0]
     return Baseline(
         level=level,

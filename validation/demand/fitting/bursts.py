@@ -31,7 +31,7 @@ def _excess(doubtful: Floats, others: Floats) -> Floats:
         usual = others * share / np.maximum(1 - share, 1e-9)
         burst = (binom.sf(doubtful - 1, total, share) < _UNLIKELY) & (doubtful > _TIMES * usual + 2)
         share = (around(doubtful * ~burst).sum().to_numpy() + 0.5) / (around(total * ~burst).sum().to_numpy() + 1)
-    return np.asarray(np.rint(doubtful - usual) * burst)
+    return np.asarray(np.where(burst, np.rint(doubtful - usual), 0))
 
 
 def _spread_over(rows: NDArray[np.bool_], day: NDArray[np.int64], excess: Floats) -> NDArray[np.bool_]:
@@ -59,9 +59,10 @@ def without_bursts(history: History) -> tuple[History, int]:
     # A session that ends as it starts has no length. So has one whose end was lost, but that one is in place of a
     # timed rental, so only those on top of a usual day count.
     usual = pd.Series(full + shorts).groupby(np.arange(days) % 7).transform(_nearby).to_numpy()
-    on_top = np.clip(unknown + full + shorts - usual, 0, None) * (full + shorts >= usual / 2)
+    timed = full + shorts
+    on_top = np.where((full > 0) & (timed >= usual / 2), np.maximum(unknown + timed - usual, 0), 0)
     gone = _spread_over(short, day, _excess(shorts, full))
-    gone |= _spread_over(endless, day, np.minimum(_excess(unknown, full + shorts), np.rint(on_top)) * (full > 0))
+    gone |= _spread_over(endless, day, np.minimum(_excess(unknown, timed), np.rint(on_top)))
     if not gone.any():
         return history, 0
     taken = np.zeros(history.by_period.shape)

@@ -79,7 +79,8 @@ def _autocorrelation(counts: Floats) -> float | None:
 def compared_days(log: Usable, days: Days, individuals: bool) -> Flags:
     """Mark the days to compare: the latest whose level was near the recent one, as many as are quick to simulate."""
     baseline = days.baseline
-    most = max(int(_WORK / (log.periods_per_day + individuals * baseline.recent)), RECENT_DAYS)
+    work_a_day = log.periods_per_day + (baseline.recent if individuals else 0)
+    most = max(int(_WORK / work_a_day), RECENT_DAYS)
     near = log.seen & comparable(baseline.level)
     for chosen in (near, log.seen):
         chosen = chosen & (np.cumsum(chosen[::-1])[::-1] <= most)
@@ -135,12 +136,10 @@ def _surge_peaks(log: Usable, days: Days, peaks: Floats, compared: Flags) -> Flo
 def check(study: Study, log: Usable, days: Days, peaks: Floats, compared: Flags, options: Options) -> Check:
     """Simulate the study on the log's own dates. ``peaks`` holds the most items out on each of them."""
     span = slice(int(np.argmax(compared)), None)
-    dates, every, ordinary, recent = (
-        log.dates[span],
-        compared[span],
-        (compared & ~days.set_aside)[span],
-        log.recent[span],
-    )
+    dates = log.dates[span]
+    every = compared[span]
+    ordinary = (compared & ~days.set_aside)[span]
+    recent = log.recent[span]
     weekday, names = dates.day_of_week.to_numpy(), ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
     def figures(daily: Floats, periods: Floats, at_once: Floats, in_surges: Floats) -> tuple[dict[str, float], ...]:

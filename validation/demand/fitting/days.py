@@ -14,14 +14,14 @@ from validation.demand.fitting.usable import MIN_DAYS, MIN_REQUESTS, SIGNIFICANC
 from validation.demand.level import RECENT_DAYS
 
 _DIP_SCORE, _DIP_DEPTH = 3.3, 0.75
-_MOST = 2 / 3  # of one weekday's days, the most that can be dips
+_MOST_DIPS = 2 / 3  # of one weekday's days, the most that can be dips
 _QUIET = 2 / 3  # of the mean of the busiest kind of day
-_ORDINARY = 3.0  # standard deviations above that mean, within which a day is no news
-_SHOWN = 0.2  # the least share of surge days that must be news
+_ORDINARY_SIGMAS = 3.0  # standard deviations above that mean, within which a day is no news
+_LEAST_NEWS = 0.2  # the least share of surge days that must be news
 _MORE_PASSES = 4
-_REGIME = 0.25  # dips on more of the days than this are a quieter regime
+_MOST_DIPS_IN_ALL = 0.25  # dips on more of the days than this are a quieter regime
 _SLOW_LEVELS = ((91, 0.5), (183, 0.25))  # days and quantile: one follows steps, and one stays under crowded surges
-_ADRIFT = 1.5  # a line that ends this many times above the last weeks has left the log behind
+_ADRIFT = 1.5  # a level that ends this many times above the last weeks has left the log behind
 _SPIKE = 1.3  # a level that rises by this factor and falls back within weeks is following a surge
 
 
@@ -69,7 +69,7 @@ def _dips(counts: Floats, days: Days) -> Flags:
     dips = judged & unlikely & (scores < centre - _DIP_SCORE * scale) & deep
     # Where a few busy days lift a quiet weekday's mean, its ordinary days all look like dips.
     weekday = days.series.dates.day_of_week.to_numpy()
-    usual_low = np.bincount(weekday, dips, 7) > _MOST * np.bincount(weekday, judged, 7)
+    usual_low = np.bincount(weekday, dips, 7) > _MOST_DIPS * np.bincount(weekday, judged, 7)
     return _if_enough_remain(counts, dips & ~usual_low[weekday])
 
 
@@ -83,7 +83,7 @@ def _no_news(counts: Floats, days: Days) -> Flags:
     baseline = days.baseline
     busy = np.maximum(baseline.level, baseline.recent) * baseline.shape.max()
     quiet = baseline.mean < _QUIET * busy
-    most = busy + _ORDINARY * np.sqrt(busy + baseline.noise.spread * busy**2)
+    most = busy + _ORDINARY_SIGMAS * np.sqrt(busy + baseline.noise.spread * busy**2)
     busy_days = np.isfinite(counts) & ~quiet
     if busy_days.any():  # the spread may be that of the very days that are being judged
         most = np.minimum(most, busy * (counts[busy_days] / baseline.mean[busy_days]).max())
@@ -110,10 +110,12 @@ def _refitted(counts: Floats, days: Days) -> Days:
     if surges and surges.share <= MAX_SHARE:
         surging = series.seen & (surges.chances > 0.5)
         quiet = surging & _no_news(counts, days)
-        if quiet.sum() > (1 - _SHOWN) * surging.sum():
+        if quiet.sum() > (1 - _LEAST_NEWS) * surging.sum():
             surges, odd = None, odd | _if_enough_remain(series.counts, quiet)
             series = replace(series, counts=np.where(odd, np.nan, series.counts))
-    too_common = surges.share > MAX_SHARE if surges else bool(dips.sum() > _REGIME * np.isfinite(counts).sum())
+    too_common = (
+        surges.share > MAX_SHARE if surges else bool(dips.sum() > _MOST_DIPS_IN_ALL * np.isfinite(counts).sum())
+    )
     surges = None if too_common else surges
     same = surges is None and days.surges is None and (dips == days.dips).all() and (odd == days.odd).all()
     return replace(days if same else _fitted(series, surges, dips, odd), too_common=too_common)

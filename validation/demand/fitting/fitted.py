@@ -163,7 +163,7 @@ def _fit(history: History, blank: Study, consumers: int | None) -> _Fit:
         settings["targets.days"] = DAY_TARGET
     blank = loader.change(blank, settings)
     individuals = carry_over_key(blank) is not None
-    at_once = daily_peaks(log, durations) if rentals else log.periods.max(axis=1) * log.seen
+    at_once = daily_peaks(log, durations) if rentals else np.where(log.seen, log.periods.max(axis=1), 0)
 
     people = community.choose(log, at_once, users, consumers, individuals)
     world = _world(blank, log, people, shares, at_once)

@@ -5,13 +5,14 @@ tridiagonal precision matrix, so each likelihood costs time in proportion to the
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dpttrf, dpttrs
 from scipy.optimize import minimize
 
+from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats
 
 _RIDGE = 1e-3  # keeps a coefficient finite where there are no requests, or no days
@@ -42,6 +43,10 @@ class Working:
     response: Floats
     precision: Floats  # of the sampling noise
     loading: Floats  # how strongly the AR(1) process moves each day
+
+    def on(self, days: Flags) -> "Working":
+        """Leave out all other days."""
+        return replace(self, precision=np.where(days, self.precision, 0))
 
     def _weighted(self, columns: Floats, noise: Noise) -> tuple[Floats, float]:
         """Return the inverse covariance times ``columns``, and the covariance's log determinant less a constant."""
@@ -82,13 +87,14 @@ class Working:
         # The likelihood is flat where the spread is far below the sampling noise, so never start there.
         visible = 0.2 / np.mean(self.precision[self.precision > 0])
         moments = np.average(residuals**2, weights=self.precision > 0) if start.spread == 0 else start.spread
-        first = [np.clip(math.log(max(moments, visible)), *_LOG_SPREAD), start.persistence * persistent]
+        most = MAX_PERSISTENCE if persistent else 0.0
+        first = [np.clip(math.log(max(moments, visible)), *_LOG_SPREAD), min(start.persistence, most)]
         days = len(residuals)
         best = minimize(
             lambda point: misfit(point) / days,
             first,
             method="SLSQP",
-            bounds=[_LOG_SPREAD, (0, MAX_PERSISTENCE * persistent)],
+            bounds=[_LOG_SPREAD, (0, most)],
             options={"eps": 1e-5, "ftol": 1e-7},
         ).x
         return Noise(math.exp(best[0]), float(best[1]))

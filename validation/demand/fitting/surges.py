@@ -11,6 +11,7 @@ from scipy.special import gammaln, log_ndtr, xlogy
 from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats
 from simulator.compiled.jit import kernel
+from validation.demand.days import runs
 from validation.demand.fitting.baseline import Baseline, Series
 
 MIN_DAYS, MIN_RUNS = 56, 3
@@ -34,7 +35,7 @@ class Surges:
 
     @property
     def runs(self) -> int:
-        return int(np.sum(np.diff(self.chances > 0.5, prepend=False) & (self.chances > 0.5)))
+        return len(runs(self.chances > 0.5))
 
 
 @kernel
@@ -79,7 +80,7 @@ class _Model:
 
     def steps(self, point: Floats, marginal: _Marginal = _gamma) -> Floats:
         ratio, share = (math.exp(point[3]), math.exp(point[4])) if len(point) > 3 else (1.0, 0.0)
-        lift = np.array([1, ratio][: 1 + (share > 0)])
+        lift = np.array([1, ratio] if share else [1])
         mean, spread = self.mean * math.exp(point[0]) * lift, math.exp(point[1]) / lift
         chance, score = marginal(self.counts, mean, spread)
         score, linked = np.clip(score, -8, 8), np.sqrt(spread * mean / (1 + spread * mean)) * self.seen[:, None]
@@ -149,11 +150,12 @@ def misfit(series: Series, baseline: Baseline) -> float:
 def _returned(counts: Floats, surging: Flags, ratio: float) -> int:
     """Count the surge days in runs of up to about a month that stand above the normal days before and after them."""
     normal, days = counts[~surging], 0
-    for start, stop in np.flatnonzero(np.diff(surging, prepend=False, append=False)).reshape(-1, 2):
+    for start, stop in runs(surging):
         at = int(np.sum(~surging[:start]))
         if _BESIDE <= at <= len(normal) - _BESIDE and stop - start <= _MAX_RUN:
             beside = max(normal[at - _BESIDE : at].mean(), normal[at : at + _BESIDE].mean())
-            days += int(stop - start) * bool(counts[start:stop].mean() > math.sqrt(ratio) * beside)
+            if counts[start:stop].mean() > math.sqrt(ratio) * beside:
+                days += int(stop - start)
     return days
 
 

@@ -32,7 +32,10 @@ def _take(first: int, ends: Ints, requests: Requests, spread: bool, back: Ints, 
     row = count = 0
     for step in range(len(ends)):
         while row < ends[step]:
-            consumer, start = requests[row].consumer, (first + step) * TICKS + spread * requests[row].position
+            consumer = requests[row].consumer
+            start = (first + step) * TICKS
+            if spread:
+                start += requests[row].position
             if back[consumer] <= start:
                 back[consumer] = start + requests[row].duration
                 taken[count, 0], taken[count, 1], taken[count, 2] = start, back[consumer], consumer
@@ -52,11 +55,8 @@ class SyntheticLogs:
         self.by_day = np.array(weights.by_weekday(study))[calendar.day_of_week] * months[calendar.month - 1]
 
     def draw(self, replication: int) -> Simulated:
-        keys, span, per_day = (
-            keys_for(self.study.run.seed, self.stage, replication),
-            self.span,
-            self.world.periods_per_day,
-        )
+        keys = keys_for(self.study.run.seed, self.stage, replication)
+        span, per_day = self.span, self.world.periods_per_day
         world = self.world._replace(by_day=np.roll(self.by_day, first_date(keys, len(self.by_day))))
         if carry_over_key(self.study) is None:
             blocks = fresh.blocks(world, Supply(0, 0, 0), keys, span)
