@@ -1,4 +1,4 @@
-"""``calibrate``: what p_b does a penalty buy, and what penalty is needed?"""
+"""``calibrate``: what p_b does a late fee buy, and what late fee is needed?"""
 
 import os
 import time
@@ -83,13 +83,13 @@ def calibrate(
     progress: bool = True,
     details: bool = False,
 ) -> CalibrationResult:
-    """Find the late fee, or penalty, that holds down p_b: the chance that a prosumer needs the reserve.
+    """Find the late fee that holds down p_b: the chance that a lender needs the reserve.
 
     Args:
         study: A Study, a TOML file, a preset's name, a nested dict, or an earlier result.
-        levels: The penalties to simulate; round amounts from 0 to past the answer if left out.
+        levels: The late fees to simulate; round amounts from 0 to past the answer if left out.
         target_pb: The p_b to reach; 0.01 if left out.
-        data: A file or DataFrame of lateness observed at several penalties, to fit the response to.
+        data: A file or DataFrame of lateness observed at several late fees, to fit the response to.
         delays: A file or DataFrame with each rental's delay, in minutes.
         delay: The column of ``delays`` that holds them; guessed if left out.
         grace: The minutes of delay that do not count as late; 0 if left out.
@@ -105,7 +105,7 @@ def calibrate(
 
     Returns:
         The ``levels``, each with its ``penalty``, ``p_b``, ``design`` and ``cost``; the ``penalty_for_target``, or
-        None and why it is ``out_of_reach``; if none is needed, the level whose penalty is ``halving`` late returns;
+        None and why it is ``out_of_reach``; if none is needed, the level whose late fee is ``halving`` late returns;
         what the ``data`` and ``delays`` showed; and the ``calibrated`` study, which has a design that holds and
         is the one that another command takes from this result.
 

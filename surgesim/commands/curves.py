@@ -1,4 +1,4 @@
-"""``curves``: how QoS moves with the pool, the prosumers and the reserve."""
+"""``curves``: how QoS moves with the pool, the lenders and the reserve."""
 
 import time
 

@@ -1,4 +1,4 @@
-"""``design``: the cheapest pool, prosumers and reserve."""
+"""``design``: the cheapest pool, lenders and reserve."""
 
 import time
 from typing import Literal, overload

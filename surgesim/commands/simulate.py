@@ -47,7 +47,7 @@ def simulate(
 
     Returns:
         The ``design``, its ``qos`` in each scenario and its ``cost``, each with an ``estimate`` and a 95% interval
-        from ``low`` to ``high``; the totals of ``requests`` and ``denied``; and each consumer's own ``service``,
+        from ``low`` to ``high``; the totals of ``requests`` and ``denied``; and each member's own ``service``,
         which the ``counts`` engine leaves as None.
 
     Raises:

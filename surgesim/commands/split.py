@@ -42,7 +42,7 @@ def split(
     progress: bool = True,
     details: bool = False,
 ) -> SplitResult:
-    """Choose the reserve for the study's pool and prosumers, or for those of its minimum-cost design.
+    """Choose the reserve for the study's pool and lenders, or for those of its minimum-cost design.
 
     Args:
         study: A Study, a TOML file, a preset's name, a nested dict, or an earlier result.

@@ -76,6 +76,7 @@ class Result(Answer):
     provenance: Provenance
     details: bool = Field(default=False, exclude=True)
     brief: ClassVar[bool] = True  # every result leads with its finding
+    _lead_chart: ClassVar[str] = ""  # the one that a report keeps beside the answer, if not the first
 
     @abstractmethod
     def tables(self) -> list[Table]:
@@ -120,14 +121,8 @@ class Result(Answer):
             >>> surgesim.design("car-sharing").sections()[-1].title
             'Details'
         """
-        return self._notes_last(*self._explanations())
-
-    def _notes_last(self, *explanations: str, lead: str = "") -> list[Section]:
-        """Return a report whose notes follow its details. The ``explanations`` stay by the answer.
-
-        So does one chart: the first, or the one named ``lead``.
-        """
-        charts, tables = sorted(self.charts(), key=lambda chart: chart.name != lead), self.tables()
+        charts = sorted(self.charts(), key=lambda chart: chart.name != self._lead_chart)
+        tables, explanations = self.tables(), self._explanations()
         main, details = ([table for table in tables if table.detail == folded] for folded in (False, True))
         notes = [note for note in self.notes() if note not in explanations]
         return [

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from configs.study import Goal
 from surgesim.results.base import ChosenDesign
-from surgesim.show.view import Chart, Rows, Section, Table
+from surgesim.show.view import Chart, Rows, Table
 from surgesim.words import goals, scheme
 from surgesim.words.design import DesignAnswer
 from surgesim.words.phrases import percent
@@ -36,9 +36,6 @@ class DesignResult(DesignAnswer, ChosenDesign):
             for name, sizes, cost, style in steps
         ]
         return Table("From the relaxed point to a whole design", rows)
-
-    def sections(self) -> list[Section]:
-        return self._notes_last(*scheme.reserve_notes(self.study, self.design))
 
     def _service_table(self) -> Table:
         study = self.study

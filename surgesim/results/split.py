@@ -1,9 +1,9 @@
 """The result of ``split``: its tables and its charts."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from surgesim.results.base import ChosenDesign
-from surgesim.show.view import Chart, Rows, Section, Table
+from surgesim.show.view import Chart, Rows, Table
 from surgesim.words import goals, scheme
 from surgesim.words.phrases import MISSING, percent, percent_within
 from surgesim.words.split import SplitAnswer
@@ -19,12 +19,10 @@ class SplitResult(SplitAnswer, ChosenDesign):
     """A fixed pool split between members and the reserve, beside the exact answer."""
 
     command: str = "split"
+    _lead_chart: ClassVar[str] = "tradeoff"
 
     def _simulated(self) -> bool:
         return self.qos_source == "simulated"
-
-    def sections(self) -> list[Section]:
-        return self._notes_last(*scheme.reserve_notes(self.study, self.design), lead="tradeoff")
 
     def tables(self) -> list[Table]:
         study, verdicts, scenarios = self.study, self._verdicts(), []

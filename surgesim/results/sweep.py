@@ -21,6 +21,10 @@ _SHOWN = 200  # points in a table for reading
 class Point(GridPoint, Noticed):
     """One point of the grid, with its notices."""
 
+    @property
+    def place(self) -> str:
+        return place(self)
+
 
 class SweepResult(SweepAnswer, StudyResult):
     """``validate`` or ``design`` at each point of a grid."""
@@ -72,7 +76,7 @@ class SweepResult(SweepAnswer, StudyResult):
     def tables(self) -> list[Table]:
         shown = self.points[:_SHOWN]
         title = "Each case" if len(shown) == len(self.points) else f"The first {_SHOWN} cases"
-        errors = [{"Case": place(point), "Error": point.error} for point in self.points if point.error][:20]
+        errors = [{"Case": point.place, "Error": point.error} for point in self.points if point.error][:20]
         tables = [Table(title, list(map(self._cells, shown)), detail=len(shown) > 30)]
         return [*tables, Table("Cases that could not be run", errors)] if errors else tables
 

@@ -48,7 +48,7 @@ def _stretch(axes: Axes, axis: Axis, low: float, high: float) -> None:
 
 def _service_axes(axes: Axes, study: Study, goal: Goal, targets: Sequence[float], unit: str = "") -> None:
     """Finish a panel of service against a number of items. A wait has a ``unit``."""
-    canvas.head(axes, goals.measure(study, goal) + f" ({unit})" * bool(unit))
+    canvas.head(axes, goals.measure(study, goal) + (f" ({unit})" if unit else ""))
     axes.set_xlabel(_size_label(study, goal))
     if unit:
         canvas.mark_targets(axes, "y", targets, unit)

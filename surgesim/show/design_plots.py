@@ -47,7 +47,7 @@ def against_targets(
         axes.grid(axis="y", visible=False)
         axes.spines["left"].set_visible(False)
         axes.set_ylim(len(designs) - 0.4, -0.6)
-        canvas.head(axes, goals.measure(study, goal) + f" ({unit})" * bool(unit))
+        canvas.head(axes, goals.measure(study, goal) + (f" ({unit})" if unit else ""))
         axes.margins(x=0.15)
         if unit:
             axes.set_xlim(left=0)

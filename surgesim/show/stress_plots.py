@@ -89,7 +89,7 @@ def each_factor(sheet: Sheet, study: Study, factors: Sequence[StressedFactor], s
     for axes in grid[len(factors) :]:
         axes.set_axis_off()
     bases = [name for goal, name in (("served", "requests"), ("days", "days")) if goal in shown]
-    bases += [goals.periods(study)] * any(goal in SCENARIOS for goal in shown)
+    bases += [goals.periods(study)] if any(goal in SCENARIOS for goal in shown) else []
     shares = f"Service (% of {' or '.join(dict.fromkeys(bases))})"
     sheet.label_all(y=f"Mean wait ({unit})" if waits else shares)
     sheet.legend()

@@ -137,8 +137,11 @@ class DesignAnswer(Designed, StudyAnswer):
             distance = f"That is {self.money(gap)}{share} more than the exact optimum, {best}."
         return f"{found} {meets}, and costs {self.money(self.cost.analytic)} {self.horizon()}. {distance}"
 
+    def _explanations(self) -> list[str]:
+        return scheme.reserve_notes(self.study, self.design)
+
     def notes(self) -> list[str]:
-        study, notes = self.study, scheme.reserve_notes(self.study, self.design)
+        study, notes = self.study, self._explanations()
         lending_days = self.declared_days_per_year
         if self._priced() and lending_days is not None and (study.calls_up_at_will or study.surge.calendar):
             notes.append(f"The cost allows for {round(lending_days, 1):g} lending days a year.")

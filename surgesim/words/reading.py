@@ -4,6 +4,11 @@ from surgesim.words.notice import Kind, Notice
 
 _FEW = 0.01  # of a table's rows
 
+READ = (
+    "Read {log.rows:#row}, {log.first_day} to {log.last_day}, one per {unit}{columns:?: {columns:and}}.{skipped}"
+    "{log.duplicates:? Duplicate rows kept: {log.duplicates:,}.}{outages:? Days that look like outages: {outages:,}.}"
+)
+
 # Any table
 SHEET = Kind(
     "sheet", "Read the sheet {sheet!r}.", "Choose another with --sheet.", guess="the table is on the sheet {sheet!r}"

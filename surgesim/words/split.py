@@ -179,9 +179,12 @@ class SplitAnswer(Split, StudyAnswer):
         events = counted(self.aimd.events, "capacity event")
         return f"The AIMD agents converged within {events}; the exact answer is {exact}."
 
+    def _explanations(self) -> list[str]:
+        return scheme.reserve_notes(self.study, self.design)
+
     def notes(self) -> list[str]:
         study = self.study
-        notes = [*scheme.reserve_notes(study, self.design), scheme.formula_note(self._ignored())]
+        notes = [*self._explanations(), scheme.formula_note(self._ignored())]
         if self._priced():
             varies = "with this" if study.cost.reserve_item not in (None, study.cost.item) else "whatever the"
             notes.append(f"The planned cost is {self.money(self.cost.analytic)} {self.horizon()}, {varies} reserve.")

@@ -32,7 +32,7 @@ def _differences(saved: Any, asked: Any, *, prefix: str = "") -> list[str]:
             for name in saved | asked
             for key in _differences(saved.get(name), asked.get(name), prefix=f"{prefix}{name}.")
         ]
-    return [prefix.removesuffix(".")] * (saved != asked)
+    return [] if saved == asked else [prefix.removesuffix(".")]
 
 
 class SweepFolder:

@@ -51,7 +51,10 @@ def test_the_terminal_gives_a_flag_the_page_a_field_and_a_report_neither(cancell
 
 
 def test_each_kind_has_its_own_name_and_a_flag_only_in_its_remedy():
-    assert len({kind.name for kind in KINDS}) == len(KINDS) > 50
+    for module in MODULES:
+        names = [each.name for each in vars(module).values() if isinstance(each, Kind)]
+        assert len(set(names)) == len(names)
+    assert len(KINDS) > 50
     assert [kind.name for kind in KINDS if FLAG.search(re.sub("<.*?>", "", kind.says) + kind.guess)] == []
 
 

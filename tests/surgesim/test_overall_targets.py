@@ -163,7 +163,7 @@ def test_a_robust_sweep_reports_the_threshold_that_it_chose():
     study = surgesim.load("car-sharing", {"policy.call_up": "forecast"} | length(3650, 10))
     result = surgesim.sweep(study, {"consumers": [100]}, run="robust")
     assert 10 < result.points[0].forecast_above < 30  # between a normal day's requests and a surge day's
-    assert "Call up above" in result.tables()[0].rows[0]
+    assert "Lend above" in result.tables()[0].rows[0]
     assert "forecast_above" in result.to_frame()
 
 

@@ -17,7 +17,8 @@ from surgesim.words.scheme import in_its_words
 
 ROOT = Path(__file__).parents[2]
 OLD_WORDS = re.compile(
-    r"consumer|prosumer|\bowners?\b|\b(busy|ordinary|declared) (day|period|hour)|everyday|penalt(y|ies)|\bborrow",
+    r"consumer|prosumer|\bowners?\b|\bborrow|penalt(y|ies)|everyday|"
+    r"\b(busy|ordinary|declared) (surge )?(day|period|hour)",
     re.IGNORECASE,
 )
 # Keys, fields and columns keep their names.

@@ -15,10 +15,10 @@ from surgesim.read.logs.histories import count_history, describe_outages, rental
 from surgesim.read.logs.options import LogOptions, reading_from
 from surgesim.read.logs.rentals import RentalLog, read_rentals
 from surgesim.read.tables.conditions import NOT_CHOSEN
-from surgesim.words.notice import guessed
+from surgesim.words.notice import guessed, worded
 from surgesim.words.noticed import Noticed
-from surgesim.words.phrases import counted, listed, skipped_rows
-from surgesim.words.reading import weighed
+from surgesim.words.phrases import listed, sentences, skipped_rows
+from surgesim.words.reading import READ, weighed
 from validation.logs.history import History
 from validation.logs.outages import runs
 from validation.statistics.intervals import Record
@@ -58,19 +58,24 @@ class LogSummary(Noticed):
 
     def sentence(self) -> str:
         """Return the note that says what was read, and names the routine guesses."""
-        rentals = self.kind == "rentals"
+        rentals, guesses = self.kind == "rentals", guessed(self.notices)
         roles = {"time": "start"} if rentals else {}
-        columns = listed([f"{roles.get(role, role)} from {name}" for role, name in self.columns.items()])
-        days = sum((outage.last_day - outage.first_day).days + 1 for outage in self.outages)
-        guesses = guessed(self.notices)
-        named = all(f" in {name}" in guesses for name in self.columns.values())  # which need not be said twice
-        return (
-            f"Read {counted(self.rows, 'row')}, {self.first_day} to {self.last_day}, one per "
-            f"{'rental' if rentals else self.period}{f': {columns}' * (not named)}.{skipped_rows(self.skipped)}"
-            + (f" Duplicate rows kept: {self.duplicates:,}." if self.duplicates else "")
-            + (f" Days that look like outages: {days:,}." if days else "")
-            + f" {guesses}".rstrip()
+        columns = [f"{roles.get(role, role)} from {name}" for role, name in self.columns.items()]
+        read = worded(
+            READ,
+            log=self,
+            unit="rental" if rentals else self.period,
+            columns=columns if self._has_named_columns() else [],
+            skipped=skipped_rows(self.skipped),
+            outages=sum((outage.last_day - outage.first_day).days + 1 for outage in self.outages),
         )
+        return sentences(read, guesses)
+
+    def _has_named_columns(self) -> bool:
+        """Say whether the user named any column. The line of guesses names the others already."""
+        guesses = [notice.facts for notice in self.notices if notice.level == "guess"]
+        guessed_roles = {role for facts in guesses for role in facts.get("roles", [facts.get("role")])}
+        return not guessed_roles >= self.columns.keys()
 
 
 @dataclass(frozen=True)

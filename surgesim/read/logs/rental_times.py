@@ -42,12 +42,16 @@ def _with_ends(
             end = parse_times(*columns.end, date_format=reading.date_format, zone=zone, periods=False)
         if columns.end[0].name == columns.start[0].name:
             end = _past_midnight(table, columns.end[-1], start, end)
-        backwards = end["local"] + DAY * (reading.end_day == "held") < start["local"]
+        backwards = end["local"] + (DAY if reading.end_day == "held" else 0) < start["local"]
         if backwards.sum() > (end["local"] > start["local"]).sum():
             if columns.either_way:
                 columns, start, end = replace(columns, start=columns.end, end=columns.start), end, start
             elif backwards.sum() > 2:
-                held = ", or give --end-day held if the ends are dates alone" * _dates_alone(end["local"].to_numpy())
+                held = (
+                    ", or give --end-day held if the ends are dates alone"
+                    if _dates_alone(end["local"].to_numpy())
+                    else ""
+                )
                 raise columns.end[0].error(
                     backwards, f"is before its start, like most rows. Check --time and --end{held}."
                 )

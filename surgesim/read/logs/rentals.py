@@ -154,7 +154,7 @@ def _state_guesses(table: Table, names: dict[str, str], given: dict[str, str | N
     ]:
         found = ", ".join(f"the {'start' if role == 'time' else role} is in {names[role]}" for role in guessed)
         flags = ", ".join(f"--{role}" for role in guessed)
-        table.notices.append(said.GUESSED_RENTALS(columns=found, flags=flags))
+        table.notices.append(said.GUESSED_RENTALS(roles=guessed, columns=found, flags=flags))
     if not (given["end"] or given["user"]) and (counts := named_counts(table.overview, names.values())):
         table.notices.append(said.COUNT_UNUSED(column=counts[0]))
 

@@ -119,5 +119,5 @@ def _values(tables: Iterable[Table], name: str) -> str:
     uses = pd.concat(column.cells.value_counts(dropna=False) for column in columns).sort_values(ascending=False)
     values = {label(cell): cell for cell in uses.index[:10_000]}
     shown = ["a blank" if not text else repr(shortened(str(cell).strip(), 40)) for text, cell in values.items()]
-    more = " and others" * (len(shown) > _LISTED)
+    more = " and others" if len(shown) > _LISTED else ""
     return f"Column {columns[0].name} holds {', '.join(shown[:_LISTED])}{more}."

@@ -113,7 +113,7 @@ def _date(parts: Sequence[Column]) -> pd.Series:
 
     def write(row: list[str]) -> str:
         year, month, day = (row[roles.index(role)] for role in ("year", "month", "day"))
-        return f"{'20' * (len(year) == 2)}{year}-{month.zfill(2)}-{day.zfill(2)}"
+        return f"{'20' if len(year) == 2 else ''}{year}-{month.zfill(2)}-{day.zfill(2)}"
 
     return _joined(parts, write)
 
