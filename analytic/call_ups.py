@@ -1,7 +1,7 @@
 """How many days are declared."""
 
 from analytic.days import kinds_of_day, share_of_days
-from configs.calendar import DAYS_PER_YEAR, days_a_year
+from configs.calendar import DAYS_PER_YEAR
 from configs.study import Study
 
 
@@ -15,7 +15,9 @@ def declared_days(study: Study) -> float:
             if days.declared
         )
         return round(float(share) * DAYS_PER_YEAR, 10)  # so that 24 days are 24, and equal costs stay equal
-    return days_a_year(study.policy.calendar) if study.policy.calendar else study.surge.days
+    if study.policy.calendar:
+        return study.days_a_year(study.policy.calendar)
+    return min(study.days_a_year(study.surge.calendar) + study.surge.days_per_year, DAYS_PER_YEAR)
 
 
 def declared_in_the_world(study: Study) -> float:

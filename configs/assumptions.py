@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Set
 
 from configs import keys
+from configs.calendar import DAYS_PER_YEAR
 from configs.keys import Trait
 from configs.sections.rental import Late
 from configs.study import Study
@@ -42,6 +43,11 @@ def _keys_in_play(study: Study) -> list[tuple[str, Trait]]:
 
 
 _lately: deque[tuple[Study, list[tuple[str, Trait]]]] = deque(maxlen=16)
+
+
+def keys_in_play(study: Study) -> list[str]:
+    """Return the keys that are away from their neutral values, and change what happens or what it costs."""
+    return [key for key, _ in _keys_in_play(study)]
 
 
 def _lacking(study: Study, trait: Trait) -> list[str]:
@@ -82,6 +88,8 @@ def idle_settings(study: Study) -> list[str]:
     hooks = "hooks, which were" if len(lost) > 1 else "hook, which was"
     in_service = study.items.availability
     until_failure = average(study.outage) * in_service / (1 - in_service) if in_service < 1 else math.inf
+    spread = demand.arrival == "spread" or study.has_logged_rentals
+    saved_days = study.log.demand.horizon if study.log else 0
     checks = (
         (
             bool(lost),
@@ -93,11 +101,11 @@ def idle_settings(study: Study) -> list[str]:
             "demand.persistence has no effect while demand.correlation is 0.",
         ),
         (
-            study.policy.priority == "denied-first" and demand.arrival == "spread",
+            study.policy.priority == "denied-first" and spread,
             "policy.priority has no effect: with spread arrivals no two requests are simultaneous.",
         ),
         (
-            study.hooks.policy.priority is not None and demand.arrival == "spread",
+            study.hooks.policy.priority is not None and spread,
             "The priority hook has no effect: with spread arrivals no two requests are simultaneous.",
         ),
         (
@@ -122,7 +130,7 @@ def idle_settings(study: Study) -> list[str]:
             "items.outage has no effect while items.availability is 1.",
         ),
         (
-            demand.waits and until_failure < average(study.rental.duration),
+            demand.waits and until_failure < average(study.rental_duration),
             "Items fail sooner than a rental ends, and a failure never cuts a rental short. So more are in use "
             "than items.availability suggests. Check it and items.outage.",
         ),
@@ -151,6 +159,24 @@ def idle_settings(study: Study) -> list[str]:
         (
             demand.p_surge < demand.p_normal and study.surge.share > 0,
             "demand.p_surge is below demand.p_normal, so surge days are the quiet ones.",
+        ),
+        (
+            study.has_logged_rentals and (study.rental.duration != 1 or demand.arrival != "start"),
+            "rental.duration and demand.arrival have no effect: the log has each rental's own start and length.",
+        ),
+        (
+            study.log is not None and demand.segments is not None,
+            "demand.segments has no effect: the log's days do not say who asked.",
+        ),
+        (
+            saved_days not in (0, round(study.cost.years * DAYS_PER_YEAR)),
+            f"The demand is that of the {saved_days:,} days that were planned, whatever cost.years says. For another "
+            "horizon, plan again.",
+        ),
+        (
+            study.log is not None and policy.call_up == "forecast" and policy.forecast_error == 0,
+            "With policy.forecast_error = 0, the forecast knows each logged day's requests beforehand, as no real one "
+            "can. Set it to the error that you expect.",
         ),
     )
     return [warning for applies, warning in checks if applies]

@@ -58,13 +58,17 @@ def marked_days(entries: tuple[str, ...]) -> tuple[bool, ...]:
     return tuple(day % 7 in named[7] or day % DAYS_PER_YEAR in named[DAYS_PER_YEAR] for day in range(CYCLE_DAYS))
 
 
+def place_in_cycle(day: date) -> int:
+    """Return the day of the cycle that has a real day's weekday and date. 29 February goes with the 28th."""
+    of_year = sum(MONTH_DAYS[: day.month - 1]) + min(day.day, MONTH_DAYS[day.month - 1]) - 1
+    year = (day.weekday() - of_year) % 7  # each year starts one weekday later
+    return of_year + DAYS_PER_YEAR * year
+
+
 def named_days(entries: tuple[str, ...], dates: Iterable[date]) -> list[bool]:
-    """Say whether any entry names each of some real dates. 29 February goes with the 28th."""
-    marked, named = marked_days(entries), []
-    for day in dates:
-        place = sum(MONTH_DAYS[: day.month - 1]) + min(day.day, MONTH_DAYS[day.month - 1]) - 1
-        named.append(marked[place + DAYS_PER_YEAR * ((day.weekday() - place) % 7)])
-    return named
+    """Say whether any entry names each of some real dates."""
+    marked = marked_days(entries)
+    return [marked[place_in_cycle(day)] for day in dates]
 
 
 @lru_cache(maxsize=256)

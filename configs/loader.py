@@ -15,7 +15,7 @@ from configs.study import FORMAT, Study
 _PRESETS = files("configs") / "presets"
 _FOLLOWING = (("targets", "normal"), ("targets", "surge"), ("surge", "days_per_year"), ("", "periods_per_day"))
 """The keys for which it matters whether they were given, since other keys change what leaving them out means."""
-_KEEP = object()  # the setting of a table that must exist, and keeps the keys that it has
+KEEP = object()  # the setting of a table that must exist, and keeps the keys that it has
 
 
 def preset_names() -> list[str]:
@@ -71,7 +71,7 @@ def parse_value(text: str) -> Any:
 
 def from_table(given: Mapping[str, Any], source: str, settings: Mapping[str, Any]) -> Study:
     """Check a study that is laid out as in a file, after applying ``settings``."""
-    table, changes = _folded(given, source), list(_single_keys(settings, source))
+    table, changes = _folded(given, source), list(single_keys(settings, source))
     if "penalty" in table and "penalty" not in dict(changes) and dict(changes).get("late.probability") is not None:
         raise InputError(
             f"{source}: late.probability has no effect, since the [penalty] section decides lateness. Set a penalty "
@@ -88,7 +88,7 @@ def from_table(given: Mapping[str, Any], source: str, settings: Mapping[str, Any
             section = section[parent]
         if value is None:
             section.pop(last, None)
-        elif value is not _KEEP:
+        elif value is not KEEP:
             section[last] = _folded(value, source)
         elif not isinstance(section.get(last), dict) and key != "penalty.value":
             section[last] = {}
@@ -102,7 +102,7 @@ def from_table(given: Mapping[str, Any], source: str, settings: Mapping[str, Any
         raise InputError(f"{source}: {explain(error)}") from None
 
 
-def _single_keys(settings: Mapping[str, Any], source: str, prefix: str = "") -> Iterator[tuple[str, Any]]:
+def single_keys(settings: Mapping[str, Any], source: str, prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Spell out each table among the settings, so that it changes the keys that it names and no others.
 
     A distribution that names its ``kind`` is one value, since each kind has its own parameters.
@@ -110,8 +110,8 @@ def _single_keys(settings: Mapping[str, Any], source: str, prefix: str = "") -> 
     for key, value in settings.items():
         name = prefix + dotted(key)
         if isinstance(value, Mapping) and "kind" not in _folded(value, source):
-            yield name, _KEEP
-            yield from _single_keys(value, source, f"{name}.")
+            yield name, KEEP
+            yield from single_keys(value, source, f"{name}.")
         else:
             yield name, value
 

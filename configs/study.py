@@ -7,12 +7,14 @@ from typing import Any, Literal, Self
 from pydantic import PrivateAttr, field_validator, model_validator
 
 from configs import units
+from configs.calendar import days_a_year
 from configs.hooks import Hooks
 from configs.keys import Trait, declare
 from configs.sections.cost import Cost
 from configs.sections.demand import Demand
 from configs.sections.design import GivenDesign
 from configs.sections.items import Items
+from configs.sections.log import Log
 from configs.sections.penalty import Penalty
 from configs.sections.policy import PolicySection
 from configs.sections.prosumers import Prosumers
@@ -81,6 +83,7 @@ class Study(Section):
     cost: Cost = Cost()
     run: Run = Run()
     stress: Stress = Stress()
+    log: Log | None = None
     _hooks: Hooks | None = PrivateAttr(None)
 
     @model_validator(mode="wrap")
@@ -120,6 +123,15 @@ class Study(Section):
             )
         return self
 
+    @model_validator(mode="after")
+    def _log_fits_the_day(self) -> Self:
+        if self.log is None:
+            return self
+        periods = self.log.demand.counts.shape[1]
+        if self.periods_per_day != periods or self.period_seconds != units.DAY_SECONDS / periods:
+            raise ValueError(f"the days in [log] need periods_per_day = {periods}, and no period. Change those back")
+        return self
+
     @property
     def hooks(self) -> Hooks:
         """The user's own functions. They belong to one call, and are never saved."""
@@ -148,6 +160,24 @@ class Study(Section):
     @property
     def _grown(self) -> float:
         return math.exp(min(math.log1p(self.demand.growth) * self.cost.years, 700))
+
+    def requests(self, chance: float) -> float:
+        """Return the requests that are expected in a period in which consumers have this chance of asking."""
+        asking = self.consumers * chance
+        return asking * self.log.demand.requests_per_level if self.log else asking
+
+    @property
+    def rental_duration(self) -> float | Distribution:
+        """How long a rental lasts, in periods. A log of rentals has its own lengths."""
+        return self.log.demand.duration if self.has_logged_rentals and self.log else self.rental.duration
+
+    @property
+    def has_logged_rentals(self) -> bool:
+        return self.log is not None and self.log.demand.has_rentals
+
+    def days_a_year(self, calendar: tuple[str, ...] | None) -> float:
+        """Return how many days in 365 a calendar names. The days ahead of a log have real dates."""
+        return self.log.demand.days_a_year(calendar) if self.log else days_a_year(calendar)
 
     @property
     def outage(self) -> float | Distribution:

@@ -7,19 +7,31 @@ import tomlkit
 from pydantic import BaseModel
 
 from configs.explain import tables_in
+from configs.sections.log import Log
 from configs.study import Study
 
+_WIDTH = 100
 
-def to_toml(study: Study, comments: Mapping[str, str] | None = None) -> str:
+
+def to_toml(study: Study, comments: Mapping[str, str] | None = None, *, with_log: bool = True) -> str:
     """Write every key with a comment, and unset keys as commented-out examples.
 
-    ``comments`` replaces the standard comment of the dotted keys that it names.
+    ``comments`` replaces the standard comment of the dotted keys that it names. A text that is only to be read may go
+    without the packed days of a log.
     """
-    return "\n".join(_lines(Study, study.model_dump(exclude_none=True), "", comments or {})) + "\n"
+    lines = list(_lines(Study, study.model_dump(exclude_none=True), "", comments or {}))
+    if study.log:
+        data = study.log.data if with_log else ""
+        rows = [data[first : first + _WIDTH] for first in range(0, len(data), _WIDTH)]
+        meaning = Log.model_fields["data"].description if with_log else "left out here: it is in the study's own file"
+        lines += ["", "[log]", f"# {meaning}", "data = '''", *rows, "'''"]
+    return "\n".join(lines) + "\n"
 
 
 def _lines(model: type[BaseModel], table: dict[str, Any], prefix: str, comments: Mapping[str, str]) -> Iterator[str]:
     for name, field in model.model_fields.items():
+        if name == "log":
+            continue
         if field.description is None:
             section = table.get(name, {})
             yield ""

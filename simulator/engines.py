@@ -68,9 +68,11 @@ def _without_hooks(study: Study, design: Design) -> Engine:
         return fresh_counts(study)
 
     name = "events" if name == "auto" else name
-    individuals = max(study.consumers, design.pool, design.prosumers)
+    individuals = max(_consumers(study), design.pool, design.prosumers)
     if individuals > MAX_INDIVIDUALS[name]:
         remedy = f"Use fewer, or drop {obstacle} so that counts applies" if obstacle else "Use --engine counts"
+        if study.log:
+            remedy = "Each request of a log's busiest days counts as one. Take one site at a time"
         raise InputError(
             f"the {name} engine takes at most {MAX_INDIVIDUALS[name]:,} consumers, prosumers or items, "
             f"and this study has {individuals:,}. {remedy}."
@@ -79,6 +81,15 @@ def _without_hooks(study: Study, design: Design) -> Engine:
     if name == "events":
         return Engine(name, loop.run, 40e-9 * steps, 3e-4 + 5e-8 * individuals, 4.0)
     return Engine(name, scheme.run, 20e-6 * steps, 1e-3 + 1e-6 * individuals, 10.0)
+
+
+def _consumers(study: Study) -> int:
+    """Return about how many consumers an engine keeps a record of. A log's requests each take a turn as one."""
+    if study.log is None:
+        return study.consumers
+    log = study.log.demand
+    scale = study.consumers * max(study.normal_chance / log.normal_level, study.surge_chance / log.surge_level)
+    return round(2 * scale * log.requests.max())
 
 
 def fresh_counts(study: Study) -> Engine:
@@ -94,6 +105,8 @@ def starts_afresh(study: Study) -> bool:
 
 def beyond_counts(study: Study) -> str | None:
     """Return the key that counts alone cannot follow, or None if they suffice."""
+    if study.log:
+        return "the log"
     if beyond := uncovered(study, _CARRIED):
         return beyond[0]
     for key in ("rental.duration", "late.duration"):
@@ -121,7 +134,7 @@ def _steps_per_day(study: Study, design: Design) -> float:
         (1 - share, study.normal_chance, design.pool),
         (share, study.surge_chance, design.surge_items),
     ):
-        asking = study.consumers * p
+        asking = study.requests(p)
         backlog = max(asking - items, 0) * demand.retry / max(1 - demand.retry, 1e-9)
         steps += weight * min(asking + backlog, study.consumers)
     return steps * study.periods_per_day

@@ -27,16 +27,18 @@ class Hooked:
         if hooks.demand is not None:
             self.world = self.world._replace(multipliers=multipliers.draw(hooks, keys, span))
         if self.policy.call_up or self.policy.reserve:
-            self._kinds, self._forecasts = days.outlook(self.world, keys, -span.warmup, span.total)
+            self._ahead = days.outlook(self.world, keys, -span.warmup, span.total)
         if self.policy.call_up:
             declared = map(self._call_up, range(-span.warmup, span.total - span.warmup))
             self.world = self.world._replace(call_ups=np.fromiter(declared, np.bool_, span.total))
 
     def _about(self, number: int) -> tuple[tuple[int, int, int, bool], bool, float]:
         """Return the fields that every day has, whether the study declares the day, and its forecast."""
-        date, kind = self._first_date + number, self._kinds.item(number + self._warmup)
+        place = number + self._warmup
+        date = self.world.dates.item(place) if len(self.world.dates) else self._first_date + number
+        kind = self._ahead.kinds.item(place)
         fields = number, date % 7, MONTH_OF_DAY[date % DAYS_PER_YEAR], bool(kind & SURGING)
-        return fields, bool(kind & DECLARED), self._forecasts.item(number + self._warmup)
+        return fields, bool(kind & DECLARED), self._ahead.forecasts.item(place)
 
     def _call_up(self, number: int) -> bool:
         assert self.policy.call_up

@@ -4,7 +4,7 @@ import math
 
 from configs import hooks
 from configs.assumptions import UNEVEN_DAYS, carry_over_key, demand_depends_on_supply, uncovered
-from configs.calendar import DAYS_PER_YEAR, days_a_year, weekly
+from configs.calendar import DAYS_PER_YEAR, weekly
 from configs.study import Design, Scenario, Study
 from configs.values import average
 from simulator.adaptive import DAYS_TO_LEARN
@@ -42,7 +42,9 @@ def independent_days(study: Study) -> bool:
 
 
 def seasonal(study: Study) -> bool:
-    """Say whether the time of year may matter, so that a run should be whole years."""
+    """Say whether the time of year may matter, so that a run should be whole years. Any run samples a log's fairly."""
+    if study.log:
+        return False
     dated = not (weekly(study.surge.calendar) and weekly(study.policy.calendar))
     return bool(study.demand.by_month or study.late.by_month or dated)
 
@@ -74,11 +76,11 @@ def line_periods(study: Study, design: Design) -> float:
     demand, share = study.demand, study.surge.share
     if not demand.waits:
         return 0.0
-    held = average(study.rental.duration) + study.late_probability * average(study.late.duration)
+    held = average(study.rental_duration) + study.late_probability * average(study.late.duration)
     chance = (1 - share) * study.normal_chance + share * study.surge_chance
     lent = share * (design.prosumers * study.prosumers.participation - design.reserve)
     items = max(design.pool * study.items.availability + lent, 1)
-    slack = 1 - math.sqrt(study.consumers * chance * held / items)
+    slack = 1 - math.sqrt(study.requests(chance) * held / items)
     room = study.consumers if demand.waiting_room is None else demand.waiting_room
     limits = (held / items / max(slack, 1e-9) ** 2, held / items * (room + 1) ** 2, 1 / max(chance, 1e-9) + held)
     return min(*limits, 2 * average(demand.patience))
@@ -87,7 +89,7 @@ def line_periods(study: Study, design: Design) -> float:
 def declared_share(study: Study) -> float:
     """Return the share of days that are declared, or a guess at it where only a run can tell."""
     if study.policy.calendar:
-        return days_a_year(study.policy.calendar) / DAYS_PER_YEAR
+        return study.days_a_year(study.policy.calendar) / DAYS_PER_YEAR
     return (
         max(study.surge.share, 0.05) if study.calls_up_at_will else study.surge.share * (1 - study.surge.missed_share)
     )
@@ -95,7 +97,7 @@ def declared_share(study: Study) -> float:
 
 def warmup_days(study: Study, line: float = 0.0) -> int:
     """Return the days that an empty scheme needs to reach its long-run state. ``line`` is from ``line_periods``."""
-    longest = _settling_periods(study, nearly_longest(study.rental.duration), nearly_longest(study.late.duration))
+    longest = _settling_periods(study, nearly_longest(study.rental_duration), nearly_longest(study.late.duration))
     days = (10 * longest + 5 * line) / study.periods_per_day
     if study.policy.reserve == "adaptive" and (declared := declared_share(study)):
         days = max(days, min(DAYS_TO_LEARN / declared, 5 * DAYS_PER_YEAR))
@@ -106,7 +108,7 @@ def tail_days(study: Study) -> int:
     """Return the days after the last measured one in which its requests can still wait, or their rentals fall due."""
     if carry_over_key(study) is None:
         return 0
-    rental = nearly_longest(study.rental.duration)
+    rental = nearly_longest(study.rental_duration)
     wait = min(nearly_longest(study.demand.patience), 10 * rental) * study.demand.waits
     return math.ceil((rental + wait) / study.periods_per_day)
 
@@ -120,9 +122,10 @@ def surge_run_days(study: Study) -> float:
 def memory_days(study: Study, line: float = 0.0) -> float:
     """Return a generous estimate of the days over which failures cluster."""
     kept = study.demand.persistence if study.demand.correlation > 0 else 0.0
-    settling = _settling_periods(study, average(study.rental.duration), average(study.late.duration))
+    settling = _settling_periods(study, average(study.rental_duration), average(study.late.duration))
     settling += line + average(study.outage) * (study.items.availability < 1)
-    return (1 + kept) / (1 - kept) + 2 * settling / study.periods_per_day
+    days = (1 + kept) / (1 - kept) + 2 * settling / study.periods_per_day
+    return max(days, study.log.demand.spell) if study.log else days
 
 
 def cluster_periods(study: Study, scenario: Scenario, days: int, line: float = 0.0) -> float:

@@ -17,7 +17,7 @@ MAX_SECONDS = 4 * 3600
 MAX_UNASKED_SECONDS = 300
 """The same for a run whose length was left open."""
 _MAX_PERIODS = 10**10  # in one replication, so that its ticks fit in 64 bits
-_MAX_HOOKED_DAYS = 20_000_000  # in one replication, since what a hook gives for each day is held in memory
+_MAX_GIVEN_DAYS = 20_000_000  # in one replication, since what a hook or a log gives for each day is held in memory
 _REPLICATIONS = 32
 
 
@@ -78,8 +78,9 @@ def refuse_too_long(study: Study, chosen: Plan, remedy: str, limit: float = MAX_
             f"{size} are past the limit of {MAX_REPLICATIONS:,} replications of {_MAX_PERIODS:,} periods "
             f"each. {remedy}."
         )
-    if study.hooks.names and chosen.span.total > _MAX_HOOKED_DAYS:
-        raise InputError(f"{size} are past the limit of {_MAX_HOOKED_DAYS:,} days each with hooks. {remedy}.")
+    if (study.hooks.names or study.log) and chosen.span.total > _MAX_GIVEN_DAYS:
+        source = "a log" if study.log else "hooks"
+        raise InputError(f"{size} are past the limit of {_MAX_GIVEN_DAYS:,} days each with {source}. {remedy}.")
 
 
 def spoken(seconds: float) -> str:

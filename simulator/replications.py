@@ -1,19 +1,20 @@
 """Run replications on a pool of threads, and gather their tallies in order."""
 
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from typing import Any, Protocol
 
+import loky
 import numpy as np
 
 from configs.errors import InputError
 from configs.study import Design, Study
 from simulator import tally, world
+from simulator.arrivals.real_days import RealDays
 from simulator.chance.streams import Floats, Ints, keys_for
 from simulator.events import loop
 from simulator.hooked import Hooked
@@ -93,9 +94,10 @@ def _worst_service(consumers: Ints) -> tuple[float, float, float]:
     return float(worst), float(consumers[:, tally.LONGEST_RUN].max()), float(np.mean(refused > 0))
 
 
+@cache
 def cores() -> int:
-    """Return how many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Return how many cores this process may use, within any quota of its container."""
+    return int(loky.cpu_count())
 
 
 def replicate(
@@ -163,20 +165,30 @@ class _Job:
         trace: Trace | None = None,
         kept: loop.Kept | None = None,
     ) -> tally.Tally:
-        result, engine, design = tally.new_tally(), self.plan.engine, self.design
+        result, design = tally.new_tally(), self.design
+        engine, span = self.plan.engine, self.plan.span
         supply = world.Supply(design.pool, design.prosumers, design.reserve)
         keys, hooks = keys_for(self.study.run.seed, self.stage, number), self.study.hooks
         extras: dict[str, Any] = {"trace": partial(trace, number)} if trace else {}
         if kept is not None:
             extras["kept"] = kept
+        real = RealDays(self.study.log.demand, keys, span) if self.study.log else None
+        if real:
+            setting = real.dated(setting)
         if hooks.names:
-            hooked = Hooked(hooks, setting, supply, keys, self.plan.span)
-            setting, extras = hooked.world, extras | ({"hooked": hooked} if hooks.decide_as_it_runs else {})
-        for days in engine.run(setting, supply, keys, self.plan.span, result, **extras):
+            hooked = Hooked(hooks, setting, supply, keys, span)
+            setting = hooked.world
+            if hooks.decide_as_it_runs:
+                extras["hooked"] = hooked
+        if real:
+            setting, extras["source"] = real.peopled(setting), real.batches
+        for days in engine.run(setting, supply, keys, span, result, **extras):
             if stop and stop.is_set():
                 break
             if progress:
                 progress.advance(days * engine.seconds_per_day)
+        if real and not real.log.as_it_happened:
+            result.consumers = None  # they only took turns
         return result
 
     def run_all(self, numbers: range) -> list[tally.Tally]:

@@ -23,7 +23,7 @@ SCORE_LIMIT = 6.5
 _SHORTCUT = (
     UNEVEN_DAYS
     | {"demand.arrival", "demand.retry", "rental.duration", "late.duration", "policy.priority"}
-    | {"demand.patience", "demand.waiting_room", "policy.reserve"}
+    | {"demand.patience", "demand.waiting_room", "policy.reserve", "log.data"}
     | DATED_DAYS
     | CALLING_UP
     | {hooks.DEMAND, hooks.CALL_UP, hooks.RESERVE, hooks.PRIORITY}
@@ -71,7 +71,9 @@ class World(NamedTuple):
     temptation: float  # the chance of being late or tempted; 0 if no private value is drawn
     private_value: Floats
     may_cut_short: bool  # whether the shortcut of ``events`` covers every key in play
-    # What a user's hooks made of one replication: an entry for each day from ``given_from`` on, or none.
+    # What a log and a user's hooks made of one replication: an entry for each day from ``given_from`` on, or none.
+    dates: Ints = np.empty(0, np.int64)  # places in the calendar
+    busiest: Floats = np.empty(0)  # a logged day's requests in its busiest period, for each one that its level gives
     multipliers: Floats = np.empty(0)
     call_ups: NDArray[np.bool_] = np.empty(0, bool)
     given_from: int = 0
@@ -104,7 +106,9 @@ def build(study: Study) -> World:
     starts = stays = share
     if run is not None and 0 < share < 1:
         starts, stays = share / (1 - share) / run, 1 - 1 / run
-    sizes, segment_weights = zip(*weights.segments(study), strict=True)
+    spread = demand.arrival == "spread" or study.has_logged_rentals
+    segments = [(study.consumers, 1.0)] if study.log else weights.segments(study)
+    sizes, segment_weights = zip(*segments, strict=True)
     by_day = np.tile(weights.by_weekday(study), 365) * np.tile(weights.by_day_of_year(study), 7)
     late_by_day = np.array(weights.late_by_day_of_year(study))
     # A day's own level of lateness replaces each borrower's choice.
@@ -129,9 +133,9 @@ def build(study: Study) -> World:
         by_period=np.array(weights.by_period(study)),
         by_day=by_day if np.ptp(by_day) else np.ones(1),
         late_by_day=late_by_day if np.ptp(late_by_day) else np.empty(0),
-        spread=demand.arrival == "spread",
+        spread=spread,
         retry=demand.retry,
-        denied_first=study.policy.priority == "denied-first" and demand.arrival == "start",
+        denied_first=study.policy.priority == "denied-first" and not spread,
         patience=encode(demand.patience),
         waiting_room=(study.consumers if room is None else room) if demand.waits else 0,
         has_outages=availability < 1,
@@ -140,7 +144,7 @@ def build(study: Study) -> World:
         outage_duration=encode(study.outage),
         longest_outage=nearly_longest(study.outage),
         adaptive=policy.reserve == "adaptive" and study.hooks.policy.reserve is None,
-        rental_duration=encode(study.rental.duration),
+        rental_duration=encode(study.rental_duration),
         late_duration=encode(study.late.duration),
         offered=study.prosumers.exposure == "offered",
         participation=study.prosumers.participation,

@@ -24,7 +24,7 @@ class HoldsStudy(Protocol):
 StudyLike = Study | str | os.PathLike[str] | Mapping[str, Any] | HoldsStudy
 Settings = Mapping[str, Any] | Iterable[str]
 
-_MAX_BYTES = 10_000_000
+_MAX_BYTES = 100_000_000  # enough for the days of the longest log
 
 
 def presets() -> list[str]:
@@ -67,7 +67,7 @@ def load(
         >>> surgesim.load({"consumers": 200, "demand": {"p_normal": "5%", "p_surge": 0.2}}).demand.p_normal
         0.05
     """
-    changes = _changes(settings)
+    changes = changes_in(settings)
     changes |= {key: value for key, value in (("run.seed", seed), ("run.engine", engine)) if value is not None}
     if isinstance(study, HoldsStudy):
         study = study.to_study()
@@ -95,7 +95,8 @@ def load(
     return loader.parse(read_text(path), name, changes)
 
 
-def _changes(settings: Settings | None) -> dict[str, Any]:
+def changes_in(settings: Settings | None) -> dict[str, Any]:
+    """Return settings in any of their forms as a dict."""
     if settings is None:
         return {}
     if hasattr(settings, "items"):  # a mapping, or a row of a DataFrame

@@ -40,6 +40,7 @@ class Calendar(NamedTuple):
     kinds: Kinds
     levels: Floats
     late: Floats
+    dates: Places  # in the calendar, if any key depends on them
     surges: Places  # where the surge days are; draw_days says how many
     words: Keys
     link: Any  # one record, of NaN until a day is drawn
@@ -49,11 +50,13 @@ class Calendar(NamedTuple):
 def new_calendar(world: World | None = None) -> Calendar:
     """Given its ``world``, the calendar leaves out what that does not use."""
     levels, late = np.empty((2, CHUNK))
-    kinds, surges, words = np.empty(CHUNK, np.uint8), np.empty(CHUNK, np.uint32), np.empty(CHUNK, np.uint64)
+    dates, surges = np.empty((2, CHUNK), np.uint32)
+    kinds, words = np.empty(CHUNK, np.uint8), np.empty(CHUNK, np.uint64)
     return Calendar(
         kinds,
         levels,
         late,
+        dates,
         surges,
         words,
         np.full(1, np.nan, _LINK),
@@ -63,9 +66,10 @@ def new_calendar(world: World | None = None) -> Calendar:
 
 def _is_uneven(world: World) -> bool:
     levels = world.normal_levels, world.surge_levels, world.late_levels, world.by_day
-    dated = world.surge_calendar, world.call_up_calendar, world.late_by_day, world.multipliers, world.call_ups
+    dated = world.surge_calendar, world.call_up_calendar, world.late_by_day
+    given = world.dates, world.multipliers, world.call_ups
     runs, forecast = world.surge_starts != world.surge_stays, not math.isnan(world.forecast_above)
-    return max(map(len, levels)) > 1 or any(map(len, dated)) or runs or forecast
+    return max(map(len, levels)) > 1 or any(map(len, dated + given)) or runs or forecast
 
 
 @helper
@@ -151,24 +155,21 @@ def draw_days(world: World, keys: Keys, calendar: Calendar, first: int, days: in
 @only_with("uneven")
 def _draw_uneven_days(calendar: Calendar, world: World, keys: Keys, first: int, days: int) -> int:
     _draw_kinds(world, keys, calendar.link[0], first, calendar.kinds[:days])
-    today = first + first_date(keys)
+    dates = calendar.dates
+    _fill_dates(world, keys, first, dates[:days])
     for i in range(days if len(world.surge_calendar) else 0):
-        calendar.kinds[i] |= DECLARED_SURGE * world.surge_calendar[(today + i) % CYCLE_DAYS]
+        calendar.kinds[i] |= DECLARED_SURGE * world.surge_calendar[dates[i]]
     surges = find_surges(calendar.kinds, days, calendar.surges)
     _draw_levels(world, keys, calendar, first, days, surges)
-    cycle = len(world.by_day)
-    if cycle > 1:
-        date = (first + first_date(keys, cycle)) % cycle
-        for i in range(days):
-            calendar.levels[i] *= world.by_day[date]
-            date = date + 1 if date + 1 < cycle else 0
+    for i in range(days if len(world.by_day) > 1 else 0):
+        calendar.levels[i] *= world.by_day[dates[i]]
     if len(world.late_levels) > 1:
         for i in range(days):
             calendar.late[i] = level_at(world.late_levels, normal(word(keys[streams.LATE_LEVEL], first + i)))
     else:
         calendar.late[:days] = world.late_levels[0]
     for i in range(days if len(world.late_by_day) else 0):
-        calendar.late[i] = min(calendar.late[i] * world.late_by_day[(today + i) % DAYS_PER_YEAR], 1.0)
+        calendar.late[i] = min(calendar.late[i] * world.late_by_day[dates[i] % DAYS_PER_YEAR], 1.0)
     for i in range(days if len(world.multipliers) else 0):
         calendar.levels[i] *= world.multipliers[(first + i - world.given_from) % len(world.multipliers)]
     _declare(world, keys, calendar, first, days)
@@ -176,18 +177,31 @@ def _draw_uneven_days(calendar: Calendar, world: World, keys: Keys, first: int, 
 
 
 @helper
+def _fill_dates(world: World, keys: Keys, first: int, dates: Places) -> None:
+    """Give some days their places in the calendar. A log's days bring their own."""
+    if len(world.dates):
+        for i in range(len(dates)):
+            dates[i] = world.dates[(first + i - world.given_from) % len(world.dates)]
+    elif len(world.by_day) > 1 or len(world.surge_calendar) or len(world.call_up_calendar) or len(world.late_by_day):
+        date = (first + first_date(keys)) % CYCLE_DAYS
+        for i in range(len(dates)):
+            dates[i] = date
+            date = date + 1 if date + 1 < CYCLE_DAYS else 0
+
+
+@helper
 def _declare(world: World, keys: Keys, calendar: Calendar, first: int, days: int) -> None:
     """Decide afresh which days are declared, if that follows a user's hook, a calendar or a forecast."""
     if len(world.call_ups) == len(world.call_up_calendar) == 0 and math.isnan(world.forecast_above):
         return
-    today, busiest = first + first_date(keys), 0.0
+    busiest = 0.0
     for weight in world.by_period:
         busiest = max(busiest, weight)
     for i in range(days):
         if len(world.call_ups):
             declared = world.call_ups[(first + i - world.given_from) % len(world.call_ups)]
         elif len(world.call_up_calendar):
-            declared = world.call_up_calendar[(today + i) % CYCLE_DAYS]
+            declared = world.call_up_calendar[calendar.dates[i]]
         else:
             forecast = _forecast(world, keys, first + i, calendar.levels[i] * busiest)
             declared = policies.calls_up_on(forecast, world.forecast_above)
@@ -200,29 +214,38 @@ def _forecast(world: World, keys: Keys, day: int, chance: float) -> float:
     expected, spread = 0.0, world.forecast_spread
     for segment in range(len(world.segment_sizes)):
         expected += world.segment_sizes[segment] * min(chance * world.segment_weights[segment], 1.0)
+    if len(world.busiest):
+        expected *= world.busiest[(day - world.given_from) % len(world.busiest)]
     return expected * math.exp(spread * (normal(word(keys[streams.FORECAST], day)) - spread / 2))
 
 
 @helper
-def first_date(keys: Keys, cycle: int = CYCLE_DAYS) -> int:
+def first_date(keys: Keys) -> int:
     """Return day 0's place in the calendar. It is random, so that a run of any length is a fair sample of the year."""
-    return int(uniform(keys[streams.CALENDAR], 0) * cycle)
+    return int(uniform(keys[streams.CALENDAR], 0) * CYCLE_DAYS)
 
 
-def outlook(world: World, keys: Keys, first: int, days: int) -> tuple[Kinds, Floats]:
-    """Return the kind of each of some days, and the forecast of requests in its busiest period."""
-    kinds, forecasts = np.empty(days, np.uint8), np.empty(days)
-    _look_ahead(world, keys, new_calendar(), first, world.by_period.max(), kinds, forecasts)
-    return kinds, forecasts
+class Outlook(NamedTuple):
+    """Some days in a row."""
+
+    kinds: Kinds
+    forecasts: Floats  # of the requests in the busiest period
+    levels: Floats
+    late: Floats
+
+
+def outlook(world: World, keys: Keys, first: int, days: int) -> Outlook:
+    ahead = Outlook(np.empty(days, np.uint8), *np.empty((3, days)))
+    _look_ahead(world, keys, new_calendar(), first, world.by_period.max(), ahead)
+    return ahead
 
 
 @kernel
-def _look_ahead(
-    world: World, keys: Keys, calendar: Calendar, first: int, busiest: float, kinds: Kinds, forecasts: Floats
-) -> None:
-    for i in range(len(kinds)):
+def _look_ahead(world: World, keys: Keys, calendar: Calendar, first: int, busiest: float, ahead: Outlook) -> None:
+    for i in range(len(ahead.kinds)):
         day = day_on(world, keys, calendar, first + i)
-        kinds[i], forecasts[i] = day.kind, _forecast(world, keys, first + i, day.level * busiest)
+        ahead.kinds[i], ahead.levels[i], ahead.late[i] = day.kind, day.level, day.late
+        ahead.forecasts[i] = _forecast(world, keys, first + i, day.level * busiest)
 
 
 @helper

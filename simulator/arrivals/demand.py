@@ -6,7 +6,7 @@ world and the ``events`` engine see the same requests, as do any two designs.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -46,6 +46,10 @@ class Batch(NamedTuple):
     requests: Requests
 
 
+Source = Callable[[World, Keys, Span], Iterator[Batch]]
+"""Where a replication's requests come from: ``batches`` for a study's chances, or ``RealDays.batches`` for a log."""
+
+
 class _Columns(NamedTuple):
     """Requests in the making, a row for each."""
 
@@ -72,9 +76,9 @@ def empty_batch(first_period: int, size: int = 64) -> Batch:
     return Batch(first_period, np.zeros(size, np.int64), np.zeros(size), np.zeros(size, np.int64), new_requests(0))
 
 
-def periods(world: World, keys: Keys, span: Span) -> Iterator[tuple[int, int, float, Requests]]:
+def periods(drawn: Iterable[Batch]) -> Iterator[tuple[int, int, float, Requests]]:
     """Yield each period's number, its kind of day, its chance of lateness and its requests."""
-    for batch in batches(world, keys, span):
+    for batch in drawn:
         for i, (start, end) in enumerate(pairwise([0, *batch.ends])):
             yield batch.first_period + i, batch.kinds.item(i), batch.late.item(i), batch.requests[start:end]
 
@@ -199,6 +203,21 @@ def _describe(world: World, late: Floats, ends: Ints, start: int, columns: _Colu
             at = np.uint64(askers[place])
             requests[at].overdue = overdue(world, keys[at], late[period])
         first = end
+
+
+@kernel
+def describe(world: World, keys: Keys, batch: Batch, first_consumer: int) -> None:
+    """Draw a batch's requests, given how many each period has. Consumers take them in turn, going round."""
+    size = len(batch.requests)
+    columns = _Columns(np.empty(size, np.uint64), np.empty(size, np.int64), np.empty(size, np.uint64), np.empty(size))
+    row, consumer = 0, first_consumer
+    for period in range(len(batch.ends)):
+        key = word(keys[streams.RENTALS], batch.first_period + period)
+        while row < batch.ends[period]:
+            columns.keys[row], columns.askers[row] = key, consumer
+            consumer = consumer + 1 if consumer + 1 < world.consumers else 0
+            row += 1
+    _describe(world, batch.late, batch.ends, 0, columns, batch.requests)
 
 
 @helper

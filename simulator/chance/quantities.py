@@ -35,7 +35,12 @@ def encode(quantity: float | Distribution) -> Floats:
 
 def nearly_longest(duration: float | Distribution) -> float:
     """Return the duration, in periods, that at most one draw in a thousand exceeds."""
-    kind, first, *rest = encode(duration)
+    return longest_of(encode(duration))
+
+
+def longest_of(quantity: Floats) -> float:
+    """Return the same for an encoded duration."""
+    kind, first, *rest = quantity
     tail = 0.001
     if kind == _EXPONENTIAL:
         longest = -first * math.log(tail)

@@ -31,26 +31,14 @@ def run(
     result: Tally,
     hooked: Hooked | None = None,
     kept: Kept | None = None,
+    source: demand.Source = demand.batches,
 ) -> Iterator[float]:
     """Run one replication into ``result``, yielding the days done at each step."""
     measured = span.days * world.periods_per_day
-    batches: Iterable[Batch] = demand.batches(world, keys, span)
+    batches: Iterable[Batch] = source(world, keys, span)
     if kept is not None:
         name = keys.tobytes(), span
-        batches = kept[name] = kept.get(name) or demand.kept(demand.batches(world, keys, span))
-    return serve(world, supply, keys, measured, batches, result, hooked)
-
-
-def serve(
-    world: World,
-    supply: Supply,
-    keys: Keys,
-    measured: int,
-    batches: Iterable[Batch],
-    result: Tally,
-    hooked: Hooked | None = None,
-) -> Iterator[float]:
-    """Serve requests from any source, counting the first ``measured`` periods from period 0."""
+        batches = kept[name] = kept.get(name) or demand.kept(source(world, keys, span))
     answers = Answers(hooked, world.spread)
     state = answers.state = new_state(world, supply, keys, answers.callbacks, measured, result.counts)
     free_from = pool_alone.new_pool(supply.pool) if pool_alone.covers(state) else None

@@ -26,11 +26,12 @@ def run(
     result: Tally,
     hooked: Hooked | None = None,
     trace: Trace | None = None,
+    source: demand.Source = demand.batches,
 ) -> Iterator[float]:
     """Run one replication into ``result``, yielding the days done at each step."""
     clock = Clock(-span.warmup * world.periods_per_day * TICKS)
     scheme = Scheme(world, supply, keys, clock, Recorder(world, span, clock, result, trace), hooked)
-    clock.process(scheme.operate(span))
+    clock.process(scheme.operate(source(world, keys, span)))
     for day in range(-span.warmup, span.days + span.tail):
         clock.run(until=(day + 1) * world.periods_per_day * TICKS)
         yield 1
@@ -53,9 +54,9 @@ class Scheme:
         """Say whether nothing more can happen that counts."""
         return self.closed and not self.consumers.line and not self.items.lent_not_due
 
-    def operate(self, span: Span) -> Process:
+    def operate(self, batches: Iterator[demand.Batch]) -> Process:
         """Open and close each period in turn."""
-        for period, kind, late, requests in demand.periods(self.world, self.keys, span):
+        for period, kind, late, requests in demand.periods(batches):
             yield self.clock.at(period * TICKS, instant.OPEN)
             self.prosumers.period, self.prosumers.gone_without = period, 0
             if period % self.world.periods_per_day == 0:

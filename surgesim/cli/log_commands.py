@@ -13,6 +13,11 @@ from surgesim.cli.wrapper import on_log
 if TYPE_CHECKING:
     from surgesim import Result
 
+Rules = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Change one key of a study, as in items.availability=0.9. Repeatable."),
+]
+
 
 def _prices(item_cost: str | None, call_up_cost: str | None) -> dict[str, Any]:
     from surgesim.commands.asking import prices
@@ -46,12 +51,9 @@ def plan(
     ] = None,
     currency: Annotated[str | None, Option(metavar="CODE", help="A label for the prices, as in GBP.")] = None,
     by: flag.By = None,
-    settings: Annotated[
-        list[str] | None,
-        Option("--set", metavar="KEY=VALUE", help="Change one key of a study, as in consumers=800. Repeatable."),
-    ] = None,
+    settings: Rules = None,
     written: Annotated[
-        Path | None, Option("-o", "--output", metavar="FILE", help="Write the plan as a study, to stress it.")
+        Path | None, Option("-o", "--output", metavar="FILE", help="Save the plan as a study, with the log's days.")
     ] = None,
     force: flag.Force = False,
     seed: flag.Seed = None,
@@ -97,11 +99,14 @@ def replay(
     served: flag.Served = None,
     days_met: flag.DaysMet = None,
     patience: flag.Patience = None,
-    prosumers: Annotated[int, Option(metavar="T", help="The owners who lend on call-up days.")] = 0,
+    prosumers: Annotated[int, Option(metavar="T", help="The lenders, on call-up days.")] = 0,
     reserve: Annotated[int, Option(metavar="Q", help="The pool items held back on those days.")] = 0,
     call_up: Annotated[list[str] | None, Option(metavar="DAYS", help="Those days, as in sat,sun or aug.")] = None,
     by: flag.By = None,
     item: flag.Item = None,
+    settings: Rules = None,
+    seed: flag.Seed = None,
+    workers: flag.Workers = None,
     **reading: Any,
 ) -> "Result":
     """See how a number of items would have served past demand."""
@@ -116,6 +121,9 @@ def replay(
         call_up=call_up or None,
         by=by,
         item=item,
+        settings=settings,
+        seed=seed,
+        workers=workers,
         **reading,
     )
 

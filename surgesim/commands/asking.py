@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from datetime import timedelta
 from decimal import Decimal, InvalidOperation
 from numbers import Integral
@@ -9,12 +10,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from configs.calendar import DAYS_PER_YEAR
+from configs.calendar import DAYS_PER_YEAR, read_calendar
 from configs.errors import InputError
 from configs.sections.items import Items
 from configs.units import seconds_in
-from surgesim.show.words import singular
-from validation.planning.brief import Target
+from surgesim.words.phrases import singular
+from validation.demand.question import Target
 
 Share = float | str
 Time = str | timedelta
@@ -119,3 +120,34 @@ def prices(item_cost: float | str | None, call_up_cost: float | str | None) -> t
         if price is not None and not 0 <= price <= 1e15:
             raise InputError(f"{flag} {given} must be from 0 to 10¹⁵.")
     return found[0], found[1]
+
+
+def calendar(flag: str, given: str | Sequence[str]) -> tuple[str, ...]:
+    """Read "sat,sun" or a list of days."""
+    try:
+        return read_calendar(given if isinstance(given, str) else ",".join(map(str, given)))
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{flag} {given!r}: {error}.") from None
+
+
+def rules(**flags: Any) -> dict[str, Any]:
+    """Return the keys of a study that some flags stand for. A flag that is None was not given."""
+    given = {name: value for name, value in flags.items() if value is not None}
+    keys: dict[str, Any] = {}
+    if goal := target(given.get("served"), given.get("days_met")):
+        keys["targets"] = dict.fromkeys(("served", "days", "normal", "surge")) | {goal.kind: goal.share}
+    if (wait := seconds("--wait", given.get("wait"))) is not None:
+        if not wait:
+            raise InputError("--wait 0 would allow no waiting at all. Leave out --wait and --patience for that.")
+        keys["targets.wait"] = f"{wait:f}s"
+    if (patience := seconds("--patience", given.get("patience"), may_be_forever=True)) is not None:
+        keys["demand.patience"] = "forever" if patience == math.inf else f"{patience:f}s"
+    if "late" in given:
+        keys["late.probability"] = share("--late", given["late"], may_be_zero=True)
+    if "item" in given:
+        keys["items.name"] = item(given["item"])
+    item_cost, call_up_cost = prices(given.get("item_cost"), given.get("call_up_cost"))
+    if item_cost is not None:
+        keys |= {"cost.item": item_cost, "cost.discounts": ()}
+    plain = {"cost.call_up": call_up_cost, "cost.currency": given.get("currency"), "run.seed": given.get("seed")}
+    return keys | {key: value for key, value in plain.items() if value is not None}

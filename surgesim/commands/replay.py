@@ -1,28 +1,37 @@
 """``replay``: how a pool would have served real demand."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from time import perf_counter
 from typing import Unpack
 
 import numpy as np
 
-from configs.calendar import read_calendar
+from configs.assumptions import idle_settings
 from configs.errors import InputError
-from configs.values import MAX_CONSUMERS
+from configs.study import Study
+from configs.units import DAY_SECONDS
+from configs.values import MAX_CONSUMERS, MAX_DURATION, average
+from simulator.replications import Options
 from surgesim.commands import asking
 from surgesim.commands.asking import Share, Time
+from surgesim.commands.log_rules import rules_for, rules_in_words, targets_given
 from surgesim.read.logs.counts import MAX_COUNT
 from surgesim.read.logs.log import Log, LogLike, LogOptions, LogSummary, read_log
 from surgesim.read.logs.rentals import CANCELLED, RentalLog
 from surgesim.read.tables.conditions import NOT_CHOSEN
 from surgesim.results.base import provenance
-from surgesim.results.plan_words import hidden_warning
 from surgesim.results.replay import ReplayResult, Site
 from surgesim.show.progress import reading_progress, showing_progress
-from surgesim.show.words import counted, listed
-from validation.logs.replay import USUAL_TARGET, Outcome, Replay, Rules, of_counts, of_rentals
-from validation.planning.hidden import hidden_demand
+from surgesim.studies import Settings
+from surgesim.words.full_site import hidden_demand_notices
+from surgesim.words.notice import passed_on
+from surgesim.words.phrases import counted, listed
+from validation.demand.hidden import hidden_demand
+from validation.planning.judging import target_of
+from validation.planning.replay import USUAL_TARGET, Outcome, Replay, Scheme, needs_an_engine, of_counts, of_rentals
 
+_NOBODY_LATE = {"late.probability": 0}  # since the log's own lengths hold whatever lateness there was
 _REMEDIES = {
     "no time": "Check --time, and fill it in or remove those rows.",
     "stray date": "Correct those dates, or remove those rows.",
@@ -45,7 +54,11 @@ def replay(
     call_up: str | Sequence[str] | None = None,
     by: str | None = None,
     item: str | None = None,
+    settings: Settings | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
     progress: bool = True,
+    details: bool = False,
     **options: Unpack[LogOptions],
 ) -> ReplayResult:
     """Serve the demand of a log from a pool.
@@ -61,6 +74,10 @@ def replay(
         call_up: Those days, as a calendar such as "sat,sun" or ["aug", "12-20..01-03"].
         by: A column of sites. Each is then also replayed alone, with a pool of its own.
         item: What an item is called, as in "charger".
+        settings: Keys of a study that do not describe the demand, as in ``{"items.availability": 0.9}``.
+        seed: For rules that leave something to chance. The same seed gives the same result.
+        workers: The threads to use; all cores if left out. Never changes a result.
+        details: Whether ``print`` shows every table, note and warning, and not only the first screen.
         progress: Whether a long run shows its progress on standard error.
         **options: How to read the log. The columns ``time`` (the start or the date), ``end`` (or the duration),
             ``count`` and ``user`` are guessed if left out. So are a workbook's ``sheet`` and the ``date_format``, as
@@ -71,7 +88,8 @@ def replay(
     Returns:
         The ``requests`` and how many were ``denied``, the ``periods`` and ``periods_met``, the ``peak`` wanted at
         once, and the ``smallest_pool`` that meets the target; and the same ``by_day`` and ``by_pool``.
-        With ``by``, also the ``sites`` and their ``sites_total``.
+        With ``by``, also the ``sites`` and their ``sites_total``. If a rule leaves something to chance, the counts
+        are means, and ``served`` has an interval.
 
     Raises:
         InputError: If the log cannot be read or could be read in two ways, or its rentals have no ends.
@@ -84,69 +102,89 @@ def replay(
         (3, 2, 7)
     """
     started = perf_counter()
-    size, item = asking.whole("--pool", pool, 0, MAX_COUNT), asking.item(item)
-    rules = Rules(
-        target=asking.target(served, days_met) or USUAL_TARGET,
-        patience=asking.seconds("--patience", patience, may_be_forever=True) or 0.0,
-        prosumers=asking.whole("--prosumers", prosumers, 0, MAX_CONSUMERS) or 0,
-        reserve=asking.whole("--reserve", reserve, 0, MAX_CONSUMERS) or 0,
-        call_up=_calendar(call_up),
-    )
-    if bool(rules.call_up) != bool(rules.prosumers) or (rules.reserve and not rules.prosumers):
-        raise InputError("Borrowing takes both --prosumers and the days on which they lend, as in --call-up sat,sun.")
-    if size is not None and rules.reserve > size:
-        raise InputError(f"--reserve {reserve} is more than --pool {pool}, of which it is a part. Lower it.")
-    if size is None and rules.patience == float("inf"):
-        raise InputError("With --patience forever any pool serves everyone in the end. Give --pool to see the waits.")
-    with showing_progress(None, progress, open_ended=True) as running:
+    flags = asking.rules(served=served, days_met=days_met, patience=patience, item=item, seed=seed)
+    if call_up is not None:
+        flags["policy.call_up"] = asking.calendar("--call-up", call_up)
+    sizes = {
+        "design.pool": asking.whole("--pool", pool, 0, MAX_COUNT),
+        "design.prosumers": asking.whole("--prosumers", prosumers, 0, MAX_CONSUMERS) or None,
+        "design.reserve": asking.whole("--reserve", reserve, 0, MAX_CONSUMERS) or None,
+    }
+    size, scheme = _scheme(rules_for(None, _NOBODY_LATE, settings, flags), sizes, bool(settings))
+    with showing_progress(workers, progress, open_ended=True) as running:
         read = read_log(log, by=by, progress=reading_progress(running), **options)
-        summary, rows = read.summary, read.rows
-        if isinstance(rows, RentalLog):
-            if "end" not in rows.columns:
-                raise InputError(
-                    f"{summary.name}: replay needs to know when each rental ended, or how long it lasted. Name that "
-                    "column with --end."
-                )
-            summary = summary.model_copy(update={"skipped": summary.skipped | rows.endless})
-        elif rules.patience:
-            raise InputError(
-                f"{summary.name}: a table of counts does not say when each request came, so waiting cannot be "
-                "replayed. Leave out --patience, or give a row for each rental."
-            )
-        _refuse_mostly_lost(summary)
+        summary = _what_was_read(read)
+        try:
+            scheme = replace(scheme, rules=rules_for(read, _NOBODY_LATE, settings, flags))
+            found = _replayed(read, size, scheme, running)
+            sites = [
+                Site(name=name, **_replayed(site, size, scheme, running).model_dump(include=set(Outcome.model_fields)))
+                for name, site in read.sites.items()
+                if not isinstance(site.rows, RentalLog) or np.isfinite(site.rows.seconds).any()
+            ]
+        except InputError as error:
+            raise InputError(f"{summary.name}: {error}") from None
         hidden = hidden_demand(read.history) if read.has_days else None
-        found = _replayed(read, size, rules)
-        sites = [
-            Site(name=name, **_replayed(site, size, rules).model_dump(include=set(Outcome.model_fields)))
-            for name, site in read.sites.items()
-            if not isinstance(site.rows, RentalLog) or np.isfinite(site.rows.seconds).any()
-        ]
+    totals = {name: sum(getattr(site, name) for site in sites) for name in Outcome.model_fields}
     return ReplayResult(
         **dict(found),
-        item=item,
+        item=scheme.rules.items.name,
+        rules=rules_in_words(settings),
         by=by,
         sites=sites,
-        sites_total=Outcome(**{name: sum(getattr(site, name) for site in sites) for name in Outcome.model_fields})
-        if sites
-        else None,
+        sites_total=Outcome(**totals) if sites else None,
         log=summary,
         hidden_demand=hidden,
-        warnings=summary.warnings + hidden_warning(hidden),
+        notices=[
+            *summary.notices,
+            *hidden_demand_notices(hidden),
+            *passed_on("idle-setting", idle_settings(scheme.rules)),
+        ],
+        details=details,
         provenance=provenance(started),
     )
 
 
-def _calendar(given: str | Sequence[str] | None) -> tuple[str, ...] | None:
-    try:
-        return None if given is None else read_calendar(given if isinstance(given, str) else ",".join(map(str, given)))
-    except (ValueError, TypeError) as error:
-        raise InputError(f"--call-up {given!r}: {error}.") from None
+def _scheme(rules: Study, given: dict[str, int | None], to_chance: bool) -> tuple[int | None, Scheme]:
+    """Return the pool, if it was given, and all else about the scheme. A flag wins over its key."""
+    pool, prosumers, reserve = (rules.value(key) if size is None else size for key, size in given.items())
+    if (rules.policy.call_up != "surge") != bool(prosumers) or (reserve and not prosumers):
+        raise InputError("Borrowing takes both --prosumers and the days on which they lend, as in --call-up sat,sun.")
+    if pool is not None and (reserve or 0) > pool:
+        raise InputError(f"--reserve {reserve} is more than --pool {pool}, of which it is a part. Lower it.")
+    if pool is None and average(rules.demand.patience) >= MAX_DURATION and rules.demand.waiting_room is None:
+        raise InputError("With --patience forever any pool serves everyone in the end. Give --pool to see the waits.")
+    if len(targets_given(rules)) > 1 or set(targets_given(rules)) - {"served", "days"}:
+        raise InputError("replay takes one target, on requests served or on days. Give --served or --days-met.")
+    target = target_of(rules) if rules.targets.overall else USUAL_TARGET
+    return pool, Scheme(rules, target, prosumers or 0, reserve or 0, to_chance)
 
 
-def _replayed(log: Log, pool: int | None, rules: Rules) -> Replay:
+def _what_was_read(log: Log) -> LogSummary:
+    """Count the rentals with no end as skipped, and refuse a log that has too few others."""
+    summary, rows = log.summary, log.rows
+    if isinstance(rows, RentalLog):
+        if "end" not in rows.columns:
+            raise InputError(
+                f"{summary.name}: replay needs to know when each rental ended, or how long it lasted. Name that "
+                "column with --end."
+            )
+        summary = summary.model_copy(update={"skipped": summary.skipped | rows.endless})
+    _refuse_mostly_lost(summary)
+    return summary
+
+
+def _replayed(log: Log, pool: int | None, scheme: Scheme, options: Options) -> Replay:
     if isinstance(log.rows, RentalLog):
-        return of_rentals(log.history, log.rows.start, log.rows.seconds, pool, rules)
-    return of_counts(log.rows.counts, pool, rules)
+        return of_rentals(log.history, log.rows.start, log.rows.seconds, pool, scheme, options)
+    if not needs_an_engine(scheme, rentals=False):
+        return of_counts(log.rows.counts, None, pool, scheme, options)
+    if log.rows.seconds * scheme.rules.periods_per_day != DAY_SECONDS:
+        raise InputError(
+            f"these rules need periods that divide a day, and this table has one row per {log.summary.period}. "
+            "Leave out --set."
+        )
+    return of_counts(log.rows.counts, log.history, pool, scheme, options)
 
 
 def _refuse_mostly_lost(log: LogSummary) -> None:

@@ -1,36 +1,31 @@
 """The result of ``plan``, and how it reads."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pydantic import PrivateAttr
 
 from configs.errors import InputError
-from configs.loader import preset_names
 from configs.study import Study
 from configs.writer import to_toml
 from surgesim.read.logs.log import LogSummary
-from surgesim.read.logs.sites import pooled_sites
 from surgesim.results import plan_report as report
-from surgesim.results import plan_words as words
 from surgesim.results import track
 from surgesim.results.base import Result, flat
 from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
-from surgesim.show.words import a_few, counted, plural
+from surgesim.words import assumed
+from surgesim.words import plan as words
+from surgesim.words.phrases import plural, sentences
 from surgesim.write.atomic import write_text
-from validation.planning.answer import Answer, Planned, Tried
-
-
-class Site(Answer):
-    name: str
+from validation.planning.answer import Tried
 
 
 class Workings(NamedTuple):
     """What ``plan`` worked from, for the questions that may follow. ``comments`` are for a written study."""
 
-    tried: Callable[[Mapping[str, int]], Tried]
+    tried: Callable[[Mapping[str, int], str | Sequence[str] | None], Tried]
     study: Callable[[], Study]
     comments: Mapping[str, str]
 
@@ -42,20 +37,11 @@ class WhatIf(Tried):
     finding: str
 
 
-class PlanResult(Planned, Result):
+class PlanResult(words.Told, Result):
     """How many items to have, and how far to trust that. ``study`` is None unless one was given or written."""
 
     command: str = "plan"
-    item: str
-    currency: str
-    most_wait_minutes: float | None = None
-    item_cost: float | None = None
-    call_up_cost: float | None = None
-    assumptions: list[str]
-    by: str | None = None
-    sites: list[Site] = []  # noqa: RUF012
     log: LogSummary | None = None
-    study: Study | None = None
     _workings: Workings | None = PrivateAttr(None)
 
     def __getstate__(self) -> dict[Any, Any]:
@@ -68,14 +54,8 @@ class PlanResult(Planned, Result):
         return f"How many {plural(self.item)} you need"
 
     def tone(self) -> Tone:
-        return (
-            "unsure"
-            if self.doubts
-            or self._pooled
-            or (not self.log and words.was_planned(self.to_study()))
-            or report.record_falls_short(self)
-            else "good"
-        )
+        doubts = self.doubts, words.pooled_sites(self), words.is_from_an_old_plan(self), report.record_falls_short(self)
+        return "unsure" if any(doubts) else "good"
 
     def to_study(self) -> Study:
         if self.study is None and self._workings is None:
@@ -107,17 +87,25 @@ class PlanResult(Planned, Result):
             raise InputError(f"{file} already exists. Choose another name.")
         write_text(Path(file), to_toml(self.to_study(), self._workings.comments if self._workings else None))
 
-    def what_if(self, pool: int | None = None, prosumers: int | None = None, reserve: int | None = None) -> WhatIf:
-        """Say how another design would do, judged on the same days ahead as the plan's own.
+    def what_if(
+        self,
+        pool: int | None = None,
+        prosumers: int | None = None,
+        reserve: int | None = None,
+        call_up: str | Sequence[str] | None = None,
+    ) -> WhatIf:
+        """Say how another design would do on the plan's own days ahead. It changes only what it is given.
 
         Args:
             pool: The items to own; the plan's if left out.
-            prosumers: The private owners who lend on the busy days; the plan's if left out.
-            reserve: The items of the pool that are held back on those days; the plan's if left out.
+            prosumers: The lenders; the plan's if left out.
+            reserve: The items of the pool that are held back on lending days; the plan's if left out.
+            call_up: The lending days, as a calendar such as "sat,sun"; the plan's if left out. For a plan from a log,
+                "best" chooses the fewest days that suit this design.
 
         Returns:
             Its ``cost``, the service ``expected``, and a ``verdict``: "met", "missed" or "undecided". ``missed`` names
-            the targets that it falls short of, and ``call_up`` the days on which prosumers lend, or is None if no days
+            the targets that it falls short of, and ``call_up`` the days on which lenders lend, or is None if no days
             stand out.
 
         Raises:
@@ -129,18 +117,13 @@ class PlanResult(Planned, Result):
             'missed'
         """
         sizes = {"pool": pool, "prosumers": prosumers, "reserve": reserve}
-        tried = self._kept().tried(dict(self.design) | {name: size for name, size in sizes.items() if size is not None})
+        given = {name: size for name, size in sizes.items() if size is not None}
+        tried = self._kept().tried(dict(self.design) | given, call_up)
         return WhatIf(
             **dict(tried),
             facts=report.facts(self, tried),
-            finding=report.verdict(self, tried),
+            finding=words.verdict(self, tried),
         )
-
-    def _money(self, amount: float | None) -> str:
-        return report.priced(self, amount)
-
-    def _until(self) -> str:
-        return f"until {words.day(self.last_day)}" if self.last_day else f"for {words.span(self.horizon_days)}"
 
     def facts(self) -> list[Fact]:
         if self.sites:
@@ -148,62 +131,25 @@ class PlanResult(Planned, Result):
         return report.facts(self, self)
 
     def sections(self) -> list[Section]:
-        return report.sections(self, {chart.name: chart for chart in self.charts()}, self._remedies())
+        return report.sections(self, {chart.name: chart for chart in self.charts()}, self._read())
+
+    def _read(self) -> str:
+        return self.log.sentence() if self.log else ""
 
     def finding(self) -> str:
-        logged = (self.log.last_day - self.log.first_day).days + 1 if self.log else 0
+        logged_days = 0
+        if self.log:
+            logged_days = (self.log.last_day - self.log.first_day).days + 1
+        elif self.study and self.study.log:
+            logged_days = len(self.study.log.demand.counts)
+        return words.finding(self, logged_days)
+
+    def first_screen(self) -> list[Table | str]:
         if self.sites:
-            answer, doubt = (
-                self._for_sites(),
-                words.doubt(self.model_copy(update={"pool_range": None}), self.horizon_days, logged, self.item),
-            )
-        else:
-            answer, doubt = self._for_one(), words.doubt(self, self.horizon_days, logged, self.item)
-        return " ".join(filter(None, [doubt, *answer]))
-
-    def _for_sites(self) -> list[str]:
-        total = sum(site.design.pool for site in self.sites)
-        lenders, costs = sum(site.design.prosumers for site in self.sites), [site.cost for site in self.sites]
-        closed = {site.name: site.design.pool for site in self.sites if "closure" in site.doubts}
-        return [
-            f"The {counted(len(self.sites), 'site')} need {counted(total, self.item)} in all"
-            + f", and {counted(lenders, 'private owner')} to lend on their busy days," * bool(lenders)
-            + f" to {words.goal(self.target)} at each {self._until()}.",
-            "" if None in costs else f"That costs {self._money(sum(cost or 0 for cost in costs))}.",
-            f"If they could share their {plural(self.item)}, {self.own_only.pool:,} would do"
-            + " with no borrowing" * bool(lenders)
-            + ".",
-            f"The total includes {sum(closed.values()):,} for {counted(len(closed), 'site')} with no demand lately: "
-            f"{a_few(list(closed))}. Leave out any that has closed or been renamed." * bool(closed),
-        ]
-
-    def _for_one(self) -> list[str]:
-        design, borrowing = self.design, self.borrowing
-        need = f"You need {counted(design.pool, self.item)}"
-        if design.prosumers and borrowing:
-            lenders = counted(design.prosumers, "private owner")
-            need += f", and {lenders} to lend theirs {report.busy_days(self, borrowing.call_up)},"
-        said = [f"{need} to {words.goal(self.target)} {self._until()}."]
-        if self._pooled:
-            said.append(
-                f"That is only if the log's {self._pooled} sites can share them. If they cannot, plan each site apart, "
-                "as they will need more."
-            )
-        if self.expected and (wait := self.expected.wait_minutes):
-            most = self.most_wait_minutes
-            limit = f", within the {words.duration(60 * most)} allowed" if most else ""
-            said.append(f"The mean wait would be {words.duration(60 * wait.estimate)}{limit}.")
-        if self.hidden_demand:
-            said.append(f"{words.often_full(self.hidden_demand, self.item)} The plan allows for that.")
-        if self.cost is not None:
-            said += [f"That costs {self._money(self.cost)}.", report.own_or_borrow(self)]
-        if not self.log and self.subject() in preset_names():
-            said.append("The demand and prices are those of an example, so put in your own before you buy.")
-        return said
-
-    @property
-    def _pooled(self) -> str | None:
-        return pooled_sites(self.warnings)
+            return [report.sites(self)]
+        advice = sentences(words.the_reserve(self), words.hardest_month(self))
+        parts = [advice, report.nearby(self), words.brackets(self), report.record(self)]
+        return [part for part in parts if part]
 
     def tables(self) -> list[Table]:
         if self.sites:
@@ -212,11 +158,17 @@ class PlanResult(Planned, Result):
         return [table for table in tables if table] + ([track.table(self.track_record)] if self.track_record else [])
 
     def notes(self) -> list[str]:
-        said = [*([self.log.sentence()] if self.log else []), report.brackets(self)]
-        said += [f"Assumed: {assumption}" for assumption in self.assumptions]
-        said += [report.record(self), report.cost_range(self)]
+        said = [self._read(), words.brackets(self), *(f"Assumed: {each}" for each in self.assumptions)]
+        if words.is_from_a_log(self):
+            said.append(assumed.TO_CHANGE_THEM)
+        said += [report.record(self), words.cost_range(self)]
         if not self.sites:
-            said += [report.turned_away(self), report.hardest_month(self), report.plan_again(self)]
+            said += [
+                words.the_reserve(self),
+                words.turned_away(self),
+                words.hardest_month(self),
+                words.plan_again(self),
+            ]
         return list(filter(None, said))
 
     def records(self) -> dict[str, Rows]:
@@ -247,13 +199,15 @@ class PlanResult(Planned, Result):
             charts.append(
                 Chart("sites", f"The {items} that each site needs, with their range.", plan_plots.sites, sizes, items)
             )
-        if self.log:
+        if words.is_from_a_log(self):
             caption = (
                 f"Each dot is the number of {items} that a logged day needed to turn nobody away. The shaded part is "
                 "what each month ahead needs to meet the target."
-            ) + " All of this is for the sites together, as if they could share." * bool(self.sites)
+            )
+            if self.sites:
+                caption += " All of this is for the sites together, as if they could share."
             charts.append(Chart("needs", caption, plan_plots.needs, self, items))
-        else:
+        elif self.by_month:
             charts.append(Chart("months", f"The {items} that each month needs.", plan_plots.months, self, items))
         if self.track_record:
             caption = (

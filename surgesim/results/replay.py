@@ -6,9 +6,10 @@ from typing import ClassVar
 from surgesim.read.logs.log import LogSummary
 from surgesim.results.base import Result
 from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
-from surgesim.show.words import capitalised, counted, percent, plural, short_percent
-from validation.logs.replay import Outcome, Replay
-from validation.planning.hidden import HiddenDemand
+from surgesim.words import replay as words
+from surgesim.words.phrases import capitalised, counted, percent, plural
+from validation.demand.hidden import HiddenDemand
+from validation.planning.replay import Outcome, Replay
 
 
 class Site(Outcome):
@@ -16,11 +17,12 @@ class Site(Outcome):
 
 
 class ReplayResult(Replay, Result):
-    """A pool against a log. These are counts of what happened, so they have no interval."""
+    """A pool against a log. Counts of what happened have no interval, unless a rule leaves them to chance."""
 
     command: str = "replay"
     brief: ClassVar[bool] = True
     item: str = "item"
+    rules: list[str] = []  # noqa: RUF012
     by: str | None = None
     sites: list[Site] = []  # noqa: RUF012
     sites_total: Outcome | None = None
@@ -31,17 +33,13 @@ class ReplayResult(Replay, Result):
         return self.log.name
 
     def _unit(self) -> str:
-        return f"{self.log.period}s" if self.log.period.isalpha() else f"periods of {self.log.period}"
+        return words.unit_of(self.log.period)
 
     def _gist(self) -> str:
         return f"a pool of {self.pool:,} denies {self.denied:,} of {counted(self.requests, 'request')}"
 
     def _goal(self) -> str:
-        share, kind = short_percent(self.target.share), self.target.kind
-        if kind == "served":
-            return f"serve {share} of requests"
-        unit = "days" if kind == "days" else self._unit()
-        return f"serve everyone {'on' if unit == 'days' else 'in'} {share} of {unit}"
+        return words.goal(self.target, self._unit())
 
     def _items(self, number: int) -> str:
         return counted(number, self.item)
@@ -70,33 +68,9 @@ class ReplayResult(Replay, Result):
         ]
 
     def finding(self) -> str:
-        if total := self.sites_total:
-            short = sum(site.pool < site.smallest_pool for site in self.sites)
-            return (
-                f"Kept apart, the {counted(len(self.sites), 'site')} need {self._items(total.smallest_pool)} in "
-                f"all to {self._goal()} at each, and {total.peak:,} to turn nobody away. "
-                f"If they could share, {self.smallest_pool:,} would meet the target, and {self.peak:,} would serve all."
-                + f" With {self.pool:,} each, {short:,} of them would have missed the target."
-                * bool(short)
-            )
-        lending = f", with {self.prosumers:,} more borrowed on {counted(self.call_up_days, 'day')}," * bool(
-            self.prosumers
-        )
-        waits = ""
-        if self.waited is not None:
-            waits = (
-                f" {self.waited:,} waited, and the mean wait over all requests was {self.mean_wait_minutes:,.1f} "
-                "minutes."
-            )
-        enough = "is the fewest that can" if self.pool == self.smallest_pool else "is enough to"
-        judged = f"That {enough if self.pool >= self.smallest_pool else 'is too few to'} {self._goal()}"
-        if self.pool != self.smallest_pool:
-            judged += f", which takes {self.smallest_pool:,}"
-        return (
-            f"{self._items(self.pool)}{lending} would have turned away {self.denied:,} of "
-            f"{counted(self.requests, 'request')}, and served everyone {'on' if self._unit() == 'days' else 'in'} "
-            f"{self.periods_met:,} of {self.periods:,} {self._unit()}. {judged}.{waits}"
-        )
+        if self.sites_total:
+            return words.of_sites(self, [*self.sites], self.sites_total, self.item, self._unit())
+        return words.of_one(self, self.item, self._unit())
 
     def _all_served(self) -> str:
         return f"{capitalised(self._unit())} with nobody turned away"
@@ -119,7 +93,7 @@ class ReplayResult(Replay, Result):
             for each in shown
         ]
         chosen = next((place for place, each in enumerate(shown) if each.pool == self.pool), None)
-        shared = ", shared by all the sites" * bool(self.sites)
+        shared = ", shared by all the sites" if self.sites else ""
         return Table(f"With fewer or more {plural(self.item)}{shared}", rows, detail=bool(self.sites), chosen=chosen)
 
     def tables(self) -> list[Table]:
@@ -145,25 +119,18 @@ class ReplayResult(Replay, Result):
         read, *rules = self.notes()
         return [
             Section("", [main] if self.sites else [service, main]),
-            Section("All the sites together" if self.sites else "Day by day", [service] * bool(self.sites) + [demand]),
+            Section("All the sites together", [service, demand]) if self.sites else Section("Day by day", [demand]),
             Section("What this assumes", rules),
-            Section("Details", [read, *others, *self._remedies()]),
+            Section("Details", [read, *others]),
         ]
 
     def _fill_rate(self, denied: int) -> float | None:
         return 1 - denied / self.requests if self.requests else None
 
     def notes(self) -> list[str]:
-        rule = f"Each request holds one {self.item} for one {self.log.period}."
-        if self.log.kind == "rentals":
-            leaves = "leaves at once" if self.waited is None else "waits for a while, and then leaves"
-            rule = f"Each rental holds one {self.item} from its start to its end. Someone who finds none free {leaves}."
-            rule += " Days that look like outages are left out." * bool(self.log.outages)
-        return [
-            self.log.sentence(),
-            f"{rule} A log shows only the demand that was served, so the true demand may be higher.",
-            "This looks back, and allows for no growth. To look ahead, use surgesim plan.",
-        ]
+        period = None if self.log.kind == "rentals" else self.log.period
+        assumed = words.assumed(self, self.item, period, bool(self.log.outages), self.rules)
+        return [self.log.sentence(), assumed, words.LOOKS_BACK]
 
     def records(self) -> dict[str, Rows]:
         pools = [

@@ -5,7 +5,7 @@ import numpy as np
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
 from surgesim.show.words import capitalised, counted, plural
-from validation.logs.replay import Replay
+from validation.planning.replay import Replay
 
 
 def qos_against_pool(sheet: Sheet, found: Replay, unit: str, item: str) -> None:

@@ -21,7 +21,7 @@ def test_with_no_flag_it_says_how_many_for_what_service_until_when(cli):
     assert (found["own_only"], found["borrowing"]) == ({"pool": found["design"]["pool"], "cost": None}, None)
     assert [month["month"] for month in found["by_month"]][:2] == ["2021-05", "2021-06"]
     assert found["expected"]["served"]["low"] < 0.98 <= found["expected"]["served"]["estimate"]
-    answer = cli("plan", "log.csv", "--item", "charger", "--horizon", "28d").out.splitlines()[-1]
+    answer = cli("plan", "log.csv", "--item", "charger", "--horizon", "28d").out.splitlines()[1]
     assert answer.startswith("You need 8 chargers to serve 98% of requests until 7 June 2021.")  # as Erlang B has it
     assert "cost" not in answer
 

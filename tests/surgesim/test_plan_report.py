@@ -11,8 +11,8 @@ from scipy.stats import binom
 
 import surgesim
 from surgesim.commands import asking
-from surgesim.results.plan_words import call_up_days
 from surgesim.show.words import plural
+from surgesim.words.times import call_up_days
 from synthetic_logs import erlang_b, poisson_log
 
 DAYS = pd.date_range("2024-01-01", periods=140)

@@ -101,7 +101,7 @@ def test_days_that_say_nothing_about_the_pool_are_not_counted_as_met():
     starts = np.array([day * 1440 + 30 * n for day in range(40) if not 20 <= day < 25 for n in range(30)])
     result = surgesim.replay(rentals(starts, np.where(starts // 1440 == 3, np.nan, starts + 45)), 1)
     assert (result.periods, result.periods_met, result.log.skipped) == (34, 0, {"no end": 30})
-    assert "only the demand that was served" in str(result)
+    assert "only the demand that was served" in result.to_text(details=True)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Designs that own fewer items, and call up prosumers on a calendar of the busier months or weekdays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 from itertools import product
 
 import numpy as np
@@ -10,12 +11,14 @@ from configs.calendar import MONTHS, WEEKDAYS, named_days
 from configs.study import Design
 from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats, Ints
-from validation.planning.brief import RESERVE_TARGET, Brief
-from validation.planning.futures import Futures
-from validation.planning.needs import Needs
+from validation.demand.futures import Futures
+from validation.demand.needs import Needs
+from validation.planning.brief import Brief
 
 _MOST_DAYS = 0.75  # of the horizon; an item that is wanted more often than this is not borrowed but hired
 _BUSIER = 1.2  # than the other days, on average, before days are worth a call-up; chance alone gives less
+_NEARLY = 0.9  # of the highest price at which a loan pays; the very highest is often for a single item
+_MOST_SIZES = 120
 
 
 @dataclass(frozen=True)
@@ -50,45 +53,127 @@ def owning(pool: int, horizon: int) -> Option:
 
 
 def on_calendar(calendar: tuple[str, ...], dates: np.ndarray) -> Flags:
-    return np.array(named_days(calendar, dates.tolist()), bool)
+    return np.array(named_days(calendar, dates.tolist()) if calendar else [False] * len(dates), bool)
 
 
 def _places(dates: np.ndarray) -> tuple[Ints, Ints]:
     return dates.astype("datetime64[M]").astype(int) % 12, (dates.astype(int) + 3) % 7
 
 
-def with_prosumers(pool: int, capacity: int, late: float, fewest_reserve: int = 0) -> Design:
-    """Return the design that gives consumers ``capacity`` items on a call-up day, with a reserve for late returns."""
-    reserve = fewest_reserve
-    while (needed := items_needed(capacity - pool + reserve, late, RESERVE_TARGET)) > reserve:
+@lru_cache(maxsize=4096)
+def _reserve_for(more_items: int, late: float, target: float) -> int:
+    """Return the reserve that covers the prosumers who bring so many more items, and also stand in for it."""
+    reserve = 0
+    while (needed := items_needed(more_items + reserve, late, target)) > reserve:
         reserve = needed
+    return reserve
+
+
+def with_prosumers(pool: int, capacity: int, brief: Brief) -> Design:
+    """Return the design that gives consumers ``capacity`` items on a call-up day, with a reserve for late returns."""
+    reserve = _reserve_for(capacity - pool, brief.late, brief.reserve_target)
     pool = max(pool, reserve)
     return Design(pool=pool, prosumers=max(capacity - pool + reserve, 0), reserve=reserve)
 
 
+class Ways:
+    """The ways to borrow, judged by the one pass, as if a borrowed item served just as an owned one does.
+
+    That is exact for a table of counts. A rental can outlast its day, so there it only proposes designs.
+    """
+
+    def __init__(self, needs: Needs, futures: Futures, dates: np.ndarray, brief: Brief) -> None:
+        self._needs, self._futures, self._dates, self._brief = needs, futures, dates, brief
+        steps, sources = futures.on()
+        _, first, self._cell_of = np.unique(steps * len(needs.past) + sources, return_index=True, return_inverse=True)
+        self._cells = steps[first], sources[first]  # the futures repeat a few thousand days
+        self._day_of = np.nonzero(futures.counted)[1]
+        self._missed = cache(self._missed_once)
+        trials = needs.missed(brief.target.kind, *self._cells, 0)[1]
+        self._allowed = brief.target.allowed * trials[self._cell_of].sum()
+
+    def _missed_once(self, size: int) -> Floats:
+        return self._needs.missed(self._brief.target.kind, *self._cells, size)[0]
+
+    def _weights(self, days: Flags) -> Floats:
+        """Return how often each cell comes on some days of the horizon."""
+        return np.bincount(self._cell_of, days[self._day_of], len(self._cells[0]))
+
+    def calendars(self) -> list[tuple[str, ...]]:
+        """Return the brief's own days to borrow on, or else the months and weekdays that stand out."""
+        if self._brief.call_up:
+            return [self._brief.call_up]
+        counted = self._futures.counted.sum(axis=0)
+        need = self._needs.need(*self._cells)[self._cell_of]
+        usual = np.bincount(self._day_of, need, len(counted)) / np.maximum(counted, 1)
+
+        def stands_out(declared: Flags) -> bool:
+            if declared.mean() > _MOST_DAYS or not (counted[declared].any() and counted[~declared].any()):
+                return False
+            busy, other = (np.average(usual, weights=counted * days) for days in (declared, ~declared))
+            return bool(busy >= _BUSIER * other)
+
+        return [each for each in _calendars(usual, counted, self._dates) if stands_out(on_calendar(each, self._dates))]
+
+    def _options(self, own: int) -> list[Option]:
+        """Return, for each calendar and each pool below ``own``, the fewest prosumers that meet the target."""
+        most = max(int(self._needs.need(*self._cells).max()), own)
+        pools = _spaced(1, own - 1)
+        sizes = np.union1d(pools, _spaced(own, most))
+        options = []
+        for calendar in self.calendars():
+            declared = on_calendar(calendar, self._dates)
+            when_declared, otherwise = (self._curve(sizes, days) for days in (declared, ~declared))
+            left = self._allowed - otherwise[: len(pools)]
+            # Misses fall as the size grows. Between the sizes that were tried, a straight line is near enough.
+            enough = np.searchsorted(-when_declared, -left).clip(1, len(sizes) - 1)
+            fall = np.maximum(when_declared[enough - 1] - when_declared[enough], 1e-12)
+            step = sizes[enough] - sizes[enough - 1]
+            capacities = sizes[enough] - np.floor(((left - when_declared[enough]) / fall).clip(0, 1) * step)
+            for pool, capacity in zip(pools[left >= 0].tolist(), capacities[left >= 0].tolist(), strict=True):
+                options.append(Option(with_prosumers(pool, max(int(capacity), pool), self._brief), calendar, declared))
+        return [option for option in options if option.design.pool < own and option.call_ups]
+
+    def _curve(self, sizes: Ints, days: Flags) -> Floats:
+        weights = self._weights(days)
+        return np.array([self._missed(size) @ weights for size in sizes.tolist()])
+
+    def _misses(self, pool: int, capacity: int, declared: Flags) -> float:
+        return float(self._missed(pool) @ self._weights(~declared) + self._missed(capacity) @ self._weights(declared))
+
+    def ranked(self, own: int) -> list[Option]:
+        """Return the ways to borrow that pay, from the cheapest. If none does, return one that is nearly the first to.
+
+        With no prices at all, a loan is taken to cost half the most at which any would pay.
+        """
+        options, brief = self._options(own), self._brief
+        if not options:
+            return []
+        highest = max(option.break_even(own) for option in options)
+        if brief.item_cost is None:
+            brief = replace(brief, item_cost=1.0, call_up_cost=highest / 2)
+        if paying := [option for option in options if pays(option, own, brief)]:
+            return sorted(paying, key=lambda option: (option.cost(brief), option.design.pool))
+        nearly = [option for option in options if option.break_even(own) >= _NEARLY * highest]
+        return [min(nearly, key=lambda option: (option.design.pool, option.call_ups))]
+
+    def fewest_days(self, pool: int, capacity: int) -> tuple[str, ...] | None:
+        """Return the shortest calendar on which these sizes meet the target, or else the one on which they do best."""
+
+        def rank(calendar: tuple[str, ...]) -> tuple[float, int]:
+            declared = on_calendar(calendar, self._dates)
+            return max(self._misses(pool, capacity, declared), self._allowed), int(declared.sum())
+
+        return min(self.calendars(), key=rank, default=None)
+
+
+def _spaced(low: int, high: int) -> Ints:
+    """Return every size in a short range, or enough of a long one."""
+    return np.unique(np.linspace(low, high, max(min(high - low + 1, _MOST_SIZES), 0)).round().astype(np.int64))
+
+
 def best_borrowing(needs: Needs, futures: Futures, dates: np.ndarray, own: int, brief: Brief) -> Option | None:
-    """Return the cheapest way to borrow if one pays, or else the one that would pay at the highest price."""
-    options = ways_to_borrow(needs, futures, dates, own, brief)
-    if paying := [option for option in options if pays(option, own, brief)]:
-        return min(paying, key=lambda option: option.cost(brief) or 0)
-    return max(options, key=lambda option: option.break_even(own), default=None)
-
-
-def ways_to_borrow(needs: Needs, futures: Futures, dates: np.ndarray, own: int, brief: Brief) -> list[Option]:
-    """Return a design for each calendar. As in the paper, the target must hold on call-up days and on the others."""
-    counted = futures.counted.sum(axis=0)
-    usual = (needs.need(futures.steps, futures.sources) * futures.counted).sum(axis=0) / np.maximum(counted, 1)
-    options = []
-    for calendar in _calendars(usual, counted, dates):
-        declared = on_calendar(calendar, dates)
-        if declared.mean() > _MOST_DAYS or not (counted[declared].any() and counted[~declared].any()):
-            continue
-        if np.average(usual, weights=counted * declared) < _BUSIER * np.average(usual, weights=counted * ~declared):
-            continue
-        pool, capacity = (max(needs.pool_for(brief.target, *futures.on(days)), 1) for days in (~declared, declared))
-        if pool < min(own, capacity) and (design := with_prosumers(pool, capacity, brief.late)).pool < own:
-            options.append(Option(design, calendar, declared))
-    return options
+    return next(iter(Ways(needs, futures, dates, brief).ranked(own)), None)
 
 
 def pays(option: Option, own: int, brief: Brief) -> bool:

@@ -5,20 +5,19 @@ from dataclasses import dataclass
 from validation.demand.question import Question
 from validation.demand.question import Target as Target  # alias: remove
 
-RESERVE_TARGET = 0.98
-"""The share of call-up days on which every owner whose item is late gets another."""
-
 
 @dataclass(frozen=True)
 class Brief(Question):
-    """``patience`` and ``wait`` are in seconds.
+    """``item_cost`` is that of one item over the whole horizon, and ``call_up_cost`` that of one prosumer for one day.
 
-    ``item_cost`` is that of one item over the whole horizon, and ``call_up_cost`` that of one prosumer for one day.
+    ``late`` is the chance that a prosumer draws on the reserve, and ``call_up`` the days to borrow on, if they are set.
+    A log that shows ``all_demand`` is not searched for any that a full site hid.
     """
 
-    patience: float = 0.0
-    wait: float | None = None
     capacity: int | None = None
+    all_demand: bool = False
     item_cost: float | None = None
     call_up_cost: float | None = None
     late: float = 0.01
+    reserve_target: float = 0.98
+    call_up: tuple[str, ...] | None = None

@@ -1,119 +1,270 @@
-"""A design's trial on the ``events`` engine, where waiting, lateness, prosumers and the reserve all apply."""
+"""Size for a log's futures quickly, where the question is plain: one target over all days, and two prices.
 
-from dataclasses import dataclass, replace
-from functools import cache
+The one pass answers wherever it covers the world. Elsewhere it proposes designs, and short runs of an engine judge
+them. A short run sees only a sample of the futures, but the one pass knows how lucky that sample was. So it serves as
+a control variate, and the run is nearly as good as one through every future.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from analytic.binomial import items_needed
 from analytic.search import smallest
-from configs.study import Design, Study
-from configs.values import MAX_DURATION
-from simulator import replayed, tally
-from simulator.arrivals.days import DECLARED_SURGE
-from simulator.arrivals.logged import DAY, resampled
-from simulator.chance.streams import keys_for
-from simulator.world import Supply, World, build
-from validation.planning.borrowing import Option, owning, with_prosumers
-from validation.planning.brief import RESERVE_TARGET, Brief
-from validation.planning.futures import Futures, factor
-from validation.planning.needs import Needs
+from configs import loader
+from configs.errors import InputError
+from configs.study import Design, Goal, Study
+from simulator import tally
+from simulator.arrivals.real_days import measured_days
+from simulator.chance.quantities import TICKS
+from simulator.chance.streams import Floats, Ints, keys_for
+from simulator.engines import choose
+from simulator.plan import Plan, plan
+from simulator.replications import Options, unwatched
+from validation.demand.futures import STEPS
+from validation.evaluator import Case, Evaluator
+from validation.planning import one_pass
+from validation.planning.answer import Borrowing, Expected, Tried
+from validation.planning.borrowing import on_calendar
+from validation.planning.judging import Priced, borrowing_of, cost_of, owned, price_of_one
+from validation.planning.one_pass import OnePass
+from validation.planning.saved import with_futures
+from validation.statistics.control import controlled
+from validation.statistics.intervals import Interval
+from validation.statistics.targets import Verdict, worst
 
-_REQUESTS = 1_000_000
-_FEWEST_WEEKS, _MOST_WEEKS = 20, 1500
-_STEPS = 12  # by which a design that borrows may be enlarged
+_SECONDS = 0.09  # nominal, for each design
+_REPLICATIONS = 12
+_RIVALS = 3
+_AMPLE = 20  # times the one pass's pool: if so many items do not meet the target under the rules, none will
 
 
-def world_of(patience: float, late: float) -> World:
-    """Return a world for real rentals. Its period is a day, and ``patience`` is in seconds."""
-    demand = {"p_normal": 0, "p_surge": 0, "arrival": "spread", "patience": min(patience / DAY, MAX_DURATION)}
-    keys = {"demand": demand, "late": {"probability": late}, "prosumers": {"exposure": "lent"}}
-    return build(Study.model_validate({"consumers": 1} | keys))
+class _Outcome(NamedTuple):
+    """How a design does over all the futures. Each interval is that of the simulation, if there was one."""
+
+    denied: Interval  # as a share of requests
+    failed_days: Interval
+    wait: Interval  # in periods
+    reserve_holds: bool
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """``missed`` is the share by each kind of target, and ``wait`` the mean in seconds."""
+def _exactly(value: float) -> Interval:
+    return Interval(estimate=value, low=value, high=value)
 
-    missed: dict[str, float]
-    wait: float
-    worse_when_declared: bool
-    reserve_met: float
+
+def _verdict(missed: Interval, allowed: float) -> Verdict:
+    if missed.high <= allowed:
+        return "met"
+    return "missed" if missed.estimate > allowed else "undecided"
 
 
 class Trial:
-    """A sample of the futures' weeks, spread evenly from the quietest to the busiest, run one after another.
+    """``rules`` is a study of everything but the demand. Nothing is sized or run until it is asked for."""
 
-    The sample is too small to judge a design alone. So its misses are scaled by how far it errs where nobody waits or
-    borrows, which is known from all the futures.
-    """
+    def __init__(self, ahead: OnePass, rules: Study, priced: Priced, options: Options) -> None:
+        self._ahead, self._rules, self._priced, self._options = ahead, rules, priced, options
+        self._target = ahead.brief.target
+        self._evaluator = Evaluator(replace(options, progress=None, step=unwatched))  # it outlives any progress bar
+        self._outcome = cache(self._outcome_once)
+        self._control = cache(self._control_once)
 
-    def __init__(self, needs: Needs, futures: Futures, brief: Brief, own: int) -> None:
-        assert needs.past.rentals
-        self.brief, self._keys = brief, keys_for(brief.seed, 0, 0)
-        weeks = np.add.outer(np.arange(len(futures.steps)) * brief.horizon, np.arange(brief.horizon) // 7)
-        need, counted = needs.need(futures.steps, futures.sources), futures.counted
-        names, week_of = np.unique(weeks[counted], return_inverse=True)
-        order = np.argsort(np.bincount(week_of, need[counted].astype(float) ** 6), kind="stable")
-        size = int(np.clip(_REQUESTS / 7 / max(needs.denied(*futures.on(), 0).mean(), 1), _FEWEST_WEEKS, _MOST_WEEKS))
-        chosen = counted & np.isin(weeks, names[order[((np.arange(size) + 0.5) / size * len(order)).astype(int)]])
-        self._days = np.nonzero(chosen)[1]
-        self._rentals = resampled(
-            needs.past.rentals, self._keys, futures.sources[chosen], factor(futures.steps[chosen])
-        )
-        (alone,) = replayed.losses(self._rentals, len(self._days), np.array([np.inf]))
-        lost = alone.lost[alone.places + np.minimum(alone.needs, own)]
-        self._scale = {}
-        for kind, sample in (("served", lost.sum() / max(len(self._rentals.starts), 1)), ("days", np.mean(lost > 0))):
-            misses, trials = needs.missed(kind, *futures.on(), own)
-            self._scale[kind] = float(np.clip(misses.sum() / trials.sum() / sample, 0.5, 2)) if sample else 1.0
-        self._world, self._own = world_of(brief.patience, brief.late), own
-        self._run = cache(self._run_once)
+    @cached_property
+    def world(self) -> Study:
+        """The study that holds the futures. Its surge days are the lending days."""
+        ahead = self._ahead
+        calendar = ahead.way.calendar if ahead.way else ahead.brief.call_up or ()
+        world = with_futures(self._rules, ahead.needs, ahead.futures, ahead.brief, calendar)
+        if calendar and world.policy.call_up == "surge":
+            return loader.change(world, {"policy.call_up": calendar})
+        return world
 
-    def outcome(self, option: Option) -> Outcome:
-        return self._run(option.design, option.declared.tobytes())
+    def _is_covered(self, lends: bool) -> bool:
+        return one_pass.covers_world(self._rules, self._ahead.past.rentals is not None, lends)
 
-    def _run_once(self, design: Design, declared: bytes) -> Outcome:
-        kinds = DECLARED_SURGE * np.frombuffer(declared, bool)[self._days].astype(np.int64)
-        supply = Supply(design.pool, design.prosumers, design.reserve)
-        counts = replayed.served(
-            self._world, supply, self._keys, self._rentals.starts, self._rentals.lengths, kinds
-        ).counts
-        normal, surge, reserve = (counts[offset : offset + 4] for offset in tally.OFFSET.values())
-        measures = {"served": (tally.DENIED, tally.REQUESTS), "days": (tally.FAILED, tally.PERIODS)}
-        both, (bad, all_) = normal + surge, measures[self.brief.target.kind]
-        return Outcome(
-            missed={kind: min(self._scale[kind] * both[a] / max(both[b], 1), 1) for kind, (a, b) in measures.items()},
-            wait=counts[tally.WAIT_TICKS] / 1000 / max(both[tally.REQUESTS], 1),
-            worse_when_declared=bool(surge[bad] * normal[all_] >= normal[bad] * surge[all_]),
-            reserve_met=1 - reserve[tally.FAILED] / max(reserve[tally.PERIODS], 1),
-        )
+    def _world_for(self, design: Design, call_up: tuple[str, ...] | None) -> Study:
+        """A pool alone that the one pass covers needs no study of the futures."""
+        if not _lends(design) and self._is_covered(lends=False):
+            return self._rules
+        return loader.change(self.world, {"policy.call_up": call_up}) if call_up else self.world
 
-    def holds(self, option: Option) -> bool:
-        outcome, brief = self.outcome(option), self.brief
-        return outcome.missed[brief.target.kind] <= brief.target.allowed and outcome.wait <= (brief.wait or np.inf)
+    @cached_property
+    def own(self) -> int:
+        """The smallest pool that holds alone."""
+        guess = self._ahead.pool
+        if self._is_covered(lends=False):
+            return guess
+        self._options.step("Searching for the smallest pool that holds", None)
+        most = _AMPLE * (guess + 1)
+        if (pool := smallest(lambda pool: self._serves(owned(pool)), 1, most, guess)) is None:
+            raise InputError(f"under these rules even {most:,} items would miss the target. Check them, or ease it.")
+        return pool
 
-    def smallest_pool(self) -> int:
-        """Return the smallest pool that holds with no prosumers."""
-        most = max(len(self._rentals.starts), self._own)
-        return smallest(lambda pool: self.holds(owning(pool, self.brief.horizon)), 1, most, self._own) or most
+    @cached_property
+    def _borrowed(self) -> Design | None:
+        """The cheapest design that borrows, if one pays; or else one that would pay if loans were cheaper."""
+        way = self._ahead.way if self._priced.owning else None
+        if way is None or not self._rules.prosumers.participation:
+            return None
+        self._options.step("Searching for the cheapest way to borrow", None)
+        step, scale = max(self.own // 50, 1), self.own / self._ahead.pool
+        tried: dict[int, Design | None] = {}
 
-    def mended(self, option: Option, own: int) -> Option | None:
-        """Return a design that borrows, fitted to a pool of ``own`` alone and enlarged until it holds; or None."""
-        pool, capacity = (
-            max(round(size * own / self._own), 1) for size in (option.design.pool, option.design.surge_items)
-        )
-        reserve, step = 0, max(own // 50, 1)
-        for _ in range(_STEPS):
-            option = replace(option, design=with_prosumers(pool, max(capacity, pool), self.brief.late, reserve))
-            if option.design.pool >= own or not option.design.prosumers:
+        def holding(pool: int, like: Design) -> Design | None:
+            if 0 < pool < self.own and pool not in tried:
+                tried[pool] = self._enlarged_until_it_holds(pool, like)
+            return tried.get(pool)
+
+        # Costs are lumpy where pools are small, so the one pass's runners-up get a trial too.
+        rivals = [each.design for each in self._ahead.ways if each.calendar == way.calendar]
+        for each in rivals[: _RIVALS if step == 1 else 1]:
+            proposed = Design(**{name: round(size * scale) for name, size in each})
+            holding(min(proposed.pool, self.own - 1), proposed)
+        while tried and not any(tried.values()) and max(tried) + step < self.own:
+            holding(max(tried) + step, proposed)
+        best = None
+        while (leader := min(filter(None, tried.values()), key=self._rank, default=None)) not in (None, best):
+            assert leader
+            best = leader
+            if not self._pays(best):
                 break
-            outcome = self.outcome(option)
-            if outcome.reserve_met < RESERVE_TARGET:
-                reserve = option.design.reserve + 1
-            elif self.holds(option):
-                return option
-            elif outcome.worse_when_declared:
-                capacity += step
-            else:
-                pool += step
+            holding(best.pool - step, best)
+            holding(best.pool + step, best)
+        return best
+
+    def _enlarged_until_it_holds(self, pool: int, like: Design) -> Design | None:
+        """Return a pool with the fewest prosumers and the least reserve that hold, if any do. ``like`` is a guess."""
+
+        def design(lent: int, reserve: int) -> Design:
+            return Design(pool=pool, prosumers=lent + reserve, reserve=reserve)
+
+        def least_reserve(lent: int, guess: int) -> int | None:
+            return _fewest(lambda size: self._outcome(design(lent, size), None).reserve_holds, 0, pool, guess)
+
+        def fewest_lent(reserve: int, low: int, guess: int) -> int | None:
+            most = math.ceil((3 * self.own + 20) / self._rules.prosumers.participation)
+            return _fewest(lambda size: self._serves(design(size, reserve)), low, most, guess)
+
+        lent = fewest_lent(min(like.reserve, pool), 1, like.surge_items - pool)
+        while lent is not None and (reserve := least_reserve(lent, like.reserve)) is not None:
+            if self._serves(design(lent, reserve)):
+                return design(lent, reserve)
+            lent = fewest_lent(reserve, lent + 1, lent + 1)
         return None
+
+    def _borrowing(self, design: Design) -> Borrowing | None:
+        return borrowing_of(self.world, design, None, self.own, self._priced)
+
+    def _pays(self, design: Design) -> bool:
+        way = self._borrowing(design)
+        return bool(way and way.cost is not None and (way.break_even or 0) > self._rules.cost.call_up)
+
+    def _rank(self, design: Design) -> tuple[bool, float]:
+        """A design that pays beats one that does not. Then the cheaper wins, or the one that is nearer to paying."""
+        if (way := self._borrowing(design)) is None:
+            return True, math.inf
+        return (False, way.cost or 0) if self._pays(design) else (True, -(way.break_even or 0))
+
+    @property
+    def borrowing(self) -> Borrowing | None:
+        return self._borrowing(self._borrowed) if self._borrowed else None
+
+    @cached_property
+    def design(self) -> Design:
+        return self._borrowed if self._borrowed and self._pays(self._borrowed) else owned(self.own)
+
+    def study(self) -> Study:
+        """Return the plan as a study. Lending days that it does not use are left open for the next plan."""
+        days = {} if self.design.prosumers else {"policy.call_up": self._rules.policy.call_up}
+        return loader.change(self.world, {"design": self.design, "run.judge": "targets"} | days)
+
+    def _verdicts(self, outcome: _Outcome) -> dict[Goal, Verdict]:
+        """Judge the consumers' targets."""
+        served = self._target.kind == "served"
+        goal: Goal = "served" if served else "days"
+        verdicts = {goal: _verdict(outcome.denied if served else outcome.failed_days, self._target.allowed)}
+        if (wait := self._rules.targets.wait) is not None:
+            verdicts["wait"] = _verdict(outcome.wait, wait)
+        return verdicts
+
+    def _serves(self, design: Design) -> bool:
+        return worst(self._verdicts(self._outcome(design, None)).values()) == "met"
+
+    def tried(self, design: Design, call_up: Sequence[str] | None = None) -> Tried:
+        """Judge any design, on the plan's lending days unless others are given."""
+        days = tuple(call_up) if call_up else None
+        outcome, world = self._outcome(design, days), self._world_for(design, days)
+        verdicts = self._verdicts(outcome) | {"reserve": "met" if outcome.reserve_holds else "missed"}
+        minutes = _scaled(outcome.wait, world.period_seconds / 60) if world.demand.waits else None
+        return Tried(
+            design=design,
+            cost=cost_of(world, design, None, self._priced),
+            item_cost=price_of_one(world, design.pool, self._priced),
+            expected=Expected(served=_rest(outcome.denied), days=_rest(outcome.failed_days), wait_minutes=minutes),
+            verdict=worst(verdicts.values()),
+            missed=[goal for goal, said in verdicts.items() if said == "missed"],
+            call_up=None,
+        )
+
+    def _outcome_once(self, design: Design, call_up: tuple[str, ...] | None) -> _Outcome:
+        world, ahead = self._world_for(design, call_up), self._ahead
+        if not self._is_covered(_lends(design)):
+            return self._simulated(Case(world, design))
+        capacity = np.where(on_calendar(world.policy.calendar or (), ahead.dates), design.surge_items, design.pool)
+        denied, failed_days = (_exactly(ahead.missed(kind, capacity)[0]) for kind in ("served", "days"))
+        needed = items_needed(design.prosumers, world.p_b, world.targets.reserve)
+        return _Outcome(denied, failed_days, _exactly(0.0), reserve_holds=design.reserve >= needed)
+
+    @cached_property
+    def _length(self) -> Plan:
+        """One length for every design, so that all share their luck. It need be no longer than the futures are."""
+        world = loader.change(self.world, {"run.replications": self.world.run.replications or _REPLICATIONS})
+        engine = choose(world, owned(self._ahead.pool))
+        return plan(world, engine, min(_SECONDS, engine.seconds_per_day * self._ahead.futures.counted.sum()))
+
+    def _simulated(self, case: Case) -> _Outcome:
+        run, control = self._evaluator.run_for(case, self._length), self._control(_lends(case.design))
+        requests = controlled(run.consumers(tally.REQUESTS), *control["requests"]).estimate or 1.0
+        reserve = run.margin("reserve") if case.design.prosumers else None
+        return _Outcome(
+            denied=_scaled(controlled(run.consumers(tally.DENIED), *control["served"]), 1 / requests, most=1),
+            failed_days=_scaled(controlled(run.column(tally.FAILED_DAYS), *control["days"]), 1 / run.plan.span.days, 1),
+            wait=_scaled(controlled(run.column(tally.WAIT_TICKS), *control["served"]), 1 / TICKS / requests),
+            reserve_holds=reserve is None or reserve.estimate >= 0,
+        )
+
+    def _control_once(self, lends: bool) -> dict[str, tuple[Floats, float]]:
+        """Return what the one pass counts for its own design in each replication's days, and the mean of that."""
+        assert self.world.log
+        ahead, log, length = self._ahead, self.world.log.demand, self._length
+        capacity: Ints | int = ahead.pool
+        if lends and ahead.way:
+            capacity = ahead.way.capacity[log.dates - len(ahead.past)]
+        steps = np.rint(STEPS * np.log2(log.factors)).astype(np.int64)
+        denied, requests = ahead.needs.missed("served", steps, log.sources, capacity)
+        failed, _ = ahead.needs.missed("days", steps, log.sources, capacity)
+        keys = [keys_for(self.world.run.seed, 0, number) for number in range(length.replications)]
+        days = np.array([measured_days(log, each, length.span) for each in keys])
+        counts = {"served": denied, "days": failed, "requests": requests}
+        return {name: (each[days].sum(axis=1), each.mean() * length.span.days) for name, each in counts.items()}
+
+
+def _fewest(holds: Callable[[int], bool], low: int, high: int, guess: int) -> int | None:
+    """Return the smallest size that holds. If the guess does not, look at the largest first, so that None is quick."""
+    guess = min(max(guess, low), high)
+    return smallest(holds, low, high, guess) if low <= high and (holds(guess) or holds(high)) else None
+
+
+def _lends(design: Design) -> bool:
+    return bool(design.prosumers or design.reserve)
+
+
+def _scaled(interval: Interval, factor: float, most: float = math.inf) -> Interval:
+    return Interval(**{name: min(max(value * factor, 0.0), most) for name, value in interval})
+
+
+def _rest(share: Interval) -> Interval:
+    return Interval(estimate=1 - share.estimate, low=1 - share.high, high=1 - share.low)

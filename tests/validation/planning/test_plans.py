@@ -14,8 +14,8 @@ import surgesim
 from configs.errors import InputError
 from surgesim.read.logs.log import read_log
 from synthetic_logs import FIRST, erlang_b, poisson_log, served_by
-from validation.planning.needs import needs_of
-from validation.planning.past import past_of
+from validation.demand.needs import needs_of
+from validation.demand.past import past_of
 
 FLAT = poisson_log(np.full(365, 120), 1)  # 10 erlangs
 OFFICE = [0.1] * 7 + [3, 6, 6, 4, 3, 3, 3, 2, 2, 1, 1] + [0.3] * 6
@@ -100,7 +100,7 @@ def test_it_borrows_for_a_month_that_doubles_and_that_holds_on_a_fresh_year(year
     assert surgesim.replay(fresh, found.design.pool).periods_met / kept.periods < 0.95
     dear = surgesim.plan(august_doubles(years, 5), days_met=0.98, item_cost=1500, call_up_cost=100)
     assert (dear.design.pool, dear.design.prosumers) == (own.pool, 0)
-    assert "unless a day's loan from a private owner costs under" in dear.finding()
+    assert "Own them all. If a day's loan from a lender costs under" in dear.finding()
 
 
 @pytest.mark.parametrize("target", [{"served": 0.98}, {"days_met": 0.98}])
@@ -199,7 +199,7 @@ def test_a_backtest_tests_borrowing_at_any_horizon():
 
 def test_a_closure_is_not_zero_demand():
     found = surgesim.backtest(INPUTS / "long-closure.csv")
-    assert [window.capacity.fitted for window in found.windows] == [1, 1, 1]
+    assert [window.capacity.fitted for window in found.windows] == [1]
     assert [window.plan for window in found.pools.windows] == [1]
     values = np.random.default_rng(12).poisson(50, 300)
     closed = surgesim.plan(counts([*values, *[0, 0, 0, 1] * 15]), horizon="28d")
@@ -259,7 +259,7 @@ def test_a_busy_month_at_either_end_of_the_log_is_a_season(days, month):
     found = surgesim.plan(log, days_met=0.98, item_cost=1500, call_up_cost=10)
     assert poisson.cdf(found.own_only.pool, rates[days:]).mean() > 0.97
     assert found.borrowing.call_up == [pd.Timestamp(2021, month, 1).month_name()[:3].lower()]
-    assert found.design.pool < 1.3 * poisson.ppf(0.98, 100)
+    assert found.design.pool < poisson.ppf(0.02, 200)  # too few for almost any day of that month
 
 
 @pytest.mark.parametrize("step", [160, 300, 450])
@@ -311,7 +311,7 @@ def test_a_full_site_that_has_lately_lost_items(days, capacity):
 def test_a_capacity_that_the_log_belies_is_not_used(log):
     found = surgesim.plan(log, horizon="28d", capacity=2)
     assert (found.hidden_demand, found.design) == (None, surgesim.plan(log, horizon="28d").design)
-    assert "more than --capacity 2" in found.warnings[-1]
+    assert (found.notices[-1].kind, found.notices[-1].facts["capacity"]) == ("past-capacity", 2)
 
 
 @pytest.mark.parametrize(("usual", "august"), [(0.3, 0.3), (40, 80)])

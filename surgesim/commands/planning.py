@@ -1,0 +1,251 @@
+"""The steps of ``plan``: from what was asked to a study's keys, a planner, and the fields of the result."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+from configs import loader
+from configs.assumptions import idle_settings
+from configs.calendar import DAYS_PER_YEAR
+from configs.errors import InputError
+from configs.prices import has_placeholder_prices
+from configs.sections.cost import Cost
+from configs.study import Design, Study
+from configs.values import MAX_CONSUMERS, MAX_DURATION, average
+from simulator.replications import Options, unwatched
+from surgesim.commands import asking
+from surgesim.commands.log_rules import rules_for, targets_given
+from surgesim.read.logs.log import Log
+from surgesim.read.logs.rentals import RentalLog
+from surgesim.results.plan import Workings
+from surgesim.studies import Settings, StudyLike, changes_in, load, presets
+from surgesim.words import assumed
+from surgesim.words import plan as words
+from surgesim.words.notice import Notice, passed_on
+from surgesim.words.phrases import counted, plural, shortened
+from validation.demand.futures import FEWEST_DAYS
+from validation.demand.past import Past, days_to_fill, past_of
+from validation.planning.answer import Answer, Planned, Tried
+from validation.planning.brief import Brief
+from validation.planning.from_log import LogPlanner, is_long_enough, peak_only
+from validation.planning.from_study import StudyPlanner
+from validation.planning.judging import Priced, price_of_one, target_of
+from validation.planning.saved import demand_is_as_saved, past_in
+
+_USUAL_TARGET = {"targets.served": 0.98}
+_PAST_CAPACITY = 1.1  # times the size that was given
+
+
+@dataclass(frozen=True)
+class Asked:
+    """``flags`` holds the keys of a study that flags stood for. They win over ``settings``."""
+
+    settings: Settings | None
+    flags: dict[str, Any]
+    horizon: int | None
+    growth: float | None
+    capacity: int | None
+
+    def gives(self, key: str) -> bool:
+        return key in self.flags or key in dict(loader.single_keys(changes_in(self.settings), "--set"))
+
+
+class Made(NamedTuple):
+    fields: dict[str, Any]
+    workings: Workings
+
+
+def of_study(source: StudyLike, asked: Asked, options: Options) -> Made:
+    own = load(source, asked.settings)
+    flags = asked.flags if own.demand.waits else _with_patience(asked)
+    study = load(own, _for_horizon(own, asked.horizon) | flags)
+    priced = _priced(study, asked.gives("cost.call_up") or _has_loan_price(own))
+    if own.log and demand_is_as_saved(own):
+        saved = own.log.demand
+        rules = load(study, {"log": None, "surge.calendar": None, "design": None})
+        growth = saved.growth if asked.growth is None else asked.growth
+        brief = replace(_brief(rules, priced, None if math.isnan(growth) else growth), all_demand=True)
+        return _of_past(past_in(saved), rules, brief, asked, options)
+    if asked.growth is not None:  # a pool that must serve today's demand cannot shrink with it
+        study = load(study, {"demand.growth": max(asked.growth, 0)})
+    planner = StudyPlanner(study, priced, options)
+    made = _made(planner, study, priced, asked, {})
+    made.fields["assumptions"] = assumed.of_study(study, priced)
+    if assumed.stands_for_a_log(own):
+        made.fields["notices"].insert(0, words.FROM_A_PLAN())
+    return made
+
+
+def of_log(log: Log, asked: Asked, options: Options) -> Made:
+    try:
+        rules = rules_of(log, asked)
+        brief = replace(
+            _brief(rules, _priced(rules, asked.gives("cost.call_up")), asked.growth), capacity=asked.capacity
+        )
+        made = _of_past(_past(log, brief, rules.items.name), rules, brief, asked, options)
+        sites = _sites(log, rules, brief, options)
+    except InputError as error:
+        cause = str(error).removeprefix(f"{_name(log)}: ")
+        raise InputError(f"{log.summary.name}: {cause}") from None
+    notices: list[Notice] = [*log.summary.notices, *made.fields["notices"]]
+    peak = max(day.need for day in made.fields["by_day"])
+    if asked.capacity and peak > _PAST_CAPACITY * asked.capacity:
+        notices.append(words.PAST_CAPACITY(peak=peak, items=plural(rules.items.name), capacity=asked.capacity))
+    made.fields.update(log=log.summary, sites=sites, notices=notices)
+    return made
+
+
+def rules_of(log: Log | None, asked: Asked) -> Study:
+    """Return the study of all but the demand. Without the ``log``, it only checks what was asked."""
+    defaults: dict[str, Any] = {"cost.currency": ""}
+    if log:
+        summary = log.summary
+        source = f"{shortened(summary.subject(), 500)}, {summary.first_day} to {summary.last_day}"
+        defaults |= {"name": _name(log), "description": f"{assumed.PLANNED_FROM} {source}"}
+    horizon = {"cost.years": asked.horizon / DAYS_PER_YEAR} if asked.horizon else {}
+    rules = rules_for(log, defaults, asked.settings, _with_patience(asked) | horizon)
+    demand, has_wait_target = rules.demand, rules.targets.wait is not None
+    if asked.gives("cost.call_up") and has_placeholder_prices(rules):
+        raise InputError("--call-up-cost needs --item-cost, to compare borrowing with owning. Give both.")
+    if demand.waiting_room is None and average(demand.patience) >= MAX_DURATION and not has_wait_target:
+        raise InputError("With --patience forever everyone is served in the end. Give --wait, such as 10min.")
+    if "targets.wait" in asked.flags and not demand.waits:
+        raise InputError("--wait limits how long people wait, but with --patience 0 nobody does. Leave one out.")
+    return rules if set(targets_given(rules)) - {"wait"} else load(rules, _USUAL_TARGET)
+
+
+def _name(log: Log) -> str:
+    """Return the name of a log's study. A preset's would make its placeholder prices look real."""
+    name = shortened(PurePath(log.summary.name.partition(",")[0]).stem or "planned", 190)
+    return f"{name}-log" if name in presets() else name
+
+
+def _with_patience(asked: Asked) -> dict[str, Any]:
+    """Return the flags' keys. A limit on waiting means that people wait, for ever unless told otherwise."""
+    if "targets.wait" in asked.flags and not asked.gives("demand.patience"):
+        return asked.flags | {"demand.patience": "forever"}
+    return asked.flags
+
+
+def _for_horizon(study: Study, days: int | None) -> dict[str, Any]:
+    """Return another horizon, and the prices that cover it."""
+    if days is None:
+        return {}
+    keys = ["cost.years", "cost.reserve_item", "cost.retainer"]
+    if not has_placeholder_prices(study):
+        keys.append("cost.item")
+    times = days / DAYS_PER_YEAR / study.cost.years
+    return {key: study.value(key) * times for key in keys if study.value(key)}
+
+
+def _has_loan_price(study: Study) -> bool:
+    """The default is real only beside real prices that no plan wrote, or where a plan says that it was given."""
+    if study.cost.call_up != Cost().call_up:
+        return True
+    if study.log:
+        return study.log.demand.loan_priced
+    return not (has_placeholder_prices(study) or assumed.stands_for_a_log(study))
+
+
+def _priced(study: Study, has_loan_price: bool) -> Priced:
+    owning = not has_placeholder_prices(study)
+    return Priced(owning, owning and has_loan_price)
+
+
+def _brief(rules: Study, priced: Priced, growth: float | None) -> Brief:
+    return Brief(
+        target=target_of(rules),
+        horizon=asking.horizon(f"{rules.cost.years:.9f}y"),
+        growth=growth,
+        item_cost=rules.cost.item if priced.owning else None,
+        call_up_cost=rules.cost.call_up if priced.borrowing else None,
+        late=rules.p_b,
+        reserve_target=rules.targets.reserve,
+        call_up=rules.policy.calendar,
+        seed=rules.run.seed,
+    )
+
+
+def _past(log: Log, brief: Brief, item: str) -> Past:
+    """Return a log's demand, or say why it cannot be planned from."""
+    rows = log.rows
+    if isinstance(rows, RentalLog):
+        has_ends = "end" in rows.columns
+        endless = sum(rows.endless.values()) if has_ends else rows.rows
+        if 2 * endless > len(rows.start):
+            daily = log.history.daily.iloc[-28:]
+            raise InputError(
+                f"{'most rentals in this log have' if has_ends else 'this log has'} no end or length, so it cannot "
+                f"say how many {plural(item)} are in use at once. It can say that its last "
+                f"{counted(len(daily), 'day')} had {daily.mean():,.1f} requests a day, and backtest forecasts those. "
+                "For a plan, name the ends with --end, or leave out the rows that lack one with --where."
+            )
+    past = past_of(log.history)
+    if not past.requests.any():
+        raise InputError("this log has no requests, so there is nothing to plan for. Check --count.")
+    if not is_long_enough(past):
+        filling = days_to_fill(past.rentals) if past.rentals else 0
+        after = f", after the first {filling:,}, which lack the rentals that began before it" if filling else ""
+        raise InputError(
+            f"this log has too few days with demand to plan from; that takes {FEWEST_DAYS}{after}. Its busiest moment "
+            f"needed {counted(peak_only(past, brief).design.pool, item)}, but it cannot show how much busier other "
+            "days get. Give a longer log, or see it with replay."
+        )
+    return past
+
+
+def _of_past(past: Past, rules: Study, brief: Brief, asked: Asked, options: Options) -> Made:
+    options.step("Sizing for the days ahead", None)
+    rentals = past.rentals is not None
+    priced = Priced(brief.item_cost is not None, brief.call_up_cost is not None)
+    made = _made(LogPlanner(past, rules, brief, options), rules, priced, asked, assumed.comments(priced, rentals))
+    made.fields["assumptions"] = assumed.of_log(Planned(**made.fields), rules, brief, rentals)
+    return made
+
+
+def _sites(log: Log, rules: Study, brief: Brief, options: Options) -> list[words.Site]:
+    sites: list[words.Site] = []
+    for name, site in log.sites.items():
+        options.step("Planning each site", len(sites) / len(log.sites))
+        past = past_of(site.history)
+        if is_long_enough(past):
+            found = LogPlanner(past, rules, brief, replace(options, step=unwatched)).planned()
+        else:
+            found = peak_only(past, brief)
+        sites.append(words.Site(name=name, **{field: getattr(found, field) for field in Answer.model_fields}))
+    return sites
+
+
+def _made(
+    planner: LogPlanner | StudyPlanner, study: Study, priced: Priced, asked: Asked, comments: Mapping[str, str]
+) -> Made:
+    def tried(sizes: Mapping[str, int], call_up: str | Sequence[str] | None) -> Tried:
+        design = _design(sizes)
+        if isinstance(call_up, str) and call_up.strip().lower() == "best":
+            return planner.tried(design, planner.best_days(design))
+        return planner.tried(design, None if call_up is None else asking.calendar("call_up", call_up))
+
+    found = planner.planned()
+    notices = passed_on("idle-setting", idle_settings(study))
+    if "targets" in asked.flags and found.target.share < 0.5:
+        notices.append(words.LOW_TARGET(share=found.target.share, rest=round(1 - found.target.share, 12)))
+    fields = dict(found) | {
+        "item": study.items.name,
+        "currency": study.cost.currency,
+        "most_wait_minutes": study.targets.wait and study.targets.wait * study.period_seconds / 60,
+        "item_cost": price_of_one(study, found.design.pool, priced),
+        "call_up_cost": study.cost.call_up if priced.borrowing else None,
+        "notices": notices,
+    }
+    return Made(fields, Workings(tried, cache(planner.study), comments))
+
+
+def _design(sizes: Mapping[str, int]) -> Design:
+    for name, size in sizes.items():
+        asking.whole(name, size, int(name == "pool"), MAX_CONSUMERS)
+    if sizes["reserve"] > sizes["pool"]:
+        raise InputError(f"reserve {sizes['reserve']:,} is more than the pool that it is part of. Lower it.")
+    return Design(**sizes)

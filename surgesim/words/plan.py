@@ -1,0 +1,364 @@
+"""A plan in a planner's words."""
+
+from configs.calendar import DAYS_PER_YEAR, MONTHS
+from configs.loader import preset_names
+from configs.study import Study
+from surgesim.words import times
+from surgesim.words.assumed import stands_for_a_log
+from surgesim.words.full_site import often_full
+from surgesim.words.notice import Kind, find
+from surgesim.words.noticed import Noticed
+from surgesim.words.phrases import (
+    MISSING,
+    a_few,
+    counted,
+    money,
+    percent,
+    percent_within,
+    plural,
+    sentences,
+    short_percent,
+)
+from surgesim.words.reading import POOLED_SITES
+from validation.demand.question import Target
+from validation.demand.track import Judged, days_needed
+from validation.planning.answer import Answer, Planned, Tried
+from validation.planning.one_pass import WEEKS
+
+FROM_A_PLAN = Kind(
+    "from-a-plan",
+    "This study was written by a plan. It has one level of demand, the most that the plan allowed for, and none of the "
+    "log's doubts, so its figures are not a forecast. For a decision, plan from the log itself.",
+)
+LOW_TARGET = Kind(
+    "low-target",
+    "The target lets {rest:%} be missed. If you meant that at most {share:%} may be, the target is {rest:%}.",
+)
+PAST_CAPACITY = Kind(
+    "past-capacity",
+    "The log has {peak:,} {items} in use at once, more than the {capacity:,} that the site is said to have had. That "
+    "size was not used for the months in which the log often passes it.",
+    "Check --capacity.",
+)
+
+
+class Site(Answer):
+    name: str
+
+
+class Told(Planned, Noticed):
+    """A plan, with all that it takes to put it into words."""
+
+    item: str
+    currency: str
+    most_wait_minutes: float | None = None
+    item_cost: float | None = None
+    call_up_cost: float | None = None
+    assumptions: list[str]
+    by: str | None = None
+    sites: list[Site] = []  # noqa: RUF012
+    study: Study | None = None
+
+
+def is_from_a_log(plan: Told) -> bool:
+    return plan.first_day is not None
+
+
+def is_from_an_old_plan(plan: Told) -> bool:
+    return bool(plan.study and stands_for_a_log(plan.study) and not is_from_a_log(plan))
+
+
+def pooled_sites(plan: Told) -> str | None:
+    """Return how many sites the plan takes as one, if the log seems to have several."""
+    notice = find(plan.notices, POOLED_SITES)
+    return str(notice.facts["sites"]) if notice else None
+
+
+def priced(plan: Told, amount: float | None) -> str:
+    return MISSING if amount is None else money(round(amount, 2), plan.currency)
+
+
+def places(plan: Told) -> int:
+    """Return the decimals that a share of this plan deserves."""
+    return 1 if is_from_a_log(plan) and plan.target.share < 0.995 else 2
+
+
+def roughly(number: float) -> str:
+    return f"{round(float(f'{number:.2g}')):,}"
+
+
+def goal(target: Target) -> str:
+    """Complete "You need 12 cars to ..."."""
+    share = short_percent(target.share)
+    return {
+        "served": f"serve {share} of requests",
+        "days": f"meet every request on {share} of days",
+        "periods": f"meet every request in {share} of time slots",
+    }[target.kind]
+
+
+def achieved(judged: Judged, target: Target) -> str:
+    if target.kind == "served":
+        return f"served {percent(judged.served.estimate, 1)} of requests"
+    return f"met {percent(judged.days.estimate, 1)} of days"
+
+
+def busy_days(plan: Told, rule: list[str] | str) -> str:
+    """Say when lenders lend. A study that calls them up on surge days may say when those are."""
+    surge = plan.study.surge if plan.study and rule == "surge" else None
+    if surge and surge.calendar and not surge.random_share:
+        return times.call_up_days(surge.calendar)
+    if surge and not surge.calendar:
+        return f"on the {DAYS_PER_YEAR * surge.random_share:,.0f} or so busiest days of the year"
+    return times.call_up_days(rule)
+
+
+def lost(plan: Told, served: float) -> float | None:
+    """Return the requests that are turned away in a year, or over a shorter horizon."""
+    mean = plan.demand.mean if plan.demand else None
+    return None if mean is None else (1 - served) * mean * min(plan.horizon_days, DAYS_PER_YEAR)
+
+
+def per(plan: Told) -> str:
+    return "a year" if plan.horizon_days >= DAYS_PER_YEAR else f"in {times.span(plan.horizon_days)}"
+
+
+def _until(plan: Told) -> str:
+    return f"until {times.day(plan.last_day)}" if plan.last_day else f"for {times.span(plan.horizon_days)}"
+
+
+def finding(plan: Told, logged_days: int) -> str:
+    """Return any doubt, and then the answer."""
+    answer = _for_sites(plan) if plan.sites else _for_one(plan)
+    return sentences(_doubt(plan, logged_days), *answer)
+
+
+def _doubt(plan: Told, logged_days: int) -> str:
+    said = {
+        "closure": "The log ends in a closure, so this plan takes demand to return to what it was before.",
+        "short log": (
+            f"The log covers {counted(logged_days, 'day')}, too few to test a plan for {times.span(plan.horizon_days)}."
+        ),
+        "fast growth": "Demand is growing too fast to foresee, so state its growth if you know it.",
+    }
+    doubts, sizes = [said[name] for name in plan.doubts if name in said], plan.pool_range
+    if doubts and not plan.sites and sizes and sizes.low < sizes.high:
+        need = "With no borrowing, the need" if plan.design.prosumers else "The need"
+        doubts.append(f"{need} could be anywhere from {sizes.low:,} to {counted(sizes.high, plan.item)}, or beyond.")
+    return sentences(*doubts)
+
+
+def cost_of_sites(plan: Told) -> float | None:
+    costs = [site.cost for site in plan.sites if site.cost is not None]
+    return sum(costs) if len(costs) == len(plan.sites) else None
+
+
+def _for_sites(plan: Told) -> list[str]:
+    total = sum(site.design.pool for site in plan.sites)
+    lenders = sum(site.design.prosumers for site in plan.sites)
+    borrowed = f", and {lenders:,} more from lenders on their busy days," if lenders else ""
+    said = [
+        f"The {counted(len(plan.sites), 'site')} need {counted(total, plan.item)} in all{borrowed} to "
+        f"{goal(plan.target)} at each {_until(plan)}."
+    ]
+    if (cost := cost_of_sites(plan)) is not None:
+        said.append(f"That costs {priced(plan, cost)}.")
+    alone = " with no borrowing" if lenders else ""
+    said.append(f"If they could share their {plural(plan.item)}, {plan.own_only.pool:,} would do{alone}.")
+    if closed := {site.name: site.design.pool for site in plan.sites if "closure" in site.doubts}:
+        said.append(
+            f"The total includes {sum(closed.values()):,} for {counted(len(closed), 'site')} with no demand lately: "
+            f"{a_few(list(closed))}. Leave out any that has closed or been renamed."
+        )
+    return said
+
+
+def _for_one(plan: Told) -> list[str]:
+    design, borrowing = plan.design, plan.borrowing
+    need = f"You need {counted(design.pool, plan.item)}"
+    if design.prosumers and borrowing:
+        need += f", and {design.prosumers:,} more from lenders {busy_days(plan, borrowing.call_up)},"
+    said = [f"{need} to {goal(plan.target)} {_until(plan)}."]
+    if sites := pooled_sites(plan):
+        said.append(
+            f"That is only if the log's {sites} sites can share them. If they cannot, plan each site apart, as they "
+            "will need more."
+        )
+    if plan.expected and (wait := plan.expected.wait_minutes):
+        most = plan.most_wait_minutes
+        limit = f", within the {times.duration(60 * most)} allowed" if most else ""
+        said.append(f"The mean wait would be {times.duration(60 * wait.estimate)}{limit}.")
+    if plan.hidden_demand:
+        said.append(f"{often_full(plan.hidden_demand, plan.item)} The plan allows for that.")
+    if plan.cost is not None:
+        said += [f"That costs {priced(plan, plan.cost)}.", own_or_borrow(plan)]
+    if plan.study and not is_from_a_log(plan) and plan.study.name in preset_names():
+        said.append("The demand and prices are those of an example, so put in your own before you buy.")
+    return said
+
+
+def verdict(plan: Told, tried: Tried) -> str:
+    """Say whether another design meets the target, and what it costs beside the plan."""
+    target, decimals = f"the target, which is to {goal(plan.target)}", places(plan)
+    reached = tried.expected.served if plan.target.kind == "served" else tried.expected.days
+    narrowly = percent(reached.estimate, decimals) == percent(plan.target.share, decimals)
+    misses = f"This only just misses {target}." if narrowly else f"This misses {target}."
+    short = {
+        "wait": "People would wait longer than the target allows.",
+        "reserve": f"The reserve has too few {plural(plan.item)} for the lenders whose own comes back late.",
+    }
+    said = list(dict.fromkeys(short.get(each, misses) for each in tried.missed))
+    if not said:
+        said.append(f"This meets {target}." if tried.verdict == "met" else f"This is too close to call on {target}.")
+    if plan.target.kind != "served":
+        said.append(f"Nobody is turned away on {percent_within(**dict(tried.expected.days), places=decimals)} of days.")
+    if wait := tried.expected.wait_minutes:
+        mean, low, high = (times.duration(60 * each) for each in (wait.estimate, wait.low, wait.high))
+        said.append(f"The mean wait is {mean}." if low == high else f"The mean wait is {mean} ({low} to {high}).")
+    if tried.design.prosumers and tried.call_up:
+        said.append(f"Lenders would lend {busy_days(plan, tried.call_up)}.")
+    if tried.cost is None and plan.cost is not None:
+        said.append("Its cost is not known without the price of a day's loan.")
+    same_days = not (plan.design.prosumers and plan.borrowing) or tried.call_up == plan.borrowing.call_up
+    if tried.design == plan.design and same_days:
+        said.append("It is the plan itself.")
+    elif tried.cost is not None and plan.cost is not None and (more := round(tried.cost - plan.cost, 2)):
+        said.append(f"It costs {priced(plan, abs(more))} {'more' if more > 0 else 'less'} than the plan.")
+    return sentences(*said)
+
+
+def own_or_borrow(plan: Told) -> str:
+    borrowing, own = plan.borrowing, plan.own_only
+    if plan.cost is None:
+        return "No prices were given, so borrowing from lenders on surge days has not been compared with owning."
+    if plan.design.prosumers and borrowing:
+        return (
+            f"Borrowing is cheaper: owning all {own.pool:,} would cost {priced(plan, own.cost)}. That stays so while a "
+            f"day's loan costs under {priced(plan, borrowing.break_even)}."
+        )
+    if borrowing and borrowing.break_even:
+        days = busy_days(plan, borrowing.call_up)
+        return (
+            f"Own them all. If a day's loan from a lender costs under {priced(plan, borrowing.break_even)}, it is "
+            f"cheaper to own {borrowing.pool:,} and borrow {borrowing.prosumers:,} {days}."
+        )
+    if is_from_a_log(plan):
+        return "Own them all. Borrowing in the busier months or on the busier weekdays would not let you own fewer."
+    return "Own them all: no way to borrow was found that would pay."
+
+
+def sites_own_or_borrow(plan: Told) -> str:
+    if plan.cost is None:
+        return own_or_borrow(plan)
+    if not (borrowers := [site.name for site in plan.sites if site.design.prosumers]):
+        return "Own them all: at these prices, borrowing does not pay at any site."
+    own = sum(site.own_only.pool for site in plan.sites)
+    cost = sum(site.own_only.cost or 0 for site in plan.sites)
+    return f"Borrowing is cheaper at {a_few(borrowers)}. Owning all {own:,} would cost {priced(plan, cost)}."
+
+
+def what_to_buy(plan: Told) -> str:
+    design, sizes = plan.design, plan.pool_range
+    said = [f"Own {counted(design.pool, plan.item)} in all, counting any that you have now."]
+    if design.prosumers and plan.borrowing:
+        lenders = counted(design.prosumers, "lender")
+        said.append(f"Sign up {lenders}, to lend their own {busy_days(plan, plan.borrowing.call_up)}.")
+    said.append(the_reserve(plan))
+    if sizes and not design.prosumers and sizes.low < design.pool:
+        said.append(f"If demand turns out low, {sizes.low:,} would do.")
+    if sizes and not design.prosumers and sizes.high > design.pool:
+        said.append(f"If demand turns out high, it would take {sizes.high:,}.")
+    return sentences(*said, hardest_month(plan))
+
+
+def the_reserve(plan: Told) -> str:
+    if not plan.design.reserve:
+        return ""
+    return (
+        f"On lending days, keep {plan.design.reserve:,} of yours in reserve, for any lender whose own comes back late."
+    )
+
+
+def turned_away(plan: Told) -> str:
+    if not plan.expected or (usual := lost(plan, plan.expected.served.estimate)) is None or usual < 0.5:
+        return ""
+    served = plan.expected.served
+    fewest, most, asked = (roughly(lost(plan, share) or 0) for share in (served.high, served.low, 0))
+    spread = "" if fewest == most else f"It could be from {fewest} to {most}."
+    return sentences(f"Expect about {roughly(usual)} of {asked} requests {per(plan)} to be turned away.", spread)
+
+
+def brackets(plan: Told) -> str:
+    if is_from_a_log(plan):
+        return "Demand is uncertain, so expect the real figure to lie within its brackets 19 times in 20."
+    return "The figures in brackets are 95% intervals of the simulation."
+
+
+def cost_range(plan: Told) -> str:
+    if (paid := plan.cost_interval) is None:
+        return ""
+    return f"Lenders are paid by use, so the cost lies between {priced(plan, paid.low)} and {priced(plan, paid.high)}."
+
+
+def no_record(plan: Told) -> str:
+    if not is_from_a_log(plan):
+        return "This plan comes from a description of the scheme and not from a log, so it has no past to be tested on."
+    return (
+        f"The log is too short to test a plan for {times.span(plan.horizon_days)} on its own past, which takes "
+        f"{days_needed(plan.horizon_days):,} days. Buy in stages, or plan for less time ahead."
+    )
+
+
+def record_is_plain(plan: Told) -> str:
+    """Say what a track record leaves out that the plan has."""
+    waits = plan.expected and plan.expected.wait_minutes
+    if plan.hidden_demand or waits or plan.has_rules:
+        return "That is for the demand that was logged, with nobody waiting and no other rule."
+    return ""
+
+
+def hardest_month(plan: Told) -> str:
+    rule = plan.borrowing.call_up if plan.borrowing and plan.design.prosumers else []
+    if isinstance(rule, str) or set(rule) - {name[:3] for name in MONTHS}:  # any month may borrow on some days
+        return ""
+
+    def items_in(month: str) -> int:
+        return plan.design.surge_items if times.month(month)[:3].lower() in rule else plan.design.pool
+
+    hardest = max(plan.by_month, key=lambda each: each.pool - items_in(each.month), default=None)
+    if hardest is None or hardest.pool <= items_in(hardest.month):
+        return ""
+    return (
+        f"The target is met over the whole time, not in every month: {times.month(hardest.month)} alone would need "
+        f"{counted(hardest.pool, plan.item)}, and has {items_in(hardest.month):,}."
+    )
+
+
+def plan_again(plan: Told) -> str:
+    """Say how busy it is now, and what shows that it is time to plan again."""
+    demand = plan.demand
+    if demand is None or is_from_an_old_plan(plan):
+        return ""
+    now, later = times.amount(demand.now), times.amount(demand.last_weeks)
+    by_the_end = "" if now == later else f", and {later} are expected by the end"
+    said = f"There are {now} requests a day now{by_the_end}."
+    if demand.plan_again_above is None:
+        return said
+    if not is_from_a_log(plan):
+        return f"{said} Those are averages over a year. Plan again if demand settles above {later}."
+    when = " without borrowing" if plan.design.prosumers else ""
+    most = times.amount(demand.plan_again_above)
+    return f"{said} Plan again if any four weeks{when} average over {most} requests a day{_or_miss(plan)}."
+
+
+def _or_miss(plan: Told) -> str:
+    """Complete the sign to plan again: four weeks that miss twice as much as the target allows."""
+    target, pool = plan.target, plan.design.pool
+    if target.kind == "periods" or target.share <= 0.6:
+        return ""
+    misses = f"have over {1 + round(2 * WEEKS * target.allowed)} days with someone turned away"
+    if target.kind == "served":
+        misses = f"turn away over {short_percent(round(2 * target.allowed, 6))} of requests"
+    if any(month.pool > pool for month in plan.by_month):
+        misses += f" in a month that needs no more than {pool:,}"
+    return f", or {misses}"
