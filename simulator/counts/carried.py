@@ -120,7 +120,8 @@ def _serve(
         tally.add_period(this.counts, scenario, asked, state[_DENIED])
         this.counts[tally.RESERVE + tally.PERIODS] += declared
         this.counts[tally.LENT] += lent
-        this.counts[tally.FINED] += late * (world.fine > 0)
+        if world.fine > 0:
+            this.counts[tally.FINED] += late
         this.counts[tally.POOL_TICKS] += (from_pool * this.rental + late_pool * this.overdue) * float(TICKS)
     return int(offered - lent)
 

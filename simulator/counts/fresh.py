@@ -44,7 +44,8 @@ class _Scratch(NamedTuple):
 def _room(world: World, supply: Supply, size: int) -> tuple[Periods, _Scratch]:
     periods = Periods(np.empty(size, np.uint8), np.empty(size), *np.empty((3, size), np.int64))
     words, (chances, work) = np.empty(_CHUNK_PERIODS, np.uint64), np.empty((2, _CHUNK_PERIODS))
-    lateness = thinning(world.late_levels[0], max(supply.pool * (world.fine > 0), supply.prosumers))
+    most_watched = max(supply.pool, supply.prosumers) if world.fine > 0 else supply.prosumers
+    lateness = thinning(world.late_levels[0], most_watched)
     return periods, _Scratch(new_calendar(), words, chances, work, lateness)
 
 

@@ -90,8 +90,12 @@ def _serve(supply: Supply, kind: int, lowest: int, times: Ints, counts: Floats) 
     for place in range(len(times)):
         asked, each = lowest + place, times[place]
         from_pool, lent = policies.share_out_afresh(supply, kind & DECLARED != 0, asked, supply.prosumers)
-        periods, failed, requests = periods + each, failed + each * (from_pool + lent < asked), requests + each * asked
-        pool_rentals, loans = pool_rentals + each * from_pool, loans + each * lent
+        periods += each
+        requests += each * asked
+        pool_rentals += each * from_pool
+        loans += each * lent
+        if from_pool + lent < asked:
+            failed += each
     tally.add(counts, tally.scenario_of(kind), (periods, failed, requests, requests - pool_rentals - loans))
     counts[tally.LENT] += loans
     counts[tally.POOL_TICKS] += pool_rentals * float(TICKS)
@@ -114,7 +118,8 @@ def _days_with(key: Any, failed: int, days: int, periods_per_day: int) -> int:
 @helper
 def _draw_on_reserve(supply: Supply, draws: int, periods: int, counts: Floats) -> None:
     unmet = max(draws - policies.reserve_on_offer(supply, 0, 0), 0)
-    tally.add(counts, tally.RESERVE, (periods, periods * (unmet > 0), periods * draws, periods * unmet))
+    failed = periods if unmet > 0 else 0
+    tally.add(counts, tally.RESERVE, (periods, failed, periods * draws, periods * unmet))
 
 
 @helper

@@ -126,7 +126,7 @@ def _pair(requests: Requests, row: int) -> tuple[int, int]:
 @helper
 def _key(requests: Requests, row: int) -> int:
     beyond = row >= len(requests)  # such a row sorts last
-    request = requests[np.uint64(row * (not beyond))]
+    request = requests[np.uint64(0 if beyond else row)]
     return int(request.position << 35 | request.consumer << 3 | row | beyond << 62)
 
 

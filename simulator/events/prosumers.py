@@ -63,7 +63,7 @@ def run_risks(state: State, late: float) -> None:
             if away:
                 owner.item_home = False
                 agenda.schedule(state, tick + ticks, instant.HOME, number)
-            _draw(state, number, period, tick, tick + ticks * away)
+            _draw(state, number, period, tick, tick + ticks if away else tick)
     for _ in range(state.now[0].shelf_size):
         number = items.take_from_shelf(state)
         if state.prosumers[number].item_home:

@@ -87,7 +87,8 @@ class State(NamedTuple):
 
 def new_state(world: World, supply: Supply, keys: Keys, hooks: Any, measured: int, counts: Floats) -> State:
     consumers, prosumers = world.consumers, supply.prosumers
-    may_wait, may_fail = consumers * (world.waiting_room > 0), supply.pool * world.has_outages
+    may_wait = consumers if world.waiting_room > 0 else 0
+    may_fail = supply.pool if world.has_outages else 0
     events = min(supply.pool, consumers) + 3 * prosumers + may_fail + 3
     extras = world.has_outages or world.retry > 0 or world.denied_first or world.adaptive or hooks.address
     now = _NOW.copy()

@@ -158,7 +158,9 @@ def run_sweep(
                         options.progress.advance(1)
         except InputError as error:
             kept = sum(point is not None and point.error is None for point in found) if folder else 0
-            raise InputError(str(error) + f" {out} keeps {counted(kept, 'finished point')}." * bool(kept)) from None
+            if kept:
+                raise InputError(f"{error} {out} keeps {counted(kept, 'finished point')}.") from None
+            raise
     finished = [point for point in found if point]
     return SweepResult(
         run=job.run,

@@ -178,7 +178,7 @@ class _Unpacker:
                 records.check_depth(part.name, block)
             size, breaks = size + len(block), int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
             lines, unbroken = lines + breaks, 0 if breaks else unbroken + len(block)
-            self._count(len(block) * bool(depth))
+            self._count(len(block) if depth else 0)
             if form == "json":
                 limits.check_whole(part.name, size, "Split it into several files, or save it as CSV")
                 continue
