@@ -26,16 +26,21 @@ ALL_IN_RESERVE = Kind(
 )
 
 
+def _allows_for_a_rise(study: Study) -> bool:
+    return bool(study.demand.growth or study.demand.drift)
+
+
 def how_long(study: Study) -> str:
-    """Say how long a design lasts, if it allows for a rise in demand. A year is only the default for ``drift``."""
-    if study.demand.growth or (study.demand.drift and study.cost.years != 1):
-        return f"It allows for demand to rise for {lasting(study.cost.years)}, and no longer."
-    return ""
+    """Say how long a design lasts, if it allows for a rise in demand."""
+    if not _allows_for_a_rise(study):
+        return ""
+    return f"It allows for demand to rise for {lasting(study.cost.years)}, and no longer."
 
 
 def for_how_long(study: Study) -> str:
     """Complete a claim that a design meets its targets, where no cost gives the horizon."""
-    return "" if study.cost.years == 1 else f" for {lasting(study.cost.years)}"
+    says_nothing = study.cost.years == 1 and not _allows_for_a_rise(study)  # a year is only the default
+    return "" if says_nothing else f" for {lasting(study.cost.years)}"
 
 
 def _carbon(kilograms: float, largest: float) -> str:

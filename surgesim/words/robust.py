@@ -40,12 +40,13 @@ class RobustAnswer(RobustFound, RunAnswer):
         return self._facts("to own", cost)
 
     def finding(self) -> str:
-        return sentences(self._needed(), self._on_the_wait(), self._when_to_lend(), self._beside_the_formula())
+        found = sentences(self._needed(), self._on_the_wait(), self._when_to_lend(), self._beside_the_formula())
+        return found if self._priced() else f"{found} {UNPRICED}"
 
     def _needed(self) -> str:
         study, fleet = self.study, scheme.fleet(self.study, self.design)
         if not self._priced():
-            return f"Simulation shows that a design of {fleet} meets every target{for_how_long(study)}. {UNPRICED}"
+            return f"Simulation shows that a design of {fleet} meets every target{for_how_long(study)}."
         cost = f"an expected {self.money_within(self.cost)}" if priced_by_use(study) else self.money(self.cost.analytic)
         shown = "That is the cheapest design shown by simulation to meet every target."
         return sentences(f"You need {fleet}, at {cost} {self.horizon()}.", shown, how_long(study))

@@ -136,3 +136,9 @@ def test_a_fitted_study_gets_no_placeholder_price_and_its_own_horizon(robust):
     assert "meets every target for 28 days" in unpriced.finding()
     assert f"{priced.money(priced.cost.analytic)} for 28 days" in priced.finding()
     assert "rise for 28 days, and no longer" in priced.finding()
+
+
+@pytest.mark.parametrize(("drift", "said"), [(0.1, "meets every target for a year."), (0, "meets every target.")])
+def test_a_year_is_named_only_where_demand_may_rise(drift, said):
+    study = {"consumers": 300, "demand": {"p_normal": 0.1, "p_surge": 0.2, "drift": drift}}
+    assert said in surgesim.design(study).finding()
