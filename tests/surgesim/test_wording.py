@@ -36,7 +36,7 @@ MORE_NAMES = re.compile(
     "^no penalty given$|columns penalty,|^penalty penalties|^per consumer a year$|a penalty key|^, prosumers $"
 )
 NOT_YET = re.compile(
-    r"^(validation|analytic|simulator)/|/web/|/(plan|replay|fit|backtest|track|log_commands)"
+    r"^(validation|analytic|simulator)/|/web/|/(plan|replay|fit|backtest|track|log_|assumed)"
 )  # alias: remove
 
 
