@@ -75,6 +75,15 @@ def test_a_design_for_the_fitted_study_is_the_plan(name):
     assert_designed_as_planned(surgesim.fit(log).study, log, 28)
 
 
+def test_a_design_says_how_long_its_allowance_lasts_and_gives_no_price():
+    study = surgesim.fit(table(np.linspace(40, 80, 120))).study
+    for robust in (False, True):
+        said = str(surgesim.design(study, robust=robust))
+        assert "for 28 days" in said
+        assert "a year" not in said
+        assert "£" not in said
+
+
 def test_without_its_allowance_the_fitted_study_is_not_the_plan():
     log = table(MEANS["before its season"])
     with pytest.raises(AssertionError):
