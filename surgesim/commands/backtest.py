@@ -11,10 +11,9 @@ from surgesim.commands.asking import Share, Time
 from surgesim.read.logs.log import LogLike, LogOptions, read_log
 from surgesim.results.backtest import BacktestResult
 from surgesim.results.base import provenance
-from surgesim.results.plan_words import hidden_warning  # alias: remove
 from surgesim.show.progress import reading_progress, showing_progress
 from surgesim.words import backtest as words
-from surgesim.words.notice import passed_on
+from surgesim.words.full_site import hidden_demand_notices
 from validation.demand.backtest import backtested
 from validation.demand.hidden import hidden_demand
 from validation.demand.needs import needs_of
@@ -107,7 +106,7 @@ def backtest(
     notices = list(read.summary.notices)
     if not pools:
         notices.append(words.untested(brief.horizon) if has_ends else words.NO_ENDS())
-    notices += passed_on("hidden-demand", hidden_warning(hidden_demand(read.history)))
+    notices += hidden_demand_notices(hidden_demand(read.history))
     notices += words.doubts(found)
     return BacktestResult(
         **dict(found),

@@ -14,12 +14,11 @@ from surgesim.read.files.paths import files_in
 from surgesim.read.logs.log import LogLike, LogOptions, read_log
 from surgesim.results.base import provenance
 from surgesim.results.fit import FitResult
-from surgesim.results.plan_words import hidden_warning  # alias: remove
 from surgesim.show.progress import reading_progress, showing_progress
 from surgesim.studies import check_output, load, write_study
 from surgesim.words.fit import doubts
 from surgesim.words.fitted_study import key_comments
-from surgesim.words.notice import passed_on
+from surgesim.words.full_site import hidden_demand_notices
 from surgesim.words.phrases import shortened
 from validation.demand.fitting.fitted import fitted
 from validation.demand.hidden import hidden_demand
@@ -93,7 +92,7 @@ def fit(
         study=study,
         notices=[
             *summary.notices,
-            *passed_on("hidden-demand", hidden_warning(hidden_demand(read.history))),
+            *hidden_demand_notices(hidden_demand(read.history)),
             *doubts(study, found),
         ],
         details=details,

@@ -3,12 +3,12 @@
 from surgesim.read.logs.log import LogSummary
 from surgesim.results import track
 from surgesim.results.base import Result, flat
-from surgesim.results.plan_words import amount, span  # alias: remove
 from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
 from surgesim.words import backtest as words
 from surgesim.words import track as track_words
 from surgesim.words.fit import rounded
 from surgesim.words.phrases import MISSING, counted, percent, percent_within, plural, short_percent
+from surgesim.words.times import amount, span
 from validation.demand.backtest import HORIZON, Backtest, Window
 from validation.demand.track import TRAILING_DAYS, TrackRecord
 from validation.planning.answer import Need

@@ -2,12 +2,12 @@
 
 from surgesim.read.logs.log import LogSummary
 from surgesim.results.base import StudyResult
-from surgesim.results.plan_words import duration  # alias: remove
 from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
 from surgesim.words import fit as words
 from surgesim.words import track
 from surgesim.words.fit import rounded
 from surgesim.words.phrases import MISSING, percent, plural, short_percent
+from surgesim.words.times import duration
 from validation.demand.fitting.check import Compared, day_target
 from validation.demand.fitting.fitted import Fitted
 from validation.demand.fitting.users import ACTIVE_DAYS

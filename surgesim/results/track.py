@@ -1,8 +1,8 @@
 """The table of a track record, in ``plan`` and in ``backtest``."""
 
-from surgesim.results.plan_words import amount, span  # alias: remove
 from surgesim.show.view import Table
 from surgesim.words.phrases import counted, percent_within
+from surgesim.words.times import amount, span
 from surgesim.words.track import sentence as sentence  # alias: remove
 from validation.demand.track import TRAILING_DAYS, Judged, TrackRecord
 

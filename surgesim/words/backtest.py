@@ -1,8 +1,8 @@
 """What a backtest says."""
 
-from surgesim.results.plan_words import span  # alias: remove
 from surgesim.words.notice import Kind, Notice
 from surgesim.words.phrases import counted, percent, plural, sentences, short_percent
+from surgesim.words.times import span
 from validation.demand.backtest import HORIZON, Backtest
 from validation.demand.track import TRAILING_DAYS, days_needed
 

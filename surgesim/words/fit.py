@@ -3,10 +3,10 @@
 from itertools import groupby
 
 from configs.study import Study
-from surgesim.results.plan_words import span  # alias: remove
 from surgesim.words import track
 from surgesim.words.notice import Kind, Notice
 from surgesim.words.phrases import counted, percent, sentences, short_percent
+from surgesim.words.times import span
 from validation.demand.fitting.ceiling import CEILING
 from validation.demand.fitting.check import Check, Compared, day_target
 from validation.demand.fitting.fitted import Fitted

@@ -3,8 +3,8 @@
 from pydantic import BaseModel
 
 from configs.study import Study
-from surgesim.results.plan_words import span  # alias: remove
 from surgesim.words.fit import rounded
+from surgesim.words.times import span
 from validation.demand.fitting.baseline import SEASON_DAYS
 from validation.demand.fitting.fitted import Fitted
 from validation.demand.fitting.users import ACTIVE_DAYS

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from surgesim.results.plan_words import amount, span  # alias: remove
 from surgesim.words.phrases import counted, listed, percent, plural
+from surgesim.words.times import amount, span
 from validation.demand.question import Target
 from validation.demand.track import TRAILING_DAYS, Judged, TrackRecord
 from validation.statistics.intervals import Interval
