@@ -9,7 +9,7 @@ from configs import weights
 from configs.assumptions import carry_over_key
 from configs.calendar import MONTH_DAYS
 from configs.study import Study
-from simulator.arrivals.days import NORMAL_DAY, first_date
+from simulator.arrivals.days import NORMAL_DAY
 from simulator.arrivals.demand import Flags, Requests, batches
 from simulator.chance.quantities import TICKS
 from simulator.chance.streams import Floats, Ints, keys_for
@@ -48,16 +48,19 @@ class SyntheticLogs:
     """Each replication of one study is another log of the same dates."""
 
     def __init__(self, study: Study, dates: pd.DatetimeIndex, stage: int) -> None:
-        self.study, self.stage, self.world = study, stage, build(study)
+        self.study, self.stage = study, stage
         self.span = Span(2 * tail_days(study), len(dates), 0)
         calendar = pd.DatetimeIndex(dates.append(pd.date_range(end=dates[0], periods=self.span.warmup + 1)[:-1]))
         months = np.array(weights.by_day_of_year(study))[np.cumsum(MONTH_DAYS) - 1]
-        self.by_day = np.array(weights.by_weekday(study))[calendar.day_of_week] * months[calendar.month - 1]
+        by_day = np.array(weights.by_weekday(study))[calendar.day_of_week] * months[calendar.month - 1]
+        # Each date has its own weight. The warm-up's come last, as its days are numbered below 0.
+        world = build(study)
+        self.world = world._replace(by_day=by_day, dates=np.arange(len(by_day), dtype=world.dates.dtype), given_from=0)
 
     def draw(self, replication: int) -> Simulated:
         keys = keys_for(self.study.run.seed, self.stage, replication)
-        span, per_day = self.span, self.world.periods_per_day
-        world = self.world._replace(by_day=np.roll(self.by_day, first_date(keys, len(self.by_day))))
+        world, span = self.world, self.span
+        per_day = world.periods_per_day
         if carry_over_key(self.study) is None:
             blocks = fresh.blocks(world, Supply(0, 0, 0), keys, span)
             asked, kinds = np.hstack([np.array([block.asked, block.kinds], float) for block in blocks])
