@@ -18,7 +18,7 @@ _SHARE_OF = {
     "surge": "of surge periods can have every request met",
     "served": "of requests can be served",
     "days": "of days can have every request met",
-    "reserve": "of declared periods can have every reserve draw met",
+    "reserve": "of lending periods can have enough reserve",
 }
 
 
@@ -30,7 +30,7 @@ def impossible(study: Study) -> str | None:
     if found is None:
         return None
     return (
-        f"{_out_of_reach(study, *found)}, even with one {study.items.name} for each consumer, because of outages. "
+        f"{_out_of_reach(study, *found)}, even with one {study.items.name} for each member, because of outages. "
         "Lower the target or raise items.availability."
     )
 
@@ -42,13 +42,13 @@ def impossible_for(study: Study, pool: int) -> str | None:
         return None
     outages, missed = study.items.availability < 1, study.policy.call_up == "surge" and study.surge.missed
     if found[0] == "reserve":
-        cause = "since the prosumers that the other targets need would draw on more than the pool has in service"
+        cause = "since the lenders that the other targets need would draw on more than the pool has in service"
     elif not study.prosumers.participation:
-        cause = "since no prosumer turns up"
+        cause = "since no lender turns up"
     elif missed and found[0] != "normal":
-        cause = "since prosumers cannot help on days that are missed or not declared"
+        cause = "since lenders cannot help on missed surges or on other days without lending"
     else:
-        cause = "since prosumers cannot help on days that are not declared"
+        cause = "since lenders cannot help on days without lending"
     remedies = ["raise the pool", *["raise items.availability"] * outages]
     remedies += ["lower surge.missed"] * bool(missed and found[0] not in ("normal", "reserve"))
     remedy = ", ".join(remedies)

@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -12,7 +12,7 @@ from configs.explain import explain
 from configs.sections.penalty import Penalty
 from configs.study import FORMAT, Study
 
-_PRESETS = files("configs") / "presets"
+_PRESETS = Path(__file__).with_name("presets")  # by package, it would be a user's own configs/presets
 _FOLLOWING = (("targets", "normal"), ("targets", "surge"), ("surge", "days_per_year"), ("", "periods_per_day"))
 """The keys for which it matters whether they were given, since other keys change what leaving them out means."""
 KEEP = object()  # the setting of a table that must exist, and keeps the keys that it has

@@ -9,7 +9,7 @@ from pydantic import PrivateAttr, field_validator, model_validator
 from configs import units
 from configs.calendar import days_a_year
 from configs.hooks import Hooks
-from configs.keys import Trait, declare
+from configs.keys import Trait, Words, declare
 from configs.sections.cost import Cost
 from configs.sections.demand import Demand
 from configs.sections.design import GivenDesign
@@ -63,7 +63,14 @@ class Study(Section):
     description: str | None = declare(
         None, "shown in results", "Where the figures come from", max_length=2000, traits=Trait.OUTSIDE_WORLD
     )
-    consumers: Whole = declare(..., "N", ge=1, le=MAX_CONSUMERS, traits=Trait.AFRESH)
+    consumers: Whole = declare(
+        ...,
+        "N, the members",
+        ge=1,
+        le=MAX_CONSUMERS,
+        traits=Trait.AFRESH,
+        words=Words(called="the number of members", risk="there are {amount} members"),
+    )
     periods_per_day: Whole = declare(
         1, "1 for daily rentals, 12 for twelve hourly slots", ge=1, le=1440, traits=Trait.AFRESH
     )

@@ -74,7 +74,7 @@ def _without_hooks(study: Study, design: Design) -> Engine:
         if study.log:
             remedy = "Each request of a log's busiest days counts as one. Take one site at a time"
         raise InputError(
-            f"the {name} engine takes at most {MAX_INDIVIDUALS[name]:,} consumers, prosumers or items, "
+            f"the {name} engine takes at most {MAX_INDIVIDUALS[name]:,} members, lenders or items, "
             f"and this study has {individuals:,}. {remedy}."
         )
     steps = _steps_per_day(study, design)
@@ -89,7 +89,7 @@ def _consumers(study: Study) -> int:
         return study.consumers
     log = study.log.demand
     scale = study.consumers * max(study.normal_chance / log.normal_level, study.surge_chance / log.surge_level)
-    return round(2 * scale * log.requests.max())
+    return round(2 * scale * float(log.requests.max()))
 
 
 def fresh_counts(study: Study) -> Engine:

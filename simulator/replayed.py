@@ -39,7 +39,7 @@ def _take_lowest_free(rows: Any, starts: Any, ends: Any, ending_rows: Any, items
         in_use[row] = place + 1 - returned
 
 
-def pools_needed(starts: Floats, lengths: Floats) -> tuple[Ints, Ints]:
+def pools_needed(starts: Floats, lengths: Floats) -> tuple[Any, Any]:
     """Return for each request the smallest pool that serves it, and the items then wanted, its own included."""
     ends = np.add(starts, lengths, dtype=float)
     by_end = np.argsort(ends)

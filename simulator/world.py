@@ -167,7 +167,7 @@ def _threshold(study: Study) -> float:
     if study.policy.forecast_above is None:
         raise InputError(
             f'{study.name}: policy.call_up = "forecast" needs policy.forecast_above, the forecast of requests above '
-            "which prosumers are called up. Give it, or let design --robust choose it."
+            "which lenders are called up. Give it, or let design --robust choose it."
         )
     return study.policy.forecast_above
 

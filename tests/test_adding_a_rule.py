@@ -8,12 +8,19 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+import pytest
 from scipy.stats import poisson
+
+from synthetic_logs import erlang_b, poisson_log, served_by
 
 ROOT = Path(__file__).parents[1]
 TRIAL = """
-import json, surgesim
+import json, numpy as np, surgesim
+from synthetic_logs import poisson_log
 
+RULES = {}, {"rental.cleaning": 1}
 study = {
     "consumers": 20_000,
     "demand": {"p_normal": 1e-4, "p_surge": 0, "arrival": "spread"},
@@ -23,7 +30,13 @@ study = {
     "design": {"pool": 4, "prosumers": 0, "reserve": 0},
     "run": {"days": 400, "replications": 4},
 }
-print(json.dumps([surgesim.validate(study, engine=name, progress=False).to_dict() for name in ("auto", "simpy")]))
+found = [surgesim.validate(study, engine=name, progress=False).to_dict() for name in ("auto", "simpy")]
+
+log = poisson_log(np.full(400, 2), 1, hours=24)
+found.append(surgesim.replay(log, 4, settings={"rental.cleaning": 1, "run.replications": 1}).denied)
+short = {"run.days": 140, "run.replications": 6}
+found.append([surgesim.plan(log, served=0.95, horizon="28d", settings=short | rule).design.pool for rule in RULES])
+print(json.dumps(found))
 """
 
 
@@ -46,13 +59,19 @@ def test_the_rule_needs_few_files_and_gives_erlang_b(tmp_path):
     (diff,) = re.findall(r"```diff\n(.*?)```", (ROOT / "docs/methods/code.md").read_text("utf-8"), re.DOTALL)
     assert len(apply(diff, tmp_path)) == 4
 
-    plain = os.environ | {"NUMBA_DISABLE_JIT": "1", "PYTHONPATH": str(tmp_path)}
+    plain = os.environ | {"NUMBA_DISABLE_JIT": "1", "PYTHONPATH": os.pathsep.join(map(str, (tmp_path, ROOT / "tests")))}
     done = subprocess.run([sys.executable, "-c", TRIAL], cwd=tmp_path, env=plain, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    events, simpy = json.loads(done.stdout)
+    events, simpy, denied, pools = json.loads(done.stdout)
     assert (events["engine"], events["qos"]["normal"]["exact"]) == ("events", None)
     assert events["qos"] == simpy["qos"]
     # Two erlangs of rentals and two of cleaning. Denials come in bunches, which at most triples their variance.
     blocked = poisson.pmf(4, 4) / poisson.cdf(4, 4)
     error = (3 * blocked * (1 - blocked) / events["requests"]) ** 0.5
     assert abs(events["denied"] / events["requests"] - blocked) < 4 * error
+
+    log = poisson_log(np.full(400, 2), 1, hours=24)
+    assert denied == len(log) - len(served_by(log.assign(end=log["end"] + pd.Timedelta(days=1)), 4))
+    by_erlang = [next(pool for pool in range(99) if erlang_b(pool, load) <= 0.05) for load in (2, 4)]
+    assert by_erlang == [5, 8]
+    assert pools == pytest.approx(by_erlang, abs=1)

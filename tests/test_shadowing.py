@@ -17,6 +17,7 @@ def run_script(folder, files, script):
 
 def test_a_script_imports_its_own_folders_with_and_without_surgesim(tmp_path):
     files = {f"{package}/mine.py": f"print({package!r})" for package in INTERNAL}
+    files["configs/presets/mine.toml"] = ""
     script = "".join(f"import {package}.mine\n" for package in INTERNAL)
     script += "import surgesim\nprint(surgesim.load('car-sharing').consumers)"
     done = run_script(tmp_path, files, script)

@@ -45,7 +45,10 @@ class Demand(Section):
         words=Words(called="demand on surge days", risk="demand on surge days is {rise}", acts_on=("surges",)),
     )
     drift: Annotated[Proportion, Field(ge=0, le=1000)] = declare(
-        0.0, "allowance for a rise in demand: 0.2 raises both chances by a fifth", traits=Trait.AFRESH
+        0.0,
+        "allowance for a rise in demand: 0.2 raises both chances by a fifth",
+        traits=Trait.AFRESH,
+        words=Words(called="extra demand on all days", risk="all days have {percent} more demand"),
     )
     growth: Annotated[Proportion, Field(ge=0, le=1000)] = declare(
         0.0,

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from pydantic import field_validator
 
-from configs.keys import declare
+from configs.keys import Words, declare
 from configs.values import Section
 
 if TYPE_CHECKING:
@@ -25,7 +25,12 @@ def describes_demand(key: str, rentals: bool) -> bool:
 
 
 class Log(Section):
-    data: str = declare(..., "the log's days and their futures, as plan -o packed them; not to be edited", repr=False)
+    data: str = declare(
+        ...,
+        "the log's days and their futures, as plan -o packed them; not to be edited",
+        words=Words(called="the log's real days"),
+        repr=False,
+    )
 
     @property
     def demand(self) -> "LoggedDemand":

@@ -39,12 +39,9 @@ def share(flag: str, given: Share, *, may_be_zero: bool = False) -> float:
     """Read 0.98 or "98%"."""
     number = _number(flag, given, "98% or 0.98")
     if not (0 < number < 1 or (may_be_zero and number == 0)):
-        remedy = (
-            f"For {number:g}%, write {number:g}% or {number / 100:g}."
-            if 1 < number < 100
-            else "Use a share such as 98%."
-        )
-        raise InputError(f"{flag} {given} must be above 0 and below 100%. {remedy}")
+        if 1 < number < 100:
+            raise InputError(f"{flag} {given}: did you mean {number:g}%? Write {number:g}% or {number / 100:g}.")
+        raise InputError(f"{flag} {given} must be above 0 and below 100%. Use a share such as 98%.")
     return number
 
 

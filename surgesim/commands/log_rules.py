@@ -15,7 +15,7 @@ from surgesim.studies import Settings, changes_in
 _NO_DEMAND = {"consumers": 1, "demand.p_normal": 0, "demand.p_surge": 0, "surge.days_per_year": 0}
 _REMEDIES = {
     "demand.growth": "To state the growth, give plan --growth.",
-    "surge.calendar": "To name the days on which owners lend, set policy.call_up.",
+    "surge.calendar": "To name the days on which lenders lend, set policy.call_up.",
 }
 _SCALES = {"consumers", "demand.p_normal", "demand.p_surge", "demand.drift", "demand.by_weekday", "demand.by_month"}
 _SCALE_IT = "To make the log's days busier or quieter, save a plan with plan -o, and set the key on that study."

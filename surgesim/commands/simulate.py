@@ -14,8 +14,8 @@ from surgesim.show.progress import showing_progress
 from surgesim.studies import StudyLike, hooked, load
 from surgesim.words import scheme
 from surgesim.write.traces import trace_to
+from validation.evaluator import measure
 from validation.statistics.findings import simulated
-from validation.statistics.running import measure
 
 
 def simulate(

@@ -2,7 +2,6 @@
 
 import os
 import time
-from collections import Counter
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,8 +17,10 @@ from surgesim.cores import on_every_core
 from surgesim.results.base import provenance
 from surgesim.results.sweep import Point, SweepResult
 from surgesim.show.progress import showing_progress
-from surgesim.show.words import counted
 from surgesim.studies import StudyLike, load
+from surgesim.words import sweep as said
+from surgesim.words.notice import Notice
+from surgesim.words.phrases import counted
 from surgesim.write.folder import Folder
 from surgesim.write.saving import save
 from surgesim.write.sweeps import Job, SweepFolder
@@ -43,7 +44,7 @@ def run_point(study: Study, run: str, workers: int | None, settings: dict[str, A
         result = design(here, robust=run == "robust", workers=workers, progress=False)
     figures: dict[str, Any] = {
         name: getattr(result, name, None)
-        for name in ("design", "cost", "qos", "overall", "forecast_above", "engine", "warnings")
+        for name in ("design", "cost", "qos", "overall", "forecast_above", "engine", "notices")
     }
     return Point(settings=settings, **figures).model_dump_json()
 
@@ -76,6 +77,7 @@ def sweep(
     engine: str | None = None,
     workers: int | None = None,
     progress: bool = True,
+    details: bool = False,
 ) -> SweepResult:
     """Run ``validate``, ``design`` or ``robust`` design at each combination of the values in ``vary``.
 
@@ -93,10 +95,11 @@ def sweep(
         engine: Replaces ``run.engine``: ``"auto"``, ``"counts"``, ``"events"`` or ``"simpy"``.
         workers: The cores to use on this machine; all by default. It cannot change a result.
         progress: Whether to show progress on a terminal.
+        details: Whether ``print`` shows every table, note and warning, and not only the first screen.
 
     Returns:
         A ``SweepResult``. Each of its ``points`` has ``settings``, ``design``, ``cost``, ``qos``, ``overall``,
-        ``forecast_above``, ``engine``, ``warnings`` and ``error``, and ``to_frame()`` gives a row
+        ``forecast_above``, ``engine``, ``notices``, ``warnings`` and ``error``, and ``to_frame()`` gives a row
         for each.
 
     Raises:
@@ -167,21 +170,17 @@ def run_sweep(
         vary=job.vary,
         points=finished,
         study=study,
-        warnings=_warnings(finished, saved),
+        notices=_notices(finished, saved),
         provenance=provenance(started),
     )
 
 
-def _warnings(finished: list[Point], saved: list[_Saved | None]) -> list[str]:
-    common = Counter(warning for point in finished for warning in point.warnings).most_common(5)
-    warnings = [f"In {counted(times, 'case')}: {warning}" for warning, times in common]
+def _notices(finished: list[Point], saved: list[_Saved | None]) -> list[Notice]:
+    notices = said.commonest(notice for point in finished for notice in point.notices)
     if failed := [point for point in finished if point.error]:
-        warnings.append(f"{counted(len(failed), 'case')} could not be run; the error column of results.csv says why.")
+        notices.append(said.FAILED(count=len(failed)))
     here = fingerprint()
     if stale := [each for each in saved if each and each.fingerprint != here]:
         makers = {unlike(each.fingerprint or "", here) or f"an earlier surgesim {each.version}" for each in stale}
-        warnings.append(
-            f"This result reuses {counted(len(stale), 'point')} saved by other code ({'; '.join(sorted(makers))}), "
-            "whose figures may differ. To run them again, delete the points folder in --out, or use a new --out."
-        )
-    return warnings
+        notices.append(said.STALE(count=len(stale), makers="; ".join(sorted(makers))))
+    return notices

@@ -13,7 +13,7 @@ from surgesim.show.progress import showing_progress
 from surgesim.studies import StudyLike, hooked, load
 from surgesim.words import scheme
 from surgesim.words.notice import passed_on
-from validation.statistics.running import measure
+from validation.evaluator import measure
 from validation.statistics.verdicts import by_goal, validated
 
 

@@ -130,9 +130,6 @@ class Result(Answer):
             Section("Details", [*charts[1:], *details, notes]),
         ]
 
-    def _remedies(self) -> list[Any]:  # alias: remove
-        return []
-
     def to_text(self, *, details: bool = False) -> str:
         """Return what the command prints.
 
@@ -159,7 +156,7 @@ class Result(Answer):
         figures = {chart.name: chart.figure.render("svg") for chart in self.charts()}
         study = getattr(self, "study", None)
         if whole:
-            return html.report(self, figures, study and to_toml(study), None)
+            return html.report(self, figures, study and to_toml(study, with_log=False), None)
         return html.body(self, figures, fields)
 
     def flags(self) -> list[str]:

@@ -57,8 +57,9 @@ class DesignResult(DesignAnswer, ChosenDesign):
     def _option_cells(self, option: Alternative) -> dict[str, str]:
         cells, years = scheme.size_cells(option.design), self.study.cost.years
         if self._priced():
-            each = option.cost.analytic / self.study.consumers
             cells["Cost"] = self.money(option.cost.analytic)
+        if self._priced() and not self.study.log:
+            each = option.cost.analytic / self.study.consumers
             cells["Per member" if years < 1 else "Per member a year"] = self.money(each / max(years, 1))
         if option.emissions is not None:
             cells["CO₂e"] = self._emitted(option)

@@ -159,8 +159,6 @@ class PlanResult(words.Told, Result):
 
     def notes(self) -> list[str]:
         said = [self._read(), words.brackets(self), *(f"Assumed: {each}" for each in self.assumptions)]
-        if words.is_from_a_log(self):
-            said.append(assumed.TO_CHANGE_THEM)
         said += [report.record(self), words.cost_range(self)]
         if not self.sites:
             said += [
@@ -170,6 +168,9 @@ class PlanResult(words.Told, Result):
                 words.plan_again(self),
             ]
         return list(filter(None, said))
+
+    def hints(self) -> list[str]:
+        return [assumed.TO_CHANGE_THEM if words.is_from_a_log(self) else assumed.TO_CHANGE_A_KEY, *super().hints()]
 
     def records(self) -> dict[str, Rows]:
         sites = [

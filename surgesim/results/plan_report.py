@@ -19,6 +19,7 @@ from surgesim.words.phrases import (
     sentences,
 )
 from surgesim.words.plan import Told, priced
+from surgesim.words.track import sentence as track_sentence
 from validation.planning.answer import Answer, Expected, Tried
 
 _DOUBTS = {"too short": "too few days: its peak", "closure": "closed lately", "short log": "untested"}
@@ -81,7 +82,7 @@ def record_falls_short(plan: Told) -> bool:
 def record(plan: Told) -> str:
     if not plan.track_record:
         return ""
-    return sentences(track.sentence(plan.track_record, plan.item), words.record_is_plain(plan))
+    return sentences(track_sentence(plan.track_record, plan.item), words.record_is_plain(plan))
 
 
 def months(plan: Told) -> Table | None:

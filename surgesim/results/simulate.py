@@ -48,7 +48,7 @@ class RunResult(RunAnswer, StudyResult):
         ]
 
     def _targets_table(self) -> Table:
-        title = f"Service for {counted(self.study.consumers, 'member')}, against the targets"
+        title = f"Service for {scheme.community(self.study)}, against the targets"
         return Table(title, self._target_rows(self))
 
     def _overall_rows(self, overall: Overall | None) -> list[dict[str, str]]:

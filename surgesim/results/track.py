@@ -3,7 +3,6 @@
 from surgesim.show.view import Table
 from surgesim.words.phrases import counted, percent_within
 from surgesim.words.times import amount, span
-from surgesim.words.track import sentence as sentence  # alias: remove
 from validation.demand.track import TRAILING_DAYS, Judged, TrackRecord
 
 

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from configs.calendar import MONTHS, WEEKDAYS
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
-from surgesim.show.words import capitalised, shortened
+from surgesim.words.phrases import capitalised, shortened
+from validation.demand.track import TrackRecord
 from validation.planning.answer import Need, Planned, Range
-from validation.planning.track import TrackRecord
 
 _MOST_SITES = 30
 
@@ -41,7 +41,7 @@ def needs(sheet: Sheet, found: Planned, items: str) -> None:
         weekly = any(name[:3] in rule for name in WEEKDAYS)
         lends = np.array([weekly or name in rule for name in names])
         height = np.full(lends.sum(), found.design.surge_items)
-        label = "On the days of borrowing" if weekly else "With those borrowed"
+        label = "On lending days" if weekly else "With those borrowed"
         axes.hlines(height, dates[:-1][lends], dates[1:][lends], color=canvas.GREEN, lw=2, label=label)
     axes.set_ylim(bottom=0)
     sheet.legend(columns=2)

@@ -4,7 +4,7 @@ import numpy as np
 
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
-from surgesim.show.words import capitalised, counted, plural
+from surgesim.words.phrases import capitalised, counted, plural
 from validation.planning.replay import Replay
 
 

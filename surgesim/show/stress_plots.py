@@ -14,8 +14,8 @@ from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
 from surgesim.words import goals, risks
 from surgesim.words.phrases import shortened
-from validation.search.stress import Outcome, StressedFactor, allowed
-from validation.statistics.targets import Verdict
+from validation.search.stress import Outcome, StressedFactor
+from validation.statistics.targets import Verdict, allowed
 
 _STYLES: dict[str, dict[str, Any]] = {
     "normal": {"color": canvas.GREY, "marker": "o", "label": "Normal days"},

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import surgesim
+from surgesim.words.notice import FLAG
+from surgesim.words.times import span
 
 Typed = Mapping[str, Any]
 """What is in each field, as text. ``where`` has a list of conditions."""
@@ -76,7 +78,7 @@ SERVICE = (
 )
 PRICES = (
     Field("item_cost", "Price of owning one", "For the whole time ahead.", kind="decimal"),
-    Field("call_up_cost", "Price of borrowing one", "For a day, from a private owner.", kind="decimal"),
+    Field("call_up_cost", "Price of borrowing one", "For a day, from a lender.", kind="decimal"),
     Field("currency", "Currency", "Such as GBP, EUR or USD.", suggestions=("GBP", "EUR", "USD")),
 )
 MORE = (
@@ -88,8 +90,8 @@ MORE = (
 )
 SIZES = (
     Field("pool", "Own", "The pool."),
-    Field("prosumers", "Borrow on busy days", "From private owners, or prosumers."),
-    Field("reserve", "Hold back on those days", "The reserve, for owners whose item is late."),
+    Field("prosumers", "Lenders", "Each lends one on the lending days."),
+    Field("reserve", "In reserve", "Of those owned, for lenders whose item comes back late."),
 )
 _READING = (*COLUMNS, *ROWS, *SPELLING)
 _LABELS = {field.name: field.label for field in (*_READING, *SERVICE, *PRICES, *MORE, *SIZES)} | {
@@ -98,6 +100,10 @@ _LABELS = {field.name: field.label for field in (*_READING, *SERVICE, *PRICES, *
 NAMES = frozenset(_LABELS)
 _OTHER_NAMES = {"served": "target", "days_met": "target", "items.name": "item", "cost.currency": "currency"}
 _OTHER_NAMES |= {"cost.item": "item_cost", "cost.call_up": "call_up_cost"}
+FLAGS = {
+    f"--{name.replace('_', '-')}": _LABELS[_OTHER_NAMES.get(name, name)] for name in (*NAMES, "served", "days_met")
+}
+"""The label of the field that stands for each flag."""
 
 
 def _filled(typed: Typed, *fields: Field) -> dict[str, Any]:
@@ -136,36 +142,27 @@ def for_study(typed: Typed) -> dict[str, Any]:
 
 
 def sizes(typed: Typed) -> dict[str, Any]:
-    return {name: _whole(text) for name, text in _filled(typed, *SIZES).items()}
+    """Return the arguments of ``what_if``."""
+    new_days = {"call_up": "best"} if typed.get("call_up") == "best" else {}
+    return {name: _whole(text) for name, text in _filled(typed, *SIZES).items()} | new_days
 
 
 def of_study(study: "surgesim.Study") -> dict[str, str]:
-    """Return what the fields stand for while they are empty."""
-    years = f"{study.cost.years:g} year{'s' * (study.cost.years != 1)}"
-    own = {
-        "item": study.items.name,
-        "consumers": str(study.consumers),
-        "horizon": years,
-        "currency": study.cost.currency,
-    }
-    return (
-        dict.fromkeys(("target", "item_cost", "call_up_cost", "growth", "patience", "wait", "late"), "As in the study")
-        | own
+    """Return what the fields stand for while they are empty. A log's study does not know its members."""
+    own = dict.fromkeys(
+        ("target", "item_cost", "call_up_cost", "growth", "patience", "wait", "late"), "As in the study"
     )
+    own |= {"item": study.items.name, "horizon": span(round(365 * study.cost.years)), "currency": study.cost.currency}
+    return own if study.log else own | {"consumers": str(study.consumers)}
 
 
 def beside_its_field(message: str, otherwise: str | None = None) -> dict[str, Any]:
-    """Return a message, the first field that it names, any choices for that, and what its other flags are."""
-    named = re.findall(
-        r"(?<![\w-])--[a-z][a-z-]*|^(?:pool|prosumers|reserve)\b|\b(?:items|cost)\.\w+|\bconsumers\b", message
-    )
-    fields = {word: _OTHER_NAMES.get(name := word.removeprefix("--").replace("-", "_"), name) for word in named}
-    fields = {word: name for word, name in fields.items() if name in NAMES}
+    """Return a message with fields in place of flags, the first field that it names, and any choices for that."""
+    named = re.findall(rf"{FLAG.pattern}|^(?:pool|prosumers|reserve)\b|\b(?:items|cost)\.\w+|\bconsumers\b", message)
+    names = (word.removeprefix("--").replace("-", "_") for word in named)
+    fields = (_OTHER_NAMES.get(name, name) for name in names)
     return {
-        "message": message,
+        "message": FLAG.sub(lambda flag: f"“{FLAGS[flag[0]]}”" if flag[0] in FLAGS else flag[0], message),
         "choices": re.findall(r"--date-format '([^']+)' for ([\w -]+?)(?= or |\.$)", message),
-        "field": next(iter(fields.values()), otherwise),
-        "hint": " ".join(
-            f"Here {word} is “{_LABELS[name]}”." for word, name in [*fields.items()][1:] if word[0] == "-"
-        ),
+        "field": next((name for name in fields if name in NAMES), otherwise),
     }

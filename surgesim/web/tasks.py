@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import surgesim
-from surgesim.show.words import without_flags
 from surgesim.web import form
 
 Order = dict[str, Any]
@@ -35,11 +34,12 @@ def _read(order: Order, watch: Watcher) -> dict[str, Any]:
         said = f"The study {study.name}. {study.description or ''}"
         return {"kind": "study", "said": said.strip(), "own": form.of_study(study)}
     found = surgesim.preview(order["files"], progress=watch, **form.reading(order["form"]))
+    notices = found.log.notices if found.log else []
     return {
         "kind": "log",
-        "said": found.log and f"{found.log.name}: {without_flags(found.log.sentence())}",
+        "said": found.log and f"{found.log.name}: {found.log.sentence()}",
         "read": found.log.columns if found.log else {},
-        "warnings": [without_flags(each) for each in found.log.alerts()] if found.log else [],
+        "warnings": [notice.on_page(form.FLAGS) for notice in notices if notice.level != "guess"],
         "problem": found.problem and form.beside_its_field(found.problem, otherwise="log"),
         "columns": [dict(column) for column in found.columns],
         "sheets": found.sheets,
@@ -60,7 +60,8 @@ def _planned(order: Order, watch: Watcher) -> "surgesim.PlanResult":
 
 def _shown(result: "surgesim.Result", watch: Watcher) -> dict[str, Any]:
     watch("Drawing the charts", None)
-    return {"name": result.subject(), "body": result.to_html(whole=False), "report": result.to_html()}
+    body = result.to_html(whole=False, fields=form.FLAGS)
+    return {"name": result.subject(), "body": body, "report": result.to_html()}
 
 
 def _plan(order: Order, watch: Watcher) -> dict[str, Any]:
@@ -68,7 +69,8 @@ def _plan(order: Order, watch: Watcher) -> dict[str, Any]:
     other = plan.borrowing.prosumers if plan.borrowing else 0
     most = {"pool": 2 * plan.own_only.pool + 2, "prosumers": 2 * max(other, plan.own_only.pool // 2, 2)}
     most["reserve"] = max(3 * plan.design.reserve, plan.design.pool // 4, 1)
-    return _shown(plan, watch) | {"most": most, "tried": None if plan.sites else plan.what_if().model_dump()}
+    tried = None if plan.sites else plan.what_if().model_dump()
+    return _shown(plan, watch) | {"most": most, "tried": tried, "dated": plan.first_day is not None}
 
 
 def _try(order: Order, watch: Watcher) -> dict[str, Any]:

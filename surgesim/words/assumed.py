@@ -15,6 +15,7 @@ PLANNED_FROM = "Planned from"
 TO_CHANGE_THEM = (
     "To change what is assumed, give --growth, --patience, --capacity, --late, or --set for any other rule."
 )
+TO_CHANGE_A_KEY = "To change a key, give --set. To give prices, --item-cost and --call-up-cost."
 _WORDED = {"demand.patience", "items.availability", "late.probability", "prosumers.participation", "policy.call_up"}
 _WORDED |= {"prosumers.exposure", "cost.item", "cost.call_up", "cost.years", "cost.discounts"}
 
@@ -140,7 +141,7 @@ def comments(priced: Priced, rentals: bool) -> dict[str, str]:
     wanted = "in use at the busiest moment of" if rentals else "asked for in a period of"
     said = {
         "consumers": "a stand-in, for the binomial formula; doubling it doubles the log's demand",
-        "demand.p_normal": f"times consumers, the mean number {wanted} a normal day; a change scales the log's days",
+        "demand.p_normal": f"consumers × p is the mean number {wanted} a normal day; a change scales the log's days",
         "demand.p_surge": "the same on a surge day",
     }
     if rentals:

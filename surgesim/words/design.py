@@ -4,7 +4,7 @@ from configs.study import Study
 from surgesim.words import scheme
 from surgesim.words.answer import Fact, StudyAnswer, Tone
 from surgesim.words.notice import Kind
-from surgesim.words.phrases import counted, lasting, percent, sentences
+from surgesim.words.phrases import lasting, percent, sentences
 from validation.search.cheapest import Alternative, Designed, Slsqp
 
 UNPRICED = (
@@ -110,7 +110,7 @@ class DesignAnswer(Designed, StudyAnswer):
 
     def _cheapest(self) -> str:
         study, alone, cost = self.study, self.alternatives.pool_alone, self.cost.analytic
-        members, fleet = counted(study.consumers, "member"), scheme.fleet(study, self.design)
+        members, fleet = scheme.community(study), scheme.fleet(study, self.design)
         assumed = "This assumes that members ask independently of one another."
         if not self._priced():
             return f"For {members}, a design of {fleet} meets every target{for_how_long(study)}. {assumed}"
@@ -128,7 +128,7 @@ class DesignAnswer(Designed, StudyAnswer):
     def _by_slsqp(self, slsqp: Slsqp) -> str:
         study, least, gap = self.study, slsqp.optimum.cost.analytic, slsqp.gap.cost
         gives = "SLSQP gives" if slsqp.relaxed.converged else "SLSQP did not converge, and its last point gives"
-        found = f"{gives} {scheme.fleet(study, self.design)} for {counted(study.consumers, 'member')}."
+        found = f"{gives} {scheme.fleet(study, self.design)} for {scheme.community(study)}."
         meets = "It meets the targets if requests are independent"
         if not self._priced():
             return f"{found} {meets}{for_how_long(study)}. {UNPRICED}"

@@ -21,7 +21,7 @@ from surgesim.words.phrases import (
 )
 from surgesim.words.reading import POOLED_SITES
 from validation.demand.question import Target
-from validation.demand.track import Judged, days_needed
+from validation.demand.track import days_needed
 from validation.planning.answer import Answer, Planned, Tried
 from validation.planning.one_pass import WEEKS
 
@@ -97,12 +97,6 @@ def goal(target: Target) -> str:
     }[target.kind]
 
 
-def achieved(judged: Judged, target: Target) -> str:
-    if target.kind == "served":
-        return f"served {percent(judged.served.estimate, 1)} of requests"
-    return f"met {percent(judged.days.estimate, 1)} of days"
-
-
 def busy_days(plan: Told, rule: list[str] | str) -> str:
     """Say when lenders lend. A study that calls them up on surge days may say when those are."""
     surge = plan.study.surge if plan.study and rule == "surge" else None
@@ -156,7 +150,7 @@ def cost_of_sites(plan: Told) -> float | None:
 def _for_sites(plan: Told) -> list[str]:
     total = sum(site.design.pool for site in plan.sites)
     lenders = sum(site.design.prosumers for site in plan.sites)
-    borrowed = f", and {lenders:,} more from lenders on their busy days," if lenders else ""
+    borrowed = f", and {lenders:,} more from lenders on their surge days," if lenders else ""
     said = [
         f"The {counted(len(plan.sites), 'site')} need {counted(total, plan.item)} in all{borrowed} to "
         f"{goal(plan.target)} at each {_until(plan)}."

@@ -58,6 +58,11 @@ def features(study: Study, keys: Iterable[str]) -> str:
     return a_few(list(dict.fromkeys(named)), 5)
 
 
+def community(study: Study) -> str:
+    """Say whom a study is about. That of a log does not know its members."""
+    return "the log's demand" if study.log else counted(study.consumers, "member")
+
+
 def fleet(study: Study, design: Design) -> str:
     """Name a design: "120 cars (6 in reserve) and 216 lenders"."""
     template = "{pool}{reserve:? ({reserve:,} in reserve)}{lenders:? and {lenders:#lender}}"

@@ -107,4 +107,4 @@ class SimulationAnswer(Simulated, RunAnswer):
         return [*super().notes(), scheme.formula_note(), *self._formula_notes(self.overall)]
 
     def hints(self) -> list[str]:
-        return [] if self.service else ["For each member's own service, use --engine events."]
+        return [] if self.service or self.study.log else ["For each member's own service, use --engine events."]

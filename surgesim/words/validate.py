@@ -5,7 +5,7 @@ from configs.study import Scenario
 from surgesim.words import goals, scheme
 from surgesim.words.answer import Fact, Tone
 from surgesim.words.notice import worded
-from surgesim.words.phrases import counted, listed, sentences, setting, short_percent
+from surgesim.words.phrases import counted, listed, percent, sentences, setting, short_percent
 from surgesim.words.simulate import RunAnswer
 from validation.statistics.targets import FALSE_ALARM, ROUGH
 from validation.statistics.verdicts import Validated, by_goal
@@ -95,6 +95,8 @@ class ValidationAnswer(Validated, RunAnswer):
         return f"Yes. The {design} meets every target." if verdicts else f"The {design} has no target to meet."
 
     def _on_the_formula(self) -> str:
+        if self.study.log:
+            return self._beside_real_demand()
         if self.study.run.judge == "targets":
             return ""
         if unexplained := self._compared("differs"):
@@ -112,8 +114,20 @@ class ValidationAnswer(Validated, RunAnswer):
             return "" if self._too_short() else f"The run is too short to check the formula on {listed(rough)}."
         return "The simulation agrees with the formula."
 
+    def _beside_real_demand(self) -> str:
+        """Set what the formula promises for the same mean demand beside what the log's days give."""
+        seen = [(scenario, qos) for scenario, qos in self.qos.items() if qos.periods and scenario != "reserve"]
+        promised = [percent(1 - qos.binomial, 1) for _, qos in seen]
+        real = [goals.how_often(self.study, *each, places=1) for each in seen]
+        return (
+            f"With the log's real days, someone is turned away {listed(real)}. For the same mean demand, the binomial "
+            f"formula promises {listed(promised)}."
+        )
+
     def _aside(self) -> str:
         """Return an expected difference from the formula, if in the finding it would read as part of a failure."""
+        if self.study.log:
+            return ""
         is_aside = self.tone() != "good" and self._compared(_EXPECTED) and not self._compared("differs")
         return self._on_the_formula() if is_aside else ""
 

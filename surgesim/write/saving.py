@@ -20,8 +20,8 @@ def save(result: View, folder: Folder, pdf: bool) -> list[Path]:
     folder.add("result.json", f"{to_json(result.to_dict())}\n".encode())
     study, study_file = None, None
     if own := getattr(result, "study", None):
-        study = to_toml(own)
-        study_file = folder.add("study.toml", study.encode(errors="replace"))
+        study = to_toml(own, with_log=False)
+        study_file = folder.add("study.toml", to_toml(own).encode(errors="replace"))
     for name, rows in result.records().items():
         if rows:
             folder.add(f"{name}.csv", to_csv(rows, {"study": result.subject()}))

@@ -140,14 +140,14 @@ def test_emissions_stand_beside_money():
     kilograms = [120 * 1200 + 216 * 24 * 3, 330 * 1200, 1000 * 1200]
     assert [row["emissions"] for row in result.records()["designs"]] == kilograms
     assert [row["CO₂e"] for row in result.tables()[0].rows] == ["159.6 t", "396.0 t", "1,200.0 t"]
-    assert "emits 159.6 t of CO₂e, against 396.0 t with no borrowing" in result.finding()
+    assert "emits 159.6 t of CO₂e, against 396.0 t with no lenders" in result.finding()
     assert surgesim.design("car-sharing").emissions is None
 
 
 def test_a_calendar_of_call_ups_sets_the_declared_days():
     result = surgesim.design(load({"policy.call_up": ["aug"]}))
     assert result.declared_days_per_year == 31
-    assert "31 lending days a year" in str(result)
+    assert "31 lending days a year" in result.to_text(details=True)
 
 
 @pytest.mark.parametrize(
@@ -161,4 +161,4 @@ def test_prosumers_are_called_free_only_if_they_are(changes, free):
 def test_a_pool_that_is_all_reserve_is_explained():
     result = surgesim.design(load({"cost.reserve_item": 100, "items.name": "car"}))
     assert sizes(result.design) == (120, 330, 120)
-    assert "a reserve car and a prosumer together cost less" in result.warnings[0]
+    assert "a reserve car and a lender together cost less" in result.warnings[0]

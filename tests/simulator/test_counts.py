@@ -14,7 +14,7 @@ from simulator.plan import plan
 from simulator.replications import Options
 from support import cars, given, length
 from surgesim import InputError
-from validation.statistics.running import follow, measure
+from validation.evaluator import measure, run_for
 
 CROWDED = given(9, 6, 2) | {
     "consumers": 30,
@@ -94,7 +94,7 @@ def test_both_general_paths_draw_the_same_numbers(name):
     afresh = plan(study, choose(study, design))
     carrying = replace(afresh, engine=replace(afresh.engine, run=carried.run))
     assert afresh.engine.run is fresh.run
-    assert np.array_equal(*(follow(study, design, each, Options()).tallies.counts for each in (afresh, carrying)))
+    assert np.array_equal(*(run_for(study, design, each, Options()).tallies.counts for each in (afresh, carrying)))
 
 
 def test_the_comparison_sees_a_small_difference():

@@ -12,7 +12,7 @@ from simulator import tally
 from simulator.chance.quantities import TICKS
 from simulator.replications import Options
 from support import cars, exponential, given, length, poisson
-from validation.statistics.running import measure
+from validation.evaluator import measure
 
 SLOW = pytest.mark.slow
 FOREVER = {"demand.patience": "forever"}

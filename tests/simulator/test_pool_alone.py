@@ -12,7 +12,7 @@ from simulator.arrivals.demand import new_requests
 from simulator.events import consumers, pool_alone
 from simulator.replications import Options
 from support import exponential, given, length
-from validation.statistics.running import measure
+from validation.evaluator import measure
 
 
 def random_study(seed):

@@ -22,7 +22,7 @@ from simulator.counts import correlated
 from simulator.engines import choose
 from simulator.replications import Options
 from support import cars, length
-from validation.statistics.running import measure
+from validation.evaluator import measure
 
 SIZE = 400_000
 LEVEL = 1e-4  # of each goodness-of-fit test

@@ -9,7 +9,7 @@ from simulator import tally
 from simulator.memory import warmup_days
 from simulator.replications import Options
 from support import cars, given, length
-from validation.statistics.running import measure
+from validation.evaluator import measure
 
 SMALL = given(10, 0, 0) | {"consumers": 40, "surge.days_per_year": 0}
 WORLDS = {

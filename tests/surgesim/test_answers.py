@@ -10,7 +10,7 @@ from rich.console import Console
 import surgesim
 from support import cars, given, length
 from surgesim.show import canvas, terminal
-from surgesim.show.words import percent_within, within
+from surgesim.words.phrases import percent_within, within
 from validation.statistics.intervals import Interval
 from validation.statistics.targets import from_interval
 

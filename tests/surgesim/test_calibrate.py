@@ -46,7 +46,7 @@ def test_the_penalty_for_one_percent(enforcement, exact):
 @pytest.mark.parametrize(
     ("settings", "target", "reason"),
     [
-        ({}, 0.004, "0.5% of returns are late whatever the penalty"),
+        ({}, 0.004, "0.5% of returns are late whatever the late fee"),
         ({"penalty.enforcement": 0}, 0.01, "never enforced"),
         ({"prosumers.p_need": 0.02}, 0.01, "own need"),
     ],
@@ -183,8 +183,8 @@ def test_workers_change_nothing():
         (["--delays", "t.csv"], "only 0 and 1"),
         (["--data", "t.csv", "-o", "t.csv", "--force"], "never replaced"),
         (["-o", "t.csv"], "--force"),
-        (["--set", "surge.days_per_year=0"], "no declared surge day"),
-        (["--set", "design.prosumers=0"], "no prosumers"),
+        (["--set", "surge.days_per_year=0"], "no surge day with lending"),
+        (["--set", "design.prosumers=0"], "no lenders"),
     ],
 )
 def test_bad_input_is_named(cli, tmp_path, flags, message):

@@ -97,9 +97,9 @@ def test_a_level_with_no_design_is_reported_and_the_rest_are_priced(monkeypatch)
     def holding(study, *given):
         if study.late_probability > 0.1:
             raise surgesim.InputError(f"{study.name}: no design could be confirmed on reserve periods.")
-        return robust.holding(study, *given)
+        return robust.cheapest_confirmed(study, *given)
 
-    monkeypatch.setattr("validation.penalties.pricing.holding", holding)
+    monkeypatch.setattr("validation.penalties.pricing.cheapest_confirmed", holding)
     result = surgesim.calibrate(town(UNRELIABLE), levels=[0, 20])
     assert [row["Targets"] for row in result.tables()[0].rows] == ["none confirmed", "met", "met"]
     assert "No design could be confirmed without it, so the saving is not known." in result.finding()

@@ -19,7 +19,6 @@ def height(text):
 
 
 COMMANDS = {each.callback.__name__ for each in app.registered_commands} - {"init", "serve"}
-WITHOUT_THE_KEYWORD = {"backtest", "fit", "plan", "replay", "sweep"}  # alias: remove
 
 
 def test_every_command_has_a_saved_result():
@@ -29,10 +28,7 @@ def test_every_command_has_a_saved_result():
 @pytest.mark.parametrize("command", sorted(COMMANDS))
 def test_every_command_takes_details_as_a_flag_and_as_a_keyword(command, cli):
     assert "--details" in cli(command, "--help").out
-    takes_it = "details" in inspect.signature(getattr(surgesim, command)).parameters
-    if command in WITHOUT_THE_KEYWORD and not takes_it:  # alias: remove
-        pytest.xfail("not yet a keyword")
-    assert takes_it
+    assert "details" in inspect.signature(getattr(surgesim, command)).parameters
 
 
 @each_result

@@ -21,7 +21,6 @@ FORMATS = Path(__file__).parents[1] / "formats"
 FLAG = re.compile(r"(?<![\w-])--[a-z]|\brow \d")
 MODULES = [importlib.import_module(f"surgesim.words.{each.name}") for each in pkgutil.iter_modules(words.__path__)]
 KINDS = {each for module in MODULES for each in vars(module).values() if isinstance(each, Kind)}
-WITH_FLAGS = {"backtest", "fit", "plan", "replay"}  # alias: remove
 
 
 def shown_by(report):
@@ -63,8 +62,6 @@ def test_a_report_holds_no_flag_and_no_row_number(file):
     result = surgesim.load_result(file)
     figures = {chart.name: b"" for chart in result.charts()}
     found = FLAG.search(shown_by(html.report(result, figures, "a study", None)))
-    if found and result.command in WITH_FLAGS:  # alias: remove
-        pytest.xfail("not yet converted")
     assert not found
 
 

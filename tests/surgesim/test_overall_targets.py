@@ -9,7 +9,7 @@ from scipy.stats import binom, poisson
 
 import surgesim
 from support import cars, given, length
-from surgesim.show.words import counted
+from surgesim.words.phrases import counted
 from validation.search import factors
 
 NAME = "<b>$^$ bus"

@@ -69,7 +69,7 @@ def test_the_written_study_holds_and_gives_the_same_plan(cli, log, target):
         (LOG[["start"]], {}, "no end or length.*requests a day.*--end"),
         (COUNTS.assign(count=0), {"count": "count"}, "no requests"),
         (COUNTS, {"patience": "5min"}, "waiting cannot be simulated"),
-        (COUNTS, {"served": 98}, "write 98% or 0.98"),
+        (COUNTS, {"served": 98}, "did you mean 98%"),
         (COUNTS, {"served": "100%"}, "below 100%"),
         (COUNTS, {"served": 0.9, "days_met": 0.9}, "Give one"),
         (COUNTS, {"horizon": "28"}, "with its unit"),

@@ -11,7 +11,7 @@ from scipy.stats import binom
 
 import surgesim
 from surgesim.commands import asking
-from surgesim.show.words import plural
+from surgesim.words.phrases import plural
 from surgesim.words.times import call_up_days
 from synthetic_logs import erlang_b, poisson_log
 

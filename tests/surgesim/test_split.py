@@ -159,5 +159,5 @@ def test_bad_settings_are_refused(settings, message):
 
 
 def test_a_world_without_surges_cannot_be_simulated():
-    with pytest.raises(InputError, match="no declared surge day"):
+    with pytest.raises(InputError, match="no surge day with lending"):
         split(surgesim.load(PAPER, {"surge.days_per_year": 0}), qos="simulated")

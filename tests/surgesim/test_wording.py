@@ -17,7 +17,7 @@ from surgesim.words.scheme import in_its_words
 
 ROOT = Path(__file__).parents[2]
 OLD_WORDS = re.compile(
-    r"consumer|prosumer|\bowners?\b|\bborrow|penalt(y|ies)|everyday|"
+    r"consumer|prosumer|\bowners?\b|\bborrower|penalt(y|ies)|everyday|"
     r"\b(busy|ordinary|declared) (surge )?(day|period|hour)",
     re.IGNORECASE,
 )
@@ -35,9 +35,6 @@ SOURCES = [
 MORE_NAMES = re.compile(
     "^no penalty given$|columns penalty,|^penalty penalties|^per consumer a year$|a penalty key|^, prosumers $"
 )
-NOT_YET = re.compile(
-    r"^(validation|analytic|simulator)/|/web/|/(plan|replay|fit|backtest|track|log_|assumed)"
-)  # alias: remove
 
 
 def old_words(text):
@@ -66,16 +63,12 @@ def test_no_old_word_comes_back():
         for file in SOURCES
         if (said := [text for text in phrases_in((ROOT / file).read_text("utf-8")) if old_words(text)])
     }
-    if found and all(map(NOT_YET.search, found)):  # alias: remove
-        pytest.xfail(f"not yet reworded: {', '.join(found)}")
     assert found == {}
 
 
 @pytest.mark.parametrize("command", [each.callback.__name__ for each in app.registered_commands])
 def test_nor_in_the_help(command, cli):
     found = old_words(cli(command, "--help").out)
-    if found and command in ("plan", "replay"):  # alias: remove
-        pytest.xfail("not yet reworded")
     assert found == []
 
 

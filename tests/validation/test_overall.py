@@ -82,8 +82,8 @@ def test_validate_judges_each_target_and_names_the_formula():
     assert (result.overall.wait.exact, result.overall.wait.formula) == (pytest.approx(0.023306, abs=1e-6), "Erlang A")
     assert result.qos.normal.target is None
     assert not result.ok
-    assert "misses the target for requests served. It serves 98." in result.finding()
-    assert "hours (nights included)" in str(result)
+    assert "misses the target for requests served. 98." in result.finding()
+    assert "hours (nights included)" in result.to_text(details=True)
     assert surgesim.validate(surgesim.load(study, {"targets.wait": "1min"})).overall.wait.target == "missed"
 
 
@@ -231,7 +231,7 @@ def test_outages_that_no_formula_covers_are_refused_after_one_design(monkeypatch
         return replicate(world, design, *rest, **named)
 
     monkeypatch.setattr(evaluator, "replicate", noting)
-    with pytest.raises(surgesim.InputError, match=r"one car for each consumer misses targets\.served"):
+    with pytest.raises(surgesim.InputError, match=r"one car for each member misses targets\.served"):
         surgesim.design(surgesim.load(study, length(365, 10)), robust=True)
     assert pools == {600}
 

@@ -130,9 +130,9 @@ def test_observed_shares_have_exact_intervals():
         ((104, 100, 97, 95), "does not clearly fall"),
         ((0, 0, 0, 0), "does not clearly fall"),
         ((1000, 1000, 1000, 1000), "does not clearly fall"),
-        ((50, 70, 90, 120), "rose from 5% with no penalty to 12% at a penalty of 20"),
-        ((100, 180, 40, 10), "rose from 10% with no penalty to 18% at a penalty of 5"),
-        ((200, 40, 20, 110), "rose from 2% at a penalty of 10 to 11% at a penalty of 20"),
+        ((50, 70, 90, 120), "rose from 5% with no late fee to 12% at a late fee of 20"),
+        ((100, 180, 40, 10), "rose from 10% with no late fee to 18% at a late fee of 5"),
+        ((200, 40, 20, 110), "rose from 2% at a late fee of 10 to 11% at a late fee of 20"),
     ],
 )
 def test_no_penalty_is_recommended_unless_lateness_falls(late, words):
@@ -140,7 +140,7 @@ def test_no_penalty_is_recommended_unless_lateness_falls(late, words):
     found = recommend(fit, 0.01)
     assert (fit.response, fit.band, found.estimate, found.low, found.high) == (None, [], None, None, None)
     assert words in said(fit)
-    assert "no penalty is recommended" in said(fit)
+    assert "no late fee is recommended" in said(fit)
 
 
 def test_a_flat_response_is_seldom_taken_for_a_fall():
@@ -153,7 +153,7 @@ def test_the_day_care_fine_backfired(shared_data):
     fit = fit_response(read_penalties(shared_data / "daycare-fine.csv").totals, Penalty())
     assert recommend(fit, 0.01).estimate is None
     assert fit.warnings == [
-        "Lateness rose from 4.75% with no penalty to 9.77% at a penalty of 10, so no penalty is recommended."
+        "Lateness rose from 4.75% with no late fee to 9.77% at a late fee of 10, so no late fee is recommended."
     ]
 
 
@@ -163,7 +163,7 @@ def test_two_levels_hold_the_floor_for_the_estimate_and_free_it_for_the_interval
     assert (fit.response.floor, fit.p_value, found.high) == (0.002, None, None)
     assert found.estimate == pytest.approx(10 * math.log(0.148 / 0.008) / math.log(0.148 / 0.058), rel=1e-3)
     assert "holds the floor at the assumed 0.2%" in said(fit)
-    assert "outside the penalties observed (0 to 10)" in said(found)
+    assert "outside the late fees observed (0 to 10)" in said(found)
     assert "cannot pin the curve down" in said(found)
 
 

@@ -36,7 +36,7 @@ def test_it_finds_the_optimum_without_the_closed_form(rho, optimum, monkeypatch)
     assert sizes(result.binomial.design) == (120, 216, 6)
     assert result.binomial.qos.surge.target == "missed"
     assert result.extra_cost == result.cost.analytic - 1_220_400
-    assert f"for £{result.extra_cost:,.0f} less, but that meets every request on" in result.finding()
+    assert f"for £{result.extra_cost:,.0f} less, but then someone is turned away on" in result.finding()
 
 
 @pytest.mark.parametrize(

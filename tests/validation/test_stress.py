@@ -81,7 +81,7 @@ def test_the_worst_comes_first_and_the_sentence_names_it(standard):
     broken = [each.worst.shortfall for each in standard.factors if each.breaks]
     assert broken == sorted(broken, reverse=True)
     assert [each.breaks for each in standard.factors[len(broken) :]] == [None, None]
-    assert "break it. Busy days run short of cars if demand on busy days is" in standard.finding()
+    assert "% more demand on surge days breaks it" in standard.finding()
     assert str(standard).splitlines()[1] == standard.finding()
 
 
@@ -130,7 +130,7 @@ def test_own_factors_and_combinations_replace_the_standard_ones(cli, tmp_path):
 def test_a_design_that_fails_already_is_said_to():
     result = surgesim.stress(cars(own({"key": "surge.missed"}), {"demand.correlation": 0.01}))
     assert result.factors[0].breaks_at == 0
-    assert "nothing goes wrong: ordinary days run short of cars and busy days" in result.finding()
+    assert "misses the targets for normal days and surge days even if nothing goes wrong" in result.finding()
 
 
 def test_workers_change_nothing():

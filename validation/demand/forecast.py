@@ -10,8 +10,7 @@ import numpy as np
 
 from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats, Ints
-from validation.demand.level import HALF_LIFE, NEAR_DAYS, Levels
-from validation.demand.level import YEAR as YEAR  # alias: remove
+from validation.demand.level import HALF_LIFE, NEAR_DAYS, YEAR, Levels
 
 _FORTNIGHT, _EIGHT_WEEKS, _QUARTER = 14, 56, 91
 _TESTED_LEADS = np.array([1, 7, 14, 21, 28, 42, 56, 84, 126, 182, 273, 365])

@@ -96,7 +96,7 @@ SLIPS = {
     (5, "N = 10,000, sum", "qos_mean_percent"): Slip("98.73", "98.72", _ROUNDED_TWICE),
     (5, "N = 50,000, sum", "qos_mean_percent"): Slip("99.09", "99.08", _ROUNDED_TWICE),
     (8, "N = 1,000, 98%", "cost_per_consumer_year"): Slip(
-        "28.56", "28.52", "The paper's own design and prices give £285,160, for 1,000 consumers over 10 years."
+        "28.56", "28.52", "The paper's own design and prices give £285,160, for 1,000 members over 10 years."
     ),
 }
 """By table, case and figure."""

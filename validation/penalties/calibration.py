@@ -90,10 +90,10 @@ def late_for(study: Study, design: Design, target: float, evaluator: Evaluator) 
 def _needed(response: Penalty, fit: ResponseFit | None, late: Interval | None) -> tuple[NeededPenalty | str, list[str]]:
     """Return the penalty for a late probability, or the reason why there is none, and any warnings."""
     if late is None:
-        return "prosumers' own need (prosumers.p_need) alone gives more", []
+        return "lenders' own need (prosumers.p_need) alone gives more", []
     if response.enforcement == 0 and late.low < response.base:
-        return "the penalty is never enforced (penalty.enforcement = 0)", []
-    floor = f"{100 * response.floor:.3g}% of returns are late whatever the penalty"
+        return "the late fee is never enforced (penalty.enforcement = 0)", []
+    floor = f"{100 * response.floor:.3g}% of returns are late whatever the late fee"
     if fit is None:
         estimate, low, high = (penalty_for(response, each) for each in (late.estimate, late.high, late.low))
         if estimate is None or low is None or high is None:
@@ -184,5 +184,5 @@ def as_observed(study: Study, fit: ResponseFit, pricing: Pricing) -> Calibrated:
     worlds = {each.penalty: world(each.penalty, each.late / each.rentals) for each in spread}
     return Calibrated(
         levels=list(_levels(study, worlds, pricing).values()),
-        out_of_reach="in the data, lateness does not fall as the penalty rises",
+        out_of_reach="in the data, lateness does not fall as the late fee rises",
     )

@@ -49,17 +49,17 @@ def measured_pb(study: Study, design: Design, evaluator: Evaluator) -> Interval:
     """Return the reserve draws for each prosumer in each declared surge period."""
     if not occurs(study, "reserve"):
         raise InputError(
-            f"{study.name} has no declared surge day, so no prosumer lends and p_b cannot be measured. Raise "
+            f"{study.name} has no surge day with lending, so nobody lends and p_b cannot be measured. Raise "
             "surge.days_per_year and demand.p_surge, or lower surge.missed."
         )
     if not design.prosumers:
-        raise InputError(f"{study.name}'s design has no prosumers, so p_b cannot be measured. Set design.prosumers.")
+        raise InputError(f"{study.name}'s design has no lenders, so p_b cannot be measured. Set design.prosumers.")
     (world,) = balanced([study])
     daily = design.prosumers * max(world.p_b, 1e-9) * world.surge.share * world.periods_per_day
     seconds = min(_DRAWS / daily * choose(world, design).seconds_per_day, _MOST_SECONDS)
     found = evaluator.measure(Case(world, design), seconds).p_b()
     if found is None:
-        raise InputError(f"{study.name}: the run was too short to see a declared surge day. Raise run.days.")
+        raise InputError(f"{study.name}: the run was too short to see a surge day with lending. Raise run.days.")
     return found
 
 

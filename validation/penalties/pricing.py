@@ -16,7 +16,7 @@ from validation.evaluator import Evaluator, run_for
 from validation.penalties.lateness import Assessed, assessed, binomial_run, measured_pb
 from validation.search.effort import effort
 from validation.search.ranking import priced_by_use
-from validation.search.robust import holding, refuse_the_unanswerable  # alias: remove, for cheapest_confirmed
+from validation.search.robust import cheapest_confirmed, refuse_the_unanswerable
 from validation.search.thresholds import with_threshold
 from validation.statistics.measures import Measures
 from validation.statistics.targets import at_stake, short_of
@@ -99,7 +99,7 @@ class Pricing:
             usual = effort(world, start or starting_design(world))
             uncut = world.run.precision or usual > _UNCUT_SECONDS
             scale = 1.0 if uncut else min(_CUT_SECONDS / usual, 1.0)
-            found = holding(world, self.options, start, scale)
+            found = cheapest_confirmed(world, self.options, start, scale)
         except InputError as error:
             return str(error).removeprefix(f"{world.name}: ")
         return Confirmed(found.confirmed, found.attempts)

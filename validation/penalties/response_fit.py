@@ -95,11 +95,11 @@ def fit_response(totals: Sequence[tuple[float, int, int]], assumed: Penalty) -> 
     ]
 
     def without_curve(finding: str) -> ResponseFit:
-        return ResponseFit(observed=observed, warnings=[f"{finding}, so no penalty is recommended.", *warnings])
+        return ResponseFit(observed=observed, warnings=[f"{finding}, so no late fee is recommended.", *warnings])
 
     if rise := clearest_rise(rentals, late):
         return without_curve(f"Lateness rose from {_seen(observed[rise[0]])} to {_seen(observed[rise[1]])}")
-    unclear = f"Lateness does not clearly fall as the penalty rises ({_seen(observed[0])}, {_seen(observed[-1])})"
+    unclear = f"Lateness does not clearly fall as the late fee rises ({_seen(observed[0])}, {_seen(observed[-1])})"
     if not falls(rentals, late):
         return without_curve(unclear)
 
@@ -112,7 +112,7 @@ def fit_response(totals: Sequence[tuple[float, int, int]], assumed: Penalty) -> 
         region = likelihood_region(data, _REACH * dispersion)
         warnings.append(
             f"The {data.kind} curve does not fit the data well ({_chance(p_value or 0)}), so the intervals are "
-            f"widened about {math.sqrt(dispersion):.1f} times. Something besides the penalty may differ between "
+            f"widened about {math.sqrt(dispersion):.1f} times. Something besides the late fee may differ between "
             "the levels, or another penalty.value.kind may fit better."
         )
     if len(levels) < _parameters(data):
@@ -120,7 +120,7 @@ def fit_response(totals: Sequence[tuple[float, int, int]], assumed: Penalty) -> 
         warnings.append(note)
     if levels[0][0] > 0:
         warnings.append(
-            f"No rentals were observed without a penalty, so the fitted base of {_percent(best[BASE])} "
+            f"No rentals were observed without a late fee, so the fitted base of {_percent(best[BASE])} "
             "is an extrapolation."
         )
     return ResponseFit(
@@ -151,25 +151,25 @@ def recommend(fit: ResponseFit, late: float) -> Recommendation:
     warnings = []
     first, last = fit.observed[0].penalty, fit.observed[-1].penalty
     if estimate is None:
-        hope = "" if low is None else f" The data do not rule out that a penalty of {_amount(low)} or more does."
+        hope = "" if low is None else f" The data do not rule out that a late fee of {_amount(low)} or more does."
         warnings.append(
             f"The target of {_percent(late)} late is not above the fitted floor of {_percent(fit.response.floor)}, "
-            f"so no penalty reaches it on the fitted curve.{hope}"
+            f"so no late fee reaches it on the fitted curve.{hope}"
         )
     elif not first <= estimate <= last:
         warnings.append(
-            f"The penalty of {_amount(estimate)} lies outside the penalties observed ({_amount(first)} to "
+            f"The late fee of {_amount(estimate)} lies outside the late fees observed ({_amount(first)} to "
             f"{_amount(last)}), so it rests on the shape of the {data.kind} curve. Try it before relying on it."
         )
     if low is not None and high is None:
         warnings.append(
             f"The data cannot pin the curve down: lateness may level off above {_percent(late)}, so they set no "
-            "upper bound on the penalty. Observe more rentals at higher penalties."
+            "upper bound on the late fee. Observe more rentals at higher late fees."
         )
     elif low is not None and high is not None and high > _LOOSE * low:
         warnings.append(
-            f"The data cannot pin the curve down: the penalty could be anything from {_amount(low)} to "
-            f"{_amount(high)}. Observe more rentals at penalties in that range."
+            f"The data cannot pin the curve down: the late fee could be anything from {_amount(low)} to "
+            f"{_amount(high)}. Observe more rentals at late fees in that range."
         )
     return Recommendation(estimate=estimate, low=low, high=high, warnings=warnings)
 
@@ -178,11 +178,11 @@ def _levels(totals: Sequence[tuple[float, int, int]]) -> tuple[tuple[tuple[float
     """Return one ascending row for each penalty, or for each group of neighbours if there are too many."""
     table = np.array(totals, float).reshape(-1, 3)
     if not (np.isfinite(table).all() and (table >= 0).all() and (table[:, 2] <= table[:, 1]).all()):
-        raise InputError("Penalties and counts must be 0 or more, with no more late than rentals. Correct the data.")
+        raise InputError("Late fees and counts must be 0 or more, with no more late than rentals. Correct the data.")
     penalties, rentals, late = table[table[:, 1] > 0].T
     amounts, group = np.unique(penalties, return_inverse=True)
     if len(amounts) < 2:
-        raise InputError("A response cannot be fitted to fewer than two penalties. Add rentals at another penalty.")
+        raise InputError("A response cannot be fitted to fewer than two late fees. Add rentals at another late fee.")
     warnings = []
     if (distinct := len(amounts)) > MAX_LEVELS:
         # Cuts at equal steps keep groups narrow where penalties are sparse; a penalty of 0 stays apart.
@@ -190,7 +190,7 @@ def _levels(totals: Sequence[tuple[float, int, int]]) -> tuple[tuple[tuple[float
         cuts = np.union1d(np.quantile(amounts, steps[1:]), steps * amounts[-1])
         _, group = np.unique(np.searchsorted(cuts, penalties), return_inverse=True)
         amounts = np.bincount(group, penalties * rentals) / np.bincount(group, rentals)
-        warnings.append(f"Pooled {distinct:,} different penalties into {len(amounts)} groups, each at its mean.")
+        warnings.append(f"Pooled {distinct:,} different late fees into {len(amounts)} groups, each at its mean.")
     rows = zip(amounts, np.bincount(group, rentals), np.bincount(group, late), strict=True)
     return tuple((float(amount), int(count), int(hits)) for amount, count, hits in rows), warnings
 
@@ -228,7 +228,7 @@ def _hold_surplus(region: Region, best: Floats, assumed: Penalty) -> tuple[Float
         origin = "the assumed " if floor == assumed.floor else "half the lowest share observed, "
         held.append(f"the floor at {origin}{_percent(floor)}")
     curve = best_curve(data, _REACH, floor, steepness)
-    too_few = f"{len(rentals)} penalty levels cannot fix the curve's {_parameters(data)} parameters"
+    too_few = f"{len(rentals)} late fees cannot fix the curve's {_parameters(data)} parameters"
     if data.deviance(curve) > region.limit:
         return best, f"{too_few}, and they rule out the assumed spread. The estimate is one of many that fit as well."
     them = "them" if len(held) > 1 else "it"
@@ -238,8 +238,8 @@ def _hold_surplus(region: Region, best: Floats, assumed: Penalty) -> tuple[Float
 def _as_penalty(curve: Floats, assumed: Penalty) -> Penalty:
     if assumed.enforcement == 0:
         raise InputError(
-            "Lateness falls as the penalty rises, but penalty.enforcement = 0 says that nobody pays. "
-            "Set it to the share of late borrowers who were made to pay."
+            "Lateness falls as the late fee rises, but penalty.enforcement = 0 says that nobody pays. "
+            "Set it to the share of late members who were made to pay."
         )
     scale, steepness = np.exp(curve[SCALE:]).tolist()
     scale *= assumed.enforcement
@@ -251,7 +251,7 @@ def _as_penalty(curve: Floats, assumed: Penalty) -> Penalty:
     else:
         value = {"mean": scale}
     if max(value.values()) > 1e15:
-        raise InputError("The fitted value of keeping an item is over 1e15. Give the penalties in a larger unit.")
+        raise InputError("The fitted value of keeping an item is over 1e15. Give the late fees in a larger unit.")
     return Penalty(
         amount=assumed.amount,
         enforcement=assumed.enforcement,
@@ -315,5 +315,5 @@ def _chance(p_value: float) -> str:
 
 
 def _seen(row: Observation) -> str:
-    where = f"at a penalty of {_amount(row.penalty)}" if row.penalty else "with no penalty"
+    where = f"at a late fee of {_amount(row.penalty)}" if row.penalty else "with no late fee"
     return f"{_percent(row.share.estimate)} {where}"

@@ -4,9 +4,9 @@ import datetime as dt
 from typing import Literal
 
 from configs.study import Design, Goal
-from validation.planning.brief import Target
-from validation.planning.hidden import HiddenDemand
-from validation.planning.track import TrackRecord
+from validation.demand.hidden import HiddenDemand
+from validation.demand.question import Target
+from validation.demand.track import TrackRecord
 from validation.statistics.intervals import Interval, Record
 from validation.statistics.targets import Verdict
 

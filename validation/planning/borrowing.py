@@ -97,7 +97,7 @@ class Ways:
 
     def _weights(self, days: Flags) -> Floats:
         """Return how often each cell comes on some days of the horizon."""
-        return np.bincount(self._cell_of, days[self._day_of], len(self._cells[0]))
+        return np.asarray(np.bincount(self._cell_of, days[self._day_of], len(self._cells[0])), float)
 
     def calendars(self) -> list[tuple[str, ...]]:
         """Return the brief's own days to borrow on, or else the months and weekdays that stand out."""

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from validation.demand.question import Question
-from validation.demand.question import Target as Target  # alias: remove
 
 
 @dataclass(frozen=True)

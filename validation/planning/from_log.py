@@ -69,7 +69,7 @@ class LogPlanner:
         days = list(call_up) if call_up else self._lending_days()
         if days is None and (design.prosumers or design.reserve):
             raise InputError(
-                "No months or weekdays stand out in this log, so there are no days to borrow on. Try no prosumers and "
+                "No months or weekdays stand out in this log, so there are no days to borrow on. Try no lenders and "
                 "no reserve, or name the days with call_up."
             )
         return self._over_the_futures(self._sized.tried(design, call_up), days).model_copy(update={"call_up": days})

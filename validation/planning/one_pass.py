@@ -10,8 +10,8 @@ from configs.errors import InputError
 from configs.study import Study
 from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats, Ints
-from validation.demand.forecast import YEAR
 from validation.demand.futures import MOST_STEPS, STEPS, futures_of
+from validation.demand.level import YEAR
 from validation.demand.needs import Needs
 from validation.planning.answer import Demand, Month, Range
 from validation.planning.borrowing import Option, Ways

@@ -118,8 +118,8 @@ class _OnePass:
 
     def totals(self, pool: int) -> _Totals:
         denied = self.denied(pool)
-        failed_days = np.count_nonzero(np.bincount(self.day, denied))
-        return _Totals(self.requests.sum(), denied.sum(), np.count_nonzero(denied), failed_days)
+        by_day = np.bincount(self.day, denied)
+        return _Totals(self.requests.sum(), denied.sum(), int(np.sum(denied > 0)), int(np.sum(by_day > 0)))
 
     def by_day(self, pool: int) -> tuple[Ints, Ints, Ints]:
         """Return each day's requests, those denied, and the periods in which any was."""
@@ -168,7 +168,7 @@ def _rentals(history: History, starts: Floats, seconds: Floats) -> _OnePass:
         served_so_far = np.searchsorted(by_day_and_need, day * width + min(pool, width - 1), "right")
         return np.asarray(np.cumsum(requests) - served_so_far)
 
-    return _OnePass(pd.DatetimeIndex(daily.index[judged]), day, requests, peaks, denied)
+    return _OnePass(pd.DatetimeIndex(daily.index[judged]), day, requests, peaks.astype(np.int64), denied)
 
 
 class _ByEngine:

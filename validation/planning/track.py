@@ -3,10 +3,7 @@
 import numpy as np
 
 from validation.demand.needs import Needs
-from validation.demand.track import Borrowed, Origin, judge, origins_of, record_from
-from validation.demand.track import Judged as Judged  # alias: remove
-from validation.demand.track import TrackRecord as TrackRecord  # alias: remove
-from validation.demand.track import days_needed as days_needed  # alias: remove
+from validation.demand.track import Borrowed, Origin, TrackRecord, judge, origins_of, record_from
 from validation.planning.borrowing import Option, best_borrowing, owning, pays
 from validation.planning.brief import Brief
 

@@ -197,7 +197,8 @@ class Trial:
         """Judge any design, on the plan's lending days unless others are given."""
         days = tuple(call_up) if call_up else None
         outcome, world = self._outcome(design, days), self._world_for(design, days)
-        verdicts = self._verdicts(outcome) | {"reserve": "met" if outcome.reserve_holds else "missed"}
+        verdicts = self._verdicts(outcome)
+        verdicts["reserve"] = "met" if outcome.reserve_holds else "missed"
         minutes = _scaled(outcome.wait, world.period_seconds / 60) if world.demand.waits else None
         return Tried(
             design=design,

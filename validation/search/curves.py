@@ -301,7 +301,7 @@ def tradeoff(study: Study, design: Design, options: Options) -> list[Tradeoff]:
     """
     if not occurs(study, "reserve"):
         raise InputError(
-            f"{study.name} has no declared surge day, so its reserve cannot be simulated. Raise "
+            f"{study.name} has no surge day with lending, so its reserve cannot be simulated. Raise "
             "surge.days_per_year, lower surge.missed, or use --qos binomial."
         )
     if not occurs(study, "surge"):
@@ -325,6 +325,6 @@ def tradeoff(study: Study, design: Design, options: Options) -> list[Tradeoff]:
         remedy = "Raise run.days"
         if study.policy.call_up == "forecast":
             remedy += ", or lower policy.forecast_above"
-        raise InputError(f"{study.name}: the run was too short to see a declared surge day. {remedy}.")
+        raise InputError(f"{study.name}: the run was too short to see a surge day with lending. {remedy}.")
 
     return [Tradeoff(reserve=q, surge=qos(q, "surge"), reserve_qos=qos(q, "reserve")) for q in reserves]

@@ -27,7 +27,7 @@ def _trials(study: Study, goal: Goal, line: float) -> tuple[float, float]:
     spell = memory.cluster_periods(study, "normal" if occurs(study, "normal") else "surge", _FOR_EVER, line)
     if goal == "days":
         return 1.0, max(spell / per_day, 1.0)
-    requests = study.consumers * ((1 - share) * study.normal_chance + share * study.surge_chance)
+    requests = study.requests((1 - share) * study.normal_chance + share * study.surge_chance)
     return requests * per_day or math.inf, 2 * spell * max(math.sqrt(requests), 1)
 
 
@@ -50,6 +50,8 @@ def effort(study: Study, design: Design) -> float:
     wanted = engine.seconds_per_day * _days_for(study, engine.line_periods, precision, 1 / 60)
     if not precision:
         wanted = min(wanted, _USUAL_SECONDS)
+    if study.log and not precision:  # its days are sampled evenly, so a run as long as its futures leaves little doubt
+        wanted = min(wanted, engine.seconds_per_day * len(study.log.demand.sources))
     seconds = max(wanted, least, _LEAST_SECONDS)
     if seconds > _MOST_SECONDS and study.run.days is None:
         remedy = "Raise run.precision" if precision else "Lower the targets"

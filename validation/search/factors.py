@@ -27,6 +27,8 @@ _PEAKS = {
     "demand.by_period": "the last third of the day",
     "late.by_month": "July and August",
 }
+_ALREADY_IN_A_LOG = ("demand.correlation", "demand.persistence", "demand.segments", "demand.growth")
+"""A log's futures have their own weather, heavy users and growth, so the standard tests add none."""
 DURATIONS = ("rental.duration", "late.duration", "demand.patience", "items.outage")
 
 
@@ -143,6 +145,8 @@ def _standard_axes(study: Study) -> Iterator[Axis]:
 
     misjudged, rare, peaks = (1.02, 1.05, 1.1, 1.2), (0.01, 0.03, 0.1, 0.2), (1.05, 1.1, 1.25, 1.5)
     yield plus("demand.correlation", (1e-5, 1e-4, 1e-3, 1e-2), 0.99)
+    if study.log:
+        yield axis("demand.drift", [(1 + study.demand.drift) * factor - 1 for factor in misjudged], 1000)
     yield times("demand.p_normal", misjudged)
     yield times("demand.p_surge", misjudged)
     if study.penalty is None:
@@ -162,7 +166,10 @@ def _standard_axes(study: Study) -> Iterator[Axis]:
             yield axis(key, peaks, max(peaks))
     for key in ("late.duration", "rental.duration"):
         own = study.value(key)
-        if average(own) and (isinstance(own, Distribution) or study.demand.arrival == "spread"):
+        if study.has_logged_rentals:  # whose period is a day, however short they are
+            if key == "late.duration":
+                yield axis(key, [average(own) + _typical_rental(study) * f for f in (0.5, 1, 2, 4)], MAX_DURATION)
+        elif average(own) and (isinstance(own, Distribution) or study.demand.arrival == "spread"):
             yield axis(key, [average(own) * factor for factor in peaks], MAX_DURATION)
         elif key == "late.duration":
             yield axis(key, [average(own) + step for step in (1, 2, 3)], MAX_DURATION, average(own) % 1 == 0)
@@ -200,6 +207,10 @@ def _operating_axes(study: Study) -> Iterator[Axis]:
     if surge.calendar or (study.targets.overall and surge.share):
         left = int(DAYS_PER_YEAR - surge.days)
         yield axis("surge.days_per_year", [surge.days_per_year + min(s, left) for s in (3, 6, 12, 24)], DAYS_PER_YEAR)
+
+
+def _typical_rental(study: Study) -> float:
+    return float(f"{average(study.rental_duration):.2g}") if study.has_logged_rentals else 1.0
 
 
 def _can_miss_surges(study: Study) -> bool:
@@ -240,6 +251,8 @@ def axes(study: Study) -> list[tuple[Axis, bool]]:
     own = [_own_axis(study, factor, standard) for factor in study.stress.factors or ()]
     others = [axis for key, axis in standard.items() if all(key != mine.key for mine in own)]
     movable = [axis for axis in others if any(level != axis.start for level in axis.levels)]
+    if study.log:
+        movable = [axis for axis in movable if axis.key not in _ALREADY_IN_A_LOG]
     return [(axis, True) for axis in own] + [(axis, False) for axis in movable if _wants_standard(study)]
 
 
@@ -269,7 +282,8 @@ def combinations(study: Study) -> list[tuple[Combination, bool]]:
         "Shared weather": at_least("demand.correlation", 0.001)
         | at_least("demand.persistence", 0.8)
         | at_least("demand.retry", 0.5),
-        "No deposit" if no_deposit else "Back a period late": no_deposit | at_least("late.duration", 1),
+        "No deposit" if no_deposit else "Back a period late": no_deposit
+        | at_least("late.duration", _typical_rental(study)),
         "Patchy call-ups": missing(0.1) | times("prosumers.participation", 0.9),
         "A little of everything": times("demand.p_normal", 1.02)
         | times("demand.p_surge", 1.02)
@@ -278,6 +292,9 @@ def combinations(study: Study) -> list[tuple[Combination, bool]]:
         | times("prosumers.participation", 0.98)
         | later,
     }
+    if study.log:
+        del standard["Shared weather"]
+        standard["A little of everything"].pop("demand.correlation", None)
     own = [(combination, True) for combination in study.stress.combinations or ()]
     others = [(Combination(name=name, set=settings), False) for name, settings in standard.items() if settings]
     return own + others if _wants_standard(study) else own

@@ -91,8 +91,6 @@ class Frontier:
         items = min(3 * self.pool_alone + 20, self.world.consumers)
         return enough_to_turn_up(items, self.turn_out)
 
-    plenty = property(lambda self: self.ample_prosumers)  # alias: remove
-
     @cached_property
     def least_pool(self) -> int:
         """The smallest pool that any number of prosumers can make enough."""
@@ -115,13 +113,13 @@ class Frontier:
         missed = [f"targets.{goal}" for goal in self.consumers if (margin := run.margin(goal)) and margin.high < 0]
         if missed and has_outages:
             return InputError(
-                f"{world.name}: even a pool of one {world.items.name} for each consumer misses "
+                f"{world.name}: even a pool of one {world.items.name} for each member misses "
                 f"{' and '.join(missed)}, because of outages. Raise items.availability or ease the targets."
             )
         cause = "Outages may be the cause. " if has_outages else ""
         return InputError(
             f"{world.name}: these runs cannot show that any design meets the targets, even with an item for "
-            f"each consumer. {cause}{longer_runs(world)}"
+            f"each member. {cause}{longer_runs(world)}"
         )
 
     def fewest_prosumers(self, pool: int, larger: Design) -> int:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
+from analytic.call_ups import declared_in_the_world
 from analytic.cost import Prices
 from configs.errors import InputError
 from configs.study import Design, Study
@@ -45,9 +46,10 @@ class Ranking:
     def _call_ups(self) -> float:
         """What is expected to be paid to one prosumer for turning up."""
         study = self.study
-        days = study.surge.days * (1 - study.surge.missed_share)
-        if study.calls_up_at_will:
+        if study.policy.call_up == "forecast" or study.hooks.policy.call_up:
             days = self.frontier.judge.middling(self.frontier.guesses.start).declared_days().estimate
+        else:
+            days = declared_in_the_world(study)
         return float(self.prices.call_up) * study.prosumers.participation * days * study.cost.years
 
     @property

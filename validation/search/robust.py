@@ -190,9 +190,6 @@ def cheapest_confirmed(study: Study, options: Options, start: Design | None = No
     raise InputError(f"{study.name}: no design could be confirmed on {on}. {longer_runs(study)}")
 
 
-holding = cheapest_confirmed  # alias: remove
-
-
 def _beside(found: Cheapest, design: Design, options: Options) -> Measures:
     """Run another design on the random numbers that confirmed the winner. A clear miss needs no long run."""
     confirmed, lengths = found.confirmed, found.frontier.judge.lengths

@@ -23,8 +23,7 @@ from validation.statistics.findings import ByScenario, bounds, part_years
 from validation.statistics.intervals import Interval, Record
 from validation.statistics.measures import Measures, occurs
 from validation.statistics.overall import Overall, OverallMeasure, overall
-from validation.statistics.targets import Verdict, at_stake, verdict
-from validation.statistics.targets import allowed as allowed  # alias: remove
+from validation.statistics.targets import Verdict, allowed, at_stake, verdict
 
 _SECONDS = 0.4  # the work in a close call; a level of the grid gets an eighth of it
 _FAR = 0.005  # once a level misses by this much, the next gets an eighth of the work again if that shows a miss
@@ -37,6 +36,9 @@ class StressedQos(Record):
     high: float | None
     exact: float | None
     target: Verdict | None
+    fill_rate: float | None = None
+    fill_rate_low: float | None = None
+    fill_rate_high: float | None = None
 
 
 class Outcome(Record):
@@ -115,7 +117,8 @@ def _outcome(measures: Measures) -> Outcome:
 
     def judge(scenario: Scenario) -> StressedQos:
         exact = forms.qos(measures.design, scenario) if occurs(study, scenario) else None
-        return StressedQos(**bounds(measures.qos(scenario)), exact=exact, target=verdict(measures, scenario))
+        served = bounds(measures.fill_rate(scenario), "fill_rate", "fill_rate_")
+        return StressedQos(**bounds(measures.qos(scenario)), **served, exact=exact, target=verdict(measures, scenario))
 
     trial = _trial(None, measures)
     weakest = trial.weakest()

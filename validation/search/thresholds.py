@@ -9,6 +9,7 @@ from configs.calendar import CYCLE_DAYS
 from configs.study import Study
 from simulator import world
 from simulator.arrivals.days import outlook
+from simulator.arrivals.real_days import RealDays
 from simulator.chance.streams import keys_for
 from simulator.hooked import Hooked
 
@@ -24,6 +25,8 @@ def candidates(study: Study) -> list[float]:
     """Return thresholds that declare ever more days. Each lies between two forecasts, and has few digits."""
     setting, keys = world.build(with_threshold(study, 0.0)), keys_for(study.run.seed, 0, 0)
     span = world.Span(0, 8 * CYCLE_DAYS, 0)
+    if study.log:
+        setting = RealDays(study.log.demand, keys, span).dated(setting)
     setting = Hooked(study.hooks, setting, world.Supply(0, 0, 0), keys, span).world
     forecasts = np.sort(outlook(setting, keys, 0, span.days)[1])
     distinct = np.unique(forecasts)

@@ -189,7 +189,7 @@ def run_warnings(measures: Measures) -> list[str]:
     study, warnings = measures.study, part_years(measures.study)
     unseen = [s for s in SCENARIOS if occurs(study, s) and not measures.total(tally.PERIODS, s)]
     if unseen == ["reserve"] and study.calls_up_at_will:
-        warnings.append("No day was declared in the whole run, so prosumers were never called up.")
+        warnings.append("The whole run had no lending day, so lenders were never called up.")
     elif unseen:
         warnings.append(f"The run was too short to see any {' or '.join(unseen)} period. Raise run.days.")
     if growth_needed(measures) > 1:

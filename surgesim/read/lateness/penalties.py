@@ -123,7 +123,7 @@ def _parse_penalties(column: Column) -> pd.Series:
         )
     unit = re.search(UNIT, spaced(column.name))
     if unit and not re.fullmatch(rf"(?:in )?(?:{CURRENCY}|pounds|euros|dollars)", unit[1]):
-        column.warnings.append(said.FEE_UNIT(column=column.name).text)
+        column.notices.append(said.FEE_UNIT(column=column.name))
     signs = each(cells, _currency, object)
     if len(named := pd.unique(signs[signs != ""])) > 1:
         raise column.error(signs == named[1], "is in another currency than the rows above. Convert them to one.")

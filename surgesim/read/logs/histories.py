@@ -11,11 +11,10 @@ from surgesim.read.tables.times import to_stamps
 from surgesim.read.values.clocks import DAY, HOUR
 from surgesim.words import reading as said
 from surgesim.words.notice import Notice
-from validation.logs.history import History
-from validation.logs.outages import find_outages, runs
+from validation.demand.days import find_outages, partial_days, runs
+from validation.demand.history import History
 
 _SHORTEST_GAP_HOURS = 3  # More than the clocks ever skip.
-_MOST_LACKING = 0.25
 
 
 def _calendar(first: int, days: int) -> pd.DatetimeIndex:
@@ -58,16 +57,8 @@ def count_history(log: CountLog) -> History | None:
     by_period = None
     if log.seconds < DAY and DAY % log.seconds == 0:
         by_period = pd.DataFrame(totals(log.seconds), index=days)
-        outages |= _mostly_lacking(by_period) & ~np.isnan(daily)
+        outages |= partial_days(by_period.to_numpy(float)) & ~np.isnan(daily)
     return History(pd.Series(daily, index=days, name="requests"), pd.Series(outages, index=days), by_period)
-
-
-def _mostly_lacking(by_period: pd.DataFrame) -> np.ndarray:
-    """Mark the days that lack periods which hold much of that weekday's demand, and too much to be zeros."""
-    weekdays = pd.DatetimeIndex(by_period.index).day_of_week
-    usual = by_period.fillna(0).groupby(weekdays).mean().loc[weekdays].to_numpy()
-    lacking = (usual * by_period.isna().to_numpy()).sum(axis=1)
-    return np.asarray(lacking > np.maximum(_MOST_LACKING * usual.sum(axis=1), 20))
 
 
 def describe_outages(history: History) -> list[Notice]:

@@ -19,8 +19,8 @@ from surgesim.words.notice import guessed, worded
 from surgesim.words.noticed import Noticed
 from surgesim.words.phrases import listed, sentences, skipped_rows
 from surgesim.words.reading import READ, weighed
-from validation.logs.history import History
-from validation.logs.outages import runs
+from validation.demand.days import runs
+from validation.demand.history import History
 from validation.statistics.intervals import Record
 
 __all__ = ["Log", "LogLike", "LogOptions", "LogSummary", "Outage", "read_log"]

@@ -13,8 +13,7 @@ from surgesim.read.tables.joined import places
 from surgesim.read.tables.table import Table
 from surgesim.read.values.cells import Column, each, phrase
 from surgesim.words import reading as said
-from surgesim.words.notice import Notice, find
-from surgesim.words.noticed import from_text
+from surgesim.words.notice import Notice
 
 MAX_SITES = 1000
 UNNAMED = "(blank)"
@@ -59,11 +58,6 @@ def pooling_warning(tables: Sequence[Table], reading: Reading, taken: Sequence[s
     if sampled and sites[name] <= MAX_SITES:
         many = f"at least {many}"
     return [said.POOLED_SITES(column=name, sites=many, offer=offer(name, sites[name] <= MAX_SITES))]
-
-
-def pooled_sites(warnings: Sequence[str]) -> str | None:  # alias: remove
-    notice = find(map(from_text, warnings), said.POOLED_SITES)
-    return str(notice.facts["sites"]) if notice else None
 
 
 def side_by_side_warning(tables: Sequence[Table], starts: pd.Series) -> list[Notice]:

@@ -39,7 +39,7 @@ class Joined(Table):
     def column(self, name: str, option: str | None = None) -> Column:
         found = super().column(name, option)
         return _JoinedColumn(
-            self.name, found.name, found.cells, self.decimal, found.warnings, found.users, self.hints, self.sources
+            self.name, found.name, found.cells, self.decimal, self.notices, found.users, self.hints, self.sources
         )
 
     def row(self, number: int) -> str:
@@ -164,4 +164,4 @@ def refuse_mixed_offsets(table: Joined, offsets: pd.Series) -> None:
 
 def quietly(column: Column, rows: int | None = None) -> Column:
     """Return a column, or its first rows, for a trial reading whose notices are thrown away."""
-    return replace(column, cells=column.cells.iloc[:rows], warnings=[])
+    return replace(column, cells=column.cells.iloc[:rows], notices=[])

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,11 +12,6 @@ from surgesim.read.tables.users import user_columns
 from surgesim.read.values.cells import ADDRESS, Column, Hints, key
 from surgesim.words import reading as said
 from surgesim.words.notice import Kind, Notice
-from surgesim.words.noticed import from_text
-
-
-def for_column(notices: list[Notice]) -> Any:  # alias: remove
-    return SimpleNamespace(append=lambda each: notices.append(from_text(each) if isinstance(each, str) else each))
 
 
 @dataclass
@@ -90,9 +83,7 @@ class Table:
             )
         private = [*user_columns(self.names), *(self.matches(self.user) if self.user else ())]
         users = [self.cells[other] for other in private]
-        return Column(
-            self.name, found[0], self.cells[found[0]], self.decimal, for_column(self.notices), users, self.hints
-        )
+        return Column(self.name, found[0], self.cells[found[0]], self.decimal, self.notices, users, self.hints)
 
     def some_names(self) -> str:
         """List the column names for a message."""

@@ -105,8 +105,10 @@ def find_strays(local: Seconds) -> Mask:
 
 
 def _in_zone(utc: Seconds, zone: tzinfo) -> tuple[Seconds, Seconds]:
-    local = to_seconds(pd.Series(to_stamps(utc).tz_localize("UTC").tz_convert(zone).tz_localize(None)))
-    return local, local - utc
+    convertible = np.minimum(utc, YEAR_10000 - 2 * DAY)  # pandas 2 overflows if the zone is already in the year 10000
+    in_zone = to_stamps(convertible).tz_localize("UTC").tz_convert(zone)
+    offsets = to_seconds(pd.Series(in_zone.tz_localize(None))) - convertible
+    return utc + offsets, offsets
 
 
 def _clock_text(cell: object) -> str:
@@ -138,7 +140,7 @@ def _parse_clocks(clock: Column, periods: bool) -> tuple[Seconds, Seconds]:
     if periods and (seconds >= DAY).any() and np.nanmin(seconds) > 0:
         step = np.diff(np.unique(seconds[~missing]), prepend=0).min()
         seconds -= step
-        clock.warnings.append(said.ENDS_OF_PERIODS(column=clock.name).text)
+        clock.notices.append(said.ENDS_OF_PERIODS(column=clock.name))
     return seconds[codes], offsets[codes]
 
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from configs.errors import InputError
 from surgesim.read.values.months import MONTHS, month_named
+from surgesim.words.notice import Notice
 
 Mask = NDArray[np.bool_]
 
@@ -101,7 +102,7 @@ class Column:
     """One column of a table.
 
     ``cells`` is indexed by row number in the user's file. ``decimal`` is the decimal mark that the rest
-    of the table uses, if it shows one. Parsers add what they assumed to ``warnings``. ``users`` holds the
+    of the table uses, if it shows one. Parsers add what they assumed to ``notices``. ``users`` holds the
     table's columns of users' ids, which no message may quote.
     """
 
@@ -109,7 +110,7 @@ class Column:
     name: str
     cells: pd.Series
     decimal: str | None = None
-    warnings: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     users: Sequence[pd.Series] = ()
     hints: Hints = field(default_factory=Hints)
 

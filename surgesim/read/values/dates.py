@@ -16,6 +16,7 @@ from surgesim.read.values.cells import WEEKDAY, Column, is_missing, plain
 from surgesim.read.values.clocks import DAY, read_clocks
 from surgesim.read.values.months import MONTHS, month_named
 from surgesim.read.values.stamps import read_stamps
+from surgesim.words import reading as said
 
 Seconds = NDArray[np.float64]
 
@@ -205,10 +206,8 @@ def _infer_days(column: Column, days: Iterable[str], codes: NDArray[np.int32]) -
         if len(proven := column.hints.orders(day)) == 1:
             fitting = {order: fitting[order] for order in proven}
             (best,) = fitting.values()
-            column.warnings.append(
-                f"Read dates such as {day} in column {column.name} with the {'day' if 'dmy' in proven else 'month'} "
-                "first, as the log's other dates have it."
-            )
+            first = "day" if "dmy" in proven else "month"
+            column.notices.append(said.DATE_ORDER(example=day, column=column.name, first=first))
     for order, values in fitting.items():
         if (doubtful := (known & (values != best))[codes]).any():
             position = codes[np.argmax(doubtful)]
@@ -225,9 +224,11 @@ def _infer_days(column: Column, days: Iterable[str], codes: NDArray[np.int32]) -
         read = (pair for pair in zip(days, best, strict=True) if not np.isnan(pair[1]))
         if found := next(((day, at) for day, at in read if form.fullmatch(day)), None):
             if column.is_id(found[0]):
-                column.warnings.append(f"Read a number in column {column.name} as a date, but a user has that id.")
+                column.notices.append(said.DATE_OR_ID(column=column.name))
             else:
-                column.warnings.append(f"Read {found[0]} in column {column.name} as {meaning} {show_day(found[1])}.")
+                column.notices.append(
+                    said.ODD_DATE(example=found[0], column=column.name, how=meaning, day=show_day(found[1]))
+                )
     return best[codes]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from surgesim.read.values.cells import CURRENCY, Column, is_missing, plain
+from surgesim.words import reading as said
 
 _SIGNS = re.compile(rf"^(-?)\s*(?:{CURRENCY})\s*|\s*(?:{CURRENCY})$|^'")
 # Thousands come in threes, or in twos before the last three as in India.
@@ -86,7 +87,7 @@ def _choose(column: Column, point: np.ndarray, comma: np.ndarray, whole: bool) -
     first = np.argmax(doubtful)
     if whole and (small[doubtful] % 1).any():
         example = str(column.cells.iloc[first]).strip()
-        column.warnings.append(f"Read {example} in column {column.name} as {large[first]:.0f}.")
+        column.notices.append(said.ODD_NUMBER(example=example, column=column.name, number=float(large[first])))
         return large
     raise column.error(
         doubtful, f"could be {large[first]:g} or {small[first]:g}. Save the column without thousands marks."

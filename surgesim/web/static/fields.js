@@ -22,10 +22,10 @@ export function clearProblems(...within) {
 }
 
 // `otherwise` takes a message that names no field, or one that is not on show.
-export function showProblem({ message, field, hint, choices = [] }, otherwise, focus = true) {
+export function showProblem({ message, field, choices = [] }, otherwise, focus = true) {
   const place = field && byId(field) && !byId(field).closest("[hidden]") ? field : otherwise;
   const problem = byId(`${place}-problem`);
-  problem.textContent = [message, hint].filter(Boolean).join(" ");
+  problem.textContent = message;
   for (const [value, words] of place === field ? choices : []) {
     const choice = element("button", "quiet", `It is ${words}`);
     choice.type = "button";
@@ -113,6 +113,7 @@ export function conditions() {
 export function fitTo(kind, own = {}) {
   for (const each of document.querySelectorAll("[data-only]")) each.hidden = each.dataset.only !== kind;
   for (const each of document.querySelectorAll("[data-example]")) each.placeholder = own[each.name] ?? each.dataset.example;
+  byId("consumers").closest("[data-only]").hidden ||= !own.consumers;
   const measure = byId("measure");
   measure.options[0].hidden = measure.options[0].disabled = kind !== "study";
   if (!measure.dataset.chosen || !measure.value) measure.value = kind === "study" ? "" : "served";

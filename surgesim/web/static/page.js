@@ -152,6 +152,8 @@ function resetSizes() {
     }
   }
   byId("no-busy-days").hidden = Boolean(busyDays);
+  byId("call_up").checked = false;
+  byId("new-days").hidden = !(busyDays && planned.dated);
   clearProblems("trying");
   dropStress();
   showTried(planned.tried);
@@ -172,7 +174,7 @@ async function trySizes() {
 
 function moveSize({ target }) {
   const name = target.id.replace("-slider", "");
-  byId(target.type === "range" ? name : `${name}-slider`).value = target.value;
+  if (SIZES.includes(name)) byId(target.type === "range" ? name : `${name}-slider`).value = target.value;
   dropStress();
   trySizes();
 }

@@ -97,7 +97,7 @@ def test_a_wrong_file_or_value_gets_the_commands_message_and_keeps_what_was_type
     page.get_by_label("What is one called?").fill("bike")
     page.get_by_label("How far ahead").fill("soon")
     press(page, "Make the plan")
-    expect(page.locator("#horizon-problem")).to_contain_text("--horizon 'soon' must be a time with its unit")
+    expect(page.locator("#horizon-problem")).to_contain_text("“How far ahead” 'soon' must be a time with its unit")
     expect(page.get_by_label("How far ahead")).to_be_focused()
 
     Path("photo.png").write_bytes(photo := b"\x89PNG\r\n\x1a\n" + bytes(range(256)) * 9)

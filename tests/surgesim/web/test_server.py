@@ -1,8 +1,10 @@
 """The page's server, as its own script and as anyone else on the computer meets it."""
 
 import http.client
+import io
 import json
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -12,6 +14,7 @@ import time
 from urllib.parse import quote, urlsplit
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import surgesim
@@ -194,7 +197,9 @@ def test_a_bad_value_gets_the_commands_message_beside_its_field(client, cli, tmp
         ("item", "--item", "x" * 300),
     ):
         news = client.run(task="plan", log=token, form={field: text})
-        assert (news["field"], f"Error: {news['message']}\n") == (field, cli("plan", "log.csv", flag, text).err)
+        on_the_terminal = cli("plan", "log.csv", flag, text).err
+        assert (news["field"], "--" in news["message"]) == (field, False)
+        assert re.sub("“.*?”", "", f"Error: {news['message']}\n") == re.sub("--[a-z-]+", "", on_the_terminal)
     assert client.run(task="plan", preset="car-club", form={"consumers": "many"})["field"] == "consumers"
     assert client.run(task="try", log=token, design={"pool": "2.5"})["field"] == "pool"
 
@@ -205,6 +210,19 @@ def test_the_study_is_the_one_that_the_command_writes(client, cli, tmp_path):
     cli("plan", "log.csv", "--horizon", "28d", "--days-met", "98%", "-o", "study.toml")
     news = client.run(task="study", log=client.upload(), form={"horizon": "28d", "measure": "days_met"})
     assert news["answer"]["study"] == (tmp_path / "study.toml").read_text("utf-8")
+
+    taken_back = client.upload("study.toml", news["answer"]["study"].encode())
+    assert "consumers" not in client.run(task="read", log=taken_back)["answer"]["own"]
+    tried = client.run(task="try", log=taken_back)["answer"]
+    assert tried["design"] == surgesim.load("study.toml").design.model_dump()
+
+
+def test_an_uploaded_study_cannot_name_a_file_to_read(client, tmp_path):
+    surgesim.plan(pd.read_csv(io.BytesIO(LOG)), real := tmp_path / "real.toml", horizon="28d")
+    head = real.read_text("utf-8").partition("[log]")[0]
+    for key, cause in (("data", "is damaged"), ("file", "unknown key")):
+        token = client.upload("study.toml", f"{head}[log]\n{key} = '{real}'\n".encode())
+        assert cause in client.run(task="plan", log=token)["message"]
 
 
 @pytest.mark.slow

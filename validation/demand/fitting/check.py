@@ -1,6 +1,5 @@
 """A log beside the logs that its fitted world would leave, and beside the iid model."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -9,7 +8,7 @@ from scipy.stats import binom
 from configs.study import Study
 from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats
-from simulator.replications import Options
+from simulator.replications import Options, cores
 from validation.demand.fitting.baseline import comparable
 from validation.demand.fitting.days import Days
 from validation.demand.fitting.synthetic import SyntheticLogs
@@ -174,7 +173,7 @@ def check(study: Study, log: Usable, days: Days, peaks: Floats, compared: Flags,
 
     heavy = log.rentals is not None and days.baseline.recent * world.span.total > 2 * _WORK
     logs = _FEWER_LOGS if heavy else _LOGS
-    with ThreadPoolExecutor(options.workers or os.cpu_count()) as pool:
+    with ThreadPoolExecutor(options.workers or cores()) as pool:
         in_surges = _surge_peaks(log, days, peaks, compared)
         sets = [figures(days.at_recent_level(log.counts)[span], log.periods[span], peaks[span], in_surges)]
         sets += pool.map(simulated, range(logs))

@@ -1,6 +1,7 @@
 """Is there a second, busier regime? A hidden Markov model, against single regimes that are skewed and persistent."""
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -101,13 +102,15 @@ class _Model:
         """Return the least deviance near ``start``, and its point."""
         days = len(self.seen)
         bounds = [(-3, 1), (-12, 3), (0, 0.95), (0.02, 6), (-9, math.log(MAX_SHARE * 1.1)), (0, math.log(2 * _MAX_RUN))]
-        found = minimize(
-            lambda point: -_forward(self.steps(point, marginal), self.filtered) / days,
-            start,
-            method="SLSQP",
-            bounds=bounds[: len(start)],
-            options={"eps": 1e-5, "ftol": 1e-6, "maxiter": 50},
-        )
+        with warnings.catch_warnings():  # an older SciPy warns when it clips its own rounding error
+            warnings.filterwarnings("ignore", "Values in x were outside bounds")
+            found = minimize(
+                lambda point: -_forward(self.steps(point, marginal), self.filtered) / days,
+                start,
+                method="SLSQP",
+                bounds=bounds[: len(start)],
+                options={"eps": 1e-5, "ftol": 1e-6, "maxiter": 50},
+            )
         return 2 * days * float(found.fun), found.x
 
     def chances(self, point: Floats) -> Floats:

@@ -93,7 +93,7 @@ def _refuse_long_periods(counts: Floats) -> None:
     if len(gaps) and gaps.min() > 1 and np.median(gaps) >= 6:
         raise InputError(
             f"this log has one count about every {np.median(gaps):.0f} days, and weekly or monthly totals hide the "
-            "busy days that a design must meet. Export counts for each day or hour, or the rentals themselves."
+            "surge days that a design must meet. Export counts for each day or hour, or the rentals themselves."
         )
 
 

@@ -1,1 +1,0 @@
-"""Questions about a log of real demand: replay, backtest and fit."""

@@ -1,1 +1,0 @@
-from validation.demand.fitting.fitted import *  # noqa: F403  # alias: remove

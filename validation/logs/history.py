@@ -1,1 +1,0 @@
-from validation.demand.history import *  # noqa: F403  # alias: remove

@@ -1,1 +1,0 @@
-from validation.demand.days import *  # noqa: F403  # alias: remove

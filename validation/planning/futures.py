@@ -1,1 +1,0 @@
-from validation.demand.futures import *  # noqa: F403  # alias: remove

@@ -1,1 +1,0 @@
-from validation.demand.hidden import *  # noqa: F403  # alias: remove

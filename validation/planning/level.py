@@ -1,1 +1,0 @@
-from validation.demand.forecast import *  # noqa: F403  # alias: remove

@@ -1,1 +1,0 @@
-from validation.demand.needs import *  # noqa: F403  # alias: remove

@@ -1,1 +1,0 @@
-from validation.demand.past import *  # noqa: F403  # alias: remove
