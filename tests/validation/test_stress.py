@@ -1,5 +1,6 @@
 import math
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
 from scipy.optimize import brentq
@@ -7,6 +8,7 @@ from scipy.stats import betabinom, binom
 
 import surgesim
 from support import cars, length, near
+from validation.search.factors import axes
 from validation.statistics.intervals import Interval
 from validation.statistics.measures import Measures
 
@@ -183,3 +185,11 @@ def test_the_interval_of_a_far_break_keeps_its_coverage():
     keys = {"design": {"pool": 140, "prosumers": 250, "reserve": 10}, "stress": only}
     breaks = [surgesim.stress(surgesim.load("car-sharing", keys), seed=seed).factors[0] for seed in range(40)]
     assert sum(each.breaks_low <= exact <= each.breaks_high for each in breaks) >= binom.ppf(0.001, 40, 0.95)
+
+
+def test_a_risk_that_cannot_touch_a_logs_requests_is_not_called_harmless():
+    log = Path(__file__).parents[2] / "examples" / "synthetic-chargers.csv"
+    study = surgesim.load(surgesim.plan(log, served=0.98), {"demand.arrival": "spread"})
+    tried = {axis.key for axis, _ in axes(study)}
+    assert "items.availability" in tried
+    assert not {"demand.segments", "rental.duration"} & tried

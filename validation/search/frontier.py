@@ -75,7 +75,7 @@ class Frontier:
         world, start = self.world, self.guesses.start
         # Where outages leave fewer items than would be in use, try the largest pool first, so that a refusal is quick.
         busiest_chance = max(world.normal_chance, world.surge_chance)
-        in_use = min(busiest_chance * average(world.rental.duration), 1)
+        in_use = min(busiest_chance * average(world.rental_duration), 1)
         if world.items.availability < in_use and not self.meets(self.consumers, world.consumers, 0, 0):
             raise self._refusal()
         guess = start.pool

@@ -98,7 +98,7 @@ class Measures:
         study, waits = self.study, self.column(tally.WAIT_TICKS) / TICKS
         if not study.demand.waits:
             return Interval(estimate=0, low=0, high=0)
-        unseen = min(average(study.demand.patience), average(study.rental.duration))
+        unseen = min(average(study.demand.patience), average(study.rental_duration))
         typical = waits.sum() / self.total(tally.WAITED) if waits.any() else unseen
         spell = 2 * self._waits_at_once()  # whose waits are longer than most
         found = Share(waits / typical, self.consumers(tally.REQUESTS) * _UNBOUNDED, spell).interval(alpha)
