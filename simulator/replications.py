@@ -15,11 +15,11 @@ from configs.errors import InputError
 from configs.study import Design, Study
 from simulator import tally, world
 from simulator.arrivals.real_days import RealDays
-from simulator.chance.streams import Floats, Ints, keys_for
+from simulator.chance.streams import Ints, keys_for
 from simulator.events import loop
 from simulator.hooked import Hooked
-from simulator.plan import Plan
 from simulator.reference.recorder import Event
+from simulator.run_length import RunLength
 
 MAX_WORKERS = 1024
 _WAKE_SECONDS = 0.2  # Windows delivers Ctrl-C only between waits
@@ -69,12 +69,12 @@ class Options:
 class Tallies:
     """The tallies of the replications run so far, one row each."""
 
-    rows: list[Floats] = field(default_factory=list)
+    rows: list[tally.Counts] = field(default_factory=list)
     service: list[tuple[float, float, float]] = field(default_factory=list)  # see _worst_service
     consumers: Ints | None = None  # each consumer's row, over all replications
 
     @property
-    def counts(self) -> Floats:
+    def counts(self) -> tally.Counts:
         return np.array(self.rows)
 
     def add(self, result: tally.Tally) -> None:
@@ -103,38 +103,39 @@ def cores() -> int:
 def replicate(
     study: Study,
     design: Design,
-    plan: Plan,
+    length: RunLength,
     options: Options,
     *,
     tallies: Tallies | None = None,
     stage: int = 0,
     trace: Trace | None = None,
 ) -> Tallies:
-    """Run the plan's replications, or those that ``tallies`` does not hold yet.
+    """Run the replications, or those that ``tallies`` does not hold yet.
 
     Each ``stage`` of a seed has its own random numbers. On Ctrl-C the threads stop at their next step.
     """
     tallies = tallies or Tallies()
-    numbers = range(len(tallies.rows), plan.replications)
-    job, progress, stop = _Job(study, design, plan, stage), options.progress, threading.Event()
+    numbers = range(len(tallies.rows), length.replications)
+    job, progress, stop = _Job(study, design, length, stage), options.progress, threading.Event()
     if progress:
-        progress.expect(len(numbers) * plan.span.total * plan.engine.seconds_per_day)
+        progress.expect(len(numbers) * length.span.total * length.engine.seconds_per_day)
     if options.cluster:
         for result in _run_on_cluster(job, numbers, options.cluster, progress):
             tallies.add(result)
         return tallies
 
-    keeps = plan.engine.run is loop.run and plan.seconds < _MOST_KEPT and not study.hooks.names
+    keeps = length.engine.run is loop.run and length.seconds < _MOST_KEPT and not study.hooks.names
     run_one = partial(
         job.run, world.build(study), progress=progress, stop=stop, trace=trace, kept=options.kept if keeps else None
     )
-    if plan.engine.name == "simpy" or study.hooks.decide_as_it_runs:  # Python holds the GIL, so threads gain nothing
+    if length.engine.name == "simpy" or study.hooks.decide_as_it_runs:  # Python holds the GIL, so threads gain nothing
         for number in numbers:
             tallies.add(run_one(number))
         return tallies
     workers = options.workers or cores()
     # Handing a thread its work takes as long as a short replication does.
-    size = max(min(len(numbers) // workers // _TASKS_EACH, int(_LONGEST_TASK * plan.replications / plan.seconds)), 1)
+    fair_share = len(numbers) // workers // _TASKS_EACH
+    size = max(min(fair_share, int(_LONGEST_TASK * length.replications / length.seconds)), 1)
     threads = ThreadPoolExecutor(workers)
     try:
         tasks = (map(run_one, numbers[first : first + size]) for first in range(0, len(numbers), size))
@@ -153,7 +154,7 @@ def replicate(
 class _Job:
     study: Study
     design: Design
-    plan: Plan
+    length: RunLength
     stage: int
 
     def run(
@@ -166,7 +167,7 @@ class _Job:
         kept: loop.Kept | None = None,
     ) -> tally.Tally:
         result, design = tally.new_tally(), self.design
-        engine, span = self.plan.engine, self.plan.span
+        engine, span = self.length.engine, self.length.span
         supply = world.Supply(design.pool, design.prosumers, design.reserve)
         keys, hooks = keys_for(self.study.run.seed, self.stage, number), self.study.hooks
         extras: dict[str, Any] = {"trace": partial(trace, number)} if trace else {}
@@ -206,7 +207,7 @@ def _run_on_cluster(job: _Job, numbers: range, cluster: Cluster, progress: Progr
             raise InputError(f"a worker failed ({type(results).__name__}: {results}). See its log, and run again.")
         early[place] = results
         if progress:
-            progress.advance(len(results) * job.plan.span.total * job.plan.engine.seconds_per_day)
+            progress.advance(len(results) * job.length.span.total * job.length.engine.seconds_per_day)
         while due in early:
             yield from early.pop(due)
             due += 1

@@ -1,4 +1,4 @@
-"""What a replication counts, and where each count stands in its row."""
+"""What a replication counts."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,25 +6,32 @@ from typing import Any
 import numpy as np
 
 from simulator.arrivals.days import SURGING
-from simulator.chance.streams import Floats, Ints
-from simulator.compiled.jit import helper
+from simulator.chance.streams import Ints
+from simulator.compiled.jit import helper, record
 
-# Each scenario has four counts, at its offset plus the measure. For the reserve, requests are draws.
-NORMAL, SURGE, RESERVE = 0, 4, 8
-PERIODS, FAILED, REQUESTS, DENIED = range(4)
+NORMAL, SURGE, RESERVE = range(3)
+SCENARIO = {"normal": NORMAL, "surge": SURGE, "reserve": RESERVE}
+_EACH_SCENARIO = np.dtype((float, len(SCENARIO)))
+
+COUNTS = record(
+    periods=_EACH_SCENARIO,
+    failed=_EACH_SCENARIO,  # periods in which a request was denied
+    requests=_EACH_SCENARIO,  # for the reserve, these are draws
+    denied=_EACH_SCENARIO,
+    days=float,
+    call_ups=float,  # prosumers who turned up, summed over declared days
+    lent=float,  # rentals of prosumers' items
+    pool_ticks=float,  # time for which consumers held pool items
+    fined=float,  # late rentals, if they bring in a penalty
+    failed_days=float,  # on which a consumer's request was denied
+    waited=float,  # requests that joined the line
+    wait_ticks=float,
+    reserve_moved=float,  # the day's reserve less the design's, summed over declared days
+)
+Counts = Any
+"""An array of one such record, which compiled code can change in place."""
 ScenarioCounts = tuple[int, int, int, int]
-OFFSET = {"normal": NORMAL, "surge": SURGE, "reserve": RESERVE}
-
-DAYS = 12
-CALL_UPS = 13  # prosumers who turned up, summed over declared days
-LENT = 14  # rentals of prosumers' items
-POOL_TICKS = 15  # time for which consumers held pool items
-FINED = 16  # late rentals, if they bring in a penalty
-FAILED_DAYS = 17  # on which a consumer's request was denied
-WAITED = 18  # requests that joined the line
-WAIT_TICKS = 19
-RESERVE_MOVED = 20  # the day's reserve less the design's, summed over declared days
-COLUMNS = 21
+"""A scenario's periods, failed periods, requests and denials."""
 
 # The columns of the table that has a row for each consumer.
 ASKED, REFUSED, LONGEST_RUN = range(3)
@@ -34,31 +41,31 @@ ASKED, REFUSED, LONGEST_RUN = range(3)
 class Tally:
     """One replication's counts. They are floats, which are exact below 2^53 and cannot overflow."""
 
-    counts: Floats
+    counts: Counts
     consumers: Ints | None = None  # from the engines that know who asked
 
 
 def new_tally() -> Tally:
-    return Tally(np.zeros(COLUMNS))
+    return Tally(np.zeros(1, COUNTS))
 
 
 @helper
 def scenario_of(kind: int) -> int:
-    """Return the offset that the consumers of a kind of day count toward."""
+    """Return the scenario that the consumers of a kind of day count toward."""
     return SURGE if kind & SURGING else NORMAL
 
 
 @helper
-def add(counts: Any, scenario: int, sums: ScenarioCounts) -> None:
+def add(counts: Counts, scenario: int, sums: ScenarioCounts) -> None:
     """Add to a scenario's four counts."""
-    counts[scenario + PERIODS] += sums[0]
-    counts[scenario + FAILED] += sums[1]
-    counts[scenario + REQUESTS] += sums[2]
-    counts[scenario + DENIED] += sums[3]
+    counts[0].periods[scenario] += sums[0]
+    counts[0].failed[scenario] += sums[1]
+    counts[0].requests[scenario] += sums[2]
+    counts[0].denied[scenario] += sums[3]
 
 
 @helper
-def add_period(counts: Any, scenario: int, requests: int, denied: int) -> None:
+def add_period(counts: Counts, scenario: int, requests: int, denied: int) -> None:
     """Count one whole period of a scenario."""
     add(counts, scenario, (1, int(denied > 0), requests, denied))
 

@@ -118,3 +118,10 @@ def poisson(erlangs, pool=None, *changes, periods_per_rental=1):
     for change in (given(pool, 0, 0) if pool else {}, *changes):
         settings |= change
     return surgesim.load(settings)
+
+
+def as_numbers(counts):
+    """Tallies as a list of plain rows, in the order of the first release."""
+    records = np.ravel(counts)
+    each_scenario = [records[name][:, scenario] for scenario in range(3) for name in records.dtype.names[:4]]
+    return np.column_stack([*each_scenario, *(records[name] for name in records.dtype.names[4:])]).tolist()

@@ -17,8 +17,8 @@ from configs.errors import InputError
 from configs.study import GOALS, Design, Goal, Study
 from simulator.engines import choose
 from simulator.events.loop import Kept
-from simulator.plan import Plan, plan, refuse_too_long
 from simulator.replications import Cluster, Options, Progress, Tallies, Trace, cores, replicate
+from simulator.run_length import RunLength, length_for, refuse_too_long
 from validation.statistics.measures import Measures
 from validation.statistics.targets import growth_needed, is_clear
 
@@ -27,7 +27,7 @@ _SPANS_KEPT = 3  # a search goes to and fro among this many lengths of run
 _HEADROOM = 1.15  # on the growth that a precision seems to need
 
 _World = tuple[bytes, int]
-_Runs = dict[Plan, Measures]
+_Runs = dict[RunLength, Measures]
 
 
 class Case(NamedTuple):
@@ -62,11 +62,11 @@ class Evaluator:
         designs = self._runs[self._world(case.study)]
         return list(designs.get(case.design, {}).values())
 
-    def run_for(self, case: Case, length: Plan) -> Measures:
+    def run_for(self, case: Case, length: RunLength) -> Measures:
         """Return a run of exactly this length. One with fewer replications of the same days is extended."""
         return self.run_all([case], length)[0]
 
-    def run_all(self, cases: Sequence[Case], length: Plan) -> list[Measures]:
+    def run_all(self, cases: Sequence[Case], length: RunLength) -> list[Measures]:
         """Return a run of each case, in order. They are spread over the cores or the cluster."""
         shelves = [self._shelf(case) for case in cases]
         missing = {id(shelf): (case, shelf) for case, shelf in zip(cases, shelves, strict=True) if length not in shelf}
@@ -75,12 +75,12 @@ class Evaluator:
             shelf[length] = Measures(case.study, case.design, length, tallies)
         return [shelf[length] for shelf in shelves]
 
-    def settle(self, case: Case, lengths: Sequence[Plan], goals: Collection[Goal] = GOALS) -> Measures:
+    def settle(self, case: Case, lengths: Sequence[RunLength], goals: Collection[Goal] = GOALS) -> Measures:
         """Take ever longer runs, until a goal clearly misses its target or all clearly meet theirs."""
         return self.settle_all([case], lengths, goals)[0]
 
     def settle_all(
-        self, cases: Sequence[Case], lengths: Sequence[Plan], goals: Collection[Goal] = GOALS
+        self, cases: Sequence[Case], lengths: Sequence[RunLength], goals: Collection[Goal] = GOALS
     ) -> list[Measures]:
         """Settle each case. Only those still in doubt get the next length, and each starts from its longest run."""
         latest: dict[int, Measures] = {}
@@ -103,10 +103,10 @@ class Evaluator:
         study, engine = case.study, choose(*case)
         is_fixed = study.run.days is not None and study.run.replications is not None
         if study.run.precision is None or is_fixed:
-            return self.run_for(case, plan(study, engine, seconds))
-        run = self.run_for(case, plan(study, engine, engine.default_seconds / 8))
+            return self.run_for(case, length_for(study, engine, seconds))
+        run = self.run_for(case, length_for(study, engine, engine.default_seconds / 8))
         while (growth := growth_needed(run)) > 1:
-            run = self.run_for(case, _lengthened(study, run.plan, growth))
+            run = self.run_for(case, _lengthened(study, run.length, growth))
         return run
 
     def _world(self, study: Study) -> _World:
@@ -124,12 +124,12 @@ class Evaluator:
             designs[case.design] = {}
         return designs[case.design]
 
-    def _has_run(self, case: Case, lengths: Sequence[Plan]) -> bool:
+    def _has_run(self, case: Case, lengths: Sequence[RunLength]) -> bool:
         shelf = self._shelf(case)
         return any(length in shelf for length in lengths)
 
-    def _job(self, case: Case, length: Plan) -> "_Job":
-        parts = [run.tallies for run in self.runs_of(case) if _is_part_of(run.plan, length)]
+    def _job(self, case: Case, length: RunLength) -> "_Job":
+        parts = [run.tallies for run in self.runs_of(case) if _is_part_of(run.length, length)]
         done = max(parts, key=lambda part: len(part.rows), default=Tallies())
         world = self._world(case.study)
         requests = None
@@ -151,16 +151,16 @@ def measure(
     return Evaluator(options, stage, by_consumer=True, trace=trace).measure(Case(study, design), seconds)
 
 
-def run_for(study: Study, design: Design, length: Plan, options: Options, stage: int = 0) -> Measures:
+def run_for(study: Study, design: Design, length: RunLength, options: Options, stage: int = 0) -> Measures:
     """Simulate one design for exactly this length."""
     return Evaluator(options, stage).run_for(Case(study, design), length)
 
 
-def _is_part_of(part: Plan, whole: Plan) -> bool:
+def _is_part_of(part: RunLength, whole: RunLength) -> bool:
     return part.engine == whole.engine and part.span == whole.span and part.replications < whole.replications
 
 
-def _lengthened(study: Study, length: Plan, growth: float) -> Plan:
+def _lengthened(study: Study, length: RunLength, growth: float) -> RunLength:
     """Return a run with more days, or with more replications if the days are set."""
     growth = _HEADROOM * max(growth, _HEADROOM)
     if study.run.days is None:
@@ -177,7 +177,7 @@ class _Job:
     """One run that is still to be made. ``done`` has its first replications, and stays as it is."""
 
     case: Case
-    length: Plan
+    length: RunLength
     stage: int
     done: Tallies
     requests: Kept | None  # those that other designs in this world have drawn

@@ -22,7 +22,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _folder_for = cache(cache_folder)
 
 
-def record(**fields: type) -> Any:
+def record(**fields: Any) -> Any:
     """Return the type of an array whose entries have named fields, both in compiled code and in plain Python."""
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 

@@ -10,11 +10,11 @@ from simulator.arrivals.days import DECLARED, Calendar, Day, day_on, new_calenda
 from simulator.chance import streams
 from simulator.chance.quantities import TICKS
 from simulator.chance.samplers import binomial, binomial_apart
-from simulator.chance.streams import Floats, Ints, Keys, word
+from simulator.chance.streams import Ints, Keys, word
 from simulator.chance.tables import Thinning, thin, thinning
 from simulator.compiled.jit import helper, kernel
 from simulator.compiled.pointer import pointer_to
-from simulator.tally import Tally
+from simulator.tally import Counts, Tally
 from simulator.world import Span, Supply, World
 
 _STEP = 2**19  # periods between two reports of progress
@@ -33,7 +33,7 @@ class _Run(NamedTuple):
     measured: int
     state: Ints
     diary: Ints  # a ring, whose length is a power of two
-    counts: Floats
+    counts: Counts
     lateness: Thinning
 
 
@@ -72,9 +72,9 @@ def _each_day(world: World, supply: Supply, keys: Keys, this: _Run, calendar: Ca
             _close(world, supply, keys, this, opening + slot, day, present, unlent)
             failed |= this.state[_DENIED] > 0
         if 0 <= opening < this.measured:
-            this.counts[tally.DAYS] += 1
-            this.counts[tally.FAILED_DAYS] += failed
-            this.counts[tally.CALL_UPS] += present
+            this.counts[0].days += 1
+            this.counts[0].failed_days += failed
+            this.counts[0].call_ups += present
 
 
 @helper
@@ -118,11 +118,11 @@ def _serve(
     if 0 <= period < this.measured:
         scenario = tally.scenario_of(day.kind)
         tally.add_period(this.counts, scenario, asked, state[_DENIED])
-        this.counts[tally.RESERVE + tally.PERIODS] += declared
-        this.counts[tally.LENT] += lent
+        this.counts[0].periods[tally.RESERVE] += declared
+        this.counts[0].lent += lent
         if world.fine > 0:
-            this.counts[tally.FINED] += late
-        this.counts[tally.POOL_TICKS] += (from_pool * this.rental + late_pool * this.overdue) * float(TICKS)
+            this.counts[0].fined += late
+        this.counts[0].pool_ticks += (from_pool * this.rental + late_pool * this.overdue) * float(TICKS)
     return int(offered - lent)
 
 
@@ -160,8 +160,8 @@ def _draw_reserve(supply: Supply, this: _Run, period: int, draws: int, back: int
     met = min(draws, policies.reserve_on_offer(supply, state[_POOL], state[_RESERVE]))
     _send_out(this, _RESERVE, back, 0, back, met)
     if 0 <= period < this.measured:
-        this.counts[tally.RESERVE + tally.REQUESTS] += draws
-        this.counts[tally.RESERVE + tally.DENIED] += draws - met
+        this.counts[0].requests[tally.RESERVE] += draws
+        this.counts[0].denied[tally.RESERVE] += draws - met
         if met < draws and not this.diary[row, _RESERVE_FAILED]:
-            this.counts[tally.RESERVE + tally.FAILED] += 1
+            this.counts[0].failed[tally.RESERVE] += 1
             this.diary[row, _RESERVE_FAILED] = 1

@@ -23,7 +23,7 @@ from simulator.chance.streams import Floats, Keys, fill_words, word
 from simulator.chance.tables import Thinning, thin, thinning
 from simulator.compiled.jit import fused, helper, kernel, outlined
 from simulator.counts import fresh
-from simulator.tally import Tally
+from simulator.tally import Counts, Tally
 from simulator.world import SCORE_LIMIT, Span, Supply, World
 
 _CHUNK = 1024  # days whose scratch arrays stay in the cache
@@ -89,7 +89,7 @@ def run(world: World, supply: Supply, keys: Keys, span: Span, result: Tally) -> 
 
 
 @kernel
-def _run_days(world: World, supply: Supply, keys: Keys, room: _Room, first: int, days: int, counts: Floats) -> None:
+def _run_days(world: World, supply: Supply, keys: Keys, room: _Room, first: int, days: int, counts: Counts) -> None:
     rentals = 0
     for start in range(first, first + days, _CHUNK):
         size = min(_CHUNK, first + days - start)
@@ -109,9 +109,9 @@ def _run_days(world: World, supply: Supply, keys: Keys, room: _Room, first: int,
             )
             rentals += _serve(supply, kind, room.asked[:some], counts)
         _draw_on_reserve(world, supply, word(keys[streams.LATE_LENT], start), room, surges - missed, counts)
-    counts[tally.DAYS] += days
+    counts[0].days += days
     if world.fine > 0:  # no tally but the reserve's depends on which rentals were late, so one draw does for all
-        counts[tally.FINED] += binomial_apart(word(keys[streams.LATE_POOL], first), rentals, world.late_levels[0])
+        counts[0].fined += binomial_apart(word(keys[streams.LATE_POOL], first), rentals, world.late_levels[0])
 
 
 @outlined
@@ -192,7 +192,7 @@ def _settle(edges: Floats, bits: Any, consumers: int, chance: float) -> int:
 
 
 @helper
-def _serve(supply: Supply, kind: int, requests: Floats, counts: Floats) -> int:
+def _serve(supply: Supply, kind: int, requests: Floats, counts: Counts) -> int:
     """Count days of one kind, and return their rentals."""
     declared = kind & DECLARED != 0
     own, lendable = policies.share_out_afresh(supply, declared, 2**30, supply.prosumers)
@@ -202,14 +202,14 @@ def _serve(supply: Supply, kind: int, requests: Floats, counts: Floats) -> int:
         asked, failed = asked + wanted, failed + (wanted > own + lendable)
         pool_rentals, rentals = pool_rentals + min(wanted, own), rentals + min(wanted, own + lendable)
     tally.add(counts, tally.scenario_of(kind), (len(requests), failed, asked, asked - rentals))
-    counts[tally.FAILED_DAYS] += failed
-    counts[tally.LENT] += rentals - pool_rentals
-    counts[tally.POOL_TICKS] += pool_rentals * float(TICKS)
+    counts[0].failed_days += failed
+    counts[0].lent += rentals - pool_rentals
+    counts[0].pool_ticks += pool_rentals * float(TICKS)
     return rentals
 
 
 @helper
-def _draw_on_reserve(world: World, supply: Supply, key: Any, room: _Room, days: int, counts: Floats) -> None:
+def _draw_on_reserve(world: World, supply: Supply, key: Any, room: _Room, days: int, counts: Counts) -> None:
     """``room.asked`` holds the requests of the declared days."""
     failed = draws = unmet = 0
     for i in range(days):
@@ -220,4 +220,4 @@ def _draw_on_reserve(world: World, supply: Supply, key: Any, room: _Room, days: 
         short = max(late - policies.reserve_on_offer(supply, 0, 0), 0)
         failed, draws, unmet = failed + (short > 0), draws + late, unmet + short
     tally.add(counts, tally.RESERVE, (days, failed, draws, unmet))
-    counts[tally.CALL_UPS] += days * supply.prosumers
+    counts[0].call_ups += days * supply.prosumers

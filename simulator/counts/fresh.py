@@ -15,7 +15,7 @@ from simulator.chance.tables import Thinning, thin, thinning
 from simulator.compiled.jit import helper, kernel
 from simulator.compiled.pointer import pointer_to
 from simulator.counts import surge_days
-from simulator.tally import Tally
+from simulator.tally import Counts, Tally
 from simulator.world import Span, Supply, World
 
 _CHUNK_PERIODS = 2048  # whose scratch arrays stay in the cache
@@ -71,7 +71,7 @@ def run(world: World, supply: Supply, keys: Keys, span: Span, result: Tally) -> 
 
 @kernel
 def _run_days(
-    world: World, supply: Supply, keys: Keys, scratch: _Scratch, room: Periods, first: int, days: int, counts: Floats
+    world: World, supply: Supply, keys: Keys, scratch: _Scratch, room: Periods, first: int, days: int, counts: Counts
 ) -> None:
     """Draw days and serve them into ``counts`` or, if that is empty, leave them all in ``room``."""
     per_day, pointed = world.periods_per_day, pointer_to(world)
@@ -83,7 +83,7 @@ def _run_days(
         surges = scratch.calendar.surges[: _draw(pointed, supply, keys, scratch, first + done, block)]
         if len(counts):
             if world.fine > 0:
-                counts[tally.FINED] += _late_rentals(supply, keys, scratch.lateness, (first + done) * per_day, block)
+                counts[0].fined += _late_rentals(supply, keys, scratch.lateness, (first + done) * per_day, block)
             _serve(supply, per_day, block, surges, counts)
 
 
@@ -140,7 +140,7 @@ def _late_rentals(supply: Supply, keys: Keys, lateness: Thinning, first: int, bl
 
 
 @helper
-def _serve(supply: Supply, per_day: int, block: Periods, surges: Places, counts: Floats) -> None:
+def _serve(supply: Supply, per_day: int, block: Periods, surges: Places, counts: Counts) -> None:
     """Count a block, and leave only its normal days' requests in it."""
     failed = requests = denied = 0
     for row in range(len(block.kinds)):  # no branch, so the loop vectorises
@@ -149,8 +149,8 @@ def _serve(supply: Supply, per_day: int, block: Periods, surges: Places, counts:
         requests += asked
         denied += max(asked - supply.pool, 0)
     tally.add(counts, tally.NORMAL, (len(block.kinds) - len(surges) * per_day, failed, requests, denied))
-    counts[tally.DAYS] += len(block.kinds) // per_day
-    counts[tally.POOL_TICKS] += (requests - denied) * float(TICKS)
+    counts[0].days += len(block.kinds) // per_day
+    counts[0].pool_ticks += (requests - denied) * float(TICKS)
 
     sums = surge_days.NOTHING
     for day in surges:
@@ -159,6 +159,6 @@ def _serve(supply: Supply, per_day: int, block: Periods, surges: Places, counts:
             declared = block.kinds[at] == DECLARED_SURGE
             sums = surge_days.serve(sums, supply, declared, block.asked[at], block.present[at], block.draws[at])
             block.asked[at], at, left = 0, at + np.uint64(1), left - 1
-        counts[tally.FAILED_DAYS] += surge_days.failures(sums) > before
+        counts[0].failed_days += surge_days.failures(sums) > before
     surge_days.record(sums, per_day, counts)
-    counts[tally.FAILED_DAYS] += failed if per_day == 1 else tally.days_over(block.asked, per_day, supply.pool)
+    counts[0].failed_days += failed if per_day == 1 else tally.days_over(block.asked, per_day, supply.pool)

@@ -5,9 +5,8 @@ The sums are a tuple, which stays in registers, and nothing branches on a random
 
 from simulator import policies, tally
 from simulator.chance.quantities import TICKS
-from simulator.chance.streams import Floats
 from simulator.compiled.jit import helper
-from simulator.tally import ScenarioCounts
+from simulator.tally import Counts, ScenarioCounts
 from simulator.world import Supply
 
 Sums = tuple[ScenarioCounts, ScenarioCounts, int, int]  # consumers, the reserve, items lent, prosumers present
@@ -39,11 +38,11 @@ def failures(sums: Sums) -> int:
 
 
 @helper
-def record(sums: Sums, periods_per_day: int, counts: Floats) -> None:
+def record(sums: Sums, periods_per_day: int, counts: Counts) -> None:
     """Add the sums of whole days to a replication's counts."""
     consumers, reserve, lent, present = sums
     tally.add(counts, tally.SURGE, consumers)
     tally.add(counts, tally.RESERVE, reserve)
-    counts[tally.LENT] += lent
-    counts[tally.CALL_UPS] += present // periods_per_day
-    counts[tally.POOL_TICKS] += (consumers[2] - consumers[3] - lent) * float(TICKS)
+    counts[0].lent += lent
+    counts[0].call_ups += present // periods_per_day
+    counts[0].pool_ticks += (consumers[2] - consumers[3] - lent) * float(TICKS)

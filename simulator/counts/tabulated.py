@@ -14,10 +14,10 @@ from simulator.arrivals.days import DECLARED, DECLARED_SURGE, MISSED_DAY, NORMAL
 from simulator.chance import streams
 from simulator.chance.quantities import TICKS
 from simulator.chance.samplers import binomial_apart
-from simulator.chance.streams import Floats, Ints, Keys, uniform, word
+from simulator.chance.streams import Ints, Keys, uniform, word
 from simulator.chance.tables import CELLS, WORDS, Table, draw_many, tabulate
 from simulator.compiled.jit import helper, kernel
-from simulator.tally import Tally
+from simulator.tally import Counts, Tally
 from simulator.world import Span, Supply, World
 
 _STEP = 2**25  # periods between two reports of progress
@@ -52,7 +52,7 @@ def _run_days(
     room: Any,
     first: int,
     days: int,
-    counts: Floats,
+    counts: Counts,
 ) -> None:
     surges = binomial_apart(word(keys[streams.SURGE], first), days, world.surge_share)
     missed = binomial_apart(word(keys[streams.MISSED], first), surges, world.missed)
@@ -68,7 +68,7 @@ def _run_days(
         draw_many(table, key, periods, room[0], room[1], times)
         served, failed = _serve(supply, kind, table.lowest, times, counts)
         rentals += served
-        counts[tally.FAILED_DAYS] += _days_with(word(key, -2 * CELLS), failed, some, world.periods_per_day)
+        counts[0].failed_days += _days_with(word(key, -2 * CELLS), failed, some, world.periods_per_day)
     # What is left in ``times`` is now the declared days' requests.
     declared, key = (surges - missed) * world.periods_per_day, word(keys[streams.LATE_LENT], first)
     if declared and world.offered:
@@ -77,14 +77,14 @@ def _run_days(
             _draw_on_reserve(supply, tables[2].lowest + place, times[place], counts)
     elif declared:
         _draw_one_by_one(world, supply, key, tables[1].lowest, times, counts)
-    counts[tally.DAYS] += days
-    counts[tally.CALL_UPS] += (surges - missed) * supply.prosumers
+    counts[0].days += days
+    counts[0].call_ups += (surges - missed) * supply.prosumers
     if world.fine > 0:  # no tally but the reserve's depends on which rentals were late, so one draw does for all
-        counts[tally.FINED] += binomial_apart(word(keys[streams.LATE_POOL], first), rentals, world.late_levels[0])
+        counts[0].fined += binomial_apart(word(keys[streams.LATE_POOL], first), rentals, world.late_levels[0])
 
 
 @helper
-def _serve(supply: Supply, kind: int, lowest: int, times: Ints, counts: Floats) -> tuple[int, int]:
+def _serve(supply: Supply, kind: int, lowest: int, times: Ints, counts: Counts) -> tuple[int, int]:
     """Count the periods of one kind of day. Return their rentals, and how many of them failed."""
     periods = failed = requests = pool_rentals = loans = 0
     for place in range(len(times)):
@@ -97,8 +97,8 @@ def _serve(supply: Supply, kind: int, lowest: int, times: Ints, counts: Floats) 
         if from_pool + lent < asked:
             failed += each
     tally.add(counts, tally.scenario_of(kind), (periods, failed, requests, requests - pool_rentals - loans))
-    counts[tally.LENT] += loans
-    counts[tally.POOL_TICKS] += pool_rentals * float(TICKS)
+    counts[0].lent += loans
+    counts[0].pool_ticks += pool_rentals * float(TICKS)
     return pool_rentals + loans, failed
 
 
@@ -116,14 +116,14 @@ def _days_with(key: Any, failed: int, days: int, periods_per_day: int) -> int:
 
 
 @helper
-def _draw_on_reserve(supply: Supply, draws: int, periods: int, counts: Floats) -> None:
+def _draw_on_reserve(supply: Supply, draws: int, periods: int, counts: Counts) -> None:
     unmet = max(draws - policies.reserve_on_offer(supply, 0, 0), 0)
     failed = periods if unmet > 0 else 0
     tally.add(counts, tally.RESERVE, (periods, failed, periods * draws, periods * unmet))
 
 
 @helper
-def _draw_one_by_one(world: World, supply: Supply, key: Any, lowest: int, times: Ints, counts: Floats) -> None:
+def _draw_one_by_one(world: World, supply: Supply, key: Any, lowest: int, times: Ints, counts: Counts) -> None:
     """Draw each declared period's reserve draws, where only an item that was lent can be late."""
     period = 0
     for place in range(len(times)):

@@ -22,60 +22,63 @@ def _counts(state: State, period: int) -> bool:
 @helper
 def day(state: State, present: int) -> None:
     if measuring(state):
-        state.counts[tally.DAYS] += 1
-        state.counts[tally.CALL_UPS] += present
+        state.counts[0].days += 1
+        state.counts[0].call_ups += present
         if state.now[0].kind & DECLARED:
-            state.counts[tally.RESERVE_MOVED] += state.now[0].reserve - state.design.reserve
+            state.counts[0].reserve_moved += state.now[0].reserve - state.design.reserve
 
 
 @helper
 def periods(state: State, number: int) -> None:
     """Count so many periods that are like the present one."""
     if measuring(state):
-        state.counts[tally.scenario_of(state.now[0].kind) + tally.PERIODS] += number
-        state.counts[tally.RESERVE + tally.PERIODS] += number * (state.now[0].kind & DECLARED != 0)
+        state.counts[0].periods[tally.scenario_of(state.now[0].kind)] += number
+        state.counts[0].periods[tally.RESERVE] += number * (state.now[0].kind & DECLARED != 0)
 
 
 @helper
 def request(state: State, who: int) -> None:
     if measuring(state):
-        state.counts[tally.scenario_of(state.now[0].kind) + tally.REQUESTS] += 1
+        state.counts[0].requests[tally.scenario_of(state.now[0].kind)] += 1
         state.consumers[who].asked += 1
 
 
 @helper
 def wait(state: State, period: int, ticks: int) -> None:
     if _counts(state, period):
-        state.counts[tally.WAITED] += 1
-        state.counts[tally.WAIT_TICKS] += ticks
+        state.counts[0].waited += 1
+        state.counts[0].wait_ticks += ticks
 
 
 @helper
 def rental(state: State, period: int, who: int, lent: bool, ticks: int, late: bool) -> None:
     state.consumers[who].run = 0
     if _counts(state, period):
-        state.counts[tally.LENT if lent else tally.POOL_TICKS] += 1 if lent else ticks
-        state.counts[tally.FINED] += late & (state.world.fine > 0)
+        if lent:
+            state.counts[0].lent += 1
+        else:
+            state.counts[0].pool_ticks += ticks
+        state.counts[0].fined += late & (state.world.fine > 0)
 
 
 @helper
 def pool_rentals(state: State, rentals: int, ticks: float, late: int) -> None:
     """Count a period's requests at once, when the pool met them all."""
     if measuring(state):
-        state.counts[tally.scenario_of(state.now[0].kind) + tally.REQUESTS] += rentals
-        state.counts[tally.POOL_TICKS] += ticks
-        state.counts[tally.FINED] += late * (state.world.fine > 0)
+        state.counts[0].requests[tally.scenario_of(state.now[0].kind)] += rentals
+        state.counts[0].pool_ticks += ticks
+        state.counts[0].fined += late * (state.world.fine > 0)
 
 
 @helper
 def denial(state: State, period: int, kind: int, who: int) -> None:
     if _counts(state, period):
         scenario, consumer, mask = tally.scenario_of(kind), state.consumers[who], len(state.failed) - 1
-        state.counts[scenario + tally.DENIED] += 1
+        state.counts[0].denied[scenario] += 1
         if state.failed[period & mask].consumers != period:
             today = period // state.world.periods_per_day
-            state.counts[scenario + tally.FAILED] += 1
-            state.counts[tally.FAILED_DAYS] += state.failed[today & mask].day != today
+            state.counts[0].failed[scenario] += 1
+            state.counts[0].failed_days += state.failed[today & mask].day != today
             state.failed[period & mask].consumers, state.failed[today & mask].day = period, today
         consumer.refused += 1
         consumer.run += 1
@@ -85,11 +88,11 @@ def denial(state: State, period: int, kind: int, who: int) -> None:
 @helper
 def draw(state: State, period: int, met: bool) -> None:
     if _counts(state, period):
-        state.counts[tally.RESERVE + tally.REQUESTS] += 1
+        state.counts[0].requests[tally.RESERVE] += 1
         if not met:
             mark = state.failed[period & (len(state.failed) - 1)]
-            state.counts[tally.RESERVE + tally.DENIED] += 1
-            state.counts[tally.RESERVE + tally.FAILED] += mark.reserve != period
+            state.counts[0].denied[tally.RESERVE] += 1
+            state.counts[0].failed[tally.RESERVE] += mark.reserve != period
             mark.reserve = period
 
 

@@ -7,9 +7,10 @@ import numpy as np
 from configs.values import MAX_DURATION
 from simulator.adaptive import Notes, new_notes
 from simulator.arrivals.demand import Flags, Requests, new_requests
-from simulator.chance.streams import Floats, Ints, Keys
+from simulator.chance.streams import Ints, Keys
 from simulator.compiled.chain import Chain, new_chain
 from simulator.compiled.jit import record
+from simulator.tally import Counts
 from simulator.world import Supply, World
 
 LONG_AGO, FAR_AHEAD = -(2**62), 2**62
@@ -74,7 +75,7 @@ class State(NamedTuple):
     soon: Ints
 
     measured: int  # periods
-    counts: Floats
+    counts: Counts
     failed: Records  # a ring of the periods and days that are counted as failed
 
     merged: Requests  # the rest is room to work in
@@ -85,7 +86,7 @@ class State(NamedTuple):
     needs: Flags
 
 
-def new_state(world: World, supply: Supply, keys: Keys, hooks: Any, measured: int, counts: Floats) -> State:
+def new_state(world: World, supply: Supply, keys: Keys, hooks: Any, measured: int, counts: Counts) -> State:
     consumers, prosumers = world.consumers, supply.prosumers
     may_wait = consumers if world.waiting_room > 0 else 0
     may_fail = supply.pool if world.has_outages else 0

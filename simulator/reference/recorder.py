@@ -39,7 +39,7 @@ class Recorder:
         self.service = result.consumers = np.zeros((world.consumers, 3), np.int64)
         self.denial_runs = [0] * world.consumers
         self.surge_days: set[int] = set()
-        self.failed: set[tuple[int, int]] = set()  # a column, and the period or day that it has counted
+        self.failed: set[tuple[str, int | None, int]] = set()  # counts, with the period or day that each has counted
 
     def scenario(self, period: int) -> int:
         return tally.SURGE if period // self.world.periods_per_day in self.surge_days else tally.NORMAL
@@ -47,37 +47,40 @@ class Recorder:
     def day(self, period: int, kind: int, present: int) -> None:
         if kind & SURGING:
             self.surge_days.add(period // self.world.periods_per_day)
-        self.count(period, tally.DAYS)
-        self.count(period, tally.CALL_UPS, present)
+        self.count(period, "days")
+        self.count(period, "call_ups", present)
         self.event(period, "day", detail=_DAY_NAMES[kind])
 
     def reserve(self, period: int, size: int, before: int, designed: int) -> None:
-        self.count(period, tally.RESERVE_MOVED, size - designed)
+        self.count(period, "reserve_moved", size - designed)
         if size != before:
             self.event(period, "reserve", detail=str(size))
 
     def period(self, period: int, declared: bool) -> None:
-        self.count(period, self.scenario(period) + tally.PERIODS)
-        self.count(period, tally.RESERVE + tally.PERIODS, declared)
+        self.count(period, "periods", of=self.scenario(period))
+        self.count(period, "periods", declared, of=tally.RESERVE)
 
     def request(self, period: int, who: int) -> None:
-        self.count(period, self.scenario(period) + tally.REQUESTS)
+        self.count(period, "requests", of=self.scenario(period))
         self.service[who, tally.ASKED] += period in self.measured
         self.event(period, "request", who)
 
     def rental(self, period: int, who: int, item: Item, ticks: int, late: bool) -> None:
-        self.count(period, *((tally.LENT, 1) if item.lent else (tally.POOL_TICKS, ticks)))
-        self.count(period, tally.FINED, late and self.world.fine > 0)
+        if item.lent:
+            self.count(period, "lent")
+        else:
+            self.count(period, "pool_ticks", ticks)
+        self.count(period, "fined", late and self.world.fine > 0)
         self.denial_runs[who] = 0
         self.event(period, "rental", who, item=item)
 
     def wait(self, period: int, ticks: int) -> None:
-        self.count(period, tally.WAITED)
-        self.count(period, tally.WAIT_TICKS, ticks)
+        self.count(period, "waited")
+        self.count(period, "wait_ticks", ticks)
 
     def denial(self, period: int, who: int, why: str | None) -> None:
         self.failure(period, self.scenario(period))
-        self.count_once(period, tally.FAILED_DAYS, period // self.world.periods_per_day)
+        self.count_once(period, "failed_days", period // self.world.periods_per_day)
         if period in self.measured:
             self.denial_runs[who] += 1
             self.service[who, tally.REFUSED] += 1
@@ -85,22 +88,23 @@ class Recorder:
         self.event(period, "denied", who, detail=why)
 
     def draw(self, period: int, prosumer: int, item: Item | None, cause: str) -> None:
-        self.count(period, tally.RESERVE + tally.REQUESTS)
+        self.count(period, "requests", of=tally.RESERVE)
         if not item:
             self.failure(period, tally.RESERVE)
         self.event(period, "draw" if item else "draw_denied", prosumer=prosumer, item=item, detail=cause)
 
     def failure(self, period: int, scenario: int) -> None:
-        self.count(period, scenario + tally.DENIED)
-        self.count_once(period, scenario + tally.FAILED, period)
+        self.count(period, "denied", of=scenario)
+        self.count_once(period, "failed", period, of=scenario)
 
-    def count_once(self, period: int, column: int, when: int) -> None:
-        self.count(period, column, (column, when) not in self.failed)
-        self.failed.add((column, when))
+    def count_once(self, period: int, name: str, when: int, of: int | None = None) -> None:
+        self.count(period, name, (name, of, when) not in self.failed, of)
+        self.failed.add((name, of, when))
 
-    def count(self, period: int, column: int, amount: int = 1) -> None:
+    def count(self, period: int, name: str, amount: int = 1, of: int | None = None) -> None:
+        """Add to a count of the whole scheme, or to one ``of`` a scenario."""
         if period in self.measured:
-            self.counts[column] += amount
+            self.counts[name][0 if of is None else (0, of)] += amount
 
     def event(
         self,

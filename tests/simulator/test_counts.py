@@ -10,8 +10,8 @@ from analytic.optimise import study_design
 from simulator import tally
 from simulator.counts import carried, fresh
 from simulator.engines import choose
-from simulator.plan import plan
 from simulator.replications import Options
+from simulator.run_length import length_for
 from support import cars, given, length
 from surgesim import InputError
 from validation.evaluator import measure, run_for
@@ -75,15 +75,19 @@ def tallies(engine, *changes):
 
 
 def differing(ours, theirs):
-    """The columns whose means are over four standard errors apart. Replications share their days, so they pair."""
-    gaps = ours - theirs
-    return np.flatnonzero(abs(gaps.mean(axis=0)) > 4 * gaps.std(axis=0, ddof=1) / len(gaps) ** 0.5).tolist()
+    """The counts whose means are over four standard errors apart. Replications share their days, so they pair."""
+    found = []
+    for name in tally.COUNTS.names:
+        gaps = (ours[name] - theirs[name]).reshape(len(ours), -1)
+        far = abs(gaps.mean(axis=0)) > 4 * gaps.std(axis=0, ddof=1) / len(gaps) ** 0.5
+        found += [(name, scenario) for scenario in np.flatnonzero(far)]
+    return found
 
 
 @pytest.mark.parametrize("name", WORLDS)
 def test_every_tally_agrees_with_events(name):
     expected = tallies("events", WORLDS[name])
-    assert all(expected[:, scenario + tally.FAILED].any() for scenario in tally.OFFSET.values())
+    assert expected["failed"].any(axis=0).all()
     assert differing(tallies("counts", WORLDS[name]), expected) == []
 
 
@@ -91,7 +95,7 @@ def test_every_tally_agrees_with_events(name):
 def test_both_general_paths_draw_the_same_numbers(name):
     study = cars(CROWDED, length(150, 10), WORLDS[name], LENT)  # offered items are drawn in one lot or in two
     design = study_design(study)
-    afresh = plan(study, choose(study, design))
+    afresh = length_for(study, choose(study, design))
     carrying = replace(afresh, engine=replace(afresh.engine, run=carried.run))
     assert afresh.engine.run is fresh.run
     assert np.array_equal(*(run_for(study, design, each, Options()).tallies.counts for each in (afresh, carrying)))
@@ -99,7 +103,7 @@ def test_both_general_paths_draw_the_same_numbers(name):
 
 def test_the_comparison_sees_a_small_difference():
     found = differing(tallies("counts", CARRIED, {"late.probability": 0.22}), tallies("events", CARRIED))
-    assert tally.RESERVE + tally.REQUESTS in found
+    assert ("requests", tally.RESERVE) in found
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,8 @@ import pytest
 import surgesim
 from analytic.optimise import study_design
 from simulator.engines import choose
-from simulator.plan import plan
 from simulator.replications import Options, replicate
+from simulator.run_length import length_for
 from support import cars, length
 from surgesim import InputError
 
@@ -61,7 +61,7 @@ def test_a_failure_in_one_replication_stops_the_others():
     study, progress = cars(length(10**9, 100)), Failing()
     design, before = study_design(study), set(threading.enumerate())
     with pytest.raises(KeyboardInterrupt):
-        replicate(study, design, plan(study, choose(study, design)), Options(2, progress))
+        replicate(study, design, length_for(study, choose(study, design)), Options(2, progress))
     for thread in set(threading.enumerate()) - before:
         thread.join()
     assert progress.steps < 110  # of 12,000

@@ -8,7 +8,6 @@ from scipy.stats import binom
 
 import surgesim
 from analytic.optimise import study_design
-from simulator import tally
 from simulator.chance.quantities import TICKS
 from simulator.replications import Options
 from support import cars, exponential, given, length, poisson
@@ -21,14 +20,14 @@ LOGNORMAL = {"kind": "lognormal", "mean": 1, "sd": 2}
 
 def ratios(run):
     """Each measure's numerator and denominator, in every replication."""
-    requests, column = run.consumers(tally.REQUESTS), run.column
-    periods = {scenario: column(tally.PERIODS, scenario) for scenario in ("normal", "surge", "reserve")}
-    return {scenario: (seen - column(tally.FAILED, scenario), seen) for scenario, seen in periods.items()} | {
-        "turned away": (run.consumers(tally.DENIED), requests),
-        "waited": (column(tally.WAITED), requests),
-        "wait": (column(tally.WAIT_TICKS) / TICKS, requests),
-        "surge days": (365 * periods["surge"], column(tally.DAYS)),
-        "declared days": (365 * periods["reserve"], column(tally.DAYS)),
+    requests, column = run.consumers("requests"), run.column
+    periods = {scenario: column("periods", scenario) for scenario in ("normal", "surge", "reserve")}
+    return {scenario: (seen - column("failed", scenario), seen) for scenario, seen in periods.items()} | {
+        "turned away": (run.consumers("denied"), requests),
+        "waited": (column("waited"), requests),
+        "wait": (column("wait_ticks") / TICKS, requests),
+        "surge days": (365 * periods["surge"], column("days")),
+        "declared days": (365 * periods["reserve"], column("days")),
     }
 
 

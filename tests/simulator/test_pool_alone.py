@@ -11,7 +11,7 @@ from simulator import tally
 from simulator.arrivals.demand import new_requests
 from simulator.events import consumers, pool_alone
 from simulator.replications import Options
-from support import exponential, given, length
+from support import as_numbers, exponential, given, length
 from validation.evaluator import measure
 
 
@@ -46,7 +46,7 @@ def test_a_pool_alone_is_served_alike_in_all_three_ways(seed, monkeypatch):
     def tallies(engine):
         study = surgesim.load("car-sharing", random_study(seed), engine=engine)
         found = measure(study, study_design(study), Options(workers=1)).tallies
-        return found.counts.tolist(), found.consumers.tolist()
+        return as_numbers(found.counts), found.consumers.tolist()
 
     expected = tallies("simpy")
     assert tallies("events") == expected
@@ -85,5 +85,8 @@ def test_a_busy_pool_is_served_alike_over_several_batches(pool, patience, monkey
     alone = measure(study, study_design(study), Options(workers=1)).tallies
     monkeypatch.setattr(pool_alone, "covers", lambda _: False)
     listed = measure(study, study_design(study), Options(workers=1)).tallies
-    assert alone.counts[:, tally.NORMAL + tally.DENIED].all()
-    assert (alone.counts.tolist(), alone.consumers.tolist()) == (listed.counts.tolist(), listed.consumers.tolist())
+    assert alone.counts["denied"][..., tally.NORMAL].all()
+    assert (as_numbers(alone.counts), alone.consumers.tolist()) == (
+        as_numbers(listed.counts),
+        listed.consumers.tolist(),
+    )

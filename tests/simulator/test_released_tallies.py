@@ -12,6 +12,7 @@ from simulator import tally, world
 from simulator.chance.streams import keys_for
 from simulator.engines import choose
 from simulator.memory import tail_days
+from support import as_numbers
 
 SAVED = [json.loads(line) for line in Path(__file__).with_name("released_tallies.jsonl").read_text().splitlines()]
 
@@ -29,5 +30,5 @@ def replication(saved, engine):
 @pytest.mark.parametrize("saved", SAVED, ids=range(len(SAVED)))
 def test_each_request_is_served_as_it_was(saved, engine):
     result = replication(saved, engine)
-    assert result.counts[: len(saved["tally"])].tolist() == saved["tally"]
+    assert as_numbers(result.counts)[0][: len(saved["tally"])] == saved["tally"]
     assert hashlib.sha256(json.dumps(result.consumers.tolist()).encode()).hexdigest()[:16] == saved["consumers"]

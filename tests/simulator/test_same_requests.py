@@ -17,6 +17,7 @@ from simulator.events import loop as events
 from simulator.memory import tail_days
 from simulator.reference import scheme as reference
 from simulator.reference.items import Item
+from support import as_numbers
 
 
 def profiles(size):
@@ -188,8 +189,8 @@ def audit_waits(study, trace, result):
             line.add(row.consumer)
         elif row.event in ("rental", "denied"):
             line.discard(row.consumer)
-    assert result.counts[tally.WAIT_TICKS] / TICKS == pytest.approx(area, abs=1e-6), "Little's law fails"
-    assert result.counts[tally.WAITED] == sum(row.event == "wait" and 0 <= row.day < study.run.days for row in trace)
+    assert result.counts[0].wait_ticks / TICKS == pytest.approx(area, abs=1e-6), "Little's law fails"
+    assert result.counts[0].waited == sum(row.event == "wait" and 0 <= row.day < study.run.days for row in trace)
 
 
 def audit_counts(study, trace, result):
@@ -207,11 +208,11 @@ def audit_counts(study, trace, result):
         (tally.RESERVE, rows, "draw", "draw_denied"),
     ):
         served, denied = sum(row.event == met for row in own), [row.period for row in own if row.event == unmet]
-        counted = [result.counts[scenario + column] for column in (tally.REQUESTS, tally.DENIED, tally.FAILED)]
+        counted = [result.counts[0][name][scenario] for name in ("requests", "denied", "failed")]
         assert counted == [served + len(denied), len(denied), len(set(denied))], "the tally is not the trace"
 
     failed_days = {row.day for row in rows if row.event == "denied"}
-    assert result.counts[tally.FAILED_DAYS] == len(failed_days), "the tally is not the trace"
+    assert result.counts[0].failed_days == len(failed_days), "the tally is not the trace"
 
     history = [""] * study.consumers
     for row in rows:
@@ -228,7 +229,7 @@ def check(study):
     audit_counts(study, trace, stated)
     audit_waits(study, trace, stated)
     compiled = run(events, study)
-    assert stated.counts.tolist() == compiled.counts.tolist(), "the engines differ"
+    assert as_numbers(stated.counts) == as_numbers(compiled.counts), "the engines differ"
     assert np.array_equal(stated.consumers, compiled.consumers), "the engines differ"
 
 
@@ -330,6 +331,6 @@ def test_they_agree_on_a_pool_that_fills_and_empties_within_a_period(consumers, 
     settings |= {"rental.duration": {"kind": "exponential", "mean": 1}, "late.probability": 0.1, "late.duration": 0.5}
     study = surgesim.load("car-sharing", settings | {"run.days": 15_000 // consumers, "run.warmup_days": 2})
     ours, theirs = run(events, study), run(reference, study)
-    assert 0 < theirs.counts[tally.FAILED] < theirs.counts[tally.PERIODS]
+    assert 0 < theirs.counts[0].failed[tally.NORMAL] < theirs.counts[0].periods[tally.NORMAL]
     assert np.array_equal(ours.counts, theirs.counts)
     assert np.array_equal(ours.consumers, theirs.consumers)

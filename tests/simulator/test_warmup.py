@@ -5,7 +5,6 @@ import pytest
 from scipy import stats
 
 from analytic.optimise import study_design
-from simulator import tally
 from simulator.memory import warmup_days
 from simulator.replications import Options
 from support import cars, given, length
@@ -24,7 +23,7 @@ WORLDS = {
 
 def denials(study, stage, warmup=None):
     study = study.model_copy(update={"run": study.run.model_copy(update={"warmup_days": warmup})})
-    return measure(study, study_design(study), Options(workers=1), stage=stage).column(tally.DENIED, "normal")
+    return measure(study, study_design(study), Options(workers=1), stage=stage).column("denied", "normal")
 
 
 def errors_apart(ours, theirs):

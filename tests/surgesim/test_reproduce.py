@@ -95,7 +95,7 @@ def test_a_fault_in_the_simulated_world_is_caught(monkeypatch):
 
     def faulty(study, *arguments, **options):
         found = measure(loader.change(study, {"demand.p_surge": 0.298}), *arguments, **options)
-        return type(found)(study, found.design, found.plan, found.tallies)
+        return type(found)(study, found.design, found.length, found.tallies)
 
     monkeypatch.setattr(checks, "measure", faulty)
     result = only(monkeypatch)

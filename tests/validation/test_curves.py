@@ -85,7 +85,7 @@ def test_reading_one_run_equals_simulating_each_capacity(world):
     at_once = Surface(study, designs[0], Evaluator(Options()))
     shares = at_once.shares([(design, scenario) for design in designs for scenario in SCENARIOS], 1.0)
     for (design, scenario), share in shares.items():
-        assert share.interval() == run_for(at_once.world, design, at_once.plan(1, 1.0), Options()).qos(scenario)
+        assert share.interval() == run_for(at_once.world, design, at_once.length(1, 1.0), Options()).qos(scenario)
 
 
 def test_a_whole_curve_takes_one_run(monkeypatch):

@@ -9,9 +9,9 @@ from scipy.stats import binom
 import surgesim
 from configs.study import Design
 from simulator.engines import choose
-from simulator.plan import plan
 from simulator.replications import Options, replicate
-from support import cars, length
+from simulator.run_length import length_for
+from support import as_numbers, cars, length
 from validation import evaluator as module
 from validation.evaluator import Case, Evaluator
 from validation.search.probing import ladder
@@ -24,11 +24,11 @@ def with_pool(study, pool):
 
 
 def usual(case):
-    return plan(case.study, choose(*case))
+    return length_for(case.study, choose(*case))
 
 
 def counts(run):
-    return run.tallies.counts.tolist()
+    return as_numbers(run.tallies.counts)
 
 
 class Elsewhere:
@@ -55,7 +55,7 @@ def test_many_cases_get_the_runs_that_each_would_get_alone(options):
     worlds = [cars({"demand.p_normal": p, "run.engine": "events"}, length(20, 3)) for p in (0.1, 0.12)]
     cases = [with_pool(world, pool) for world in worlds for pool in (100, 110, 120)]
     (common,) = ladder(cases, 1.0, rungs=1)
-    alone = [replicate(*case, common, Options(1)).counts.tolist() for case in cases]
+    alone = [as_numbers(replicate(*case, common, Options(1)).counts) for case in cases]
     assert len({str(each) for each in alone}) == len(cases)
     assert [counts(run) for run in Evaluator(options).run_all(cases, common)] == alone
     if options.cluster:
@@ -94,7 +94,7 @@ def test_more_replications_extend_a_run_and_leave_it_as_it_was(runs_made):
     part = evaluator.run_for(case, replace(usual(case), replications=4))
     whole = evaluator.run_for(case, usual(case))
     assert [run.added for run in runs_made] == [4, 6]
-    assert counts(whole) == replicate(*case, usual(case), Options()).counts.tolist()
+    assert counts(whole) == as_numbers(replicate(*case, usual(case), Options()).counts)
     assert counts(part) == counts(whole)[:4]
 
 
@@ -104,7 +104,7 @@ def test_only_a_close_call_gets_the_longer_run(runs_made):
     cases = [with_pool(study, pool) for pool in (100, close, 150)]
     short, long = ladder(cases, 0.002, rungs=2)
     evaluator = Evaluator(Options())
-    assert [run.plan for run in evaluator.settle_all(cases, [short, long], ["normal"])] == [short, long, short]
+    assert [run.length for run in evaluator.settle_all(cases, [short, long], ["normal"])] == [short, long, short]
     assert len(runs_made) == 4
     # Whatever is asked next, the longest run so far answers it.
-    assert evaluator.settle(cases[1], [short, long], ["reserve"]).plan == long
+    assert evaluator.settle(cases[1], [short, long], ["reserve"]).length == long

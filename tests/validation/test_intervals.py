@@ -8,7 +8,6 @@ import surgesim
 from analytic.exact import ClosedForms
 from analytic.optimise import study_design
 from configs.study import SCENARIOS
-from simulator import tally
 from simulator.replications import Options
 from support import cars, given, length, near
 from validation.evaluator import measure
@@ -58,7 +57,7 @@ def test_intervals_cover_under_persistent_demand_where_binomial_ones_do_not():
     covered, naive = [], []
     for run in runs(cars({"demand.correlation": 0.001, "demand.persistence": 0.95}, length(365, 10))):
         covered.append([covers(run.qos(scenario), qos) for scenario, qos in exact.items()])
-        unlinked = Share(run.column(tally.FAILED, "normal"), run.column(tally.PERIODS, "normal"), known=True)
+        unlinked = Share(run.column("failed", "normal"), run.column("periods", "normal"), known=True)
         naive.append(covers(unlinked.complement().interval(), exact["normal"]))
     assert np.mean(covered, axis=0).min() >= 0.93
     assert np.mean(naive) < 0.8

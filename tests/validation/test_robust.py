@@ -8,7 +8,7 @@ import surgesim
 from analytic.exact import ClosedForms
 from configs.study import Design
 from simulator.replications import Options
-from support import length, sizes, targets
+from support import as_numbers, length, sizes, targets
 from validation.evaluator import Case, Evaluator, run_for
 from validation.search import robust
 from validation.search.judge import judge_near
@@ -104,7 +104,7 @@ def test_each_confirmation_has_luck_that_nothing_before_it_saw(runs_made, monkey
     monkeypatch.setattr(Ranking, "cheapest", too_small)
     found = robust.cheapest_confirmed(study, Options())
     searches, confirmations = (
-        {each.run.requests_a_day() for each in runs if each.length == found.confirmed.plan}
+        {each.run.requests_a_day() for each in runs if each.length == found.confirmed.length}
         for runs in (searched, runs_made)
     )
     assert len(searches) == 1
@@ -172,9 +172,9 @@ def test_a_long_run_stops_at_the_first_clear_look_and_is_otherwise_whole(prosume
     judge = judge_near(evaluator, case, 0.5)
     judge.meets(["surge", "reserve"], design)
     longest = judge.lengths[-1]
-    looks = [run for run in evaluator.runs_of(case) if run.plan.span == longest.span]
-    whole = run_for(study, design, longest, Options()).tallies.counts.tolist()
-    assert [run.tallies.counts.tolist() for run in looks] == [whole[:replications] for replications in seen]
+    looks = [run for run in evaluator.runs_of(case) if run.length.span == longest.span]
+    whole = as_numbers(run_for(study, design, longest, Options()).tallies.counts)
+    assert [as_numbers(run.tallies.counts) for run in looks] == [whole[:replications] for replications in seen]
 
 
 @pytest.mark.slow

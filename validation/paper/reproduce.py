@@ -9,7 +9,6 @@ from analytic.cost import planned_cost
 from analytic.splitting.split import Sides, best_reserve
 from configs import loader
 from configs.study import SCENARIOS, Design, Scenario, Study
-from simulator import tally
 from simulator.replications import Options
 from validation.evaluator import measure
 from validation.paper import printed as paper
@@ -139,7 +138,7 @@ def reproduced(seed: int | None, options: Options) -> list[ReproducedRow]:
             goal=goal,
             figures=compare(row),
             design=design,
-            periods=int(measures.consumers(tally.PERIODS).sum()),
+            periods=int(measures.consumers("periods").sum()),
             qos=ByScenario[CheckedQos].of(lambda scenario: _checked_qos(measures, scenario, target, alpha)),
             cost=CheckedCost(**dict(measures.cost()), analytic=cost, model=agreement(cost, measures.outlay(alpha))),
         )

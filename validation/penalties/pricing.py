@@ -144,7 +144,7 @@ class Pricing:
             own = searched.get(place)
             to_beat = own.cost if isinstance(own, Confirmed) else math.inf
             if before and before.cost < to_beat:
-                run = run_for(world, before.run.design, before.run.plan, self.options, before.stage)
+                run = run_for(world, before.run.design, before.run.length, self.options, before.stage)
                 inherited = Confirmed(run, before.stage)
                 if not short_of(run, at_stake(world)) and inherited.cost < to_beat:
                     own = inherited

@@ -52,7 +52,7 @@ class StudyPlanner:
         days = {} if call_up is None else {"policy.call_up": call_up}
         world, prices = (loader.change(each, days) for each in (self._run.study, self._study))
         quietly = replace(self._options, progress=None, step=unwatched)  # since the run that they show may be over
-        return tried_on(run_for(world, design, self._run.plan, quietly, self._found.attempts), prices, self._priced)
+        return tried_on(run_for(world, design, self._run.length, quietly, self._found.attempts), prices, self._priced)
 
     def best_days(self, design: Design) -> Sequence[str]:
         raise InputError("Only a plan from a log can choose its lending days. Name them, as in call_up='sat,sun'.")

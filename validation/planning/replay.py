@@ -17,8 +17,8 @@ from simulator.arrivals.demand import Flags
 from simulator.arrivals.logged import DAY
 from simulator.chance.streams import Floats, Ints
 from simulator.engines import choose
-from simulator.plan import Plan, refuse_too_long
 from simulator.replications import Options
+from simulator.run_length import RunLength, refuse_too_long
 from simulator.world import Span
 from validation.demand.history import History
 from validation.demand.past import Past, past_of
@@ -198,7 +198,7 @@ class _ByEngine:
             prosumers=min(scheme.prosumers, endless),
             reserve=min(scheme.reserve, pool),
         )
-        length = Plan(choose(study, design), replications, Span(0, len(self._judged), 0))
+        length = RunLength(choose(study, design), replications, Span(0, len(self._judged), 0))
         refuse_too_long(study, length, "Choose fewer days with --since or --until")
         return evaluator.run_for(Case(study, design), length)
 
@@ -207,7 +207,7 @@ class _ByEngine:
 
     def totals(self, pool: int) -> _Totals:
         run = self._runs(pool)
-        counts = (*map(run.consumers, (tally.REQUESTS, tally.DENIED, tally.FAILED)), run.column(tally.FAILED_DAYS))
+        counts = (*map(run.consumers, ("requests", "denied", "failed")), run.column("failed_days"))
         return _Totals(*(float(each.mean()) for each in counts))
 
     def by_day(self, pool: int) -> tuple[Ints, Ints, Ints]:
@@ -227,12 +227,12 @@ class _ByEngine:
         run, study = self._runs(pool), self._study
         found: dict[str, Any] = {}
         if study.demand.waits and (wait := run.attained("wait")):
-            found["waited"] = round(run.column(tally.WAITED).mean())
+            found["waited"] = round(run.column("waited").mean())
             found["mean_wait_minutes"] = wait.estimate * study.period_seconds / 60
         if study.policy.call_up == "forecast":
-            found["call_up_days"] = round(run.column(tally.PERIODS, "reserve").mean() / study.periods_per_day)
-        if np.ptp(run.consumers(tally.DENIED)) or np.ptp(run.column(tally.WAIT_TICKS)):
-            found |= {"replications": run.plan.replications, "served": run.attained("served")}
+            found["call_up_days"] = round(run.column("periods", "reserve").mean() / study.periods_per_day)
+        if np.ptp(run.consumers("denied")) or np.ptp(run.column("wait_ticks")):
+            found |= {"replications": run.length.replications, "served": run.attained("served")}
         return found
 
 

@@ -18,13 +18,12 @@ from analytic.search import smallest
 from configs import loader
 from configs.errors import InputError
 from configs.study import Design, Goal, Study
-from simulator import tally
 from simulator.arrivals.real_days import measured_days
 from simulator.chance.quantities import TICKS
 from simulator.chance.streams import Floats, Ints, keys_for
 from simulator.engines import choose
-from simulator.plan import Plan, plan
 from simulator.replications import Options, unwatched
+from simulator.run_length import RunLength, length_for
 from validation.demand.futures import STEPS
 from validation.evaluator import Case, Evaluator
 from validation.planning import one_pass
@@ -220,20 +219,20 @@ class Trial:
         return _Outcome(denied, failed_days, _exactly(0.0), reserve_holds=design.reserve >= needed)
 
     @cached_property
-    def _length(self) -> Plan:
+    def _length(self) -> RunLength:
         """One length for every design, so that all share their luck. It need be no longer than the futures are."""
         world = loader.change(self.world, {"run.replications": self.world.run.replications or _REPLICATIONS})
         engine = choose(world, owned(self._ahead.pool))
-        return plan(world, engine, min(_SECONDS, engine.seconds_per_day * self._ahead.futures.counted.sum()))
+        return length_for(world, engine, min(_SECONDS, engine.seconds_per_day * self._ahead.futures.counted.sum()))
 
     def _simulated(self, case: Case) -> _Outcome:
         run, control = self._evaluator.run_for(case, self._length), self._control(_lends(case.design))
-        requests = controlled(run.consumers(tally.REQUESTS), *control["requests"]).estimate or 1.0
+        requests = controlled(run.consumers("requests"), *control["requests"]).estimate or 1.0
         reserve = run.margin("reserve") if case.design.prosumers else None
         return _Outcome(
-            denied=_scaled(controlled(run.consumers(tally.DENIED), *control["served"]), 1 / requests, most=1),
-            failed_days=_scaled(controlled(run.column(tally.FAILED_DAYS), *control["days"]), 1 / run.plan.span.days, 1),
-            wait=_scaled(controlled(run.column(tally.WAIT_TICKS), *control["served"]), 1 / TICKS / requests),
+            denied=_scaled(controlled(run.consumers("denied"), *control["served"]), 1 / requests, most=1),
+            failed_days=_scaled(controlled(run.column("failed_days"), *control["days"]), 1 / run.length.span.days, 1),
+            wait=_scaled(controlled(run.column("wait_ticks"), *control["served"]), 1 / TICKS / requests),
             reserve_holds=reserve is None or reserve.estimate >= 0,
         )
 

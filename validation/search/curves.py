@@ -166,7 +166,7 @@ def _curves(surface: Surface, bends: dict[_Path, tuple[int, int]], alpha: float)
     questions = [(design, path.scenario) for path in simulated for design in designs[path.scenario].values()]
     runs = surface.runs(questions)
     seconds = _SECONDS["curves"] / 3 if study.targets.overall else _SECONDS["curves"]
-    length = surface.plan(len(runs), seconds)
+    length = surface.length(len(runs), seconds)
     shares = surface.answer(runs, length)
     if not surface.at_once:
         for path in simulated:
@@ -248,7 +248,7 @@ def _costs(study: Study, surface: Surface) -> list[CostPoint]:
 
 def _surface(study: Study, design: Design, evaluator: Evaluator) -> Surface:
     surface = Surface(study, design, evaluator)
-    surface.plan(3 if surface.at_once else 2 * _CELLS**2, 1.0)  # refuses before any work starts
+    surface.length(3 if surface.at_once else 2 * _CELLS**2, 1.0)  # refuses before any work starts
     return surface
 
 

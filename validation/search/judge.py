@@ -6,7 +6,7 @@ from functools import cached_property
 
 from configs.loader import change
 from configs.study import Design, Goal, Study
-from simulator.plan import Plan
+from simulator.run_length import RunLength
 from validation.evaluator import Case, Evaluator
 from validation.search.probing import STEP, ladder, looks
 from validation.statistics.measures import Measures
@@ -19,11 +19,11 @@ class Judge:
 
     evaluator: Evaluator
     world: Study
-    lengths: Sequence[Plan]
-    middle: Plan  # the length on which designs are compared
+    lengths: Sequence[RunLength]
+    middle: RunLength  # the length on which designs are compared
 
     @cached_property
-    def _looks(self) -> list[Plan]:
+    def _looks(self) -> list[RunLength]:
         return [*self.lengths[:-1], *looks(self.world, self.lengths[-1])]
 
     def settle(self, goals: Sequence[Goal], design: Design) -> Measures:

@@ -10,7 +10,7 @@ from configs.calendar import DAYS_PER_YEAR
 from configs.study import Study
 from simulator import memory
 from simulator.engines import Engine, choose
-from simulator.plan import Plan, common_plan, plan
+from simulator.run_length import RunLength, common_length, length_for
 from simulator.world import Span
 from validation.evaluator import Case
 
@@ -41,12 +41,14 @@ def balanced(studies: Sequence[Study]) -> list[Study]:
     return list(studies) if as_given else list(map(half, studies))
 
 
-def ladder(cases: Sequence[Case], seconds: float, rungs: int) -> list[Plan]:
+def ladder(cases: Sequence[Case], seconds: float, rungs: int) -> list[RunLength]:
     """Return ever longer runs that suit all the cases. The last is ``seconds`` of work, or what ``[run]`` fixes."""
     engines = [choose(*case) for case in cases]
 
-    def for_all(work: float) -> Plan:
-        return common_plan([plan(case.study, engine, work) for case, engine in zip(cases, engines, strict=True)])
+    def for_all(work: float) -> RunLength:
+        return common_length(
+            [length_for(case.study, engine, work) for case, engine in zip(cases, engines, strict=True)]
+        )
 
     lengths = [for_all(seconds / STEP**rung) for rung in reversed(range(rungs))]
     # Fewer days may be tried, but never fewer replications, on whose spread the intervals rest.
@@ -55,7 +57,7 @@ def ladder(cases: Sequence[Case], seconds: float, rungs: int) -> list[Plan]:
     return list(by_days.values())
 
 
-def looks(study: Study, whole: Plan) -> list[Plan]:
+def looks(study: Study, whole: RunLength) -> list[RunLength]:
     """Return the parts of a long run after which it may stop, and then the whole. Each extends the one before."""
     part_years = memory.cuts_seasons(study, whole.span.days)  # a few replications could all miss the peak
     if part_years or not whole.engine.reach or whole.seconds <= _WORTH_A_LOOK:
@@ -64,7 +66,7 @@ def looks(study: Study, whole: Plan) -> list[Plan]:
     return [*(replace(whole, replications=part) for part in parts), whole]
 
 
-def glance(study: Study, engine: Engine) -> Plan:
+def glance(study: Study, engine: Engine) -> RunLength:
     """Return a run that is too short for any interval, and only shows where a curve bends."""
     replications = min(study.run.replications or _GLANCE_REPLICATIONS, _GLANCE_REPLICATIONS)
     affordable = _GLANCE_SECONDS / engine.seconds_per_day / replications
@@ -72,4 +74,4 @@ def glance(study: Study, engine: Engine) -> Plan:
     days = math.ceil(max(affordable, fewest))
     days = min(days, study.run.days or days)
     warmup = min(memory.warmup_days(study, engine.line_periods), days)
-    return Plan(engine, replications, Span(warmup, days, memory.tail_days(study)))
+    return RunLength(engine, replications, Span(warmup, days, memory.tail_days(study)))

@@ -12,8 +12,8 @@ from configs.errors import InputError
 from configs.study import SCENARIOS, Design, Goal, Study
 from configs.values import MAX_DURATION, average
 from simulator.engines import choose
-from simulator.plan import Plan, plan
 from simulator.replications import Options
+from simulator.run_length import RunLength, length_for
 from validation.evaluator import Case, Evaluator
 from validation.search.effort import effort, longer_runs
 from validation.search.frontier import Frontier, Guesses
@@ -145,7 +145,7 @@ def risk_at(attempt: int) -> float:
     return ALPHA / 2.0 ** (attempt - 1)
 
 
-def _confirm(case: Case, length: Plan, options: Options, attempt: int) -> tuple[Measures, list[Goal]]:
+def _confirm(case: Case, length: RunLength, options: Options, attempt: int) -> tuple[Measures, list[Goal]]:
     """Run a case on an attempt's own random numbers, and list the goals that it is not shown to meet.
 
     Where the run's length is left open, a first look at a part of it may settle that, at a part of the risk.
@@ -176,7 +176,7 @@ def cheapest_confirmed(study: Study, options: Options, start: Design | None = No
     design = ranking.cheapest()
     alone = ranking.alone
     seconds = effort(study, ranking.frontier.guesses.start) * scale * _CONFIRMATION
-    length = plan(study, choose(study, design), seconds)
+    length = length_for(study, choose(study, design), seconds)
 
     for attempt in range(1, _ATTEMPTS + 1):
         run, short = _confirm(Case(study, design), length, options, attempt)
@@ -197,12 +197,12 @@ def _beside(found: Cheapest, design: Design, options: Options) -> Measures:
         return confirmed
     case = Case(confirmed.study, design)
     same_luck = Evaluator(options, stage=found.attempts)
-    if len(lengths) > 1 and case.study.run.days is None and confirmed.plan.seconds > _LONG / 4:
+    if len(lengths) > 1 and case.study.run.days is None and confirmed.length.seconds > _LONG / 4:
         brief = same_luck.run_for(case, lengths[-2])
         margins = [brief.margin(goal, STRICT) for goal in at_stake(case.study)]
         if any(margin and margin.high < -_FAR for margin in margins):
             return brief
-    return same_luck.run_for(case, confirmed.plan)
+    return same_luck.run_for(case, confirmed.length)
 
 
 def robust(study: Study, options: Options) -> Robust:

@@ -101,7 +101,7 @@ def service_curves(study: Study, own: Design, evaluator: Evaluator, alpha: float
     low, high = _bend(study, own, targeted, partial(_rough_run, study, own, evaluator))
     pools = _pools(study, own, low, high)
     surface = Surface(study, _with_pool(own, pools[0]), evaluator)  # the smallest pool's line is the slowest to settle
-    length = surface.plan(len(pools), _SECONDS)
+    length = surface.length(len(pools), _SECONDS)
     each = alpha / len(drawn) / (len(pools) + _CLOSER * len(targeted))
 
     def simulated(sizes: Iterable[int]) -> dict[int, Measures]:

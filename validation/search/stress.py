@@ -12,8 +12,8 @@ from configs.loader import change
 from configs.sections.stress import Combination
 from configs.sections.targets import OVERALL
 from configs.study import GOALS, Design, Goal, Scenario, Study
-from simulator.plan import Plan
 from simulator.replications import Options
+from simulator.run_length import RunLength
 from validation.evaluator import Case, Evaluator
 from validation.search import factors
 from validation.search.breaks import Break, Trial, locate
@@ -212,7 +212,7 @@ class _AxisTest:
                 return found
         return locate(start, path, partial(self._attempt, self.lengths, hurt), whole=self.axis.whole)
 
-    def _attempt(self, lengths: Sequence[Plan], goals: Sequence[Goal], value: Any) -> Trial:
+    def _attempt(self, lengths: Sequence[RunLength], goals: Sequence[Goal], value: Any) -> Trial:
         if value in self.values:
             case = self.cases[self.values.index(value)]
         else:  # balanced only if all the levels are

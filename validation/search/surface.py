@@ -15,7 +15,7 @@ from simulator import memory
 from simulator.counts import capacities
 from simulator.counts.capacities import Capacities
 from simulator.engines import choose, fresh_counts, starts_afresh
-from simulator.plan import MAX_SECONDS, Plan, plan, spoken
+from simulator.run_length import MAX_SECONDS, RunLength, length_for, spoken
 from validation.evaluator import Case, Evaluator
 from validation.search.probing import balanced, glance
 from validation.statistics.intervals import Interval, Share
@@ -57,9 +57,9 @@ class Surface:
         pool = design.pool - design.reserve if pool_matters else 0
         return Design(pool=pool, prosumers=design.prosumers if prosumers_matter else 0, reserve=0)
 
-    def plan(self, runs: int, seconds: float) -> Plan:
+    def length(self, runs: int, seconds: float) -> RunLength:
         """Share ``seconds`` of work among some runs, unless ``[run]`` fixes their length. Refuse what is too long."""
-        chosen = plan(self.world, self.engine, min(seconds / max(runs, 1), _MOST_SECONDS))
+        chosen = length_for(self.world, self.engine, min(seconds / max(runs, 1), _MOST_SECONDS))
         run = self.world.run
         limit = _MOST_UNASKED_SECONDS if run.days is None and run.replications is None else MAX_SECONDS
         if runs * chosen.seconds > limit:
@@ -72,12 +72,12 @@ class Surface:
     def shares(self, questions: Iterable[Question], seconds: float) -> dict[Question, Share]:
         """Return the periods met for each question, in about ``seconds`` of work altogether."""
         runs = self.runs(questions)
-        return self.answer(runs, self.plan(len(runs), seconds))
+        return self.answer(runs, self.length(len(runs), seconds))
 
-    def measures(self, designs: Iterable[Design], length: Plan) -> list[Measures]:
+    def measures(self, designs: Iterable[Design], length: RunLength) -> list[Measures]:
         return self._evaluator.run_all([Case(self.world, design) for design in designs], length)
 
-    def answer(self, runs: Mapping[Design, Sequence[Question]], length: Plan) -> dict[Question, Share]:
+    def answer(self, runs: Mapping[Design, Sequence[Question]], length: RunLength) -> dict[Question, Share]:
         """Answer grouped questions with runs of a given length."""
         shares: dict[Question, Share] = {}
         if self.at_once:
@@ -94,7 +94,7 @@ class Surface:
         (share,) = self.answer(self.runs([(design, scenario)]), length).values()
         return float(share.hits.sum() / max(share.trials.sum(), 1))
 
-    def _from_one_run(self, run: Design, questions: Sequence[Question], length: Plan) -> dict[Question, Share]:
+    def _from_one_run(self, run: Design, questions: Sequence[Question], length: RunLength) -> dict[Question, Share]:
         needs = {question: _capacities(*question, run) for question in questions}
         tried = Capacities(
             *(np.unique([need[kind] for need in needs.values() if kind in need]) for kind in Capacities._fields)

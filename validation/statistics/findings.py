@@ -7,7 +7,6 @@ from analytic import binomial
 from analytic.cost import planned_cost
 from configs.calendar import DAYS_PER_YEAR, weekly
 from configs.study import SCENARIOS, Design, Scenario, Study
-from simulator import tally
 from simulator.memory import independent, warmup_days
 from validation.statistics.intervals import Interval, Record, mean_interval
 from validation.statistics.measures import Measures, occurs
@@ -122,13 +121,13 @@ def bounds(interval: Interval | None, estimate: str = "estimate", prefix: str = 
 
 
 def simulated_qos(measures: Measures, scenario: Scenario) -> SimulatedQos:
-    periods = measures.total(tally.PERIODS, scenario)
+    periods = measures.total("periods", scenario)
     return SimulatedQos(
         binomial=binomial.qos(measures.study, measures.design, scenario),
         periods=periods,
-        periods_met=periods - measures.total(tally.FAILED, scenario),
-        requests=measures.total(tally.REQUESTS, scenario),
-        denied=measures.total(tally.DENIED, scenario),
+        periods_met=periods - measures.total("failed", scenario),
+        requests=measures.total("requests", scenario),
+        denied=measures.total("denied", scenario),
         **bounds(measures.qos(scenario)),
         **bounds(measures.fill_rate(scenario), "fill_rate", "fill_rate_"),
     )
@@ -136,7 +135,7 @@ def simulated_qos(measures: Measures, scenario: Scenario) -> SimulatedQos:
 
 def simulated(measures: Measures) -> Simulated:
     """Summarise a run."""
-    study, plan = measures.study, measures.plan
+    study, plan = measures.study, measures.length
     return Simulated(
         design=measures.design,
         qos=ByScenario[SimulatedQos].of(lambda scenario: simulated_qos(measures, scenario)),
@@ -150,9 +149,9 @@ def simulated(measures: Measures) -> Simulated:
         replications=plan.replications,
         days=plan.span.days,
         warmup_days=plan.span.warmup,
-        periods=int(measures.consumers(tally.PERIODS).sum()),
-        requests=int(measures.consumers(tally.REQUESTS).sum()),
-        denied=int(measures.consumers(tally.DENIED).sum()),
+        periods=int(measures.consumers("periods").sum()),
+        requests=int(measures.consumers("requests").sum()),
+        denied=int(measures.consumers("denied").sum()),
         pool_use=measures.pool_use(),
         service=_service(measures),
         overall=overall(measures),
@@ -168,7 +167,7 @@ def _service(measures: Measures) -> Service | None:
     worst, longest, ever = zip(*measures.tallies.service, strict=True)
     return Service(
         worst_fill_rate=mean_interval(worst, 0, 1),
-        longest_denial_run=mean_interval(longest, 0, measures.plan.span.days * measures.study.periods_per_day),
+        longest_denial_run=mean_interval(longest, 0, measures.length.span.days * measures.study.periods_per_day),
         share_ever_denied=mean_interval(ever, 0, 1),
     )
 
@@ -187,19 +186,19 @@ def part_years(study: Study) -> list[str]:
 def run_warnings(measures: Measures) -> list[str]:
     """Return what a reader should know before trusting a run's intervals."""
     study, warnings = measures.study, part_years(measures.study)
-    unseen = [s for s in SCENARIOS if occurs(study, s) and not measures.total(tally.PERIODS, s)]
+    unseen = [s for s in SCENARIOS if occurs(study, s) and not measures.total("periods", s)]
     if unseen == ["reserve"] and study.calls_up_at_will:
         warnings.append("The whole run had no lending day, so lenders were never called up.")
     elif unseen:
         warnings.append(f"The run was too short to see any {' or '.join(unseen)} period. Raise run.days.")
     if growth_needed(measures) > 1:
         warnings.append("run.precision was not reached, because run.days and run.replications fix the length.")
-    if measures.plan.replications < 10 and not all(independent(study, s) for s in SCENARIOS):
+    if measures.length.replications < 10 and not all(independent(study, s) for s in SCENARIOS):
         warnings.append(
             "This world's periods are linked, so its intervals rest on comparing replications. "
             "With fewer than 10 they are rough; raise run.replications."
         )
-    if measures.plan.span.warmup < (needed := warmup_days(study, measures.plan.engine.line_periods)) / 5:
+    if measures.length.span.warmup < (needed := warmup_days(study, measures.length.engine.line_periods)) / 5:
         warnings.append(
             f"run.warmup_days is short for this world, which flatters the design. Leave it out to get {needed:,}."
         )

@@ -11,8 +11,8 @@ from configs.values import average
 from simulator import memory, tally
 from simulator.chance.quantities import TICKS
 from simulator.chance.streams import Floats
-from simulator.plan import Plan
 from simulator.replications import Tallies
+from simulator.run_length import RunLength
 from validation.statistics.intervals import ALPHA, Interval, Share
 
 _UNBOUNDED = 1000
@@ -34,27 +34,28 @@ class Measures:
 
     study: Study
     design: Design
-    plan: Plan
+    length: RunLength
     tallies: Tallies
 
     @cached_property
-    def _counts(self) -> Floats:
-        return self.tallies.counts
+    def _counts(self) -> tally.Counts:
+        return self.tallies.counts[:, 0]
 
-    def column(self, measure: int, scenario: Scenario | None = None) -> Floats:
-        """Return one count for each replication."""
-        return self._counts[:, measure + (tally.OFFSET[scenario] if scenario else 0)]
+    def column(self, name: str, scenario: Scenario | None = None) -> Floats:
+        """Return one of ``tally.COUNTS`` for each replication."""
+        counts: Floats = self._counts[name]
+        return counts[:, tally.SCENARIO[scenario]] if scenario else counts
 
-    def total(self, measure: int, scenario: Scenario | None = None) -> int:
-        return int(self.column(measure, scenario).sum())
+    def total(self, name: str, scenario: Scenario | None = None) -> int:
+        return int(self.column(name, scenario).sum())
 
-    def consumers(self, measure: int) -> Floats:
+    def consumers(self, name: str) -> Floats:
         """Return a count for normal and surge periods together."""
-        return self.column(measure, "normal") + self.column(measure, "surge")
+        return self.column(name, "normal") + self.column(name, "surge")
 
     def met(self, scenario: Scenario) -> Share:
         """Return the scenario's periods in which every request was met."""
-        failed, periods = self.column(tally.FAILED, scenario), self.column(tally.PERIODS, scenario)
+        failed, periods = self.column("failed", scenario), self.column("periods", scenario)
         return Share(periods - failed, periods, self._spell(scenario), memory.independent(self.study, scenario))
 
     def qos(self, scenario: Scenario, alpha: float = ALPHA) -> Interval | None:
@@ -65,12 +66,12 @@ class Measures:
         if goal == "wait":
             return self._wait(alpha)
         if goal == "served":
-            denied = Share(self.consumers(tally.DENIED), self.consumers(tally.REQUESTS), self._denials_at_once())
+            denied = Share(self.consumers("denied"), self.consumers("requests"), self._denials_at_once())
             return denied.complement().interval(alpha)
         if goal == "days":
-            days, known = self.column(tally.DAYS), memory.independent_days(self.study)
+            days, known = self.column("days"), memory.independent_days(self.study)
             spell = 1.0 if known else self._longest_spell() / self.study.periods_per_day
-            return Share(days - self.column(tally.FAILED_DAYS), days, max(spell, 1.0), known).interval(alpha)
+            return Share(days - self.column("failed_days"), days, max(spell, 1.0), known).interval(alpha)
         return self.qos(goal, alpha)
 
     def margin(self, goal: Goal, alpha: float = ALPHA) -> Interval | None:
@@ -91,42 +92,42 @@ class Measures:
         """Return the share of requests that joined the line."""
         if not self.study.demand.waits:
             return Interval(estimate=0, low=0, high=0)
-        return Share(self.column(tally.WAITED), self.consumers(tally.REQUESTS), self._waits_at_once()).interval()
+        return Share(self.column("waited"), self.consumers("requests"), self._waits_at_once()).interval()
 
     def _wait(self, alpha: float) -> Interval | None:
         """The time waited is counted in typical waits, so that few waits give a wide and lopsided interval."""
-        study, waits = self.study, self.column(tally.WAIT_TICKS) / TICKS
+        study, waits = self.study, self.column("wait_ticks") / TICKS
         if not study.demand.waits:
             return Interval(estimate=0, low=0, high=0)
         unseen = min(average(study.demand.patience), average(study.rental_duration))
-        typical = waits.sum() / self.total(tally.WAITED) if waits.any() else unseen
+        typical = waits.sum() / self.total("waited") if waits.any() else unseen
         spell = 2 * self._waits_at_once()  # whose waits are longer than most
-        found = Share(waits / typical, self.consumers(tally.REQUESTS) * _UNBOUNDED, spell).interval(alpha)
+        found = Share(waits / typical, self.consumers("requests") * _UNBOUNDED, spell).interval(alpha)
         return _scaled(found, typical * _UNBOUNDED) if found else None
 
     def declared_days(self) -> Interval:
         """Return the days a year on which prosumers were called up."""
-        study, days = self.study, self.column(tally.DAYS)
+        study, days = self.study, self.column("days")
         if not occurs(study, "reserve"):
             return Interval(estimate=0, low=0, high=0)
-        declared = self.column(tally.PERIODS, "reserve") / study.periods_per_day
+        declared = self.column("periods", "reserve") / study.periods_per_day
         found = Share(declared, days, self._call_up_run(), memory.independent_call_ups(study)).interval()
         assert found
         return _scaled(found, DAYS_PER_YEAR)
 
     def requests_a_day(self) -> float:
-        return float(self.consumers(tally.REQUESTS).sum()) / self.total(tally.DAYS)
+        return float(self.consumers("requests").sum()) / self.total("days")
 
     def lent_a_day(self) -> float:
         """Return the rentals of prosumers' items on an average day."""
-        return self.total(tally.LENT) / self.total(tally.DAYS)
+        return self.total("lent") / self.total("days")
 
     def mean_reserve(self) -> Interval | None:
         """Return the mean reserve on declared days, if it can change."""
-        study, declared = self.study, self.column(tally.PERIODS, "reserve") / self.study.periods_per_day
+        study, declared = self.study, self.column("periods", "reserve") / self.study.periods_per_day
         if study.policy.reserve == "fixed" and not study.hooks.policy.reserve:
             return None
-        held = self.column(tally.RESERVE_MOVED) + declared * self.design.reserve
+        held = self.column("reserve_moved") + declared * self.design.reserve
         found = Share(held, declared * self.design.pool).interval()
         return _scaled(found, self.design.pool) if found else None
 
@@ -138,18 +139,18 @@ class Measures:
 
     def fill_rate(self, scenario: Scenario) -> Interval | None:
         """Return the share of the scenario's requests that were met."""
-        denied, requests = self.column(tally.DENIED, scenario), self.column(tally.REQUESTS, scenario)
+        denied, requests = self.column("denied", scenario), self.column("requests", scenario)
         return Share(denied, requests, self._denials_in_a_spell(scenario)).complement().interval()
 
     def pool_use(self) -> Interval | None:
         """Return the share of the pool's time for which consumers held it."""
-        item_periods = self.consumers(tally.PERIODS) * self.design.pool
+        item_periods = self.consumers("periods") * self.design.pool
         cluster = self.design.pool * self._spell("normal")
-        return Share(self.column(tally.POOL_TICKS) / TICKS, item_periods, cluster).interval()
+        return Share(self.column("pool_ticks") / TICKS, item_periods, cluster).interval()
 
     def p_b(self) -> Interval | None:
         """Return the reserve draws for each prosumer in each declared surge period."""
-        draws, periods = self.column(tally.REQUESTS, "reserve"), self.column(tally.PERIODS, "reserve")
+        draws, periods = self.column("requests", "reserve"), self.column("periods", "reserve")
         spread = math.sqrt(max(draws.sum() / max(periods.sum(), 1), 1))
         return Share(draws, periods * self.design.prosumers, self._spell("reserve") * spread).interval()
 
@@ -159,8 +160,8 @@ class Measures:
 
     def penalties(self) -> Interval:
         """Return the income from penalties over ``cost.years``."""
-        chances = self.consumers(tally.PERIODS) * self.study.consumers
-        late = self.column(tally.FINED)
+        chances = self.consumers("periods") * self.study.consumers
+        late = self.column("fined")
         spell = self._spell("normal") * max(late.sum() * self.study.consumers / chances.sum(), 1)
         return self._priced(0.0, [(self.study.fine, Share(late, chances, spell))], ALPHA)
 
@@ -174,16 +175,16 @@ class Measures:
         estimate = low = high = fixed
         for price, share in parts:
             if price and (part := share.interval(alpha)):
-                scale = price * share.trials.sum() / self.total(tally.DAYS) * DAYS_PER_YEAR * self.study.cost.years
+                scale = price * share.trials.sum() / self.total("days") * DAYS_PER_YEAR * self.study.cost.years
                 estimate += scale * part.estimate
                 low, high = low + scale * part.low, high + scale * part.high
         return Interval(estimate=estimate, low=low, high=high)
 
     def _cost_parts(self) -> list[tuple[float, Share]]:
         """Return each thing that is paid for: its price, and how often it happened out of how often it could."""
-        chances = self.consumers(tally.PERIODS) * self.study.consumers
+        chances = self.consumers("periods") * self.study.consumers
         spell = max(self._denials_in_a_spell("normal"), self._denials_in_a_spell("surge"))
-        denials = (self.study.cost.denial, Share(self.consumers(tally.DENIED), chances, spell))
+        denials = (self.study.cost.denial, Share(self.consumers("denied"), chances, spell))
         return [denials, *self._paid_call_ups(float(Prices(self.study).call_up))]
 
     def _paid_call_ups(self, price: float) -> list[tuple[float, Share]]:
@@ -192,16 +193,16 @@ class Measures:
             return []
         call_ups = prosumers * self._call_up_run()
         if study.cost.pay == "use":
-            chances = self.consumers(tally.PERIODS) * study.consumers
-            return [(price, Share(self.column(tally.LENT), chances, call_ups * study.periods_per_day))]
-        chances = self.column(tally.DAYS) * prosumers
-        return [(price, Share(self.column(tally.CALL_UPS), chances, call_ups, memory.independent_call_ups(study)))]
+            chances = self.consumers("periods") * study.consumers
+            return [(price, Share(self.column("lent"), chances, call_ups * study.periods_per_day))]
+        chances = self.column("days") * prosumers
+        return [(price, Share(self.column("call_ups"), chances, call_ups, memory.independent_call_ups(study)))]
 
     def _call_up_run(self) -> float:
-        return min(memory.surge_run_days(self.study), self.plan.span.days)
+        return min(memory.surge_run_days(self.study), self.length.span.days)
 
     def _spell(self, scenario: Scenario) -> float:
-        return memory.cluster_periods(self.study, scenario, self.plan.span.days, self.plan.engine.line_periods)
+        return memory.cluster_periods(self.study, scenario, self.length.span.days, self.length.engine.line_periods)
 
     def _consumer_scenarios(self) -> list[Scenario]:
         return [scenario for scenario in SCENARIOS[:2] if occurs(self.study, scenario)]
@@ -214,14 +215,14 @@ class Measures:
 
     def _waits_at_once(self) -> float:
         """Return a generous guess at how many one bad spell makes wait."""
-        requests = self.consumers(tally.REQUESTS).sum() / self.consumers(tally.PERIODS).sum()
-        waiting = self.total(tally.WAITED) / self.consumers(tally.PERIODS).sum()
+        requests = self.consumers("requests").sum() / self.consumers("periods").sum()
+        waiting = self.total("waited") / self.consumers("periods").sum()
         return self._longest_spell() * max(min(requests, math.sqrt(requests)), waiting) + 1
 
     def _denials_in_a_spell(self, scenario: Scenario) -> float:
         """Return a generous guess: twice the mean shortfall seen, or the spread of a period's requests."""
-        shortfall = self.total(tally.DENIED, scenario) / max(self.total(tally.FAILED, scenario), 1)
-        requests = self.total(tally.REQUESTS, scenario) / max(self.total(tally.PERIODS, scenario), 1)
+        shortfall = self.total("denied", scenario) / max(self.total("failed", scenario), 1)
+        requests = self.total("requests", scenario) / max(self.total("periods", scenario), 1)
         return self._spell(scenario) * max(2 * shortfall, math.sqrt(requests), 1)
 
 

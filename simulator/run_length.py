@@ -22,7 +22,7 @@ _REPLICATIONS = 32
 
 
 @dataclass(frozen=True)
-class Plan:
+class RunLength:
     engine: Engine
     replications: int
     span: Span
@@ -33,7 +33,7 @@ class Plan:
         return self.replications * (self.engine.seconds_to_start + self.span.total * self.engine.seconds_per_day)
 
 
-def plan(study: Study, engine: Engine, seconds: float | None = None) -> Plan:
+def length_for(study: Study, engine: Engine, seconds: float | None = None) -> RunLength:
     """Fill in what ``[run]`` leaves open, to make about ``seconds`` of work. Refuse what is too long."""
     run = study.run
     warmup = warmup_days(study, engine.line_periods) if run.warmup_days is None else run.warmup_days
@@ -48,7 +48,7 @@ def plan(study: Study, engine: Engine, seconds: float | None = None) -> Plan:
     elif replications is None:
         each = days + warmup + engine.seconds_to_start / engine.seconds_per_day
         replications = min(max(round(budget / each), 10), 1000)
-    chosen = Plan(engine, replications, Span(warmup, days, tail_days(study)))
+    chosen = RunLength(engine, replications, Span(warmup, days, tail_days(study)))
     limit = MAX_UNASKED_SECONDS if run.days is None and run.replications is None else MAX_SECONDS
     remedy = "Set a lower run.days and run.replications"
     if run.days is None and run.replications is None:
@@ -57,15 +57,15 @@ def plan(study: Study, engine: Engine, seconds: float | None = None) -> Plan:
     return chosen
 
 
-def common_plan(plans: Sequence[Plan]) -> Plan:
-    """Return one plan for several worlds, so that they all run on the same random numbers."""
-    slowest = max(plans, key=lambda plan: (plan.engine.reach, plan.engine.seconds_per_day))
-    warmup, tail = max(plan.span.warmup for plan in plans), max(plan.span.tail for plan in plans)
+def common_length(lengths: Sequence[RunLength]) -> RunLength:
+    """Return one length for several worlds, so that they all run on the same random numbers."""
+    slowest = max(lengths, key=lambda length: (length.engine.reach, length.engine.seconds_per_day))
+    warmup, tail = max(length.span.warmup for length in lengths), max(length.span.tail for length in lengths)
     return replace(slowest, span=Span(warmup, slowest.span.days, tail))
 
 
-def refuse_too_long(study: Study, chosen: Plan, remedy: str, limit: float = MAX_SECONDS) -> None:
-    """Raise InputError if a plan is more than ``limit`` nominal seconds of work, or past another limit."""
+def refuse_too_long(study: Study, chosen: RunLength, remedy: str, limit: float = MAX_SECONDS) -> None:
+    """Raise InputError if a run is more than ``limit`` nominal seconds of work, or past another limit."""
     size = f"{chosen.replications:,} replications of {chosen.span.total:,} days"
     if chosen.seconds > limit:
         faster = ", or use --engine auto" if chosen.engine.name == "simpy" else ""
