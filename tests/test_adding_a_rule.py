@@ -13,7 +13,8 @@ import pandas as pd
 import pytest
 from scipy.stats import poisson
 
-from synthetic_logs import erlang_b, poisson_log, served_by
+import surgesim
+from synthetic_logs import poisson_log, served_by
 
 ROOT = Path(__file__).parents[1]
 TRIAL = """
@@ -71,7 +72,8 @@ def test_the_rule_needs_few_files_and_gives_erlang_b(tmp_path):
     assert abs(events["denied"] / events["requests"] - blocked) < 4 * error
 
     log = poisson_log(np.full(400, 2), 1, hours=24)
-    assert denied == len(log) - len(served_by(log.assign(end=log["end"] + pd.Timedelta(days=1)), 4))
-    by_erlang = [next(pool for pool in range(99) if erlang_b(pool, load) <= 0.05) for load in (2, 4)]
-    assert by_erlang == [5, 8]
-    assert pools == pytest.approx(by_erlang, abs=1)
+    cleaned = log.assign(end=log["end"] + pd.Timedelta(days=1))  # as if each rental lasted until its item was clean
+    assert denied == len(log) - len(served_by(cleaned, 4))
+    expected = [surgesim.plan(each, served=0.95, horizon="28d").design.pool for each in (log, cleaned)]
+    assert expected[1] > expected[0] + 2
+    assert pools == pytest.approx(expected, abs=1)

@@ -55,7 +55,7 @@ def blocks(world: World, supply: Supply, keys: Keys, span: Span) -> Iterator[Per
     room, scratch = _room(world, supply, step * world.periods_per_day)
     for first in range(0, span.days, step):
         days = min(step, span.days - first)
-        _run_days(world, supply, keys, scratch, room, first, days, np.empty(0))
+        _run_days(world, supply, keys, scratch, room, first, days, tally.new_tally().counts[:0])
         yield Periods._make(column[: days * world.periods_per_day] for column in room)
 
 

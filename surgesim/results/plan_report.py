@@ -50,7 +50,7 @@ def _service_fact(plan: Told, expected: Expected) -> Fact:
 def facts(plan: Told, choice: Told | Tried) -> list[Fact]:
     """Return what to own, what it costs and what service it gives."""
     design, sizes = choice.design, plan.pool_range
-    said = f"to own, and {design.prosumers:,} to borrow on surge days" if design.prosumers else "to own"
+    said = f"to own, and {design.prosumers:,} from lenders" if design.prosumers else "to own"
     if words.pooled_sites(plan):
         said += ", if all the sites can share them"
     elif plan.doubts and design == plan.design and not design.prosumers and sizes and sizes.low < sizes.high:

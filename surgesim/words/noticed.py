@@ -30,6 +30,7 @@ _GUESSES = {
     r"Took the column (.+) for the (\w+)\. Rename it if it is something else\.": r"the \2 is in \1",
     r"Added up the rows that have the same penalty\.": "rows with the same penalty belong together",
 }
+_ROWS = re.compile(r"(?::|,| in| at| from)? \(?\brows? \d+(?:(?:,| and) \d+)*(?: and others)?\)?")
 _KINDS = {
     "pooled-sites": r"Column (?P<column>.+) seems to name (?P<sites>.+?) sites, but all rentals",
     "formula-ignores": r"(?:In [\d,]+ cases?: )?The binomial model ignores (?P<keys>.+?)\. Use ",
@@ -59,6 +60,7 @@ def from_text(text: str) -> Notice:
     first, *rest = re.split(r"(?<=\.) (?=[A-Z])", text)
     remedy = " ".join(sentence for sentence in rest if FLAG.search(sentence))
     plain = " ".join([first, *(sentence for sentence in rest if not FLAG.search(sentence))])
+    plain = _ROWS.sub("", plain)
     for wording, briefly in _GUESSES.items():
         if found := re.fullmatch(wording, text):
             return Notice(kind="guess", text=text, plain=found.expand(briefly), remedy=remedy, level="guess")

@@ -150,7 +150,7 @@ def cost_of_sites(plan: Told) -> float | None:
 def _for_sites(plan: Told) -> list[str]:
     total = sum(site.design.pool for site in plan.sites)
     lenders = sum(site.design.prosumers for site in plan.sites)
-    borrowed = f", and {lenders:,} more from lenders on their surge days," if lenders else ""
+    borrowed = f", and {lenders:,} more from lenders on their lending days," if lenders else ""
     said = [
         f"The {counted(len(plan.sites), 'site')} need {counted(total, plan.item)} in all{borrowed} to "
         f"{goal(plan.target)} at each {_until(plan)}."
@@ -224,7 +224,7 @@ def verdict(plan: Told, tried: Tried) -> str:
 def own_or_borrow(plan: Told) -> str:
     borrowing, own = plan.borrowing, plan.own_only
     if plan.cost is None:
-        return "No prices were given, so borrowing from lenders on surge days has not been compared with owning."
+        return "No prices were given, so borrowing from lenders has not been compared with owning."
     if plan.design.prosumers and borrowing:
         return (
             f"Borrowing is cheaper: owning all {own.pool:,} would cost {priced(plan, own.cost)}. That stays so while a "

@@ -129,7 +129,7 @@ def test_any_study_gets_a_feasible_design_that_costs_no_less_than_the_optimum(n,
     result = slsqp({"consumers": n, "cost": cost} | dict(zip((*keys, "targets.reserve"), chances, strict=True)))
     assert_feasible(result.study, result.design)
     assert result.slsqp.gap.cost >= 0
-    assert str(result.design) in result.finding()
+    assert f"{result.design.pool:,} car" in result.finding()
     assert DesignResult.model_validate(result.to_dict()) == result
 
 

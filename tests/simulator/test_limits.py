@@ -14,10 +14,10 @@ from surgesim import InputError
 @pytest.mark.parametrize(
     ("engine", "settings", "message"),
     [
-        ("simpy", {"consumers": 10**7}, "at most 1,000,000 consumers"),
+        ("simpy", {"consumers": 10**7}, "at most 1,000,000 members"),
         ("simpy", {"consumers": 10**6}, "the limit is 5 minutes"),
         ("simpy", length(10**7, 32), "days on one core, and the limit is 4 hours"),
-        ("events", {"consumers": 10**7}, "at most 5,000,000 consumers"),
+        ("events", {"consumers": 10**7}, "at most 5,000,000 members"),
         ("counts", length(10**10, 10**4), "the limit is 4 hours"),
         ("counts", length(10**10, 1) | {"periods_per_day": 2}, "10,000,000,000 periods"),
         ("counts", {"run.precision": 1e-9}, "Raise run.precision"),

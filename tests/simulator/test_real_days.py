@@ -78,7 +78,7 @@ def test_the_demand_keys_scale_the_days_that_they_name():
 
     def requests(changes):
         found = surgesim.simulate(surgesim.load(study, changes), progress=False)
-        return found.requests / found.days
+        return found.requests / found.periods
 
     normal, surge = 5 / 7 * 6, 2 / 7 * 16
     usual = requests({})

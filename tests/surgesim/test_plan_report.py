@@ -39,10 +39,10 @@ def test_the_report_is_in_the_items_name_with_no_jargon_above_the_details(vans):
     cost = 500 * design.pool + 7 * 8 * design.prosumers
     for said in ("How many vans you need", f"{design.pool} vans", f"€{cost:,}", "€500 for each van", "turned away"):
         assert said in above
-    assert f"Sign up {design.prosumers} private owners to lend theirs on Saturdays and Sundays" in above
+    assert f"Sign up {design.prosumers} lenders, to lend their own on Saturdays and Sundays" in above
     titles = ["What to buy", "The service to expect", "Own or borrow", "Track record", "What this assumes"]
     assert re.findall("|".join(titles), above) == titles
-    assert re.findall(r"(?i)qos|prosumer|call-up|binomial|\bpool|reserve|surge\b|horizon|\bitem|--\w", above) == []
+    assert re.findall(r"(?i)qos|prosumer|call-up|binomial|\bpool|surge\b|horizon|\bitem|--\w", above) == []
 
 
 def test_those_turned_away_are_counted(steady):
@@ -87,7 +87,7 @@ def test_the_reserve_is_judged_and_borrowing_is_priced(vans):
     enough = int(binom.ppf(0.98, 100, 0.01))
     short, held = (vans.what_if(50, 100, reserve) for reserve in (enough - 1, enough))
     assert (short.missed, held.missed, held.cost) == (["reserve"], [], 50 * 500 + 100 * 8 * 7)
-    assert "Too few vans are held back" in short.finding
+    assert "The reserve has too few vans" in short.finding
     assert surgesim.plan(WEEKENDS, horizon="28d").what_if(50, 100, enough).expected == held.expected  # with no prices
 
 
@@ -121,9 +121,12 @@ def test_a_study_is_never_written_over_a_file(vans, tmp_path):
         vans.write_study(tmp_path / "mine.toml")
 
 
-def test_keys_cannot_be_set_for_a_log(cli):
+def test_a_log_takes_rules_but_no_key_of_demand(cli):
     WEEKENDS.to_csv("log.csv", index=False)
-    assert "--set changes a key of a study" in cli("plan", "log.csv", "--set", "consumers=800").err
+    assert "describes the demand" in cli("plan", "log.csv", "--set", "consumers=800").err
+    assert cli("replay", "log.csv", "--set", "items.availability=90%", "--json").json["rules"] == [
+        'items.availability = "90%"'
+    ]
 
 
 def test_a_function_is_told_of_progress():
@@ -151,11 +154,11 @@ def test_a_target_that_is_likely_a_share_missed_is_queried(vans):
     assert not any("target" in warning for warning in vans.warnings)
 
 
-def test_a_smaller_pool_borrows_on_more_days_and_a_reserve_needs_lenders():
+def test_on_request_a_smaller_pool_borrows_on_more_days():
     counts = np.random.default_rng(2).poisson(np.array([30, 30, 30, 30, 30, 70, 130])[DAYS.day_of_week])
     plan = surgesim.plan(pd.DataFrame({"date": DAYS, "count": counts}), horizon="28d")
-    assert [plan.what_if(pool, 120, 5).call_up for pool in (100, 50)] == [["sun"], ["sat", "sun"]]
-    assert plan.what_if(reserve=20).expected == plan.expected
+    assert [plan.what_if(pool, 120, 5, "best").call_up for pool in (100, 50)] == [["sun"], ["sat", "sun"]]
+    assert plan.what_if(reserve=20).expected.served.estimate < plan.expected.served.estimate  # as it is held back
 
 
 def test_the_sites_total_has_its_cost_and_no_empty_column():

@@ -23,7 +23,7 @@ OLD_WORDS = re.compile(
 )
 # Keys, fields and columns keep their names.
 NAMES = re.compile(
-    r"[\w-]*\.?(consumers|prosumers|penalty)(\.\w+|=| =)|\w\.(prosumers|penalty)|--[\w-]+|\[penalty\]|\{.*?\}"
+    r"[\w-]*\.?(consumers|prosumers|penalty)(\.\w+|=| =| ×)|\w\.(prosumers|penalty)|--[\w-]+|\[penalty\]|\{.*?\}"
 )
 SOURCES = [
     file.relative_to(ROOT).as_posix()

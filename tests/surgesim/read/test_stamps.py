@@ -37,7 +37,7 @@ def test_a_long_column_is_read_as_a_short_one_is(cell, monkeypatch):
     def read():
         column = Column("log", "start", pd.Series([*GOOD, cell], dtype=object))
         try:
-            return repr(np.array(dates.parse_dates(column)).tolist()), column.warnings
+            return repr(np.array(dates.parse_dates(column)).tolist()), column.notices
         except InputError as error:
             return str(error)
 
