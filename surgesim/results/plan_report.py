@@ -7,6 +7,7 @@ from surgesim.results import track
 from surgesim.show.view import Chart, Fact, Section, Table
 from surgesim.words import plan as words
 from surgesim.words import times
+from surgesim.words.noticed import without_remedy
 from surgesim.words.phrases import (
     MISSING,
     capitalised,
@@ -169,7 +170,7 @@ def sections(plan: Told, charts: Mapping[str, Chart], read: str) -> list[Section
     def section(title: str, *parts: str | list[str] | Table | Chart | None) -> Section:
         return Section(title, [part for part in parts if part])
 
-    assumed = section("What this assumes", plan.assumptions)
+    assumed = section("What this assumes", [without_remedy(each) for each in plan.assumptions])
     tested = record(plan) or words.no_record(plan)
     if plan.sites:
         return [

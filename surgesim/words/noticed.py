@@ -55,6 +55,11 @@ class Noticed(Record):
         return fields | {"notices": notices, "warnings": [notice.text for notice in notices]}
 
 
+def without_remedy(text: str) -> str:
+    """Return a plan's assumption without the flags that a saved one may name."""
+    return from_text(text).plain if FLAG.search(text) else text
+
+
 def from_text(text: str) -> Notice:
     """Return the notice that a warning stood for."""
     first, *rest = re.split(r"(?<=\.) (?=[A-Z])", text)
