@@ -49,10 +49,13 @@ def impossible_for(study: Study, pool: int) -> str | None:
         cause = "since lenders cannot help on missed surges or on other days without lending"
     else:
         cause = "since lenders cannot help on days without lending"
-    remedies = ["raise the pool", *["raise items.availability"] * outages]
-    remedies += ["lower surge.missed"] * bool(missed and found[0] not in ("normal", "reserve"))
+    remedies = ["Raise the pool"]
+    if outages:
+        remedies.append("raise items.availability")
+    if missed and found[0] not in ("normal", "reserve"):
+        remedies.append("lower surge.missed")
     remedy = ", ".join(remedies)
-    return f"{_out_of_reach(study, *found)} with a pool of {pool:,}, {cause}. R{remedy[1:]} or lower the target."
+    return f"{_out_of_reach(study, *found)} with a pool of {pool:,}, {cause}. {remedy} or lower the target."
 
 
 def _out_of_reach(study: Study, goal: Goal, ceiling: float) -> str:

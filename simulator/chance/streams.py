@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.compiled.arrays import Floats as Floats
+from simulator.compiled.arrays import Ints as Ints
 from simulator.compiled.jit import helper, outlined
 
 Keys = NDArray[np.uint64]
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
 
 # The sources of randomness. Add new ones at the end, so that existing seeds keep their results.
 (

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from simulator.chance.streams import Ints
+from simulator.compiled.arrays import Ints
 from simulator.compiled.jit import helper, record
 
 Chain = Any

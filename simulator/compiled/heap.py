@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simulator.chance.streams import Ints
+from simulator.compiled.arrays import Ints
 from simulator.compiled.jit import helper
 
 _ONE = np.uint64(1)  # places are unsigned, so that no negative index is looked for

@@ -7,7 +7,7 @@ the place where it started.
 
 import numpy as np
 
-from simulator.chance.streams import Ints
+from simulator.compiled.arrays import Ints
 from simulator.compiled.jit import helper
 
 _PLACE_BITS = 8

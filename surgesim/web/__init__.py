@@ -42,7 +42,9 @@ def serve(port: int | None = None, *, browser: bool = True, wait: bool = True) -
 
     server = Server(port)
     try:
-        print(f"The page is at {server.address}" + "\nPress Ctrl-C to stop it." * wait, flush=True)
+        print(f"The page is at {server.address}", flush=True)
+        if wait:
+            print("Press Ctrl-C to stop it.", flush=True)
         if browser:  # a browser that runs in the terminal would not return
             threading.Thread(target=webbrowser.open, args=(server.address,), daemon=True).start()
         if wait:

@@ -12,6 +12,7 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -19,6 +20,7 @@ import surgesim
 from support import MINIMUM_COST, cars, length
 from surgesim import InputError, cluster
 from surgesim.commands import sweep as command
+from synthetic_logs import poisson_log
 
 SHORT = ["--set", "run.days=2000", "--set", "run.replications=2"]
 GRID = [
@@ -279,6 +281,13 @@ def test_a_cluster_from_start_to_end(tmp_path, unbroken, monkeypatch):
             ways = ({"workers": 1}, {"workers": 2}, {"scheduler": address})
             one, *others = (surgesim.validate(study, **way).to_dict() | {"provenance": None} for way in ways)
             assert others == [one, one]
+
+            planned = surgesim.plan(poisson_log(np.full(60, 20), 1), horizon="28d").to_study()
+            real_days = surgesim.load(planned, length(280, 6))  # which go to a worker that has no file of them
+            here, there = (surgesim.validate(real_days, **way).overall for way in ways[::2])
+            assert here == there
+            swept = surgesim.sweep(real_days, "items.availability=1,0.8", scheduler=address).to_frame()
+            assert swept["overall.served.estimate"][0] == here.served.estimate > swept["overall.served.estimate"][1]
 
             with cluster.connected(address):
                 assert not logging.getLogger("distributed.client").isEnabledFor(logging.ERROR)
