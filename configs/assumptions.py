@@ -7,6 +7,8 @@ from collections.abc import Set
 from configs import keys
 from configs.calendar import DAYS_PER_YEAR
 from configs.keys import Trait
+from configs.prices import has_default_prices, has_loan_price, is_from_a_log
+from configs.sections.cost import Cost
 from configs.sections.rental import Late
 from configs.study import Study
 from configs.units import DAY_SECONDS
@@ -89,6 +91,7 @@ def idle_settings(study: Study) -> list[str]:
     in_service = study.items.availability
     until_failure = average(study.outage) * in_service / (1 - in_service) if in_service < 1 else math.inf
     spread = demand.arrival == "spread" or study.has_logged_rentals
+    may_lend = study.surge.share > 0 or study.calls_up_at_will
     saved_days = study.log.demand.horizon if study.log else 0
     checks = (
         (
@@ -161,8 +164,21 @@ def idle_settings(study: Study) -> list[str]:
             "demand.p_surge is below demand.p_normal, so surge days are the quiet ones.",
         ),
         (
+            is_from_a_log(study) and not has_default_prices(study) and not has_loan_price(study) and may_lend,
+            f"cost.call_up is still the placeholder of {study.cost.call_up:g}. Set it to the price of a day's loan.",
+        ),
+        (
+            is_from_a_log(study) and not has_default_prices(study) and study.cost.discounts == Cost().discounts,
+            "cost.discounts is still the placeholder, which cuts the price of large pools. For none, set it to [].",
+        ),
+        (
             study.has_logged_rentals and (study.rental.duration != 1 or demand.arrival != "start"),
             "rental.duration and demand.arrival have no effect: the log has each rental's own start and length.",
+        ),
+        (
+            study.log is not None and (study.surge.calendar or ()) != study.log.demand.surge_calendar,
+            "surge.calendar is not the one that the log was saved with, so the days that it adds are made busier, and "
+            "those that it drops quieter. To change only the lending days, set policy.call_up instead.",
         ),
         (
             study.log is not None and demand.segments is not None,

@@ -50,6 +50,9 @@ class Demand(Section):
         traits=Trait.AFRESH,
         words=Words(called="extra demand on all days", risk="all days have {percent} more demand"),
     )
+    drift_days: Annotated[Whole, Field(ge=1)] | None = declare(
+        None, "the days for which that allowance is enough, which results then say", 28, traits=Trait.OUTSIDE_WORLD
+    )
     growth: Annotated[Proportion, Field(ge=0, le=1000)] = declare(
         0.0,
         "a year; targets must hold at the end of cost.years",

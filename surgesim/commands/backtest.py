@@ -21,7 +21,7 @@ from validation.demand.past import past_of, requests_of
 from validation.demand.question import Target
 from validation.planning.brief import Brief
 from validation.planning.from_log import logged_needs
-from validation.planning.track import track_record
+from validation.planning.track import record_with_borrowing
 
 
 def _check_target(target: object) -> None:
@@ -101,7 +101,7 @@ def backtest(
         pools, by_day = None, []
         if has_ends:
             needs = needs_of(past, brief.seed)
-            pools = track_record(needs, brief, borrow=True)
+            pools = record_with_borrowing(needs, brief)
             by_day = logged_needs(needs, past.open_days(len(past)))
     notices = list(read.summary.notices)
     if not pools:

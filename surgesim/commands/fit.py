@@ -6,6 +6,7 @@ from pathlib import PurePath
 from typing import Unpack
 
 from configs.errors import InputError
+from configs.prices import FITTED_TO
 from configs.sections.demand import Demand
 from configs.study import Study
 from configs.values import MAX_CONSUMERS
@@ -77,7 +78,7 @@ def fit(
     with showing_progress(workers, progress, open_ended=True) as running:
         read = read_log(log, needs_ends=False, progress=reading_progress(running), **options)
         summary = read.summary
-        source = f"Fitted to {shortened(summary.name, 500)}, {summary.first_day} to {summary.last_day}"
+        source = f"{FITTED_TO} {shortened(summary.name, 500)}, {summary.first_day} to {summary.last_day}"
         name = PurePath(summary.name.partition(",")[0]).stem or "fitted"
         blank = load(blank, {"name": shortened(name, 200), "description": source})
         try:
@@ -91,9 +92,9 @@ def fit(
         log=summary,
         study=study,
         notices=[
-            *summary.notices,
-            *hidden_demand_notices(hidden_demand(read.history)),
             *doubts(study, found),
+            *hidden_demand_notices(hidden_demand(read.history)),
+            *summary.notices,
         ],
         details=details,
         provenance=provenance(started),

@@ -7,12 +7,14 @@ from configs import loader
 from configs.errors import InputError
 from configs.sections.log import describes_demand
 from configs.study import Study
+from configs.units import Timed
 from configs.writer import inline
 from surgesim.read.logs.log import Log
 from surgesim.read.logs.rentals import RentalLog
 from surgesim.studies import Settings, changes_in
 
 _NO_DEMAND = {"consumers": 1, "demand.p_normal": 0, "demand.p_surge": 0, "surge.days_per_year": 0}
+_TIMES = ("demand.patience", "late.duration", "items.outage", "targets.wait")  # a period would be a day
 _REMEDIES = {
     "demand.growth": "To state the growth, give plan --growth.",
     "surge.calendar": "To name the days on which lenders lend, set policy.call_up.",
@@ -36,6 +38,9 @@ def rules_for(
     if log and not rentals and log.has_days and log.history.by_period is not None:
         own["periods_per_day"] = log.history.by_period.shape[1]
     rules = loader.from_table({}, "--set", _NO_DEMAND | own | dict(defaults) | changes | dict(flags))
+    for key in keys:
+        if rentals and key in _TIMES and _is_bare(value := rules.value(key)):
+            raise InputError(f"--set {key}={value:g} has no unit. Give one, as in {value:g}min or {value:g}d.")
     if log and not rentals and rules.demand.waits and "demand.arrival" not in keys:
         raise InputError(
             "a table of counts does not say when each request came, so waiting cannot be simulated. Leave out "
@@ -44,10 +49,19 @@ def rules_for(
     return rules
 
 
+def _is_bare(time: object) -> bool:
+    return isinstance(time, float) and time > 0 and not isinstance(time, Timed)
+
+
 def targets_given(rules: Study) -> list[str]:
     """Return the consumers' targets that a user gave."""
     given = rules.targets.model_fields_set - {"reserve"}
     return [goal for goal in sorted(given) if getattr(rules.targets, goal) is not None]
+
+
+def sets_lateness(settings: Settings | None) -> bool:
+    keys = dict(loader.single_keys(changes_in(settings), "--set"))
+    return any(key.startswith(("late.", "penalty")) for key in keys)
 
 
 def rules_in_words(settings: Settings | None) -> list[str]:

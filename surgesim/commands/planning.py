@@ -11,7 +11,7 @@ from configs import loader
 from configs.assumptions import idle_settings
 from configs.calendar import DAYS_PER_YEAR
 from configs.errors import InputError
-from configs.prices import has_placeholder_prices
+from configs.prices import PLANNED_FROM, has_default_prices, has_loan_price, is_from_a_log
 from configs.sections.cost import Cost
 from configs.study import Design, Study
 from configs.values import MAX_CONSUMERS, MAX_DURATION, average
@@ -61,14 +61,19 @@ class Made(NamedTuple):
 def of_study(source: StudyLike, asked: Asked, options: Options) -> Made:
     own = load(source, asked.settings)
     flags = asked.flags if own.demand.waits else _with_patience(asked)
-    study = load(own, _for_horizon(own, asked.horizon) | flags)
-    priced = _priced(study, asked.gives("cost.call_up") or _has_loan_price(own))
+    study = load(own, _for_horizon(own, asked) | flags)
+    priced = _priced(study, asked.gives("cost.call_up") or _has_real_loan(own))
     if own.log and demand_is_as_saved(own):
         saved = own.log.demand
         rules = load(study, {"log": None, "surge.calendar": None, "design": None})
         growth = saved.growth if asked.growth is None else asked.growth
         brief = replace(_brief(rules, priced, None if math.isnan(growth) else growth), all_demand=True)
         return _of_past(past_in(saved), rules, brief, asked, options)
+    if own.log and (asked.growth is not None or _days(study) != own.log.demand.horizon):
+        raise InputError(
+            f"{own.name}: its keys of demand were changed, so it can only be planned on the {own.log.demand.horizon:,} "
+            "days that it holds. Plan for the new horizon or growth first, with -o, and then change those keys."
+        )
     if asked.growth is not None:  # a pool that must serve today's demand cannot shrink with it
         study = load(study, {"demand.growth": max(asked.growth, 0)})
     planner = StudyPlanner(study, priced, options)
@@ -76,6 +81,8 @@ def of_study(source: StudyLike, asked: Asked, options: Options) -> Made:
     made.fields["assumptions"] = assumed.of_study(study, priced)
     if assumed.stands_for_a_log(own):
         made.fields["notices"].insert(0, words.FROM_A_PLAN())
+    elif own.log:
+        made.fields["notices"].insert(0, words.SCALED_LOG())
     return made
 
 
@@ -89,7 +96,7 @@ def of_log(log: Log, asked: Asked, options: Options) -> Made:
         sites = _sites(log, rules, brief, options)
     except InputError as error:
         cause = str(error).removeprefix(f"{_name(log)}: ")
-        raise InputError(f"{log.summary.name}: {cause}") from None
+        raise InputError(cause if cause.startswith(log.summary.name) else f"{log.summary.name}: {cause}") from None
     notices: list[Notice] = [*log.summary.notices, *made.fields["notices"]]
     peak = max(day.need for day in made.fields["by_day"])
     if asked.capacity and peak > _PAST_CAPACITY * asked.capacity:
@@ -104,11 +111,13 @@ def rules_of(log: Log | None, asked: Asked) -> Study:
     if log:
         summary = log.summary
         source = f"{shortened(summary.subject(), 500)}, {summary.first_day} to {summary.last_day}"
-        defaults |= {"name": _name(log), "description": f"{assumed.PLANNED_FROM} {source}"}
+        defaults |= {"name": _name(log), "description": f"{PLANNED_FROM} {source}"}
     horizon = {"cost.years": asked.horizon / DAYS_PER_YEAR} if asked.horizon else {}
     rules = rules_for(log, defaults, asked.settings, _with_patience(asked) | horizon)
     demand, has_wait_target = rules.demand, rules.targets.wait is not None
-    if asked.gives("cost.call_up") and has_placeholder_prices(rules):
+    if any(size is not None for _, size in rules.design):
+        raise InputError("plan finds the design, so it takes none. To try one on the log, use replay.")
+    if asked.gives("cost.call_up") and _is_unpriced(rules):
         raise InputError("--call-up-cost needs --item-cost, to compare borrowing with owning. Give both.")
     if demand.waiting_room is None and average(demand.patience) >= MAX_DURATION and not has_wait_target:
         raise InputError("With --patience forever everyone is served in the end. Give --wait, such as 10min.")
@@ -118,9 +127,7 @@ def rules_of(log: Log | None, asked: Asked) -> Study:
 
 
 def _name(log: Log) -> str:
-    """Return the name of a log's study. A preset's would make its placeholder prices look real."""
-    name = shortened(PurePath(log.summary.name.partition(",")[0]).stem or "planned", 190)
-    return f"{name}-log" if name in presets() else name
+    return shortened(PurePath(log.summary.name.partition(",")[0]).stem or "planned", 200)
 
 
 def _with_patience(asked: Asked) -> dict[str, Any]:
@@ -130,35 +137,40 @@ def _with_patience(asked: Asked) -> dict[str, Any]:
     return asked.flags
 
 
-def _for_horizon(study: Study, days: int | None) -> dict[str, Any]:
-    """Return another horizon, and the prices that cover it."""
-    if days is None:
+def _for_horizon(study: Study, asked: Asked) -> dict[str, Any]:
+    """Return another horizon, and the study's prices scaled to it. A price that was given now is already for it."""
+    if asked.horizon is None:
         return {}
-    keys = ["cost.years", "cost.reserve_item", "cost.retainer"]
-    if not has_placeholder_prices(study):
-        keys.append("cost.item")
-    times = days / DAYS_PER_YEAR / study.cost.years
-    return {key: study.value(key) * times for key in keys if study.value(key)}
+    prices = ["cost.reserve_item", "cost.retainer"]
+    if not _is_unpriced(study):
+        prices.append("cost.item")
+    years = asked.horizon / DAYS_PER_YEAR
+    scaled = [key for key in prices if study.value(key) and not asked.gives(key)]
+    return {"cost.years": years} | {key: study.value(key) * years / study.cost.years for key in scaled}
 
 
-def _has_loan_price(study: Study) -> bool:
-    """The default is real only beside real prices that no plan wrote, or where a plan says that it was given."""
-    if study.cost.call_up != Cost().call_up:
-        return True
-    if study.log:
-        return study.log.demand.loan_priced
-    return not (has_placeholder_prices(study) or assumed.stands_for_a_log(study))
+def _is_unpriced(study: Study) -> bool:
+    """A plan says what to buy, so it trusts the default prices only in the presets that they come from."""
+    return has_default_prices(study) and (is_from_a_log(study) or study.name not in presets())
 
 
-def _priced(study: Study, has_loan_price: bool) -> Priced:
-    owning = not has_placeholder_prices(study)
-    return Priced(owning, owning and has_loan_price)
+def _has_real_loan(study: Study) -> bool:
+    return study.cost.call_up != Cost().call_up or (has_loan_price(study) and not _is_unpriced(study))
+
+
+def _priced(study: Study, loan_priced: bool) -> Priced:
+    owning = not _is_unpriced(study)
+    return Priced(owning, owning and loan_priced)
+
+
+def _days(study: Study) -> int:
+    return round(study.cost.years * DAYS_PER_YEAR)
 
 
 def _brief(rules: Study, priced: Priced, growth: float | None) -> Brief:
     return Brief(
         target=target_of(rules),
-        horizon=asking.horizon(f"{rules.cost.years:.9f}y"),
+        horizon=asking.horizon(_days(rules)),
         growth=growth,
         item_cost=rules.cost.item if priced.owning else None,
         call_up_cost=rules.cost.call_up if priced.borrowing else None,

@@ -15,7 +15,7 @@ from configs.values import MAX_CONSUMERS, MAX_DURATION, average
 from simulator.replications import Options
 from surgesim.commands import asking
 from surgesim.commands.asking import Share, Time
-from surgesim.commands.log_rules import rules_for, rules_in_words, targets_given
+from surgesim.commands.log_rules import rules_for, rules_in_words, sets_lateness, targets_given
 from surgesim.read.logs.counts import MAX_COUNT
 from surgesim.read.logs.log import Log, LogLike, LogOptions, LogSummary, read_log
 from surgesim.read.logs.rentals import CANCELLED, RentalLog
@@ -110,12 +110,13 @@ def replay(
         "design.prosumers": asking.whole("--prosumers", prosumers, 0, MAX_CONSUMERS) or None,
         "design.reserve": asking.whole("--reserve", reserve, 0, MAX_CONSUMERS) or None,
     }
-    size, scheme = _scheme(rules_for(None, _NOBODY_LATE, settings, flags), sizes, bool(settings))
+    defaults = {} if sets_lateness(settings) else _NOBODY_LATE
+    size, scheme = _scheme(rules_for(None, defaults, settings, flags), sizes, bool(settings))
     with showing_progress(workers, progress, open_ended=True) as running:
         read = read_log(log, by=by, progress=reading_progress(running), **options)
         summary = _what_was_read(read)
         try:
-            scheme = replace(scheme, rules=rules_for(read, _NOBODY_LATE, settings, flags))
+            scheme = replace(scheme, rules=rules_for(read, defaults, settings, flags))
             found = _replayed(read, size, scheme, running)
             sites = [
                 Site(name=name, **_replayed(site, size, scheme, running).model_dump(include=set(Outcome.model_fields)))
@@ -150,6 +151,8 @@ def _scheme(rules: Study, given: dict[str, int | None], to_chance: bool) -> tupl
     pool, prosumers, reserve = (rules.value(key) if size is None else size for key, size in given.items())
     if (rules.policy.call_up != "surge") != bool(prosumers) or (reserve and not prosumers):
         raise InputError("Borrowing takes both --prosumers and the days on which they lend, as in --call-up sat,sun.")
+    if rules.policy.call_up == "forecast" and rules.policy.forecast_above is None:
+        raise InputError("Lending by forecast takes the requests above which to lend. Set policy.forecast_above.")
     if pool is not None and (reserve or 0) > pool:
         raise InputError(f"--reserve {reserve} is more than --pool {pool}, of which it is a part. Lower it.")
     if pool is None and average(rules.demand.patience) >= MAX_DURATION and rules.demand.waiting_room is None:

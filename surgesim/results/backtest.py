@@ -48,6 +48,8 @@ class BacktestResult(Backtest, Result):
 
     def tone(self) -> Tone:
         service, target = self._judged()
+        if not (self.pools or self.windows):
+            return "unsure"
         if service.estimate >= target:
             return "good"
         return "bad" if service.high < target else "unsure"
@@ -55,6 +57,8 @@ class BacktestResult(Backtest, Result):
     def facts(self) -> list[Fact]:
         service, target = self._judged()
         pools = self.pools
+        if not (pools or self.windows):
+            return []
         what = "requests were served" if pools and pools.target.kind == "served" else "days had nobody turned away"
         share = percent(service.estimate, 1)
         interval = percent_within(**dict(service), places=1).removeprefix(share)
@@ -70,6 +74,8 @@ class BacktestResult(Backtest, Result):
 
     def finding(self) -> str:
         _, target = self._judged()
+        if not (self.pools or self.windows):
+            return words.NOTHING_TO_JUDGE
         if self.pools:
             record = track_words.sentence(self.pools, self.item, "made by surgesim")
         else:
@@ -81,6 +87,8 @@ class BacktestResult(Backtest, Result):
 
     def tables(self) -> list[Table]:
         of_requests = [self._windows_table(), self._methods_table(), self._forecast_table()]
+        if not self.windows:
+            of_requests = of_requests[-1:]
         if not self.pools:
             return of_requests
         return [track.table(self.pools), self._pools_table(self.pools), *of_requests]
@@ -156,7 +164,7 @@ class BacktestResult(Backtest, Result):
         main = [table for table in tables if not table.detail]
         details = [table for table in tables if table.detail]
         said = [self.log.sentence()]
-        if self.pools:
+        if self.pools and self.windows:
             said.append(words.requests_instead(self))
         return [
             Section("", [first_chart, *main, *self._about_the_answer(), words.HOW_TESTED]),
@@ -181,6 +189,8 @@ class BacktestResult(Backtest, Result):
             Chart("capacities", words.CAPACITIES_CHART, backtest_plots.capacities, self, words.METHODS),
             Chart("methods", words.METHODS_CHART, backtest_plots.scores, self, words.METHODS),
         ]
+        if not self.windows:
+            of_requests = of_requests[:1]
         if not self.pools:
             return of_requests
         items = plural(self.item)

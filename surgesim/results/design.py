@@ -66,7 +66,7 @@ class DesignResult(DesignAnswer, ChosenDesign):
         return cells
 
     def tables(self) -> list[Table]:
-        rows = [{"Option": self._name(name)} | self._option_cells(option) for name, option in self._options().items()]
+        rows = [{"Option": self._name(name)} | self._option_cells(option) for name, option in self._shown().items()]
         title = f"Cost {self.horizon()}" if self._priced() else "Ways to meet the targets"
         if self.caveat():
             title += ", by the formula"
@@ -96,10 +96,10 @@ class DesignResult(DesignAnswer, ChosenDesign):
         from surgesim.show.paper_plots_cost import discount_fit
 
         if not self._priced():
-            pools = {self._name(name): option.design.pool for name, option in self._options().items()}
+            pools = {self._name(name): option.design.pool for name, option in self._shown().items()}
             caption = "What there is to own in each way of meeting the targets, by the formula."
             return [Chart("cost", caption, pool_bars, pools, goals.size_name(self.study, "normal"))]
-        costs = {self._name(name): option.cost.analytic for name, option in self._options().items()}
+        costs = {self._name(name): option.cost.analytic for name, option in self._shown().items()}
         caption = f"The cost of {'four' if self.slsqp else 'three'} ways to meet the same targets, by the formula."
         charts = [Chart("cost", caption, cost_bars, costs, self.study.cost.currency, self.horizon())]
         if self.slsqp and (fit := self.slsqp.relaxed.discount).ceiling:

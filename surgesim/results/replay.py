@@ -1,7 +1,6 @@
 """The result of ``replay``, and how it reads."""
 
 from bisect import bisect_left
-from typing import ClassVar
 
 from surgesim.read.logs.log import LogSummary
 from surgesim.results.base import Result
@@ -20,7 +19,6 @@ class ReplayResult(Replay, Result):
     """A pool against a log. Counts of what happened have no interval, unless a rule leaves them to chance."""
 
     command: str = "replay"
-    brief: ClassVar[bool] = True
     item: str = "item"
     rules: list[str] = []  # noqa: RUF012
     by: str | None = None

@@ -54,7 +54,9 @@ class SweepResult(SweepAnswer, StudyResult):
             return cells | {"Weakest service, by the formula": percent(min(promised, default=None), 2)}
         if not self._goals() or any(each.lowest for each in self.points[:_SHOWN]):
             qos = point.lowest
-            cells["Weakest service"] = percent_within(qos.estimate, qos.low, qos.high, 2) if qos else MISSING
+            of_the_reserve = self._goals() and not (self._aims_at("normal") or self._aims_at("surge"))
+            heading = "Enough reserve" if of_the_reserve else "Weakest service"
+            cells[heading] = percent_within(qos.estimate, qos.low, qos.high, 2) if qos else MISSING
         return cells | {"Targets": point.verdict or ("error" if point.error else MISSING)}
 
     def _aims_at(self, scenario: Scenario) -> bool:

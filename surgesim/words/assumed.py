@@ -1,17 +1,17 @@
 """What a plan takes for granted, and the comments in the study that it writes."""
 
 from configs.assumptions import keys_in_play
+from configs.prices import PLANNED_FROM, is_from_a_log
 from configs.sections.log import describes_demand
 from configs.study import Study
 from configs.values import MAX_DURATION, Distribution, average
 from configs.writer import inline
 from surgesim.words.phrases import counted, listed, money, percent, plural, sentences, short_percent
-from surgesim.words.times import day, duration, span
+from surgesim.words.times import call_up_days, day, duration, span
 from validation.planning.answer import Planned
 from validation.planning.brief import Brief
 from validation.planning.judging import Priced
 
-PLANNED_FROM = "Planned from"
 TO_CHANGE_THEM = (
     "To change what is assumed, give --growth, --patience, --capacity, --late, or --set for any other rule."
 )
@@ -46,6 +46,7 @@ def of_log(found: Planned, rules: Study, brief: Brief, rentals: bool) -> list[st
         sentences(f"Any of the {plural(item)} can serve any request.", _outages(rules), holding),
         _waiting(rules),
         _full_site(found, brief),
+        f"Lenders can lend only {call_up_days(brief.call_up)}, as you stated." if brief.call_up else "",
         _lenders(rules) if found.borrowing else "",
         _other_keys(rules, rentals),
     ]
@@ -113,7 +114,7 @@ def _as_written(study: Study, key: str) -> object:
 def of_study(study: Study, priced: Priced) -> list[str]:
     item, demand, cost = study.items.name, study.demand, study.cost
     said = [sentences("Demand and supply are as the study describes them.", study.description)]
-    if not (study.log or stands_for_a_log(study)):
+    if not is_from_a_log(study):
         said.append(f"{counted(study.consumers, 'member')} share the {plural(item)}.")
     if demand.growth:
         said.append(f"Demand grows by {short_percent(demand.growth)} a year, and service is judged at the end.")

@@ -12,6 +12,10 @@ HOW_TESTED = (
     f"Every {HORIZON} days, a plan was made from the earlier days alone, and judged on the open days that followed. "
     "Brackets hold 95% intervals. A log shows only the demand that was served, so true demand may be higher."
 )
+NOTHING_TO_JUDGE = (
+    f"Nothing could be tested: no {HORIZON} days of this log have requests both in them and in two open weeks before "
+    "them. Give a longer log, or one with fewer gaps."
+)
 LOSS = "Loss weighs each shortage against spare capacity, as the target does. Lower is better."
 POOLS_CHART = "The {items} that were planned beforehand, against what each day then needed."
 CAPACITIES_CHART = (
@@ -56,9 +60,9 @@ def doubts(found: Backtest) -> list[Notice]:
     notices = []
     if found.closed_since:
         notices.append(ENDS_IN_CLOSURE(since=str(found.closed_since)))
-    if len(found.windows) < _FEWEST_WINDOWS:
+    if 0 < len(found.windows) < _FEWEST_WINDOWS:
         notices.append(FEW_WINDOWS(windows=len(found.windows)))
-    elif found.days * (1 - found.target) < _FEWEST_MISSES:
+    elif 0 < found.days * (1 - found.target) < _FEWEST_MISSES:
         notices.append(FEW_DAYS(days=found.days, target=found.target))
     busiest = max(day.requests or 0 for day in found.by_day)
     if found.consumers and busiest > found.consumers:

@@ -1,5 +1,7 @@
 """What ``design`` says of the binomial model's design."""
 
+from configs.calendar import DAYS_PER_YEAR
+from configs.prices import is_from_a_log
 from configs.study import Study
 from surgesim.words import scheme
 from surgesim.words.answer import Fact, StudyAnswer, Tone
@@ -26,21 +28,29 @@ ALL_IN_RESERVE = Kind(
 )
 
 
-def _allows_for_a_rise(study: Study) -> bool:
-    return bool(study.demand.growth or study.demand.drift)
+def _lasts(study: Study) -> float | None:
+    """Return the years for which a study allows for demand to rise, if it says.
+
+    A study that was fitted before ``drift_days`` existed allowed for 28 days.
+    """
+    demand = study.demand
+    if demand.growth:
+        return study.cost.years
+    if demand.drift_days or (demand.drift and is_from_a_log(study) and not study.log):
+        return (demand.drift_days or 28) / DAYS_PER_YEAR
+    return None
 
 
 def how_long(study: Study) -> str:
     """Say how long a design lasts, if it allows for a rise in demand."""
-    if not _allows_for_a_rise(study):
-        return ""
-    return f"It allows for demand to rise for {lasting(study.cost.years)}, and no longer."
+    years = _lasts(study)
+    return f"It allows for demand to rise for {lasting(years)}, and no longer." if years else ""
 
 
 def for_how_long(study: Study) -> str:
     """Complete a claim that a design meets its targets, where no cost gives the horizon."""
-    says_nothing = study.cost.years == 1 and not _allows_for_a_rise(study)  # a year is only the default
-    return "" if says_nothing else f" for {lasting(study.cost.years)}"
+    years = _lasts(study)
+    return f" for {lasting(years)}" if years else ""
 
 
 def _carbon(kilograms: float, largest: float) -> str:
@@ -53,6 +63,10 @@ class DesignAnswer(Designed, StudyAnswer):
         found = Alternative(design=self.design, cost=self.cost, emissions=self.emissions)
         sourcing = {"SLSQP": found, "Exact optimum": self.slsqp.optimum} if self.slsqp else {"Surge sourcing": found}
         return sourcing | {"Pool alone": self.alternatives.pool_alone, "Ownership": self.alternatives.ownership}
+
+    def _shown(self) -> dict[str, Alternative]:
+        """Return the options for a reader. The study of a log has no members to give one each."""
+        return {name: each for name, each in self._options().items() if not (self.study.log and name == "Ownership")}
 
     def _name(self, option: str) -> str:
         """Return a reader's name for an option, whose own name is in the saved tables."""

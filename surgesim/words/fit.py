@@ -27,7 +27,7 @@ STATISTICS = {
     "sd": "usual swing between days",
     "autocorrelation": "likeness of one day to the next",
     "quietest_day": "quietest day",
-    "busy_day": "the busiest day in 50",
+    "busy_day": "busiest day in 50",
     "busiest_day": "busiest day",
     "recent_mean": f"mean of the last {RECENT_DAYS} days",
     "recent_busiest_period": f"busiest period of the last {RECENT_DAYS} days",

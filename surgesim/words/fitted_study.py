@@ -29,10 +29,7 @@ def key_comments(study: Study, found: Fitted) -> dict[str, str]:
     comments["demand.drift"] = (
         f"fitted: allows for a rise in the level for {lasts}; set it to 0 to size for the recent level alone"
     )
-    comments["cost.years"] = (
-        f"fitted: {lasts}, as long as demand.drift allows for, and the horizon of every cost; a longer one needs "
-        "demand.growth"
-    )
+    comments["demand.drift_days"] = "fitted: how long that allowance lasts; to look further ahead, give demand.growth"
     return comments
 
 

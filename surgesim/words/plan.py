@@ -12,6 +12,7 @@ from surgesim.words.phrases import (
     MISSING,
     a_few,
     counted,
+    listed,
     money,
     percent,
     percent_within,
@@ -29,6 +30,11 @@ FROM_A_PLAN = Kind(
     "from-a-plan",
     "This study was written by a plan. It has one level of demand, the most that the plan allowed for, and none of the "
     "log's doubts, so its figures are not a forecast. For a decision, plan from the log itself.",
+)
+SCALED_LOG = Kind(
+    "scaled-log",
+    "The study's keys make its log's days busier or quieter, so this is sized for those days as they stand. It has "
+    "none of the first plan's doubts, and its brackets do not show how uncertain demand is.",
 )
 LOW_TARGET = Kind(
     "low-target",
@@ -167,17 +173,20 @@ def _for_sites(plan: Told) -> list[str]:
     return said
 
 
+def _other_target(name: str, share: float) -> str:
+    if name == "days":
+        return goal(Target(kind="days", share=share))
+    return f"meet every request {short_percent(share)} of the time on {name} days"
+
+
 def _for_one(plan: Told) -> list[str]:
     design, borrowing = plan.design, plan.borrowing
     need = f"You need {counted(design.pool, plan.item)}"
     if design.prosumers and borrowing:
         need += f", and {design.prosumers:,} more from lenders {busy_days(plan, borrowing.call_up)},"
     said = [f"{need} to {goal(plan.target)} {_until(plan)}."]
-    if sites := pooled_sites(plan):
-        said.append(
-            f"That is only if the log's {sites} sites can share them. If they cannot, plan each site apart, as they "
-            "will need more."
-        )
+    if others := [_other_target(name, share) for name, share in plan.other_targets.items()]:
+        said.append(f"They must also {listed(others)}.")
     if plan.expected and (wait := plan.expected.wait_minutes):
         most = plan.most_wait_minutes
         limit = f", within the {times.duration(60 * most)} allowed" if most else ""
@@ -186,6 +195,11 @@ def _for_one(plan: Told) -> list[str]:
         said.append(f"{often_full(plan.hidden_demand, plan.item)} The plan allows for that.")
     if plan.cost is not None:
         said += [f"That costs {priced(plan, plan.cost)}.", own_or_borrow(plan)]
+    if sites := pooled_sites(plan):
+        said.append(
+            f"All that holds only if the log's {sites} sites can share them. If they cannot, plan each site apart, as "
+            "they will need more."
+        )
     if plan.study and not is_from_a_log(plan) and plan.study.name in preset_names():
         said.append("The demand and prices are those of an example, so put in your own before you buy.")
     return said
@@ -237,7 +251,7 @@ def own_or_borrow(plan: Told) -> str:
             f"cheaper to own {borrowing.pool:,} and borrow {borrowing.prosumers:,} {days}."
         )
     if is_from_a_log(plan):
-        return "Own them all. Borrowing in the busier months or on the busier weekdays would not let you own fewer."
+        return "Own them all: none of the lending days that were tried would let you own fewer."
     return "Own them all: no way to borrow was found that would pay."
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from configs.assumptions import idle_settings, ignored_keys
 from configs.explain import words_of
+from configs.prices import is_from_a_log
 from configs.study import SCENARIOS, Design, Goal, Scenario, Study
 from surgesim.words import goals
 from surgesim.words.answer import Fact, Tone
@@ -59,8 +60,8 @@ def features(study: Study, keys: Iterable[str]) -> str:
 
 
 def community(study: Study) -> str:
-    """Say whom a study is about. That of a log does not know its members."""
-    return "the log's demand" if study.log else counted(study.consumers, "member")
+    """Say whom a study is about. The members in a log's study may be only a stand-in."""
+    return "the log's demand" if is_from_a_log(study) else counted(study.consumers, "member")
 
 
 def fleet(study: Study, design: Design) -> str:

@@ -32,8 +32,8 @@ def test_the_written_study_is_the_result_s_and_says_where_each_key_came_from(wri
     assert all(said[key].startswith("fitted (95%") for key in ("p_normal", "p_surge", "days_per_year"))
     assert all(said[key].startswith("placeholder") for key in ("consumers", "probability", "item", "call_up"))
     assert "for 28 days; set it to 0" in said["drift"]
-    assert said["years"].startswith("fitted: 28 days")
-    assert result.study.cost.years == 28 / 365
+    assert said["drift_days"].startswith("fitted")
+    assert (result.study.demand.drift_days, result.study.cost.years) == (28, 1)
     assert {key for key, why in said.items() if not why.startswith(("fitted", "placeholder", "default"))} == {
         "format",
         "description",

@@ -120,18 +120,20 @@ def test_any_horizon_is_worded_truly(years, said):
 
 @pytest.mark.parametrize("robust", [False, True])
 def test_a_fitted_study_gets_no_placeholder_price_and_its_own_horizon(robust):
-    fitted = {"consumers": 300, "demand": {"p_normal": 0.1, "p_surge": 0.2, "drift": 0.1}, "cost": {"years": 28 / 365}}
+    demand = {"p_normal": 0.1, "p_surge": 0.2, "drift": 0.1}
+    fitted = {"consumers": 300, "demand": demand, "description": "Fitted to log.csv"}  # with no drift_days, as of old
     study = surgesim.load(fitted, length(20_000, 10))
     unpriced, priced = (
         surgesim.design(each, robust=robust) for each in (study, surgesim.load(study, {"cost.item": 9}))
     )
     assert not re.search("£|GBP|a year", unpriced.to_text(details=True) + unpriced.to_html(whole=False))
     assert "meets every target for 28 days" in unpriced.finding()
-    assert f"{priced.money(priced.cost.analytic)} for 28 days" in priced.finding()
+    assert f"{priced.money(priced.cost.analytic)} a year" in priced.finding()
     assert "rise for 28 days, and no longer" in priced.finding()
 
 
-@pytest.mark.parametrize(("drift", "said"), [(0.1, "meets every target for a year."), (0, "meets every target.")])
-def test_a_year_is_named_only_where_demand_may_rise(drift, said):
-    study = {"consumers": 300, "demand": {"p_normal": 0.1, "p_surge": 0.2, "drift": drift}}
+@pytest.mark.parametrize(("days", "said"), [(365, "meets every target for a year."), (None, "meets every target.")])
+def test_a_time_is_named_only_where_the_study_gives_one(days, said):
+    demand = {"p_normal": 0.1, "p_surge": 0.2, "drift_days": days}
+    study = {"consumers": 300, "demand": demand, "description": "Fitted to log.csv"}
     assert said in surgesim.design(study).finding()

@@ -11,7 +11,7 @@ from analytic.search import smallest
 from configs.errors import InputError
 from simulator.arrivals.demand import Flags
 from validation.demand.days import Status, left_out
-from validation.demand.futures import FEWEST_DAYS, Futures, futures_of
+from validation.demand.futures import Futures, can_foresee, futures_of
 from validation.demand.level import recent_level
 from validation.demand.needs import Needs, needs_of
 from validation.demand.past import Past
@@ -103,7 +103,10 @@ def binomial_capacity(mean: float, consumers: int | None, target: float) -> int:
 
 
 def backtested(past: Past, share: float, consumers: int | None = None) -> Backtest:
-    """Run the three methods over a table of daily requests. Raises InputError if no day can be judged."""
+    """Run the three methods over a table of daily requests. Raises InputError if it is too short.
+
+    With too few open days there are no windows, and the scores say nothing.
+    """
     question = Question(Target(kind="days", share=share), HORIZON)
     target = question.target
     if len(past) < days_needed(HORIZON):
@@ -111,19 +114,19 @@ def backtested(past: Past, share: float, consumers: int | None = None) -> Backte
             f"A backtest needs {days_needed(HORIZON)} days, and the log covers {len(past):,}. That is {TRAILING_DAYS} "
             f"of history and {HORIZON} to judge. Give a longer log, or several files as one."
         )
-    origins = origins_of(past, question)
-    if not origins:
+    status = past.status(len(past))
+    to_judge = status[TRAILING_DAYS:][: (len(past) - TRAILING_DAYS) // HORIZON * HORIZON]
+    if (to_judge == Status.MISSING).all():
         raise InputError(
-            f"The log lacks too many days: no whole window of {HORIZON} days has requests both in it and in "
-            f"{FEWEST_DAYS} or more open days before it. Give a longer log, or one with fewer gaps. In a table, write "
-            "0 for a day with no requests."
+            f"The log lacks too many days: it has none of those that follow its first {TRAILING_DAYS}. Give a longer "
+            "log, or one with fewer gaps. In a table, write 0 for a day with no requests."
         )
+    origins = origins_of(past, question)
     needs = needs_of(past, question.seed)
     windows = [_window(needs, target, origin.known, origin.futures, consumers) for origin in origins]
     scores = {}
     for method in METHODS:
         scores[method] = _score(origins, needs, target, [getattr(window.capacity, method) for window in windows])
-    status = past.status(len(past))
     return Backtest(
         target=share,
         consumers=consumers,
@@ -144,6 +147,16 @@ def window_after(past: Past, share: float, consumers: int | None = None) -> Wind
     """Choose for the days that follow a table of daily requests."""
     question = Question(Target(kind="days", share=share), HORIZON)
     known = past.open_days(len(past))
+    if not can_foresee(past, known):  # all that such a log shows is its busiest day
+        most, dates = math.ceil(past.requests.max()), past.dates(len(past), HORIZON)
+        return Window(
+            first_day=dates[0].item(),
+            last_day=dates[-1].item(),
+            capacity=Capacities(binomial=most, quantile=most, fitted=most),
+            level=float(past.requests[-HORIZON:].mean()),
+            drift=0.0,
+            without_drift=most,
+        )
     return _window(needs_of(past, question.seed), question.target, known, futures_of(past, known, question), consumers)
 
 
@@ -173,6 +186,8 @@ def _window(needs: Needs, target: Target, known: Flags, futures: Futures, consum
 
 
 def _score(origins: list[Origin], needs: Needs, target: Target, capacities: list[int]) -> Score:
+    if not origins:
+        return Score(qos=1, low=0, high=1, days_met=0, mean_capacity=0, pinball=0)
     judged = judge(origins, needs, target, capacities)
     days = [len(origin.judged) for origin in origins]
     return Score(

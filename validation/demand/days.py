@@ -7,6 +7,7 @@ from enum import StrEnum
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import betaln
 
 from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats, Ints
@@ -37,7 +38,7 @@ def statuses(asked: Floats, recorded: Flags) -> NDArray[np.str_]:
     reasons = {
         Status.MISSING: ~recorded & (asked == 0),
         Status.OUTAGE: outage,
-        Status.CLOSURE: _with_empty_weeks(asked, outage | _closures(asked)),
+        Status.CLOSURE: _with_empty_weeks(asked, outage | _closures(asked) | _before_the_start(asked)),
         Status.PARTIAL: ~recorded,
     }
     return np.select(list(reasons.values()), [status.value for status in reasons], Status.OPEN.value)
@@ -106,14 +107,28 @@ def _nearby_means(counts: Floats, known: Flags, week: int) -> tuple[Floats, Floa
 
 
 def _with_empty_weeks(counts: Floats, closed: Flags) -> Flags:
-    """Also mark any week or more of zeros that the open days before it make unlikely."""
+    """Also mark any week or more of zeros that the open days before it make unlikely.
+
+    A few days tell little about the share of zeros, so the chance is averaged over all the shares that they allow.
+    """
     closed = closed.copy()
     for first, after in runs(counts == 0):
         if after - first >= _WEEK:
             before = counts[:first][~closed[:first]][-_WEEK * _NEARBY_WEEKS :]
-            chance_of_zero = (np.count_nonzero(before == 0) + 1) / (len(before) + 2)
-            closed[first:after] |= chance_of_zero ** (after - first) < _UNLIKELY_ZEROS
+            zeros, others = np.count_nonzero(before == 0) + 1, np.count_nonzero(before) + 1
+            log_chance = betaln(zeros + after - first, others) - betaln(zeros, others)
+            closed[first:after] |= log_chance < np.log(_UNLIKELY_ZEROS)
     return closed
+
+
+def _before_the_start(counts: Floats) -> Flags:
+    """Mark the days up to the end of a long gap, if they hold fewer requests than one usual day after it."""
+    start, so_far = 0, np.cumsum(counts)
+    for first, after in runs(counts == 0):
+        following = counts[after : after + 4 * _WEEK]
+        if after - first >= 2 * _WEEK and len(following) >= 2 * _WEEK and so_far[first] < following.mean():
+            start = after
+    return np.arange(len(counts)) < start
 
 
 def _closures(counts: Floats) -> Flags:

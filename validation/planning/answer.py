@@ -119,6 +119,7 @@ class Planned(Answer):
     target: Target
     horizon_days: int
     cost_interval: Interval | None = None  # if prosumers are paid by use, so that the cost is simulated
+    other_targets: dict[str, float] = {}  # noqa: RUF012
     has_rules: bool = False  # if the world has rules that the one pass, and so the track record, leaves out
     first_day: dt.date | None = None
     last_day: dt.date | None = None

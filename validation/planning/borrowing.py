@@ -6,7 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from analytic.binomial import items_needed
+from analytic.binomial import reaches
+from analytic.search import smallest
 from configs.calendar import MONTHS, WEEKDAYS, named_days
 from configs.study import Design
 from simulator.arrivals.demand import Flags
@@ -16,7 +17,8 @@ from validation.demand.needs import Needs
 from validation.planning.brief import Brief
 
 _MOST_DAYS = 0.75  # of the horizon; an item that is wanted more often than this is not borrowed but hired
-_BUSIER = 1.2  # than the other days, on average, before days are worth a call-up; chance alone gives less
+_BUSIER = 1.2  # than the other days, on average, before days are worth a call-up
+_BY_CHANCE = 3.5  # standard errors, which few flat logs reach with even the best of the 126 sets of weekdays
 _NEARLY = 0.9  # of the highest price at which a loan pays; the very highest is often for a single item
 _MOST_SIZES = 120
 
@@ -61,17 +63,15 @@ def _places(dates: np.ndarray) -> tuple[Ints, Ints]:
 
 
 @lru_cache(maxsize=4096)
-def _reserve_for(more_items: int, late: float, target: float) -> int:
-    """Return the reserve that covers the prosumers who bring so many more items, and also stand in for it."""
-    reserve = 0
-    while (needed := items_needed(more_items + reserve, late, target)) > reserve:
-        reserve = needed
-    return reserve
+def _reserve_for(lent: int, late: float, target: float, most: int) -> int:
+    """Return the reserve for the prosumers who bring so many more items and also stand in for it; or ``most``."""
+    fewest = smallest(lambda reserve: reaches(reserve, lent + reserve, late, target), 0, most, round(lent * late))
+    return most if fewest is None else fewest
 
 
-def with_prosumers(pool: int, capacity: int, brief: Brief) -> Design:
+def _with_prosumers(pool: int, capacity: int, own: int, brief: Brief) -> Design:
     """Return the design that gives consumers ``capacity`` items on a call-up day, with a reserve for late returns."""
-    reserve = _reserve_for(capacity - pool, brief.late, brief.reserve_target)
+    reserve = _reserve_for(capacity - pool, brief.late, brief.reserve_target, own)
     pool = max(pool, reserve)
     return Design(pool=pool, prosumers=max(capacity - pool + reserve, 0), reserve=reserve)
 
@@ -113,7 +113,25 @@ class Ways:
             busy, other = (np.average(usual, weights=counted * days) for days in (declared, ~declared))
             return bool(busy >= _BUSIER * other)
 
-        return [each for each in _calendars(usual, counted, self._dates) if stands_out(on_calendar(each, self._dates))]
+        calendars = _calendars(usual, counted, self._dates)
+        return [each for each in calendars if stands_out(on_calendar(each, self._dates)) and self._is_no_fluke(each)]
+
+    def _is_no_fluke(self, calendar: tuple[str, ...]) -> bool:
+        """Say whether a calendar's weekdays, if it has any, were busier in the log by more than chance (Welch's test).
+
+        The futures repeat the log's own luck, so they cannot tell.
+        """
+        weekdays = tuple(name[:3] for name in WEEKDAYS if name[:3] in calendar)
+        if not weekdays:
+            return True
+        past, days = self._needs.past, np.unique(self._cells[1])
+        against_the_level = past.sizes[days] / (self._futures.outlook.past[days] + 1e-9)
+        named = on_calendar(weekdays, past.dates(0, len(past))[days])
+        busy, other = against_the_level[named], against_the_level[~named]
+        if min(len(busy), len(other)) < 2:
+            return False
+        error = np.sqrt(busy.var(ddof=1) / len(busy) + other.var(ddof=1) / len(other))
+        return bool(busy.mean() - other.mean() > _BY_CHANCE * error)
 
     def _options(self, own: int) -> list[Option]:
         """Return, for each calendar and each pool below ``own``, the fewest prosumers that meet the target."""
@@ -131,7 +149,8 @@ class Ways:
             step = sizes[enough] - sizes[enough - 1]
             capacities = sizes[enough] - np.floor(((left - when_declared[enough]) / fall).clip(0, 1) * step)
             for pool, capacity in zip(pools[left >= 0].tolist(), capacities[left >= 0].tolist(), strict=True):
-                options.append(Option(with_prosumers(pool, max(int(capacity), pool), self._brief), calendar, declared))
+                design = _with_prosumers(pool, max(int(capacity), pool), own, self._brief)
+                options.append(Option(design, calendar, declared))
         return [option for option in options if option.design.pool < own and option.call_ups]
 
     def _curve(self, sizes: Ints, days: Flags) -> Floats:

@@ -20,7 +20,7 @@ from validation.planning.answer import Doubt, Expected, Month, Need, OwnOnly, Pl
 from validation.planning.borrowing import Ways, on_calendar
 from validation.planning.brief import Brief
 from validation.planning.from_study import StudyPlanner
-from validation.planning.judging import Priced, as_nearby, cost_of, nearby_designs, owned
+from validation.planning.judging import Priced, as_nearby, cost_of, nearby_designs, other_targets, owned
 from validation.planning.one_pass import WEEKS, OnePass
 from validation.planning.trial import Trial
 from validation.statistics.intervals import Interval
@@ -111,6 +111,7 @@ class LogPlanner:
         return Planned(
             target=brief.target,
             horizon_days=brief.horizon,
+            other_targets=other_targets(self._rules),
             has_rules=not one_pass.covers_world(self._rules, ahead.past.rentals is not None, prosumers=False),
             first_day=ahead.dates[0].item(),
             last_day=ahead.dates[-1].item(),

@@ -21,6 +21,7 @@ from validation.planning.judging import (
     cost_of,
     expected_of,
     nearby_designs,
+    other_targets,
     owned,
     target_of,
     tried_on,
@@ -80,6 +81,7 @@ class StudyPlanner:
         at_end = run.requests_a_day()
         return Planned(
             target=target_of(study),
+            other_targets=other_targets(study),
             horizon_days=round(study.cost.years * DAYS_PER_YEAR),
             design=design,
             cost=cost_of(study, design, run, priced),

@@ -37,6 +37,15 @@ def target_of(study: Study) -> Target:
     return Target(kind="days" if study.periods_per_day == 1 else "periods", share=targets.normal or targets.surge or 0)
 
 
+def other_targets(study: Study) -> dict[str, float]:
+    """Return the shares that a design must reach besides that of ``target_of``."""
+    named = target_of(study)
+    shares = {goal: study.target(goal) for goal in at_stake(study) if goal in ("days", "normal", "surge")}
+    if study.targets.served is None and study.targets.days is None:  # one share may stand for both kinds of day
+        return {goal: share for goal, share in shares.items() if share and share != named.share}
+    return {goal: share for goal, share in shares.items() if share and goal != named.kind}
+
+
 def call_up_rule(study: Study) -> list[str] | str | None:
     """Return the days on which prosumers lend, or None if there are none. A log's surge days have names."""
     rule = study.policy.call_up

@@ -7,6 +7,7 @@ import numpy as np
 
 from configs.assumptions import keys_in_play, uncovered
 from configs.errors import InputError
+from configs.logged import spell_days
 from configs.study import Study
 from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats, Ints
@@ -65,6 +66,11 @@ class OnePass:
             )
         self.dates = self.past.dates(len(self.past), brief.horizon)
         self.pool = max(self._pool_on(), 1)
+
+    @cached_property
+    def has_long_rentals(self) -> bool:
+        """Whether rentals reach far into the next week. The one pass then follows each week with the wrong one."""
+        return self.past.rentals is not None and spell_days(self.past.rentals.lengths) > 7
 
     @cached_property
     def ways(self) -> list[Option]:

@@ -34,14 +34,15 @@ def with_futures(rules: Study, needs: Needs, futures: Futures, brief: Brief, cal
     past = needs.past
     steps, sources = futures.on()
     future, day = np.nonzero(futures.counted)
-    need = needs.need(steps, sources)
+    in_use = past.sizes[sources] * factor(steps)  # more than the need, if long rentals leave gaps for the new ones
+    need = np.maximum(needs.need(steps, sources), in_use)
     requests = past.requests[sources] * factor(steps)
     wanted = need if past.rentals else requests / past.counts.shape[1]
     surging = on_calendar(calendar, past.dates(len(past), brief.horizon))[day]
 
     spell = day // logged.spell_days(past.rentals.lengths if past.rentals else np.empty(0, np.int64))
     _, spell_of = np.unique(future * brief.horizon + spell, return_inverse=True)
-    busyness = np.bincount(spell_of, need.astype(float) ** _PEAKED) / np.bincount(spell_of)
+    busyness = np.bincount(spell_of, need**_PEAKED) / np.bincount(spell_of)
     order = np.lexsort((day, spell_of, busyness[spell_of]))
 
     consumers = _community(max(need.max(), requests.max()))

@@ -8,14 +8,12 @@ from validation.planning.borrowing import Option, best_borrowing, owning, pays
 from validation.planning.brief import Brief
 
 
-def track_record(needs: Needs, brief: Brief, borrow: bool = False) -> TrackRecord | None:
-    """Return the forecast's track record, or None if the log is too short. ``borrow`` adds that of borrowing."""
+def record_with_borrowing(needs: Needs, brief: Brief) -> TrackRecord | None:
+    """Return the forecast's track record with that of borrowing, or None if the log is too short."""
     origins = origins_of(needs.past, brief)
     if not origins:
         return None
     record = record_from(origins, needs, brief)
-    if not borrow:
-        return record
     return record.model_copy(update={"borrowing": _borrowed(record, origins, needs, brief)})
 
 

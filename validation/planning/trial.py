@@ -82,7 +82,8 @@ class Trial:
         return world
 
     def _is_covered(self, lends: bool) -> bool:
-        return one_pass.covers_world(self._rules, self._ahead.past.rentals is not None, lends)
+        rentals = self._ahead.past.rentals is not None
+        return one_pass.covers_world(self._rules, rentals, lends) and not self._ahead.has_long_rentals
 
     def _world_for(self, design: Design, call_up: tuple[str, ...] | None) -> Study:
         """A pool alone that the one pass covers needs no study of the futures."""

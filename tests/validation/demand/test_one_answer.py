@@ -64,7 +64,7 @@ def assert_designed_as_planned(study, log, horizon):
     designed = surgesim.design(study, robust=True).design
     assert 0 <= designed.pool - planned <= 2
     assert designed.prosumers == 0
-    assert study.cost.years == horizon / 365
+    assert (study.demand.drift_days, study.cost.years) == (horizon, 1)
 
 
 @pytest.mark.parametrize(
@@ -112,3 +112,33 @@ def test_an_export_that_stops_at_noon_has_a_partial_day():
     log = poisson_log(np.full(120, 60), 1)
     noon = log["start"].max().normalize() + pd.Timedelta("12h")
     assert days_left_out(log[log["start"] < noon]) == ({noon.date()},) * 3
+
+
+def test_one_row_long_before_the_rest_changes_nothing():
+    counts = np.random.default_rng(5).poisson(20, 200)
+    clean = pd.DataFrame({"date": pd.date_range("2024-04-01", periods=200), "count": counts})
+    early = pd.DataFrame({"date": pd.date_range(end="2024-03-31", periods=91), "count": [1] + [0] * 90})
+    odd = pd.concat([early, clean], ignore_index=True)
+    assert surgesim.plan(odd).design.pool == pytest.approx(surgesim.plan(clean).design.pool, abs=1)
+    assert surgesim.backtest(odd).ahead.capacity.fitted == pytest.approx(stats.poisson.ppf(0.98, 20), abs=2)
+
+
+def test_a_backtest_with_no_window_to_judge_says_so():
+    closed = pd.DataFrame({"date": pd.date_range("2024-01-01", periods=130), "count": [30] * 90 + [0] * 40})
+    found = surgesim.backtest(closed)
+    assert (found.days, found.windows, found.tone()) == (0, [], "unsure")
+    assert found.finding().startswith("Nothing could be tested")
+    assert found.ahead.capacity.fitted == pytest.approx(30, rel=0.1)
+
+
+def test_only_a_study_from_a_log_has_placeholder_prices(tmp_path):
+    assert "£1,220,400" in surgesim.design(surgesim.load("car-sharing", {"name": "ours"})).finding()
+    counts = np.random.default_rng(6).poisson(np.where(np.arange(200) % 23, 20, 60))
+    pd.DataFrame({"date": pd.date_range("2024-01-01", periods=200), "count": counts}).to_csv(
+        log := tmp_path / "car-club.csv", index=False
+    )
+    study = surgesim.fit(log).study
+    assert "£" not in str(surgesim.design(study))
+    half_priced = surgesim.design(surgesim.load(study, {"cost.item": 1500, "cost.years": 5}))
+    assert "cost.call_up is still the placeholder" in " ".join(half_priced.warnings)
+    assert "rise for 28 days, and no longer" in half_priced.finding()

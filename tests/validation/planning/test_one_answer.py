@@ -201,3 +201,44 @@ def test_a_control_variate_keeps_its_coverage_and_narrows_the_interval():
     found = [controlled(2 * each + rng.normal(0, 0.5, 12), each, 5) for each in controls]
     assert np.mean([each.low < 10 < each.high for each in found]) == pytest.approx(0.95, abs=4 * 0.0049)
     assert np.mean([each.high - each.low for each in found]) < 0.8  # where the plain interval is 7.6 wide
+
+
+def test_rentals_of_several_days_get_one_answer_and_erlangs_pool():
+    plan = surgesim.plan(poisson_log(np.full(400, 2), 7, hours=24 * 25), horizon="6m", growth=0)
+    assert_one_answer(plan, plan.to_study(), days=20_000)
+    assert erlang_b(round(plan.design.pool / 1.2), 50) > 0.02 > erlang_b(plan.design.pool, 50)  # with room for doubt
+    study = plan.to_study()
+    assert study.consumers * study.demand.p_normal == pytest.approx(50, rel=0.15)
+
+
+def test_weekdays_that_stand_out_by_chance_are_not_borrowed_on():
+    plans = [surgesim.plan(poisson_log(np.full(180, 0.7), seed), **PRICES) for seed in range(12)]
+    weekdays = {"mon", "tue", "wed", "thu", "fri", "sat", "sun"}
+    assert [plan.borrowing for plan in plans if plan.borrowing and weekdays & set(plan.borrowing.call_up)] == []
+
+
+@pytest.mark.parametrize("rule", [{"targets_reserve": 1}, {"late_probability": 1}], ids=str)
+def test_a_reserve_that_can_never_hold_means_owning(rule):
+    assert weekend_plan("counts", **rule).design.prosumers == 0
+
+
+def test_a_saved_study_is_planned_again_as_it_is_asked():
+    study = weekend_plan("counts").to_study()
+    by_key = surgesim.plan(study, horizon="1y", settings={"cost.item": 1000})
+    assert (by_key.item_cost, by_key.cost) == (1000, surgesim.plan(study, horizon="1y", item_cost=1000).cost)
+    assert surgesim.plan(study, horizon="1d").horizon_days == 1
+    with pytest.raises(surgesim.InputError, match="only be planned on the 56 days"):
+        surgesim.plan(study, horizon="2y", settings={"demand.drift": 0.1})
+    moved = simulated(study, {"surge.calendar": "fri..sun"}, days=70)
+    assert "To change only the lending days" in " ".join(moved.warnings)
+
+
+def test_a_second_target_is_named():
+    plan = surgesim.plan(FLAT[:7000], horizon="28d", settings={"targets": {"served": 0.98, "days": 0.9}})
+    assert "must also meet every request on 90% of days" in plan.finding()
+    assert plan.expected.days.estimate >= 0.9
+
+
+def test_a_time_with_no_unit_is_refused_for_rentals():
+    with pytest.raises(surgesim.InputError, match="patience=20 has no unit"):
+        surgesim.plan(FLAT[:4000], settings=["demand.patience=20"])

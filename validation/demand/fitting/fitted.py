@@ -91,7 +91,7 @@ def _attempt(study: Study, log: Usable, people: Community, shares: Floats | None
         "demand.persistence": round(baseline.noise.persistence, 3),
         "surge.days_per_year": rounded(surges.share * DAYS_PER_YEAR, 3) if surges else 0,
         "surge.mean_run_days": rounded(surges.run, 3) if surges and surges.run else None,
-        "cost.years": days_allowed_for(days) / DAYS_PER_YEAR,
+        "demand.drift_days": days_allowed_for(days),
     }
     study = loader.change(study, settings)
     share = day_target(study)
