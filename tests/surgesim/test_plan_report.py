@@ -3,6 +3,7 @@
 import copy
 import pickle
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -172,7 +173,8 @@ def test_the_sites_total_has_its_cost_and_no_empty_column():
 def test_a_study_gives_each_pools_own_discount_and_says_if_a_plan_wrote_it(vans):
     plan = surgesim.plan("charge-points")
     assert plan.what_if(1, 20, 1).item_cost == plan.study.cost.item > plan.what_if(200).item_cost
-    again = surgesim.plan(vans)
+    assert surgesim.plan(vans).finding() == vans.finding()
+    again = surgesim.plan(Path(__file__).parents[1] / "formats" / "v1-plans" / "planned.toml")  # which has no log
     assert (again.tone(), "not a forecast" in again.alerts()[0], "a day now" in str(again)) == ("unsure", True, False)
 
 
