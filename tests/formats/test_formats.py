@@ -37,7 +37,15 @@ def test_a_loss_is_seen():
 
 @saved("*.toml")
 def test_studies(file):
-    assert lost(tomllib.loads(file.read_text("utf-8")), surgesim.load(file).model_dump(mode="json")) == []
+    written = tomllib.loads(file.read_text("utf-8"))
+    if "log" in written:
+        written["log"]["data"] = "".join(written["log"]["data"].split())  # its lines are only for editors
+    assert lost(written, surgesim.load(file).model_dump(mode="json")) == []
+
+
+def test_the_days_in_a_saved_plan_still_give_its_service():
+    found = surgesim.simulate(HERE / "v1-logs" / "planned.toml").overall.served
+    assert found.estimate == pytest.approx(0.9814, abs=0.002)  # as the plan said when it was saved
 
 
 @saved("results/*.json")
