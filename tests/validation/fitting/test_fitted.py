@@ -162,7 +162,7 @@ def test_an_iid_log_gives_the_binomial_world():
     study, found = fit(counts(np.random.default_rng(3).binomial(1000, 0.1, 1000)), 1000)
     assert_recovered(found, {"demand.p_normal": 0.1})
     assert study.demand == Demand(
-        p_normal=study.demand.p_normal, p_surge=study.demand.p_normal, drift=study.demand.drift
+        p_normal=study.demand.p_normal, p_surge=study.demand.p_normal, drift=study.demand.drift, drift_days=28
     )
     assert study.demand.drift < 0.05
     assert study.surge.days_per_year == 0
