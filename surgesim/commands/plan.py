@@ -16,7 +16,7 @@ from surgesim.read.logs.log import LogLike, LogOptions, read_log
 from surgesim.results.base import provenance
 from surgesim.results.plan import PlanResult
 from surgesim.show.progress import reading_progress, showing_progress
-from surgesim.studies import HoldsStudy, Settings, StudyLike, check_output, presets, write_study
+from surgesim.studies import HoldsStudy, Settings, StudyLike, changes_in, check_output, presets, write_study
 
 
 def plan(
@@ -107,7 +107,7 @@ def plan(
         seed=seed,
     )
     asked = planning.Asked(
-        settings,
+        changes_in(settings),
         flags,
         horizon=None if horizon is None else asking.horizon(horizon),
         growth=asking.growth(growth),

@@ -21,7 +21,7 @@ from surgesim.commands.log_rules import rules_for, targets_given
 from surgesim.read.logs.log import Log
 from surgesim.read.logs.rentals import RentalLog
 from surgesim.results.plan import Workings
-from surgesim.studies import Settings, StudyLike, changes_in, load, presets
+from surgesim.studies import StudyLike, load, presets
 from surgesim.words import assumed
 from surgesim.words import plan as words
 from surgesim.words.notice import Notice, passed_on
@@ -43,14 +43,14 @@ _PAST_CAPACITY = 1.1  # times the size that was given
 class Asked:
     """``flags`` holds the keys of a study that flags stood for. They win over ``settings``."""
 
-    settings: Settings | None
+    settings: dict[str, Any]
     flags: dict[str, Any]
     horizon: int | None
     growth: float | None
     capacity: int | None
 
     def gives(self, key: str) -> bool:
-        return key in self.flags or key in dict(loader.single_keys(changes_in(self.settings), "--set"))
+        return key in self.flags or key in dict(loader.single_keys(self.settings, "--set"))
 
 
 class Made(NamedTuple):

@@ -23,7 +23,7 @@ from surgesim.read.tables.conditions import NOT_CHOSEN
 from surgesim.results.base import provenance
 from surgesim.results.replay import ReplayResult, Site
 from surgesim.show.progress import reading_progress, showing_progress
-from surgesim.studies import Settings
+from surgesim.studies import Settings, changes_in
 from surgesim.words.full_site import hidden_demand_notices
 from surgesim.words.notice import passed_on
 from surgesim.words.phrases import counted, listed
@@ -102,6 +102,7 @@ def replay(
         (3, 2, 7)
     """
     started = perf_counter()
+    settings = changes_in(settings)
     flags = asking.rules(served=served, days_met=days_met, patience=patience, item=item, seed=seed)
     if call_up is not None:
         flags["policy.call_up"] = asking.calendar("--call-up", call_up)

@@ -242,3 +242,9 @@ def test_a_second_target_is_named():
 def test_a_time_with_no_unit_is_refused_for_rentals():
     with pytest.raises(surgesim.InputError, match="patience=20 has no unit"):
         surgesim.plan(FLAT[:4000], settings=["demand.patience=20"])
+
+
+def test_settings_that_can_be_read_only_once_still_count():
+    log, rule = FLAT[:4000], ["demand.patience=20min"]
+    assert surgesim.replay(log, 12, settings=iter(rule)).waited == surgesim.replay(log, 12, settings=rule).waited > 0
+    assert surgesim.plan(log, horizon="28d", settings=iter(rule)).expected.wait_minutes.estimate > 0
