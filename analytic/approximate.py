@@ -12,11 +12,13 @@ from analytic.periods import COVERED, supplies
 from analytic.pmf import Floats, Pmf
 from analytic.steady import Steady
 from configs import weights
-from configs.assumptions import uncovered
+from configs.assumptions import SCHEDULE, uncovered
 from configs.study import Design, Study
 from configs.values import average
 
-QUEUEING = frozenset({"demand.arrival", "demand.patience", "demand.waiting_room", "rental.duration", "late.duration"})
+QUEUEING = SCHEDULE.union(
+    {"demand.arrival", "demand.patience", "demand.waiting_room", "rental.duration", "rental.buffer", "late.duration"}
+)
 _DAY_LEVELS = 64
 _LONG_RENTAL = 10  # periods; from here on it hardly matters that requests come at a period's start
 _SCORES = np.array([-6, -4.5, -3.25, -2.25, -1.5, -1, -0.5, 0, 0.5, 1.25, 2.5, 5])

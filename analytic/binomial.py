@@ -87,5 +87,5 @@ def shortfall(study: Study, pool: int, surge_items: int, measure: str) -> float:
 
 
 def overall(study: Study, design: Design, measure: str) -> float:
-    """Return "served", "days", "waited" or "wait" in the binomial model, where periods are independent."""
+    """Return a measure over all days in the binomial model, where periods are independent."""
     return 1 - shortfall(study, design.pool, design.surge_items, measure) if measure in ("served", "days") else 0.0

@@ -22,7 +22,7 @@ class Days(NamedTuple):
     """Days that differ only in level: the chance that a consumer of weight 1 asks in a period of weight 1."""
 
     declared: bool
-    late: float  # the chance that a rental is late
+    late: float  # the chance that a rental is later than the buffer
     levels: Floats
     shares: Floats
 
@@ -65,11 +65,12 @@ def kinds_of_day(study: Study, surging: bool, *, spread: bool = True, trials: in
     forecast = Forecast(study, threshold) if study.policy.call_up == "forecast" and threshold is not None else None
     correlation, breaks = study.demand.correlation * spread, forecast.breaks() if forecast else np.empty(0)
     own, chances = day_levels(mean, correlation, (), trials)
+    usual_late = study.overrun * (study.late_on_surge if surging else 1)
     parts: dict[tuple[bool, float], list[Floats]] = defaultdict(list)
     for (weight, late_weight, called), share in _dates(study, surging).items():
         if forecast and weight:
             own, chances = day_levels(mean, correlation, breaks / weight, trials)
-        levels, late = own * weight, min(study.late_probability * late_weight, 1.0)
+        levels, late = own * weight, min(usual_late * late_weight, 1.0)
         declared = forecast.declared(levels) if forecast else called
         for kind, shares in ((True, share * chances * declared), (False, share * chances * (1 - declared))):
             if shares.any():

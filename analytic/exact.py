@@ -16,7 +16,7 @@ from configs.study import Design, Scenario, Study
 __all__ = ["ClosedForms", "Formula", "Measure"]
 
 # What the count of declared days covers, and then the cost.
-_CALL_UPS = COVERED | QUEUEING | {"demand.retry"}
+_CALL_UPS = COVERED | QUEUEING | {"demand.retry", "demand.booked"}
 _PRICES = {"cost.years", "cost.item", "cost.call_up", "cost.discounts", "cost.pay", "cost.denial"}
 _PRICES |= {"cost.reserve_item", "cost.retainer", "cost.carbon"}
 
@@ -53,9 +53,11 @@ class ClosedForms:
         paid_for, others = design.prosumers * study.prosumers.participation * declared, 0.0
         if cost.pay == "use" or cost.denial or study.fine:
             flows, periods = self._periods.flows(supplies(study, design)), study.periods_per_day * DAYS_PER_YEAR
-            if flows is None or (study.fine and study.late.correlation and study.late.by_month):
+            if flows is None or (
+                study.fine and study.late.correlation and (study.late.by_month or study.late.on_surge > 1)
+            ):
                 return None
-            others = (cost.denial * flows.denied - study.fine * flows.late) * periods
+            others = (cost.denial * flows.denied - study.fine * flows.late * study.mean_of_final_demand) * periods
             paid_for = flows.lent * periods if cost.pay == "use" else paid_for
         prices = self._prices
         return float(prices.fixed(design)) + (float(prices.call_up) * paid_for + others) * cost.years

@@ -1,11 +1,11 @@
 """The measures over all days, each from the best formula that there is for the study's world."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
-from analytic import durations
+from analytic import bookings, durations
 from analytic.approximate import QUEUEING, Approximation
 from analytic.periods import COVERED, Periods, supplies
 from analytic.queues import Outcome
@@ -13,7 +13,7 @@ from configs.assumptions import relaxed_keys, uncovered
 from configs.study import Design
 from configs.values import MAX_DURATION, average
 
-Measure = Literal["served", "days", "waited", "wait"]
+Measure = Literal["served", "days", "waited", "wait", "refused", "let_down"]
 
 _POISSON_LOAD = 2.001e-4  # erlangs for each consumer
 _POISSON_GAP = 0.005  # the most by which a finite community may change a measure, as a share of it
@@ -40,11 +40,38 @@ class Overall:
 
     def formula(self, design: Design, measure: Measure) -> Formula | None:
         """Return a measure's formula, or None if none is close."""
-        if uncovered(self.study, COVERED | QUEUEING):
+        if uncovered(self.study, COVERED | QUEUEING | {"demand.booked"}):
             return None
         if measure in ("waited", "wait") and not self.study.demand.waits:
             return Formula(0.0, "Nobody waits", exact=True)
+        if self.study.demand.booked:
+            return self._booked(design, measure)
+        if measure == "let_down":
+            return Formula(0.0, "Nobody books", exact=True)
+        if measure == "refused":
+            served = self.formula(design, "served")
+            return served and replace(served, value=1 - served.value)
         return self._by_periods(design, measure) or self._poisson(design, measure) or self._mixture(design, measure)
+
+    def _booked(self, design: Design, measure: Measure) -> Formula | None:
+        """Refusals are those of the world on paper. All the rest is too, if no delay outlasts the buffer."""
+        study, lateness = self.study, self.study.lateness
+        if (chain := bookings.one_period_late(study, design)) and hasattr(chain, measure):
+            return Formula(float(getattr(chain, measure)), "Markov chain of late items", exact=True)
+        as_booked = not (lateness.has_length and (study.overrun or design.prosumers))
+        if as_booked and not design.prosumers and measure in ("let_down", "waited", "wait"):
+            return Formula(0.0, "No delay outlasts the buffer", exact=True)
+        if measure != "refused" and not (as_booked and measure in ("served", "days")):
+            return None
+        found = self._on_paper.formula(design, measure)
+        # On paper a member is busy for a slot, and in life until they are back. Only a small community feels that.
+        same_members = not (lateness.has_length or study.rental.buffer)
+        large = study.normal_chance * self._on_paper._approximation.steady.hold <= _POISSON_LOAD
+        return found and replace(found, exact=found.exact and (same_members or large))
+
+    @cached_property
+    def _on_paper(self) -> "Overall":
+        return Overall(Periods(bookings.on_paper(self.study)))
 
     @cached_property
     def _approximation(self) -> Approximation:
@@ -80,7 +107,7 @@ class Overall:
             math.isclose(*pair, rel_tol=_POISSON_GAP, abs_tol=1e-7) for pair in zip(poisson, finite, strict=True)
         ):
             return None
-        prompt = not study.late_probability * average(study.late.duration)
+        prompt = not study.lateness.mean_delay
         memoryless = durations.is_exponential(study.rental.duration) and prompt
         exact = not demand.waits or (memoryless and (forever or durations.is_exponential(demand.patience)))
         if not exact and not self._approximation.close:

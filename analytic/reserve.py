@@ -17,8 +17,8 @@ _COVERED = (COVERED - OUTAGES) | {"demand.retry"}
 
 def seasons(study: Study) -> list[tuple[float, float]]:
     """Return the share of declared days that have each chance of lateness, and that chance."""
-    if study.late.by_month is None:
-        return [(1.0, study.late_probability)]
+    if study.late.by_month is None and study.late.on_surge == 1:
+        return [(1.0, study.overrun)]
     found = [
         (share_of_days(study, surging) * float(days.shares.sum()), days.late)
         for surging in (False, True)
@@ -26,7 +26,7 @@ def seasons(study: Study) -> list[tuple[float, float]]:
         if days.declared
     ]
     total = sum(share for share, _ in found)
-    return [(share / total, late) for share, late in found] if total else [(1.0, study.late_probability)]
+    return [(share / total, late) for share, late in found] if total else [(1.0, study.overrun)]
 
 
 def draw_chance(study: Study, late: float) -> float:
@@ -41,7 +41,7 @@ def reserve_qos(periods: Periods, design: Design) -> float | None:
         return None
     if study.late.correlation:
         mixed = owners.exposure == "lent" or owners.participation < 1 or owners.p_need or study.late.by_month
-        if mixed or design.prosumers > MAX_TERMS:
+        if mixed or study.late.on_surge != 1 or design.prosumers > MAX_TERMS:
             return None
         return float(pmf.binomial(design.prosumers, study.p_b, study.late.correlation).at_most(design.reserve))
     if owners.exposure == "lent":

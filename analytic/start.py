@@ -7,6 +7,7 @@ from functools import cache, cached_property
 from analytic import pmf
 from analytic.approximate import Approximation
 from analytic.binomial import cdf
+from analytic.bookings import on_paper
 from analytic.call_ups import declared_in_the_world
 from analytic.cost import Prices
 from analytic.exact import ClosedForms
@@ -30,14 +31,14 @@ class _Guess:
     def __init__(self, study: Study) -> None:
         self.study, self._periods, self._seasons = study, Periods(study, _QUICK_TERMS), seasons(study)
         occurs = {"normal": study.surge.share < 1, "surge": study.surge.share > 0}
-        goals: tuple[Goal, ...] = ("normal", "surge", *study.targets.overall)
+        goals: tuple[Goal, ...] = ("normal", "surge", "served", "days", "wait")
         self._goals = [goal for goal in goals if study.target(goal) is not None and occurs.get(goal, True)]
         self.prices, self._forms, self._prosumers = Prices(study), ClosedForms(study, _QUICK_TERMS), 0
         self.reserve_for = cache(self._reserve_for)
 
     @cached_property
     def _approximation(self) -> Approximation:
-        return Approximation(self.study, _SUPPLY_POINTS)
+        return Approximation(on_paper(self.study), _SUPPLY_POINTS)
 
     def cost(self, design: Design) -> float:
         """Return the expected cost if a formula gives it, and otherwise the planned one."""

@@ -19,7 +19,7 @@ class Steady:
     def __init__(self, study: Study) -> None:
         demand, self._study = study.demand, study
         self.lengths = durations.typical(study.rental.duration)
-        overdue = study.late_probability * average(study.late.duration)
+        overdue = study.lateness.mean_delay
         if demand.arrival == "start":  # an item that comes back within a period is idle until the next
             self.lengths = np.maximum(np.ceil(self.lengths - 1e-9), 1)
         self.hold = max(float(self.lengths.mean()) + overdue, 1e-9)

@@ -17,19 +17,22 @@ from configs.values import average
 BINOMIAL_MODEL = frozenset(
     {"consumers", "periods_per_day", "demand.p_normal", "demand.p_surge", "demand.drift", "demand.growth"}
     | {"surge.days_per_year", "late.probability", "prosumers.p_need"}
-    | {"penalty.amount", "penalty.enforcement", "penalty.base", "penalty.floor", "penalty.value"}
+    | {"penalty.amount", "penalty.enforcement", "penalty.base", "penalty.floor", "penalty.value", "penalty.cap"}
 )
 """The keys that the binomial model takes in."""
 
 UNEVEN_DAYS = frozenset(
     {"demand.correlation", "demand.persistence", "demand.segments", "demand.by_period", "demand.by_weekday"}
-    | {"demand.by_month", "surge.missed", "surge.mean_run_days", "late.correlation"}
+    | {"demand.by_month", "surge.missed", "surge.mean_run_days", "late.correlation", "late.on_surge"}
     | {"prosumers.exposure", "prosumers.participation"}
 )
 """The keys that only change a period's chances. Several lists of what is covered start from these."""
 
 DATED_DAYS = frozenset({"surge.calendar", "late.by_month"})
 """The keys that tie surges and lateness to the date."""
+
+SCHEDULE = frozenset({"penalty.per_hour", "penalty.grace"})
+"""The keys that make a late fee depend on the delay."""
 
 CALLING_UP = frozenset({"policy.call_up", "policy.forecast_above", "policy.forecast_error"})
 """The keys that let a day be declared whether or not it surges."""
@@ -69,8 +72,8 @@ def relaxed_keys(study: Study) -> list[str]:
 
 
 def ignored_keys(study: Study) -> list[str]:
-    """Return the relaxed keys to name to a user. The binomial model does count the days of a calendar of surges."""
-    return [key for key in relaxed_keys(study) if key != "surge.calendar"]
+    """Return the relaxed keys to name to a user. The binomial model does count surge days, and has the right p_b."""
+    return [key for key in relaxed_keys(study) if key not in {"surge.calendar", "rental.buffer", *SCHEDULE}]
 
 
 def carry_over_key(study: Study) -> str | None:
@@ -93,7 +96,37 @@ def idle_settings(study: Study) -> list[str]:
     spread = demand.arrival == "spread" or study.has_logged_rentals
     may_lend = study.surge.share > 0 or study.calls_up_at_will
     saved_days = study.log.demand.horizon if study.log else 0
+    instant = study.lateness.would_be > 0 and not study.lateness.has_length
+    give_length = 'Give them a length with late.duration, such as "30min".'
     checks = (
+        (
+            instant and study.rental.buffer > 0,
+            f"Late returns take no time in this study, so any rental.buffer absorbs them all. {give_length}",
+        ),
+        (
+            instant and bool(study.value("penalty.per_hour")),
+            f"Late returns take no time in this study, so penalty.per_hour bills nothing. {give_length}",
+        ),
+        (
+            instant and bool(study.value("penalty.grace")),
+            f"Late returns take no time in this study, so penalty.grace forgives them all. {give_length}",
+        ),
+        (
+            instant and demand.booked,
+            f"Late returns take no time in this study, so none of them lets a booking down. {give_length}",
+        ),
+        (
+            study.targets.let_down is not None and not demand.booked,
+            "targets.let_down is always met, since nobody books. Set demand.booked = true.",
+        ),
+        (
+            study.late.on_surge != 1 and not study.surge.share,
+            "late.on_surge has no effect, since there are no surge days.",
+        ),
+        (
+            study.penalty is not None and study.penalty.cap is not None and study.penalty.cap < study.penalty.amount,
+            "penalty.cap is below penalty.amount, so every late fee is the cap.",
+        ),
         (
             bool(lost),
             f"The earlier result used your own {' and '.join(lost)} {hooks} not saved with it, so this one does not. "
@@ -108,11 +141,11 @@ def idle_settings(study: Study) -> list[str]:
             "policy.priority has no effect: with spread arrivals no two requests are simultaneous.",
         ),
         (
-            study.hooks.policy.priority is not None and spread,
+            study.hooks.has("priority") and spread,
             "The priority hook has no effect: with spread arrivals no two requests are simultaneous.",
         ),
         (
-            study.hooks.policy.call_up is not None and study.surge.missed > 0,
+            study.hooks.has("call_up") and study.surge.missed > 0,
             "surge.missed has an effect only if the call_up hook reads day.declared.",
         ),
         (

@@ -10,6 +10,7 @@ from configs import units
 from configs.calendar import days_a_year
 from configs.hooks import Hooks
 from configs.keys import Trait, Words, declare
+from configs.lateness import Lateness
 from configs.sections.cost import Cost
 from configs.sections.demand import Demand
 from configs.sections.design import GivenDesign
@@ -168,6 +169,11 @@ class Study(Section):
     def _grown(self) -> float:
         return math.exp(min(math.log1p(self.demand.growth) * self.cost.years, 700))
 
+    @property
+    def mean_of_final_demand(self) -> float:
+        """The mean demand over the horizon, as a share of that at its end."""
+        return (1 - 1 / self._grown) / math.log(self._grown) if self._grown > 1 else 1.0
+
     def requests(self, chance: float) -> float:
         """Return the requests that are expected in a period in which consumers have this chance of asking."""
         asking = self.consumers * chance
@@ -194,7 +200,7 @@ class Study(Section):
     @property
     def calls_up_at_will(self) -> bool:
         """Whether a day may be declared that does not surge."""
-        return self.policy.call_up != "surge" or self.hooks.policy.call_up is not None
+        return self.policy.call_up != "surge" or self.hooks.has("call_up")
 
     def target(self, goal: Goal) -> float | None:
         """Return a target, or None if the study has none for this goal."""
@@ -202,19 +208,36 @@ class Study(Section):
         return value
 
     @property
+    def lateness(self) -> Lateness:
+        """How late rentals come back on a normal day, and what they are billed."""
+        would_be = self.penalty.base if self.penalty else self.late.probability
+        return Lateness(would_be, self.late.duration, self.penalty, self.period_seconds / 3600)
+
+    @property
     def late_probability(self) -> float:
         """The chance that a rental is late: ``late.probability``, or what follows from the penalty."""
-        return self.penalty.late_probability(self.penalty.amount) if self.penalty else self.late.probability
+        return self.lateness.chance if self.penalty else self.late.probability
+
+    @property
+    def late_on_surge(self) -> float:
+        """``late.on_surge``, or less if that would make more than everyone late."""
+        would_be = self.penalty.base if self.penalty else self.late.probability
+        return 1 / would_be if would_be * self.late.on_surge > 1 else self.late.on_surge
+
+    @property
+    def overrun(self) -> float:
+        """The chance that a rental of a normal day is still out when its buffer ends."""
+        return self.lateness.beyond(self.rental.buffer) if self.rental.buffer else self.late_probability
 
     @property
     def fine(self) -> float:
         """What a late return brings in, on average."""
-        return self.penalty.amount * self.penalty.enforcement if self.penalty else 0.0
+        return self.lateness.mean_fee * self.penalty.enforcement if self.penalty else 0.0
 
     @property
     def p_b(self) -> float:
         """The chance that a prosumer draws on the reserve in a surge period, in the binomial model."""
-        late, need = self.late_probability, self.prosumers.p_need
+        late, need = min(self.overrun * self.late_on_surge, 1.0), self.prosumers.p_need
         return late + need * (1 - late)
 
     def value(self, key: str) -> Any:

@@ -147,6 +147,11 @@ def average(duration: float | Distribution) -> float:
     return duration.average if isinstance(duration, Distribution) else duration
 
 
+def is_longer(time: float, than: float) -> bool:
+    """Compare two times in periods. Those that differ only by rounding are equal, as they are in the engines."""
+    return time > than + 5e-9
+
+
 def _within_limit(duration: float | Distribution) -> float | Distribution:
     if average(duration) > MAX_DURATION:
         raise ValueError(f"must be at most {MAX_DURATION:,} periods on average")

@@ -40,14 +40,18 @@ class Engine:
 
 def choose(study: Study, design: Design) -> Engine:
     """Return the study's engine, or for ``auto`` the fastest that covers it."""
-    engine, policy = _without_hooks(study, design), study.hooks.policy
-    in_python = 1e-7 * callable(study.hooks.demand) + 2e-6 * bool(policy.call_up) + 1e-5 * bool(policy.reserve)
-    in_python += 2e-6 * _steps_per_day(study, design) if policy.priority else 0.0
+    engine, has = _without_hooks(study, design), study.hooks.has
+    in_python = 1e-7 * callable(study.hooks.demand) + 2e-6 * has("call_up") + 1e-5 * has("reserve")
+    in_python += 2e-6 * _steps_per_day(study, design) if has("priority") else 0.0
     return replace(engine, seconds_per_day=engine.seconds_per_day + in_python, line_periods=line_periods(study, design))
 
 
 def _without_hooks(study: Study, design: Design) -> Engine:
     name = study.run.engine
+    if study.hooks.has_operator:
+        if name not in ("auto", "simpy"):
+            raise InputError(f"an Operator runs on the simpy engine, not on {name}. Leave out the engine.")
+        name = "simpy"
     obstacle = beyond_counts(study)
     if name == "counts" and obstacle:
         raise InputError(

@@ -64,7 +64,7 @@ def _settling_periods(study: Study, rental: float, overdue: float) -> float:
     if not demand_depends_on_supply(study):
         return 0.0
     retries = study.demand.retry / max(1 - study.demand.retry, 0.02)
-    return rental + (overdue if study.late_probability > 0 else 0) + retries
+    return rental + max(overdue if study.lateness.would_be else 0, study.rental.buffer) + retries
 
 
 def line_periods(study: Study, design: Design) -> float:
@@ -76,7 +76,7 @@ def line_periods(study: Study, design: Design) -> float:
     demand, share = study.demand, study.surge.share
     if not demand.waits:
         return 0.0
-    held = average(study.rental_duration) + study.late_probability * average(study.late.duration)
+    held = average(study.rental_duration) + study.lateness.mean_delay
     chance = (1 - share) * study.normal_chance + share * study.surge_chance
     lent = share * (design.prosumers * study.prosumers.participation - design.reserve)
     items = max(design.pool * study.items.availability + lent, 1)
@@ -110,7 +110,7 @@ def tail_days(study: Study) -> int:
         return 0
     rental = nearly_longest(study.rental_duration)
     wait = min(nearly_longest(study.demand.patience), 10 * rental) * study.demand.waits
-    return math.ceil((rental + wait) / study.periods_per_day)
+    return math.ceil((rental + wait + study.rental.buffer) / study.periods_per_day)
 
 
 def surge_run_days(study: Study) -> float:

@@ -4,7 +4,7 @@ A user's own decisions take their place through ``hooked.py``.
 """
 
 from simulator.compiled.jit import helper
-from simulator.world import Supply
+from simulator.world import Supply, World
 
 
 @helper
@@ -23,8 +23,8 @@ def calls_up_on(forecast: float, threshold: float) -> bool:
 def pool_on_offer(supply: Supply, declared: bool, lent_not_due: bool, rented: int, reserve_out: int) -> int:
     """Return how many more pool items consumers may take.
 
-    The reserve is held back on a declared day, and until the last item lent is due. Here and below, ``supply`` has
-    today's reserve, and its pool leaves out the items that stand idle in an outage.
+    The reserve is held back on a declared day, and until the last item lent is due and any buffer is over. Here and
+    below, ``supply`` has today's reserve, and its pool leaves out the items that stand idle in an outage.
     """
     held_back = max(supply.reserve * (declared | lent_not_due), reserve_out)
     return max(supply.pool - held_back - rented, 0)
@@ -47,6 +47,20 @@ def share_out(asked: int, pool_items: int, prosumers_items: int) -> tuple[int, i
 def share_out_afresh(supply: Supply, declared: bool, asked: int, present: int) -> tuple[int, int]:
     """The same, for a period that starts with every item in."""
     return share_out(asked, pool_on_offer(supply, declared, False, 0, 0), declared * present)
+
+
+@helper
+def billed_ticks(world: World, overdue: int) -> int:
+    """Return the time for which a delay is billed by the hour."""
+    return min(max(overdue - world.grace, 0), world.most_billed)
+
+
+@helper
+def fine(world: World, overdue: int) -> float:
+    """Return what a late borrower expects to pay."""
+    if world.grace and overdue <= world.grace:
+        return 0.0
+    return world.fine + world.fine_per_tick * billed_ticks(world, overdue)
 
 
 @helper

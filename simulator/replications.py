@@ -12,13 +12,13 @@ import loky
 import numpy as np
 
 from configs.errors import InputError
+from configs.hooks import Event
 from configs.study import Design, Study
 from simulator import tally, world
 from simulator.arrivals.real_days import RealDays
 from simulator.chance.streams import Ints, keys_for
 from simulator.events import loop
 from simulator.hooked import Hooked
-from simulator.reference.recorder import Event
 from simulator.run_length import RunLength
 
 MAX_WORKERS = 1024

@@ -27,6 +27,8 @@ COUNTS = record(
     waited=float,  # requests that joined the line
     wait_ticks=float,
     reserve_moved=float,  # the day's reserve less the design's, summed over declared days
+    billed_ticks=float,  # the time for which late rentals were billed by the hour
+    let_down=float,  # accepted bookings that got no item; they are among the denied
 )
 Counts = Any
 """An array of one such record, which compiled code can change in place."""

@@ -14,7 +14,7 @@ from configs.calendar import marked_days
 from configs.errors import InputError
 from configs.study import Study
 from configs.values import average
-from simulator.chance.quantities import encode, nearly_longest
+from simulator.chance.quantities import TICKS, encode, nearly_longest, to_ticks
 from simulator.chance.streams import Floats, Ints
 
 SCORE_LIMIT = 6.5
@@ -23,7 +23,7 @@ SCORE_LIMIT = 6.5
 _SHORTCUT = (
     UNEVEN_DAYS
     | {"demand.arrival", "demand.retry", "rental.duration", "late.duration", "policy.priority"}
-    | {"demand.patience", "demand.waiting_room", "policy.reserve", "log.data"}
+    | {"demand.patience", "demand.waiting_room", "policy.reserve", "log.data", "rental.buffer"}
     | DATED_DAYS
     | CALLING_UP
     | {hooks.DEMAND, hooks.CALL_UP, hooks.RESERVE, hooks.PRIORITY}
@@ -44,7 +44,8 @@ class World(NamedTuple):
     persistence: float
     normal_levels: Floats  # the day's probability against its normal score; one entry if it is constant
     surge_levels: Floats
-    late_levels: Floats
+    late_levels: Floats  # of being late; or, if the fee depends on the delay, of being tempted to
+    late_on_surge: float
     segment_sizes: Ints
     segment_weights: Floats
     by_period: Floats
@@ -63,12 +64,17 @@ class World(NamedTuple):
     adaptive: bool
     rental_duration: Floats
     late_duration: Floats
+    buffer: int  # in ticks
+    booked: bool
     offered: bool
     participation: float
     p_need: float
-    fine: float  # the penalty that a late borrower expects to pay
-    unavoidable: float  # the chance of being late whatever the penalty
-    temptation: float  # the chance of being late or tempted; 0 if no private value is drawn
+    fine: float  # the flat part of the fee that a late borrower expects to pay
+    fine_per_tick: float  # and the rest, for each tick past the grace period
+    grace: int  # in ticks
+    most_billed: int  # the ticks after which the fee has reached its cap
+    tempted: float  # the chance of being late or tempted, as a multiple of the day's level of lateness
+    unavoidable: float  # likewise the chance of being late whatever the fee
     private_value: Floats
     may_cut_short: bool  # whether the shortcut of ``events`` covers every key in play
     # What a log and a user's hooks made of one replication: an entry for each day from ``given_from`` on, or none.
@@ -111,8 +117,11 @@ def build(study: Study) -> World:
     sizes, segment_weights = zip(*segments, strict=True)
     by_day = np.tile(weights.by_weekday(study), 365) * np.tile(weights.by_day_of_year(study), 7)
     late_by_day = np.array(weights.late_by_day_of_year(study))
-    # A day's own level of lateness replaces each borrower's choice.
-    choice = None if study.late.correlation or np.ptp(late_by_day) else study.penalty
+    lateness = study.lateness
+    late = lateness.would_be if lateness.is_scheduled else study.late_probability
+    # Where the fee is flat, a day's own level of lateness can replace each borrower's choice.
+    varies = study.late.correlation or np.ptp(late_by_day)
+    choice = study.penalty if late > 1e-300 and (lateness.is_scheduled or not varies) else None
     return World(
         consumers=study.consumers,
         periods_per_day=study.periods_per_day,
@@ -127,7 +136,8 @@ def build(study: Study) -> World:
         persistence=demand.persistence,
         normal_levels=_levels(study.normal_chance, demand.correlation),
         surge_levels=_levels(study.surge_chance, demand.correlation),
-        late_levels=_levels(study.late_probability, study.late.correlation),
+        late_levels=_levels(late, study.late.correlation),
+        late_on_surge=study.late_on_surge,
         segment_sizes=np.array(sizes, np.int64),
         segment_weights=np.array(segment_weights),
         by_period=np.array(weights.by_period(study)),
@@ -143,18 +153,40 @@ def build(study: Study) -> World:
         mean_service=average(study.outage) * availability / (1 - availability) if availability < 1 else math.inf,
         outage_duration=encode(study.outage),
         longest_outage=nearly_longest(study.outage),
-        adaptive=policy.reserve == "adaptive" and study.hooks.policy.reserve is None,
+        adaptive=policy.reserve == "adaptive" and not study.hooks.has("reserve"),
         rental_duration=encode(study.rental_duration),
         late_duration=encode(study.late.duration),
+        buffer=to_ticks(study.rental.buffer),
+        booked=demand.booked,
         offered=study.prosumers.exposure == "offered",
         participation=study.prosumers.participation,
         p_need=study.prosumers.p_need,
-        fine=study.fine,
-        unavoidable=choice.floor if choice else 0.0,
-        temptation=choice.base if choice else 0.0,
+        **tariff(study)._asdict(),
+        tempted=choice.base / late if choice else 1.0,
+        unavoidable=choice.floor / late if choice else 1.0,
         private_value=encode(choice.value if choice else 0.0),
         may_cut_short=not uncovered(study, _SHORTCUT),
     )
+
+
+class Tariff(NamedTuple):
+    """The fields of a ``World`` that say what a late return brings in."""
+
+    fine: float
+    fine_per_tick: float = 0.0
+    grace: int = 0
+    most_billed: int = 0
+
+
+def tariff(study: Study) -> Tariff:
+    penalty = study.penalty
+    if penalty is None or not study.lateness.is_scheduled:
+        return Tariff(study.fine)
+    cap = math.inf if penalty.cap is None else penalty.cap
+    flat, per_period = min(penalty.amount, cap), penalty.per_hour * study.period_seconds / 3600
+    most_billed = to_ticks((cap - flat) / per_period) if per_period else 0
+    collected = penalty.enforcement
+    return Tariff(collected * flat, collected * per_period / TICKS, to_ticks(penalty.grace), most_billed)
 
 
 def _marks(calendar: tuple[str, ...] | None) -> NDArray[np.bool_]:

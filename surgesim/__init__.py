@@ -12,7 +12,7 @@ refuse_shadowed_packages()
 
 if TYPE_CHECKING:
     from configs.errors import InputError
-    from configs.hooks import Day, DeclaredDay, Policy, Request
+    from configs.hooks import Day, DeclaredDay, Event, Operator, Policy, Request
     from configs.study import Design, Study
     from surgesim.commands.backtest import backtest
     from surgesim.commands.calibrate import calibrate
@@ -57,8 +57,10 @@ __all__ = [
     "DeclaredDay",
     "Design",
     "DesignResult",
+    "Event",
     "FitResult",
     "InputError",
+    "Operator",
     "PlanResult",
     "Policy",
     "Preview",
@@ -97,7 +99,7 @@ __all__ = [
 
 _MODULES = {
     "configs.errors": ("InputError",),
-    "configs.hooks": ("Day", "DeclaredDay", "Policy", "Request"),
+    "configs.hooks": ("Day", "DeclaredDay", "Event", "Operator", "Policy", "Request"),
     "configs.study": ("Design", "Study"),
     "surgesim.results.backtest": ("BacktestResult",),
     "surgesim.commands.backtest": ("backtest",),

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
 from configs import loader
+from configs.calendar import DAYS_PER_YEAR
 from configs.errors import InputError, suggest
-from configs.hooks import DemandHook, Policy
+from configs.hooks import DemandHook, Rules
 from configs.study import Study
 from configs.writer import to_toml
 from surgesim.read.text import read_text
@@ -107,9 +108,12 @@ def changes_in(settings: Settings | None) -> dict[str, Any]:
     return loader.parse_settings(() if texts == [""] else texts)
 
 
-def hooked(study: Study, demand: DemandHook, policy: Policy | None) -> Study:
-    """Return a study with the hooks that a command was given."""
-    return study.with_hooks(study.hooks.replaced(demand, policy))
+def hooked(study: Study, demand: DemandHook, policy: Rules | None) -> Study:
+    """Return a study with the hooks that a command was given. An Operator's answer depends on the run's length."""
+    study = study.with_hooks(study.hooks.replaced(demand, policy))
+    if study.hooks.has_operator and study.run.days is None:
+        return loader.change(study, {"run.days": DAYS_PER_YEAR})
+    return study
 
 
 def init(

@@ -83,6 +83,9 @@ class Demand(Section):
     arrival: Annotated[Literal["start", "spread"], Word] = declare(
         "start", '"start" of the period, or "spread" through it', words=Words(feature="arrivals at any time")
     )
+    booked: bool = declare(
+        False, "whether a request is a booking, which is accepted or refused when made", words=Words(feature="bookings")
+    )
     patience: Patience = declare(
         0.0,
         'how long a member waits for an item, in the same forms as rental.duration; or "forever"',

@@ -1,13 +1,17 @@
 """The ``[penalty]`` section: lateness as a borrower's choice."""
 
 import math
-from typing import Self
+from typing import Any, Self
 
 from pydantic import field_validator, model_validator
 
 from configs.keys import Trait, Words, declare
 from configs.units import Timed
-from configs.values import Amount, Distribution, Probability, Section
+from configs.values import Amount, Distribution, Periods, Probability, Section, average, is_longer
+
+
+def _no_delay(study: Any) -> bool:
+    return not average(study.late.duration)
 
 
 class Penalty(Section):
@@ -16,6 +20,25 @@ class Penalty(Section):
         "the late fee; with this section, late.probability is derived",
         traits=Trait.AFRESH,
         words=Words(called="the late fee", risk="the late fee is {amount}"),
+    )
+    per_hour: Amount = declare(
+        0.0,
+        "added to the late fee for each hour past the grace period, by the minute",
+        idle=_no_delay,
+        words=Words(called="the late fee by the hour", risk="the late fee is {amount} an hour"),
+    )
+    grace: Periods = declare(
+        0.0,
+        'a delay of up to this, such as "15min", is not billed',
+        idle=_no_delay,
+        words=Words(called="the grace period", risk="the grace period is {amount}"),
+    )
+    cap: Amount | None = declare(
+        None,
+        "the most that one late return is billed",
+        100,
+        traits=Trait.AFRESH,
+        words=Words(called="the cap on a late fee", risk="late fees are capped at {amount}"),
     )
     enforcement: Probability = declare(
         1.0,
@@ -60,6 +83,13 @@ class Penalty(Section):
             )
         return self
 
+    def fee(self, delay: float, hours_in_a_period: float) -> float:
+        """Return the late fee for a delay, which is in periods."""
+        if self.grace and not is_longer(delay, self.grace):
+            return 0.0
+        fee = self.amount + self.per_hour * (delay - self.grace) * hours_in_a_period
+        return fee if self.cap is None else min(fee, self.cap)
+
     def undeterred(self, amount: float) -> float:
         """Return the share of tempted borrowers whose value is above the penalty that they expect to pay."""
         ratio, value = amount * self.enforcement / self.value.average, self.value
@@ -71,5 +101,5 @@ class Penalty(Section):
         return math.exp(-math.exp(min(shape * (math.log(ratio) + math.lgamma(1 + 1 / shape)), 700)))
 
     def late_probability(self, amount: float) -> float:
-        """Return the chance of a late return at a penalty of ``amount``."""
+        """Return the chance of a late return at a flat fee of ``amount``, with no grace period."""
         return self.floor + (self.base - self.floor) * self.undeterred(amount)

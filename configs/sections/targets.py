@@ -7,9 +7,11 @@ from pydantic import model_validator
 from configs.keys import Trait, declare
 from configs.values import Periods, Probability, Section
 
-Overall = Literal["served", "days", "wait"]
-OVERALL: tuple[Overall, ...] = ("served", "days", "wait")
+Overall = Literal["served", "days", "wait", "let_down"]
+OVERALL: tuple[Overall, ...] = ("served", "days", "wait", "let_down")
 """The targets that hold over all days together."""
+AT_MOST = ("wait", "let_down")
+"""Those that are the most that a figure may be. Every other target is the least."""
 
 
 class Targets(Section):
@@ -22,9 +24,12 @@ class Targets(Section):
     wait: Periods | None = declare(
         None, "the most that the mean wait may be, over all requests", "5min", traits=Trait.OUTSIDE_WORLD
     )
+    let_down: Probability | None = declare(
+        None, "the most of the accepted bookings that may find no item", "0.5%", traits=Trait.OUTSIDE_WORLD
+    )
     normal: Probability | None = declare(
         0.98,
-        "share of normal periods in which every request is met; optional beside the three above",
+        "share of normal periods in which every request is met; optional beside served, days or wait",
         traits=Trait.OUTSIDE_WORLD,
     )
     surge: Probability | None = declare(0.98, "the same for surge periods", traits=Trait.OUTSIDE_WORLD)
@@ -39,6 +44,6 @@ class Targets(Section):
 
     @model_validator(mode="after")
     def _overall_targets_replace_the_defaults(self) -> Self:
-        if self.overall:
+        if set(self.overall) - {"let_down"}:  # which alone is met by refusing nearly everyone
             vars(self).update(dict.fromkeys({"normal", "surge"} - self.model_fields_set))
         return self

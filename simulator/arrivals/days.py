@@ -69,7 +69,7 @@ def _is_uneven(world: World) -> bool:
     dated = world.surge_calendar, world.call_up_calendar, world.late_by_day
     given = world.dates, world.multipliers, world.call_ups
     runs, forecast = world.surge_starts != world.surge_stays, not math.isnan(world.forecast_above)
-    return max(map(len, levels)) > 1 or any(map(len, dated + given)) or runs or forecast
+    return max(map(len, levels)) > 1 or any(map(len, dated + given)) or runs or forecast or world.late_on_surge != 1
 
 
 @helper
@@ -170,6 +170,8 @@ def _draw_uneven_days(calendar: Calendar, world: World, keys: Keys, first: int, 
         calendar.late[:days] = world.late_levels[0]
     for i in range(days if len(world.late_by_day) else 0):
         calendar.late[i] = min(calendar.late[i] * world.late_by_day[dates[i] % DAYS_PER_YEAR], 1.0)
+    for i in calendar.surges[: surges if world.late_on_surge != 1 else 0]:
+        calendar.late[i] = min(calendar.late[i] * world.late_on_surge, 1.0)
     for i in range(days if len(world.multipliers) else 0):
         calendar.levels[i] *= world.multipliers[(first + i - world.given_from) % len(world.multipliers)]
     _declare(world, keys, calendar, first, days)

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator import policies
 from simulator.arrivals.days import Calendar, day_on, new_calendar
 from simulator.chance import streams
 from simulator.chance.quantities import TICKS, draw, draw_ticks, fill_draws, to_ticks
@@ -188,14 +189,15 @@ def _describe(world: World, late: Floats, ends: Ints, start: int, columns: _Colu
         request = requests[row]
         request.consumer, request.position = askers[row] & (2**32 - 1), askers[row] >> 32
         request.duration, request.overdue = max(to_ticks(draws[row]), 1), ON_TIME
-    if not (world.late_levels[-1] > 0 or world.temptation > 0):
+    if not world.late_levels[-1] > 0:
         return
-    same = len(world.late_levels) == 1 and len(world.late_by_day) == 0  # which spares a loop for each period
+    # One chance of lateness spares a loop for each period.
+    same = len(world.late_levels) == 1 and len(world.late_by_day) == 0 and world.late_on_surge == 1
     fill_each(keys, 3, words)
     first = 0
     for period in range(min(len(late), 1) if same else len(late)):
         end = len(requests) if same else ends[period] - start
-        most, maybe = below(max(late[period], world.temptation)), np.uint64(0)
+        most, maybe = below(late[period] * world.tempted), np.uint64(0)
         for row in range(first, end):  # passes over those on time without a branch
             askers[maybe] = row
             maybe += np.uint64(top(words[np.uint64(row)]) < most)
@@ -224,11 +226,12 @@ def describe(world: World, keys: Keys, batch: Batch, first_consumer: int) -> Non
 def overdue(world: World, own: Any, late: float) -> int:
     """Return how many ticks late a rental would be, or ON_TIME. ``own`` is the key of its stream."""
     luck = uniform(own, 3)
-    if luck >= max(late, world.temptation):
+    if luck >= late * world.tempted:
         return ON_TIME
-    if world.unavoidable <= luck < world.temptation and draw(world.private_value, word(own, 5)) < world.fine:
-        return ON_TIME  # tempted, but not by enough
-    return draw_ticks(world.late_duration, word(own, 4))
+    delay = draw_ticks(world.late_duration, word(own, 4))
+    if luck >= late * world.unavoidable and draw(world.private_value, word(own, 5)) < policies.fine(world, delay):
+        return world.grace if world.grace else ON_TIME  # tempted, but not by enough
+    return delay
 
 
 @helper

@@ -1,5 +1,5 @@
 """The ``events`` engine: the SimPy world, compiled. The same requests give the same tallies.
 
-``scheme``, ``consumers``, ``line``, ``prosumers``, ``items``, ``outages`` and ``recorder`` mirror the files of the same
-names in ``simulator/reference``, which explain the rules. Start at ``loop.py``.
+``scheme``, ``consumers``, ``bookings``, ``line``, ``prosumers``, ``items``, ``outages`` and ``recorder`` mirror the
+files of the same names in ``simulator/reference``, which explain the rules. Start at ``loop.py``.
 """

@@ -1,5 +1,6 @@
 """Calls from compiled code back to a user's Python policy."""
 
+from functools import partial
 from typing import NamedTuple
 
 from simulator.arrivals.demand import Requests
@@ -37,10 +38,10 @@ class Answers:
     def __init__(self, hooked: Hooked | None, spread: bool) -> None:
         self._hooked = hooked
         self._error: BaseException | None = None
-        reserve, priority = (hooked.policy.reserve, hooked.policy.priority) if hooked else (None, None)
+        reserve, priority = (hooked.has("reserve"), hooked.has("priority")) if hooked else (False, False)
         self._callback = callback.Callback(self._answer) if hooked else None
         address = callback.address_of(self._callback)
-        self.callbacks = Callbacks(reserve is not None, priority is not None and not spread, address)
+        self.callbacks = Callbacks(reserve, priority and not spread, address)
 
     def _answer(self, question: int, number: int) -> None:
         if self._hooked and not self._error:
@@ -58,7 +59,8 @@ class Answers:
         requests, order = self.state.merged[:size], self.state.order[:size]
         who = requests["consumer"]
         shown = who.tolist(), self.state.consumers["denials"][who].tolist(), requests["duration"].tolist()
-        order[:] = sorted(order.tolist(), key=list(map(hooked.priority, *shown)).__getitem__)
+        ranks = list(map(partial(hooked.priority, int(self.state.now[0].period)), *shown))
+        order[:] = sorted(order.tolist(), key=ranks.__getitem__)
 
     def raise_any_error(self) -> None:
         if self._error:

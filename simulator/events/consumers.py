@@ -12,7 +12,7 @@ from simulator.chance.quantities import TICKS
 from simulator.chance.streams import Ints
 from simulator.compiled import heap
 from simulator.compiled.jit import helper, only_with, outlined
-from simulator.events import agenda, callbacks, items, line, prosumers, recorder
+from simulator.events import agenda, bookings, callbacks, items, line, prosumers, recorder
 from simulator.events.state import FAR_AHEAD, NO_ITEM, State
 
 FEW = 8
@@ -148,11 +148,14 @@ def ask(state: State, request: Any, tick: int) -> None:
     if state.consumers[who].busy_until > tick:
         return
     recorder.request(state, who)
-    item = items.take(state)
+    slot = bookings.accept(state, tick + request.duration)
+    item = NO_ITEM if slot == bookings.REFUSED else items.take(state, slot == bookings.LENT_SLOT)
     if item != NO_ITEM:
         _rent(state, request, now.period, item, tick)
-    elif not _wait(state, request, tick):
+    elif slot == bookings.REFUSED or not _wait(state, request, tick):
         now.turned_away += 1
+        if slot != bookings.REFUSED:
+            recorder.go_without(state, now.period)
         leave(state, who, now.period, now.kind)
     _note_request(state)
 
@@ -179,7 +182,7 @@ def _note_request(state: State) -> None:
 @only_with("waiting")
 def serve_line(state: State, tick: int) -> None:
     for _ in range(state.now[0].waiting):
-        item = items.take(state)
+        item = items.take(state, False)
         if item == NO_ITEM:
             break
         waiter = state.waiters[line.first(state)]
@@ -195,6 +198,7 @@ def give_up(state: State, who: int, tick: int) -> None:
         line.leave(state, who)
         recorder.wait(state, waiter.period, tick - waiter.since)
         state.consumers[who].busy_until = tick
+        recorder.go_without(state, waiter.period)
         leave(state, who, waiter.period, waiter.kind)
 
 
@@ -202,7 +206,7 @@ def give_up(state: State, who: int, tick: int) -> None:
 def _rent(state: State, request: Any, period: int, item: int, tick: int) -> None:
     due, late = tick + request.duration, request.overdue != ON_TIME
     back = state.consumers[request.consumer].busy_until = due + max(request.overdue, 0)
-    recorder.rental(state, period, request.consumer, item >= 0, back - tick, late)
+    recorder.rental(state, period, request.consumer, item >= 0, back - tick, request.overdue)
     if item < 0:
         agenda.schedule(state, back, instant.POOL_RETURN, ~item)
     else:

@@ -12,28 +12,29 @@ from simulator.world import Supply
 
 
 @helper
-def _supply(state: State) -> Supply:
+def at_hand(state: State) -> Supply:
     return Supply(state.design.pool - state.now[0].idle_out, state.design.prosumers, state.now[0].reserve)
 
 
 @helper
 def spare(state: State) -> int:
     """Return the items that consumers could take if there were no reserve."""
-    return int(_supply(state).pool - state.now[0].rented + state.now[0].shelf_size)
+    return int(at_hand(state).pool - state.now[0].rented + state.now[0].shelf_size)
 
 
 @helper
 def pool_on_offer(state: State) -> int:
     now = state.now[0]
     declared = now.kind & DECLARED != 0
-    return policies.pool_on_offer(_supply(state), declared, now.lent_not_due > 0, now.rented, now.reserve_out)
+    return policies.pool_on_offer(at_hand(state), declared, now.lent_not_due > 0, now.rented, now.reserve_out)
 
 
 @helper
-def take(state: State) -> int:
+def take(state: State, lent_first: bool) -> int:
     """Hand a consumer an item, if there is one that they may have."""
     now = state.now[0]
-    from_pool, lent = policies.share_out(1, pool_on_offer(state), now.shelf_size)
+    on_offer = 0 if lent_first and now.shelf_size else pool_on_offer(state)
+    from_pool, lent = policies.share_out(1, on_offer, now.shelf_size)
     if from_pool:
         now.rented += 1
         return ~_take_free(state)
@@ -53,7 +54,7 @@ def give_back(state: State, number: int) -> None:
 def take_reserve(state: State) -> int:
     """Hand a prosumer a pool item's number, if the reserve has one."""
     now = state.now[0]
-    if not policies.reserve_on_offer(_supply(state), now.rented, now.reserve_out):
+    if not policies.reserve_on_offer(at_hand(state), now.rented, now.reserve_out):
         return NO_ITEM
     now.reserve_out += 1
     return _take_free(state)

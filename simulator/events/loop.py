@@ -10,7 +10,19 @@ from simulator.arrivals.demand import Batch, Requests
 from simulator.chance.streams import Keys
 from simulator.compiled.jit import helper, kernel_of_short_loops, outlined
 from simulator.compiled.pointer import pointer_to
-from simulator.events import agenda, consumers, items, line, outages, pool_alone, prosumers, recorder, scheme, shortcut
+from simulator.events import (
+    agenda,
+    bookings,
+    consumers,
+    items,
+    line,
+    outages,
+    pool_alone,
+    prosumers,
+    recorder,
+    scheme,
+    shortcut,
+)
 from simulator.events.callbacks import Answers
 from simulator.events.state import State, new_state
 from simulator.hooked import Hooked
@@ -114,6 +126,12 @@ def _happen(state: State, late: float) -> None:
         outages.end_spell(state, subject, tick)
     elif phase == instant.GIVE_UP:
         consumers.give_up(state, subject, tick)
+    elif phase == instant.SLOT_FREE:
+        bookings.free_slot(state, subject)
+    elif phase == instant.BUFFER_OVER:
+        prosumers.draw_after_buffer(state, subject, tick)
+    elif phase == instant.RELEASE:
+        prosumers.release_reserve(state, tick)
     # The line is served once the instant's draws, returns and repairs are over.
     if state.now[0].waiting and not agenda.any_before(state, agenda.moment(state, tick, _SERVING)):
         consumers.serve_line(state, tick)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from simulator import tally
+from simulator import policies, tally
 from simulator.arrivals.days import DECLARED
+from simulator.arrivals.demand import ON_TIME
 from simulator.chance.streams import Ints
 from simulator.compiled.jit import helper
 from simulator.events.state import State
@@ -51,14 +52,16 @@ def wait(state: State, period: int, ticks: int) -> None:
 
 
 @helper
-def rental(state: State, period: int, who: int, lent: bool, ticks: int, late: bool) -> None:
+def rental(state: State, period: int, who: int, lent: bool, ticks: int, overdue: int) -> None:
     state.consumers[who].run = 0
     if _counts(state, period):
         if lent:
             state.counts[0].lent += 1
         else:
             state.counts[0].pool_ticks += ticks
-        state.counts[0].fined += late & (state.world.fine > 0)
+        if overdue != ON_TIME and policies.fine(state.world, overdue) > 0:
+            state.counts[0].fined += 1
+            state.counts[0].billed_ticks += policies.billed_ticks(state.world, overdue)
 
 
 @helper
@@ -68,6 +71,13 @@ def pool_rentals(state: State, rentals: int, ticks: float, late: int) -> None:
         state.counts[0].requests[tally.scenario_of(state.now[0].kind)] += rentals
         state.counts[0].pool_ticks += ticks
         state.counts[0].fined += late * (state.world.fine > 0)
+
+
+@helper
+def go_without(state: State, period: int) -> None:
+    """Count a request that found no item, and was let down if it was a booking."""
+    if state.world.booked and _counts(state, period):
+        state.counts[0].let_down += 1
 
 
 @helper

@@ -30,7 +30,10 @@ _NOW = _blank(
     reserve=0,  # today's
     rented=0,  # pool items that consumers hold
     reserve_out=0,
-    lent_not_due=0,
+    lent_not_due=0,  # and one more while the reserve is held back for a buffer
+    held_until=LONG_AGO,  # the end of that buffer
+    pool_slots=0,  # in the book
+    bookable=0,  # prosumers' items
     idle_out=0,  # pool items that are out of service, and that nobody holds
     waiting=0,
     turned_away=0,  # on arrival, in this period
@@ -45,7 +48,9 @@ _NOW = _blank(
 )
 _CONSUMER = _blank(busy_until=LONG_AGO, asked=0, run=0, refused=0, longest_run=0, denials=0, asked_in=LONG_AGO)
 _WAITER = _blank(consumer=0, duration=0, overdue=0, period=0, kind=0, since=0, deadline=LONG_AGO)
-_PROSUMER = _blank(present=0, item_home=1, reserve_item=NO_ITEM, lent_in=LONG_AGO, drew_in=LONG_AGO, late=0, back=0)
+_PROSUMER = _blank(
+    present=0, item_home=1, reserve_item=NO_ITEM, lent_in=LONG_AGO, drew_in=LONG_AGO, late=0, back=0, booked=0
+)
 _POOL_ITEM = _blank(out=0, held=0, spell=0)
 _FAILED = _blank(consumers=-1, reserve=-1, day=-1)
 _EVENT = record(tick=np.int64, turn=np.int64)
@@ -58,12 +63,13 @@ class State(NamedTuple):
     hooks: Any  # see callbacks.py
     # The loop is compiled without the helpers that ask for one of these while it is None.
     waiting: bool | None
-    extras: bool | None  # outages, retries, priorities, and a reserve that changes
+    extras: bool | None  # outages, retries, priorities, bookings, a buffer, and a reserve that changes
 
     now: Records  # a single record
     consumers: Records
     prosumers: Records
     shelf: Ints  # a ring of the prosumers whose item is on offer, the longest first
+    bookable: Chain  # likewise those that the book has on offer; empty without bookings
     just_denied: Ints
     waiters: Records  # by consumer; this and the line are empty if nobody waits
     line: Chain
@@ -90,8 +96,11 @@ def new_state(world: World, supply: Supply, keys: Keys, hooks: Any, measured: in
     consumers, prosumers = world.consumers, supply.prosumers
     may_wait = consumers if world.waiting_room > 0 else 0
     may_fail = supply.pool if world.has_outages else 0
-    events = min(supply.pool, consumers) + 3 * prosumers + may_fail + 3
+    events = min(supply.pool, consumers) + 3 * prosumers + may_fail + 4
+    if world.booked:
+        events += supply.pool + prosumers
     extras = world.has_outages or world.retry > 0 or world.denied_first or world.adaptive or hooks.address
+    extras = extras or world.booked or world.buffer
     now = _NOW.copy()
     now[0].reserve = supply.reserve
     return State(
@@ -105,6 +114,7 @@ def new_state(world: World, supply: Supply, keys: Keys, hooks: Any, measured: in
         consumers=_CONSUMER.repeat(consumers),
         prosumers=_PROSUMER.repeat(prosumers),
         shelf=np.empty(prosumers, np.int64),
+        bookable=new_chain(prosumers if world.booked else 0),
         just_denied=np.empty(consumers + 2 * may_wait, np.int64),
         waiters=_WAITER.repeat(may_wait),
         line=new_chain(may_wait),

@@ -29,9 +29,9 @@ class Request(NamedTuple):
 
 
 class Consumers:
-    def __init__(self, world: World, keys: Keys, clock: Clock, prosumers: Prosumers, hooked: Hooked | None) -> None:
+    def __init__(self, world: World, keys: Keys, clock: Clock, prosumers: Prosumers, hooked: Hooked) -> None:
         self.world, self.keys, self.clock, self.prosumers, self.hooked = world, keys, clock, prosumers, hooked
-        self.items, self.record = prosumers.items, prosumers.record
+        self.items, self.book, self.record = prosumers.items, prosumers.book, prosumers.record
         self.busy: set[int] = set()
         self.line = Line(clock, self.items) if world.waiting_room else None
         self.just_denied: set[int] = set()
@@ -52,8 +52,8 @@ class Consumers:
     def place_in_order(self, request: Request) -> tuple[float, int, int]:
         denials = self.denials[request.consumer]
         rank: float = policies.priority(self.world.denied_first, denials)
-        if self.hooked and self.hooked.policy.priority and not self.world.spread:
-            rank = self.hooked.priority(request.consumer, denials, request.duration)
+        if self.hooked.has("priority") and not self.world.spread:
+            rank = self.hooked.priority(request.period, request.consumer, denials, request.duration)
         return rank, request.position, request.consumer
 
     def consumer(self, request: Request) -> Process:
@@ -62,8 +62,13 @@ class Consumers:
         if request.consumer in self.busy:
             return
         self.record.request(request.period, request.consumer)
-        item = self.items.take()
-        patience = 0 if item else self.patience(request)
+        if not self.hooked.admit(request.period, request.consumer, self.denials[request.consumer], request.duration):
+            self.leave(request, "not admitted")
+            return
+        slot = self.book.accept(request.duration) if self.book else None
+        refused = bool(self.book and not slot)
+        item = None if refused else self.items.take(lent_first=bool(slot and slot.lent))
+        patience = 0 if item or refused else self.patience(request)
         self.turned_away += not (item or patience)
         if self.world.adaptive and self.items.declared:
             without = self.turned_away + len(self.line or ()) + bool(patience)
@@ -72,9 +77,11 @@ class Consumers:
             yield from self.rental(request, item)
         elif patience:
             yield from self.wait(request, patience)
+        elif refused:
+            self.leave(request, "refused")
         else:
             full = self.line is not None and len(self.line) >= self.world.waiting_room
-            self.leave(request, "waiting room full" if full else None)
+            self.go_without(request, "waiting room full" if full else None)
 
     def patience(self, request: Request) -> int:
         """Return the ticks for which a request will wait: none if there is no place in line."""
@@ -96,7 +103,7 @@ class Consumers:
         else:
             self.line.leave(who)
             self.busy.remove(who)
-            self.leave(request, "gave up")
+            self.go_without(request, "gave up")
 
     def rental(self, request: Request, item: Item) -> Process:
         """Hold an item until it is due, and longer if it is late."""
@@ -104,7 +111,7 @@ class Consumers:
         due = self.clock.tick + request.duration
         back = due + max(request.overdue, 0)
         self.busy.add(who)
-        self.record.rental(period, who, item, back - self.clock.tick, late)
+        self.record.rental(period, who, item, back - self.clock.tick, request.overdue)
         if item.lent:
             self.prosumers.lend(item)
 
@@ -120,6 +127,11 @@ class Consumers:
             self.items.give_back(item)
         self.busy.remove(who)
         self.record.event(period, "return", who, item=item)
+
+    def go_without(self, request: Request, why: str | None) -> None:
+        """Leave for want of an item. Whoever had booked one is let down."""
+        self.record.count(request.period, "let_down", self.world.booked)
+        self.leave(request, "let down" if self.world.booked else why)
 
     def leave(self, request: Request, why: str | None) -> None:
         self.just_denied.add(request.consumer)

@@ -27,7 +27,7 @@ class Items:
         self.out_of_service: set[Item] = set()
         self.workshop: set[Item] = set()  # those of them that nobody holds
         self.declared = False
-        self.rented = self.reserve_out = self.lent_not_due = 0
+        self.rented = self.reserve_out = self.lent_not_due = 0  # the last counts each buffer too
         self.change: simpy.Event | None = None
 
     @property
@@ -48,11 +48,13 @@ class Items:
         if self.change and not self.change.triggered:
             self.change.succeed()
 
-    def take(self) -> Item | None:
+    def take(self, lent_first: bool = False) -> Item | None:
         """Hand a consumer an item, if there is one that they may have."""
         on_offer = policies.pool_on_offer(
             self.at_hand, self.declared, self.lent_not_due > 0, self.rented, self.reserve_out
         )
+        if lent_first and self.shelf.items:
+            on_offer = 0
         from_pool, lent = policies.share_out(1, on_offer, len(self.shelf.items))
         self.rented += from_pool
         self.lent_not_due += lent

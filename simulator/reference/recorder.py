@@ -1,12 +1,13 @@
 """Counting and tracing. The recorder is told what happens, and changes none of it."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from simulator import tally
+from configs.hooks import Event
+from simulator import policies, tally
 from simulator.arrivals.days import DECLARED, SURGING
+from simulator.arrivals.demand import ON_TIME
 from simulator.chance.quantities import TICKS
 from simulator.reference.clock import Clock
 from simulator.reference.items import Item
@@ -14,19 +15,6 @@ from simulator.tally import Tally
 from simulator.world import Span, World
 
 _DAY_NAMES = {0: "normal", SURGING: "missed surge", DECLARED: "declared normal", SURGING | DECLARED: "declared surge"}
-
-
-class Event(NamedTuple):
-    """One row of a trace."""
-
-    time: float  # in periods; the warm-up is negative
-    day: int
-    period: int  # the one that the event counts toward
-    event: str
-    consumer: int | None
-    prosumer: int | None
-    item: str | None
-    detail: str | None
 
 
 Trace = Callable[[Event], None]
@@ -65,12 +53,14 @@ class Recorder:
         self.service[who, tally.ASKED] += period in self.measured
         self.event(period, "request", who)
 
-    def rental(self, period: int, who: int, item: Item, ticks: int, late: bool) -> None:
+    def rental(self, period: int, who: int, item: Item, ticks: int, overdue: int) -> None:
         if item.lent:
             self.count(period, "lent")
         else:
             self.count(period, "pool_ticks", ticks)
-        self.count(period, "fined", late and self.world.fine > 0)
+        if overdue != ON_TIME and policies.fine(self.world, overdue) > 0:
+            self.count(period, "fined")
+            self.count(period, "billed_ticks", policies.billed_ticks(self.world, overdue))
         self.denial_runs[who] = 0
         self.event(period, "rental", who, item=item)
 

@@ -1,10 +1,12 @@
 """The scheme: days and periods open and close, and the operator decides."""
 
 from collections.abc import Iterator
+from functools import partial
 
+from configs.hooks import Hooks
 from simulator import adaptive, instant
 from simulator.arrivals import demand
-from simulator.arrivals.days import DECLARED
+from simulator.arrivals.days import DECLARED, SURGING
 from simulator.chance.quantities import TICKS
 from simulator.chance.streams import Keys
 from simulator.hooked import Hooked
@@ -30,7 +32,8 @@ def run(
 ) -> Iterator[float]:
     """Run one replication into ``result``, yielding the days done at each step."""
     clock = Clock(-span.warmup * world.periods_per_day * TICKS)
-    scheme = Scheme(world, supply, keys, clock, Recorder(world, span, clock, result, trace), hooked)
+    hooked = hooked or Hooked(Hooks(), world, supply, keys, span)
+    scheme = Scheme(world, supply, keys, clock, Recorder(world, span, clock, result, hooked.observing(trace)), hooked)
     clock.process(scheme.operate(source(world, keys, span)))
     for day in range(-span.warmup, span.days + span.tail):
         clock.run(until=(day + 1) * world.periods_per_day * TICKS)
@@ -40,7 +43,7 @@ def run(
 
 class Scheme:
     def __init__(
-        self, world: World, supply: Supply, keys: Keys, clock: Clock, record: Recorder, hooked: Hooked | None
+        self, world: World, supply: Supply, keys: Keys, clock: Clock, record: Recorder, hooked: Hooked
     ) -> None:
         self.world, self.keys, self.clock, self.record, self.hooked = world, keys, clock, record, hooked
         self.design, self.items = supply, Items(clock, supply)
@@ -72,11 +75,12 @@ class Scheme:
 
     def change_day(self, period: int, kind: int) -> None:
         """Call up the prosumers and set the reserve if the day is declared, and stand them down if not."""
-        day, declared, present = period // self.world.periods_per_day, bool(kind & DECLARED), 0
+        day, present = period // self.world.periods_per_day, 0
+        declared = self.hooked.declares(day, bool(kind & DECLARED))
         if declared or self.items.declared:
-            present = self.prosumers.call_up(day, declared)
+            present = self.prosumers.call_up(day, declared, partial(self.hooked.lends, day))
         self.items.declared = declared
-        self.record.day(period, kind, present)
+        self.record.day(period, kind & SURGING | (DECLARED if declared else 0), present)
         if declared:
             reserve = self.todays_reserve(day, present)
             self.record.reserve(period, reserve, self.items.supply.reserve, self.design.reserve)
@@ -85,7 +89,7 @@ class Scheme:
 
     def todays_reserve(self, day: int, present: int) -> int:
         supply = self.items.supply
-        if self.hooked and self.hooked.policy.reserve:
+        if self.hooked.has("reserve"):
             return self.hooked.reserve(day, present, self.declared_periods, self.prosumers.draws)
         if self.world.adaptive:
             most = min(supply.pool, supply.prosumers)

@@ -10,6 +10,7 @@ GROUPS = {
     "Check and explore": ("validate", "simulate", "curves", "sweep", "reproduce"),
 }
 PRESETS = {
+    "booking-club": "A club with bookings, a buffer and late fees (illustrative).",
     "car-club": "A growing club with waiting and repairs (illustrative).",
     "car-sharing": "Long-range cars for members with small ones (the paper's).",
     "charge-points": "Rapid chargers, shared by the hour (the paper's).",

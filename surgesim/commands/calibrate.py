@@ -140,7 +140,7 @@ def calibrate(
     penalised = log is None or any(each is not None for each in (data, amounts, target_pb, study.penalty))
     assumed = {"penalty": illustrative_response(study), "late.probability": None}
     world = load(study, assumed) if penalised and not study.penalty else study
-    notices = scheme.idle_notices(study) + [each for read in (observed, log) if read for each in read.notices]
+    notices = scheme.study_notices(study) + [each for read in (observed, log) if read for each in read.notices]
     found, from_data, from_delays = Calibrated(), None, None
     if log:
         world = with_delays(world, graces.late_settings(log.minutes, grace, period))

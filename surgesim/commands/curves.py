@@ -4,7 +4,7 @@ import time
 
 from analytic.optimise import study_design
 from configs.grid import Varied
-from configs.hooks import DemandHook, Policy
+from configs.hooks import DemandHook, Rules
 from configs.study import Study
 from surgesim.results.base import provenance
 from surgesim.results.curves import CurvesResult
@@ -24,7 +24,7 @@ def curves(
     *,
     compare: Varied | None = None,
     demand: DemandHook = None,
-    policy: Policy | None = None,
+    policy: Rules | None = None,
     seed: int | None = None,
     engine: str | None = None,
     workers: int | None = None,
@@ -39,7 +39,7 @@ def curves(
             ``{"demand.correlation": [0, 0.01]}`` or ``"demand.correlation=0,0.01"``.
         demand: Your own multiplier of each day's chance of asking: a function of a NumPy generator and a number
             of days that returns one for each day, or an array or Series, which is cycled.
-        policy: Your own decisions, as a ``surgesim.Policy``.
+        policy: Your own decisions, as a ``surgesim.Policy`` or a subclass of ``surgesim.Operator``.
         seed: Replaces ``run.seed``. The same seed gives the same result.
         engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
         workers: The threads to use; all cores if left out. Never changes a result.
@@ -86,7 +86,7 @@ def curves(
 
 
 def _doubts(study: Study, found: Curves | Compared) -> list[Notice]:
-    notices = scheme.idle_notices(study)
+    notices = scheme.study_notices(study)
     curves = {scenario: points for scenario, points in found.curves.items() if points and occurs(study, scenario)}
     if unseen := [scenario for scenario, points in curves.items() if points[0].estimate is None]:
         notices.append(said.UNSEEN(scenarios=unseen))

@@ -6,7 +6,7 @@ from typing import Literal, overload
 from analytic.cost import Prices
 from configs.assumptions import ignored_keys
 from configs.errors import InputError
-from configs.hooks import DemandHook, Policy
+from configs.hooks import DemandHook, Rules
 from configs.sections.design import GivenDesign
 from configs.study import Design, Study
 from surgesim.commands.robust import robust_design
@@ -33,7 +33,7 @@ def design(
     method: str = "exact",
     robust: Literal[True],
     demand: DemandHook = None,
-    policy: Policy | None = None,
+    policy: Rules | None = None,
     seed: int | None = None,
     engine: str | None = None,
     workers: int | None = None,
@@ -47,7 +47,7 @@ def design(
     method: str = "exact",
     robust: bool,
     demand: DemandHook = None,
-    policy: Policy | None = None,
+    policy: Rules | None = None,
     seed: int | None = None,
     engine: str | None = None,
     workers: int | None = None,
@@ -60,7 +60,7 @@ def design(
     method: str = "exact",
     robust: bool = False,
     demand: DemandHook = None,
-    policy: Policy | None = None,
+    policy: Rules | None = None,
     seed: int | None = None,
     engine: str | None = None,
     workers: int | None = None,
@@ -75,7 +75,7 @@ def design(
         robust: Whether to meet the targets in the study's own world, by simulation, and not in the binomial model.
         demand: Your own multiplier of each day's chance of asking: a function of a NumPy generator and a number
             of days that returns one for each day, or an array or Series, which is cycled. Needs ``robust``.
-        policy: Your own decisions, as a ``surgesim.Policy``. Needs ``robust``.
+        policy: Your own decisions, as a ``surgesim.Policy`` or a subclass of ``surgesim.Operator``. Needs ``robust``.
         seed: Replaces ``run.seed``. The same seed gives the same result.
         engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
         workers: The threads to use; all cores if left out. Never changes a result.
@@ -108,7 +108,7 @@ def design(
     if not robust and (demand is not None or policy is not None):
         raise InputError("The binomial model cannot use demand= or policy=. Add robust=True, which simulates them.")
     started, study = time.perf_counter(), hooked(load(study, seed=seed, engine=engine), demand, policy)
-    notices = scheme.idle_notices(study)
+    notices = scheme.study_notices(study, simulated=robust)
     if study.design != GivenDesign():
         notices.append(said.SET_ASIDE())
     if robust:

@@ -12,9 +12,10 @@ from configs.writer import inline
 from surgesim.read.logs.log import Log
 from surgesim.read.logs.rentals import RentalLog
 from surgesim.studies import Settings, changes_in
+from validation.search.factors import DURATIONS
 
 _NO_DEMAND = {"consumers": 1, "demand.p_normal": 0, "demand.p_surge": 0, "surge.days_per_year": 0}
-_TIMES = ("demand.patience", "late.duration", "items.outage", "targets.wait")  # a period would be a day
+_TIMES = (*DURATIONS, "targets.wait")  # a period would be a day
 _REMEDIES = {
     "demand.growth": "To state the growth, give plan --growth.",
     "surge.calendar": "To name the days on which lenders lend, set policy.call_up.",

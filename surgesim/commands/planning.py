@@ -8,11 +8,11 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from configs import loader
-from configs.assumptions import idle_settings
 from configs.calendar import DAYS_PER_YEAR
 from configs.errors import InputError
 from configs.prices import PLANNED_FROM, has_default_prices, has_loan_price, is_from_a_log
 from configs.sections.cost import Cost
+from configs.sections.targets import AT_MOST
 from configs.study import Design, Study
 from configs.values import MAX_CONSUMERS, MAX_DURATION, average
 from simulator.replications import Options, unwatched
@@ -24,8 +24,9 @@ from surgesim.results.plan import Workings
 from surgesim.studies import StudyLike, load, presets
 from surgesim.words import assumed
 from surgesim.words import plan as words
-from surgesim.words.notice import Notice, passed_on
+from surgesim.words.notice import Notice
 from surgesim.words.phrases import counted, plural, shortened
+from surgesim.words.scheme import study_notices
 from validation.demand.futures import FEWEST_DAYS
 from validation.demand.past import Past, days_to_fill, past_of
 from validation.planning.answer import Answer, Planned, Tried
@@ -123,7 +124,7 @@ def rules_of(log: Log | None, asked: Asked) -> Study:
         raise InputError("With --patience forever everyone is served in the end. Give --wait, such as 10min.")
     if "targets.wait" in asked.flags and not demand.waits:
         raise InputError("--wait limits how long people wait, but with --patience 0 nobody does. Leave one out.")
-    return rules if set(targets_given(rules)) - {"wait"} else load(rules, _USUAL_TARGET)
+    return rules if set(targets_given(rules)) - set(AT_MOST) else load(rules, _USUAL_TARGET)
 
 
 def _name(log: Log) -> str:
@@ -241,13 +242,14 @@ def _made(
         return planner.tried(design, None if call_up is None else asking.calendar("call_up", call_up))
 
     found = planner.planned()
-    notices = passed_on("idle-setting", idle_settings(study))
+    notices = study_notices(study)
     if "targets" in asked.flags and found.target.share < 0.5:
         notices.append(words.LOW_TARGET(share=found.target.share, rest=round(1 - found.target.share, 12)))
     fields = dict(found) | {
         "item": study.items.name,
         "currency": study.cost.currency,
         "most_wait_minutes": study.targets.wait and study.targets.wait * study.period_seconds / 60,
+        "most_let_down": study.targets.let_down if study.demand.booked else None,
         "item_cost": price_of_one(study, found.design.pool, priced),
         "call_up_cost": study.cost.call_up if priced.borrowing else None,
         "notices": notices,

@@ -7,7 +7,6 @@ from typing import Unpack
 
 import numpy as np
 
-from configs.assumptions import idle_settings
 from configs.errors import InputError
 from configs.study import Study
 from configs.units import DAY_SECONDS
@@ -25,8 +24,8 @@ from surgesim.results.replay import ReplayResult, Site
 from surgesim.show.progress import reading_progress, showing_progress
 from surgesim.studies import Settings, changes_in
 from surgesim.words.full_site import hidden_demand_notices
-from surgesim.words.notice import passed_on
 from surgesim.words.phrases import counted, listed
+from surgesim.words.scheme import study_notices
 from validation.demand.hidden import hidden_demand
 from validation.planning.judging import target_of
 from validation.planning.replay import USUAL_TARGET, Outcome, Replay, Scheme, needs_an_engine, of_counts, of_rentals
@@ -140,7 +139,7 @@ def replay(
         notices=[
             *summary.notices,
             *hidden_demand_notices(hidden),
-            *passed_on("idle-setting", idle_settings(scheme.rules)),
+            *study_notices(scheme.rules),
         ],
         details=details,
         provenance=provenance(started),
@@ -158,9 +157,10 @@ def _scheme(rules: Study, given: dict[str, int | None], to_chance: bool) -> tupl
         raise InputError(f"--reserve {reserve} is more than --pool {pool}, of which it is a part. Lower it.")
     if pool is None and average(rules.demand.patience) >= MAX_DURATION and rules.demand.waiting_room is None:
         raise InputError("With --patience forever any pool serves everyone in the end. Give --pool to see the waits.")
-    if len(targets_given(rules)) > 1 or set(targets_given(rules)) - {"served", "days"}:
+    targets = set(targets_given(rules)) - {"let_down"}
+    if len(targets) > 1 or targets - {"served", "days"}:
         raise InputError("replay takes one target, on requests served or on days. Give --served or --days-met.")
-    target = target_of(rules) if rules.targets.overall else USUAL_TARGET
+    target = target_of(rules) if targets else USUAL_TARGET
     return pool, Scheme(rules, target, prosumers or 0, reserve or 0, to_chance)
 
 

@@ -17,7 +17,7 @@ from validation.search.robust import Robust, robust
 from validation.search.robust_causes import causes
 from validation.search.robust_found import Delivered
 from validation.statistics.intervals import ALPHA
-from validation.statistics.targets import at_stake
+from validation.statistics.targets import allowed, at_stake
 from validation.statistics.verdicts import validated
 
 
@@ -47,9 +47,8 @@ def _doubts(found: Robust) -> list[Notice]:
     """Return a notice for each reason to look again before buying the design."""
     run, study, notices = found.confirmed, found.confirmed.study, []
     for goal in at_stake(study) if study.run.days else ():
-        target, margin = study.target(goal) or 0.0, run.margin(goal, ALPHA / 2 ** (found.attempts - 1))
-        allowed = target if goal == "wait" else 1 - target
-        if goal in study.targets.overall and margin and margin.estimate - margin.low > allowed / 2:
+        margin = run.margin(goal, ALPHA / 2 ** (found.attempts - 1))
+        if goal in study.targets.overall and margin and margin.estimate - margin.low > allowed(study, goal) / 2:
             notices.append(said.LOOSELY_JUDGED(goal=goal, longer=longer_runs(study)))
             break
     if 0 < run.design.pool == run.design.reserve and Prices(study).premium(run.design.pool) < 0:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from analytic.optimise import study_design
 from configs.errors import InputError
-from configs.hooks import DemandHook, Policy
+from configs.hooks import DemandHook, Rules
 from configs.study import Study
 from surgesim.results.base import provenance
 from surgesim.results.simulate import SimulationResult
@@ -23,7 +23,7 @@ def simulate(
     *,
     trace: str | os.PathLike[str] | None = None,
     demand: DemandHook = None,
-    policy: Policy | None = None,
+    policy: Rules | None = None,
     seed: int | None = None,
     engine: str | None = None,
     workers: int | None = None,
@@ -38,7 +38,7 @@ def simulate(
             unless the study says otherwise.
         demand: Your own multiplier of each day's chance of asking: a function of a NumPy generator and a number
             of days that returns one for each day, or an array or Series, which is cycled.
-        policy: Your own decisions, as a ``surgesim.Policy``.
+        policy: Your own decisions, as a ``surgesim.Policy`` or a subclass of ``surgesim.Operator``.
         seed: Replaces ``run.seed``. The same seed gives the same result.
         engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
         workers: The threads to use; all cores if left out. Never changes a result.
@@ -73,7 +73,7 @@ def simulate(
     result = SimulationResult(
         **dict(simulated(measures)),
         study=study,
-        notices=scheme.idle_notices(study) + scheme.run_notices(measures),
+        notices=scheme.study_notices(study) + scheme.run_notices(measures),
         details=details,
         provenance=provenance(started),
     )

@@ -50,5 +50,5 @@ def stress(
     started, study = time.perf_counter(), load(study, seed=seed, engine=engine)
     with showing_progress(workers, progress, open_ended=True) as options:
         found, warnings = stressed(study, options)
-    notices = scheme.idle_notices(study) + passed_on("stress-test", warnings)
+    notices = scheme.study_notices(study) + passed_on("stress-test", warnings)
     return StressResult(**dict(found), study=study, notices=notices, details=details, provenance=provenance(started))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from analytic.ceilings import impossible_for
 from analytic.optimise import study_design
-from configs.hooks import DemandHook, Policy
+from configs.hooks import DemandHook, Rules
 from surgesim.cluster import connected
 from surgesim.results.base import provenance
 from surgesim.results.validate import ValidationResult
@@ -21,7 +21,7 @@ def validate(
     study: StudyLike,
     *,
     demand: DemandHook = None,
-    policy: Policy | None = None,
+    policy: Rules | None = None,
     seed: int | None = None,
     engine: str | None = None,
     workers: int | None = None,
@@ -35,7 +35,7 @@ def validate(
         study: A Study, a TOML file, a preset's name, a nested dict, or an earlier result.
         demand: Your own multiplier of each day's chance of asking: a function of a NumPy generator and a number
             of days that returns one for each day, or an array or Series, which is cycled.
-        policy: Your own decisions, as a ``surgesim.Policy``.
+        policy: Your own decisions, as a ``surgesim.Policy`` or a subclass of ``surgesim.Operator``.
         seed: Replaces ``run.seed``. The same seed gives the same result.
         engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
         workers: The threads to use; all cores if left out. Never changes a result.
@@ -63,7 +63,7 @@ def validate(
     with showing_progress(workers, progress) as options, connected(scheduler) as cluster:
         measures = measure(study, study_design(study), replace(options, cluster=cluster))
     found = validated(measures)
-    notices = scheme.idle_notices(study) + scheme.run_notices(measures)
+    notices = scheme.study_notices(study) + scheme.run_notices(measures)
     missed = any(each.target == "missed" for each in by_goal(found.qos, found.overall).values())
     if missed and study.targets.overall and (cause := impossible_for(study, found.design.pool)):
         notices += passed_on("out-of-reach", [cause])

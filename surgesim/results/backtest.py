@@ -72,7 +72,7 @@ class BacktestResult(Backtest, Result):
             Fact(counted(len(pools.windows), "past plan"), f"tested, each for {span(pools.horizon_days)} ahead"),
         ]
 
-    def finding(self) -> str:
+    def _finding(self) -> str:
         _, target = self._judged()
         if not (self.pools or self.windows):
             return words.NOTHING_TO_JUDGE

@@ -21,6 +21,7 @@ from configs.writer import to_toml
 from surgesim.show import html, terminal
 from surgesim.show.view import Chart, Rows, Section, Table
 from surgesim.words.answer import Answer, StudyAnswer
+from surgesim.words.first import REMEMBERS
 from surgesim.words.phrases import counted, shortened
 from surgesim.words.scheme import USED_HOOKS
 from surgesim.write import saving
@@ -288,8 +289,10 @@ class StudyResult(StudyAnswer, Result):
         names = self.study.hooks.names
         self._hooks = self.study.hooks if names else None
         if names and self._simulated():
-            used = USED_HOOKS(hooks=names)
-            vars(self).update(hooks=names, notices=[*self.notices, used], warnings=[*self.warnings, used.text])
+            notices = [*self.notices, USED_HOOKS(hooks=names)]
+            if remembering := self.study.hooks.remembering():
+                notices.append(REMEMBERS(hooks=remembering))
+            vars(self).update(hooks=names, notices=notices, warnings=[notice.text for notice in notices])
         vars(self).update({name: value.with_hooks(Hooks()) for name, value in self if isinstance(value, Study)})
 
     def _simulated(self) -> bool:

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 
+from configs.sections.targets import AT_MOST
 from configs.study import Goal
 from surgesim.results.base import ChosenDesign
 from surgesim.show.view import Chart, Rows, Table
@@ -40,7 +41,7 @@ class DesignResult(DesignAnswer, ChosenDesign):
     def _service_table(self) -> Table:
         study = self.study
         promised: dict[Goal, str] = {
-            goal: "not modelled" if goal == "wait" else percent(getattr(self.overall, goal).binomial, 2)
+            goal: "not modelled" if goal in AT_MOST else percent(getattr(self.overall, goal).binomial, 2)
             for goal in study.targets.overall
             if self.overall
         }

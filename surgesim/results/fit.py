@@ -60,7 +60,7 @@ class FitResult(Fitted, StudyResult):
             facts.append(Fact(duration(3600 * self.rentals.mean_hours), held))
         return facts
 
-    def finding(self) -> str:
+    def _finding(self) -> str:
         return words.finding(self.study, self)
 
     def alerts(self) -> list[str]:

@@ -136,7 +136,7 @@ class PlanResult(words.Told, Result):
     def _read(self) -> str:
         return self.log.sentence() if self.log else ""
 
-    def finding(self) -> str:
+    def _finding(self) -> str:
         logged_days = 0
         if self.log:
             logged_days = (self.log.last_day - self.log.first_day).days + 1

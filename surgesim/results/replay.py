@@ -65,7 +65,7 @@ class ReplayResult(Replay, Result):
             Fact(self._items(self.smallest_pool), f"would be enough to {self._goal()}"),
         ]
 
-    def finding(self) -> str:
+    def _finding(self) -> str:
         if self.sites_total:
             return words.of_sites(self, [*self.sites], self.sites_total, self.item, self._unit())
         return words.of_one(self, self.item, self._unit())

@@ -32,7 +32,7 @@ class SplitResult(SplitAnswer, ChosenDesign):
             if isinstance(qos, SimulatedQos):
                 row["Simulated"] = percent_within(qos.estimate, qos.low, qos.high, 2)
             row["Target"] = goals.target(study, scenario)
-            scenarios.append(row if self.caveat() else row | {"Verdict": verdicts.get(scenario, MISSING)})
+            scenarios.append(row if self._formula_only() else row | {"Verdict": verdicts.get(scenario, MISSING)})
         found = {self.method: self.design.reserve, "exact": self.exact.reserve}
         best = self.tradeoff.index(self.exact)
         nearby = [

@@ -2,6 +2,7 @@
 
 import math
 
+from configs.sections.targets import AT_MOST
 from surgesim.results.base import StudyResult
 from surgesim.show.view import Chart, Rows, Section, Table
 from surgesim.words import goals, ranking, risks
@@ -104,8 +105,9 @@ class StressResult(StressAnswer, StudyResult):
         caption = "Each risk at the worst level that was tried, by the target that it hits hardest."
         charts = [Chart("stress", f"{caption} Lines hold 95% intervals.", stress_plots.ranking, study, rows)]
         for name, what, drawn in (
-            ("factors", "Service", [goal for goal in shown if goal != "wait"]),
+            ("factors", "Service", [goal for goal in shown if goal not in AT_MOST]),
             ("factors-wait", "The mean wait", [goal for goal in shown if goal == "wait"]),
+            ("factors-let-down", "Let-downs", [goal for goal in shown if goal == "let_down"]),
         ):
             if factors and drawn:
                 caption = f"{what} as each factor moves from the study's own level. Bands hold 95% intervals."

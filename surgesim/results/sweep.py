@@ -121,7 +121,8 @@ class SweepResult(SweepAnswer, StudyResult):
                 asked = zip((each.target_value for _, each in measured), scales, strict=True)
                 targets = {target * scale for target, scale in asked if target is not None}
                 caption = f"{goals.label(self.study, goal)} in each case, with its 95% interval.{joined}"
-                charts.append(Chart(goal, caption, against_each_key, self.vary, marks, label, targets, not unit, unit))
+                axis = not unit, unit, goal == "let_down"
+                charts.append(Chart(goal, caption, against_each_key, self.vary, marks, label, targets, *axis))
         if lowest := [(at, qos) for at in self.points if (qos := at.lowest)]:
             marks = [Mark(at.settings, at.verdict, qos.estimate, qos.low, qos.high) for at, qos in lowest]
             label = f"Weakest service\n(% of {self._periods()})"
@@ -135,8 +136,8 @@ class SweepResult(SweepAnswer, StudyResult):
     ) -> tuple[str, str, list[float]]:
         """Return a chart's label, its unit if it is a time, and the factor that suits each point's figure to it."""
         if goal != "wait":
-            label = "Served (% of requests)" if goal == "served" else "Fully served (% of days)"
-            return label, "", [1.0] * len(measured)
+            labels = {"served": "Served (% of requests)", "let_down": "Let down (% of accepted bookings)"}
+            return labels.get(goal, "Fully served (% of days)"), "", [1.0] * len(measured)
         lengths = [self._clock(at).period_seconds / self.study.period_seconds for at, _ in measured]
         longest = max((each.high or 0) * length for (_, each), length in zip(measured, lengths, strict=True))
         unit, scale = goals.time_unit(self.study, longest)

@@ -11,7 +11,7 @@ from matplotlib.colors import BoundaryNorm
 from matplotlib.ticker import FixedLocator, NullLocator
 from scipy.special import ndtri
 
-from configs.sections.targets import Overall
+from configs.sections.targets import AT_MOST, Overall
 from configs.study import SCENARIOS, Design, Goal, Scenario, Study
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
@@ -52,6 +52,10 @@ def _service_axes(axes: Axes, study: Study, goal: Goal, targets: Sequence[float]
     axes.set_xlabel(_size_label(study, goal))
     if unit:
         canvas.mark_targets(axes, "y", targets, unit)
+        axes.set_ylim(0, None)
+    elif goal in AT_MOST:
+        canvas.as_percent(axes.yaxis)
+        canvas.mark_targets(axes, "y", targets)
         axes.set_ylim(0, None)
     else:
         _stretch(axes, axes.yaxis, 0, max([0.999, *(min(target, _TICKS[-1]) for target in targets)]))

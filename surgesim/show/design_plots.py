@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
+from configs.sections.targets import AT_MOST
 from configs.study import Goal, Study
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
@@ -49,11 +50,13 @@ def against_targets(
         axes.set_ylim(len(designs) - 0.4, -0.6)
         canvas.head(axes, goals.measure(study, goal) + (f" ({unit})" if unit else ""))
         axes.margins(x=0.15)
-        if unit:
+        if goal in AT_MOST:
             axes.set_xlim(left=0)
             axes.xaxis.set_major_locator(MaxNLocator(5))
         else:
             canvas.up_to_all(axes, "x")
+        if not unit:
+            canvas.as_percent(axes.xaxis)
     sheet.legend()
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from configs.sections.targets import AT_MOST
 from configs.study import SCENARIOS, Goal, Study
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
@@ -24,6 +25,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "served": {"color": canvas.INK, "marker": "D", "label": "Requests served"},
     "days": {"color": canvas.SKY, "marker": "v", "label": "Days fully served"},
     "wait": {"color": canvas.SKY, "marker": "P", "label": "Mean wait"},
+    "let_down": {"color": canvas.PURPLE, "marker": "X", "label": "Bookings let down"},
 }
 
 
@@ -39,7 +41,7 @@ def ranking(sheet: Sheet, study: Study, rows: Sequence[tuple[str, Outcome, Verdi
     """
     weakest = {outcome.weakest for _, outcome, _ in rows if outcome.weakest}
     asked = {study.target(goal) or 0 for goal in weakest}
-    alike = len(asked) == 1 and "wait" not in weakest and (len(weakest) == 1 or weakest <= set(SCENARIOS))
+    alike = len(asked) == 1 and weakest.isdisjoint(AT_MOST) and (len(weakest) == 1 or weakest <= set(SCENARIOS))
     names = [textwrap.fill(shortened(name, 62), 32) for name, _, _ in rows]
     label = "Failures or waiting, as a multiple\nof what the target allows"
     if alike:
@@ -56,7 +58,7 @@ def ranking(sheet: Sheet, study: Study, rows: Sequence[tuple[str, Outcome, Verdi
             continue
         figures = _figures(outcome, goal)
         if not alike:
-            figures = (figures if goal == "wait" else 1 - figures[[0, 2, 1]]) / allowed(study, goal)
+            figures = (figures if goal in AT_MOST else 1 - figures[[0, 2, 1]]) / allowed(study, goal)
         style = canvas.VERDICT[verdict]
         axes.barh(row, figures[0] - target, 0.55, left=target, color=style["color"], alpha=0.35)
         axes.plot(figures[1:], [row, row], color=style["color"], linewidth=1.2)
@@ -77,21 +79,24 @@ def ranking(sheet: Sheet, study: Study, rows: Sequence[tuple[str, Outcome, Verdi
 
 
 def each_factor(sheet: Sheet, study: Study, factors: Sequence[StressedFactor], shown: Sequence[Goal]) -> None:
-    """Draw one panel for each factor. The goals ``shown`` are all shares, or else the wait alone."""
+    """Draw one panel for each factor. The goals ``shown`` are shares to reach, or else one that is a limit."""
     columns, waits = min(len(factors), 2), "wait" in shown
     rows = math.ceil(len(factors) / columns)
     grid = sheet.panels(rows, columns, height=1.2 + 1.75 * rows)
     unit, scale = goals.time_unit(study, study.targets.wait or 0) if waits else ("", 1.0)
     for axes, factor in zip(grid, factors, strict=False):
         _draw_factor(axes, study, factor, shown, scale)
-        if not waits:
+        if "let_down" in shown:
+            canvas.as_percent(axes.yaxis)
+        elif not waits:
             canvas.up_to_all(axes, "y")
     for axes in grid[len(factors) :]:
         axes.set_axis_off()
     bases = [name for goal, name in (("served", "requests"), ("days", "days")) if goal in shown]
     bases += [goals.periods(study)] if any(goal in SCENARIOS for goal in shown) else []
     shares = f"Service (% of {' or '.join(dict.fromkeys(bases))})"
-    sheet.label_all(y=f"Mean wait ({unit})" if waits else shares)
+    limits = {"wait": f"Mean wait ({unit})", "let_down": "Let down (% of accepted bookings)"}
+    sheet.label_all(y=limits.get(shown[0], shares))
     sheet.legend()
 
 

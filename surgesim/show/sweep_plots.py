@@ -41,14 +41,20 @@ def against_each_key(
     targets: Collection[float] = (),
     shares: bool = False,
     unit: str = "",
+    rare: bool = False,
 ) -> None:
-    """Draw a panel for each key that has several values. The marks are ``shares``, times in a ``unit``, or amounts."""
+    """Draw a panel for each key that has several values. The marks are ``shares``, times in a ``unit``, or amounts.
+
+    An axis of shares ends at 100%, unless they are ``rare``.
+    """
     keys = ([key for key, values in vary.items() if len(values) > 1] or list(vary))[:_MOST_KEYS]
     for axes, key in zip(sheet.panels(len(keys), height=1.0 + 2.9 * len(keys)), keys, strict=True):
         _draw_key(axes, key, vary[key], marks)
         canvas.mark_targets(axes, "y", targets, unit)
         axes.set_ylabel(canvas.literal(label), fontsize="small")
-        if shares:
+        if rare:
+            canvas.as_percent(axes.yaxis)
+        elif shares:
             canvas.up_to_all(axes, "y")
         else:
             canvas.as_amount(axes.yaxis)

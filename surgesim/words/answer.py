@@ -5,9 +5,10 @@ from typing import Literal, NamedTuple
 
 from configs.prices import has_placeholder_prices
 from configs.study import Study
-from surgesim.words.notice import to_correct
+from surgesim.words.first import FIRST
+from surgesim.words.notice import find, to_correct
 from surgesim.words.noticed import Noticed
-from surgesim.words.phrases import horizon, money
+from surgesim.words.phrases import horizon, money, sentences
 from validation.statistics.intervals import Interval
 
 Tone = Literal["good", "bad", "unsure", "plain"]
@@ -30,7 +31,6 @@ class Answer(Noticed):
         """False if the command found a ``differs`` or a ``missed``, and so exits with status 1."""
         return True
 
-    @abstractmethod
     def finding(self) -> str:
         """Return the answer in a plain sentence or two.
 
@@ -38,6 +38,14 @@ class Answer(Noticed):
             >>> surgesim.design("car-sharing").finding()
             'For 1,000 members, the cheapest way to meet every target is 120 cars ...'
         """
+        return sentences(self._first(), self._finding())
+
+    @abstractmethod
+    def _finding(self) -> str: ...
+
+    def _first(self) -> str:
+        """Return the doubts that come before the answer."""
+        return sentences(*(notice.plain for kind in FIRST if (notice := find(self.notices, kind))))
 
     @abstractmethod
     def subject(self) -> str:
@@ -86,7 +94,7 @@ class Answer(Noticed):
             >>> surgesim.design("overstay-chargers").caveat()
             "This is only the formula's answer."
         """
-        return ""
+        return self._first()
 
     def facts(self) -> list[Fact]:
         """Return the few figures that head the report, each with the ``words`` that go under it.

@@ -66,6 +66,8 @@ def _outages(study: Study) -> str:
 
 def _waiting(study: Study) -> str:
     patience, someone = study.demand.patience, f"Someone who finds no {study.items.name} free"
+    if study.demand.booked:
+        someone = f"Someone who has booked and finds no {study.items.name} free"
     if not study.demand.waits:
         return f"{someone} leaves at once."
     longest = duration(average(patience) * study.period_seconds)
@@ -124,6 +126,8 @@ def of_study(study: Study, priced: Priced) -> list[str]:
         )
     if demand.waits:
         said.append(_waiting(study))
+    if demand.booked:
+        said.append(f"Members book. Any {item} may serve any booking, and they are taken in the order of their starts.")
     if study.items.availability < 1:
         said.append(_outages(study))
     if study.late_probability:

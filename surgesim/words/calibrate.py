@@ -118,7 +118,7 @@ class CalibrationAnswer(Calibration, StudyAnswer):
             facts.append(Fact(self.money(income.estimate), f"in late fees {self.horizon()}{spread}"))
         return facts
 
-    def finding(self) -> str:
+    def _finding(self) -> str:
         on_delays = self._on_delays(self.delays) if self.delays else ""
         on_prices = "" if self._priced() else scheme.DEFAULT_PRICES
         return sentences(self._on_the_bound(), self._on_the_fee(), on_delays, on_prices)

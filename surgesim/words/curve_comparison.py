@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from configs.loader import change
+from configs.sections.targets import AT_MOST
 from configs.study import GOALS, SCENARIOS, Goal, Study
 from configs.writer import inline
 from surgesim.words import goals, scheme
@@ -46,7 +47,7 @@ def too_rough(study: Study, found: Curves | Compared, goal: Goal) -> bool:
     """Say whether a curve's band is so wide, even at its end, that it could not show a size to be enough."""
     last = points(found, goal)[-1]
     falls_short = last.high is not None and last.high < (study.target(goal) or 0)
-    return goal != "wait" and too_wide(last.low, last.high) and not falls_short
+    return goal not in AT_MOST and too_wide(last.low, last.high) and not falls_short
 
 
 def purpose(study: Study, goal: Goal) -> str:
@@ -55,6 +56,7 @@ def purpose(study: Study, goal: Goal) -> str:
         "served": f"to serve {goals.target(study, 'served')} of requests",
         "days": f"to serve everyone on {goals.target(study, 'days')} of days",
         "wait": f"for a mean wait of {goals.target(study, 'wait')}",
+        "let_down": f"to let down {goals.target(study, 'let_down')} of bookings",
         "normal": "on normal days",
         "surge": "on surge days (own and lent)",
         "reserve": "in reserve",

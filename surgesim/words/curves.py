@@ -1,6 +1,7 @@
 """What ``curves`` says."""
 
 from analytic.binomial import terms
+from configs.sections.targets import AT_MOST
 from configs.study import SCENARIOS, Goal, Scenario
 from surgesim.words import scheme
 from surgesim.words.answer import Fact, StudyAnswer, Tone
@@ -39,7 +40,7 @@ class CurvesAnswer(Curves, StudyAnswer):
         if need.simulated is not None and own >= need.simulated:
             return "met"
         larger = [point for point in points(self, goal) if point.items >= own and point.estimate is not None]
-        short = ((point.low or 0) > target if goal == "wait" else (point.high or 0) < target for point in larger)
+        short = ((point.low or 0) > target if goal in AT_MOST else (point.high or 0) < target for point in larger)
         return "missed" if any(short) else "undecided"
 
     def _verdicts(self) -> dict[Goal, Verdict]:
@@ -52,7 +53,7 @@ class CurvesAnswer(Curves, StudyAnswer):
 
     def _seems_met(self, goal: Goal) -> bool:
         target, found = self.study.target(goal) or 0, points(self, goal)[-1].estimate
-        return found is not None and (found < target if goal == "wait" else found > target)
+        return found is not None and (found < target if goal in AT_MOST else found > target)
 
     def title(self) -> str:
         if self.comparison:
@@ -93,7 +94,7 @@ class CurvesAnswer(Curves, StudyAnswer):
             sentences.append(f"That agrees with the formula's {figures}." if agrees else f"The formula says {figures}.")
         return sentences
 
-    def finding(self) -> str:
+    def _finding(self) -> str:
         if compared := self._compared():
             return compared.finding()
         study = self.study

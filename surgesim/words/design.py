@@ -104,7 +104,7 @@ class DesignAnswer(Designed, StudyAnswer):
             facts.append(Fact(self.money(saved), f"saved by having lenders, against owning {alone.design.pool:,}"))
         return facts
 
-    def finding(self) -> str:
+    def _finding(self) -> str:
         study, doubt = self.study, ""
         if self.caveat():
             doubt = f"{self.caveat()} The formula leaves out {scheme.features(study, self._ignored())}."

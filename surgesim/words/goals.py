@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from configs.sections.targets import AT_MOST
 from configs.study import SCENARIOS, Goal, Study
 from configs.units import DAY_SECONDS
 from surgesim.words.phrases import MISSING, capitalised, percent, percent_within, plural, short_percent, within
@@ -12,6 +13,15 @@ _LABELS = {
     "days": "Days fully served",
     "waited": "Requests that wait",
     "wait": "Mean wait",
+    "refused": "Bookings refused",
+    "let_down": "Accepted bookings let down",
+}
+
+
+_SHARES = {
+    "served": "requests are served",
+    "refused": "bookings are refused",
+    "let_down": "accepted bookings are let down",
 }
 
 
@@ -73,7 +83,7 @@ def size_name(study: Study, goal: str) -> str:
 
 def topic(goal: str) -> str:
     """Say what a target is about, to follow "the target for"."""
-    named = {"served": "requests served", "days": "fully served days", "wait": "the mean wait"}
+    named = {"served": "requests served", "days": "fully served days", "wait": "the mean wait", "let_down": "let-downs"}
     return (named | {"reserve": "the reserve"}).get(goal) or f"{goal} days"
 
 
@@ -84,6 +94,11 @@ def time_unit(study: Study, periods: float) -> tuple[str, float]:
     seconds = periods * study.period_seconds
     name, size = ("h", 3600) if seconds >= 7200 else ("s", 1) if 0 < seconds < 30 else ("min", 60)
     return name, study.period_seconds / size
+
+
+def _decimals(goal: str, usual: int) -> int:
+    """Return the decimals for a goal's share. Let-downs are rare, so they get one more."""
+    return min(usual + 1, 3) if goal == "let_down" else usual
 
 
 def value(study: Study, goal: str, figure: float | None, places: int = 3) -> str:
@@ -97,7 +112,7 @@ def value(study: Study, goal: str, figure: float | None, places: int = 3) -> str
 def value_within(study: Study, goal: str, figure: Figure, places: int = 3) -> str:
     """Write a simulated figure with its interval."""
     if goal != "wait" or figure.estimate is None or figure.low is None or figure.high is None:
-        return percent_within(figure.estimate, figure.low, figure.high, places)
+        return percent_within(figure.estimate, figure.low, figure.high, _decimals(goal, places))
     unit, scale = time_unit(study, figure.high)
     return within(figure.estimate * scale, figure.low * scale, figure.high * scale, unit=unit)
 
@@ -107,7 +122,8 @@ def target(study: Study, goal: str) -> str:
     asked = getattr(study.targets, goal, None)
     if asked is None:
         return MISSING
-    return f"at most {value(study, goal, asked)}" if goal == "wait" else short_percent(asked)
+    written = value(study, goal, asked) if goal == "wait" else short_percent(asked)
+    return f"at most {written}" if goal in AT_MOST else written
 
 
 def how_often(study: Study, goal: str, figure: Figure, places: int = 2) -> str:
@@ -125,15 +141,15 @@ def outcome(study: Study, goal: str, figure: Figure, places: int = 2) -> str:
     """Say what happens, as a clause: "someone is turned away on 97.4% (97.3 to 97.5%) of surge days"."""
     if goal == "wait":
         return f"the mean wait is {value_within(study, goal, figure, places)}"
-    if goal == "served":
-        return f"{value_within(study, goal, figure, places)} of requests are served"
+    if goal in _SHARES:
+        return f"{value_within(study, goal, figure, places)} of {_SHARES[goal]}"
     failure = "the reserve runs short" if goal == "reserve" else "someone is turned away"
     return f"{failure} {how_often(study, goal, figure, places)}"
 
 
 def allowed(study: Study, goal: Goal) -> str:
     """Give a goal's target in the terms of its ``outcome``."""
-    if goal in ("wait", "served"):
+    if goal in (*AT_MOST, "served"):
         return f"The target is {target(study, goal)}."
     share = round(1 - (study.target(goal) or 0), 12)
     return f"The target allows {short_percent(share)} of {_counted_in(study, goal).partition(' (')[0]}."

@@ -25,6 +25,7 @@ from validation.demand.question import Target
 from validation.demand.track import days_needed
 from validation.planning.answer import Answer, Planned, Tried
 from validation.planning.one_pass import WEEKS
+from validation.statistics.intervals import Interval
 
 FROM_A_PLAN = Kind(
     "from-a-plan",
@@ -58,6 +59,7 @@ class Told(Planned, Noticed):
     item: str
     currency: str
     most_wait_minutes: float | None = None
+    most_let_down: float | None = None
     item_cost: float | None = None
     call_up_cost: float | None = None
     assumptions: list[str]
@@ -179,6 +181,10 @@ def _other_target(name: str, share: float) -> str:
     return f"meet every request {short_percent(share)} of the time on {name} days"
 
 
+def _let_down(share: Interval) -> str:
+    return f"Of the bookings that are accepted, {percent_within(**dict(share), places=2)} would be let down"
+
+
 def _for_one(plan: Told) -> list[str]:
     design, borrowing = plan.design, plan.borrowing
     need = f"You need {counted(design.pool, plan.item)}"
@@ -191,6 +197,9 @@ def _for_one(plan: Told) -> list[str]:
         most = plan.most_wait_minutes
         limit = f", within the {times.duration(60 * most)} allowed" if most else ""
         said.append(f"The mean wait would be {times.duration(60 * wait.estimate)}{limit}.")
+    if plan.expected and (let_down := plan.expected.let_down):
+        limit = "" if plan.most_let_down is None else f", within the {short_percent(plan.most_let_down)} allowed"
+        said.append(f"{_let_down(let_down)}{limit}.")
     if plan.hidden_demand:
         said.append(f"{often_full(plan.hidden_demand, plan.item)} The plan allows for that.")
     if plan.cost is not None:
@@ -213,6 +222,7 @@ def verdict(plan: Told, tried: Tried) -> str:
     misses = f"This only just misses {target}." if narrowly else f"This misses {target}."
     short = {
         "wait": "People would wait longer than the target allows.",
+        "let_down": "More bookings would be let down than the target allows.",
         "reserve": f"The reserve has too few {plural(plan.item)} for the lenders whose own comes back late.",
     }
     said = list(dict.fromkeys(short.get(each, misses) for each in tried.missed))
@@ -223,6 +233,8 @@ def verdict(plan: Told, tried: Tried) -> str:
     if wait := tried.expected.wait_minutes:
         mean, low, high = (times.duration(60 * each) for each in (wait.estimate, wait.low, wait.high))
         said.append(f"The mean wait is {mean}." if low == high else f"The mean wait is {mean} ({low} to {high}).")
+    if let_down := tried.expected.let_down:
+        said.append(f"{_let_down(let_down)}.")
     if tried.design.prosumers and tried.call_up:
         said.append(f"Lenders would lend {busy_days(plan, tried.call_up)}.")
     if tried.cost is None and plan.cost is not None:

@@ -102,6 +102,7 @@ def _failure(study: Study, goal: Goal | None) -> str:
         "days": f"too many days run short of {items}",
         "served": "too many members are turned away",
         "wait": "members wait too long",
+        "let_down": "too many bookings are let down",
     }[goal or "served"]
 
 

@@ -46,6 +46,10 @@ def of_one(found: Replay, item: str, unit: str) -> str:
         f"{_during(unit)} {found.periods_met:,} of {found.periods:,} {unit}."
     ]
     aim = goal(found.target, unit)
+    if found.let_down is not None:
+        said.append(f"Of those turned away, {found.let_down:,} had a booking and were let down.")
+    if found.most_let_down is not None:
+        aim += f" and let down at most {short_percent(found.most_let_down)} of accepted bookings"
     if found.pool == found.smallest_pool:
         said.append(f"That is the fewest that can {aim}.")
     else:

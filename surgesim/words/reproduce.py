@@ -66,7 +66,7 @@ class ReproduceAnswer(Answer):
             facts.append(Fact(counted(count["slip"], "slip"), "in the paper, each explained below"))
         return [*facts, Fact(f"{agreeing} of {len(self.rows)}", "designs behave in simulation as the formula says")]
 
-    def finding(self) -> str:
+    def _finding(self) -> str:
         if faults := self._faults():
             return " ".join(["No, the paper is not reproduced.", *faults])
         count = Counter(each.verdict for _, _, each in self._figures())

@@ -27,7 +27,7 @@ RESERVE_SERVES = Kind(
 
 class RobustAnswer(RobustFound, RunAnswer):
     def _shows_overall(self) -> bool:
-        return bool(self.study.targets.overall) or self.study.demand.waits
+        return bool(self.study.targets.overall) or self.study.demand.waits or self.study.demand.booked
 
     def title(self) -> str:
         return f"How many {scheme.items(self.study)} you need"
@@ -39,7 +39,7 @@ class RobustAnswer(RobustFound, RunAnswer):
             cost = Fact(self.money(self.cost.estimate), f"expected {self.horizon()}{bracket}{spread}")
         return self._facts("to own", cost)
 
-    def finding(self) -> str:
+    def _finding(self) -> str:
         found = sentences(self._needed(), self._on_the_wait(), self._when_to_lend(), self._beside_the_formula())
         return found if self._priced() else f"{found} {UNPRICED}"
 

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from configs.assumptions import idle_settings, ignored_keys
 from configs.explain import words_of
 from configs.prices import is_from_a_log
+from configs.sections.targets import AT_MOST
 from configs.study import SCENARIOS, Design, Goal, Scenario, Study
 from surgesim.words import goals
 from surgesim.words.answer import Fact, Tone
+from surgesim.words.first import rounding_notices
 from surgesim.words.notice import Kind, Notice, find, passed_on, worded
 from surgesim.words.phrases import MISSING, a_few, counted, listed, percent, percent_range, plural
 from validation.statistics.findings import run_warnings
@@ -29,8 +31,10 @@ USED_HOOKS = Kind(
 _TONES: dict[Verdict, Tone] = {"met": "good", "missed": "bad", "undecided": "unsure"}
 
 
-def idle_notices(study: Study) -> list[Notice]:
-    return passed_on("idle-setting", idle_settings(study))
+def study_notices(study: Study, *, simulated: bool = True) -> list[Notice]:
+    """Return a notice for each setting that does not do what it seems to. A formula rounds no rental up."""
+    idle = passed_on("idle-setting", idle_settings(study))
+    return rounding_notices(study) + idle if simulated else idle
 
 
 def run_notices(measures: Measures) -> list[Notice]:
@@ -136,6 +140,7 @@ def weakest(study: Study, found: Mapping[Goal, goals.Figure], verdicts: Mapping[
 
     def rank(goal: Goal) -> tuple[int, bool, bool, float]:
         spare = (found[goal].estimate or 0) - (study.target(goal) or 0)
+        spare = -spare if goal in AT_MOST else spare
         return ("missed", "undecided", "met").index(verdicts[goal]), goal == "reserve", goal == "wait", spare
 
     return min((goal for goal in verdicts if found[goal].estimate is not None), key=rank, default=None)

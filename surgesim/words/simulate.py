@@ -33,7 +33,9 @@ class RunAnswer(Run, StudyAnswer):
     def _measures(self, overall: Overall | None) -> dict[Name, OverallMeasure]:
         """Return each measure over all days that this world has."""
         every = overall.items() if overall else ()
-        return {name: each for name, each in every if self.study.demand.waits or name in ("served", "days")}
+        demand = self.study.demand
+        has = {"waited": demand.waits, "wait": demand.waits, "refused": demand.booked, "let_down": demand.booked}
+        return {name: each for name, each in every if has.get(name, True)}
 
     def _too_short(self) -> bool:
         return scheme.too_short(self._found(self), self._verdicts(self))
@@ -88,15 +90,17 @@ class SimulationAnswer(Simulated, RunAnswer):
         rough = self.overall is not None and too_wide(self.overall.days.low, self.overall.days.high)
         return super()._too_short() if self._verdicts(self) else rough
 
-    def finding(self) -> str:
+    def _finding(self) -> str:
         study, fleet, verdicts = self.study, scheme.fleet(self.study, self.design), self._verdicts(self)
         if self._too_short() and "missed" not in verdicts.values():
             return (
                 f"This run is too short to tell what service to expect from {fleet}. It saw "
                 f"{counted(self.requests, 'request')}, and turned away {self.denied:,}. {scheme.longer_run(study)}"
             )
-        if self.overall and (study.targets.overall or study.demand.waits):
-            names: list[Name] = ["served", "days", "wait"] if study.demand.waits else ["served", "days"]
+        if self.overall and (study.targets.overall or study.demand.waits or study.demand.booked):
+            names: list[Name] = ["served", "refused", "let_down"] if study.demand.booked else ["served", "days"]
+            if study.demand.waits:
+                names.append("wait")
             service = listed([goals.outcome(study, name, self.overall[name]) for name in names])
         else:
             seen = [(scenario, qos) for scenario, qos in self.qos.items() if qos.periods and scenario != "reserve"]

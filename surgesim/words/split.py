@@ -83,20 +83,23 @@ class SplitAnswer(Split, StudyAnswer):
         )
 
     def caveat(self) -> str:
+        return self._formula_only() or super().caveat()
+
+    def _formula_only(self) -> str:
         return scheme.FORMULA_ONLY if self._ignored() else ""
 
     def title(self) -> str:
         return f"How many {scheme.items(self.study)} to keep in reserve"
 
     def tone(self) -> Tone:
-        if self.caveat() or not self.converged:
+        if self._formula_only() or not self.converged:
             return "unsure"
         tone = scheme.tone(self._verdicts().values())
         unjudged = not self._lends() or (self.study.targets.overall and not self.simulation)
         return "plain" if tone == "good" and unjudged else tone
 
     def facts(self) -> list[Fact]:
-        if self.caveat() or not self.converged or not self._lends() or self._too_short():
+        if self._formula_only() or not self.converged or not self._lends() or self._too_short():
             return []
         study, design = self.study, self.design
         reserve = Fact(counted(design.reserve, study.items.name), f"in reserve, of {design.pool:,} owned")
@@ -104,7 +107,7 @@ class SplitAnswer(Split, StudyAnswer):
         return [reserve, *(scheme.service_fact(study, scenario, self._figure(scenario)) for scenario in shown)]
 
     def advice(self) -> str:
-        if self.caveat():
+        if self._formula_only():
             return "For a reserve to use, run split --qos simulated."
         return scheme.FIND_ONE if self._beyond_a_reserve() else ""
 
@@ -113,10 +116,10 @@ class SplitAnswer(Split, StudyAnswer):
         missed = set(scheme.having(self._verdicts(), "missed"))
         return bool(missed - {"surge", "reserve"} if self._lends() else missed)
 
-    def finding(self) -> str:
+    def _finding(self) -> str:
         doubt = ""
-        if self.caveat():
-            doubt = f"{self.caveat()} The formula leaves out {scheme.features(self.study, self._ignored())}."
+        if self._formula_only():
+            doubt = f"{self._formula_only()} The formula leaves out {scheme.features(self.study, self._ignored())}."
         if self.aimd and not self.converged:
             return sentences(doubt, self._unconverged(self.aimd))
         if not self._lends():
@@ -140,7 +143,7 @@ class SplitAnswer(Split, StudyAnswer):
                 f"This run is too short to tell how many {scheme.items(study)} to keep in reserve. {self._supply()}, "
                 f"its best guess is {reserve}. {scheme.longer_run(study)}"
             )
-        if self.caveat():
+        if self._formula_only():
             return f"{self._supply()}, it puts {reserve} in reserve, which may miss the targets."
         service = self._outcome("reserve")
         if occurs(study, "surge"):

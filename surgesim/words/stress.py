@@ -68,7 +68,7 @@ class StressAnswer(Stressed, StudyAnswer):
     def advice(self) -> str:
         return scheme.FIND_ONE if self.baseline.missed else ""
 
-    def finding(self) -> str:
+    def _finding(self) -> str:
         study, risks = self.study, self._risks()
         design = f"The design of {scheme.fleet(study, self.design)}"
         if missed := self.baseline.missed:

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Sequence
 from configs.assumptions import ignored_keys
 from configs.grid import Grid
 from configs.loader import change
-from configs.sections.targets import OVERALL
+from configs.sections.targets import AT_MOST, OVERALL
 from configs.sections.targets import Overall as OverallGoal
 from configs.study import Study
 from surgesim.words import goals, scheme
 from surgesim.words.answer import Fact, StudyAnswer, Tone
+from surgesim.words.first import FIRST
 from surgesim.words.notice import Kind, Notice, distinct, find
 from surgesim.words.phrases import a_few, counted, listed, sentences, setting
 from validation.search.grid_points import GridPoint
@@ -34,8 +35,7 @@ def commonest(notices: Iterable[Notice]) -> list[Notice]:
     times = Counter(notice.text for notice in every)
     ranked = sorted(distinct(every), key=lambda notice: -times[notice.text])
     kept = ranked[:_COMMONEST]
-    if ignores := find(ranked, scheme.IGNORES):
-        kept = distinct([*kept, ignores])
+    kept = distinct([*kept, *filter(None, (find(ranked, kind) for kind in (scheme.IGNORES, *FIRST)))])
     return [notice.of(f"In {counted(times[notice.text], 'case')}") for notice in kept]
 
 
@@ -69,7 +69,8 @@ class SweepAnswer(StudyAnswer):
             goal = max(measured, key=lambda goal: sum(each.target == "missed" for _, each in measured[goal]))
 
             def badness(pair: tuple[GridPoint, OverallMeasure]) -> float:
-                return (pair[1].estimate or 0) * (self._clock(pair[0]).period_seconds if goal == "wait" else -1)
+                figure = (pair[1].estimate or 0) * (self._clock(pair[0]).period_seconds if goal == "wait" else 1)
+                return figure if goal in AT_MOST else -figure
 
             at, figure = max(measured[goal], key=badness)
             return f" At worst, where {place(at)}, {goals.outcome(self._clock(at), goal, figure, 1)}."
@@ -90,10 +91,13 @@ class SweepAnswer(StudyAnswer):
         return rough and set(self._verdicts()) == {"undecided"}
 
     def caveat(self) -> str:
+        return self._formula_only() or super().caveat()
+
+    def _formula_only(self) -> str:
         return scheme.FORMULA_ONLY if self.run == "design" and find(self.notices, scheme.IGNORES) else ""
 
     def advice(self) -> str:
-        return "For designs to buy, run sweep --run robust." if self.caveat() else ""
+        return "For designs to buy, run sweep --run robust." if self._formula_only() else ""
 
     def title(self) -> str:
         keys, items = a_few([scheme.key_name(self.study, key) for key in self.vary]), scheme.items(self.study)
@@ -112,7 +116,7 @@ class SweepAnswer(StudyAnswer):
 
     def facts(self) -> list[Fact]:
         verdicts, costs = self._verdicts(), [point.cost.analytic for point in self.points if point.cost]
-        if self.caveat() or self._too_short() or not costs:
+        if self._formula_only() or self._too_short() or not costs:
             return []
 
         def span(low: str, high: str) -> str:
@@ -150,7 +154,7 @@ class SweepAnswer(StudyAnswer):
             said += f" The cheapest that is shown to hold has {where}, at {self.money(cost)} {self.horizon()}."
         return said + self._worst_point()
 
-    def finding(self) -> str:
+    def _finding(self) -> str:
         failed = sum(point.error is not None for point in self.points)
         if failed == len(self.points):
             return f"None of the {counted(failed, 'case')} could be run."
@@ -166,7 +170,7 @@ class SweepAnswer(StudyAnswer):
         ]
         costs = ends[0] if len(sized) == 1 else f"from {ends[0]} to {ends[1]}"
         cases = counted(len(self.points), "case")
-        if caveat := self.caveat():
+        if caveat := self._formula_only():
             return f"{caveat} Its designs may miss the targets. Their cost {self._horizon()} is {costs}."
         return f"Across {cases}, the cost {self._horizon()} of meeting every target is {costs}."
 

@@ -64,7 +64,7 @@ class ValidationAnswer(Validated, RunAnswer):
     def facts(self) -> list[Fact]:
         return self._as_owned(self.cost.analytic)
 
-    def finding(self) -> str:
+    def _finding(self) -> str:
         return sentences(self._on_targets(), "" if self._aside() else self._on_the_formula())
 
     def advice(self) -> str:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from configs.errors import InputError
-from simulator.reference.recorder import Event
+from configs.hooks import Event
 from simulator.replications import Trace
 from surgesim.read.text import reading
 from surgesim.write.atomic import replacing

@@ -44,6 +44,7 @@ def studies(draw):
 
     periods, pool = pick(1, 2, 3), pick(4, 2, 7, 1, 0, 30)
     segments = [{"share": 0.25, "weight": pick(4, 0)}, {"share": 0.75, "weight": 1}]
+    fee = {"amount": pick(8, 0), "enforcement": 0.7, "base": 0.7, "floor": 0.1}
     keys = {
         "consumers": pick(14, 25, 6, 1),
         "periods_per_day": periods,
@@ -68,7 +69,10 @@ def studies(draw):
         "prosumers.participation": pick(1, 0.7, 0.3),
         "prosumers.p_need": pick(0, 0.2, 1),
         "policy.priority": pick("random", "denied-first"),
-        "penalty": pick(None, None, {"amount": 8, "enforcement": 0.7, "base": 0.7, "floor": 0.1}),
+        "penalty": pick(None, fee, fee | {"per_hour": pick(1, 0), "grace": pick(0.5, 0, 1), "cap": pick(12, 100, 5)}),
+        "late.on_surge": pick(1, 2, 0),
+        "rental.buffer": pick(0, 0.5, 1, 2.5),
+        "demand.booked": pick(False, True),
         "demand.patience": draw(st.just(0) | st.just("forever") | durations(1, 0.5, 3)),
         "demand.waiting_room": pick(None, 1, 3),
         "demand.growth": pick(0, 0.2),
@@ -110,6 +114,7 @@ class Watcher:
         self.items = self.pool | {f"prosumer-{number}" for number in range(study.design.prosumers)}
         self.rented, self.drawn, self.line = {}, {}, []
         self.not_due, self.broken, self.declared = set(), set(), False
+        self.time, self.held_until = 0, -math.inf
 
     @property
     def out(self):
@@ -121,19 +126,31 @@ class Watcher:
 
     @property
     def may_rent(self):
-        held_back = self.reserve * (self.declared or bool(self.not_due))
+        held_back = self.reserve * (self.declared or bool(self.not_due) or self.time < self.held_until - 1e-9)
         return len(self.free) > max(held_back - len(self.drawn), 0)
 
+    def hold(self, since):
+        self.held_until = max(self.held_until, since + self.study.rental.buffer)
+
+    def fall_due(self, row):
+        if row.item in self.not_due:
+            self.not_due.remove(row.item)
+            self.hold(row.time)
+
     def see(self, row):
+        self.time, study = row.time, self.study
+        by_the_book = row.detail == "refused" or (row.event == "rental" and study.demand.booked)
         if row.event in ("rental", "draw"):
             assert row.item in self.items, "an item came from nowhere"
             assert row.item not in self.out, "an item is held twice"
             assert row.item not in self.broken, "an item was taken during its outage"
         if row.event in ("denied", "wait") or (row.event == "rental" and row.item not in self.pool):
-            assert not self.may_rent, "an item was lost"
+            assert by_the_book or not self.may_rent, "an item was lost"
         match row.event:
             case "day":
                 self.declared = row.detail.startswith("declared")
+                if self.declared and study.prosumers.exposure == "offered" and study.design.prosumers:
+                    self.hold(row.time + study.periods_per_day)
             case "reserve":
                 self.reserve = int(row.detail)
             case "outage":
@@ -145,7 +162,7 @@ class Watcher:
             case "wait":
                 self.line.append(row.consumer)
                 assert len(self.line) <= (self.study.demand.waiting_room or math.inf), "the waiting room overflows"
-            case "denied" if row.detail == "gave up":
+            case "denied" if row.consumer in self.line:
                 self.line.remove(row.consumer)
             case "rental":
                 assert row.consumer not in self.rented, "a consumer holds two items"
@@ -155,10 +172,10 @@ class Watcher:
                 self.rented[row.consumer] = row.item
                 self.not_due |= {row.item} - self.pool
             case "late":
-                self.not_due.discard(row.item)
+                self.fall_due(row)
             case "return":
                 assert self.rented.pop(row.consumer) == row.item
-                self.not_due.discard(row.item)
+                self.fall_due(row)
             case "draw":
                 assert row.item in self.pool
                 assert row.prosumer not in self.drawn, "a prosumer holds two reserve items"
@@ -213,6 +230,8 @@ def audit_counts(study, trace, result):
 
     failed_days = {row.day for row in rows if row.event == "denied"}
     assert result.counts[0].failed_days == len(failed_days), "the tally is not the trace"
+
+    assert result.counts[0].let_down == sum(row.detail == "let down" for row in rows), "the tally is not the trace"
 
     history = [""] * study.consumers
     for row in rows:

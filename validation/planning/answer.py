@@ -36,6 +36,7 @@ class Expected(Record):
     served: Interval
     days: Interval
     wait_minutes: Interval | None = None
+    let_down: Interval | None = None  # as a share of the bookings that were accepted
 
 
 class Nearby(Expected):

@@ -93,6 +93,7 @@ class LogPlanner:
             served=_met(means.served.estimate, served),
             days=_met(means.days.estimate, days_met),
             wait_minutes=means.wait_minutes and _spread(means.wait_minutes.estimate, served),
+            let_down=means.let_down and _spread(means.let_down.estimate, served),
         )
         return tried.model_copy(update={"expected": expected})
 

@@ -106,6 +106,7 @@ def expected_of(run: Measures) -> Expected:
         served=run.attained("served") or _ALL,
         days=run.attained("days") or _ALL,
         wait_minutes=wait and Interval(**{name: value * minutes for name, value in wait}),
+        let_down=run.attained("let_down") if run.study.demand.booked else None,
     )
 
 

@@ -77,6 +77,8 @@ class Replay(Outcome):
     call_up_days: int = 0
     waited: int | None = None
     mean_wait_minutes: float | None = None
+    let_down: int | None = None  # the accepted bookings among the denied
+    most_let_down: float | None = None  # as a share of those accepted, if ``smallest_pool`` must meet that too
     replications: int = 1
     served: Interval | None = None
     by_day: list[ReplayedDay]
@@ -103,6 +105,7 @@ class _Totals(NamedTuple):
     denied: float
     failed_periods: float
     failed_days: float
+    let_down: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -207,7 +210,7 @@ class _ByEngine:
 
     def totals(self, pool: int) -> _Totals:
         run = self._runs(pool)
-        counts = (*map(run.consumers, ("requests", "denied", "failed")), run.column("failed_days"))
+        counts = (*map(run.consumers, ("requests", "denied", "failed")), *map(run.column, ("failed_days", "let_down")))
         return _Totals(*(float(each.mean()) for each in counts))
 
     def by_day(self, pool: int) -> tuple[Ints, Ints, Ints]:
@@ -229,6 +232,8 @@ class _ByEngine:
         if study.demand.waits and (wait := run.attained("wait")):
             found["waited"] = round(run.column("waited").mean())
             found["mean_wait_minutes"] = wait.estimate * study.period_seconds / 60
+        if study.demand.booked:
+            found |= {"let_down": round(run.column("let_down").mean()), "most_let_down": study.targets.let_down}
         if study.policy.call_up == "forecast":
             found["call_up_days"] = round(run.column("periods", "reserve").mean() / study.periods_per_day)
         if np.ptp(run.consumers("denied")) or np.ptp(run.column("wait_ticks")):
@@ -263,7 +268,7 @@ def of_rentals(
 
 
 def _smallest_pool(periods: _OnePass, served: _OnePass | _ByEngine, scheme: Scheme) -> int:
-    target = scheme.target
+    target, most_let_down = scheme.target, scheme.rules.targets.let_down
 
     def holds(pool: int) -> bool:
         totals = served.totals(pool)
@@ -272,7 +277,9 @@ def _smallest_pool(periods: _OnePass, served: _OnePass | _ByEngine, scheme: Sche
             "days": (totals.failed_days, len(periods.calendar)),
             "periods": (totals.failed_periods, len(periods.day)),
         }[target.kind]
-        return bool(missed <= target.allowed * trials)
+        accepted = totals.requests - totals.denied + totals.let_down
+        keeps_bookings = most_let_down is None or totals.let_down <= most_let_down * accepted
+        return bool(missed <= target.allowed * trials and keeps_bookings)
 
     most = _AMPLE * (int(periods.peaks.max()) + 1) + scheme.reserve
     fewest = smallest(holds, scheme.reserve, most, int(np.quantile(periods.peaks, 0.9)))

@@ -49,6 +49,7 @@ class _Outcome(NamedTuple):
     failed_days: Interval
     wait: Interval  # in periods
     reserve_holds: bool
+    let_down: Interval | None = None  # as a share of accepted bookings
 
 
 def _exactly(value: float) -> Interval:
@@ -188,6 +189,8 @@ class Trial:
         verdicts = {goal: _verdict(outcome.denied if served else outcome.failed_days, self._target.allowed)}
         if (wait := self._rules.targets.wait) is not None:
             verdicts["wait"] = _verdict(outcome.wait, wait)
+        if outcome.let_down and (most := self._rules.targets.let_down) is not None:
+            verdicts["let_down"] = _verdict(outcome.let_down, most)
         return verdicts
 
     def _serves(self, design: Design) -> bool:
@@ -200,11 +203,12 @@ class Trial:
         verdicts = self._verdicts(outcome)
         verdicts["reserve"] = "met" if outcome.reserve_holds else "missed"
         minutes = _scaled(outcome.wait, world.period_seconds / 60) if world.demand.waits else None
+        served, days_met = _rest(outcome.denied), _rest(outcome.failed_days)
         return Tried(
             design=design,
             cost=cost_of(world, design, None, self._priced),
             item_cost=price_of_one(world, design.pool, self._priced),
-            expected=Expected(served=_rest(outcome.denied), days=_rest(outcome.failed_days), wait_minutes=minutes),
+            expected=Expected(served=served, days=days_met, wait_minutes=minutes, let_down=outcome.let_down),
             verdict=worst(verdicts.values()),
             missed=[goal for goal, said in verdicts.items() if said == "missed"],
             call_up=None,
@@ -230,7 +234,10 @@ class Trial:
         run, control = self._evaluator.run_for(case, self._length), self._control(_lends(case.design))
         requests = controlled(run.consumers("requests"), *control["requests"]).estimate or 1.0
         reserve = run.margin("reserve") if case.design.prosumers else None
+        accepted = max(requests - controlled(run.refusals(), *control["served"]).estimate, 1.0)
+        let_down = _scaled(controlled(run.column("let_down"), *control["served"]), 1 / accepted, most=1)
         return _Outcome(
+            let_down=let_down if case.study.demand.booked else None,
             denied=_scaled(controlled(run.consumers("denied"), *control["served"]), 1 / requests, most=1),
             failed_days=_scaled(controlled(run.column("failed_days"), *control["days"]), 1 / run.length.span.days, 1),
             wait=_scaled(controlled(run.column("wait_ticks"), *control["served"]), 1 / TICKS / requests),

@@ -20,12 +20,13 @@ class Alternative(Record):
 
 
 class BinomialOverall(Record):
-    """The measures over all days in the binomial model, where nobody waits."""
+    """The measures over all days in the binomial model, where nobody waits or books."""
 
     served: PlannedQos
     days: PlannedQos
     waited: PlannedQos
     wait: PlannedQos
+    let_down: PlannedQos = PlannedQos(binomial=0)
 
 
 class Alternatives(Record):

@@ -9,7 +9,7 @@ from simulator import memory
 from simulator.engines import choose
 from validation.statistics.findings import part_years
 from validation.statistics.measures import occurs
-from validation.statistics.targets import at_stake
+from validation.statistics.targets import allowed, at_stake
 
 _LEAST_SECONDS = 0.05  # of work in a close call
 _USUAL_SECONDS = 0.5  # the most, unless the targets or run.precision need more
@@ -35,7 +35,7 @@ def _days_for(study: Study, line: float, precision: float | None, part: float) -
     """Return the days that bring each half-width to ``precision``, or to a ``part`` of the failures allowed."""
     days = 1.0
     for goal in at_stake(study):
-        target = 1 - _WAITING if goal == "wait" else study.target(goal) or 0.0
+        target = 1 - (_WAITING if goal == "wait" else allowed(study, goal))
         half_width = precision or part * (1 - target)
         needed = 4 * max(target, 0.5) * (1 - target) / half_width**2
         daily, bunching = _trials(study, goal, line)

@@ -29,7 +29,7 @@ _PEAKS = {
 }
 _ALREADY_IN_A_LOG = ("demand.correlation", "demand.persistence", "demand.segments", "demand.growth")
 """A log's futures have their own weather, heavy users and growth, so the standard tests add none."""
-DURATIONS = ("rental.duration", "late.duration", "demand.patience", "items.outage")
+DURATIONS = ("rental.duration", "late.duration", "demand.patience", "items.outage", "rental.buffer", "penalty.grace")
 
 
 @dataclass(frozen=True)
@@ -209,6 +209,24 @@ def _operating_axes(study: Study) -> Iterator[Axis]:
         yield axis("surge.days_per_year", [surge.days_per_year + min(s, left) for s in (3, 6, 12, 24)], DAYS_PER_YEAR)
 
 
+def _lateness_axes(study: Study) -> Iterator[Axis]:
+    """Yield the risks to a fee and a buffer, and that of more lateness on surge days."""
+
+    def axis(key: str, levels: Sequence[float], effort: float = 1.0) -> Axis:
+        return Axis(study, key, [float(f"{level:.6g}") for level in levels], effort=effort)
+
+    lateness, buffer, penalty = study.lateness, study.rental.buffer, study.penalty
+    delay = average(study.late.duration)
+    if study.late_probability and study.surge.share:
+        yield axis("late.on_surge", [min(max(study.late.on_surge, 1) * f, 1000) for f in (1.5, 2, 3, 5)], _LIGHT / 2)
+    if buffer and lateness.has_length:
+        yield axis("rental.buffer", [buffer * share for share in _SHRINKING])
+    if penalty and study.fine and lateness.has_length:
+        yield axis("penalty.grace", [penalty.grace + delay * share for share in (0.25, 0.5, 1)])
+    if penalty and penalty.per_hour and lateness.has_length:
+        yield axis("penalty.per_hour", [penalty.per_hour * share for share in _SHRINKING])
+
+
 def _typical_rental(study: Study) -> float:
     return float(f"{average(study.rental_duration):.2g}") if study.has_logged_rentals else 1.0
 
@@ -247,7 +265,7 @@ def _wants_standard(study: Study) -> bool:
 
 def axes(study: Study) -> list[tuple[Axis, bool]]:
     """Return each factor to move, and whether the study itself asked for it."""
-    standard = {axis.key: axis for axis in (*_standard_axes(study), *_operating_axes(study))}
+    standard = {axis.key: axis for axis in (*_standard_axes(study), *_operating_axes(study), *_lateness_axes(study))}
     own = [_own_axis(study, factor, standard) for factor in study.stress.factors or ()]
     others = [axis for key, axis in standard.items() if all(key != mine.key for mine in own)]
     movable = [axis for axis in others if any(level != axis.start for level in axis.levels)]
@@ -266,7 +284,7 @@ def combinations(study: Study) -> list[tuple[Combination, bool]]:
         return {key: float(f"{min(study.value(key) * factor, 1):.6g}")}
 
     if study.fine:
-        no_deposit = {"penalty.amount": 0.0}
+        no_deposit = {key: 0.0 for key in ("penalty.amount", "penalty.per_hour") if study.value(key)}
         later = times("penalty.enforcement", 0.9)
     elif study.penalty:
         no_deposit = {}

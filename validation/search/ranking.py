@@ -46,7 +46,7 @@ class Ranking:
     def _call_ups(self) -> float:
         """What is expected to be paid to one prosumer for turning up."""
         study = self.study
-        if study.policy.call_up == "forecast" or study.hooks.policy.call_up:
+        if study.policy.call_up == "forecast" or study.hooks.has("call_up"):
             days = self.frontier.judge.middling(self.frontier.guesses.start).declared_days().estimate
         else:
             days = declared_in_the_world(study)

@@ -9,6 +9,7 @@ from analytic.optimise import minimum_cost
 from analytic.start import starting_design
 from configs.assumptions import demand_depends_on_supply
 from configs.errors import InputError
+from configs.sections.targets import AT_MOST
 from configs.study import SCENARIOS, Design, Goal, Study
 from configs.values import MAX_DURATION, average
 from simulator.engines import choose
@@ -58,27 +59,31 @@ def refuse_the_unanswerable(study: Study) -> None:
     if cause := impossible(study):
         raise InputError(f"{study.name}: {cause}")
     for goal in stake:
-        if study.target(goal) == (0 if goal == "wait" else 1):
+        if study.target(goal) == (0 if goal in AT_MOST else 1):
             outages = ""
             if study.items.availability < 1:
                 outages = " With outages any design does, as all items can be out at once."
             raise InputError(
                 f"{study.name}: targets.{goal} = {study.target(goal):g}, and no simulation can show that a design "
                 f"never fails.{outages} "
-                f"{'Raise' if goal == 'wait' else 'Lower'} it, or leave out --robust."
+                f"{'Raise' if goal in AT_MOST else 'Lower'} it, or leave out --robust."
             )
     nobody_leaves = demand.waits and demand.waiting_room is None and average(demand.patience) >= MAX_DURATION
-    if nobody_leaves and "wait" not in stake:
+    if nobody_leaves and not demand.booked and "wait" not in stake:
         raise InputError(
             f'{study.name}: with demand.patience = "forever" everyone is served in the end, however long the line. '
             'Give targets.wait, such as "10min", or a patience or waiting room that turns some away.'
         )
-    wait_alone = set(stake) - {"reserve"} == {"wait"}
+    wait_alone = set(stake) - {"reserve", "let_down"} == {"wait"}
     may_leave_in_time = demand.waiting_room is not None or average(demand.patience) <= (study.targets.wait or 0)
-    if wait_alone and may_leave_in_time:
+    if wait_alone and (may_leave_in_time or demand.booked):
         raise InputError(
             f"{study.name}: targets.wait alone can be met by serving nobody, since those who leave wait no longer. "
             "Give targets.served too."
+        )
+    if set(stake) - {"reserve"} == {"let_down"}:
+        raise InputError(
+            f"{study.name}: targets.let_down alone can be met by accepting hardly any booking. Give targets.served too."
         )
     if study.targets.overall == ["wait"] and not demand.waits and not {"normal", "surge"} & set(stake):
         raise InputError(

@@ -5,7 +5,7 @@ from functools import partial
 
 from analytic.exact import ClosedForms
 from analytic.search import smallest
-from configs.sections.targets import Overall
+from configs.sections.targets import AT_MOST, Overall
 from configs.study import Design, Study
 from simulator import memory
 from simulator.engines import choose
@@ -62,7 +62,7 @@ def _bend(study: Study, own: Design, targeted: list[Overall], rough: Callable[[i
         if found is None:
             return True
         limit = times * allowed(study, goal)
-        return found.estimate <= limit if goal == "wait" else 1 - found.estimate <= min(limit, _MOST_FAILING)
+        return found.estimate <= limit if goal in AT_MOST else 1 - found.estimate <= min(limit, _MOST_FAILING)
 
     def first(times: float) -> list[int]:
         found = (smallest(partial(within, goal, times), 0, most, own.pool) for goal in targeted)
@@ -70,8 +70,10 @@ def _bend(study: Study, own: Design, targeted: list[Overall], rough: Callable[[i
 
     most = max(study.consumers, own.pool)
     low, high = min(first(_BAD)), max(first(_GOOD))
-    if study.demand.waits and (half := smallest(lambda pool: _serves_half(rough(pool)), low, high)):
-        low = half  # where few are served, those who give up keep the mean wait short
+    if (study.demand.waits or study.demand.booked) and (
+        half := smallest(lambda pool: _serves_half(rough(pool)), low, high)
+    ):
+        low = half  # where few are served, few wait long and few are let down
     start = min(low, high - 4)
     end = high + (high - low) // 5 + 1
     return max(start, 0), min(end, most)
@@ -98,6 +100,8 @@ def service_curves(study: Study, own: Design, evaluator: Evaluator, alpha: float
     drawn: list[Overall] = ["served", "days"]
     if study.demand.waits or "wait" in targeted:
         drawn.append("wait")
+    if study.demand.booked or "let_down" in targeted:
+        drawn.append("let_down")
     low, high = _bend(study, own, targeted, partial(_rough_run, study, own, evaluator))
     pools = _pools(study, own, low, high)
     surface = Surface(study, _with_pool(own, pools[0]), evaluator)  # the smallest pool's line is the slowest to settle

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from analytic.cost import Prices
 from configs.calendar import DAYS_PER_YEAR
+from configs.sections.targets import AT_MOST
 from configs.study import SCENARIOS, Design, Goal, Scenario, Study
 from configs.values import average
 from simulator import memory, tally
@@ -13,6 +14,7 @@ from simulator.chance.quantities import TICKS
 from simulator.chance.streams import Floats
 from simulator.replications import Tallies
 from simulator.run_length import RunLength
+from simulator.world import tariff
 from validation.statistics.intervals import ALPHA, Interval, Share
 
 _UNBOUNDED = 1000
@@ -68,6 +70,8 @@ class Measures:
         if goal == "served":
             denied = Share(self.consumers("denied"), self.consumers("requests"), self._denials_at_once())
             return denied.complement().interval(alpha)
+        if goal == "let_down":
+            return self._let_down(alpha)
         if goal == "days":
             days, known = self.column("days"), memory.independent_days(self.study)
             spell = 1.0 if known else self._longest_spell() / self.study.periods_per_day
@@ -80,13 +84,27 @@ class Measures:
         assert target is not None
         if goal == "reserve" and not self.design.prosumers:
             found = Interval(estimate=1, low=1, high=1)  # nobody can draw, however few declared days the run saw
-        if goal in ("served", "wait") and not (self.study.normal_chance or self.study.surge_chance):
+        if goal in ("served", "wait", "let_down") and not (self.study.normal_chance or self.study.surge_chance):
             return Interval(estimate=0, low=0, high=0)
         if found is None:
             return None
-        if goal == "wait":
+        if goal in AT_MOST:
             return Interval(estimate=target - found.estimate, low=target - found.high, high=target - found.low)
         return Interval(estimate=found.estimate - target, low=found.low - target, high=found.high - target)
+
+    def refusals(self) -> Floats:
+        """Return each replication's requests that were turned away with no promise of an item."""
+        return self.consumers("denied") - self.column("let_down")
+
+    def refused(self) -> Interval | None:
+        return Share(self.refusals(), self.consumers("requests"), self._denials_at_once()).interval()
+
+    def _let_down(self, alpha: float) -> Interval | None:
+        """Return the share of accepted bookings that got no item."""
+        if not self.study.demand.booked:
+            return Interval(estimate=0, low=0, high=0)
+        accepted = self.consumers("requests") - self.refusals()
+        return Share(self.column("let_down"), accepted, self._denials_at_once()).interval(alpha)
 
     def waited(self) -> Interval | None:
         """Return the share of requests that joined the line."""
@@ -125,7 +143,7 @@ class Measures:
     def mean_reserve(self) -> Interval | None:
         """Return the mean reserve on declared days, if it can change."""
         study, declared = self.study, self.column("periods", "reserve") / self.study.periods_per_day
-        if study.policy.reserve == "fixed" and not study.hooks.policy.reserve:
+        if study.policy.reserve == "fixed" and not study.hooks.has("reserve"):
             return None
         held = self.column("reserve_moved") + declared * self.design.reserve
         found = Share(held, declared * self.design.pool).interval()
@@ -159,11 +177,16 @@ class Measures:
         return self._priced(float(Prices(self.study).fixed(self.design)), self._cost_parts(), alpha)
 
     def penalties(self) -> Interval:
-        """Return the income from penalties over ``cost.years``."""
-        chances = self.consumers("periods") * self.study.consumers
-        late = self.column("fined")
-        spell = self._spell("normal") * max(late.sum() * self.study.consumers / chances.sum(), 1)
-        return self._priced(0.0, [(self.study.fine, Share(late, chances, spell))], ALPHA)
+        """Return the income from penalties over ``cost.years``. A run has the final demand, and earlier years less."""
+        study, prices, fined = self.study, tariff(self.study), self.column("fined")
+        chances = self.consumers("periods") * study.consumers
+        spell = self._spell("normal") * max(fined.sum() * study.consumers / chances.sum(), 1)
+        typical = prices.fine
+        if prices.fine_per_tick:  # so count the income in typical fees
+            income = prices.fine * fined + prices.fine_per_tick * self.column("billed_ticks")
+            typical = income.sum() / fined.sum() if fined.any() else study.fine
+            fined, chances = income / (typical or 1), chances * _UNBOUNDED
+        return self._priced(0.0, [(typical * study.mean_of_final_demand, Share(fined, chances, spell))], ALPHA)
 
     def cost(self) -> Interval:
         """Return the realised cost over ``cost.years``, less penalties."""

@@ -1,7 +1,7 @@
 """The service that consumers feel, over all days together."""
 
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from analytic.exact import ClosedForms
 from configs.sections.targets import OVERALL
@@ -10,8 +10,8 @@ from validation.statistics.intervals import Record
 from validation.statistics.measures import Measures
 from validation.statistics.targets import Verdict, verdict
 
-Name = Literal["served", "days", "waited", "wait"]
-NAMES: tuple[Name, ...] = ("served", "days", "waited", "wait")
+Name = Literal["served", "days", "waited", "wait", "refused", "let_down"]
+NAMES: tuple[Name, ...] = get_args(Name)
 
 
 class OverallMeasure(Record):
@@ -27,11 +27,16 @@ class OverallMeasure(Record):
     target_value: float | None = None
 
 
+_NOT_SAVED = OverallMeasure(estimate=None, low=None, high=None)
+
+
 class Overall(Record):
     served: OverallMeasure  # the share of requests that got an item
     days: OverallMeasure  # the share of days on which every request did
     waited: OverallMeasure  # the share of requests that joined the line
     wait: OverallMeasure  # the mean over all requests, in periods
+    refused: OverallMeasure = _NOT_SAVED  # the share of requests that were turned away with no promise of an item
+    let_down: OverallMeasure = _NOT_SAVED  # the share of accepted bookings that got none
 
     def __getitem__(self, name: Name) -> OverallMeasure:
         measure: OverallMeasure = getattr(self, name)
@@ -54,7 +59,10 @@ def overall(measures: Measures) -> Overall:
     forms = ClosedForms(measures.study)
 
     def one(name: Name) -> OverallMeasure:
-        found = measures.waited() if name == "waited" else measures.attained(name)
+        if name == "waited" or name == "refused":
+            found = measures.waited() if name == "waited" else measures.refused()
+        else:
+            found = measures.attained(name)
         fields: dict[str, object] = dict(found) if found else dict.fromkeys(("estimate", "low", "high"))
         if found:
             fields |= formula_fields(forms, measures.design, name)

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 from typing import Literal
 
+from configs.sections.targets import AT_MOST
 from configs.study import GOALS, SCENARIOS, Goal, Study
 from validation.statistics.intervals import ALPHA, Interval
 from validation.statistics.measures import Measures, occurs
@@ -21,14 +22,19 @@ Verdict = Literal["met", "missed", "undecided"]
 
 def at_stake(study: Study) -> list[Goal]:
     """Return the goals that occur in a study's world and have a target to miss."""
-    waits = study.demand.waits and study.targets.wait is not None
-    return [goal for goal in GOALS if occurs(study, goal) and (waits if goal == "wait" else study.target(goal))]
+    possible = {"wait": study.demand.waits, "let_down": study.demand.booked}
+
+    def can_be_missed(goal: Goal) -> bool:
+        target = study.target(goal)
+        return possible[goal] and target is not None if goal in AT_MOST else bool(target)
+
+    return [goal for goal in GOALS if occurs(study, goal) and can_be_missed(goal)]
 
 
 def allowed(study: Study, goal: Goal) -> float:
     """Return the share of failures, or the wait, that a target allows."""
     target = study.target(goal) or 0.0
-    return max(target if goal == "wait" else 1 - target, _LEAST_ALLOWED)
+    return max(target if goal in AT_MOST else 1 - target, _LEAST_ALLOWED)
 
 
 def short_of(measures: Measures, goals: Iterable[Goal], alpha: float = ALPHA) -> list[Goal]:
@@ -67,7 +73,7 @@ def from_interval(study: Study, goal: Goal, estimate: float | None, low: float |
     target = study.target(goal) or 0.0
     if estimate is None or low is None or high is None:
         return "undecided"
-    if goal == "wait":
+    if goal in AT_MOST:
         target, estimate, low, high = -target, -estimate, -high, -low
     if low >= target:
         return "met"
@@ -97,7 +103,7 @@ def growth_needed(measures: Measures) -> float:
             continue
         qos = measures.attained(goal)
         if qos is None:
-            may_never_come = goal == "served" or (goal == "reserve" and measures.study.calls_up_at_will)
+            may_never_come = goal in ("served", "let_down") or (goal == "reserve" and measures.study.calls_up_at_will)
             growth = max(growth, 0.0 if may_never_come else 4.0)
             continue
         # With few failures the width falls as 1/n and the interval is lopsided; with many, as 1/√n.

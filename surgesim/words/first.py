@@ -1,0 +1,29 @@
+"""The doubts that come before any command's answer, since they may undo it."""
+
+from analytic.rounding import rounding
+from configs.study import Study
+from configs.units import DAY_SECONDS
+from surgesim.words.notice import Kind, Notice
+
+ROUNDED_UP = Kind(
+    "rounded-up",
+    "Rounding drives this answer. Requests arrive only as a {period} starts, so each {item} that is taken for "
+    "{away:.4g} {period}s on average is lost for {held:.4g}. If they arrive at any time, set demand.arrival = "
+    '"spread"; if not, give {keys:and} in whole {period}s.',
+    level="told",
+)
+REMEMBERS = Kind(
+    "policy-remembers",
+    "Do not trust this result: your Policy's {hooks:and} gave another answer when shown the same record again, so it "
+    "remembers something or draws at random. One Policy serves every replication, out of order. For a rule with a "
+    "memory, use surgesim.Operator.",
+    level="told",
+)
+FIRST = (REMEMBERS, ROUNDED_UP)
+
+
+def rounding_notices(study: Study) -> list[Notice]:
+    if (found := rounding(study)) is None:
+        return []
+    period = "day" if study.period_seconds == DAY_SECONDS else "period"
+    return [ROUNDED_UP(**found._asdict(), period=period, item=study.items.name)]
