@@ -120,6 +120,10 @@ def idle_settings(study: Study) -> list[str]:
             "targets.let_down is always met, since nobody books. Set demand.booked = true.",
         ),
         (
+            study.late_on_surge < study.late.on_surge,
+            f"late.on_surge acts as {study.late_on_surge:.3g}, at which everyone would be late on surge days.",
+        ),
+        (
             study.late.on_surge != 1 and not study.surge.share,
             "late.on_surge has no effect, since there are no surge days.",
         ),

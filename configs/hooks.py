@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
@@ -274,11 +275,21 @@ class Hooks:
             records.append(shown)
 
     def remembering(self) -> list[str]:
-        """Return the functions of a Policy that answer differently when they are shown a record again."""
+        """Return the functions of a Policy that answer differently when they are shown a record again.
+
+        A copy is asked, where one can be made, so that a function which only keeps a log sees nothing twice.
+        """
+        if not self._asked:
+            return []
+        import cloudpickle
+
+        policy = self.policy
+        with suppress(Exception):
+            policy = cloudpickle.loads(cloudpickle.dumps(policy))
 
         def differs(name: str, shown: Any, answer: float) -> bool:
             try:
-                return bool(getattr(self.policy, name)(shown) != answer)
+                return bool(getattr(policy, name)(shown) != answer)
             except Exception:
                 return True
 

@@ -225,6 +225,12 @@ class Study(Section):
         return 1 / would_be if would_be * self.late.on_surge > 1 else self.late.on_surge
 
     @property
+    def mean_rise_in_lateness(self) -> float:
+        """The lateness of all requests, as a multiple of a normal day's."""
+        surge, normal = self.surge.share * self.surge_chance, (1 - self.surge.share) * self.normal_chance
+        return 1 + (self.late_on_surge - 1) * surge / (normal + surge or 1)
+
+    @property
     def overrun(self) -> float:
         """The chance that a rental of a normal day is still out when its buffer ends."""
         return self.lateness.beyond(self.rental.buffer) if self.rental.buffer else self.late_probability

@@ -25,7 +25,11 @@ class Penalty(Section):
         0.0,
         "added to the late fee for each hour past the grace period, by the minute",
         idle=_no_delay,
-        words=Words(called="the late fee by the hour", risk="the late fee is {amount} an hour"),
+        words=Words(
+            called="the late fee by the hour",
+            risk="the late fee is {amount} an hour",
+            risk_at_zero="nothing is billed by the hour",
+        ),
     )
     grace: Periods = declare(
         0.0,

@@ -48,8 +48,12 @@ def longest_of(quantity: Floats) -> float:
         longest = math.exp(first - rest[0] * ndtri(tail))
     elif kind == _WEIBULL:
         longest = first * (-math.log(tail)) ** rest[0]
+    elif kind == _EMPIRICAL:
+        values, reached = np.split(quantity[1:], 2)
+        longest_first = np.argsort(-values)
+        longest = values[longest_first][np.searchsorted(np.cumsum(np.diff(reached, prepend=0)[longest_first]), tail)]
     else:
-        longest = max([first, *rest[: len(rest) // 2]])
+        longest = first
     return min(float(longest), MAX_DURATION)
 
 

@@ -133,7 +133,11 @@ def split(
 def calibrate(
     study: "Study",
     workers: int | None,
+    fee: Annotated[
+        str | None, Option(metavar="amount|per-hour", help="The part of the late fee to find; amount if left out.")
+    ] = None,
     levels: Annotated[str | None, Option(metavar="0,10,20", help="The late fees to compare.")] = None,
+    buffers: Annotated[str | None, Option(metavar="0,30min,2h", help="The buffers to compare.")] = None,
     target_pb: Annotated[
         float | None,
         Option(
@@ -143,13 +147,18 @@ def calibrate(
     data: Annotated[
         Path | None, Option(metavar="FILE", help="Your own count of late returns at several late fees.")
     ] = None,
-    delays: Annotated[Path | None, Option(metavar="FILE", help="A table with each rental's delay.")] = None,
+    delays: Annotated[
+        Path | None, Option(metavar="FILE", help="Each rental's delay, or its due and returned times.")
+    ] = None,
     delay: Annotated[str | None, Option(metavar="COLUMN", help="Its column of delays, in minutes.")] = None,
+    due: Annotated[str | None, Option(metavar="COLUMN", help='Its due times. "Date+Time" joins two columns.')] = None,
+    returned: Annotated[str | None, Option(metavar="COLUMN", help="Its times of return.")] = None,
+    date_format: flag.DateFormat = None,
     grace: Annotated[
-        float | None, Option(metavar="MINUTES", help="A longer delay counts as late; 0 if left out.")
+        str | None, Option(metavar="MINUTES", help="The delay that is not billed. It makes no item come back sooner.")
     ] = None,
     period_minutes: Annotated[
-        float | None, Option(metavar="MINUTES", help="The length of a period; a day or an hour if left out.")
+        float | None, Option(metavar="MINUTES", help="The length of a period; the study's own if left out.")
     ] = None,
     sheet: flag.Sheet = None,
     written: Annotated[
@@ -157,14 +166,19 @@ def calibrate(
     ] = None,
     force: flag.Force = False,
 ) -> "Result":
-    """Find what late fee to set, and what it saves."""
+    """Find what late fee and buffer to set, and what they save."""
     result = surgesim.calibrate(
         study,
+        fee=fee,
         levels=levels,
+        buffers=buffers,
         target_pb=target_pb,
         data=data,
         delays=delays,
         delay=delay,
+        due=due,
+        returned=returned,
+        date_format=date_format,
         grace=grace,
         period_minutes=period_minutes,
         sheet=sheet,

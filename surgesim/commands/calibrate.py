@@ -1,13 +1,17 @@
-"""``calibrate``: what p_b does a late fee buy, and what late fee is needed?"""
+"""``calibrate``: what late fee and buffer to set, and what follows from them."""
 
 import os
 import time
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from analytic.optimise import study_design
-from configs.errors import InputError
+from configs.errors import InputError, one_of
+from configs.loader import change
+from configs.sections.penalty import Penalty
 from configs.study import Study
+from simulator.replications import Options
+from surgesim.commands import calibrating
 from surgesim.read.lateness.delays import DelayLog, read_delays
 from surgesim.read.lateness.penalties import read_penalties
 from surgesim.read.tables.reading import Source, source_name
@@ -17,62 +21,41 @@ from surgesim.show.progress import showing_progress
 from surgesim.studies import StudyLike, check_output, load, write_study
 from surgesim.words import calibrate as said
 from surgesim.words import scheme
-from surgesim.words.notice import distinct, passed_on
-from validation.penalties import grace as graces
-from validation.penalties.calibrated_study import with_delays, with_design, with_penalty
-from validation.penalties.calibration import Calibrated, as_observed, calibrated, illustrative_response, near_target
-from validation.penalties.observed import Delays, PenaltyData
-from validation.penalties.pricing import Pricing
-from validation.penalties.response_fit import fit_response
+from surgesim.words.notice import Notice, distinct, passed_on
+from validation.penalties.calibrated_study import to_the_penny, with_design
+from validation.penalties.calibration import (
+    Calibrated,
+    Calibrator,
+    Question,
+    as_observed,
+    illustrative_response,
+    near_target,
+)
+from validation.penalties.delays import Collisions, as_they_happened, graces, responding
+from validation.penalties.lateness import Assessed
+from validation.penalties.levers import Aim, Part, with_buffer
+from validation.penalties.observed import Delays, PenaltyData, Seen
+from validation.penalties.pricing import Pricing, may_lend
+from validation.penalties.response_fit import ResponseFit, fit_response
 
-MAX_LEVELS = 50
-
-
-def _number_within(flag: str, given: Any, low: float, high: float, rule: str) -> float:
-    try:
-        if low <= float(given) <= high:
-            return float(given) + 0.0
-    except (TypeError, ValueError):
-        pass
-    raise InputError(f"{flag} {str(given).strip() or 'with a blank'} must be {rule}.")
-
-
-def _penalty_levels(levels: str | Sequence[float] | None) -> list[float] | None:
-    if levels is None:
-        return None
-    given = levels.split(",") if isinstance(levels, str) else list(levels)
-    if not 0 < len(given) <= MAX_LEVELS:
-        raise InputError(f"--levels takes 1 to {MAX_LEVELS} late fees, not {len(given)}.")
-    if any(isinstance(each, str) and len(each) == 3 and each.isdigit() and each[0] == "0" for each in given):
-        raise InputError(f"--levels {levels} seems to hold a thousands mark. Write late fees as in 0,500,1000.")
-    rule = "a late fee of 0 or more. Write them as in 0,10,12.5"
-    return sorted({_number_within("--levels:", each, 0, 1e15, rule) for each in given})
-
-
-def _assessed_delays(study: Study, log: DelayLog, grace: float, period: float, pricing: Pricing, **read: Any) -> Delays:
-    return Delays(
-        **read,
-        rows=log.rows,
-        skipped=log.skipped,
-        column=log.column,
-        grace=grace,
-        period_minutes=period,
-        rentals=len(log.minutes),
-        late=int((log.minutes > grace).sum()),
-        lateness=graces.lateness(log.minutes, grace),
-        graces=graces.graces(study, log.minutes, grace, period, pricing),
-    )
+_USUAL_PB, _USUAL_LET_DOWN = 0.01, 0.005
+_GIVE_A_LENGTH = "Give them a length, as in --set late.duration=30min, or give your own with --delays FILE."
 
 
 def calibrate(
     study: StudyLike,
     *,
+    fee: str | None = None,
     levels: str | Sequence[float] | None = None,
+    buffers: str | Sequence[str | float] | None = None,
     target_pb: float | None = None,
     data: Source | None = None,
     delays: Source | None = None,
     delay: str | None = None,
-    grace: float | None = None,
+    due: str | None = None,
+    returned: str | None = None,
+    date_format: str | None = None,
+    grace: float | str | None = None,
     period_minutes: float | None = None,
     sheet: str | None = None,
     output: str | os.PathLike[str] | None = None,
@@ -83,113 +66,261 @@ def calibrate(
     progress: bool = True,
     details: bool = False,
 ) -> CalibrationResult:
-    """Find the late fee that holds down p_b: the chance that a lender needs the reserve.
+    """Find the late fee and the buffer that hold down p_b: the chance that a lender needs the reserve.
+
+    In a study with bookings and no lenders, they hold down the let-downs instead.
 
     Args:
         study: A Study, a TOML file, a preset's name, a nested dict, or an earlier result.
+        fee: The part of the late fee to find: "amount" or "per-hour". The first if left out.
         levels: The late fees to simulate; round amounts from 0 to past the answer if left out.
+        buffers: The buffers to compare, as in "0,30min,2h". A bare number is in minutes.
         target_pb: The p_b to reach; 0.01 if left out.
         data: A file or DataFrame of lateness observed at several late fees, to fit the response to.
-        delays: A file or DataFrame with each rental's delay, in minutes.
+        delays: A file or DataFrame with each rental's delay in minutes, or with when it was due and returned.
         delay: The column of ``delays`` that holds them; guessed if left out.
-        grace: The minutes of delay that do not count as late; 0 if left out.
-        period_minutes: The length of a period; a day or an hour if left out.
+        due: The column of ``delays`` with each due time, or "Date+Time"; guessed if left out.
+        returned: Likewise each time of return.
+        date_format: How those dates are written, as in "%d/%m/%Y", if that is in doubt.
+        grace: The minutes of delay that are not billed; the study's own if left out. It shortens no delay.
+        period_minutes: The length of a period; the study's own, or else a day or an hour, if left out.
         sheet: The sheet to read, in a workbook with several tables.
         output: A file to write the calibrated study to.
         force: Whether to replace that file if it exists.
         seed: Replaces ``run.seed``. The same seed gives the same result.
         engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
         workers: The threads to use; all cores if left out. Never changes a result.
-        progress: Whether a long run shows its progress on standard error.
+        progress: Whether standard error gets what ``delays`` shows at once, and the progress of a long run.
         details: Whether ``print`` shows every table, note and warning, and not only the first screen.
 
     Returns:
         The ``levels``, each with its ``penalty``, ``p_b``, ``design`` and ``cost``; the ``penalty_for_target``, or
         None and why it is ``out_of_reach``; if none is needed, the level whose late fee is ``halving`` late returns;
-        what the ``data`` and ``delays`` showed; and the ``calibrated`` study, which has a design that holds and
-        is the one that another command takes from this result.
+        the ``buffers``, each with its ``minutes``, ``p_b``, ``design``, ``cost`` and the ``penalty`` still needed; the
+        ``recommended`` fee and buffer; what the ``data`` and ``delays`` showed; and the ``calibrated`` study, which
+        has a design that holds and is the one that another command takes from this result.
 
     Raises:
         InputError: If the study, a table or an argument is not valid, or ``output`` exists without ``force``.
 
     Example:
         >>> import surgesim
-        >>> brief = surgesim.load("car-sharing", {"run.days": 2000, "run.replications": 4})
+        >>> brief = surgesim.load("car-sharing", {"late.probability": 0.15, "run.days": 2000, "run.replications": 4})
         >>> free, fined = surgesim.calibrate(brief, levels=[0, 50]).levels
         >>> fined.design.reserve < free.design.reserve
         True
     """
     started, inputs, study = time.perf_counter(), (study, data, delays), load(study, seed=seed, engine=engine)
-    amounts = _penalty_levels(levels)
-    target = _number_within(
-        "--target-pb", 0.01 if target_pb is None else target_pb, 1e-9, 1, "above 0 and at most 1, as in 0.01"
-    )
-    if delays is None and (delay, grace, period_minutes) != (None, None, None):
+    if delays is None and any(each is not None for each in (delay, due, returned, date_format, grace, period_minutes)):
         raise InputError(
-            "--delay, --grace and --period-minutes describe a table of delays. Name it with --delays FILE."
+            "--delay, --due, --returned, --date-format, --grace and --period-minutes describe a table of delays. Name "
+            "it with --delays FILE. For a grace period without one, give --set penalty.grace=15min."
         )
-    grace = _number_within("--grace", grace or 0, 0, 1e9, "a number of minutes, 0 or more")
-    usual = graces.usual_period_minutes(study)
-    period = _number_within(
-        "--period-minutes", usual if period_minutes is None else period_minutes, 1e-3, 1e9, "above 0"
+    target = _USUAL_PB if target_pb is None else target_pb
+    target = calibrating.number_within("--target-pb", target, 1e-9, 1, "above 0 and at most 1, as in 0.01")
+    period = calibrating.period_minutes(study, period_minutes, with_delays=delays is not None)
+    world = calibrating.with_clock(study, period)
+    question = Question(
+        part="per_hour" if one_of("--fee", fee or "amount", ("amount", "per-hour")) == "per-hour" else "amount",
+        amounts=calibrating.fees(levels),
+        buffers=calibrating.buffers(buffers, world, period),
+        period_minutes=period,
+        about_fees=delays is None or any(each is not None for each in (fee, data, levels, target_pb, study.penalty)),
     )
+    forgiven = (world.value("penalty.grace") or 0) * period
+    forgiven = forgiven if grace is None else calibrating.minutes("--grace", grace, world, period)
     check_output(output, force, inputs)
-    observed = None if data is None else read_penalties(data, sheet=sheet)
-    log = None if delays is None else read_delays(delays, delay, sheet=sheet)
 
-    penalised = log is None or any(each is not None for each in (data, amounts, target_pb, study.penalty))
-    assumed = {"penalty": illustrative_response(study), "late.probability": None}
-    world = load(study, assumed) if penalised and not study.penalty else study
-    notices = scheme.study_notices(study) + [each for read in (observed, log) if read for each in read.notices]
-    found, from_data, from_delays = Calibrated(), None, None
-    if log:
-        world = with_delays(world, graces.late_settings(log.minutes, grace, period))
-        if (log.minutes > grace).any() and study.demand.arrival == "start":
-            notices.append(said.WHOLE_PERIOD_LOST(item=study.items.name))
-    response, fit = world.penalty, None
-    if observed and response and data is not None:
-        fit = fit_response(observed.totals, response)
-        read: dict[str, Any] = {"rows": observed.rows, "skipped": observed.skipped, "columns": observed.columns}
-        from_data, response = PenaltyData(name=source_name(data), sheet=sheet, fit=fit, **read), fit.response
-        notices += passed_on("fitted-response", fit.warnings)
-    elif response:
+    notices: list[Notice] = []
+    log = seen = from_data = fit = None
+    if delays is not None:
+        log = read_delays(delays, delay, due=due, returned=returned, sheet=sheet, date_format=date_format)
+        read = {"name": source_name(delays), "sheet": sheet, "date_format": date_format}
+        seen = calibrating.seen_in(log, question.buffers or (), grace=forgiven, period_minutes=period, **read)
+        notices += log.notices
+    worlds = _worlds(world, log, forgiven / period, period)
+    _refuse_the_senseless(worlds.responding, question, with_data=data is not None, with_delays=log is not None)
+    if data is not None:
+        from_data, more = _fitted(data, sheet, study)
+        fit = from_data.fit
+        worlds, notices = worlds.with_fit(fit), notices + more
+    elif question.about_fees:
         notices.append(said.ASSUMED(source="the given" if study.penalty else "the default"))
-    world = load(world, {"penalty": response}) if response else world
+    if seen and progress:
+        calibrating.show_first(seen, study)
+
     with showing_progress(workers, progress, open_ended=True) as options:
-        pricing = Pricing(near_target(world, target), options)
-        if log and delays is not None:
-            from_delays = _assessed_delays(study, log, grace, period, pricing, name=source_name(delays), sheet=sheet)
-        if response:
-            found, more = calibrated(world, response, fit, amounts, target, pricing)
-            notices += passed_on("fitted-response", more)
-            world = with_penalty(world, response, found.penalty_for_target)
-        elif fit:
-            found = as_observed(world, fit, pricing)
-    learnt, level = None, found.at_target or found.in_force or (from_delays.chosen if from_delays else None)
-    if level and (found.penalty_for_target or (response and fit) or (log and not fit)):
-        learnt, more = with_design(pricing.settled(world), level)
-        if learnt.design != world.design and more:
-            notices.append(said.REPLACED(design=scheme.fleet(study, study_design(learnt))))
-        else:
-            notices += passed_on("no-design", more)
-    if output is not None and learnt:
-        write_study(learnt, output)
-        if learnt.penalty and not found.penalty_for_target:
-            notices.append(said.FEE_KEPT(file=str(output), amount=learnt.penalty.amount))
-        elif found.halving:
-            notices.append(said.NO_FEE_WRITTEN(file=str(output), amount=found.halving.penalty))
-    elif output is not None:
-        notices.append(said.NOT_WRITTEN(file=str(output)))
+        found = _found(worlds, question, target, fit, log, seen, options)
+    learnt, more = _learnt(study, worlds, question, found, fit)
+    notices = scheme.study_notices(worlds.as_it_is) + notices + found.notices + more
+    asked = {"--fee": fee, "--levels": levels, "--buffers": buffers, "--target-pb": target_pb}
     return CalibrationResult(
-        **dict(found),
+        **dict(found.calibrated),
         target_pb=target,
-        response=response,
+        target_let_down=found.aim.target if found.aim.measure == "let_down" else None,
+        measured_with=found.pricing.measuring,
+        asked={flag: _as_text(given) for flag, given in asked.items() if given is not None},
+        response=worlds.responding.penalty if found.calibrated.baseline or found.calibrated.buffers else None,
         data=from_data,
-        delays=from_delays,
+        delays=found.delays,
         calibrated=learnt,
-        forecast_above=pricing.forecast_above,
+        forecast_above=found.pricing.forecast_above,
         study=study,
-        notices=distinct(notices),
+        notices=distinct(notices + _written(learnt, found.calibrated, output)),
         details=details,
         provenance=provenance(started),
     )
+
+
+def _as_text(given: Any) -> str:
+    return str(given) if isinstance(given, str | int | float) else ",".join(map(str, given))
+
+
+class _Worlds(NamedTuple):
+    """A study with a response to late fees, and as it is: the same, or with the very delays of a table."""
+
+    responding: Study
+    as_it_is: Study
+
+    def with_fit(self, fit: ResponseFit) -> "_Worlds":
+        if fit.response is None:
+            return self
+        fitted = {f"penalty.{key}": getattr(fit.response, key) for key in ("base", "floor", "value")}
+        world = change(self.responding, fitted)
+        return _Worlds(world, world if self.as_it_is is self.responding else self.as_it_is)
+
+
+def _worlds(study: Study, log: DelayLog | None, grace: float, period: float) -> _Worlds:
+    if log is None:
+        assumed = {"penalty": illustrative_response(study), "late.probability": None}
+        world = study if study.penalty else change(study, assumed)
+        return _Worlds(world, world)
+    seen = as_they_happened(study, log.minutes, period)
+    response = study.penalty or illustrative_response(seen)
+    if abs(grace - response.grace) > 1e-9:
+        response = response.model_copy(update={"grace": grace})
+    return _Worlds(responding(seen, response), seen)
+
+
+def _refuse_the_senseless(world: Study, question: Question, *, with_data: bool, with_delays: bool) -> None:
+    lateness, name = world.lateness, world.name
+    if with_data and (question.part == "per_hour" or world.value("penalty.per_hour")):
+        raise InputError(
+            "--data holds flat late fees, so it cannot be fitted to a fee by the hour. Fit it with no penalty.per_hour "
+            "and with -o FILE, then calibrate that study with --fee per-hour."
+        )
+    if lateness.would_be and not lateness.has_length:
+        if question.part == "per_hour":
+            raise InputError(f"{name}: late returns take no time, so a fee by the hour bills nothing. {_GIVE_A_LENGTH}")
+        if any(question.buffers or ()):
+            raise InputError(f"{name}: late returns take no time, so any buffer absorbs them all. {_GIVE_A_LENGTH}")
+    if not (may_lend(world) or with_delays):
+        _refuse_nothing_to_protect(world)
+
+
+def _refuse_nothing_to_protect(world: Study) -> None:
+    """Raise InputError unless a study with no lenders has bookings that lateness could let down."""
+    lenders = "no lenders" if world.surge.share and world.surge.missed_share < 1 else "no surge day with lending"
+    if not world.demand.booked:
+        raise InputError(
+            f"{world.name} has {lenders} and takes no bookings, so there is nothing for a late fee or a buffer to "
+            "protect. Give it lenders with design.prosumers and surge days, or bookings with demand.booked = true."
+        )
+    if world.lateness.would_be and not world.lateness.has_length:
+        raise InputError(
+            f"{world.name} has {lenders}, and its late returns take no time, so they let no booking down and there is "
+            f"nothing to protect. {_GIVE_A_LENGTH}"
+        )
+
+
+def _fitted(data: Source, sheet: str | None, study: Study) -> tuple[PenaltyData, list[Notice]]:
+    observed = read_penalties(data, sheet=sheet)
+    fit = fit_response(observed.totals, study.penalty or Penalty())
+    read: dict[str, Any] = {"rows": observed.rows, "skipped": observed.skipped, "columns": observed.columns}
+    found = PenaltyData(name=source_name(data), sheet=sheet, fit=fit, **read)
+    return found, observed.notices + passed_on("fitted-response", fit.warnings)
+
+
+class _Found(NamedTuple):
+    calibrated: Calibrated
+    delays: Delays | None
+    pricing: Pricing
+    aim: Aim
+    notices: list[Notice]
+
+
+def _aim(world: Study, target_pb: float, pricing: Pricing) -> Aim:
+    if pricing.lends or not world.demand.booked:
+        return Aim("p_b", target_pb, pricing.measuring, pricing.evaluator)
+    target = _USUAL_LET_DOWN if world.targets.let_down is None else world.targets.let_down
+    return Aim("let_down", target, pricing.measuring, pricing.evaluator)
+
+
+def _found(
+    worlds: _Worlds,
+    question: Question,
+    target_pb: float,
+    fit: ResponseFit | None,
+    log: DelayLog | None,
+    seen: Seen | None,
+    options: Options,
+) -> _Found:
+    """Run the searches that were asked for."""
+    world, as_it_is = worlds
+    pricing = Pricing(near_target(world, target_pb) if question.about_fees else as_it_is, options)
+    aim, calibrated, delays, notices = _aim(world, target_pb, pricing), Calibrated(), None, []
+    protects = pricing.lends or world.demand.booked
+    if log and seen:
+        (level,) = pricing.assess([as_it_is])
+        buffer = as_it_is.rental.buffer * question.period_minutes
+        delays = Delays(**dict(seen), graces=graces(level, log.minutes, seen.grace, buffer))
+    elif not pricing.lends:
+        _refuse_nothing_to_protect(world)
+    if fit and not fit.response:
+        calibrated = as_observed(world, fit, question.period_minutes, pricing)
+    elif protects or question.buffers:
+        calibrated, warnings = Calibrator(world, as_it_is, fit, question, aim, pricing).result()
+        notices = passed_on("fitted-response", warnings)
+    if not protects:
+        notices.append(said.NOTHING_TO_PROTECT())
+    if seen:
+        real = {each.minutes: each.model_dump(include=set(Collisions.model_fields)) for each in seen.buffers}
+        rows = [each.model_copy(update=real.get(each.minutes, {})) for each in calibrated.buffers]
+        calibrated = calibrated.model_copy(update={"buffers": rows})
+    return _Found(calibrated, delays, pricing, aim, notices)
+
+
+def _learnt(
+    study: Study, worlds: _Worlds, question: Question, found: _Found, fit: ResponseFit | None
+) -> tuple[Study | None, list[Notice]]:
+    """Return the study with all that was learnt, if anything was."""
+    calibrated, part = found.calibrated, question.part
+    level: Assessed | None = calibrated.recommended
+    if best := calibrated.recommended:
+        world = with_buffer(worlds.responding, best.minutes, question.period_minutes)
+        world = change(world, {f"penalty.{part}": to_the_penny(best.penalty)})
+    elif calibrated.in_force and (fit or found.delays):
+        level, world = calibrated.in_force, worlds.responding
+    elif found.delays and not fit:
+        level, world = found.delays.chosen, worlds.as_it_is
+    if level is None:
+        return None, []
+    learnt, more = with_design(found.pricing.settled(world), level)
+    if learnt.design != world.design and more:
+        return learnt, [said.REPLACED(design=scheme.fleet(study, study_design(learnt)))]
+    return learnt, passed_on("no-design", more)
+
+
+def _written(learnt: Study | None, found: Calibrated, output: str | os.PathLike[str] | None) -> list[Notice]:
+    """Write the calibrated study, if that was asked for."""
+    if output is None:
+        return []
+    if learnt is None:
+        return [said.NOT_WRITTEN(file=str(output))]
+    write_study(learnt, output)
+    part: Part = found.fee
+    if learnt.penalty and not found.recommended:
+        return [said.FEE_KEPT(file=str(output), key=part, amount=getattr(learnt.penalty, part))]
+    if found.halving:
+        return [said.NO_FEE_WRITTEN(file=str(output), key=part, amount=found.halving.penalty)]
+    return []

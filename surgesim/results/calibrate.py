@@ -7,34 +7,54 @@ from surgesim.results.base import StudyResult, flat
 from surgesim.show.view import Chart, Rows, Section, Table
 from surgesim.words import goals, scheme
 from surgesim.words.calibrate import CalibrationAnswer, late_share, verdict
-from surgesim.words.phrases import (
-    MISSING,
-    percent,
-    percent_within,
-    setting,
-)
-from validation.penalties.calibration import PenaltyLevel
+from surgesim.words.delays import time
+from surgesim.words.phrases import MISSING, percent, percent_within, setting
+from validation.penalties.calibration import BufferLevel, PenaltyLevel
 from validation.penalties.lateness import Assessed
+from validation.penalties.observed import PenaltyData, Seen
 from validation.statistics.targets import at_stake
 from validation.statistics.verdicts import by_goal
 
+_Compared = list[tuple[dict[str, str], Assessed]]
+
+
+def _buffer_cell(minutes: float) -> dict[str, str]:
+    return {"Buffer": time(minutes) if minutes else "none"}
+
+
+def table_of_delays(seen: Seen, detail: bool = False) -> Table:
+    """Return what a table of delays shows at each buffer."""
+    rows = []
+    for each in seen.buffers:
+        row = _buffer_cell(each.minutes) | {
+            "Later than that": f"{each.late:,} ({percent(each.late / seen.rentals, 1)})"
+        }
+        if seen.followed:
+            row["Bookings displaced"] = f"{each.displaced:,}"
+            row["Found it still out"] = f"{each.collisions:,}"
+            row["If independent"] = f"{each.independent:,.0f}"
+        rows.append(row)
+    return Table(f"What each buffer would have done in {seen.name}", rows, detail=detail)
+
 
 class CalibrationResult(CalibrationAnswer, StudyResult):
-    """p_b, the design and its cost against a late fee or a grace period."""
+    """p_b, the design and its cost against a late fee and a buffer."""
 
     command: str = "calibrate"
 
     def flags(self) -> list[str]:
-        flags = []
-        if self.levels:
+        flags = [part for pair in self.asked.items() for part in pair]
+        if self.measured_with is None and self.levels:  # an earlier release did not keep what was asked
             flags += ["--target-pb", repr(self.target_pb)]
-        if self.response:
             flags += ["--levels", ",".join(setting(level.penalty, exact=True) for level in self.levels)]
         if self.data:
             flags += ["--data", self.data.name]
         if delays := self.delays:
-            flags += ["--delays", delays.name, "--delay", delays.column, "--grace", setting(delays.grace, exact=True)]
+            flags += ["--delays", delays.name, "--grace", setting(delays.grace, exact=True)]
+            for role, column in (delays.columns or {"delay": delays.column}).items():
+                flags += [f"--{role}", column]
             flags += ["--period-minutes", setting(delays.period_minutes, exact=True)]
+            flags += ["--date-format", delays.date_format] if delays.date_format else []
         if (read := self.data or self.delays) and read.sheet:
             flags += ["--sheet", read.sheet]
         return flags
@@ -43,16 +63,15 @@ class CalibrationResult(CalibrationAnswer, StudyResult):
         return (self.calibrated or self.study).with_hooks(super().to_study().hooks)
 
     def _gist(self) -> str:
-        if self.penalty_for_target:
-            return f"a late fee of {self.money(self.penalty_for_target.estimate)}"
+        if best := self._best():
+            return f"a late fee of {self._fee(best.penalty)}"
         return f"a p_b of {percent(self.delays.chosen.p_b, 1)}" if self.delays else "no late fee is recommended"
 
     def _planned_cells(self, level: Assessed) -> dict[str, str]:
         by_use = any(each.outlay for each in self._all_levels().values())
         cells = scheme.size_cells(level.design) | {"Expected cost" if by_use else "Cost": self._price(level)}
-        if isinstance(level, PenaltyLevel):
-            income = level.cost.penalties
-            cells["Income"] = self.money_within(income) if income else self.money(0)
+        if self.aim == "let_down":
+            del cells["Lenders"], cells["Reserve"]
         if level.unconfirmed:
             cells = dict.fromkeys(cells, MISSING)
         return cells | {"Targets": "none confirmed" if level.unconfirmed else verdict(level)}
@@ -63,50 +82,103 @@ class CalibrationResult(CalibrationAnswer, StudyResult):
             for goal, found in by_goal(level.qos, level.overall).items()
             if goal in at_stake(self.study)
         }
-        cells["Cost less late fees"] = self.money_within(level.cost)
-        needing = {"Lenders who need the reserve": percent_within(level.p_b, level.low, level.high, 2)}
-        return needing | (dict.fromkeys(cells, MISSING) if level.unconfirmed else cells)
+        cells["Late fees paid"] = self.money_within(income) if (income := level.cost.penalties) else self.money(0)
+        return dict.fromkeys(cells, MISSING) if level.unconfirmed else cells
 
-    def _compared(self, title: str, what: str, rows: list[tuple[dict[str, str], Assessed]], chosen: Any) -> list[Table]:
+    def _outcome_cells(self, level: Assessed) -> dict[str, str]:
+        """Return what a setting does to those whom it protects."""
+        if level.let_down and self.measured_with:
+            fleet = scheme.fleet(self.study, self.measured_with)
+            return {f"Let down with {fleet}": goals.value_within(self.study, "let_down", level.let_down, 2)}
+        return {"Need the reserve": percent_within(level.p_b, level.low, level.high, 2)}
+
+    def _compared(self, title: str, rows: _Compared, chosen: Any, detail: bool = False) -> list[Table]:
         """Return the design at each level, and as a detail what it delivers. The first cell names the level."""
         planned = [cells | self._planned_cells(level) for cells, level in rows]
         checks = [dict([next(iter(cells.items()))]) | self._simulated_cells(level) for cells, level in rows]
         marked = next((place for place, (_, level) in enumerate(rows) if level == chosen), None)
         return [
-            Table(f"{title}, with costs {self.horizon()}", planned, chosen=marked),
-            Table(f"Service and cost of each {what}'s design, simulated", checks, detail=True),
+            Table(f"{title}, with costs {self.horizon()}", planned, detail, marked),
+            Table(f"{title}: the service of its design, simulated", checks, detail=True),
         ]
 
+    def _fee_cell(self, level: PenaltyLevel) -> str:
+        """A fee that was solved for is shown as the answer gives it."""
+        is_solved = level not in self.levels and level != self.halving
+        return self._about(level.penalty) if is_solved and level.penalty else self._fee(level.penalty)
+
+    def _fee_tables(self) -> list[Table]:
+        rows: _Compared = [
+            (
+                {"Late fee": self._fee_cell(level), "Late": late_share(level.late_probability)}
+                | self._outcome_cells(level),
+                level,
+            )
+            for level in self._shown_levels()
+        ]
+        buffer = f" with a buffer of {time(minutes)}" if (minutes := self._own_minutes()) else ""
+        return self._compared(f"What each late fee would do{buffer}", rows, self._recommended())
+
+    def _lost_cells(self, row: BufferLevel) -> dict[str, str]:
+        return {"Bookings lost a year": self._lost(row)} if row.bookings_lost else {}
+
+    def _buffer_tables(self) -> list[Table]:
+        def still_needed(row: BufferLevel) -> dict[str, str]:
+            fee = "out of reach" if row.penalty is None else self._about(row.penalty) if row.penalty else self._fee(0)
+            return {"Late fee needed" if self.levels else "Fee needed (assumed)": fee}
+
+        alone: _Compared = [
+            (_buffer_cell(row.minutes) | self._outcome_cells(row) | still_needed(row), row) for row in self.buffers
+        ]
+        paired: _Compared = [
+            (_buffer_cell(row.minutes) | still_needed(row) | self._lost_cells(row), row.with_penalty)
+            for row in self.buffers
+            if row.with_penalty
+        ]
+        is_choice = len(paired) > 1
+        tables = (
+            self._compared("Each buffer with the late fee that it needs", paired, self._best()) if is_choice else []
+        )
+        if is_choice and len(paired) < len(alone):
+            blank = dict.fromkeys(tables[0].rows[0], MISSING)
+            found = iter(tables[0].rows)
+            rows = [
+                next(found)
+                if row.with_penalty
+                else blank | _buffer_cell(row.minutes) | still_needed(row) | self._lost_cells(row)
+                for row in self.buffers
+            ]
+            chosen = next((place for place, row in enumerate(self.buffers) if row.with_penalty == self._best()), None)
+            tables[0] = Table(tables[0].title, rows, chosen=chosen)
+        return tables + self._compared("Each buffer with late fees as they are", alone, None, detail=is_choice)
+
+    def _data_table(self, data: PenaltyData) -> Table:
+        observed = [
+            {
+                "Late fee": self.money(each.penalty),
+                "Rentals": f"{each.rentals:,}",
+                "Late": f"{each.late:,}",
+                "Share late": percent_within(**dict(each.share), places=2),
+            }
+            | ({"Fitted": percent(self.response.late_probability(each.penalty), 2)} if self.response else {})
+            for each in data.fit.observed[:50]
+        ]
+        part = f", the first {len(observed)} levels" if len(observed) < len(data.fit.observed) else ""
+        return Table(f"Lateness in {data.name}{part}", observed)
+
     def tables(self) -> list[Table]:
-        tables = []
-        if self.levels:
-            fees: list[tuple[dict[str, str], Assessed]] = [
-                ({"Late fee": self.money(level.penalty), "Late returns": late_share(level.late_probability)}, level)
-                for level in self._shown_levels()
-            ]
-            tables += self._compared("What each late fee would do", "late fee", fees, self._recommended())
+        fees = self._fee_tables() if self.levels else []
+        buffers = self._buffer_tables() if self.buffers else []
+        tables = buffers + fees if len(self.buffers) > 1 else fees + buffers
         if self.data:
-            observed = [
-                {
-                    "Late fee": self.money(each.penalty),
-                    "Rentals": f"{each.rentals:,}",
-                    "Late": f"{each.late:,}",
-                    "Share late": percent_within(**dict(each.share), places=2),
-                }
-                | ({"Fitted": percent(self.response.late_probability(each.penalty), 2)} if self.response else {})
-                for each in self.data.fit.observed[:50]
-            ]
-            part = f", the first {len(observed)} levels" if len(observed) < len(self.data.fit.observed) else ""
-            tables += [Table(f"Lateness in {self.data.name}{part}", observed)]
+            tables.append(self._data_table(self.data))
         if delays := self.delays:
-            graces: list[tuple[dict[str, str], Assessed]] = [
-                ({"Grace (minutes)": setting(each.grace), "Late": f"{each.late:,}"}, each) for each in delays.graces
-            ]
-            tables += self._compared("What each grace period would do", "grace period", graces, delays.chosen)
-            if lateness := delays.lateness:
-                spread = {f"{share}% within": f"{minutes:,.0f}" for share, minutes in lateness.percentiles.items()}
-                tables += [Table("Minutes past the grace period", [{"Mean": f"{lateness.mean:,.0f}"} | spread])]
-        return tables
+            as_they_are: _Compared = [({"Delays": "as they were"} | self._outcome_cells(delays.chosen), delays.chosen)]
+            tables += [table_of_delays(delays), *self._compared("The study with these delays", as_they_are, None, True)]
+            if overdue := delays.overdue:
+                spread = {f"{share}% within": time(minutes) for share, minutes in overdue.percentiles.items()}
+                tables.append(Table("How late the late rentals were", [{"Mean": time(overdue.mean)} | spread], True))
+        return [table for table in tables if table.rows]
 
     def sections(self) -> list[Section]:
         charts, tables = self.charts(), self.tables()
@@ -122,33 +194,51 @@ class CalibrationResult(CalibrationAnswer, StudyResult):
         records = {"levels": [{"penalty": level.penalty} | flat(level) for level in self.levels]}
         if self.penalty_for_target:
             records["penalty_for_target"] = [{"target_pb": self.target_pb} | flat(self.penalty_for_target)]
+        if self.buffers:
+            records["buffers"] = [{"minutes": each.minutes} | flat(each) for each in self.buffers]
         if self.delays:
             records["graces"] = [{"grace": each.grace} | flat(each) for each in self.delays.graces]
+        if self.delays and self.delays.buffers:
+            records["delays"] = [{"minutes": each.minutes} | flat(each) for each in self.delays.buffers]
         if self.data:
             records["observed"] = [flat(each) for each in self.data.fit.observed]
         return records
 
     def charts(self) -> list[Chart]:
-        from surgesim.show.calibration_plots import lateness, pb_reserve_and_cost
+        from surgesim.show.calibration_plots import billed, fee_and_buffer, lateness, pb_reserve_and_cost
         from surgesim.show.response_plots import fit_against_data
 
         currency, charts = self.study.cost.currency, []
         cost = f"Cost ({currency} {self.horizon()})"
+        fee = f"Late fee ({currency}{' an hour' if self.fee == 'per_hour' else ''})"
         if levels := self._shown_levels():
-            marked = {"Late fee to set": fee.penalty} if (fee := self._recommended()) and fee.penalty else {}
+            marked = {"Late fee to set": own.penalty} if (own := self.halving or self.at_target) and own.penalty else {}
             amounts = [level.penalty for level in levels]
             caption = "What each late fee does for lenders, and the reserve and the cost that follow."
-            labels = f"Late fee ({currency})", cost, self.study.items.name
-            charts += [Chart("penalty", caption, pb_reserve_and_cost, amounts, levels, *labels, marked, self.target_pb)]
+            if self.aim == "let_down":
+                caption = "The let-downs of one design at each late fee, and the design and the cost that follow."
+            labels, aim = (fee, cost, self.study.items.name), self.target_let_down or self.target_pb
+            charts += [Chart("penalty", caption, pb_reserve_and_cost, amounts, levels, *labels, marked, aim, self.aim)]
+        if self.curves:
+            target, what = (
+                (self.target_pb, "The share of lenders who need the reserve (p_b)")
+                if self.aim == "p_b"
+                else (None, "The share of rentals that outlast the buffer")
+            )
+            source = "fitted" if self.data else "assumed"
+            caption = f"{what} at each late fee and buffer, calculated from the {source} response."
+            if self.aim == "p_b":
+                caption += " Each curve is scaled to pass through one simulated point."
+            charts += [Chart("fee-and-buffer", caption, fee_and_buffer, self.curves, fee, target, self._best())]
         if self.data:
             caption = f"The lateness observed at each late fee{', and the fitted response' if self.response else ''}."
             needed = (self.at_target.penalty, self.at_target.late_probability) if self.at_target else None
             charts += [Chart("fit", caption, fit_against_data, self.data.fit, currency, needed)]
         if delays := self.delays:
-            graces, marked = [each.grace for each in delays.graces], {"Grace chosen": delays.grace}
-            caption = "What each grace period does for lenders, and the reserve and cost that follow."
-            labels = "Grace period (minutes)", cost, self.study.items.name
-            charts += [Chart("grace", caption, pb_reserve_and_cost, graces, delays.graces, *labels, marked)]
-            if delays.lateness:
-                charts += [Chart("lateness", "How late the late rentals were.", lateness, delays.lateness.percentiles)]
+            graces = [each.grace for each in delays.graces]
+            shares = [each.late_share for each in delays.graces]
+            caption = "The share of rentals that each grace period would bill. It brings no item back sooner."
+            charts += [Chart("grace", caption, billed, graces, shares, delays.grace)]
+            if overdue := delays.overdue or delays.lateness:
+                charts += [Chart("lateness", "How late the late rentals were.", lateness, overdue.percentiles)]
         return charts

@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections.abc import Sequence
 
 import rich.box
 import rich.table
@@ -99,6 +100,18 @@ def show(result: View, details: bool = False, console: Console | None = None) ->
     for part in (*answer, *rest):
         whole_line = isinstance(part, Text) and not console.is_terminal  # a pipe gets each sentence on one line
         console.print(_drawn(part), soft_wrap=whole_line)
+
+
+def meanwhile(parts: Sequence[Table | str]) -> None:
+    """Print something to standard error, ahead of the answer."""
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        console.width = COLUMNS
+    for part in parts:
+        if isinstance(part, Table):
+            console.print(_drawn(part), Text())
+        else:
+            console.print(_text(part), soft_wrap=not console.is_terminal)
 
 
 def as_text(result: View, details: bool) -> str:

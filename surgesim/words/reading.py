@@ -219,6 +219,26 @@ FAR_DELAYS = Kind(
 TO_MINUTES = Kind(
     "to-minutes", "Converted {column} to minutes, going by its name.", "Rename it if it is in minutes already."
 )
+GUESSED_TIME = Kind(
+    "guessed-column",
+    "Guessed that {column} says when each rental was {role}.",
+    "Name another column with --{role}.",
+    guess="{column} says when each rental was {role}",
+)
+DUE_BY_DAY = Kind(
+    "due-by-day", "{column} holds dates alone, so a rental is late from the end of its due day.", level="note"
+)
+WHOLE_DAYS_LATE = Kind("whole-days-late", "{column} holds dates alone, so delays are counted in whole days.")
+NEAREST_DAY = Kind(
+    "nearest-day", "{column} has no date of its own, so each return was taken to be within 12 hours of its due time."
+)
+NO_FOLLOWERS = Kind("no-followers", "Which rental followed which could not be read: {why}", level="note")
+REAL_PICK_UPS = Kind(
+    "real-pick-ups",
+    "No rental in {column} starts before the last one is back, so it seems to hold real pick-ups, which cannot show "
+    "who was kept waiting.",
+    'To count collisions, add the booked starts in a column such as "booked start".',
+)
 FEE_UNIT = Kind("fee-unit", "Took {column} as it stands. It must be in the currency of the study's costs.")
 LATE_COUNTS = Kind("late-counts", "Read {column} as the number of rentals that were late, or on time.")
 ROWS_AS_TOTALS = Kind(

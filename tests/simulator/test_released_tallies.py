@@ -18,7 +18,8 @@ SAVED = [json.loads(line) for line in Path(__file__).with_name("released_tallies
 
 
 def replication(saved, engine):
-    study = surgesim.load(saved["preset"], saved["settings"], engine=engine)
+    as_released = {"late.duration": 0} if saved["preset"] == "charger-deposit" else {}
+    study = surgesim.load(saved["preset"], as_released | saved["settings"], engine=engine)
     design, result = study_design(study), tally.new_tally()
     supply = world.Supply(design.pool, design.prosumers, design.reserve)
     span = world.Span(study.run.warmup_days, study.run.days, tail_days(study))

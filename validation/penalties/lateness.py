@@ -5,6 +5,7 @@ from configs.errors import InputError
 from configs.loader import change
 from configs.study import Design, Study
 from simulator.engines import choose
+from simulator.memory import declared_share
 from simulator.replications import Options
 from validation.evaluator import Case, Evaluator
 from validation.search.probing import balanced
@@ -24,7 +25,8 @@ class Assessed(Record):
 
     A design is ``confirmed`` if a search by simulation found it, and is otherwise the binomial optimum for that p_b.
     ``unconfirmed`` says why a search found none. ``outlay`` is given where the search ranked by it: it is the
-    expected cost, before any income from penalties.
+    expected cost, before any income from penalties. Where nobody lends, ``let_down`` is measured in place of p_b, and
+    like it with one design for every world.
     """
 
     late_probability: float
@@ -38,6 +40,7 @@ class Assessed(Record):
     confirmed: bool = False
     unconfirmed: str | None = None
     outlay: Interval | None = None
+    let_down: Interval | None = None
 
     @property
     def price(self) -> float:
@@ -47,25 +50,29 @@ class Assessed(Record):
 
 def measured_pb(study: Study, design: Design, evaluator: Evaluator) -> Interval:
     """Return the reserve draws for each prosumer in each declared surge period."""
-    if not occurs(study, "reserve"):
-        raise InputError(
-            f"{study.name} has no surge day with lending, so nobody lends and p_b cannot be measured. Raise "
-            "surge.days_per_year and demand.p_surge, or lower surge.missed."
-        )
-    if not design.prosumers:
-        raise InputError(f"{study.name}'s design has no lenders, so p_b cannot be measured. Set design.prosumers.")
+    if not (design.prosumers and occurs(study, "reserve")):
+        return Interval(estimate=0, low=0, high=0)
     (world,) = balanced([study])
-    daily = design.prosumers * max(world.p_b, 1e-9) * world.surge.share * world.periods_per_day
-    seconds = min(_DRAWS / daily * choose(world, design).seconds_per_day, _MOST_SECONDS)
+    daily = design.prosumers * max(world.p_b, 1e-9) * declared_share(world) * world.periods_per_day
+    seconds = min(_DRAWS / max(daily, 1e-30) * choose(world, design).seconds_per_day, _MOST_SECONDS)
     found = evaluator.measure(Case(world, design), seconds).p_b()
     if found is None:
         raise InputError(f"{study.name}: the run was too short to see a surge day with lending. Raise run.days.")
     return found
 
 
+def measured_let_down(study: Study, design: Design, evaluator: Evaluator) -> Interval:
+    """Return the share of accepted bookings that get no item."""
+    found = evaluator.measure(Case(study, design), _MOST_SECONDS).attained("let_down")
+    if found is None:
+        raise InputError(f"{study.name}: no booking was accepted in the whole run. Raise run.days or design.pool.")
+    return found
+
+
 def with_pb(study: Study, p_b: float) -> Study:
     """Return the study that gives the optimiser this p_b."""
-    return change(study, {"penalty": None, "late.probability": p_b, "prosumers.p_need": 0})
+    taken_in = {"penalty": None, "prosumers.p_need": None, "late.on_surge": None, "rental.buffer": None}
+    return change(study, taken_in | {"late.probability": p_b})
 
 
 def binomial_run(study: Study, p_b: float, options: Options) -> Measures:

@@ -1,9 +1,9 @@
 """What a calibration reports, with what it read from a user's tables."""
 
 from configs.sections.penalty import Penalty
-from configs.study import Study
+from configs.study import Design, Study
 from validation.penalties.calibration import Calibrated
-from validation.penalties.grace import Grace, Lateness
+from validation.penalties.delays import Counted, Grace, Lateness
 from validation.penalties.response_fit import ResponseFit
 from validation.statistics.intervals import Record
 
@@ -22,15 +22,28 @@ class PenaltyData(TableRead):
     fit: ResponseFit
 
 
-class Delays(TableRead):
-    """``rentals`` had a usable delay, and ``late`` of them came back after the grace period."""
+class Seen(TableRead):
+    """``rentals`` had a usable delay, and ``late`` of them came back after the grace period, by ``lateness``.
+
+    ``overdue`` is how late they were with no regard to it. So many rentals ``followed`` another. ``columns`` has what
+    was read, by the flag that names it.
+    """
 
     column: str
+    columns: dict[str, str] = {}  # noqa: RUF012
+    date_format: str | None = None
+    by_day: bool = False
     grace: float
     period_minutes: float
     rentals: int
     late: int
     lateness: Lateness | None
+    overdue: Lateness | None = None
+    followed: int = 0
+    buffers: list[Counted] = []  # noqa: RUF012
+
+
+class Delays(Seen):
     graces: list[Grace]
 
     @property
@@ -40,6 +53,9 @@ class Delays(TableRead):
 
 class Calibration(Calibrated):
     target_pb: float
+    target_let_down: float | None = None  # if that is the aim
+    measured_with: Design | None = None
+    asked: dict[str, str] = {}  # noqa: RUF012
     response: Penalty | None
     data: PenaltyData | None
     delays: Delays | None

@@ -1,4 +1,4 @@
-"""A design that holds for each of several worlds that differ only in their lateness."""
+"""A design that holds for each of several worlds that differ only in their lateness and their buffer."""
 
 import math
 from collections.abc import Sequence
@@ -9,21 +9,23 @@ from analytic.optimise import study_design
 from analytic.start import starting_design
 from configs.assumptions import relaxed_keys
 from configs.errors import InputError
+from configs.loader import change
 from configs.sections.design import GivenDesign
 from configs.study import Design, Study
 from simulator.replications import Options
 from validation.evaluator import Evaluator, run_for
-from validation.penalties.lateness import Assessed, assessed, binomial_run, measured_pb
+from validation.penalties.lateness import Assessed, assessed, binomial_run, measured_let_down, measured_pb
 from validation.search.effort import effort
 from validation.search.ranking import priced_by_use
 from validation.search.robust import cheapest_confirmed, refuse_the_unanswerable
 from validation.search.thresholds import with_threshold
-from validation.statistics.measures import Measures
+from validation.statistics.measures import Measures, occurs
 from validation.statistics.targets import at_stake, short_of
 
 _SAME_COST = 0.005  # worlds between two whose costs are this close get no search of their own
 _CUT_SECONDS = 0.125  # a close call is cut to this much work
 _UNCUT_SECONDS = 0.5  # unless the targets need more than this
+_NO_LENDERS = {"cost.retainer": 1e15}
 
 
 class Confirmed(NamedTuple):
@@ -38,9 +40,17 @@ class Confirmed(NamedTuple):
         return run.outlay().estimate if priced_by_use(run.study) else planned_cost(run.study, run.design)
 
 
+def _lateness(study: Study) -> tuple[float, float]:
+    return study.lateness.mean_delay, study.late_probability
+
+
 def needs_search(study: Study) -> bool:
     """Say whether the binomial optimum might not be the design for this world."""
     return bool(relaxed_keys(study) or study.targets.overall)
+
+
+def may_lend(study: Study) -> bool:
+    return occurs(study, "reserve") and study.design.prosumers != 0
 
 
 class Pricing:
@@ -54,7 +64,9 @@ class Pricing:
         self.evaluator = Evaluator(options)  # for measuring p_b
         self.start: Design | None = None
         self.forecast_above: float | None = None
-        given = typical.design != GivenDesign()
+        self._searched: list[tuple[Study, Confirmed | str]] = []
+        self._may_lend = may_lend(typical)
+        given = typical.design != GivenDesign() if self._may_lend else typical.design.pool is not None
         undecided = typical.policy.call_up == "forecast" and typical.policy.forecast_above is None
         if typical.targets.overall:
             refuse_the_unanswerable(typical)
@@ -65,35 +77,52 @@ class Pricing:
                 self.forecast_above = found.run.study.policy.forecast_above if undecided else None
             elif undecided:
                 raise InputError(f"{typical.name}: {found} Or give policy.forecast_above.")
-        self._lending = self.start if self.start and self.start.prosumers and not given else None
+        self.measuring = self._to_measure_with(self.settled(typical), None if given else self.start)
 
-    def measuring(self, study: Study) -> Design:
-        """Return the design with which p_b is measured: the study's own, or else a hybrid that holds."""
-        return self._lending or study_design(self.settled(study))
+    def _to_measure_with(self, typical: Study, found: Design | None) -> Design:
+        """Return the study's own design, or else one that holds. Lenders may pay only once lateness is lower."""
+        if found and (found.prosumers or not self._may_lend):
+            return found
+        designs = study_design(typical), study_design(change(typical, {"penalty": None, "late.probability": 0}))
+        return next((each for each in designs if each.prosumers), found or designs[0])
+
+    @property
+    def lends(self) -> bool:
+        return self._may_lend and self.measuring.prosumers > 0
 
     def settled(self, world: Study) -> Study:
         """Return a world with the forecast threshold, if one was chosen."""
         return world if self.forecast_above is None else with_threshold(world, self.forecast_above)
 
-    def assess(self, study: Study, worlds: Sequence[Study]) -> list[Assessed]:
+    def assess(self, worlds: Sequence[Study]) -> list[Assessed]:
         """Return the p_b of each variant of a study, its design, and what that design delivers."""
         worlds = [self.settled(world) for world in worlds]
-        measuring = self.measuring(study)
-        measured = [measured_pb(world, measuring, self.evaluator) for world in worlds]
+        measured = [measured_pb(world, self.measuring, self.evaluator) for world in worlds]
         places = [place for place, world in enumerate(worlds) if needs_search(world)]
-        places.sort(key=lambda place: -worlds[place].late_probability)
+        places.sort(key=lambda place: _lateness(worlds[place]), reverse=True)
         searched = dict(zip(places, self._descend([worlds[place] for place in places]), strict=True))
 
         def assess_one(place: int) -> Assessed:
-            found, p_b = searched.get(place), measured[place]
+            world, found, p_b = worlds[place], searched.get(place), measured[place]
             if isinstance(found, Confirmed):
-                return assessed(found.run, p_b, confirmed=True)
-            return assessed(binomial_run(worlds[place], p_b.estimate, self.options), p_b, unconfirmed=found)
+                level = assessed(found.run, p_b, confirmed=True)
+            else:
+                level = assessed(binomial_run(world, p_b.estimate, self.options), p_b, unconfirmed=found)
+            if self.lends or not world.demand.booked:
+                return level
+            return level.model_copy(update={"let_down": measured_let_down(world, self.measuring, self.evaluator)})
 
         return [assess_one(place) for place in range(len(worlds))]
 
     def _search(self, world: Study, start: Design | None) -> Confirmed | str:
-        """Return a design that holds, or the reason why none was found."""
+        """Return a design that holds, or the reason why none was found. A study with no lenders gets none."""
+        found = next((found for searched, found in self._searched if searched == world), None)
+        if found is None:
+            found = self._search_afresh(world if self._may_lend else change(world, _NO_LENDERS), start)
+            self._searched.append((world, found))
+        return found
+
+    def _search_afresh(self, world: Study, start: Design | None) -> Confirmed | str:
         try:
             refuse_the_unanswerable(world)
             usual = effort(world, start or starting_design(world))
@@ -110,8 +139,7 @@ class Pricing:
 
         def search(place: int) -> None:
             designs = {other: each.run.design for other, each in found.items() if isinstance(each, Confirmed)}
-            late = worlds[place].late_probability
-            nearest = min(designs, key=lambda other: abs(worlds[other].late_probability - late), default=None)
+            nearest = min(designs, key=lambda other: abs(other - place), default=None)
             found[place] = self._search(worlds[place], self.start if nearest is None else designs[nearest])
 
         def cost_alike(more: Confirmed | str, less: Confirmed | str) -> bool:

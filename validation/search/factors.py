@@ -1,5 +1,6 @@
 """What a stress test tries: the standard factors and combinations, or a study's own."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -218,7 +219,9 @@ def _lateness_axes(study: Study) -> Iterator[Axis]:
     lateness, buffer, penalty = study.lateness, study.rental.buffer, study.penalty
     delay = average(study.late.duration)
     if study.late_probability and study.surge.share:
-        yield axis("late.on_surge", [min(max(study.late.on_surge, 1) * f, 1000) for f in (1.5, 2, 3, 5)], _LIGHT / 2)
+        everyone_late = min(math.floor(100 / lateness.would_be) / 100, 1000)
+        rises = [min(max(study.late.on_surge, 1) * factor, everyone_late) for factor in (1.5, 2, 3, 5)]
+        yield axis("late.on_surge", rises, _LIGHT / 2)
     if buffer and lateness.has_length:
         yield axis("rental.buffer", [buffer * share for share in _SHRINKING])
     if penalty and study.fine and lateness.has_length:

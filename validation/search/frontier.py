@@ -126,10 +126,13 @@ class Frontier:
         """Return a lower bound on the prosumers that a pool needs, from the best design with a larger one."""
         return larger.prosumers + math.floor((larger.pool - pool) * self.prosumers_per_item)
 
-    def complete(self, pool: int, larger: Design, prosumers: int = 0, reserve: int = 0) -> Design | None:
+    def complete(
+        self, pool: int, larger: Design, prosumers: int = 0, reserve: int = 0, too_many: float = math.inf
+    ) -> Design | None:
         """Return the design with this pool that has the fewest prosumers, if any meets the targets.
 
-        Prosumers and reserve are raised in turn from those given, each as little as the other makes necessary.
+        Prosumers and reserve are raised in turn from those given, each as little as the other makes necessary. Once
+        that takes ``too_many`` prosumers, it returns the sizes so far, which are needed but may not be enough.
         """
         more_reserve = max(reserve - larger.reserve, 0)
         guess = self.fewest_prosumers(pool, larger) + math.ceil(more_reserve * self.prosumers_per_item)
@@ -137,6 +140,8 @@ class Frontier:
             return self._complete_adaptive(pool, prosumers, guess)
         reserve = min(max(larger.reserve, reserve), pool)
         while (found := self._prosumers_for(pool, reserve, prosumers, guess)) is not None:
+            if found >= too_many:
+                return Design(pool=pool, prosumers=found, reserve=reserve)
             enough = self._reserve_for(pool, found, reserve)
             if enough is None:
                 return None

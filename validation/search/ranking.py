@@ -140,10 +140,12 @@ class Ranking:
             pool = (low + high) // 2
             if best == self.alone:  # the optimum is usually at the least pool or just above it
                 pool = min(pool, 2 * low - frontier.least_pool)
-            scouted = scout.complete(pool, larger) if scout else None
+            affordable = (1 + _MOVED) * self.cost(best) - float(self.prices.pool(pool))
+            too_many = affordable / self._prosumer_cost if self._prosumer_cost else math.inf
+            scouted = scout.complete(pool, larger, too_many=too_many) if scout else None
             if scouted and self.cost(scouted) > (1 + _MOVED) * to_beat:
                 consider(low, pool - 1, scouted.model_copy(update={"reserve": larger.reserve}))  # surely needed
-            elif found := frontier.complete(pool, larger):
+            elif found := frontier.complete(pool, larger, too_many=too_many):
                 best = self._better(best, found)
                 consider(low, pool - 1, found)
             consider(pool + 1, high, larger)

@@ -11,7 +11,7 @@ from configs.errors import InputError
 from configs.loader import change
 from configs.sections.stress import Combination
 from configs.sections.targets import OVERALL
-from configs.study import GOALS, Design, Goal, Scenario, Study
+from configs.study import GOALS, SCENARIOS, Design, Goal, Scenario, Study
 from simulator.replications import Options
 from simulator.run_length import RunLength
 from validation.evaluator import Case, Evaluator
@@ -228,10 +228,14 @@ def _stress_combination(study: Study, combination: Combination, evaluator: Evalu
 
 def _thin_margins(baseline: Outcome) -> list[str]:
     """Return a warning if the study's own world is too close to call."""
-    close = [goal for goal, found in baseline.by_goal().items() if found.target == "undecided"]
+    close = [
+        goal.replace("let_down", "let-downs")
+        for goal, found in baseline.by_goal().items()
+        if found.target == "undecided"
+    ]
     if not close:
         return []
-    what = ", ".join(close) if set(close) & set(OVERALL) else " and ".join(close) + " QoS"
+    what = ", ".join(close) if set(close) - set(SCENARIOS) else " and ".join(close) + " QoS"
     what = " and ".join(what.rsplit(", ", 1))
     return [
         f"The design has so little margin on {what} that this run cannot show it to meet the "
