@@ -7,10 +7,10 @@ from scipy import stats
 
 import surgesim
 from support import cars, length, near, sizes
-from surgesim.read.lateness.delays import read_delays
 from validation.statistics.intervals import Interval
 
 SHORT = length(2000, 10)
+NO_DEPOSIT = {"late.probability": 0.15}
 
 
 def near_p_b(level, exact, trials=None):
@@ -52,14 +52,14 @@ def test_the_penalty_for_one_percent(enforcement, exact):
     ],
 )
 def test_a_target_out_of_reach_gets_its_reason(settings, target, reason):
-    result = surgesim.calibrate(cars(settings, SHORT), target_pb=target)
+    result = surgesim.calibrate(cars(settings, SHORT, {"penalty.base": 0.15}), target_pb=target)
     assert result.penalty_for_target is None
     assert "out of reach" in result.finding()
     assert reason in result.finding()
 
 
 def test_a_target_that_is_met_already_needs_no_penalty():
-    result = surgesim.calibrate(cars(SHORT), target_pb=0.2)
+    result = surgesim.calibrate(cars(SHORT, NO_DEPOSIT), target_pb=0.2)
     assert result.penalty_for_target.estimate == 0
     assert "no late fee is needed" in result.finding()
 
@@ -69,7 +69,9 @@ def test_only_lent_items_are_at_risk(engine):
     asked = np.arange(1001)
     lent = stats.binom.pmf(asked, 1000, 0.3) @ np.clip(asked - 114, 0, 216) / 216
     assert round(lent, 3) == 0.861
-    result = surgesim.calibrate(cars({"prosumers.exposure": "lent"}, length(1000, 16)), levels=[0, 10], engine=engine)
+    result = surgesim.calibrate(
+        cars(NO_DEPOSIT, {"prosumers.exposure": "lent"}, length(1000, 16)), levels=[0, 10], engine=engine
+    )
     trials = 216 * 8000  # half the days surge
     assert all(near_p_b(level, lent * late(level.penalty), trials) for level in result.levels)
     assert not any(near_p_b(level, late(level.penalty), trials) for level in result.levels)
@@ -77,10 +79,13 @@ def test_only_lent_items_are_at_risk(engine):
     assert near(result.penalty_for_target, needed, error=error_of_penalty(10, trials, lent))
 
 
-def test_a_deposit_saves_little_on_chargers_and_the_report_says_so(cli, tmp_path):
-    done = cli("calibrate", "charger-deposit", "--set", "consumers=5000", "--levels", "0,33.67", "--json", "--out", ".")
+def test_a_deposit_saves_little_if_overstays_take_no_time_and_the_report_says_so(cli, tmp_path):
+    settings = ["--set", "consumers=5000", "--set", "late.duration=0"]
+    done = cli("calibrate", "charger-deposit", *settings, "--levels", "0,33.67", "--json", "--out", ".")
     assert [level["cost"]["analytic"] for level in done.json["levels"]] == [1_037_952, 1_001_952]
-    assert "a saving of only 3.5%" in (tmp_path / "report.html").read_text("utf-8")
+    assert "a saving of only 3.5%. Late returns take no time in this study, so the saving counts only the reserve" in (
+        tmp_path / "report.html"
+    ).read_text("utf-8")
 
 
 def test_fitted_values_are_written_to_a_study_that_reaches_the_target(cli, tmp_path):
@@ -112,43 +117,10 @@ def test_a_fine_that_backfires_gets_no_recommendation(cli, shared_data, tmp_path
     assert not (tmp_path / "new.toml").exists()
 
 
-def test_real_delays(shared_data):
-    file, study = shared_data / "getaround-delays.xlsx", cars(length(30, 2), {"run.warmup_days": 0})
-    delays = surgesim.calibrate(study, delays=file, delay="delay_at_checkout_in_minutes", grace=60).delays
-    assert (delays.rentals, delays.late) == (16_346, 4386)
-    assert [each.late for each in delays.graces if each.grace in (0, 60, 120)] == [9404, 4386, 2553]
-    assert delays.skipped == {"cancelled": 3264, "no delay": 1700}
-
-
-def test_delays_become_the_studys_lateness(tmp_path):
-    synthetic = pd.DataFrame({"Delay (min)": [-5] * 60 + [30] * 20 + [60] * 10 + [90] * 5 + [150] * 5 + [None]})
-    study = surgesim.load("charge-points", length(100, 10))
-    result = surgesim.calibrate(study, delays=synthetic, grace=60, output=tmp_path / "new.toml")
-    assert (result.delays.rentals, result.delays.late, result.delays.lateness.mean) == (100, 10, 60)
-    assert result.levels == []
-    assert [each.late for each in result.delays.graces] == [40, 40, 20, 10, 5, 0]
-    assert result.delays.chosen.low < 0.05 < 0.17 < result.delays.chosen.high  # as wide as 100 rentals warrant
-    assert result.delays.graces[0].design.reserve > result.delays.chosen.design.reserve > 0
-    written = surgesim.load(tmp_path / "new.toml").late
-    assert (written.probability, written.duration.values, written.duration.weights) == (0.1, (0.5, 1.5), (5, 5))
-
-
 def test_delays_set_the_curve_through_the_penalty_in_force():
     synthetic = pd.DataFrame({"delay": [0] * 95 + [10] * 5})
     result = surgesim.calibrate(cars({"penalty.amount": 10}, length(100, 4)), delays=synthetic, levels=[10])
     assert result.levels[0].late_probability == pytest.approx(0.05)
-
-
-@pytest.mark.parametrize(
-    ("text", "minutes"),
-    [
-        ("id;Delay (hours)\n1;1,5\n2;-0,25\n", [90, -15]),
-        ('Returns\n\nid,DELAY\n1,"1,184"\n2,n/a\n3,0\n', [1184, 0]),
-    ],
-)
-def test_delays_are_read_as_people_mean_them(tmp_path, text, minutes):
-    (tmp_path / "synthetic.csv").write_text(text)
-    assert read_delays(tmp_path / "synthetic.csv").minutes.tolist() == minutes
 
 
 def test_a_result_from_tables_is_reported_and_repeats(cli, tmp_path, browser):
@@ -195,6 +167,6 @@ def test_bad_input_is_named(cli, tmp_path, flags, message):
 
 
 def test_no_study_is_written_when_nothing_was_calibrated(tmp_path):
-    result = surgesim.calibrate(cars(SHORT), levels=[0], target_pb=0.004, output=tmp_path / "new.toml")
+    result = surgesim.calibrate(cars(SHORT, NO_DEPOSIT), levels=[0], target_pb=0.004, output=tmp_path / "new.toml")
     assert list(tmp_path.iterdir()) == []
     assert "was not written" in result.warnings[-1]

@@ -15,6 +15,7 @@ TOWN = {
     "consumers": 200,
     "demand": {"p_normal": 0.1, "p_surge": 0.3},
     "surge": {"days_per_year": 73},
+    "late": {"probability": 0.15},
     "cost": {"call_up": 10, "discounts": []},
     "run": {"days": 3650, "replications": 10},
 }
@@ -70,9 +71,11 @@ def test_income_stands_beside_the_saving():
     # Over 100 years: the count of late rentals, and that of surge days.
     error = exact * math.hypot((100 * rentals * 0.01) ** -0.5, 40 * math.sqrt(36500 * 0.16) / (100 * rentals))
     assert near(level.cost.penalties, exact, slack=0.001 * exact, error=error, wide=4)
-    income = result.money_within(level.cost.penalties)
-    assert f"%. At {result.money(level.penalty)}, late fees would bring in {income} a year." in result.finding()
-    assert [row["Income"] for row in result.tables()[0].rows] == ["£0", income]
+    assert f"Members would pay about £{round(level.cost.penalties.estimate, -2):,.0f} in late fees" in result.finding()
+    assert [row["Late fees paid"] for row in result.tables()[1].rows] == [
+        "£0",
+        result.money_within(level.cost.penalties),
+    ]
 
 
 def test_a_target_over_all_days_sizes_the_design_and_is_judged():
@@ -83,7 +86,7 @@ def test_a_target_over_all_days_sizes_the_design_and_is_judged():
         served = sum(count * stats.binom.pmf(asked, 200, p) @ np.minimum(asked, items) for count, p, items in days)
         assert 0.995 <= served / (200 * (292 * 0.1 + 73 * 0.3)) < 0.998  # 27 vans are a close call, and 29 give more
         assert level.overall.served.target == "met"
-    assert list(result.tables()[1].rows[0])[2:] == ["Requests served", "Enough reserve", "Cost less late fees"]
+    assert list(result.tables()[1].rows[0])[1:] == ["Requests served", "Enough reserve", "Late fees paid"]
     assert "keeping the van" in result.to_text(details=True)
     assert "Vans in reserve" in [axes.get_ylabel() for axes in result.plot().axes]
 
@@ -113,7 +116,7 @@ def test_runs_too_short_for_any_design_still_give_the_penalty():
     assert result.penalty_for_target.estimate > 0
     assert "run.days" in result.at_target.unconfirmed
     assert result.calibrated.design.pool is None
-    assert "bring in" not in result.finding()  # income depends on who is served
+    assert "would pay" not in result.finding()  # income depends on who is served
     assert any("No design was confirmed" in warning for warning in result.warnings)
     result.plot()
 

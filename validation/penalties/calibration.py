@@ -251,7 +251,7 @@ class Calibrator:
             minutes |= {0.0, *(round_minutes(longest * share) for share in (0.25, 0.5, 1))}
         fees = [each.penalty for each in (*found.levels, found.at_target) if each]
         top = max([*fees, *(round_fee(each.penalty or 0) for each in buffers)], default=0) or self._usual_fees(None)[-1]
-        penalties = [top * place / (_POINTS - 1) for place in range(_POINTS)]
+        penalties = [top * (place / (_POINTS - 1)) ** 2 for place in range(_POINTS)]  # closer where curves are steep
         return [self._curve(penalties, each) for each in sorted(minutes)[:: math.ceil(len(minutes) / _CURVES)]]
 
     def _curve(self, penalties: list[float], minutes: float) -> Curve:
