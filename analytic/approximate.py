@@ -17,7 +17,7 @@ from configs.study import Design, Study
 from configs.values import average
 
 QUEUEING = SCHEDULE.union(
-    {"demand.arrival", "demand.patience", "demand.waiting_room", "rental.duration", "rental.buffer", "late.duration"}
+    {"demand.arrival", "demand.patience", "demand.waiting_room", "rental.duration", "late.duration"}
 )
 _DAY_LEVELS = 64
 _LONG_RENTAL = 10  # periods; from here on it hardly matters that requests come at a period's start

@@ -16,7 +16,7 @@ from configs.study import Design, Scenario, Study
 __all__ = ["ClosedForms", "Formula", "Measure"]
 
 # What the count of declared days covers, and then the cost.
-_CALL_UPS = COVERED | QUEUEING | {"demand.retry", "demand.booked"}
+_CALL_UPS = COVERED | QUEUEING | {"demand.retry", "demand.booked", "rental.buffer"}
 _PRICES = {"cost.years", "cost.item", "cost.call_up", "cost.discounts", "cost.pay", "cost.denial"}
 _PRICES |= {"cost.reserve_item", "cost.retainer", "cost.carbon"}
 

@@ -40,7 +40,9 @@ class Overall:
 
     def formula(self, design: Design, measure: Measure) -> Formula | None:
         """Return a measure's formula, or None if none is close."""
-        if uncovered(self.study, COVERED | QUEUEING | {"demand.booked"}):
+        # No formula knows that a buffer keeps the reserve back for longer.
+        levers = {"demand.booked"} if design.reserve else {"demand.booked", "rental.buffer"}
+        if uncovered(self.study, COVERED | QUEUEING | levers):
             return None
         if measure in ("waited", "wait") and not self.study.demand.waits:
             return Formula(0.0, "Nobody waits", exact=True)
@@ -56,7 +58,7 @@ class Overall:
     def _booked(self, design: Design, measure: Measure) -> Formula | None:
         """Refusals are those of the world on paper. All the rest is too, if no delay outlasts the buffer."""
         study, lateness = self.study, self.study.lateness
-        if (chain := bookings.one_period_late(study, design)) and hasattr(chain, measure):
+        if measure in ("served", "refused", "let_down") and (chain := bookings.one_period_late(study, design)):
             return Formula(float(getattr(chain, measure)), "Markov chain of late items", exact=True)
         as_booked = not (lateness.has_length and (study.overrun or design.prosumers))
         if as_booked and not design.prosumers and measure in ("let_down", "waited", "wait"):
@@ -66,7 +68,7 @@ class Overall:
         found = self._on_paper.formula(design, measure)
         # On paper a member is busy for a slot, and in life until they are back. Only a small community feels that.
         same_members = not (lateness.has_length or study.rental.buffer)
-        large = study.normal_chance * self._on_paper._approximation.steady.hold <= _POISSON_LOAD
+        large = study.normal_chance * (average(study.rental.duration) + study.rental.buffer) <= _POISSON_LOAD
         return found and replace(found, exact=found.exact and (same_members or large))
 
     @cached_property

@@ -73,7 +73,7 @@ def relaxed_keys(study: Study) -> list[str]:
 
 def ignored_keys(study: Study) -> list[str]:
     """Return the relaxed keys to name to a user. The binomial model does count surge days, and has the right p_b."""
-    return [key for key in relaxed_keys(study) if key not in {"surge.calendar", "rental.buffer", *SCHEDULE}]
+    return [key for key in relaxed_keys(study) if key not in {"surge.calendar", *SCHEDULE}]
 
 
 def carry_over_key(study: Study) -> str | None:
@@ -114,6 +114,11 @@ def idle_settings(study: Study) -> list[str]:
         (
             instant and demand.booked,
             f"Late returns take no time in this study, so none of them lets a booking down. {give_length}",
+        ),
+        (
+            study.rental.buffer % 1 > 0 and not spread and may_lend and bool(study.design.reserve or study.p_b),
+            "Requests arrive only as a period starts, so the reserve that is held back for rental.buffer is lost to "
+            'members for a whole period. If they arrive at any time, set demand.arrival = "spread".',
         ),
         (
             study.targets.let_down is not None and not demand.booked,

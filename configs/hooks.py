@@ -1,6 +1,7 @@
 """A user's own rules: the functions, the records that they are shown, and what they must return."""
 
 import copy
+import inspect
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -135,8 +136,9 @@ class Policy:
 class Operator:
     """An operator's rules with a memory. Define any of the methods in a subclass, and pass that as ``policy=``.
 
-    Each replication gets a new instance, or a deep copy if you pass an instance. Every question is asked, in order
-    of time, on the ``simpy`` engine. A replication lasts a year unless ``run.days`` says otherwise.
+    Each replication gets a new instance, or a deep copy if you pass an instance, with its own copy of the class's
+    attributes. Every question is asked, in order of time, on the ``simpy`` engine. A replication lasts a year unless
+    ``run.days`` says otherwise.
 
     Example:
         >>> import surgesim
@@ -199,12 +201,24 @@ def _checked(policy: object) -> Rules:
             "of surgesim.Operator."
         )
     defined = _defined(kind)
-    for name in (name for name in vars(kind) if name not in _RULES and callable(getattr(kind, name))):
+    methods = {name: each for name, each in vars(kind).items() if inspect.isfunction(each)}
+    called = {name for each in methods.values() for name in each.__code__.co_names}
+    for name in methods.keys() - called - set(_RULES):
         for meant in get_close_matches(name.lower(), set(_RULES) - set(defined), 1, 0.85):
             raise InputError(f"{kind.__name__}.{name} is never asked. Did you mean {meant}? If not, rename it.")
     if not defined:
         raise InputError(f"{kind.__name__} has no rule. Define any of {', '.join(_RULES)}.")
     return policy if isinstance(policy, Operator) else kind
+
+
+def _own_copies(operator: Operator) -> None:
+    """Give an operator its own copy of what its class holds, or all replications would share a ``gone = set()``."""
+    for name in dir(type(operator)):
+        shared = inspect.getattr_static(operator, name)
+        is_memory = not (name.startswith("__") or name in vars(operator) or hasattr(shared, "__get__"))
+        if is_memory and not callable(shared):
+            with suppress(Exception):  # an open file, say, stays shared
+                setattr(operator, name, copy.deepcopy(shared))
 
 
 def _defined(kind: type[Operator]) -> list[str]:
@@ -258,13 +272,15 @@ class Hooks:
         if isinstance(policy, Policy):
             return policy
         try:
-            return policy() if isinstance(policy, type) else copy.deepcopy(policy)
+            operator = policy() if isinstance(policy, type) else copy.deepcopy(policy)
         except Exception as error:
             name = policy.__name__ if isinstance(policy, type) else type(policy).__name__
             raise InputError(
                 f"{name} could not be made afresh for a replication ({type(error).__name__}: {error}). Pass a class "
                 "whose __init__ needs no argument, or an instance that can be copied."
             ) from error
+        _own_copies(operator)
+        return operator
 
     def note(self, name: str, shown: Any, answer: float) -> None:
         """Keep a few of a Policy's answers, to ask for them again."""

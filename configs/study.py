@@ -208,10 +208,13 @@ class Study(Section):
         return value
 
     @property
+    def _would_be_late(self) -> float:
+        return self.penalty.base if self.penalty else self.late.probability
+
+    @property
     def lateness(self) -> Lateness:
         """How late rentals come back on a normal day, and what they are billed."""
-        would_be = self.penalty.base if self.penalty else self.late.probability
-        return Lateness(would_be, self.late.duration, self.penalty, self.period_seconds / 3600)
+        return Lateness(self._would_be_late, self.late.duration, self.penalty, self.period_seconds / 3600)
 
     @property
     def late_probability(self) -> float:
@@ -221,7 +224,7 @@ class Study(Section):
     @property
     def late_on_surge(self) -> float:
         """``late.on_surge``, or less if that would make more than everyone late."""
-        would_be = self.penalty.base if self.penalty else self.late.probability
+        would_be = self._would_be_late
         return 1 / would_be if would_be * self.late.on_surge > 1 else self.late.on_surge
 
     @property

@@ -139,7 +139,7 @@ def calibrate(
     levels: Annotated[str | None, Option(metavar="0,10,20", help="The late fees to compare.")] = None,
     buffers: Annotated[str | None, Option(metavar="0,30min,2h", help="The buffers to compare.")] = None,
     target_pb: Annotated[
-        float | None,
+        str | None,
         Option(
             metavar="P", help="The share of lenders who may be left waiting for their item (p_b); 0.01 if left out."
         ),

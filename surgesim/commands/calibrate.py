@@ -28,18 +28,16 @@ from validation.penalties.calibration import (
     Calibrator,
     Question,
     as_observed,
-    illustrative_response,
-    near_target,
 )
-from validation.penalties.delays import Collisions, as_they_happened, graces, responding
+from validation.penalties.delays import Collisions, graces
 from validation.penalties.lateness import Assessed
 from validation.penalties.levers import Aim, Part, with_buffer
 from validation.penalties.observed import Delays, PenaltyData, Seen
-from validation.penalties.pricing import Pricing, may_lend
+from validation.penalties.pricing import Pricing
 from validation.penalties.response_fit import ResponseFit, fit_response
+from validation.penalties.worlds import Worlds, near_target, worlds_for
 
 _USUAL_PB, _USUAL_LET_DOWN = 0.01, 0.005
-_GIVE_A_LENGTH = "Give them a length, as in --set late.duration=30min, or give your own with --delays FILE."
 
 
 def calibrate(
@@ -48,7 +46,7 @@ def calibrate(
     fee: str | None = None,
     levels: str | Sequence[float] | None = None,
     buffers: str | Sequence[str | float] | None = None,
-    target_pb: float | None = None,
+    target_pb: float | str | None = None,
     data: Source | None = None,
     delays: Source | None = None,
     delay: str | None = None,
@@ -75,7 +73,7 @@ def calibrate(
         fee: The part of the late fee to find: "amount" or "per-hour". The first if left out.
         levels: The late fees to simulate; round amounts from 0 to past the answer if left out.
         buffers: The buffers to compare, as in "0,30min,2h". A bare number is in minutes.
-        target_pb: The p_b to reach; 0.01 if left out.
+        target_pb: The p_b to reach, as in 0.005 or "0.5%"; 0.01 if left out.
         data: A file or DataFrame of lateness observed at several late fees, to fit the response to.
         delays: A file or DataFrame with each rental's delay in minutes, or with when it was due and returned.
         delay: The column of ``delays`` that holds them; guessed if left out.
@@ -116,8 +114,7 @@ def calibrate(
             "--delay, --due, --returned, --date-format, --grace and --period-minutes describe a table of delays. Name "
             "it with --delays FILE. For a grace period without one, give --set penalty.grace=15min."
         )
-    target = _USUAL_PB if target_pb is None else target_pb
-    target = calibrating.number_within("--target-pb", target, 1e-9, 1, "above 0 and at most 1, as in 0.01")
+    target = _USUAL_PB if target_pb is None else calibrating.share("--target-pb", target_pb)
     period = calibrating.period_minutes(study, period_minutes, with_delays=delays is not None)
     world = calibrating.with_clock(study, period)
     question = Question(
@@ -138,14 +135,18 @@ def calibrate(
         read = {"name": source_name(delays), "sheet": sheet, "date_format": date_format}
         seen = calibrating.seen_in(log, question.buffers or (), grace=forgiven, period_minutes=period, **read)
         notices += log.notices
-    worlds = _worlds(world, log, forgiven / period, period)
-    _refuse_the_senseless(worlds.responding, question, with_data=data is not None, with_delays=log is not None)
+    worlds = worlds_for(world, log.minutes if log else None, forgiven / period, period)
+    calibrating.refuse_the_senseless(
+        worlds.responding, question, with_data=data is not None, with_delays=log is not None
+    )
     if data is not None:
         from_data, more = _fitted(data, sheet, study)
         fit = from_data.fit
         worlds, notices = worlds.with_fit(fit), notices + more
     elif question.about_fees:
         notices.append(said.ASSUMED(source="the given" if study.penalty else "the default"))
+    if log and question.about_fees:
+        notices += said.against_the_delays(study.penalty, worlds.responding.penalty, fitted=fit is not None)
     if seen and progress:
         calibrating.show_first(seen, study)
 
@@ -176,63 +177,6 @@ def _as_text(given: Any) -> str:
     return str(given) if isinstance(given, str | int | float) else ",".join(map(str, given))
 
 
-class _Worlds(NamedTuple):
-    """A study with a response to late fees, and as it is: the same, or with the very delays of a table."""
-
-    responding: Study
-    as_it_is: Study
-
-    def with_fit(self, fit: ResponseFit) -> "_Worlds":
-        if fit.response is None:
-            return self
-        fitted = {f"penalty.{key}": getattr(fit.response, key) for key in ("base", "floor", "value")}
-        world = change(self.responding, fitted)
-        return _Worlds(world, world if self.as_it_is is self.responding else self.as_it_is)
-
-
-def _worlds(study: Study, log: DelayLog | None, grace: float, period: float) -> _Worlds:
-    if log is None:
-        assumed = {"penalty": illustrative_response(study), "late.probability": None}
-        world = study if study.penalty else change(study, assumed)
-        return _Worlds(world, world)
-    seen = as_they_happened(study, log.minutes, period)
-    response = study.penalty or illustrative_response(seen)
-    if abs(grace - response.grace) > 1e-9:
-        response = response.model_copy(update={"grace": grace})
-    return _Worlds(responding(seen, response), seen)
-
-
-def _refuse_the_senseless(world: Study, question: Question, *, with_data: bool, with_delays: bool) -> None:
-    lateness, name = world.lateness, world.name
-    if with_data and (question.part == "per_hour" or world.value("penalty.per_hour")):
-        raise InputError(
-            "--data holds flat late fees, so it cannot be fitted to a fee by the hour. Fit it with no penalty.per_hour "
-            "and with -o FILE, then calibrate that study with --fee per-hour."
-        )
-    if lateness.would_be and not lateness.has_length:
-        if question.part == "per_hour":
-            raise InputError(f"{name}: late returns take no time, so a fee by the hour bills nothing. {_GIVE_A_LENGTH}")
-        if any(question.buffers or ()):
-            raise InputError(f"{name}: late returns take no time, so any buffer absorbs them all. {_GIVE_A_LENGTH}")
-    if not (may_lend(world) or with_delays):
-        _refuse_nothing_to_protect(world)
-
-
-def _refuse_nothing_to_protect(world: Study) -> None:
-    """Raise InputError unless a study with no lenders has bookings that lateness could let down."""
-    lenders = "no lenders" if world.surge.share and world.surge.missed_share < 1 else "no surge day with lending"
-    if not world.demand.booked:
-        raise InputError(
-            f"{world.name} has {lenders} and takes no bookings, so there is nothing for a late fee or a buffer to "
-            "protect. Give it lenders with design.prosumers and surge days, or bookings with demand.booked = true."
-        )
-    if world.lateness.would_be and not world.lateness.has_length:
-        raise InputError(
-            f"{world.name} has {lenders}, and its late returns take no time, so they let no booking down and there is "
-            f"nothing to protect. {_GIVE_A_LENGTH}"
-        )
-
-
 def _fitted(data: Source, sheet: str | None, study: Study) -> tuple[PenaltyData, list[Notice]]:
     observed = read_penalties(data, sheet=sheet)
     fit = fit_response(observed.totals, study.penalty or Penalty())
@@ -257,7 +201,7 @@ def _aim(world: Study, target_pb: float, pricing: Pricing) -> Aim:
 
 
 def _found(
-    worlds: _Worlds,
+    worlds: Worlds,
     question: Question,
     target_pb: float,
     fit: ResponseFit | None,
@@ -275,7 +219,7 @@ def _found(
         buffer = as_it_is.rental.buffer * question.period_minutes
         delays = Delays(**dict(seen), graces=graces(level, log.minutes, seen.grace, buffer))
     elif not pricing.lends:
-        _refuse_nothing_to_protect(world)
+        calibrating.refuse_nothing_to_protect(world)
     if fit and not fit.response:
         calibrated = as_observed(world, fit, question.period_minutes, pricing)
     elif protects or question.buffers:
@@ -291,7 +235,7 @@ def _found(
 
 
 def _learnt(
-    study: Study, worlds: _Worlds, question: Question, found: _Found, fit: ResponseFit | None
+    study: Study, worlds: Worlds, question: Question, found: _Found, fit: ResponseFit | None
 ) -> tuple[Study | None, list[Notice]]:
     """Return the study with all that was learnt, if anything was."""
     calibrated, part = found.calibrated, question.part
@@ -308,7 +252,7 @@ def _learnt(
     learnt, more = with_design(found.pricing.settled(world), level)
     if learnt.design != world.design and more:
         return learnt, [said.REPLACED(design=scheme.fleet(study, study_design(learnt)))]
-    return learnt, passed_on("no-design", more)
+    return learnt, passed_on("no-design", more, "note")
 
 
 def _written(learnt: Study | None, found: Calibrated, output: str | os.PathLike[str] | None) -> list[Notice]:
@@ -320,7 +264,7 @@ def _written(learnt: Study | None, found: Calibrated, output: str | os.PathLike[
     write_study(learnt, output)
     part: Part = found.fee
     if learnt.penalty and not found.recommended:
-        return [said.FEE_KEPT(file=str(output), key=part, amount=getattr(learnt.penalty, part))]
+        return [said.FEE_KEPT(file=str(output), key=f"penalty.{part}", amount=getattr(learnt.penalty, part))]
     if found.halving:
-        return [said.NO_FEE_WRITTEN(file=str(output), key=part, amount=found.halving.penalty)]
+        return [said.NO_FEE_WRITTEN(file=str(output), key=f"penalty.{part}", amount=found.halving.penalty)]
     return []

@@ -1,4 +1,4 @@
-"""The flags of ``calibrate``, checked, and the table of delays that it is given."""
+"""What ``calibrate`` is given, checked: its flags, its study, and any table of delays."""
 
 import math
 import sys
@@ -16,10 +16,14 @@ from surgesim.results.calibrate import table_of_delays
 from surgesim.show import terminal
 from surgesim.words import delays as said
 from validation.penalties import delays
+from validation.penalties.calibration import Question
 from validation.penalties.observed import Seen
+from validation.penalties.pricing import may_lend
 from validation.search.factors import DURATIONS
+from validation.statistics.measures import occurs
 
 MAX_LEVELS, MAX_BUFFERS = 50, 12
+_GIVE_A_LENGTH = "Give them a length, as in --set late.duration=30min, or give your own with --delays FILE."
 
 
 def number_within(flag: str, given: Any, low: float, high: float, rule: str) -> float:
@@ -29,6 +33,13 @@ def number_within(flag: str, given: Any, low: float, high: float, rule: str) -> 
     except (TypeError, ValueError):
         pass
     raise InputError(f"{flag} {str(given).strip() or 'with a blank'} must be {rule}.")
+
+
+def share(flag: str, given: str | float) -> float:
+    rule = "above 0 and at most 1, as in 0.01 or 1%"
+    if str(given).strip().endswith("%"):
+        return number_within(flag, str(given).strip()[:-1], 1e-7, 100, rule) / 100
+    return number_within(flag, given, 1e-9, 1, rule)
 
 
 def _listed(flag: str, given: Any, most: int, what: str) -> list[Any]:
@@ -93,6 +104,38 @@ def with_clock(study: Study, period: float) -> Study:
     return change(study, {"period": f"{period:.10f}".rstrip("0").rstrip(".") + "min"})
 
 
+def refuse_the_senseless(world: Study, question: Question, *, with_data: bool, with_delays: bool) -> None:
+    """Raise InputError if a lever that was asked about has nothing to act on."""
+    lateness, name = world.lateness, world.name
+    if with_data and (question.part == "per_hour" or world.value("penalty.per_hour")):
+        raise InputError(
+            "--data holds flat late fees, so it cannot be fitted to a fee by the hour. Fit it with no penalty.per_hour "
+            "and with -o FILE, then calibrate that study with --fee per-hour."
+        )
+    if lateness.would_be and not lateness.has_length:
+        if question.part == "per_hour":
+            raise InputError(f"{name}: late returns take no time, so a fee by the hour bills nothing. {_GIVE_A_LENGTH}")
+        if any(question.buffers or ()):
+            raise InputError(f"{name}: late returns take no time, so any buffer absorbs them all. {_GIVE_A_LENGTH}")
+    if not (may_lend(world) or with_delays):
+        refuse_nothing_to_protect(world)
+
+
+def refuse_nothing_to_protect(world: Study) -> None:
+    """Raise InputError unless a study with no lenders has bookings that lateness could let down."""
+    lenders = "no lenders" if occurs(world, "reserve") else "no surge day with lending"
+    if not world.demand.booked:
+        raise InputError(
+            f"{world.name} has {lenders} and takes no bookings, so there is nothing for a late fee or a buffer to "
+            "protect. Give it lenders with design.prosumers and surge days, or bookings with demand.booked = true."
+        )
+    if world.lateness.would_be and not world.lateness.has_length:
+        raise InputError(
+            f"{world.name} has {lenders}, and its late returns take no time, so they let no booking down and there is "
+            f"nothing to protect. {_GIVE_A_LENGTH}"
+        )
+
+
 def seen_in(log: DelayLog, asked: Sequence[float], **read: Any) -> Seen:
     """Count a table of delays at the usual buffers and those ``asked`` for."""
     grace = read["grace"]
@@ -108,6 +151,7 @@ def seen_in(log: DelayLog, asked: Sequence[float], **read: Any) -> Seen:
         late=int((log.minutes > grace).sum()),
         lateness=delays.lateness(log.minutes, grace),
         overdue=delays.lateness(log.minutes),
+        following=log.following,
         followed=len(log.gaps),
         buffers=delays.counted(log.minutes, log.gaps, log.delays_before, sorted({*usual, *asked})),
     )
@@ -117,4 +161,6 @@ def show_first(seen: Seen, study: Study) -> None:
     """Print what a table shows, since the search that follows may take minutes."""
     if sys.stderr:
         item = study.items.name
-        terminal.meanwhile([said.what_it_shows(seen, item), table_of_delays(seen), said.NOW_SEARCHING])
+        terminal.meanwhile(
+            [said.what_it_shows(seen, item), said.what_was_read(seen), table_of_delays(seen), said.NOW_SEARCHING]
+        )

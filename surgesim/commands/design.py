@@ -108,7 +108,7 @@ def design(
     if not robust and (demand is not None or policy is not None):
         raise InputError("The binomial model cannot use demand= or policy=. Add robust=True, which simulates them.")
     started, study = time.perf_counter(), hooked(load(study, seed=seed, engine=engine), demand, policy)
-    notices = scheme.study_notices(study, simulated=robust)
+    notices = scheme.study_notices(study, in_periods=robust)
     if study.design != GivenDesign():
         notices.append(said.SET_ASIDE())
     if robust:

@@ -78,7 +78,7 @@ def of_study(source: StudyLike, asked: Asked, options: Options) -> Made:
     if asked.growth is not None:  # a pool that must serve today's demand cannot shrink with it
         study = load(study, {"demand.growth": max(asked.growth, 0)})
     planner = StudyPlanner(study, priced, options)
-    made = _made(planner, study, priced, asked, {})
+    made = _made(planner, study, priced, asked, {}, rentals=False)
     made.fields["assumptions"] = assumed.of_study(study, priced)
     if assumed.stands_for_a_log(own):
         made.fields["notices"].insert(0, words.FROM_A_PLAN())
@@ -214,7 +214,8 @@ def _of_past(past: Past, rules: Study, brief: Brief, asked: Asked, options: Opti
     options.step("Sizing for the days ahead", None)
     rentals = past.rentals is not None
     priced = Priced(brief.item_cost is not None, brief.call_up_cost is not None)
-    made = _made(LogPlanner(past, rules, brief, options), rules, priced, asked, assumed.comments(priced, rentals))
+    planner = LogPlanner(past, rules, brief, options)
+    made = _made(planner, rules, priced, asked, assumed.comments(priced, rentals), rentals=rentals)
     made.fields["assumptions"] = assumed.of_log(Planned(**made.fields), rules, brief, rentals)
     return made
 
@@ -233,7 +234,13 @@ def _sites(log: Log, rules: Study, brief: Brief, options: Options) -> list[words
 
 
 def _made(
-    planner: LogPlanner | StudyPlanner, study: Study, priced: Priced, asked: Asked, comments: Mapping[str, str]
+    planner: LogPlanner | StudyPlanner,
+    study: Study,
+    priced: Priced,
+    asked: Asked,
+    comments: Mapping[str, str],
+    *,
+    rentals: bool,
 ) -> Made:
     def tried(sizes: Mapping[str, int], call_up: str | Sequence[str] | None) -> Tried:
         design = _design(sizes)
@@ -242,7 +249,7 @@ def _made(
         return planner.tried(design, None if call_up is None else asking.calendar("call_up", call_up))
 
     found = planner.planned()
-    notices = study_notices(study)
+    notices = study_notices(study, in_periods=not rentals)
     if "targets" in asked.flags and found.target.share < 0.5:
         notices.append(words.LOW_TARGET(share=found.target.share, rest=round(1 - found.target.share, 12)))
     fields = dict(found) | {

@@ -139,7 +139,7 @@ def replay(
         notices=[
             *summary.notices,
             *hidden_demand_notices(hidden),
-            *study_notices(scheme.rules),
+            *study_notices(scheme.rules, in_periods=not isinstance(read.rows, RentalLog)),
         ],
         details=details,
         provenance=provenance(started),

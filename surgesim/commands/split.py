@@ -84,7 +84,7 @@ def split(
     world = change(study, {"policy.reserve": "fixed"}) if adaptive else study
     with showing_progress(workers, progress and source == "simulated", open_ended=True) as options:
         found, doubts = best_split(world, fixed, aim, way, source, given, options)
-    notices = scheme.study_notices(study, simulated=source == "simulated")
+    notices = scheme.study_notices(study, in_periods=source == "simulated")
     if study.design.reserve is not None:
         notices.append(said.RESERVE_SET_ASIDE(reserve=study.design.reserve))
     if adaptive:

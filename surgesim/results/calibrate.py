@@ -6,7 +6,7 @@ from configs.study import Study
 from surgesim.results.base import StudyResult, flat
 from surgesim.show.view import Chart, Rows, Section, Table
 from surgesim.words import goals, scheme
-from surgesim.words.calibrate import CalibrationAnswer, late_share, verdict
+from surgesim.words.calibrate import CalibrationAnswer, verdict
 from surgesim.words.delays import time
 from surgesim.words.phrases import MISSING, percent, percent_within, setting
 from validation.penalties.calibration import BufferLevel, PenaltyLevel
@@ -15,7 +15,7 @@ from validation.penalties.observed import PenaltyData, Seen
 from validation.statistics.targets import at_stake
 from validation.statistics.verdicts import by_goal
 
-_Compared = list[tuple[dict[str, str], Assessed]]
+_Compared = list[tuple[dict[str, str], Assessed | None]]
 
 
 def _buffer_cell(minutes: float) -> dict[str, str]:
@@ -82,7 +82,8 @@ class CalibrationResult(CalibrationAnswer, StudyResult):
             for goal, found in by_goal(level.qos, level.overall).items()
             if goal in at_stake(self.study)
         }
-        cells["Late fees paid"] = self.money_within(income) if (income := level.cost.penalties) else self.money(0)
+        if isinstance(level, PenaltyLevel):
+            cells["Late fees paid"] = self.money_within(income) if (income := level.cost.penalties) else self.money(0)
         return dict.fromkeys(cells, MISSING) if level.unconfirmed else cells
 
     def _outcome_cells(self, level: Assessed) -> dict[str, str]:
@@ -94,63 +95,46 @@ class CalibrationResult(CalibrationAnswer, StudyResult):
 
     def _compared(self, title: str, rows: _Compared, chosen: Any, detail: bool = False) -> list[Table]:
         """Return the design at each level, and as a detail what it delivers. The first cell names the level."""
-        planned = [cells | self._planned_cells(level) for cells, level in rows]
-        checks = [dict([next(iter(cells.items()))]) | self._simulated_cells(level) for cells, level in rows]
-        marked = next((place for place, (_, level) in enumerate(rows) if level == chosen), None)
+        sized = [(cells, level) for cells, level in rows if level]
+        blank = dict.fromkeys(self._planned_cells(sized[0][1]), MISSING)
+        planned = [cells | (self._planned_cells(level) if level else blank) for cells, level in rows]
+        checks = [dict([next(iter(cells.items()))]) | self._simulated_cells(level) for cells, level in sized]
+        marked = next((place for place, (_, level) in enumerate(rows) if chosen and level == chosen), None)
         return [
             Table(f"{title}, with costs {self.horizon()}", planned, detail, marked),
             Table(f"{title}: the service of its design, simulated", checks, detail=True),
         ]
 
-    def _fee_cell(self, level: PenaltyLevel) -> str:
-        """A fee that was solved for is shown as the answer gives it."""
-        is_solved = level not in self.levels and level != self.halving
-        return self._about(level.penalty) if is_solved and level.penalty else self._fee(level.penalty)
-
     def _fee_tables(self) -> list[Table]:
-        rows: _Compared = [
-            (
-                {"Late fee": self._fee_cell(level), "Late": late_share(level.late_probability)}
-                | self._outcome_cells(level),
-                level,
-            )
-            for level in self._shown_levels()
-        ]
+        def cells(level: PenaltyLevel) -> dict[str, str]:
+            is_solved = level.penalty and level not in (*self.levels, self.halving, self.current)
+            fee = self._about(level.penalty) if is_solved else self._fee(level.penalty)
+            late = "Past grace" if self.response and self.response.grace else "Late"
+            return {"Late fee": fee, late: self._late(level)} | self._outcome_cells(level)
+
+        rows: _Compared = [(cells(level), level) for level in self._shown_levels()]
         buffer = f" with a buffer of {time(minutes)}" if (minutes := self._own_minutes()) else ""
         return self._compared(f"What each late fee would do{buffer}", rows, self._recommended())
 
-    def _lost_cells(self, row: BufferLevel) -> dict[str, str]:
-        return {"Bookings lost a year": self._lost(row)} if row.bookings_lost else {}
-
     def _buffer_tables(self) -> list[Table]:
-        def still_needed(row: BufferLevel) -> dict[str, str]:
+        """Return each buffer with the late fee that it needs, if any was priced, and with late fees as they are."""
+
+        def needed(row: BufferLevel) -> dict[str, str]:
             fee = "out of reach" if row.penalty is None else self._about(row.penalty) if row.penalty else self._fee(0)
             return {"Late fee needed" if self.levels else "Fee needed (assumed)": fee}
 
-        alone: _Compared = [
-            (_buffer_cell(row.minutes) | self._outcome_cells(row) | still_needed(row), row) for row in self.buffers
-        ]
-        paired: _Compared = [
-            (_buffer_cell(row.minutes) | still_needed(row) | self._lost_cells(row), row.with_penalty)
-            for row in self.buffers
-            if row.with_penalty
-        ]
-        is_choice = len(paired) > 1
-        tables = (
-            self._compared("Each buffer with the late fee that it needs", paired, self._best()) if is_choice else []
-        )
-        if is_choice and len(paired) < len(alone):
-            blank = dict.fromkeys(tables[0].rows[0], MISSING)
-            found = iter(tables[0].rows)
-            rows = [
-                next(found)
-                if row.with_penalty
-                else blank | _buffer_cell(row.minutes) | still_needed(row) | self._lost_cells(row)
-                for row in self.buffers
-            ]
-            chosen = next((place for place, row in enumerate(self.buffers) if row.with_penalty == self._best()), None)
-            tables[0] = Table(tables[0].title, rows, chosen=chosen)
-        return tables + self._compared("Each buffer with late fees as they are", alone, None, detail=is_choice)
+        def lost(row: BufferLevel) -> dict[str, str]:
+            return {"Bookings lost a year": self._lost(row)} if row.bookings_lost else {}
+
+        is_priced = any(row.with_penalty for row in self.buffers)
+        paired: _Compared = []
+        alone: _Compared = []
+        for row in self.buffers:
+            cells = _buffer_cell(row.minutes)
+            paired.append((cells | needed(row) | lost(row), row.with_penalty))
+            alone.append((cells | self._outcome_cells(row) | ({} if is_priced else lost(row) or needed(row)), row))
+        tables = self._compared("Each buffer with the late fee it needs", paired, self._best()) if is_priced else []
+        return tables + self._compared("Each buffer with late fees as they are", alone, None, detail=is_priced)
 
     def _data_table(self, data: PenaltyData) -> Table:
         observed = [
@@ -169,7 +153,7 @@ class CalibrationResult(CalibrationAnswer, StudyResult):
     def tables(self) -> list[Table]:
         fees = self._fee_tables() if self.levels else []
         buffers = self._buffer_tables() if self.buffers else []
-        tables = buffers + fees if len(self.buffers) > 1 else fees + buffers
+        tables = buffers + fees if len(self.buffers) > 1 or "--buffers" in self.asked else fees + buffers
         if self.data:
             tables.append(self._data_table(self.data))
         if delays := self.delays:

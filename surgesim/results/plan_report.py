@@ -100,7 +100,10 @@ def nearby(plan: Told) -> Table | None:
         row = {capitalised(items): f"{each.pool:,} (the plan)" if each.pool == plan.design.pool else f"{each.pool:,}"}
         row |= {} if each.cost is None else {"Cost": priced(plan, each.cost)}
         row["Requests served"] = percent_within(**dict(each.served), places=places)
-        row["Days with nobody turned away"] = percent_within(**dict(each.days), places=places)
+        if each.let_down:
+            row["Bookings let down"] = percent_within(**dict(each.let_down))
+        if not each.let_down or plan.target.kind != "served":
+            row["Days with nobody turned away"] = percent_within(**dict(each.days), places=places)
         if wait := each.wait_minutes:
             row["Mean wait in minutes"] = (
                 f"{wait.estimate:,.{places}f} ({wait.low:,.{places}f} to {wait.high:,.{places}f})"

@@ -46,7 +46,8 @@ class SweepResult(SweepAnswer, StudyResult):
             cells["Lend above"] = MISSING if point.forecast_above is None else f"{point.forecast_above:,g}"
         cells["Planned cost"] = self.money(point.cost.analytic) if point.cost else MISSING
         for goal in self._goals():
-            heading = f"{goal.capitalize()}, by the formula" if self.run == "design" else goal.capitalize()
+            name = goal.replace("_", " ").capitalize()
+            heading = f"{name}, by the formula" if self.run == "design" else name
             cells[heading] = self._service(point, goal)
         if self.run == "design":
             shown = scheme.scenarios(change(self.study, point.settings), point.design) if point.design else []

@@ -2,7 +2,7 @@
 
 import math
 
-from surgesim.words.phrases import counted, percent, sentences
+from surgesim.words.phrases import counted, listed, percent, sentences
 from validation.penalties.observed import Seen
 
 NOW_SEARCHING = "Now simulating the study with these delays."
@@ -24,8 +24,18 @@ def buffer(minutes: float) -> str:
     return f"a buffer of {time(minutes)}" if minutes else "no buffer"
 
 
-def what_it_shows(seen: Seen, item: str) -> str:
-    return sentences(_how_many(seen), _how_late(seen), _collisions(seen, item))
+def what_it_shows(seen: Seen, item: str, *, briefly: bool = False) -> str:
+    return sentences(_how_many(seen), "" if briefly else _how_late(seen), _collisions(seen, item))
+
+
+def what_was_read(seen: Seen) -> str:
+    said = f"The delays come from {seen.column}."
+    if not seen.followed:
+        return said
+    return (
+        f"{said} Which rental followed which comes from {listed(seen.following)}. A buffer displaces each booking that "
+        'began sooner than that after the last was due. "If independent" pairs the same gaps with delays at random.'
+    )
 
 
 def _how_many(seen: Seen) -> str:
@@ -48,7 +58,9 @@ def _how_late(seen: Seen) -> str:
         said = f"They were typically {half} late."
     if not seen.grace:
         return said
-    return f"{said} With a grace period of {time(seen.grace)}, {seen.late:,} would be billed, but all are still away."
+    return (
+        f"{said} With a grace period of {time(seen.grace)}, {seen.late:,} would be billed. That makes no delay shorter."
+    )
 
 
 def _collisions(seen: Seen, item: str) -> str:

@@ -8,8 +8,8 @@ from surgesim.words.notice import Kind, Notice
 ROUNDED_UP = Kind(
     "rounded-up",
     "Rounding drives this answer. Requests arrive only as a {period} starts, so each {item} that is taken for "
-    "{away:.4g} {period}s on average is lost for {held:.4g}. If they arrive at any time, set demand.arrival = "
-    '"spread"; if not, give {keys:and} in whole {period}s.',
+    "{away:.5g} {period}s on average is lost for {held:.5g}. If they arrive at any time, set demand.arrival = "
+    '"spread". If not, check {keys:and}, since any part of a {period} counts as a whole one.',
     level="told",
 )
 REMEMBERS = Kind(

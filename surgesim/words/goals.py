@@ -141,6 +141,8 @@ def outcome(study: Study, goal: str, figure: Figure, places: int = 2) -> str:
     """Say what happens, as a clause: "someone is turned away on 97.4% (97.3 to 97.5%) of surge days"."""
     if goal == "wait":
         return f"the mean wait is {value_within(study, goal, figure, places)}"
+    if goal == "let_down" and figure.estimate is None:
+        return "no booking is accepted"
     if goal in _SHARES:
         return f"{value_within(study, goal, figure, places)} of {_SHARES[goal]}"
     failure = "the reserve runs short" if goal == "reserve" else "someone is turned away"

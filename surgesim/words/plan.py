@@ -182,7 +182,7 @@ def _other_target(name: str, share: float) -> str:
 
 
 def _let_down(share: Interval) -> str:
-    return f"Of the bookings that are accepted, {percent_within(**dict(share), places=2)} would be let down"
+    return f"Of the bookings that are accepted, {percent_within(**dict(share), places=3)} would be let down"
 
 
 def _for_one(plan: Told) -> list[str]:
@@ -191,6 +191,9 @@ def _for_one(plan: Told) -> list[str]:
     if design.prosumers and borrowing:
         need += f", and {design.prosumers:,} more from lenders {busy_days(plan, borrowing.call_up)},"
     said = [f"{need} to {goal(plan.target)} {_until(plan)}."]
+    if plan.most_let_down is not None:
+        keep = f"let down at most {short_percent(plan.most_let_down)} of accepted bookings"
+        said = [f"{need} to {goal(plan.target)} and {keep} {_until(plan)}."]
     if others := [_other_target(name, share) for name, share in plan.other_targets.items()]:
         said.append(f"They must also {listed(others)}.")
     if plan.expected and (wait := plan.expected.wait_minutes):
@@ -198,8 +201,7 @@ def _for_one(plan: Told) -> list[str]:
         limit = f", within the {times.duration(60 * most)} allowed" if most else ""
         said.append(f"The mean wait would be {times.duration(60 * wait.estimate)}{limit}.")
     if plan.expected and (let_down := plan.expected.let_down):
-        limit = "" if plan.most_let_down is None else f", within the {short_percent(plan.most_let_down)} allowed"
-        said.append(f"{_let_down(let_down)}{limit}.")
+        said.append(f"{_let_down(let_down)}.")
     if plan.hidden_demand:
         said.append(f"{often_full(plan.hidden_demand, plan.item)} The plan allows for that.")
     if plan.cost is not None:

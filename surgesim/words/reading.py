@@ -225,6 +225,12 @@ GUESSED_TIME = Kind(
     "Name another column with --{role}.",
     guess="{column} says when each rental was {role}",
 )
+MAYBE_A_DELAY = Kind(
+    "maybe-a-delay", "Took {column} for how late each rental came back.", "If it is not, name the column with --{role}."
+)
+RETURNS_TWICE = Kind("returns-twice", "Kept {count:#row} that repeat an earlier one<: {rows}>.", "Remove any copies.")
+BLANKS_STILL_OUT = "Any that are still out would add to the lateness."
+BLANKS_ON_TIME = "No row is on time, so if a blank means that, far fewer are late: write 0 there."
 DUE_BY_DAY = Kind(
     "due-by-day", "{column} holds dates alone, so a rental is late from the end of its due day.", level="note"
 )

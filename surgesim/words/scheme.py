@@ -31,10 +31,13 @@ USED_HOOKS = Kind(
 _TONES: dict[Verdict, Tone] = {"met": "good", "missed": "bad", "undecided": "unsure"}
 
 
-def study_notices(study: Study, *, simulated: bool = True) -> list[Notice]:
-    """Return a notice for each setting that does not do what it seems to. A formula rounds no rental up."""
+def study_notices(study: Study, *, in_periods: bool = True) -> list[Notice]:
+    """Return a notice for each setting that does not do what it seems to.
+
+    Only a run ``in_periods`` rounds rentals up. A formula does not, nor a log that has each rental's own times.
+    """
     idle = passed_on("idle-setting", idle_settings(study))
-    return rounding_notices(study) + idle if simulated else idle
+    return rounding_notices(study) + idle if in_periods else idle
 
 
 def run_notices(measures: Measures) -> list[Notice]:

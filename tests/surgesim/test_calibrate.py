@@ -83,9 +83,9 @@ def test_a_deposit_saves_little_if_overstays_take_no_time_and_the_report_says_so
     settings = ["--set", "consumers=5000", "--set", "late.duration=0"]
     done = cli("calibrate", "charger-deposit", *settings, "--levels", "0,33.67", "--json", "--out", ".")
     assert [level["cost"]["analytic"] for level in done.json["levels"]] == [1_037_952, 1_001_952]
-    assert "a saving of only 3.5%. Late returns take no time in this study, so the saving counts only the reserve" in (
-        tmp_path / "report.html"
-    ).read_text("utf-8")
+    report = (tmp_path / "report.html").read_text("utf-8")
+    assert "a saving of only 3.5%" in report
+    assert "Late returns take no time in this study, so the saving counts only the reserve." in report
 
 
 def test_fitted_values_are_written_to_a_study_that_reaches_the_target(cli, tmp_path):

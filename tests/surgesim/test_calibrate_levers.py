@@ -161,6 +161,36 @@ def test_the_studys_own_lateness_is_kept_with_no_jump():
     assert "(" not in later.finding().split(". ")[0]
 
 
+def test_the_saving_is_against_the_fee_in_force():
+    result = surgesim.calibrate(cars({"penalty.amount": 60}), levels=[0], target_pb="2%")
+    now, then = (surgesim.design(cars({"penalty.amount": fee})).cost.analytic for fee in (60, 10 * math.log(29 / 3)))
+    assert f"rises in cost from £{now:,.0f} to £{then:,.0f}" in result.finding()
+    assert "less than the £60 that is billed now, so late returns would rise from 0.54% to about 2%" in result.finding()
+
+
+def test_a_design_whose_lenders_lend_more_often_is_named_with_its_own_p_b():
+    study = town(given(14, 60, 2), {"prosumers.exposure": "lent", "late.duration": 0, "cost.call_up": 1})
+    result = surgesim.calibrate(study, levels=[0])
+    assert "if you have 14 items (2 in reserve) and 60 lenders. With the cheapest design it is" in result.finding()
+    really = p_b_of(apart(result.calibrated, result.recommended.design))
+    assert 0.015 < really == pytest.approx(result.recommended.own_p_b.estimate, rel=0.15)
+
+
+def test_a_short_run_is_not_taken_for_an_aim_out_of_reach():
+    shortest, short = (
+        surgesim.calibrate(town(CLUB, NO_LENDERS, {"targets.let_down": 0.004}, length(days, 10)), levels=[0])
+        for days in (100, 500)
+    )
+    assert shortest.penalty_for_target.estimate > 0
+    assert "too short to judge let-downs closely" in short.finding()
+
+
+def test_a_response_that_the_delays_contradict_is_named():
+    result = surgesim.calibrate(town({"penalty.amount": 50}), delays=DELAYS, levels=[50])
+    assert result.levels[0].past_grace == pytest.approx(0.4, rel=1e-4)
+    assert any("cannot explain these delays" in alert for alert in result.alerts())
+
+
 def test_a_deposits_overstays_take_time():
     run = surgesim.validate(surgesim.load("charger-deposit", given(10, 19, 6) | length(3650, 10)))
     assert [each.target for _, each in run.qos.items()] == ["missed"] * 3

@@ -73,7 +73,7 @@ def test_every_search_finds_the_same_pool():
     assert surgesim.design(club(), robust=True).design.pool == plan.design.pool == FEWEST
     assert curves.overall["let_down"].at_least <= FEWEST <= curves.overall["let_down"].simulated
     assert plan.what_if(pool=FEWEST - 1).missed == ["let_down"]
-    assert "would be let down, within the 1.3% allowed" in plan.finding()
+    assert "to serve 90% of requests and let down at most 1.3% of accepted bookings" in plan.finding()
     curves.plot()
 
 
@@ -134,6 +134,11 @@ def test_alone_it_keeps_the_usual_targets_and_without_bookings_it_is_idle():
 def test_a_target_of_none_let_down_cannot_be_shown():
     with pytest.raises(surgesim.InputError, match="Raise it"):
         surgesim.design(club({"targets.let_down": 0}), robust=True)
+
+
+@pytest.mark.parametrize("safe", [{"rental.buffer": 1}, {"demand.patience": "forever"}])
+def test_where_nobody_can_be_let_down_the_shortest_run_meets_it(safe):
+    assert surgesim.validate(club(given(12, 0, 0), safe, length(20, 2))).overall.let_down.target == "met"
 
 
 def test_the_preset_holds():

@@ -137,6 +137,21 @@ def test_each_replication_gets_its_own_copy_of_an_instance_and_lasts_a_year():
         surgesim.simulate(cars(TOWN), policy=Quota)
 
 
+def test_what_the_class_holds_is_not_shared_between_replications():
+    class OnceEach(Operator):
+        served = set()  # noqa: RUF012
+
+        def admits(self, who):
+            return who not in self.served and not self.served.add(who)
+
+        def admit(self, request):
+            return self.admits(request.consumer)
+
+    study = cars(TOWN, given(20, 0, 0), length(300, 3), {"run.warmup_days": 0})
+    result = surgesim.simulate(study, policy=OnceEach)
+    assert (result.requests - result.denied, OnceEach.served) == (3 * 20, set())
+
+
 @pytest.mark.parametrize("method", ["call_up", "reserve", "priority", "admit", "lends", "observe"])
 def test_an_error_names_the_method_and_the_day(method):
     def observe(self, event):

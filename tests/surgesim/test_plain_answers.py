@@ -10,7 +10,7 @@ import surgesim
 from support import cars, given, length
 from surgesim.show.view import Chart
 from synthetic_logs import poisson_log
-from validation.penalties.calibration import illustrative_response
+from validation.penalties.worlds import illustrative_response
 
 SHORT = length(200_000, 10)
 NEED = {"key": "prosumers.p_need", "levels": [0.04]}
@@ -82,11 +82,11 @@ def test_stress_leaves_out_lenders_where_there_are_none():
 
 def test_an_illustrative_response_starts_from_the_studys_own_lateness():
     assert illustrative_response(surgesim.load("car-club")).late_probability(0) == pytest.approx(0.03)
-    assert illustrative_response(cars()).base == 0.15
+    assert illustrative_response(cars()).base == 0.01
 
 
 def test_calibrate_names_the_fee_first():
-    result = surgesim.calibrate(cars(SHORT), levels=[0])
+    result = surgesim.calibrate(cars(SHORT, {"late.probability": 0.15}), levels=[0])
     assert result.finding().startswith("If members respond as assumed, a late fee of about £34 would do.")
     assert result.facts()[0].figure == "about £34"
     assert (result.tone(), result.alerts(), result.halving) == ("plain", [], None)

@@ -102,7 +102,7 @@ def test_the_room_is_the_rise_in_demand_that_breaks_the_design(lenders, room):
 
 
 def test_the_round_late_fee_does_what_is_said_of_it():
-    result = surgesim.calibrate(cars(length(200_000, 10)), levels=[0])
+    result = surgesim.calibrate(cars(length(200_000, 10), {"late.probability": 0.15}), levels=[0])
     fee = float(re.search(r"a late fee of about £(\S+) would do", result.finding())[1])
 
     def late(amount):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from configs.loader import change
 from configs.sections.penalty import Penalty
@@ -32,10 +32,14 @@ _CURVES, _POINTS = 6, 41
 
 
 class PenaltyLevel(Assessed):
-    """A late fee, with a buffer of so many ``minutes``. A share of rentals is ``billed``, ``mean_fee`` on average."""
+    """A late fee, with a buffer of so many ``minutes``.
+
+    Over all days, a share of rentals is ``past_grace``, and a share is ``billed``, ``mean_fee`` on average.
+    """
 
     penalty: float
     minutes: float = 0.0
+    past_grace: float | None = None
     billed: float | None = None
     mean_fee: float | None = None
 
@@ -63,7 +67,7 @@ class Curve(Record):
 class Calibrated(Record):
     """``out_of_reach`` says why ``penalty_for_target`` is None. ``baseline`` is the level with no penalty.
 
-    ``in_force`` is the level with the study's own penalty, where no other is recommended. ``to_bound`` is the trial
+    ``current`` has the study's own, and so has ``in_force``, where no other is recommended. ``to_bound`` is the trial
     that would give ``penalty_for_target`` the upper bound that it lacks. ``halving`` is given where no penalty is
     needed: it is the level with a round penalty that would halve late returns. All those have the study's own buffer.
 
@@ -77,6 +81,7 @@ class Calibrated(Record):
     penalty_for_target: NeededPenalty | None = None
     out_of_reach: str | None = None
     baseline: PenaltyLevel | None = None
+    current: PenaltyLevel | None = None
     at_target: PenaltyLevel | None = None
     in_force: PenaltyLevel | None = None
     to_bound: MoreRentals | None = None
@@ -95,18 +100,6 @@ class Question(NamedTuple):
     buffers: Sequence[float] | None
     period_minutes: float
     about_fees: bool  # False if only the buffers were asked about
-
-
-def illustrative_response(study: Study) -> Penalty:
-    """Return the response for a study that gives none. With no fee, it leaves the study's own lateness."""
-    late = study.late.probability
-    return Penalty(base=late, floor=min(Penalty().floor, late / 2))
-
-
-def near_target(study: Study, target: float) -> Study:
-    """Return a world with roughly the lateness that the penalty needed will leave."""
-    late = min(max(target, study.penalty.floor), study.penalty.base) if study.penalty else study.late_probability
-    return change(study, {"penalty": None, "late.probability": late})
 
 
 class Calibrator:
@@ -141,11 +134,13 @@ class Calibrator:
         if question.about_fees:
             found = self._with_fees(found)
         buffers = [self._buffer(minutes) for minutes in question.buffers or self._usual_buffers(buffer_alone)]
-        settings = [found.at_target, *(each.with_penalty for each in buffers)]
+        settings = [each.with_penalty for each in buffers if each.with_penalty]
+        if found.at_target and not settings:
+            settings = [found.at_target]
         more = {
             "buffers": buffers,
             "buffer_for_target": buffer_alone,
-            "recommended": _cheapest(list(filter(None, settings))),
+            "recommended": _cheapest(settings),
             "curves": self._curves(found, buffers, buffer_alone),
         }
         return found.model_copy(update=more), self.needed(self._own_minutes).warnings if question.about_fees else []
@@ -158,12 +153,13 @@ class Calibrator:
         if amounts is None:
             amounts = [halving * times for times in _AROUND] if halving else self._usual_fees(needed)
         chosen = needed.estimate if needed else self._own_fee
-        levels = self._assess({0.0, chosen, halving or 0.0, *amounts}, self._own_minutes)
+        levels = self._assess({0.0, self._own_fee, chosen, halving or 0.0, *amounts}, self._own_minutes)
         fields = {
             "levels": [levels[amount] for amount in amounts],
             "penalty_for_target": needed,
             "out_of_reach": own.out_of_reach,
             "baseline": levels[0.0],
+            "current": levels[self._own_fee],
             "at_target": levels[chosen] if needed else None,
             "in_force": None if needed else levels[chosen],
             "to_bound": own.to_bound,
@@ -279,8 +275,11 @@ def _levels(worlds: dict[float, Study], minutes: float, pricing: Pricing) -> dic
         world = worlds[fee]
         lateness = world.lateness
         mean_fee = lateness.mean_fee * lateness.chance / lateness.billed if lateness.billed else 0.0
-        billed = min(lateness.billed * world.mean_rise_in_lateness, 1.0)
-        return PenaltyLevel(**dict(found), penalty=fee, minutes=minutes, billed=billed, mean_fee=mean_fee)
+        normal_days = {"past_grace": lateness.beyond(world.value("penalty.grace")), "billed": lateness.billed}
+        shares: dict[str, Any] = {
+            name: min(share * world.mean_rise_in_lateness, 1.0) for name, share in normal_days.items()
+        }
+        return PenaltyLevel(**dict(found), **shares, penalty=fee, minutes=minutes, mean_fee=mean_fee)
 
     return {fee: level(fee, found) for fee, found in zip(worlds, pricing.assess(list(worlds.values())), strict=True)}
 

@@ -26,7 +26,7 @@ class Assessed(Record):
     A design is ``confirmed`` if a search by simulation found it, and is otherwise the binomial optimum for that p_b.
     ``unconfirmed`` says why a search found none. ``outlay`` is given where the search ranked by it: it is the
     expected cost, before any income from penalties. Where nobody lends, ``let_down`` is measured in place of p_b, and
-    like it with one design for every world.
+    like it with one design for every world. ``own_p_b`` is p_b with this world's own design, if that has lenders.
     """
 
     late_probability: float
@@ -41,6 +41,7 @@ class Assessed(Record):
     unconfirmed: str | None = None
     outlay: Interval | None = None
     let_down: Interval | None = None
+    own_p_b: Interval | None = None
 
     @property
     def price(self) -> float:
@@ -93,6 +94,7 @@ def assessed(run: Measures, p_b: Interval, *, confirmed: bool = False, unconfirm
         cost=checked.cost,
         qos=checked.qos,
         overall=checked.overall,
+        own_p_b=run.p_b(),
         confirmed=confirmed,
         unconfirmed=unconfirmed,
         outlay=run.outlay() if confirmed and priced_by_use(run.study) else None,

@@ -23,6 +23,7 @@ Measure = Literal["p_b", "let_down"]
 MOST_FEE = 1e15
 _STEPS = 8
 _CLOSE = 0.01
+_WIDEST = 0.1  # of the target
 
 
 @dataclass(frozen=True)
@@ -112,9 +113,15 @@ class Aim:
         return Interval(estimate=allowed, low=low, high=high)
 
     def _with_margin(self, found: Interval) -> Interval:
-        """A design is confirmed against its let-downs on fresh random numbers, so they must be clearly on target."""
-        margin = 2 * (found.high - found.estimate) if self.measure == "let_down" else 0.0
-        return Interval(estimate=found.estimate + margin, low=found.low + margin, high=found.high + margin)
+        """A design is confirmed against its let-downs on fresh random numbers, so they must be clearly on target.
+
+        The upper bound of a short run says little, so the margin has a limit.
+        """
+        if self.measure == "p_b":
+            return found
+        reach = min(found.high - found.estimate, _WIDEST * self.target)
+        aimed = found.estimate + 2 * reach
+        return Interval(estimate=aimed, low=aimed - reach, high=aimed + reach)
 
 
 def _power(tried: dict[bool, tuple[float, float]]) -> float:

@@ -25,8 +25,8 @@ class PenaltyData(TableRead):
 class Seen(TableRead):
     """``rentals`` had a usable delay, and ``late`` of them came back after the grace period, by ``lateness``.
 
-    ``overdue`` is how late they were with no regard to it. So many rentals ``followed`` another. ``columns`` has what
-    was read, by the flag that names it.
+    ``overdue`` is how late they were with no regard to it. So many rentals ``followed`` another, as the columns in
+    ``following`` show. ``columns`` has the others that were read, by the flag that names each.
     """
 
     column: str
@@ -40,6 +40,7 @@ class Seen(TableRead):
     lateness: Lateness | None
     overdue: Lateness | None = None
     followed: int = 0
+    following: list[str] = []  # noqa: RUF012
     buffers: list[Counted] = []  # noqa: RUF012
 
 

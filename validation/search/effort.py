@@ -64,6 +64,11 @@ def effort(study: Study, design: Design) -> float:
 
 def longer_runs(study: Study) -> str:
     """Say how to get longer runs. It names only the settings that the study has."""
+    own_rules = "Your own rules may put the targets out of reach; simulate shows what they do. Or else: "
+    return own_rules + _longer_runs(study) if set(study.hooks.names) - {"demand"} else _longer_runs(study)
+
+
+def _longer_runs(study: Study) -> str:
     given = [f"run.{key}" for key in ("days", "replications") if getattr(study.run, key) is not None]
     if given:
         remedy = f"Raise {' or '.join(given)}, or leave {'them' if len(given) > 1 else 'it'} out."

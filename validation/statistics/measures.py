@@ -8,7 +8,7 @@ from analytic.cost import Prices
 from configs.calendar import DAYS_PER_YEAR
 from configs.sections.targets import AT_MOST
 from configs.study import SCENARIOS, Design, Goal, Scenario, Study
-from configs.values import average
+from configs.values import MAX_DURATION, average
 from simulator import memory, tally
 from simulator.chance.quantities import TICKS
 from simulator.chance.streams import Floats
@@ -101,8 +101,11 @@ class Measures:
 
     def _let_down(self, alpha: float) -> Interval | None:
         """Return the share of accepted bookings that got no item."""
-        if not self.study.demand.booked:
-            return Interval(estimate=0, low=0, high=0)
+        study = self.study
+        waits_it_out = study.demand.waiting_room is None and study.demand.patience == MAX_DURATION
+        as_booked = not (self.design.prosumers or (study.lateness.has_length and study.overrun))
+        if (waits_it_out or as_booked or not study.demand.booked) and not self.total("let_down"):
+            return Interval(estimate=0, low=0, high=0)  # and no longer run would find any
         accepted = self.consumers("requests") - self.refusals()
         return Share(self.column("let_down"), accepted, self._denials_at_once()).interval(alpha)
 

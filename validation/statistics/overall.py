@@ -59,8 +59,10 @@ def overall(measures: Measures) -> Overall:
     forms = ClosedForms(measures.study)
 
     def one(name: Name) -> OverallMeasure:
-        if name == "waited" or name == "refused":
-            found = measures.waited() if name == "waited" else measures.refused()
+        if name == "waited":
+            found = measures.waited()
+        elif name == "refused":
+            found = measures.refused()
         else:
             found = measures.attained(name)
         fields: dict[str, object] = dict(found) if found else dict.fromkeys(("estimate", "low", "high"))

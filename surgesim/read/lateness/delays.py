@@ -1,13 +1,14 @@
 """A table of returns, with a row for each rental: how late each was, and which rental followed which."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from configs.errors import InputError
-from simulator.chance.streams import Floats
+from simulator.chance.streams import Floats, Ints
 from surgesim.read.lateness import delay_columns as columns
 from surgesim.read.tables.guesses import mostly, unclear, words
 from surgesim.read.tables.reading import Source, read_table
@@ -23,6 +24,8 @@ from surgesim.words import reading as said
 from surgesim.words.notice import Notice
 
 _WEEK = 7 * 1440
+_MANY_COPIES = 0.25
+_ON_TIME = re.compile(r"on[ -]?time|not late|early")
 _TELLING = 3  # collisions that chance would give, from which a table with none must hold real pick-ups
 
 
@@ -39,6 +42,7 @@ class DelayLog:
     by_day: bool  # whether a rental was due on a day, and not at a time
     gaps: Floats
     delays_before: Floats
+    following: list[str]  # the columns that those came from
     rows: int
     skipped: dict[str, int]
     notices: list[Notice]
@@ -69,7 +73,7 @@ def read_delays(
         raise InputError("--delay names the delays, and --due with --returned works them out. Give one or the other.")
     named = [part for spec in (delay, due, returned) if spec for part in spec.split("+")]
     table = read_table(source, sheet=sheet, expect=named or {*columns.DELAY_WORDS, "due", "returned"})
-    reader, by_day = _Reader(table, date_format), False
+    reader, by_day, guessed = _Reader(table, date_format), False, not (delay or (due and returned))
     if not delay:
         delay, due, returned = _guess(table, due, returned)
     if delay:
@@ -78,25 +82,37 @@ def read_delays(
         assert due
         assert returned
         (minutes, by_day), read = reader.between(due, returned), {"due": due, "returned": returned}
+        _check_times(table, read, by_day and guessed)
     blank, index = np.isnan(minutes), table.cells.index
     unused = blank & cancelled(table)[0]
     table.skip(index[unused], "cancelled")
-    table.skip(index[blank & ~unused], "no delay", "Any that are still out would add to the lateness.")
     usable = minutes[~blank]
+    doubt = said.BLANKS_STILL_OUT if (usable <= 0).any() else said.BLANKS_ON_TIME
+    table.skip(index[blank & ~unused], "no delay", doubt)
     if not len(usable):
         raise InputError(f"{table.name}: no row of {' and '.join(read.values())} gives a delay. Name other columns.")
     if far := int((np.abs(usable) > _WEEK).sum()) if not by_day else 0:
         table.notices.append(said.FAR_DELAYS(count=far, least=float(usable.min()), most=float(usable.max())))
-    gaps, before = reader.followers(minutes, due or columns.due(table))
-    return DelayLog(usable, read, by_day, gaps, before, len(index), table.skipped, table.notices)
+    gaps, before, following = reader.followers(minutes, due or columns.due(table))
+    return DelayLog(usable, read, by_day, gaps, before, following, len(index), table.skipped, table.notices)
+
+
+def _check_times(table: Table, read: dict[str, str], guessed_days: bool) -> None:
+    """Refuse to guess that dates stand alone beside a spare time of day, and note rows that stand twice."""
+    if guessed_days and (clocks := columns.spare_clocks(table, read.values())):
+        problem = f"{clocks[0]} may be the time of day of {' or of '.join(read.values())}"
+        raise unclear(table, problem, f"Name both --due and --returned, joining two columns as in 'Date+{clocks[0]}'")
+    if len(table.names) > 2 and (twice := table.cells.astype(str).duplicated()).mean() > _MANY_COPIES:
+        table.note(said.RETURNS_TWICE, table.cells.index[twice])
 
 
 def _guess(table: Table, due: str | None, returned: str | None) -> tuple[str | None, str | None, str | None]:
-    """Prefer a delay that gives its unit, then two times, and then any delay."""
+    """Prefer a plain delay that gives its unit, then two times, and then any delay."""
     named = [] if due or returned else columns.delays(table)
     times = {"due": due or columns.due(table), "returned": returned or columns.returned(table)}
-    if len(named) == 1 and (columns.units(named[0]) or not all(times.values())):
-        table.notices.append(said.GUESSED_COLUMN(role="delay", column=named[0]))
+    is_plain = len(named) == 1 and columns.is_plainly_a_delay(named[0])
+    if len(named) == 1 and ((is_plain and columns.units(named[0])) or not all(times.values())):
+        table.notices.append((said.GUESSED_COLUMN if is_plain else said.MAYBE_A_DELAY)(role="delay", column=named[0]))
         return named[0], None, None
     if all(times.values()):
         guessed = [role for role, given in (("due", due), ("returned", returned)) if not given]
@@ -104,10 +120,14 @@ def _guess(table: Table, due: str | None, returned: str | None) -> tuple[str | N
         return None, times["due"], times["returned"]
     problem = f"{' and '.join(named)} could each be the delay" if named else "no column is named like a delay"
     if money := [name for name in table.names if words(name) & columns.DELAY_WORDS and columns.is_money(table, name)]:
-        problem = problem if named else f"{money[0]} is money, and no other column is named like a delay"
+        problem = problem if named else f"{money[0]} is not a time, and no other column is named like a delay"
     if due or returned:
         problem = f"no column is clearly the time when a rental was {'returned' if due else 'due'}"
     raise unclear(table, problem, "Name the column with --delay, or two times with --due and --returned")
+
+
+def _share_a_date(one: str, other: str) -> bool:
+    return one.partition("+")[0] == other.partition("+")[0]
 
 
 class _Reader:
@@ -125,8 +145,8 @@ class _Reader:
         column = table.column(name, "--delay")
         if columns.is_money(table, column.name):
             raise InputError(
-                f"{table.name}: column {column.name} is money, not a delay. Name a column of minutes with --delay, or "
-                "two times with --due and --returned."
+                f"{table.name}: column {column.name} is money or some other amount, not a delay. Name a column of "
+                "minutes with --delay, or two times with --due and --returned."
             )
         minutes = self._minutes(column.name)
         if set(minutes[~np.isnan(minutes)]) == {0, 1} and not columns.units(column.name):
@@ -139,6 +159,8 @@ class _Reader:
         """Read lengths of time. A bare number is in the unit that the column's name gives, or else in minutes."""
         table, units = self._table, columns.units(name)
         column = table.column(name)
+        if (on_time := each(column.cells, lambda cell: bool(_ON_TIME.fullmatch(plain(cell))), bool)).any():
+            column = replace(column, cells=column.cells.astype(object).mask(on_time, "0"))
         if mostly(table, name, is_span):
             return parse_durations(column) / 60
         unit = 1.0 if not units or 1 in units else min(units)
@@ -172,24 +194,22 @@ class _Reader:
                 f"{table.name}: only one of {due_spec} and {returned_spec} gives UTC offsets. Write both one way."
             )
         seconds = back.seconds - due.seconds
-        if due_spec.partition("+")[0] == returned_spec.partition("+")[0]:  # one date for both, so take the nearest
+        if _share_a_date(due_spec, returned_spec):  # so take the nearest
             table.notices.append(said.NEAREST_DAY(column=returned_spec.partition("+")[2]))
             seconds = (seconds + DAY / 2) % DAY - DAY / 2
         return seconds / 60, False
 
-    def followers(self, minutes: Floats, due: str | None) -> tuple[Floats, Floats]:
-        """Return the gap before each rental that followed another, and the other's delay. Both may be empty."""
-        table, nothing = self._table, (np.empty(0), np.empty(0))
+    def followers(self, minutes: Floats, due: str | None) -> tuple[Floats, Floats, list[str]]:
+        """Return the gap before each rental that followed another, the other's delay, and the columns that said so."""
+        table, nothing = self._table, (np.empty(0), np.empty(0), list[str]())
         gap, start = columns.gap(table), columns.start(table)
         try:
             starts = self._times(start, "") if start else None
-            earlier = self._earlier_rows(starts)
-            if earlier is None:
-                return nothing
-            if gap:
+            earlier, link = self._earlier_rows(starts)
+            if link and gap:
                 gaps = self._minutes(gap)
-            elif starts and due and not starts.dates_alone and not (dues := self._times(due, "--due")).dates_alone:
-                gaps = (starts.seconds - dues.seconds[earlier]) / 60
+            elif link and start and starts and due and not starts.dates_alone:
+                gaps = (starts.seconds - self._due_after(starts, start, due)[earlier]) / 60
             else:
                 return nothing
         except InputError as error:
@@ -202,10 +222,20 @@ class _Reader:
             if np.sum(1 - np.searchsorted(usable, gaps, "right") / len(usable)) >= _TELLING:
                 table.notices.append(said.REAL_PICK_UPS(column=start))
             return nothing
-        return gaps, before
+        return gaps, before, [link, gap or str(start)]
 
-    def _earlier_rows(self, starts: _Times | None) -> np.ndarray | None:
-        """Return the place of the rental before each one, or -1: as the table names it, or by item and start."""
+    def _due_after(self, starts: _Times, start: str, due: str) -> Floats:
+        """Return the due times on the starts' own clock. Raises InputError if they cannot be."""
+        dues = self._times(due, "--due")
+        if dues.dates_alone:
+            raise InputError(f"{due} has no times of day.")
+        if dues.aware != starts.aware:
+            raise InputError(f"only one of {start} and {due} gives UTC offsets.")
+        overnight = _share_a_date(start, due) & (dues.seconds < starts.seconds)
+        return np.asarray(np.where(overnight, dues.seconds + DAY, dues.seconds))
+
+    def _earlier_rows(self, starts: _Times | None) -> tuple[Ints, str | None]:
+        """Return the place of the rental before each one, or -1, and the column that names that rental or the item."""
         table = self._table
         if previous := columns.previous(table):
             named = self._texts(previous)
@@ -213,13 +243,13 @@ class _Reader:
             ids = [own for own in others if own.dropna().is_unique]
             if ids and (best := max(ids, key=lambda own: named.dropna().isin(own).sum())).isin(named.dropna()).any():
                 places = pd.Series(np.arange(len(best)), best)[best.notna().to_numpy()]
-                return np.asarray(named.map(places).fillna(-1).to_numpy(int))
+                return np.asarray(named.map(places).fillna(-1).to_numpy(int)), previous
         if starts is None or not (item := columns.item(table)):
-            return None
+            return np.full(len(table.cells), -1), None
         rows = pd.DataFrame({"item": self._texts(item), "start": starts.seconds, "place": np.arange(len(table.cells))})
         rows = rows[~cancelled(table)[0]].dropna().sort_values("start", kind="stable")
         earlier = rows.groupby("item")["place"].shift()
-        return np.asarray(earlier.reindex(range(len(table.cells))).fillna(-1).to_numpy(int))
+        return np.asarray(earlier.reindex(range(len(table.cells))).fillna(-1).to_numpy(int)), item
 
     def _texts(self, name: str) -> pd.Series:
         """Return a column of ids, so that 17, "17" and "17.0" are one."""

@@ -25,6 +25,11 @@ def read(tmp_path):
     [
         ("id;Delay (hours)\n1;1,5\n2;-0,25\n", [90, -15]),
         ('Returns\n\nid,DELAY\n1,"1,184"\n2,n/a\n3,0\n', [1184, 0]),
+        ("id,delay (h)\n1,1.5\n2,-0.25\n", [90, -15]),
+        ("id,delay_s\n1,5400\n2,-900\n", [90, -15]),
+        ("id,delay\n1,90\n2,On time\n3,5\n", [90, 0, 5]),
+        ("Due,Return time\n2024-03-01 23:00,00:30\n2024-03-02 10:00,09:45\n", [90, -15]),
+        ("pickup delay (min),late charge per hour,due,returned\n5,12,2024-03-01 10:00,2024-03-01 11:30\n", [90]),
         ("id,overdue\n1,1:30\n2,-0:15\n", [90, -15]),
         ("id,late fee,minutes late\n1,5,90\n2,0,-15\n", [90, -15]),
         ("id,overstay charge,delay\n1,5,90\n2,0,-15\n", [90, -15]),
@@ -58,9 +63,13 @@ def test_money_is_passed_over_for_the_times():
 @pytest.mark.parametrize(
     ("text", "keywords", "message"),
     [
-        ("id,late fee\n1,5\n2,0\n", {}, "late fee is money"),
-        ("id,overdue\n1,£5.00\n2,£0.00\n", {}, "overdue is money"),
-        ("id,paid\n1,5\n2,7\n", {"delay": "paid"}, "is money, not a delay"),
+        ("id,late fee\n1,5\n2,0\n", {}, "late fee is not a time"),
+        ("id,overdue\n1,£5.00\n2,£0.00\n", {}, "overdue is not a time"),
+        ("id,Overdue balance\n1,5\n2,0\n", {}, "is not a time"),
+        ("id,Late (CHF)\n1,5\n2,0\n", {}, "is not a time"),
+        ("end,returned,payment due\n2024-03-01 10:00,2024-03-01 11:00,2024-04-01\n", {}, "--due and --returned"),
+        ("Due date,Time,Returned\n2024-03-01,10:00,2024-03-01 11:00\n", {}, "Time may be the time of day"),
+        ("id,paid\n1,5\n2,7\n", {"delay": "paid"}, "not a delay"),
         ("due,x\n2024-03-01,5\n", {"due": "due"}, "when a rental was returned"),
         ("due,returned\n01/03/2024,02/03/2024\n", {}, "--date-format"),
         ("due,returned\n2024-03-01 10:00,2024-03-01T11:00Z\n", {}, "only one of"),
@@ -88,13 +97,32 @@ B,2025-03-01 10:00,2025-03-01 12:00,2025-03-01 11:55
     "text",
     [
         BOOKINGS.format(start="booked start"),
-        BOOKINGS.format(start="start"),
+        BOOKINGS.format(start="start").replace("car", "tool"),
+        BOOKINGS.format(start="booked start").replace("\n", ",3,7\n").replace("3,7", "soc_delta,previous bookings", 1),
+        "date,car,booked start,due,returned\n2025-03-01,A,22:00,01:00,01:40\n2025-03-02,A,01:30,03:00,03:00\n"
+        "2025-03-01,B,10:00,12:00,11:55\n2025-03-01,B,12:00,16:00,16:00\n",
         "rental id,delay,previous rental id,gap (hours)\n14,0,13,0\n12,-10,11.0,0.5\n11,40,,\n13,-5,99,2\n",
     ],
 )
 def test_which_rental_followed_which(read, text):
     log = read(text)
     assert sorted(zip(log.gaps, log.delays_before, strict=True)) == [(0, -5), (30, 40)]
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("id,gate delay\n1,5\n2,-7\n", "maybe-a-delay"),
+        (BOOKINGS.format(start="start") + BOOKINGS.partition("\n")[2], "returns-twice"),
+        ("car,start,due,returned\nA,2025-03-01 09:00,2025-03-01T11:00Z,2025-03-01T11:40Z\n", "no-followers"),
+    ],
+)
+def test_a_doubt_is_named(read, text, kind):
+    assert kind in [notice.kind for notice in read(text).notices]
+
+
+def test_blanks_may_mean_on_time(read):
+    assert "if a blank means that, far fewer are late" in read("id,delay\n1,5\n2,\n3,\n4,8\n").notices[-1].text
 
 
 def test_real_pick_ups_are_not_taken_for_a_scheme_with_no_collisions(read):
