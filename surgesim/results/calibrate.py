@@ -6,7 +6,8 @@ from configs.study import Study
 from surgesim.results.base import StudyResult, flat
 from surgesim.show.view import Chart, Rows, Section, Table
 from surgesim.words import goals, scheme
-from surgesim.words.calibrate import CalibrationAnswer, verdict
+from surgesim.words.calibrate import CalibrationAnswer
+from surgesim.words.calibration_terms import verdict
 from surgesim.words.delays import time
 from surgesim.words.phrases import MISSING, percent, percent_within, setting
 from validation.penalties.calibration import BufferLevel, PenaltyLevel

@@ -1,5 +1,7 @@
 """The sentences on which late fee and buffer to set, and what follows from them."""
 
+import math
+
 from surgesim.words import delays as of_delays
 from surgesim.words import goals, scheme
 from surgesim.words.calibration_terms import CalibrationTerms, late_share, verdict
@@ -172,7 +174,8 @@ class LateFeeAnswer(CalibrationTerms):
         paid = f"Members would pay {self._roughly(income.estimate)} in late fees {self.horizon()}"
         if not (level.billed and level.mean_fee):
             return f"{paid}."
-        each = "" if level.mean_fee == level.penalty else f", {self._roughly(level.mean_fee)} each on average"
+        is_flat = math.isclose(level.mean_fee, level.penalty)
+        each = "" if is_flat else f", {self._roughly(level.mean_fee)} each on average"
         return f"{paid}: {late_share(level.billed)} of rentals are billed{each}."
 
     def _on_the_price_of_a_buffer(self, minutes: float) -> str:

@@ -220,7 +220,7 @@ TO_MINUTES = Kind(
     "to-minutes", "Converted {column} to minutes, going by its name.", "Rename it if it is in minutes already."
 )
 GUESSED_TIME = Kind(
-    "guessed-column",
+    "guessed-time",
     "Guessed that {column} says when each rental was {role}.",
     "Name another column with --{role}.",
     guess="{column} says when each rental was {role}",

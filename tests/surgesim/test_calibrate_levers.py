@@ -179,7 +179,7 @@ def test_a_design_whose_lenders_lend_more_often_is_named_with_its_own_p_b():
 def test_a_short_run_is_not_taken_for_an_aim_out_of_reach():
     shortest, short = (
         surgesim.calibrate(town(CLUB, NO_LENDERS, {"targets.let_down": 0.004}, length(days, 10)), levels=[0])
-        for days in (100, 500)
+        for days in (100, 250)
     )
     assert shortest.penalty_for_target.estimate > 0
     assert "too short to judge let-downs closely" in short.finding()

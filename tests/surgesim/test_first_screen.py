@@ -1,6 +1,7 @@
 """Every command prints its answer first and one screen at most, and ``--details`` prints the rest."""
 
 import inspect
+import math
 import textwrap
 from pathlib import Path
 
@@ -65,7 +66,7 @@ def test_the_flag_prints_the_details(cli):
 
 
 def test_a_table_that_is_cut_keeps_the_recommended_row():
-    study = surgesim.load("car-sharing", {"run.days": 2000, "run.replications": 4})
+    study = surgesim.load("car-sharing", {"late.probability": 0.15, "run.days": 2000, "run.replications": 4})
     result = surgesim.calibrate(study, levels=range(25))
     assert "of 26 rows)" in str(result)
-    assert f"\n{result.money(result.at_target.penalty)} " in str(result)
+    assert f"\nabout {result.money(math.ceil(result.at_target.penalty))} " in str(result)

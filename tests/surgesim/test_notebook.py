@@ -92,7 +92,7 @@ def test_a_result_that_chose_no_design_fixes_none(three_panels):
 
 
 def test_a_calibration_brings_what_it_would_write(tmp_path):
-    result = surgesim.calibrate(TOWN, levels=[0], output=tmp_path / "s.toml")
+    result = surgesim.calibrate(surgesim.load(TOWN, {"late.probability": 0.15}), levels=[0], output=tmp_path / "s.toml")
     assert surgesim.load(result) == surgesim.load(tmp_path / "s.toml")
     assert surgesim.load(result).penalty.amount >= result.penalty_for_target.estimate > 0
 
