@@ -54,6 +54,7 @@ def apply(diff, root):
     return [name for name, _ in files]
 
 
+@pytest.mark.slow
 def test_the_rule_needs_few_files_and_gives_erlang_b(tmp_path):
     for package in ("configs", "simulator", "analytic", "validation", "surgesim"):
         shutil.copytree(ROOT / package, tmp_path / package)

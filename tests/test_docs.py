@@ -22,12 +22,8 @@ from surgesim.cli.app import app
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-SLOW = {
-    "README.md",
-    "docs/guides/history.md",
-    "docs/guides/hooks.md",
-    "docs/guides/late-fees.md",
-}  # pages whose examples take over ten seconds
+# The pages whose examples take about ten seconds or more.
+SLOW = {"README.md", *(f"docs/guides/{name}.md" for name in ("history", "hooks", "late-fees", "plan"))}
 BLOCK = re.compile(r"(?:`([\w.-]+)`:\n\n)?^```(python|toml|csv|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)(?:\$ echo \$\?\n(\d+)\n)?", re.MULTILINE)
 

@@ -28,7 +28,8 @@ class CalibrationTerms(Calibration, StudyAnswer):
         return self.recommended or self.at_target  # an earlier release saved only the second
 
     def _recommended(self) -> PenaltyLevel | None:
-        return self.halving or self._best()
+        best = self._best()
+        return self.halving if self.halving and best == self.at_target else best
 
     def _now(self) -> PenaltyLevel | None:
         return self.current or self.baseline

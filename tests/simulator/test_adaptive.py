@@ -38,6 +38,7 @@ def test_it_follows_the_seasons():
     assert estimate < knowing
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("design", "late"), [((120, 230, 19), 0.03), ((120, 216, 6), 0.01), ((120, 216, 40), 0.01), ((120, 205, 0), 0.05)]
 )

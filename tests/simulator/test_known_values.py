@@ -32,6 +32,7 @@ REQUESTS = {"counts": 5 * 10**7, "events": 2 * 10**6, "simpy": 10_000}
 WIDE = {"counts": 2, "events": 2, "simpy": 4}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "engine"),
     [(name, engine) for name in KNOWN for engine in REQUESTS if (name, engine) != ("large", "simpy")],

@@ -230,18 +230,16 @@ def covering(study, figure, truth):
 @pytest.mark.slow
 @pytest.mark.parametrize("days", [100, 2000])
 @pytest.mark.parametrize(("name", "truth"), [("refused", 0.000467), ("let_down", 0.014510)])
-def test_the_intervals_of_bookings_hold_the_truth(name, truth, days, record_property):
+def test_the_intervals_of_bookings_hold_the_truth(name, truth, days):
     share = covering(cars(DAY_LATE, length(days, 10)), lambda result: result.overall[name], truth)
-    record_property("coverage", share)
     assert share >= 0.93
 
 
 @pytest.mark.slow
-def test_the_interval_of_a_fee_by_the_hour_holds_the_truth(record_property):
+def test_the_interval_of_a_fee_by_the_hour_holds_the_truth():
     study = poisson(0.5, 50, AN_HOUR, {"penalty.per_hour": 20, "late.probability": None}, length(3650, 10))
     # A delay of x hours is kept with chance 0.005 + 0.145 exp(-2x), and billed 20x.
     share = covering(study, lambda result: result.cost.penalties, 0.5 * 365 * 20 * (0.005 + 0.145 / 9))
-    record_property("coverage", share)
     assert share >= 0.93
 
 

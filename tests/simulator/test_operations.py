@@ -106,6 +106,7 @@ ROWS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["auto", "events"])
 @pytest.mark.parametrize("row", ROWS)
 def test_it_gives_the_exact_values(row, engine):

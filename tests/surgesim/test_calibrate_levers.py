@@ -87,6 +87,7 @@ def club():
     return surgesim.calibrate(town(CLUB), levels=[0, 20], buffers=[0, "6h"], target_pb=0.03)
 
 
+@pytest.mark.slow
 def test_each_design_meets_the_targets_that_its_row_says(club):
     rows = [(level, level.penalty) for level in (*club.levels, *(row.with_penalty for row in club.buffers))]
     for row, fee in [*rows, *((row, 0) for row in club.buffers)]:
@@ -95,6 +96,7 @@ def test_each_design_meets_the_targets_that_its_row_says(club):
     assert not holds(apart(club.study, club.recommended.design))  # with no fee and no buffer
 
 
+@pytest.mark.slow
 def test_the_recommended_pair_does_what_the_answer_says(club):
     best, written = club.recommended, club.calibrated
     assert best.price == min(row.with_penalty.price for row in club.buffers)
@@ -108,6 +110,7 @@ def test_the_recommended_pair_does_what_the_answer_says(club):
         assert words in club.finding()
 
 
+@pytest.mark.slow
 def test_the_bookings_that_a_buffer_costs(club):
     def refused(buffer):
         run = apart(club.study, club.measured_with, rental__buffer=buffer)
@@ -185,6 +188,7 @@ def test_a_short_run_is_not_taken_for_an_aim_out_of_reach():
     assert "too short to judge let-downs closely" in short.finding()
 
 
+@pytest.mark.slow
 def test_a_response_that_the_delays_contradict_is_named():
     result = surgesim.calibrate(town({"penalty.amount": 50}), delays=DELAYS, levels=[50])
     assert result.levels[0].past_grace == pytest.approx(0.4, rel=1e-4)

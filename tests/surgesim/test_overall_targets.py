@@ -98,6 +98,7 @@ def test_a_factor_is_tried_only_where_it_can_act():
     assert "policy.forecast_error" in tried(cars({"policy.call_up": "forecast", "policy.forecast_above": 200}))
 
 
+@pytest.mark.slow
 def test_times_are_stressed_in_their_own_units(tmp_path):
     result = stressed(
         surgesim.load("car-club", CLUB),

@@ -3,18 +3,13 @@
 import re
 from collections.abc import Iterable
 
-from surgesim.read.tables.guesses import hour_columns, mostly, sample, words
+from surgesim.read.tables.guesses import hour_columns, mostly, sample, vocabulary, words
 from surgesim.read.tables.table import Table
 from surgesim.read.values.cells import CURRENCY, plain
 from surgesim.read.values.dates import has_time_of_day, looks_like_date
 
-
-def _vocabulary(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-DELAY_WORDS = _vocabulary("delay delays late lateness overdue overstay overrun")
-_PLAIN_WORDS = _vocabulary("a at by in of on was how time length duration total return returned checkout rental end")
+DELAY_WORDS = vocabulary("delay delays late lateness overdue overstay overrun")
+_PLAIN_WORDS = vocabulary("a at by in of on was how time length duration total return returned checkout rental end")
 _MINUTES_IN = {
     "minutes?|mins?": 1,
     "seconds?|secs?|s": 1 / 60,
@@ -22,19 +17,19 @@ _MINUTES_IN = {
     "days?|d": 1440,
     "weeks?|wks?": 10080,
 }
-_NOT_A_TIME = _vocabulary(
+_NOT_A_TIME = vocabulary(
     "penalty penalties fee fees fine fines surcharge cost price paid payment balance deposit owed refund revenue per "
     "dollars pounds euros kwh km miles"
 )
-_MONEY_UNLESS_TIMED = _vocabulary("charge charged charges amount billed")
-_PLANNED = _vocabulary("planned scheduled booked booking expected reserved reservation agreed requested promised")
-_ENDS = _vocabulary("end ends ended return back until to finish dropoff off checkout checkin")
-_STARTS = _vocabulary("start starts started begin from pickup out")
-_EARLIER = _vocabulary("previous prev prior preceding")
-_GAPS = _vocabulary("gap delta turnaround")
-_ITEMS = _vocabulary("car vehicle item bike van charger plate registration asset tool equipment barcode")
-_IDS = _vocabulary("id ref no nr number rental booking reservation trip loan")
-_KINDS_OF_ITEM = _vocabulary("type model class category make size colour color")
+_MONEY_UNLESS_TIMED = vocabulary("charge charged charges amount billed")
+_PLANNED = vocabulary("planned scheduled booked booking expected reserved reservation agreed requested promised")
+_ENDS = vocabulary("end ends ended return back until to finish dropoff off checkout checkin")
+_STARTS = vocabulary("start starts started begin from pickup out")
+_EARLIER = vocabulary("previous prev prior preceding")
+_GAPS = vocabulary("gap delta turnaround")
+_ITEMS = vocabulary("car vehicle item bike van charger plate registration asset tool equipment barcode")
+_IDS = vocabulary("id ref no nr number rental booking reservation trip loan")
+_KINDS_OF_ITEM = vocabulary("type model class category make size colour color")
 
 
 def units(name: str) -> list[float]:

@@ -13,26 +13,26 @@ from surgesim.read.values.dates import looks_like_date
 from surgesim.read.values.durations import names_duration
 
 
-def _vocabulary(words: str) -> frozenset[str]:
+def vocabulary(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
-TIME_WORDS = _vocabulary("date day dteday time datetime timestamp period start week month datum dato fecha")
-COUNT_WORDS = _vocabulary(
+TIME_WORDS = vocabulary("date day dteday time datetime timestamp period start week month datum dato fecha")
+COUNT_WORDS = vocabulary(
     "count counts cnt requests demand rentals bookings reservations trips rides hires sessions journeys "
     "loans orders anzahl antall aantal"
 )
-_HOUR_WORDS = _vocabulary("hr hour time stunde uhrzeit heure hora")
-_SITE_WORDS = _vocabulary("site station location depot branch zone area region city garage hub type category")
-_LABEL_WORDS = _vocabulary("id ref uuid bike car vehicle item charger connector")
-_OTHER_WORDS = _vocabulary(
+_HOUR_WORDS = vocabulary("hr hour time stunde uhrzeit heure hora")
+_SITE_WORDS = vocabulary("site station location depot branch zone area region city garage hub type category")
+_LABEL_WORDS = vocabulary("id ref uuid bike car vehicle item charger connector")
+_OTHER_WORDS = vocabulary(
     "id no nr key code ref index instant zip kwh wh kw mwh energy power duration minutes mins min seconds "
     "hours hrs km miles distance price cost fee amount revenue gbp eur usd dollars temp temperature rate "
     "percent avg average mean cumulative year yr month weekday hr hour user customer session booking rental "
     "trip denied refused cancelled canceled failed late"
 )
 # These name a thing in "trip_id" but not in "trip_count".
-_THING_WORDS = _vocabulary("no nr user customer session booking rental trip hour hr")
+_THING_WORDS = vocabulary("no nr user customer session booking rental trip hour hr")
 
 
 def words(name: str) -> set[str]:

@@ -103,6 +103,7 @@ def changed_by_the_future(trials):
     return changed
 
 
+@pytest.mark.slow
 def test_changing_the_future_never_changes_a_capacity():
     assert changed_by_the_future(24) == 0
 

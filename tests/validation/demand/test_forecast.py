@@ -37,6 +37,7 @@ def close(values, exact, slack=0.0):
     return abs(np.mean(values) - exact) <= 4 * stats.sem(values) + slack
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("world", STATIONARY)
 def test_a_stationary_log_needs_next_to_no_allowance(world):
     rng = np.random.default_rng(1)
@@ -47,6 +48,7 @@ def test_a_stationary_log_needs_next_to_no_allowance(world):
     assert with_it < 1.02 * without + 0.1  # where demand is very low, one request is the least that can be added
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", [0.5, 0.8, 0.9, 0.98, 0.995])
 def test_the_true_chance_of_meeting_a_day_is_the_target(target):
     rng, truth = np.random.default_rng(2), stats.nbinom(20, 20 / 1020)

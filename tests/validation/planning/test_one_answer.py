@@ -50,6 +50,7 @@ def assert_one_answer(plan, study, days=3000):
     assert surgesim.plan(study).design == plan.design
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["rentals", "counts"])
 @pytest.mark.parametrize("rules", [{}, {"items_availability": 0.9}], ids=["plain", "outages"])
 def test_the_table_what_if_and_the_saved_study_agree(kind, rules):

@@ -86,6 +86,7 @@ def august_doubles(years, seed, first=FIRST):
     return poisson_log(np.where(dates.month == 8, 200, 100), seed, hours=4, first=first, profile=OFFICE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("years", [1, 2])
 def test_it_borrows_for_a_month_that_doubles_and_that_holds_on_a_fresh_year(years):
     found = surgesim.plan(august_doubles(years, 5), days_met=0.98, item_cost=1500, call_up_cost=10)
@@ -215,6 +216,7 @@ def test_a_short_or_fast_growing_log_says_so_first_with_a_range():
     assert found.pool_range.low < 1.3 * rates[-1] < found.design.pool < found.pool_range.high
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     st.lists(st.tuples(st.integers(1, 150), st.sampled_from([0, 0, 0.02, 0.3, 3, 40])), min_size=1, max_size=4),
@@ -288,6 +290,7 @@ def with_a_queue(log, items, patience):
     return pd.DataFrame(rows, columns=["start", "end"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("capacity", [None, 10])
 @pytest.mark.parametrize("patience", ["10min", "1h"])
 def test_a_full_site_with_a_queue(patience, capacity):
