@@ -136,15 +136,14 @@ def calibrate(
         seen = calibrating.seen_in(log, question.buffers or (), grace=forgiven, period_minutes=period, **read)
         notices += log.notices
     worlds = worlds_for(world, log.minutes if log else None, forgiven / period, period)
-    calibrating.refuse_the_senseless(
-        worlds.responding, question, with_data=data is not None, with_delays=log is not None
-    )
     if data is not None:
+        calibrating.refuse_to_fit_by_the_hour(world, question)
         from_data, more = _fitted(data, sheet, study)
         fit = from_data.fit
         worlds, notices = worlds.with_fit(fit), notices + more
     elif question.about_fees:
         notices.append(said.ASSUMED(source="the given" if study.penalty else "the default"))
+    calibrating.refuse_the_senseless(worlds.responding, question, with_delays=log is not None)
     if log and question.about_fees:
         notices += said.against_the_delays(study.penalty, worlds.responding.penalty, fitted=fit is not None)
     if seen and progress:

@@ -104,14 +104,17 @@ def with_clock(study: Study, period: float) -> Study:
     return change(study, {"period": f"{period:.10f}".rstrip("0").rstrip(".") + "min"})
 
 
-def refuse_the_senseless(world: Study, question: Question, *, with_data: bool, with_delays: bool) -> None:
-    """Raise InputError if a lever that was asked about has nothing to act on."""
-    lateness, name = world.lateness, world.name
-    if with_data and (question.part == "per_hour" or world.value("penalty.per_hour")):
+def refuse_to_fit_by_the_hour(world: Study, question: Question) -> None:
+    if question.part == "per_hour" or world.value("penalty.per_hour"):
         raise InputError(
             "--data holds flat late fees, so it cannot be fitted to a fee by the hour. Fit it with no penalty.per_hour "
             "and with -o FILE, then calibrate that study with --fee per-hour."
         )
+
+
+def refuse_the_senseless(world: Study, question: Question, *, with_delays: bool) -> None:
+    """Raise InputError if a lever that was asked about has nothing to act on."""
+    lateness, name = world.lateness, world.name
     if lateness.would_be and not lateness.has_length:
         if question.part == "per_hour":
             raise InputError(f"{name}: late returns take no time, so a fee by the hour bills nothing. {_GIVE_A_LENGTH}")

@@ -108,9 +108,12 @@ class CalibrationAnswer(LateFeeAnswer):
             facts.append(Fact(self._roughly(income.estimate), f"in late fees {self.horizon()}"))
         return facts
 
+    def _fees_matter(self) -> bool:
+        return bool(self.levels) and not find(self.notices, NOTHING_TO_PROTECT)
+
     def _first(self) -> str:
         doubts = super()._first()
-        if doubts and self.levels and not self.data:
+        if doubts and self._fees_matter() and not self.data:
             return f"The response to a late fee is assumed, and {doubts[0].lower()}{doubts[1:]}"
         return doubts
 
@@ -118,7 +121,7 @@ class CalibrationAnswer(LateFeeAnswer):
         on_delays = self._on_delays(self.delays) if self.delays else ""
         on_prices = "" if self._priced() else scheme.DEFAULT_PRICES
         unprotected = notice.plain if (notice := find(self.notices, NOTHING_TO_PROTECT)) else ""
-        on_the_fee = "" if unprotected else self._on_the_fee()
+        on_the_fee = self._on_the_fee() if self._fees_matter() else ""
         return sentences(self._on_the_bound(), on_the_fee, on_delays, unprotected, self._on_short_runs(), on_prices)
 
     def _on_short_runs(self) -> str:
@@ -146,10 +149,10 @@ class CalibrationAnswer(LateFeeAnswer):
         return ""
 
     def _on_delays(self, delays: Delays) -> str:
-        shown = of_delays.what_it_shows(delays, self.study.items.name, briefly=bool(self.levels))
+        shown = of_delays.what_it_shows(delays, self.study.items.name, briefly=self._fees_matter())
         if self.measured_with is None and delays.grace:
             return sentences(shown, _FORGIVEN)
-        if self.levels:
+        if self._fees_matter():
             return shown
         return sentences(shown, self._as_they_are(delays.chosen), self._on_a_buffer_alone(), self._on_the_buffers())
 

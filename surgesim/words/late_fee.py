@@ -17,6 +17,7 @@ from surgesim.words.phrases import (
 from validation.penalties.calibration import PenaltyLevel
 from validation.penalties.lateness import Assessed
 from validation.penalties.needed import NeededPenalty
+from validation.penalties.pricing import SAME_COST
 
 _SMALL_SAVING = 0.05
 _NEARLY = 1.1
@@ -26,8 +27,6 @@ _MISSES = "But in simulation that design misses a target."
 class LateFeeAnswer(CalibrationTerms):
     def _on_the_fee(self) -> str:
         before, after = self._now(), self._best()
-        if not self.levels:
-            return ""
         if before is None or after is None:
             return self._out_of_reach()
         if not after.penalty and after.minutes == before.minutes:
@@ -39,8 +38,17 @@ class LateFeeAnswer(CalibrationTerms):
             self._on_service(after),
             self._on_income(after),
             self._on_the_price_of_a_buffer(after.minutes),
-            "" if len(self.buffers) > 1 else self._on_a_buffer_alone(),
+            self._on_keeping_the_buffer(after),
+            "" if len(self.buffers) > 1 or after.minutes == self.buffer_for_target else self._on_a_buffer_alone(),
         )
+
+    def _on_keeping_the_buffer(self, after: PenaltyLevel) -> str:
+        """The buffers that were asked about may leave out the study's own."""
+        own = self.at_target
+        if not own or own.unconfirmed or after.unconfirmed or own.price * (1 + SAME_COST) >= after.price:
+            return ""
+        fee = f"a {self._a_fee()} of {self._about(own.penalty)}" if own.penalty else f"no {self._a_fee()}"
+        return f"It is cheaper to keep {of_delays.buffer(own.minutes)}, with {fee}: {self._price(own)}."
 
     def _on_the_bound(self) -> str:
         if not self.penalty_for_target or self.penalty_for_target.high is not None:
@@ -59,6 +67,8 @@ class LateFeeAnswer(CalibrationTerms):
     def _setting(self, level: PenaltyLevel) -> str:
         """Complete "If members respond as assumed, ..."."""
         buffer = of_delays.buffer(level.minutes)
+        if not (level.penalty or level.minutes):
+            return f"you need neither a buffer nor a {self._a_fee()}{self._beside()}"
         if not level.penalty:
             return f"{buffer} would do, with no {self._a_fee()}{self._beside()}"
         amount = self._about(level.penalty)
@@ -80,8 +90,8 @@ class LateFeeAnswer(CalibrationTerms):
         if now != then and after.penalty > before.penalty:
             said = f"It would cut {self._late_returns()} from {now} to about {then}, so that {self._aim()}"
         elif now != then:
-            less = f"That is less than the {self._fee(before.penalty)} that is billed now"
-            said = f"{less}, so {self._late_returns()} would rise from {now} to about {then}, but {self._aim()}"
+            less = f"{'With less than' if after.penalty else 'Without'} the {self._fee(before.penalty)} billed now"
+            said = f"{less}, {self._late_returns()} would rise from {now} to about {then}, but {self._aim()}"
         return f"{said}{self._with_other_lenders(after)}."
 
     def _with_other_lenders(self, level: Assessed) -> str:
@@ -120,10 +130,14 @@ class LateFeeAnswer(CalibrationTerms):
         safe = f"{none}: as it is, {self._aim()}."
         if self.aim == "p_b":
             standing = "within" if round(before.p_b, 4) <= self.target_pb else "too close to tell from"
-            safe = (
-                f"{none}: without one, {percent_within(before.p_b, before.low, before.high, 2)} "
-                f"{self._need_the_reserve()}, which is {standing} the aim of {short_percent(self.target_pb)}."
-            )
+            needing = f"{percent_within(before.p_b, before.low, before.high, 2)} {self._need_the_reserve()}"
+            aim = f"the aim of {short_percent(self.target_pb)}"
+            safe = f"{none}: without one, {needing}, which is {standing} {aim}."
+            if min(before.high, before.late_probability) > _NEARLY * self.target_pb:
+                safe = (
+                    f"These runs are too short to tell whether a {self._a_fee()} is needed: without one, {needing}, "
+                    f"against {aim}. Raise run.days."
+                )
         if not (half := self.halving):
             return sentences(
                 safe, self._on_the_price_of_a_buffer(before.minutes), self._only_the_reserve("of any late fee ")

@@ -168,7 +168,7 @@ def test_the_saving_is_against_the_fee_in_force():
     result = surgesim.calibrate(cars({"penalty.amount": 60}), levels=[0], target_pb="2%")
     now, then = (surgesim.design(cars({"penalty.amount": fee})).cost.analytic for fee in (60, 10 * math.log(29 / 3)))
     assert f"rises in cost from £{now:,.0f} to £{then:,.0f}" in result.finding()
-    assert "less than the £60 that is billed now, so late returns would rise from 0.54% to about 2%" in result.finding()
+    assert "With less than the £60 billed now, late returns would rise from 0.54% to about 2%" in result.finding()
 
 
 def test_a_design_whose_lenders_lend_more_often_is_named_with_its_own_p_b():
@@ -177,6 +177,31 @@ def test_a_design_whose_lenders_lend_more_often_is_named_with_its_own_p_b():
     assert "if you have 14 items (2 in reserve) and 60 lenders. With the cheapest design it is" in result.finding()
     really = p_b_of(apart(result.calibrated, result.recommended.design))
     assert 0.015 < really == pytest.approx(result.recommended.own_p_b.estimate, rel=0.15)
+
+
+def test_a_buffer_that_was_asked_about_is_not_urged_where_none_is_cheaper():
+    study = town({"demand.booked": True, "penalty.base": 0.005, "penalty.floor": 0, "targets.let_down": 0.05})
+    result = surgesim.calibrate(study, levels=[0], buffers="30h")
+    assert f"It is cheaper to keep no buffer, with no late fee: £{result.at_target.price:,.0f}." in result.finding()
+    assert holds(apart(study, result.at_target.design))
+    assert not holds(apart(study, result.at_target.design, rental__buffer="30h"))
+
+
+def test_a_study_with_no_surge_days_is_measured_with_no_lenders():
+    study = town(CLUB, {"surge.calendar": None, "surge.days_per_year": 0, "design": None}, length(100, 4))
+    assert sizes(surgesim.calibrate(study, levels=[0]).measured_with)[1:] == (0, 0)
+
+
+def test_a_fitted_response_gives_a_buffer_no_length_to_absorb():
+    study = town({"penalty": None, "late.probability": 0, "late.duration": 0})
+    seen = pd.DataFrame({"penalty": [0, 10, 30], "rentals": [900] * 3, "late": [140, 60, 12]})
+    with pytest.raises(surgesim.InputError, match="any buffer absorbs them all"):
+        surgesim.calibrate(study, data=seen, buffers="1h")
+
+
+def test_a_short_run_is_not_taken_for_no_fee_needed():
+    result = surgesim.calibrate(town({"penalty.base": 0.02}, length(14, 2)), levels=[0])
+    assert "too short to tell whether a late fee is needed" in result.finding()
 
 
 def test_a_short_run_is_not_taken_for_an_aim_out_of_reach():

@@ -22,12 +22,11 @@ from validation.penalties.levers import (
 from validation.penalties.lost_bookings import bookings_lost
 from validation.penalties.more_rentals import MoreRentals
 from validation.penalties.needed import Needed, NeededPenalty, needed_fee, round_fee
-from validation.penalties.pricing import Pricing
+from validation.penalties.pricing import SAME_COST, Pricing
 from validation.penalties.response_fit import ResponseFit
 from validation.statistics.intervals import Interval, Record
 
 _AROUND = (0, 0.5, 1, 2)  # times the penalty that halves late returns
-_SAME_COST = 0.005  # of two settings whose costs are this close, the one with the lower fee is recommended
 _CURVES, _POINTS = 6, 41
 
 
@@ -262,11 +261,12 @@ class Calibrator:
 
 
 def _cheapest(settings: Sequence[PenaltyLevel]) -> PenaltyLevel | None:
+    """Of two settings that cost about the same, the one with the lower fee wins."""
     sized = [each for each in settings if not each.unconfirmed]
     if not sized:
         return next(iter(settings), None)
     least = min(each.price for each in sized)
-    cheap = [each for each in sized if each.price <= least * (1 + _SAME_COST)]
+    cheap = [each for each in sized if each.price <= least * (1 + SAME_COST)]
     return min(cheap, key=lambda each: (each.penalty, each.minutes))
 
 

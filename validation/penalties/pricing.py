@@ -22,7 +22,7 @@ from validation.search.thresholds import with_threshold
 from validation.statistics.measures import Measures, occurs
 from validation.statistics.targets import at_stake, short_of
 
-_SAME_COST = 0.005  # worlds between two whose costs are this close get no search of their own
+SAME_COST = 0.005  # a search cannot tell apart costs that are this close
 _CUT_SECONDS = 0.125  # a close call is cut to this much work
 _UNCUT_SECONDS = 0.5  # unless the targets need more than this
 _NO_LENDERS = {"cost.retainer": 1e15}
@@ -83,6 +83,8 @@ class Pricing:
         """Return the study's own design, or else one that holds. Lenders may pay only once lateness is lower."""
         if found and (found.prosumers or not self._may_lend):
             return found
+        if not occurs(typical, "reserve"):
+            return Design(pool=study_design(typical).pool, prosumers=0, reserve=0)
         designs = study_design(typical), study_design(change(typical, {"penalty": None, "late.probability": 0}))
         return next((each for each in designs if each.prosumers), found or designs[0])
 
@@ -145,7 +147,7 @@ class Pricing:
         def cost_alike(more: Confirmed | str, less: Confirmed | str) -> bool:
             if isinstance(more, str) or isinstance(less, str):
                 return False
-            return more.cost <= less.cost * (1 + _SAME_COST)
+            return more.cost <= less.cost * (1 + SAME_COST)
 
         def between(first: int, last: int) -> None:
             if last - first > 1 and not cost_alike(found[first], found[last]):
