@@ -129,7 +129,7 @@ def test_a_result_from_tables_is_reported_and_repeats(cli, tmp_path, browser):
     flags = ["--set", "run.days=20", "--set", "run.replications=4", "--data", "a.csv", "--delays", "b.csv"]
     assert cli("calibrate", "charge-points", *flags, "--delay", "=delay", "--out", "out").status == 0
     page, saved = browser.inspect(tmp_path / "out/report.html"), surgesim.load_result("out")
-    assert (page.faults, page.images) == ([], 4)
+    assert (page.faults, page.images) == ([], 5)
     again = cli("calibrate", "out/study.toml", *saved.flags(), "--json").json
     assert again | {"provenance": None} == saved.to_dict() | {"provenance": None}
 
