@@ -3,8 +3,6 @@
 import math
 from collections.abc import Callable
 
-from scipy.special import ndtri
-
 from configs.sections.penalty import Penalty
 
 
@@ -27,10 +25,5 @@ def penalty_for(response: Penalty, late: float) -> float | None:
         return 0.0
     if late <= response.floor or response.enforcement == 0:
         return None
-    undeterred, value = (late - response.floor) / (response.base - response.floor), response.value
-    if value.kind == "lognormal":
-        ratio = math.exp(-math.sqrt(value.log_variance) * ndtri(undeterred) - value.log_variance / 2)
-    else:
-        shape = value.shape or 1.0
-        ratio = (-math.log(undeterred)) ** (1 / shape) / math.gamma(1 + 1 / shape)
-    return float(ratio * value.average / response.enforcement)
+    undeterred = (late - response.floor) / (response.base - response.floor)
+    return response.value.exceeded_by(undeterred) / response.enforcement

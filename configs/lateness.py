@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
-from statistics import NormalDist
 from typing import NamedTuple
 
 from configs.sections.penalty import Penalty
@@ -115,7 +114,7 @@ def points(duration: float | Distribution, cuts: list[float]) -> list[tuple[floa
         weights = duration.weights or [1.0] * len(duration.values)
         total = sum(weights)
         return [(value, weight / total) for value, weight in zip(duration.values, weights, strict=True)]
-    edges = sorted({0.0, 1.0, *(_share_above(duration, cut) for cut in cuts if cut)})
+    edges = sorted({0.0, 1.0, *(duration.share_above(cut) for cut in cuts if cut)})
     return [
         (_length_with_above(duration, low + (high - low) * place), (high - low) * weight)
         for low, high in pairwise(edges)
@@ -123,25 +122,5 @@ def points(duration: float | Distribution, cuts: list[float]) -> list[tuple[floa
     ]
 
 
-def _log_law(duration: Distribution) -> NormalDist:
-    return NormalDist(math.log(duration.average) - duration.log_variance / 2, math.sqrt(duration.log_variance))
-
-
-def _scale_and_shape(duration: Distribution) -> tuple[float, float]:
-    shape = duration.shape or 1.0
-    return duration.average / math.gamma(1 + 1 / shape), shape
-
-
-def _share_above(duration: Distribution, length: float) -> float:
-    if duration.kind == "lognormal":
-        return 1 - _log_law(duration).cdf(math.log(length))
-    scale, shape = _scale_and_shape(duration)
-    return math.exp(-math.exp(min(shape * math.log(length / scale), 700)))
-
-
 def _length_with_above(duration: Distribution, share: float) -> float:
-    share = min(max(share, 1e-16), 1 - 1e-16)
-    if duration.kind == "lognormal":
-        return math.exp(min(_log_law(duration).inv_cdf(1 - share), math.log(MAX_DURATION)))
-    scale, shape = _scale_and_shape(duration)
-    return min(scale * math.pow(-math.log(share), 1 / shape), MAX_DURATION)
+    return min(duration.exceeded_by(min(max(share, 1e-16), 1 - 1e-16)), MAX_DURATION)

@@ -2,6 +2,7 @@
 
 import math
 from decimal import Decimal, InvalidOperation
+from statistics import NormalDist
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -140,6 +141,27 @@ class Distribution(Section):
     def log_variance(self) -> float:
         """The variance of a lognormal quantity's logarithm."""
         return math.log1p(min(max((self.sd or self.average) / self.average, 1e-100), 1e100) ** 2)
+
+    def share_above(self, amount: float) -> float:
+        """Return the chance of more than an amount, for any kind but empirical."""
+        ratio = amount / self.average
+        if ratio == 0:
+            return 1.0
+        if self.kind == "lognormal":
+            return math.erfc((math.log(ratio) + self.log_variance / 2) / math.sqrt(2 * self.log_variance)) / 2
+        shape = self.shape or 1.0
+        return math.exp(-math.exp(min(shape * (math.log(ratio) + math.lgamma(1 + 1 / shape)), 700)))
+
+    def exceeded_by(self, share: float) -> float:
+        """Return the amount that has this share above it, for any kind but empirical."""
+        if share >= 1:
+            return 0.0
+        if self.kind == "lognormal":
+            ratio = math.exp(-math.sqrt(self.log_variance) * NormalDist().inv_cdf(share) - self.log_variance / 2)
+        else:
+            shape = self.shape or 1.0
+            ratio = math.pow(-math.log(share), 1 / shape) / math.gamma(1 + 1 / shape)
+        return ratio * self.average
 
 
 def average(duration: float | Distribution) -> float:

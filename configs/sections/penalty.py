@@ -1,6 +1,5 @@
 """The ``[penalty]`` section: lateness as a borrower's choice."""
 
-import math
 from typing import Any, Self
 
 from pydantic import field_validator, model_validator
@@ -96,13 +95,7 @@ class Penalty(Section):
 
     def undeterred(self, amount: float) -> float:
         """Return the share of tempted borrowers whose value is above the penalty that they expect to pay."""
-        ratio, value = amount * self.enforcement / self.value.average, self.value
-        if ratio == 0:
-            return 1.0
-        if value.kind == "lognormal":
-            return math.erfc((math.log(ratio) + value.log_variance / 2) / math.sqrt(2 * value.log_variance)) / 2
-        shape = value.shape or 1.0
-        return math.exp(-math.exp(min(shape * (math.log(ratio) + math.lgamma(1 + 1 / shape)), 700)))
+        return self.value.share_above(amount * self.enforcement)
 
     def late_probability(self, amount: float) -> float:
         """Return the chance of a late return at a flat fee of ``amount``, with no grace period."""
