@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from configs.errors import suggest
@@ -84,12 +85,13 @@ def explain(error: ValidationError) -> str:
             "Add it, or start from `surgesim init -o study.toml`."
         )
     if isinstance(fault["input"], dict) and fault["type"] == "value_error":
-        return f"{place}: {_rule(fault)}." if place else f"{_rule(fault)}."
+        return f"{place}: {broken_rule(fault)}." if place else f"{broken_rule(fault)}."
     value = json.dumps(fault["input"], default=str, ensure_ascii=False)
-    return f"{place} = {value if len(value) <= 60 else value[:57] + '...'}: {_rule(fault)}."
+    return f"{place} = {value if len(value) <= 60 else value[:57] + '...'}: {broken_rule(fault)}."
 
 
-def _rule(fault: ErrorDetails) -> str:
+def broken_rule(fault: ErrorDetails) -> str:
+    """Say what a value must be."""
     template = _RULES.get(fault["type"]) or _RULES.get(fault["type"].partition("_")[0])
     limits = {
         name: f"{limit:,}".removesuffix(".0") if isinstance(limit, int | float) else limit
@@ -139,16 +141,27 @@ def keys(model: type[BaseModel] = Study, prefix: str = "") -> Iterator[str]:
             yield from keys(table, f"{prefix}{name}.")
 
 
+def _home(key: str) -> tuple[type[BaseModel] | None, str]:
+    """Return the table that a dotted key is in, if there is one, and its name there."""
+    *sections, name = key.split(".")
+    model: type[BaseModel] | None = Study
+    for section in sections:
+        field = model.model_fields.get(section) if model else None
+        model = next(tables_in(field.annotation), None) if field else None
+    return model, name
+
+
+def field_of(key: str) -> FieldInfo:
+    """Return the declaration of one of ``keys()``."""
+    model, name = _home(key)
+    assert model
+    return model.model_fields[name]
+
+
 def words_of(key: str) -> Words:
     """Return the words of a dotted key. Anything else has none."""
-    *sections, name = key.split(".")
-    model: type[BaseModel] = Study
-    for section in sections:
-        field = model.model_fields.get(section)
-        if not field or not (table := next(tables_in(field.annotation), None)):
-            return Words()
-        model = table
-    return words_in(model, name)
+    model, name = _home(key)
+    return words_in(model, name) if model else Words()
 
 
 def tables_in(annotation: Any) -> Iterator[type[BaseModel]]:

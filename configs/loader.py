@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
+from configs import uncertain
 from configs.errors import InputError
 from configs.explain import explain
 from configs.sections.penalty import Penalty
@@ -78,6 +79,8 @@ def from_table(given: Mapping[str, Any], source: str, settings: Mapping[str, Any
             "key instead, or remove that section."
         )
     for key, value in changes:
+        if _is_entry(key):
+            continue
         *parents, last = key.split(".")
         section = table
         if parents == ["penalty", "value"]:  # the one table whose default is not empty
@@ -92,14 +95,32 @@ def from_table(given: Mapping[str, Any], source: str, settings: Mapping[str, Any
             section[last] = _folded(value, source)
         elif not isinstance(section.get(last), dict) and key != "penalty.value":
             section[last] = {}
+    table["uncertain"] = _uncertain(table.get("uncertain"), changes, source)
     if isinstance(table.get("format"), int) and table["format"] > FORMAT:
         raise InputError(
             f"{source} has format = {table['format']}, and this surgesim reads up to {FORMAT}. Upgrade surgesim."
         )
     try:
-        return Study.model_validate(table)
+        study = Study.model_validate(table)
+        uncertain.assumptions(study)
     except ValidationError as error:
         raise InputError(f"{source}: {explain(error)}") from None
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    return study
+
+
+def _uncertain(own: Any, changes: Iterable[tuple[str, Any]], source: str) -> Any:
+    """Return ``[uncertain]`` by dotted keys. A setting replaces a key's whole entry, and None removes it."""
+    if not isinstance(own, dict | None):
+        return own  # which the study refuses
+    entries = [(dotted(key), entry) for key, entry in uncertain.by_dotted_key(own or {})]
+    entries += [(key.removeprefix("uncertain."), _folded(new, source)) for key, new in changes if _is_entry(key)]
+    return {key: entry for key, entry in dict(entries).items() if entry is not None} or None
+
+
+def _is_entry(key: str) -> bool:
+    return key.startswith("uncertain.")
 
 
 def single_keys(settings: Mapping[str, Any], source: str, prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -109,7 +130,9 @@ def single_keys(settings: Mapping[str, Any], source: str, prefix: str = "") -> I
     """
     for key, value in settings.items():
         name = prefix + dotted(key)
-        if isinstance(value, Mapping) and "kind" not in _folded(value, source):
+        if name.partition(".")[0] == "uncertain" and (isinstance(value, Mapping) or _is_entry(name)):
+            yield from ((dotted(inner), entry) for inner, entry in uncertain.by_dotted_key({name: value}))
+        elif isinstance(value, Mapping) and "kind" not in _folded(value, source):
             yield name, KEEP
             yield from single_keys(value, source, f"{name}.")
         else:

@@ -1,7 +1,8 @@
 """The study: a community, its world, its targets and its prices."""
 
 import math
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any, Literal, Self
 
 from pydantic import PrivateAttr, field_validator, model_validator
@@ -21,7 +22,7 @@ from configs.sections.policy import PolicySection
 from configs.sections.prosumers import Prosumers
 from configs.sections.rental import Late, Rental
 from configs.sections.run import Run
-from configs.sections.stress import Stress
+from configs.sections.stress import Stress, Value
 from configs.sections.surge import Surge
 from configs.sections.targets import OVERALL, Overall, Targets
 from configs.values import MAX_CONSUMERS, Distribution, Section, Whole
@@ -54,6 +55,15 @@ class Design(Section):
 
 def _pace(period: str | None, periods_per_day: int) -> units.Pace:
     return units.Pace(units.seconds_in(period) if period else units.DAY_SECONDS / periods_per_day, periods_per_day)
+
+
+@contextmanager
+def _reading_at(pace: units.Pace) -> Iterator[None]:
+    token = units.PACE.set(pace)
+    try:
+        yield
+    finally:
+        units.PACE.reset(token)
 
 
 class Study(Section):
@@ -91,6 +101,12 @@ class Study(Section):
     cost: Cost = Cost()
     run: Run = Run()
     stress: Stress = Stress()
+    uncertain: dict[str, Value] | None = declare(
+        None,
+        "keys whose values are in doubt; stress gives the chance that the design holds",
+        {"demand.p_surge": [0.25, 0.35]},
+        traits=Trait.OUTSIDE_WORLD,
+    )
     log: Log | None = None
     _hooks: Hooks | None = PrivateAttr(None)
 
@@ -100,11 +116,12 @@ class Study(Section):
         pace = units.Pace()
         with suppress(AttributeError, TypeError, ValueError, ArithmeticError):  # the keys' own checks name the fault
             pace = _pace(given.get("period"), int(given.get("periods_per_day", 1)))
-        token = units.PACE.set(pace if pace.period_seconds > 0 else units.Pace())
-        try:
+        with _reading_at(pace if pace.period_seconds > 0 else units.Pace()):
             return check(given)
-        finally:
-            units.PACE.reset(token)
+
+    def at_its_pace(self) -> AbstractContextManager[None]:
+        """Return a context in which a time such as "30min" is read in this study's periods."""
+        return _reading_at(_pace(self.period, self.periods_per_day))
 
     @field_validator("period")
     @classmethod
@@ -253,5 +270,5 @@ class Study(Section):
         """Return the value of a dotted key, such as ``"demand.p_surge"``."""
         value: Any = self
         for part in key.split("."):
-            value = None if value is None else getattr(value, part)
+            value = getattr(value, part) if isinstance(value, Section) else None
         return value

@@ -137,6 +137,12 @@ class Distribution(Section):
         weights = self.weights or [1.0] * len(self.values)
         return sum(v * w for v, w in zip(self.values, weights, strict=True)) / sum(weights)
 
+    def with_mean(self, mean: float) -> dict[str, Any]:
+        """Return the table of a distribution that has the same shape, and another mean."""
+        scale, table = mean / self.average, self.model_dump(exclude_none=True)
+        scaled = {name: getattr(self, name) * scale for name in ("mean", "sd") if name in table}
+        return table | scaled | ({"values": [value * scale for value in self.values]} if self.values else {})
+
     @property
     def log_variance(self) -> float:
         """The variance of a lognormal quantity's logarithm."""

@@ -20,6 +20,7 @@ def to_toml(study: Study, comments: Mapping[str, str] | None = None, *, with_log
     without the packed days of a log.
     """
     lines = list(_lines(Study, study.model_dump(exclude_none=True), "", comments or {}))
+    lines += _uncertain(study, comments or {})
     if study.log:
         data = study.log.data if with_log else ""
         rows = [data[first : first + _WIDTH] for first in range(0, len(data), _WIDTH)]
@@ -28,9 +29,18 @@ def to_toml(study: Study, comments: Mapping[str, str] | None = None, *, with_log
     return "\n".join(lines) + "\n"
 
 
+def _uncertain(study: Study, comments: Mapping[str, str]) -> Iterator[str]:
+    field = Study.model_fields["uncertain"]
+    unset = "" if study.uncertain else "# "
+    yield ""
+    yield f"{unset + '[uncertain]':<26} # {comments.get('uncertain', field.description)}"
+    for key, entry in (study.uncertain or (field.examples or [{}])[0]).items():
+        yield f"{unset}{inline(key)} = {inline(entry)}"
+
+
 def _lines(model: type[BaseModel], table: dict[str, Any], prefix: str, comments: Mapping[str, str]) -> Iterator[str]:
     for name, field in model.model_fields.items():
-        if name == "log":
+        if name in ("uncertain", "log"):
             continue
         if field.description is None:
             section = table.get(name, {})

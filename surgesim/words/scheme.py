@@ -22,6 +22,11 @@ DEFAULT_PRICES = "The costs rest on default prices: set cost.item and cost.call_
 BRACKETS = "Brackets hold 95% intervals."
 SIZES = {"Own": "pool", "Lenders": "prosumers", "Reserve": "reserve"}
 IGNORES = Kind("formula-ignores", "The binomial model ignores {keys:and}.", "Use {instead} to allow for this.", "told")
+IGNORES_UNCERTAIN = Kind(
+    "ignores-uncertain",
+    "This answer leaves out the ranges in [uncertain], and takes the study's own {keys:value|values} of {keys:few}.",
+    "For the chance that a design holds, run stress.",
+)
 USED_HOOKS = Kind(
     "used-hooks",
     "This result used your own {hooks:and} {hooks:hook|hooks}. A saved study cannot hold a function, so to repeat it, "
@@ -31,12 +36,14 @@ USED_HOOKS = Kind(
 _TONES: dict[Verdict, Tone] = {"met": "good", "missed": "bad", "undecided": "unsure"}
 
 
-def study_notices(study: Study, *, in_periods: bool = True) -> list[Notice]:
+def study_notices(study: Study, *, in_periods: bool = True, uses_uncertain: bool = False) -> list[Notice]:
     """Return a notice for each setting that does not do what it seems to.
 
     Only a run ``in_periods`` rounds rentals up. A formula does not, nor a log that has each rental's own times.
     """
     idle = passed_on("idle-setting", idle_settings(study))
+    if study.uncertain and not uses_uncertain:
+        idle.append(IGNORES_UNCERTAIN(keys=list(study.uncertain)))
     return rounding_notices(study) + idle if in_periods else idle
 
 
