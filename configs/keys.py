@@ -40,13 +40,14 @@ class Words:
 
     ``{amount}`` is the level itself, ``{percent}`` a percentage, and ``{rise}`` "5% higher" than the study's own.
     ``{share}`` is "5% of" or "1 in 900", and ``{rest}`` is that for one less the level. ``{demand_swing}`` and
-    ``{late_swing}`` turn a correlation into the swing that it gives to a day's demand or lateness.
+    ``{late_swing}`` turn a correlation into the swing that it gives to a day's demand or lateness. ``{money}`` is in
+    the study's currency. ``{in_a_period}`` is no level, but "that day" or "in any one hour".
     """
     risk_at_zero: str = ""
     peak: str = ""
     """What a stress test raises, if the key is a profile: "weekend demand"."""
-    acts_on: tuple[Literal["lenders", "surges", "lateness"], ...] = ()
-    """A stress test does not show it for a design that lacks one of these."""
+    acts_on: tuple[Literal["lenders", "surges", "lateness", "late returns"], ...] = ()
+    """It is no standard risk for a design that lacks one of these. "lateness" is whatever a late return would upset."""
 
 
 @dataclass(frozen=True)

@@ -24,5 +24,9 @@ class Items(Section):
         "how long an outage lasts; one day if left out",
         "2d",
         idle=lambda study: study.items.availability == 1,
-        words=Words(called="the length of an outage", feature="time out of service", risk="repairs take {amount}"),
+        words=Words(
+            called="the length of an outage",
+            feature="time out of service",
+            risk="as many {items} are out of service, but a repair takes {amount}",
+        ),
     )

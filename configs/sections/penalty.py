@@ -18,7 +18,9 @@ class Penalty(Section):
         0.0,
         "the late fee; with this section, late.probability is derived",
         traits=Trait.AFRESH,
-        words=Words(called="the late fee", risk="the late fee is {amount}"),
+        words=Words(
+            called="the late fee", risk="the flat late fee is {money}", risk_at_zero="there is no flat late fee"
+        ),
     )
     per_hour: Amount = declare(
         0.0,
@@ -26,7 +28,7 @@ class Penalty(Section):
         idle=_no_delay,
         words=Words(
             called="the late fee by the hour",
-            risk="the late fee is {amount} an hour",
+            risk="the late fee is {money} an hour",
             risk_at_zero="nothing is billed by the hour",
         ),
     )
@@ -41,7 +43,7 @@ class Penalty(Section):
         "the most that one late return is billed",
         100,
         traits=Trait.AFRESH,
-        words=Words(called="the cap on a late fee", risk="late fees are capped at {amount}"),
+        words=Words(called="the cap on a late fee", risk="late fees are capped at {money}"),
     )
     enforcement: Probability = declare(
         1.0,

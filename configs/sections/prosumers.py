@@ -28,5 +28,7 @@ class Prosumers(Section):
         0.0,
         "chance that a lender needs an item in a surge period",
         traits=Trait.AFRESH,
-        words=Words(called="lenders' own need", risk="{share} lenders need {an_item} that day", acts_on=("lenders",)),
+        words=Words(
+            called="lenders' own need", risk="{share} lenders need {an_item} {in_a_period}", acts_on=("lenders",)
+        ),
     )

@@ -41,7 +41,12 @@ class Late(Section):
         0.0,
         "how late, in the same forms as rental.duration",
         idle=lambda study: not study.late_probability,
-        words=Words(called="the length of overstays", feature="overstays", risk="late returns are {amount} overdue"),
+        words=Words(
+            called="the length of overstays",
+            feature="overstays",
+            risk="late returns are {amount} overdue",
+            acts_on=("late returns",),
+        ),
     )
     on_surge: Annotated[Number, Field(ge=0, le=1000)] = declare(
         1.0,
@@ -61,7 +66,7 @@ class Late(Section):
             called="the correlation of lateness",
             feature="late returns that come together",
             risk="lateness swings by {late_swing} from day to day",
-            acts_on=("lateness",),
+            acts_on=("lateness", "late returns"),
         ),
     )
     by_month: ByMonth | None = declare(

@@ -42,7 +42,7 @@ class Surge(Section):
         "random surge days come in runs of this mean length",
         3,
         traits=Trait.AFRESH | Trait.SAME_QOS,
-        words=Words(called="the days in a run of surges", risk="surge days come in runs of {amount}"),
+        words=Words(called="the days in a run of surges", risk="random surge days come in runs of {amount} on average"),
     )
 
     @property

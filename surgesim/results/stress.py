@@ -6,7 +6,7 @@ from configs.sections.targets import AT_MOST
 from surgesim.results.base import StudyResult
 from surgesim.show.view import Chart, Rows, Section, Table
 from surgesim.words import goals, ranking, risks
-from surgesim.words.phrases import MISSING
+from surgesim.words.phrases import MISSING, capitalised
 from surgesim.words.stress import StressAnswer
 from validation.search.stress import Outcome, StressedFactor
 
@@ -36,39 +36,45 @@ class StressResult(StressAnswer, StudyResult):
         """Return the ranking. Its bars are the chart of a terminal: how far each risk leaves the target behind."""
         ranked = [ranking.risk(_TODAY, self.baseline), *self._risks()]
         most, rows = max(map(_harm, ranked)), []
-        for risk in ranked:
+        requests = [ranking.requests_served(risk.outcome, risk.outcome.weakest) for risk in ranked]
+        for risk, served in zip(ranked, requests, strict=True):
             row = {"What could happen": risk.name}
             if bars and most:
                 row["Harm"] = "".ljust(math.ceil(_BAR * (_harm(risk) / most)), "#").ljust(_BAR)
-            rows.append(row | {"Weakest service": ranking.service(self.study, risk.outcome), "Target": risk.verdict})
+            row["Weakest service"] = ranking.service(self.study, risk.outcome)
+            if any(requests):
+                row["Its requests served"] = served[1] if served else MISSING
+            rows.append(row | {"Target": risk.verdict})
         return Table("The risks, most harmful first, each at the worst level tried", rows, detail=not bars)
 
+    def _rooms(self) -> list[Table]:
+        """Return the room in each assumption, unless none of them alone breaks the design."""
+        rows = [{"If": happening, "Then": outcome} for happening, outcome in ranking.room(self.study, self)]
+        return [Table("The room in each assumption, least first", rows)] if ranking.broken(self) else []
+
     def first_screen(self) -> list[Table | str]:
-        """Return the risks alone, since the finding says how things stand."""
-        rows = [
-            {"What could happen": risk.name, "Weakest service": ranking.service(self.study, risk.outcome)}
-            for risk in self._risks()
-            if risk.verdict == "missed"
-        ]
-        if rows and not self.baseline.missed:
-            return [Table("The risks that would break it, most harmful first, each at the worst level tried", rows)]
-        return [self._ranked(bars=False)]
+        return [*self._rooms()] or [self._ranked(bars=False)]
 
     def _levels(self, factor: StressedFactor) -> Table:
         study, rows = self.study, []
+        weakest = ranking.level_shown(factor).weakest
+        named = ranking.requests_served(ranking.level_shown(factor), weakest)
         for each in factor.levels:
             found = each.by_goal()
             cells = {
                 goals.label(study, goal): goals.value_within(study, goal, found[goal], 2) if goal in found else MISSING
                 for goal in self._shown()
             }
+            if named:
+                served = ranking.requests_served(each, weakest)
+                cells.setdefault(f"{capitalised(named[0])} served", served[1] if served else MISSING)
             level = risks.level(study, factor, each.value)
             rows.append({"Level": level} | cells | {"Target": ranking.verdict(each)})
         name = risks.name(study, factor)
         return Table(name if name == factor.key else f"{name}: {factor.key}", rows, detail=True)
 
     def tables(self) -> list[Table]:
-        return [self._ranked(bars=True), *map(self._levels, self._factors())]
+        return [*self._rooms(), self._ranked(bars=True), *map(self._levels, self._factors())]
 
     def sections(self) -> list[Section]:
         ranked, *others = self.charts()
@@ -76,8 +82,8 @@ class StressResult(StressAnswer, StudyResult):
         held = [risk.name for risk in ranking.ranking(self.study, self) if risk.verdict == "met"]
         levels = map(self._levels, self._factors())
         return [
-            Section("The risks, most harmful first", [ranked, self._how_to_read()]),
             Section("How much the plan can take", [limits]),
+            Section("The risks, most harmful first", [ranked, self._how_to_read()]),
             Section("What it withstands", [held]),
             Section("Several things at once", [combined]),
             Section("Details", [self._ranked(bars=False), *levels, *others]),

@@ -3,18 +3,22 @@
 from configs.study import Goal
 from surgesim.words import goals, ranking, scheme
 from surgesim.words.answer import Fact, StudyAnswer, Tone
-from surgesim.words.phrases import counted, listed, sentences
+from surgesim.words.phrases import capitalised, counted, listed, sentences
 from surgesim.words.ranking import Risk, verdict
 from surgesim.words.risks import rough_percent
 from validation.search.stress import Outcome, Stressed, StressedFactor
 
-_NAMED = 2  # limits in the finding
+_NAMED = 2  # further targets whose limits the finding gives
 _DEMAND = {"demand.p_normal": "normal", "demand.p_surge": "surge"}
 _ALMOST_NO_ROOM = 0.02  # as a rise in demand
 
 
 def _rise(factor: StressedFactor, level: float) -> float:
     return float(level / factor.levels[0].value - 1)
+
+
+def _least_rise(factor: StressedFactor) -> float:
+    return _rise(factor, ranking.breaking_level(factor))
 
 
 class StressAnswer(Stressed, StudyAnswer):
@@ -25,27 +29,24 @@ class StressAnswer(Stressed, StudyAnswer):
         return ranking.factors(self.study, self)
 
     def _risks(self) -> list[Risk]:
-        return [*ranking.ranking(self.study, self), *ranking.together(self.study, self)]
-
-    def _broken(self) -> list[StressedFactor]:
-        """Return the factors that break a design which holds without them."""
-        return [each for each in self._factors() if each.breaks and not (self.baseline.missed or each.levels[0].missed)]
+        return [*ranking.ranking(self.study, self), *ranking.together(self)]
 
     def _limits(self) -> list[str]:
-        return [ranking.limits(self.study, [each]) for each in self._broken()]
+        return [ranking.limits(self.study, [each]) for each in ranking.tightest_first(self.study, self)]
 
     def _tightest(self) -> StressedFactor | None:
         """Return the kind of day on which the least rise in demand breaks the design."""
-        demand = [each for each in self._broken() if each.key in _DEMAND and each.levels[0].value]
-        rises = [each for each in demand if _rise(each, each.breaks_at) > 0]
-        return min(rises, key=lambda each: _rise(each, each.breaks_at), default=None)
+        demand = [each for each in ranking.broken(self) if each.key in _DEMAND and each.levels[0].value]
+        return min((each for each in demand if _least_rise(each) > 0), key=_least_rise, default=None)
 
     def _room(self, factor: StressedFactor) -> Fact:
         said = f"more demand on {_DEMAND[factor.key]} days breaks it"
-        if factor.breaks_low is not None and factor.breaks_high is not None:
+        if ranking.is_vague(factor):
+            said += ", and less may do"
+        elif factor.breaks_low is not None and factor.breaks_high is not None:
             low, high = (rough_percent(_rise(factor, end)) for end in (factor.breaks_low, factor.breaks_high))
             said += "" if low == high else f" ({low.removesuffix('%')} to {high})"
-        return Fact(rough_percent(_rise(factor, factor.breaks_at)), said)
+        return Fact(rough_percent(_least_rise(factor)), said)
 
     def title(self) -> str:
         return "What could make this plan fail"
@@ -59,10 +60,10 @@ class StressAnswer(Stressed, StudyAnswer):
 
     def facts(self) -> list[Fact]:
         today = {"met": "Holds", "missed": "Fails", "undecided": "Undecided"}[verdict(self.baseline)]
-        facts = [
-            scheme.fleet_fact(self.study, self.design, "owned"),
-            Fact(today, f"as things stand, with {ranking.service(self.study, self.baseline)}"),
-        ]
+        service = ranking.service(self.study, self.baseline)
+        if requests := ranking.requests_served(self.baseline, self.baseline.weakest):
+            service += f", and {requests[1]} of {requests[0]} served"
+        facts = [scheme.fleet_fact(self.study, self.design, "owned"), Fact(today, f"as things stand, with {service}")]
         return [*facts, self._room(tightest)] if (tightest := self._tightest()) else facts
 
     def advice(self) -> str:
@@ -81,27 +82,39 @@ class StressAnswer(Stressed, StudyAnswer):
             return f"{opening}, and it holds under every risk that was tried."
         if not failing:
             return f"{opening}. No risk is shown to break it, but {len(close):,} of {len(risks):,} stay undecided."
+        return sentences(f"{opening}.", self._on_room(), self._on_other_targets(), self._on_the_worst())
+
+    def _on_other_targets(self) -> str:
+        """Give the limit of the most harmful factor for each target, but that which a rise in demand breaks first."""
         tightest = self._tightest()
-        others = [each for each in self._broken() if each is not tightest]
-        return sentences(f"{opening}.", self._on_room(), ranking.limits(study, others[:_NAMED]), self._on_the_worst())
+        limits: dict[Goal | None, StressedFactor] = {}
+        for factor in ranking.broken(self):
+            if not (tightest and factor.breaks == tightest.breaks):
+                limits.setdefault(factor.breaks, factor)
+        return ranking.limits(self.study, list(limits.values())[:_NAMED])
 
     def _on_room(self) -> str:
         if not (tightest := self._tightest()):
             return ""
         rise, breaks = self._room(tightest)
-        is_tight = _rise(tightest, tightest.breaks_at) < _ALMOST_NO_ROOM
-        return f"It has {'almost no' if is_tight else 'some'} room: {rise} {breaks}."
+        if _least_rise(tightest) < _ALMOST_NO_ROOM:
+            return f"It has almost no room: {rise} {breaks}."
+        return f"{'Its room is in doubt' if ranking.is_vague(tightest) else 'It has some room'}: {rise} {breaks}."
 
     def _on_the_worst(self) -> str:
         worst = next(risk for risk in self._risks() if risk.verdict == "missed")
         return f'The worst risk tried is "{worst.name}". {self._shortfall(worst.outcome)}'
 
     def _shortfall(self, outcome: Outcome) -> str:
-        goal = outcome.weakest if outcome.weakest in outcome.missed else next(iter(outcome.missed), outcome.weakest)
-        return goals.shortfall(self.study, goal, outcome.by_goal()[goal]) if goal else ""
+        if (goal := ranking.goal_missed(outcome)) is None:
+            return ""
+        said = capitalised(goals.outcome(self.study, goal, outcome.by_goal()[goal], 1))
+        if requests := ranking.requests_served(outcome, goal):
+            said += f", and {requests[1]} of all {requests[0]} are served"
+        return f"{said}. {goals.allowed(self.study, goal)}"
 
     def _combined(self) -> list[str]:
-        return [ranking.spelt_out(self.study, self, each) for each in ranking.combinations(self.study, self)]
+        return [ranking.spelt_out(self.study, self, each) for each in self.combinations]
 
     def _how_to_read(self) -> str:
         study, said = self.study, []

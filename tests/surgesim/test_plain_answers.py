@@ -39,15 +39,20 @@ def risks():
     return stressed({"key": "demand.p_normal", "levels": [0.09]}, NEED, {"key": "demand.p_surge", "levels": [0.31]})
 
 
-def test_stress_leads_with_the_ranking_in_plain_words(risks):
+def test_stress_leads_with_the_room_in_plain_words(risks):
     assert re.search(r"The reserve runs short if 1 in \d+ lenders need a car that day", risks.finding())
-    assert [(row["What could happen"], row["Target"]) for row in risks.tables()[0].rows] == [
+    assert [(row["What could happen"], row["Target"]) for row in risks.tables()[1].rows] == [
         ("As things stand", "met"),
         ("4% of lenders need a car that day", "missed"),
-        ("Demand on surge days is 3.3% higher", "missed"),
+        ("Demand on surge days is 3.33% higher", "missed"),
         ("Demand on normal days is 10% lower", "met"),
     ]
     assert str(risks).splitlines()[1] == risks.finding()
+    assert risks.first_screen() == risks.tables()[:1]
+    demand, need, lower = (" ".join(row.values()) for row in risks.tables()[0].rows)
+    assert re.fullmatch(r"Demand on surge days is 0\.\d+% higher \(.*\) surge days run short of cars", demand)
+    assert re.fullmatch(r"1 in \d+ lenders need a car that day.* the reserve runs short", need)
+    assert lower == "Demand on normal days is 10% lower it still holds"
     assert not KEY.search(str(risks) + " ".join(risks.notes()) + above_the_details(risks))
     assert "prosumers.p_need" in risks.to_html(whole=False)
 
@@ -55,7 +60,7 @@ def test_stress_leads_with_the_ranking_in_plain_words(risks):
 def test_stress_has_one_chart_above_the_details(risks):
     (chart,) = [part for section in risks.sections()[:-1] for part in section.parts if isinstance(part, Chart)]
     assert {"Target 98%", "100%"} <= labels(chart.figure.axes[0].xaxis)
-    bars = [row["Harm"].count("#") for row in risks.tables()[0].rows]
+    bars = [row["Harm"].count("#") for row in risks.tables()[1].rows]
     assert bars[1] > bars[2] > bars[3] == 0
 
 
@@ -76,7 +81,7 @@ def test_the_tone_of_stress(risks):
 def test_stress_leaves_out_lenders_where_there_are_none():
     alone = stressed(NEED, changes=given(330, 0, 0))
     assert "lenders need" in str(alone)  # since the study asks for it
-    standard = alone.model_copy(update={"study": surgesim.load(alone.study, {"stress": {}, "stress.factors": None})})
+    standard = surgesim.stress(cars(length(365, 2), given(330, 0, 0)))
     assert not re.search("lend|reserve", standard.to_text(details=True))
 
 

@@ -73,10 +73,12 @@ def test_nor_in_the_help(command, cli):
 
 
 def test_every_keys_words_can_be_filled():
-    study, styles = cars(), ("amount", "percent", "rise", "share", "rest", "demand_swing", "late_swing")
+    study, styles = cars(), ("amount", "percent", "rise", "share", "rest", "money", "demand_swing", "late_swing")
     risks = [words_of(key).risk for key in keys() if words_of(key).risk]
     assert len(risks) > 20
-    assert all(in_its_words(study, risk, **dict.fromkeys(styles, "?")).count("?") == 1 for risk in risks)
+    assert all(
+        in_its_words(study, risk, in_a_period="", **dict.fromkeys(styles, "?")).count("?") == 1 for risk in risks
+    )
 
 
 def figures(pattern, text):

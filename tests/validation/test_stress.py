@@ -69,7 +69,6 @@ def test_the_known_breaks(standard):
     assert factor(standard, "demand.correlation").breaks_at == pytest.approx(0.000035, rel=0.2)
     assert factor(standard, "late.probability").breaks_at == pytest.approx(0.0125, rel=0.2)
     assert factor(standard, "late.duration").breaks_at == 1
-    assert factor(standard, "demand.segments").breaks_at is None
 
 
 def test_every_level_agrees_with_its_closed_form(standard):
@@ -82,7 +81,7 @@ def test_every_level_agrees_with_its_closed_form(standard):
 def test_the_worst_comes_first_and_the_sentence_names_it(standard):
     broken = [each.worst.shortfall for each in standard.factors if each.breaks]
     assert broken == sorted(broken, reverse=True)
-    assert [each.breaks for each in standard.factors[len(broken) :]] == [None, None]
+    assert [each.breaks for each in standard.factors[len(broken) :]] == [None]
     assert "% more demand on surge days breaks it" in standard.finding()
     assert str(standard).splitlines()[1] == standard.finding()
 

@@ -9,27 +9,27 @@ import numpy as np
 
 from configs import weights
 from configs.assumptions import demand_depends_on_supply
-from configs.calendar import DAYS_PER_YEAR, MONTH_DAYS
+from configs.calendar import DAYS_PER_YEAR
 from configs.errors import InputError
-from configs.explain import keys
+from configs.explain import keys, words_of
 from configs.loader import change, dotted
 from configs.sections.stress import Combination, Factor
 from configs.study import Study
 from configs.units import Timed
 from configs.values import MAX_DURATION, Distribution, average
+from validation.search import peaks
+from validation.search.peaks import PEAKS
+from validation.statistics.measures import occurs
 
 _STEPS = 6
 _LIGHT = 0.5
 _SHRINKING = (0.75, 0.5, 0.25, 0)
 _NOT_THE_WORLD = ("run", "cost", "stress", "name", "description", "format")
-_PEAKS = {
-    "demand.by_weekday": "Saturday and Sunday",
-    "demand.by_month": "July and August",
-    "demand.by_period": "the last third of the day",
-    "late.by_month": "July and August",
-}
-_ALREADY_IN_A_LOG = ("demand.correlation", "demand.persistence", "demand.segments", "demand.growth")
-"""A log's futures have their own weather, heavy users and growth, so the standard tests add none."""
+_ALREADY_IN_A_LOG = ("demand.correlation", "demand.persistence", "demand.growth")
+"""A log's futures have their own weather and growth, so the standard tests add none."""
+_ONLY_HELPS = "demand.segments"
+"""The same demand varies less when it is shared unevenly. So it is tried only for a study that asks."""
+THE_MEAN = "the mean"
 DURATIONS = ("rental.duration", "late.duration", "demand.patience", "items.outage", "rental.buffer", "penalty.grace")
 
 
@@ -48,21 +48,21 @@ class Axis:
         """What a number stands for, where the key itself holds more than a number."""
         if not self.numeric:
             return None
-        if self.key in _PEAKS:
-            return f"the factor on {'lateness' if self.key == 'late.by_month' else 'demand'} in {_PEAKS[self.key]}"
+        if self.key in PEAKS:
+            return peaks.meaning(self.key)
         if self.key == "late.duration" and self.whole:
             return "whole periods; a part of one does as much harm as the whole"
-        return "the mean" if isinstance(self.study.value(self.key), Distribution) else None
+        return THE_MEAN if isinstance(self.study.value(self.key), Distribution) else None
 
     @property
     def numeric(self) -> bool:
-        return all(map(_is_number, self.levels))
+        return all(map(is_number, self.levels))
 
     @property
     def start(self) -> Any:
         """The study's own level."""
         own = _own(self.study, self.key)
-        if self.numeric and self.key in _PEAKS:
+        if self.numeric and self.key in PEAKS:
             return 1.0
         if self.numeric and isinstance(own, Distribution):
             return own.average
@@ -70,7 +70,7 @@ class Axis:
 
     def world(self, level: Any) -> Study:
         """Return the study at one level."""
-        return moved(self.study, {self.key: _setting(self.study, self.key, level)})
+        return moved(self.study, _settings(self.study, self.key, level))
 
 
 def moved(study: Study, settings: Mapping[str, Any]) -> Study:
@@ -84,7 +84,7 @@ def moved(study: Study, settings: Mapping[str, Any]) -> Study:
         raise InputError(f"{study.name}: in [stress], {str(error).removeprefix(f'{study.name}: ')}") from None
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
@@ -102,34 +102,20 @@ def _own(study: Study, key: str) -> Any:
 def _as_level(study: Study, key: str) -> Any:
     """Return a key's value as JSON holds it, but a time in periods, so that it can be narrowed down."""
     own = _own(study, key)
-    is_time = isinstance(own, Timed) or (key == "items.outage" and _is_number(own))
+    is_time = isinstance(own, Timed) or (key == "items.outage" and is_number(own))
     return float(own) if is_time and own < MAX_DURATION else _as_json(study, key)
 
 
-def _peak(study: Study, key: str) -> tuple[int, Sequence[int]]:
-    """Return the length of a profile, and the places of the peak that ``_PEAKS`` names."""
-    if key.endswith("month"):
-        return len(MONTH_DAYS), (6, 7)
-    if key.endswith("weekday"):
-        return 7, (5, 6)
-    periods = study.periods_per_day
-    return periods, range(periods * 2 // 3, periods)
-
-
-def _setting(study: Study, key: str, level: Any) -> Any:
+def _settings(study: Study, key: str, level: Any) -> dict[str, Any]:
     """Spell out a number that stands for a profile's peak, or for a distribution's mean."""
-    if not _is_number(level):
-        return level
-    if key in _PEAKS:
-        size, peak = _peak(study, key)
-        profile = study.value(key) or [1.0] * size
-        return [weight * level if place in peak else weight for place, weight in enumerate(profile)]
+    if key in PEAKS and is_number(level):
+        return peaks.raised(study, key, level)
     own = study.value(key) if key in DURATIONS else None
-    if not isinstance(own, Distribution) or not own.average or not level:
-        return level
+    if not (is_number(level) and level and isinstance(own, Distribution) and own.average):
+        return {key: level}
     scale, table = level / own.average, own.model_dump(exclude_none=True)
     scaled = {name: getattr(own, name) * scale for name in ("mean", "sd") if name in table}
-    return table | scaled | ({"values": [value * scale for value in own.values]} if own.values else {})
+    return {key: table | scaled | ({"values": [value * scale for value in own.values]} if own.values else {})}
 
 
 def _standard_axes(study: Study) -> Iterator[Axis]:
@@ -144,7 +130,7 @@ def _standard_axes(study: Study) -> Iterator[Axis]:
     def times(key: str, factors: Sequence[float]) -> Axis:
         return axis(key, [study.value(key) * factor for factor in factors])
 
-    misjudged, rare, peaks = (1.02, 1.05, 1.1, 1.2), (0.01, 0.03, 0.1, 0.2), (1.05, 1.1, 1.25, 1.5)
+    misjudged, rare, steep = (1.02, 1.05, 1.1, 1.2), (0.01, 0.03, 0.1, 0.2), (1.05, 1.1, 1.25, 1.5)
     yield plus("demand.correlation", (1e-5, 1e-4, 1e-3, 1e-2), 0.99)
     if study.log:
         yield axis("demand.drift", [(1 + study.demand.drift) * factor - 1 for factor in misjudged], 1000)
@@ -164,14 +150,14 @@ def _standard_axes(study: Study) -> Iterator[Axis]:
     yield plus("demand.retry", (0.25, 0.5, 0.75, 1.0))
     for key in ("demand.by_weekday", "demand.by_month", "demand.by_period"):
         if key != "demand.by_period" or study.periods_per_day > 1:
-            yield axis(key, peaks, max(peaks))
+            yield axis(key, steep, max(steep))
     for key in ("late.duration", "rental.duration"):
         own = study.value(key)
         if study.has_logged_rentals:  # whose period is a day, however short they are
             if key == "late.duration":
                 yield axis(key, [average(own) + _typical_rental(study) * f for f in (0.5, 1, 2, 4)], MAX_DURATION)
         elif average(own) and (isinstance(own, Distribution) or study.demand.arrival == "spread"):
-            yield axis(key, [average(own) * factor for factor in peaks], MAX_DURATION)
+            yield axis(key, [average(own) * factor for factor in steep], MAX_DURATION)
         elif key == "late.duration":
             yield axis(key, [average(own) + step for step in (1, 2, 3)], MAX_DURATION, average(own) % 1 == 0)
     if len(weights.segments(study)) == 1:
@@ -194,7 +180,8 @@ def _operating_axes(study: Study) -> Iterator[Axis]:
     growths = [demand.growth + step / max(study.cost.years, 1) for step in (0.01, 0.02, 0.05, 0.1)]
     yield axis("demand.growth", growths, 1000, _LIGHT)
     if study.late_probability:
-        yield axis("late.by_month", (1.5, 2, 3, 5), 5, _LIGHT)
+        busiest = study.lateness.would_be * max(study.late_on_surge, 1) * peaks.height(study, "late.by_month")
+        yield axis("late.by_month", (1.5, 2, 3, 5), max(_until_all_are_late(busiest), 1), _LIGHT)
     if available < 1:
         yield axis("items.outage", [average(study.outage) * factor for factor in (2, 4, 8)], MAX_DURATION)
     if demand.waits:
@@ -219,7 +206,7 @@ def _lateness_axes(study: Study) -> Iterator[Axis]:
     lateness, buffer, penalty = study.lateness, study.rental.buffer, study.penalty
     delay = average(study.late.duration)
     if study.late_probability and study.surge.share:
-        everyone_late = min(math.floor(100 / lateness.would_be) / 100, 1000)
+        everyone_late = _until_all_are_late(lateness.would_be)
         rises = [min(max(study.late.on_surge, 1) * factor, everyone_late) for factor in (1.5, 2, 3, 5)]
         yield axis("late.on_surge", rises, _LIGHT / 2)
     if buffer and lateness.has_length:
@@ -228,6 +215,11 @@ def _lateness_axes(study: Study) -> Iterator[Axis]:
         yield axis("penalty.grace", [penalty.grace + delay * share for share in (0.25, 0.5, 1)])
     if penalty and penalty.per_hour and lateness.has_length:
         yield axis("penalty.per_hour", [penalty.per_hour * share for share in _SHRINKING])
+
+
+def _until_all_are_late(chance: float) -> float:
+    """Return the most by which a chance of lateness can be multiplied."""
+    return math.floor(100 / max(chance, 0.001)) / 100
 
 
 def _typical_rental(study: Study) -> float:
@@ -249,11 +241,11 @@ def _own_axis(study: Study, factor: Factor, standard: Mapping[str, Axis]) -> Axi
         raise InputError(f"{study.name}: [stress] has no standard levels for {key}. Give it levels or a range.")
 
     # Trying each level checks it, and reads "10%" as its key would.
-    worlds = [moved(study, {key: _setting(study, key, level)}) for level in given]
-    levels = [level if _is_number(level) else _as_level(w, key) for level, w in zip(given, worlds, strict=True)]
+    worlds = [moved(study, _settings(study, key, level)) for level in given]
+    levels = [level if is_number(level) else _as_level(w, key) for level, w in zip(given, worlds, strict=True)]
     whole = isinstance(worlds[0].value(key), int)
     if factor.range:
-        if not all(map(_is_number, levels)):
+        if not all(map(is_number, levels)):
             raise InputError(f"{study.name}: in [stress], the range of {key} must be two numbers. Or list its levels.")
         space = np.geomspace if 0 < 100 * min(levels) <= max(levels) else np.linspace
         spaced = space(levels[0], levels[1], factor.steps or _STEPS).tolist()
@@ -266,15 +258,30 @@ def _wants_standard(study: Study) -> bool:
     return not (own.factors or own.combinations) if own.standard is None else own.standard
 
 
+def _is_a_risk(study: Study, key: str) -> bool:
+    """Say whether a standard test could harm the study's design, as one of lenders cannot where there are none."""
+    if key == _ONLY_HELPS or (study.log and key in _ALREADY_IN_A_LOG):
+        return False
+    if key in PEAKS and not peaks.height(study, key):
+        return False
+    has_lenders = study.design.prosumers != 0 and occurs(study, "reserve")
+    has = {
+        "lenders": has_lenders,
+        "surges": study.surge.days_per_year or study.days_a_year(study.surge.calendar),
+        "lateness": has_lenders or average(study.late.duration),
+        "late returns": study.late_probability,
+    }
+    return all(has[part] for part in words_of(key).acts_on)
+
+
 def axes(study: Study) -> list[tuple[Axis, bool]]:
     """Return each factor to move, and whether the study itself asked for it."""
     standard = {axis.key: axis for axis in (*_standard_axes(study), *_operating_axes(study), *_lateness_axes(study))}
     own = [_own_axis(study, factor, standard) for factor in study.stress.factors or ()]
     others = [axis for key, axis in standard.items() if all(key != mine.key for mine in own)]
     movable = [axis for axis in others if any(level != axis.start for level in axis.levels)]
-    if study.log:
-        movable = [axis for axis in movable if axis.key not in _ALREADY_IN_A_LOG]
-    return [(axis, True) for axis in own] + [(axis, False) for axis in movable if _wants_standard(study)]
+    risky = [axis for axis in movable if _is_a_risk(study, axis.key)]
+    return [(axis, True) for axis in own] + [(axis, False) for axis in risky if _wants_standard(study)]
 
 
 def combinations(study: Study) -> list[tuple[Combination, bool]]:
@@ -287,14 +294,18 @@ def combinations(study: Study) -> list[tuple[Combination, bool]]:
         return {key: float(f"{min(study.value(key) * factor, 1):.6g}")}
 
     if study.fine:
-        no_deposit = {key: 0.0 for key in ("penalty.amount", "penalty.per_hour") if study.value(key)}
+        name, lax = "No late fee", {"penalty.amount": 0.0, "penalty.per_hour": 0.0}
         later = times("penalty.enforcement", 0.9)
     elif study.penalty:
-        no_deposit = {}
+        name, lax = "Long overstays", {}
         later = times("penalty.base", 1.5)
     else:
-        no_deposit = at_least("late.probability", 0.15)
+        lax = at_least("late.probability", 0.15)
+        name = "Many late returns" if lax else "Long overstays"
         later = times("late.probability", 1.5)
+    longer = at_least("late.duration", _typical_rental(study))
+    if lax and longer:
+        name += ", and long overstays"
 
     def missing(share: float) -> dict[str, float]:
         return at_least("surge.missed", share) if _can_miss_surges(study) else {}
@@ -303,8 +314,7 @@ def combinations(study: Study) -> list[tuple[Combination, bool]]:
         "Shared weather": at_least("demand.correlation", 0.001)
         | at_least("demand.persistence", 0.8)
         | at_least("demand.retry", 0.5),
-        "No deposit" if no_deposit else "Back a period late": no_deposit
-        | at_least("late.duration", _typical_rental(study)),
+        name: lax | longer,
         "Patchy call-ups": missing(0.1) | times("prosumers.participation", 0.9),
         "A little of everything": times("demand.p_normal", 1.02)
         | times("demand.p_surge", 1.02)
@@ -315,7 +325,12 @@ def combinations(study: Study) -> list[tuple[Combination, bool]]:
     }
     if study.log:
         del standard["Shared weather"]
-        standard["A little of everything"].pop("demand.correlation", None)
     own = [(combination, True) for combination in study.stress.combinations or ()]
-    others = [(Combination(name=name, set=settings), False) for name, settings in standard.items() if settings]
-    return own + others if _wants_standard(study) else own
+    acting = {name: _acting(study, settings) for name, settings in standard.items() if _wants_standard(study)}
+    return own + [(Combination(name=name, set=settings), False) for name, settings in acting.items() if settings]
+
+
+def _acting(study: Study, settings: Mapping[str, float]) -> dict[str, float]:
+    """Return the settings that change something, and could do harm beside the others."""
+    world = moved(study, settings)
+    return {key: value for key, value in settings.items() if value != study.value(key) and _is_a_risk(world, key)}
