@@ -9,14 +9,14 @@ from analytic.days import awaits_threshold
 from analytic.overall import Formula, Measure, Overall
 from analytic.periods import COVERED, MAX_TERMS, Periods, supplies
 from analytic.reserve import reserve_qos
-from configs.assumptions import uncovered
+from configs.assumptions import PRICING, uncovered
 from configs.calendar import DAYS_PER_YEAR
 from configs.study import Design, Scenario, Study
 
 __all__ = ["ClosedForms", "Formula", "Measure"]
 
 # What the count of declared days covers, and then the cost.
-_CALL_UPS = COVERED | QUEUEING | {"demand.retry", "demand.booked", "rental.buffer"}
+_CALL_UPS = COVERED | QUEUEING | PRICING | {"demand.retry", "demand.booked", "rental.buffer"}
 _PRICES = {"cost.years", "cost.item", "cost.call_up", "cost.discounts", "cost.pay", "cost.denial"}
 _PRICES |= {"cost.reserve_item", "cost.retainer", "cost.carbon"}
 

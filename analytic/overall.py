@@ -9,11 +9,12 @@ from analytic import bookings, durations
 from analytic.approximate import QUEUEING, Approximation
 from analytic.periods import COVERED, Periods, supplies
 from analytic.queues import Outcome
-from configs.assumptions import relaxed_keys, uncovered
+from configs import weights
+from configs.assumptions import PRICING, demand_depends_on_supply, relaxed_keys, uncovered
 from configs.study import Design
 from configs.values import MAX_DURATION, average
 
-Measure = Literal["served", "days", "waited", "wait", "refused", "let_down"]
+Measure = Literal["served", "days", "waited", "wait", "refused", "let_down", "priced_out"]
 
 _POISSON_LOAD = 2.001e-4  # erlangs for each consumer
 _POISSON_GAP = 0.005  # the most by which a finite community may change a measure, as a share of it
@@ -42,8 +43,10 @@ class Overall:
         """Return a measure's formula, or None if none is close."""
         # No formula knows that a buffer keeps the reserve back for longer.
         levers = {"demand.booked"} if design.reserve else {"demand.booked", "rental.buffer"}
-        if uncovered(self.study, COVERED | QUEUEING | levers):
+        if uncovered(self.study, COVERED | QUEUEING | PRICING | levers):
             return None
+        if measure == "priced_out":
+            return self._priced_out()
         if measure in ("waited", "wait") and not self.study.demand.waits:
             return Formula(0.0, "Nobody waits", exact=True)
         if self.study.demand.booked:
@@ -54,6 +57,16 @@ class Overall:
             served = self.formula(design, "served")
             return served and replace(served, value=1 - served.value)
         return self._by_periods(design, measure) or self._poisson(design, measure) or self._mixture(design, measure)
+
+    def _priced_out(self) -> Formula | None:
+        """It takes the segments to ask in proportion to their weights, as they do while nobody is busy."""
+        study = self.study
+        if not study.policy.surge_price:
+            return Formula(0.0, "No surge price", exact=True)
+        groups = weights.groups(study)
+        alike = len({group.priced_out for group in groups}) == 1
+        in_proportion = len({group.weight for group in groups}) == 1 and not demand_depends_on_supply(study)
+        return Formula(weights.priced_out(study), "Share of values below the price", exact=alike or in_proportion)
 
     def _booked(self, design: Design, measure: Measure) -> Formula | None:
         """Refusals are those of the world on paper. All the rest is too, if no delay outlasts the buffer."""

@@ -11,14 +11,14 @@ from analytic import pmf
 from analytic.days import CALENDARS, Days, awaits_threshold, kinds_of_day, share_of_days
 from analytic.pmf import Floats, Pmf
 from configs import weights
-from configs.assumptions import UNEVEN_DAYS, uncovered
+from configs.assumptions import PRICING, UNEVEN_DAYS, uncovered
 from configs.study import Design, Study
 
 MAX_TERMS = 20_000_000  # a longer sum is not worth the wait
 
 OUTAGES = frozenset({"items.availability", "items.outage"})
 COVERED = UNEVEN_DAYS | CALENDARS | OUTAGES | {"policy.priority"}
-"""What these formulas cover, beyond the binomial model."""
+"""What these formulas cover, beyond the binomial model. They also cover ``PRICING``, which the others do not."""
 
 
 class Kind(NamedTuple):
@@ -63,7 +63,7 @@ class Periods:
 
     def __init__(self, study: Study, most_terms: int = MAX_TERMS) -> None:
         self.study, self._most_terms = study, most_terms
-        self._segments = weights.segments(study)
+        self._groups = weights.groups(study)
         self._hours, self._repeats = np.unique(weights.by_period(study), return_counts=True)
         self._at = cache(self._requests_at)
         self.kinds = cache(self._kinds)
@@ -108,14 +108,13 @@ class Periods:
             if (kinds := self._days(surging, spread=True)) is None:
                 return None
             for days in kinds:
-                worst = self._mixed(days.shares, map(self._most_in_a_day, days.levels))
+                worst = self._mixed(days.shares, (self._most_in_a_day(each, days.declared) for each in days.levels))
                 found.append((share_of_days(self.study, surging) * float(days.shares.sum()), days.declared, worst))
         return found
 
-    def _most_in_a_day(self, level: float) -> Pmf:
-        return pmf.largest(
-            [(int(count), self._at(level * hour)) for hour, count in zip(self._hours, self._repeats, strict=True)]
-        )
+    def _most_in_a_day(self, level: float, declared: bool) -> Pmf:
+        hours = zip(self._hours, self._repeats, strict=True)
+        return pmf.largest([(int(count), self._at(level * hour, declared)) for hour, count in hours])
 
     def _kinds(self, surging: bool) -> list[Kind] | None:
         study = self.study
@@ -132,7 +131,8 @@ class Periods:
 
     def _any_period(self, days: Days) -> Pmf:
         levels = np.outer(days.levels, self._hours).ravel()
-        return self._mixed(np.outer(days.shares, self._repeats).ravel(), map(self._at, levels))
+        requests = (self._at(level, days.declared) for level in levels)
+        return self._mixed(np.outer(days.shares, self._repeats).ravel(), requests)
 
     @staticmethod
     def _mixed(shares: Floats, parts: Iterator[Pmf]) -> Pmf:
@@ -140,16 +140,21 @@ class Periods:
 
     def _days(self, surging: bool, *, spread: bool) -> list[Days] | None:
         study = self.study
-        if uncovered(study, COVERED) or awaits_threshold(study):
+        if uncovered(study, COVERED | PRICING) or awaits_threshold(study):
             return None
-        segments = [weight for _, weight in self._segments]
+        segments = [group.weight for group in self._groups]
         profiles = (self._hours, weights.by_weekday(study), weights.by_day_of_year(study), segments)
-        if study.demand.correlation and any(weight != 1 for profile in profiles for weight in profile):
+        uneven = any(weight != 1 for profile in profiles for weight in profile)
+        if study.demand.correlation and (uneven or study.policy.surge_price):
             return None
         kinds = kinds_of_day(study, surging, spread=spread, trials=study.consumers * study.periods_per_day)
         scales = len(np.unique(np.outer(np.concatenate([days.levels for days in kinds]), self._hours)))
-        terms = scales * len(self._segments) * (1000 + 12 * math.sqrt(study.consumers))
+        terms = scales * len(self._groups) * (1000 + 12 * math.sqrt(study.consumers))
         return kinds if terms <= self._most_terms else None
 
-    def _requests_at(self, level: float) -> Pmf:
-        return reduce(Pmf.plus, (pmf.binomial(size, min(level * weight, 1)) for size, weight in self._segments))
+    def _requests_at(self, level: float, declared: bool) -> Pmf:
+        def of(group: weights.Group) -> Pmf:
+            willing = 1 - group.priced_out if declared else 1
+            return pmf.binomial(group.size, min(level * group.weight, 1) * willing)
+
+        return reduce(Pmf.plus, map(of, self._groups))

@@ -9,10 +9,10 @@ from analytic import pmf
 from analytic.days import awaits_threshold, kinds_of_day, share_of_days
 from analytic.periods import COVERED, MAX_TERMS, OUTAGES, Periods
 from analytic.pmf import Pmf
-from configs.assumptions import uncovered
+from configs.assumptions import PRICING, uncovered
 from configs.study import Design, Study
 
-_COVERED = (COVERED - OUTAGES) | {"demand.retry"}
+_COVERED = (COVERED - OUTAGES) | PRICING | {"demand.retry"}
 
 
 def seasons(study: Study) -> list[tuple[float, float]]:

@@ -13,6 +13,7 @@ from configs.sections.rental import Late
 from configs.study import Study
 from configs.units import DAY_SECONDS
 from configs.values import average
+from configs.weights import EVERYONE
 
 BINOMIAL_MODEL = frozenset(
     {"consumers", "periods_per_day", "demand.p_normal", "demand.p_surge", "demand.drift", "demand.growth"}
@@ -36,6 +37,9 @@ SCHEDULE = frozenset({"penalty.per_hour", "penalty.grace"})
 
 CALLING_UP = frozenset({"policy.call_up", "policy.forecast_above", "policy.forecast_error"})
 """The keys that let a day be declared whether or not it surges."""
+
+PRICING = frozenset({"policy.surge_price", "demand.value"})
+"""The keys that keep some from asking on a declared day."""
 
 
 def _keys_in_play(study: Study) -> list[tuple[str, Trait]]:
@@ -127,6 +131,10 @@ def idle_settings(study: Study) -> list[str]:
         (
             study.late_on_surge < study.late.on_surge,
             f"late.on_surge acts as {study.late_on_surge:.3g}, at which everyone would be late on surge days.",
+        ),
+        (
+            bool(policy.surge_price) and not may_lend,
+            "policy.surge_price has no effect, since there are no surge days.",
         ),
         (
             study.late.on_surge != 1 and not study.surge.share,
@@ -223,7 +231,7 @@ def idle_settings(study: Study) -> list[str]:
             "those that it drops quieter. To change only the lending days, set policy.call_up instead.",
         ),
         (
-            study.log is not None and demand.segments is not None,
+            study.log is not None and demand.segments not in (None, (EVERYONE,)),
             "demand.segments has no effect: the log's days do not say who asked.",
         ),
         (

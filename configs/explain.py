@@ -50,13 +50,16 @@ _NOT_MODELLED = {
     "(vehicle|car|charger|item)s?[_.](types?|class(es)?|models?)|fleet_mix": (
         "different kinds of item: all in a pool are alike"
     ),
-    "elasticity|tariffs?|fares?|revenue|dynamic_pric(e|ing)|(rental|demand)[.](prices?|fees?)": (
-        "what members pay, or how a price changes demand"
+    "tariffs?|fares?|revenue|(rental|demand)[.](prices?|fees?)": (
+        "what members pay for an ordinary rental, only policy.surge_price and late fees"
     ),
 }
 _MODELLED_OTHERWISE = {
     "turn_?around|cleaning|(re)?charg(e|ing)_time": "Add the time between two rentals to rental.duration.",
     "open(ing)?_(hours|times)": "Give the open hours by periods_per_day and period, or by demand.by_period.",
+    "elasticity|(dynamic|surge)_pricing|dynamic_price|surge[.]price|willingness_to_pay": (
+        "Give policy.surge_price, and what a request is worth as demand.value."
+    ),
     "turned_away|turn_away|blocking": 'To turn away at most 2%, write targets.served = "98%".',
     "insurance|parking|depreciation|lease|leasing": "Include it in cost.item, one item's cost over cost.years.",
 }

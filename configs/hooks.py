@@ -84,7 +84,7 @@ class Event(NamedTuple):
         time: When it happens, in periods. The warm-up is negative.
         day: The day that it counts toward, which for a return is the day on which the rental began.
         period: Likewise its period.
-        event: Its kind, such as "day", "request", "rental", "denied", "late", "return", "draw" or "draw_denied".
+        event: Its kind, such as "day", "request", "rental", "denied", "priced_out", "late", "return" or "draw".
         consumer: The member whom it concerns, if any.
         prosumer: The lender whom it concerns, if any.
         item: The item's name, if any.

@@ -157,6 +157,24 @@ class Study(Section):
             raise ValueError(f"the days in [log] need periods_per_day = {periods}, and no period. Change those back")
         return self
 
+    @model_validator(mode="after")
+    def _price_has_values(self) -> Self:
+        if self.policy.surge_price and not self.has_values:
+            segments = "" if self.log else ", or a value for every segment"
+            raise ValueError(
+                "policy.surge_price needs what a request is worth, to tell who is priced out. Give demand.value, such "
+                f'as {{kind="exponential",mean=80}}{segments}'
+            )
+        return self
+
+    @property
+    def has_values(self) -> bool:
+        """Whether it is known what every request is worth. A log's have no segment."""
+        segments = None if self.log else self.demand.segments
+        if segments and all(segment.value is not None for segment in segments):
+            return True
+        return self.demand.value is not None
+
     @property
     def hooks(self) -> Hooks:
         """The user's own functions. They belong to one call, and are never saved."""

@@ -175,6 +175,16 @@ def average(duration: float | Distribution) -> float:
     return duration.average if isinstance(duration, Distribution) else duration
 
 
+def share_below(worth: float | Distribution, amount: float) -> float:
+    """Return the chance that a fixed or random quantity is less than an amount."""
+    if not isinstance(worth, Distribution):
+        return float(worth < amount)
+    if worth.values is None:
+        return 1 - worth.share_above(amount)
+    weights = worth.weights or [1.0] * len(worth.values)
+    return sum(weight for value, weight in zip(worth.values, weights, strict=True) if value < amount) / sum(weights)
+
+
 def is_longer(time: float, than: float) -> bool:
     """Compare two times in periods. Those that differ only by rounding are equal, as they are in the engines."""
     return time > than + 5e-9
@@ -192,17 +202,28 @@ def _takes_time(duration: float | Distribution) -> float | Distribution:
     return duration
 
 
+def _is_money(worth: Distribution) -> Distribution:
+    if any(isinstance(each, Timed) for each in (worth.mean, worth.sd, *(worth.values or ()))):
+        raise ValueError("is an amount of money, so write it without a unit of time")
+    return worth
+
+
 def _or_forever(value: Any, check: Any) -> Any:
     forever = value == math.inf or (isinstance(value, str) and _word(value) in ("forever", "inf"))
     return Timed(MAX_DURATION, "forever") if forever else check(value)
 
 
 FIXED, RANDOM = "<fixed>", "<random>"
+_FIXED_OR_RANDOM = Discriminator(lambda value: RANDOM if isinstance(value, dict | Distribution) else FIXED)
 Duration = Annotated[
     Annotated[Periods, Tag(FIXED)] | Annotated[Distribution, Tag(RANDOM)],
-    Discriminator(lambda value: RANDOM if isinstance(value, dict | Distribution) else FIXED),
+    _FIXED_OR_RANDOM,
     AfterValidator(_within_limit),
     PlainSerializer(_as_written),
 ]
 Lasting = Annotated[Duration, AfterValidator(_takes_time)]
 Patience = Annotated[Duration, WrapValidator(_or_forever)]
+Worth = Annotated[
+    Annotated[Amount, Tag(FIXED)] | Annotated[Distribution, AfterValidator(_is_money), Tag(RANDOM)], _FIXED_OR_RANDOM
+]
+"""An amount of money, fixed or random."""

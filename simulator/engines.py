@@ -113,6 +113,8 @@ def beyond_counts(study: Study) -> str | None:
         return "the log"
     if beyond := uncovered(study, _CARRIED):
         return beyond[0]
+    if weights.by_segment(study):
+        return "the names or values of demand.segments"
     for key in ("rental.duration", "late.duration"):
         duration = study.value(key)
         if isinstance(duration, Distribution) or duration % 1:

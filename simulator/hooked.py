@@ -13,6 +13,7 @@ from configs.errors import InputError
 from configs.hooks import Day, DeclaredDay, Event, Hooks, Request
 from simulator.arrivals import days, multipliers
 from simulator.arrivals.days import DECLARED, SURGING
+from simulator.arrivals.demand import segment_of
 from simulator.chance.quantities import TICKS
 from simulator.chance.streams import Keys
 from simulator.world import Span, Supply, World
@@ -39,7 +40,7 @@ class Hooked:
     def __init__(self, hooks: Hooks, world: World, supply: Supply, keys: Keys, span: Span) -> None:
         self._hooks, self._rules, self.has = hooks, hooks.for_a_replication(), hooks.has
         self._supply, self._warmup = supply, span.warmup
-        self._first_date, self._segment_ends = days.first_date(keys), np.cumsum(world.segment_sizes)
+        self._first_date = days.first_date(keys)
         self.world = world._replace(given_from=-span.warmup)
         if hooks.demand is not None:
             self.world = self.world._replace(multipliers=multipliers.draw(hooks, keys, span))
@@ -58,8 +59,7 @@ class Hooked:
         )
 
     def _request(self, consumer: int, denials: int, ticks: int) -> Request:
-        segment = min(int(self._segment_ends.searchsorted(consumer, "right")), len(self._segment_ends) - 1)
-        return Request(consumer, segment, denials, ticks / TICKS)
+        return Request(consumer, segment_of(self.world, consumer), denials, ticks / TICKS)
 
     def _ask(self, name: str, day: int, wanted: _Wanted, *shown: Any) -> Any:
         """Return a rule's answer. An Operator's fault is named with its method and the day."""

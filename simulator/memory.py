@@ -3,7 +3,7 @@
 import math
 
 from configs import hooks
-from configs.assumptions import UNEVEN_DAYS, carry_over_key, demand_depends_on_supply, uncovered
+from configs.assumptions import PRICING, UNEVEN_DAYS, carry_over_key, demand_depends_on_supply, uncovered
 from configs.calendar import DAYS_PER_YEAR, weekly
 from configs.study import Design, Scenario, Study
 from configs.values import average
@@ -11,7 +11,7 @@ from simulator.adaptive import DAYS_TO_LEARN
 from simulator.arrivals import multipliers
 from simulator.chance.quantities import nearly_longest
 
-_UNDERSTOOD = UNEVEN_DAYS | {"policy.priority"}
+_UNDERSTOOD = UNEVEN_DAYS | PRICING | {"policy.priority"}
 """The keys whose effect ``independent`` knows. With any other in play, periods are taken to be linked."""
 _SERVICE_ONLY = {"demand.retry", "demand.arrival", "rental.duration", "late.duration", hooks.DEMAND}
 

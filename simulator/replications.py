@@ -72,6 +72,7 @@ class Tallies:
     rows: list[tally.Counts] = field(default_factory=list)
     service: list[tuple[float, float, float]] = field(default_factory=list)  # see _worst_service
     consumers: Ints | None = None  # each consumer's row, over all replications
+    segments: tuple[tally.Segments, ...] = ()  # if the study counts them apart
 
     @property
     def counts(self) -> tally.Counts:
@@ -79,6 +80,8 @@ class Tallies:
 
     def add(self, result: tally.Tally) -> None:
         self.rows.append(result.counts)
+        if result.segments is not None and len(result.segments):
+            self.segments += (result.segments,)
         if result.consumers is not None:
             self.service.append(_worst_service(result.consumers))
             total = np.zeros_like(result.consumers) if self.consumers is None else self.consumers

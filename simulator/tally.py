@@ -35,6 +35,12 @@ Counts = Any
 ScenarioCounts = tuple[int, int, int, int]
 """A scenario's periods, failed periods, requests and denials."""
 
+KINDS = 4
+"""Of day: one may be ``SURGING``, ``DECLARED``, both or neither."""
+BY_SEGMENT = record(asked=float, denied=float, priced_out=float)
+Segments = Any
+"""Such records, with a row for each segment and a column for each kind of day. Most studies have no row."""
+
 # The columns of the table that has a row for each consumer.
 ASKED, REFUSED, LONGEST_RUN = range(3)
 
@@ -45,10 +51,15 @@ class Tally:
 
     counts: Counts
     consumers: Ints | None = None  # from the engines that know who asked
+    segments: Segments | None = None  # likewise
 
 
 def new_tally() -> Tally:
     return Tally(np.zeros(1, COUNTS))
+
+
+def new_segments(number: int) -> Segments:
+    return np.zeros((number, KINDS), BY_SEGMENT)
 
 
 @helper

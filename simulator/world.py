@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import betainccinv, betaincinv, ndtr
 
 from configs import hooks, weights
-from configs.assumptions import CALLING_UP, DATED_DAYS, UNEVEN_DAYS, uncovered
+from configs.assumptions import CALLING_UP, DATED_DAYS, PRICING, UNEVEN_DAYS, uncovered
 from configs.calendar import marked_days
 from configs.errors import InputError
 from configs.study import Study
@@ -26,6 +26,7 @@ _SHORTCUT = (
     | {"demand.patience", "demand.waiting_room", "policy.reserve", "log.data", "rental.buffer"}
     | DATED_DAYS
     | CALLING_UP
+    | PRICING
     | {hooks.DEMAND, hooks.CALL_UP, hooks.RESERVE, hooks.PRIORITY}
 )
 
@@ -48,6 +49,7 @@ class World(NamedTuple):
     late_on_surge: float
     segment_sizes: Ints
     segment_weights: Floats
+    priced_out: Floats  # each segment's chance of it on a declared day; empty unless segments are counted apart
     by_period: Floats
     by_day: Floats  # weekday times month, over the days until both repeat
     late_by_day: Floats  # over a year, or empty
@@ -113,8 +115,7 @@ def build(study: Study) -> World:
     if run is not None and 0 < share < 1:
         starts, stays = share / (1 - share) / run, 1 - 1 / run
     spread = demand.arrival == "spread" or study.has_logged_rentals
-    segments = [(study.consumers, 1.0)] if study.log else weights.segments(study)
-    sizes, segment_weights = zip(*segments, strict=True)
+    _, sizes, segment_weights, priced_out = zip(*weights.groups(study), strict=True)
     by_day = np.tile(weights.by_weekday(study), 365) * np.tile(weights.by_day_of_year(study), 7)
     late_by_day = np.array(weights.late_by_day_of_year(study))
     lateness = study.lateness
@@ -140,6 +141,7 @@ def build(study: Study) -> World:
         late_on_surge=study.late_on_surge,
         segment_sizes=np.array(sizes, np.int64),
         segment_weights=np.array(segment_weights),
+        priced_out=np.array(priced_out if weights.by_segment(study) else (), float),
         by_period=np.array(weights.by_period(study)),
         by_day=by_day if np.ptp(by_day) else np.ones(1),
         late_by_day=late_by_day if np.ptp(late_by_day) else np.empty(0),

@@ -18,13 +18,20 @@ from configs.values import (
     Weights,
     Whole,
     Word,
+    Worth,
     average,
 )
 
 
 class Segment(Section):
+    name: Annotated[str, Field(min_length=1, max_length=40)] | None = None
     share: Annotated[Probability, Field(gt=0)]
-    weight: Amount
+    weight: Amount = 1.0
+    value: Worth | None = None
+
+
+def _all_ask_alike(study: Any) -> bool:
+    return len({segment.weight for segment in study.demand.segments}) == 1
 
 
 def _no_line(study: Any) -> bool:
@@ -119,11 +126,20 @@ class Demand(Section):
             risk="{share} refused requests are made again",
         ),
     )
+    value: Worth | None = declare(
+        None,
+        "what a request is worth to a member, who does not ask at a higher policy.surge_price",
+        {"kind": "exponential", "mean": 80},
+        traits=Trait.AFRESH,
+        idle=lambda study: not study.policy.surge_price,
+        words=Words(called="what a request is worth", feature="the surge price"),
+    )
     segments: Annotated[tuple[Segment, ...], Field(min_length=1, max_length=100)] | None = declare(
         None,
-        "heavy and light users",
+        "groups of members, such as heavy and light users; each may have a name and its own value",
         [{"share": 0.2, "weight": 3.0}, {"share": 0.8, "weight": 0.5}],
         traits=Trait.AFRESH,
+        idle=_all_ask_alike,
         words=Words(called="heavy and light users"),
     )
     by_period: Weights | None = declare(
@@ -172,4 +188,7 @@ class Demand(Section):
                 raise ValueError(f"the shares must add up to 1, not {total:g}")
             if not any(segment.weight for segment in segments):
                 raise ValueError("needs at least one weight above 0")
+            names = [segment.name for segment in segments if segment.name]
+            if len(set(names)) < len(names):
+                raise ValueError("give each segment a name of its own")
         return segments

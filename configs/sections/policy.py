@@ -57,6 +57,16 @@ class PolicySection(Section):
         '"fixed", or "adaptive" to reset it before each lending day from what has been seen',
         words=Words(feature="a reserve that changes"),
     )
+    surge_price: Amount | None = declare(
+        None,
+        "paid for a rental that is asked for on a lending day; needs demand.value",
+        75,
+        traits=Trait.AFRESH,
+        idle=lambda study: not study.policy.surge_price,
+        words=Words(
+            called="the surge price", risk="the surge price is {amount}", risk_at_zero="there is no surge price"
+        ),
+    )
 
     @property
     def calendar(self) -> tuple[str, ...] | None:

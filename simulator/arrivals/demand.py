@@ -240,6 +240,23 @@ def patience(world: World, keys: Keys, period: int, consumer: int) -> int:
     return draw_ticks(world.patience, word(word(word(keys[streams.RENTALS], period), consumer), 6))
 
 
+@helper
+def segment_of(world: World, consumer: int) -> int:
+    """Return a consumer's segment. A log may have more consumers than its one segment."""
+    segment, end = 0, world.segment_sizes[0]
+    while end <= consumer and segment + 1 < len(world.segment_sizes):
+        segment += 1
+        end += world.segment_sizes[segment]
+    return segment
+
+
+@helper
+def worth_less_than_the_price(world: World, keys: Keys, period: int, consumer: int) -> bool:
+    """Say whether a request is. The draw is its value's rank, so a higher price stops all that a lower one does."""
+    rank = uniform(word(word(keys[streams.RENTALS], period), consumer), 7)
+    return bool(rank < world.priced_out[segment_of(world, consumer)])
+
+
 @kernel
 def draw_retries(world: World, keys: Keys, period: int, late: float, denied: Ints, requests: Requests) -> int:
     """Write the requests of those ``denied`` last period who try again, and return how many do."""

@@ -143,9 +143,12 @@ def arrival(state: State, request: Any) -> Any:
 
 @helper
 def ask(state: State, request: Any, tick: int) -> None:
-    """Ask for an item unless holding or awaiting one. Then rent it, wait for it or leave."""
+    """Ask for an item unless holding or awaiting one, or priced out. Then rent it, wait for it or leave."""
     now, who = state.now[0], request.consumer
     if state.consumers[who].busy_until > tick:
+        return
+    if _is_priced_out(state, who):
+        recorder.priced_out(state, who)
         return
     recorder.request(state, who)
     slot = bookings.accept(state, tick + request.duration)
@@ -158,6 +161,14 @@ def ask(state: State, request: Any, tick: int) -> None:
             recorder.go_without(state, now.period)
         leave(state, who, now.period, now.kind)
     _note_request(state)
+
+
+@only_with("extras")
+def _is_priced_out(state: State, who: int) -> bool:
+    now = state.now[0]
+    if not (now.kind & DECLARED and len(state.world.priced_out)):
+        return False
+    return demand.worth_less_than_the_price(state.world, state.keys, now.period, who)
 
 
 @only_with("waiting")

@@ -65,7 +65,7 @@ def run(
         yield len(batch.kinds) / world.periods_per_day
     while state.now[0].lent_not_due or state.now[0].waiting:  # what becomes of them counts toward earlier periods
         _serve_batch(state, demand.empty_batch(int(state.now[0].period) + 1), True)
-    result.consumers = recorder.service(state)
+    result.consumers, result.segments = recorder.service(state), recorder.segments(state)
 
 
 @kernel_of_short_loops

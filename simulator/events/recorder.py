@@ -3,10 +3,10 @@
 import numpy as np
 
 from simulator import policies, tally
-from simulator.arrivals.days import DECLARED
-from simulator.arrivals.demand import ON_TIME
+from simulator.arrivals.days import DECLARED, NORMAL_DAY
+from simulator.arrivals.demand import ON_TIME, segment_of
 from simulator.chance.streams import Ints
-from simulator.compiled.jit import helper
+from simulator.compiled.jit import helper, only_with
 from simulator.events.state import State
 
 
@@ -42,6 +42,19 @@ def request(state: State, who: int) -> None:
     if measuring(state):
         state.counts[0].requests[tally.scenario_of(state.now[0].kind)] += 1
         state.consumers[who].asked += 1
+        _segment_asks(state, who)
+
+
+@only_with("extras")
+def _segment_asks(state: State, who: int) -> None:
+    if len(state.segments):
+        state.segments[segment_of(state.world, who), state.now[0].kind].asked += 1
+
+
+@only_with("extras")
+def priced_out(state: State, who: int) -> None:
+    if measuring(state):
+        state.segments[segment_of(state.world, who), state.now[0].kind].priced_out += 1
 
 
 @helper
@@ -93,6 +106,13 @@ def denial(state: State, period: int, kind: int, who: int) -> None:
         consumer.refused += 1
         consumer.run += 1
         consumer.longest_run = max(consumer.longest_run, consumer.run)
+        _segment_is_denied(state, kind, who)
+
+
+@only_with("extras")
+def _segment_is_denied(state: State, kind: int, who: int) -> None:
+    if len(state.segments):
+        state.segments[segment_of(state.world, who), kind].denied += 1
 
 
 @helper
@@ -109,3 +129,12 @@ def draw(state: State, period: int, met: bool) -> None:
 def service(state: State) -> Ints:
     """Return the table that has a row for each consumer."""
     return np.column_stack([state.consumers[name] for name in ("asked", "refused", "longest_run")])
+
+
+def segments(state: State) -> tally.Segments:
+    """Return the segments' counts. The shortcut serves normal days, and counts their requests only by consumer."""
+    if len(state.segments):
+        sizes, asked = state.world.segment_sizes, state.segments["asked"]
+        on_all_days = np.add.reduceat(state.consumers["asked"], np.cumsum(sizes) - sizes)
+        asked[:, NORMAL_DAY] += on_all_days - asked.sum(axis=1)
+    return state.segments

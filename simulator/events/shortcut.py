@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simulator import instant
-from simulator.arrivals.days import DECLARED
+from simulator.arrivals.days import DECLARED, NORMAL_DAY
 from simulator.arrivals.demand import ON_TIME, Requests
 from simulator.chance.quantities import TICKS
 from simulator.compiled.jit import helper
@@ -23,6 +23,8 @@ def serve(state: State, requests: Requests) -> bool:
     """Serve a period if the shortcut covers it, and say whether it did."""
     now = state.now[0]
     if now.waiting or now.soon or now.later != now.rented:  # something other than a pool item's return is to come
+        return False
+    if len(state.segments) and now.kind != NORMAL_DAY:  # it neither prices out nor counts segments apart
         return False
     on_offer = items.pool_on_offer(state)
     pool, may_wait = on_offer + now.rented, state.world.waiting_room > 0

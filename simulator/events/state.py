@@ -10,7 +10,7 @@ from simulator.arrivals.demand import Flags, Requests, new_requests
 from simulator.chance.streams import Ints, Keys
 from simulator.compiled.chain import Chain, new_chain
 from simulator.compiled.jit import record
-from simulator.tally import Counts
+from simulator.tally import Counts, Segments, new_segments
 from simulator.world import Supply, World
 
 LONG_AGO, FAR_AHEAD = -(2**62), 2**62
@@ -63,7 +63,7 @@ class State(NamedTuple):
     hooks: Any  # see callbacks.py
     # The loop is compiled without the helpers that ask for one of these while it is None.
     waiting: bool | None
-    extras: bool | None  # outages, retries, priorities, bookings, a buffer, and a reserve that changes
+    extras: bool | None  # outages, retries, priorities, bookings, a buffer, segments, and a reserve that changes
 
     now: Records  # a single record
     consumers: Records
@@ -82,6 +82,7 @@ class State(NamedTuple):
 
     measured: int  # periods
     counts: Counts
+    segments: Segments
     failed: Records  # a ring of the periods and days that are counted as failed
 
     merged: Requests  # the rest is room to work in
@@ -100,7 +101,7 @@ def new_state(world: World, supply: Supply, keys: Keys, hooks: Any, measured: in
     if world.booked:
         events += supply.pool + prosumers
     extras = world.has_outages or world.retry > 0 or world.denied_first or world.adaptive or hooks.address
-    extras = extras or world.booked or world.buffer
+    extras = extras or world.booked or world.buffer or len(world.priced_out)
     now = _NOW.copy()
     now[0].reserve = supply.reserve
     return State(
@@ -125,6 +126,7 @@ def new_state(world: World, supply: Supply, keys: Keys, hooks: Any, measured: in
         soon=np.empty(events + 2 * may_wait, np.int64),
         measured=measured,
         counts=counts,
+        segments=new_segments(len(world.priced_out)),
         failed=_FAILED.repeat(2 ** min(measured, MAX_DURATION + 2).bit_length()),
         merged=new_requests(2 * consumers + may_wait),
         order=np.empty(max(consumers, SLICES), np.int64),

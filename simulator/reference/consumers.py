@@ -57,9 +57,12 @@ class Consumers:
         return rank, request.position, request.consumer
 
     def consumer(self, request: Request) -> Process:
-        """Ask for an item unless holding or awaiting one. Then rent it, wait for it or leave."""
+        """Ask for an item unless holding or awaiting one, or priced out. Then rent it, wait for it or leave."""
         yield self.clock.at(request.period * TICKS + request.position * self.world.spread, instant.REQUEST)
         if request.consumer in self.busy:
+            return
+        if self.is_priced_out(request):
+            self.record.priced_out(request.period, request.consumer)
             return
         self.record.request(request.period, request.consumer)
         if not self.hooked.admit(request.period, request.consumer, self.denials[request.consumer], request.duration):
@@ -82,6 +85,11 @@ class Consumers:
         else:
             full = self.line is not None and len(self.line) >= self.world.waiting_room
             self.go_without(request, "waiting room full" if full else None)
+
+    def is_priced_out(self, request: Request) -> bool:
+        if not (self.items.declared and len(self.world.priced_out)):
+            return False
+        return demand.worth_less_than_the_price(self.world, self.keys, request.period, request.consumer)
 
     def patience(self, request: Request) -> int:
         """Return the ticks for which a request will wait: none if there is no place in line."""

@@ -7,7 +7,7 @@ import numpy as np
 from configs.hooks import Event
 from simulator import policies, tally
 from simulator.arrivals.days import DECLARED, SURGING
-from simulator.arrivals.demand import ON_TIME
+from simulator.arrivals.demand import ON_TIME, segment_of
 from simulator.chance.quantities import TICKS
 from simulator.reference.clock import Clock
 from simulator.reference.items import Item
@@ -26,15 +26,18 @@ class Recorder:
         self.measured = range(span.days * world.periods_per_day)
         self.service = result.consumers = np.zeros((world.consumers, 3), np.int64)
         self.denial_runs = [0] * world.consumers
-        self.surge_days: set[int] = set()
+        self.segments = result.segments = tally.new_segments(len(world.priced_out))
+        self.kinds: dict[int, int] = {}  # by day
         self.failed: set[tuple[str, int | None, int]] = set()  # counts, with the period or day that each has counted
 
+    def kind(self, period: int) -> int:
+        return self.kinds[period // self.world.periods_per_day]
+
     def scenario(self, period: int) -> int:
-        return tally.SURGE if period // self.world.periods_per_day in self.surge_days else tally.NORMAL
+        return tally.scenario_of(self.kind(period))
 
     def day(self, period: int, kind: int, present: int) -> None:
-        if kind & SURGING:
-            self.surge_days.add(period // self.world.periods_per_day)
+        self.kinds[period // self.world.periods_per_day] = kind
         self.count(period, "days")
         self.count(period, "call_ups", present)
         self.event(period, "day", detail=_DAY_NAMES[kind])
@@ -51,7 +54,12 @@ class Recorder:
     def request(self, period: int, who: int) -> None:
         self.count(period, "requests", of=self.scenario(period))
         self.service[who, tally.ASKED] += period in self.measured
+        self.count_for_segment(period, "asked", who)
         self.event(period, "request", who)
+
+    def priced_out(self, period: int, who: int) -> None:
+        self.count_for_segment(period, "priced_out", who)
+        self.event(period, "priced_out", who)
 
     def rental(self, period: int, who: int, item: Item, ticks: int, overdue: int) -> None:
         if item.lent:
@@ -70,6 +78,7 @@ class Recorder:
 
     def denial(self, period: int, who: int, why: str | None) -> None:
         self.failure(period, self.scenario(period))
+        self.count_for_segment(period, "denied", who)
         self.count_once(period, "failed_days", period // self.world.periods_per_day)
         if period in self.measured:
             self.denial_runs[who] += 1
@@ -86,6 +95,10 @@ class Recorder:
     def failure(self, period: int, scenario: int) -> None:
         self.count(period, "denied", of=scenario)
         self.count_once(period, "failed", period, of=scenario)
+
+    def count_for_segment(self, period: int, name: str, who: int) -> None:
+        if len(self.segments) and period in self.measured:
+            self.segments[name][segment_of(self.world, who), self.kind(period)] += 1
 
     def count_once(self, period: int, name: str, when: int, of: int | None = None) -> None:
         self.count(period, name, (name, of, when) not in self.failed, of)

@@ -17,6 +17,7 @@ PRESETS = {
     "charger-deposit": "Those chargers, with a deposit against overstaying.",
     "holiday-cars": "Cars with holiday peaks (illustrative).",
     "overstay-chargers": "Chargers with rush hours and overstays (illustrative).",
+    "two-incomes": "Car sharing for members on two incomes (illustrative).",
 }
 EXAMPLES = {
     "plan": {

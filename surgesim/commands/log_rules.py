@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from configs import loader
+from configs.assumptions import PRICING
 from configs.errors import InputError
 from configs.sections.log import describes_demand
 from configs.study import Study
@@ -32,6 +33,11 @@ def rules_for(
     rentals = log is not None and isinstance(log.rows, RentalLog)
     keys = [key for key, value in loader.single_keys(changes, "--set") if value is not loader.KEEP]
     for key in keys:
+        if ".".join(key.split(".")[:2]) in PRICING:
+            raise InputError(
+                f"--set {key} would change who asks, and here every logged request counts. To try a surge price, "
+                "save a plan with plan -o, and give that study to compare or simulate."
+            )
         if describes_demand(key, rentals):
             remedy = _REMEDIES.get(key, _SCALE_IT if key in _SCALES else "Leave it out.")
             raise InputError(f"--set {key} describes the demand, which comes from the log. {remedy}")

@@ -46,6 +46,7 @@ def run_point(study: Study, run: str, workers: int | None, settings: dict[str, A
         name: getattr(result, name, None)
         for name in ("design", "cost", "qos", "overall", "forecast_above", "engine", "notices")
     }
+    figures["by_replication"] = getattr(result, "by_replication", [])
     return Point(settings=settings, **figures).model_dump_json()
 
 

@@ -10,6 +10,7 @@ from surgesim.words.reproduce import ReproduceAnswer, on_targets, on_the_model, 
 from validation.paper import figures
 from validation.paper import printed as paper
 from validation.paper.reproduce import ReproducedRow, as_printed, study_of
+from validation.statistics.replications import together
 
 _TITLES = {
     4: "Table 4: minimum-cost designs for car sharing, with their cost for a year",
@@ -83,7 +84,7 @@ class ReproduceResult(ReproduceAnswer, Result):
         def key(row: ReproducedRow) -> dict[str, object]:
             return {name: getattr(row, name) for name in ("table", "consumers", "target_qos", "goal")}
 
-        return {
+        records = {
             "published": [key(row) | {"figure": name, **dict(each)} for row, name, each in self._figures()],
             "qos": [
                 key(row) | {**dict(row.design), "scenario": scenario, **dict(qos)}
@@ -91,7 +92,9 @@ class ReproduceResult(ReproduceAnswer, Result):
                 for scenario, qos in row.qos.items()
             ],
             "cost": [key(row) | dict(row.design) | dict(row.cost) for row in self.rows],
+            "replications": together((key(row), row.by_replication) for row in self.rows),
         }
+        return {name: rows for name, rows in records.items() if rows}
 
     def charts(self) -> list[Chart]:
         from surgesim.show import paper_plots_cost as cost

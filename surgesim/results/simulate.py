@@ -11,10 +11,20 @@ from simulator import tally
 from simulator.chance.streams import Ints
 from surgesim.results.base import StudyResult, flat
 from surgesim.show.view import Chart, Rows, Table
-from surgesim.words import goals, scheme
+from surgesim.words import goals, scheme, segments
 from surgesim.words.phrases import MISSING, counted, percent, percent_within, within
 from surgesim.words.simulate import RunAnswer, SimulationAnswer
+from validation.statistics.findings import bounds
 from validation.statistics.overall import Overall, OverallMeasure
+from validation.statistics.segments import SegmentFound
+
+
+def segment_row(segment: SegmentFound) -> dict[str, Any]:
+    """Return a segment as a row, with every column even where a share was never seen."""
+    row = {"segment": segment.name, "members": segment.members}
+    for name in ("served", "priced_out", "went_without", "paid"):
+        row |= bounds(getattr(segment, name), f"{name}.estimate", f"{name}.")
+    return row
 
 
 class RunResult(RunAnswer, StudyResult):
@@ -72,6 +82,15 @@ class RunResult(RunAnswer, StudyResult):
             if self.overall
             else {}
         )
+
+    def _segments_table(self) -> Table:
+        priced = bool(self.study.policy.surge_price)
+        return Table("Each segment", [segments.cells(self.study, each, priced=priced) for each in self.segments])
+
+    def _run_records(self) -> dict[str, Rows]:
+        """Return the tables of segments and of replications. An earlier release saved neither."""
+        records = {"segments": list(map(segment_row, self.segments)), "replications": self.by_replication}
+        return {name: rows for name, rows in records.items() if rows}
 
     def _operations(self) -> dict[str, str]:
         """Return the figures about lending days, the reserve and emissions that this study gives reason to show."""
@@ -132,6 +151,7 @@ class SimulationResult(SimulationAnswer, RunResult):
         totals = [{"Measure": name, "Value": value} for name, value in (measures | self._operations()).items()]
         tables = (
             self._targets_table(),
+            self._segments_table(),
             Table("Service over all days", self._overall_rows(self.overall)),
             Table("Cost and use", totals, detail=True),
             Table("Each scenario, beside the formula", scenarios, detail=True),
@@ -142,13 +162,14 @@ class SimulationResult(SimulationAnswer, RunResult):
         records = {
             "qos": [{"scenario": scenario, **dict(qos)} for scenario, qos in self.qos.items()],
             "cost": [flat(self.cost)],
-        } | self._overall_records()
+        }
+        records |= self._overall_records() | self._run_records()
         if self._consumers is not None:
-            segments = [number for number, (size, _) in enumerate(weights.segments(self.study)) for _ in range(size)]
+            places = [number for number, (size, _) in enumerate(weights.segments(self.study)) for _ in range(size)]
             records["consumers"] = [
                 {
                     "consumer": consumer,
-                    "segment": segments[consumer],
+                    "segment": places[consumer],
                     "requests": row[tally.ASKED],
                     "denied": row[tally.REFUSED],
                     "fill_rate": 1 - row[tally.REFUSED] / row[tally.ASKED] if row[tally.ASKED] else None,

@@ -14,6 +14,7 @@ from surgesim.words.phrases import MISSING, counted, percent, percent_within, se
 from surgesim.words.sweep import SweepAnswer, place
 from validation.search.grid_points import GridPoint
 from validation.statistics.overall import Overall, OverallMeasure
+from validation.statistics.replications import together
 
 _SHOWN = 200  # points in a table for reading
 
@@ -96,7 +97,10 @@ class SweepResult(SweepAnswer, StudyResult):
         rows = list(map(row, self.points))
         columns = dict.fromkeys(name for each in sorted(rows, key=len, reverse=True) for name in each)
         used = [name for name in columns if name == "error" or any(each.get(name) is not None for each in rows)]
-        return {"results": [{name: each.get(name) for name in used} for each in rows]}
+        records = {"results": [{name: each.get(name) for name in used} for each in rows]}
+        if replications := together((point.settings, point.by_replication) for point in self.points):
+            records["replications"] = replications
+        return records
 
     def charts(self) -> list[Chart]:
         from surgesim.show.sweep_plots import Mark, against_each_key

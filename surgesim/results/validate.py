@@ -34,6 +34,7 @@ class ValidationResult(ValidationAnswer, RunResult):
         folded = not self._compared("differs")
         tables = (
             self._targets_table(),
+            self._segments_table(),
             Table(f"Fully served {goals.periods(self.study)}, beside the formula", scenarios, detail=folded),
             Table(f"Cost {self.horizon()}", [cost] if self._priced() else [], detail=folded),
             Table("Service over all days", self._overall_rows(self.overall), detail=True),
@@ -42,10 +43,11 @@ class ValidationResult(ValidationAnswer, RunResult):
         return [table for table in tables if table.rows]
 
     def records(self) -> dict[str, Rows]:
-        return {
+        records = {
             "qos": [{"scenario": scenario, **dict(qos)} for scenario, qos in self.qos.items()],
             "cost": [flat(self.cost)],
-        } | self._overall_records()
+        }
+        return records | self._overall_records() | self._run_records()
 
     def charts(self) -> list[Chart]:
         return [self._qos_chart({"": self})]

@@ -8,7 +8,7 @@ from configs.study import Study
 from surgesim.words.first import FIRST
 from surgesim.words.notice import find, to_correct
 from surgesim.words.noticed import Noticed
-from surgesim.words.phrases import horizon, money, sentences
+from surgesim.words.phrases import horizon, money, money_within, sentences
 from validation.statistics.intervals import Interval
 
 Tone = Literal["good", "bad", "unsure", "plain"]
@@ -169,8 +169,7 @@ class StudyAnswer(Answer):
             >>> result.money_within(result.cost)
             '£1,2... (£1,2... to £1,2...)'
         """
-        low, high = self.money(amount.low), self.money(amount.high)
-        return self.money(amount.estimate) if low == high else f"{self.money(amount.estimate)} ({low} to {high})"
+        return money_within(amount, self.study.cost.currency)
 
     def horizon(self) -> str:
         """Return the time that the study's costs cover, in words.

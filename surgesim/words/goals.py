@@ -54,10 +54,17 @@ def periods(study: Study, scenario: str = "") -> str:
     return f"{kind} {name}".strip()
 
 
+def priced_days(study: Study) -> str:
+    """Name the days that have the surge price."""
+    return "lending days" if study.calls_up_at_will or study.surge.missed else "surge days"
+
+
 def label(study: Study, goal: str) -> str:
     """Return a goal's name as a table's row or a chart's title."""
     if goal == "reserve":
         return "Enough reserve"
+    if goal == "priced_out":
+        return f"Priced out on {priced_days(study)}"
     return periods(study, goal).capitalize() if goal in SCENARIOS else _LABELS[goal]
 
 
@@ -67,7 +74,7 @@ def share_of(study: Study, goal: str) -> str:
         return f"lending {periods(study)} with enough reserve"
     if goal in SCENARIOS:
         return f"{periods(study, goal)} fully served"
-    return _LABELS[goal].lower()
+    return label(study, goal).lower()
 
 
 def measure(study: Study, goal: str) -> str:

@@ -4,9 +4,12 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from configs.calendar import DAYS_PER_YEAR
+
+if TYPE_CHECKING:
+    from validation.statistics.intervals import Interval
 
 MISSING = "-"
 _SIGNS = {"GBP": "£", "EUR": "€", "USD": "$", "£": "£", "€": "€", "$": "$"}
@@ -67,6 +70,12 @@ def money(amount: float, currency: str) -> str:
     digits = f"{abs(amount):,.2f}" if abs(amount) < 1000 and amount % 1 else f"{abs(amount):,.0f}"
     sign, minus = _SIGNS.get(currency.upper()), "-" if amount < 0 else ""
     return f"{minus}{sign}{digits}" if sign else f"{minus}{digits} {currency}".strip()
+
+
+def money_within(amount: "Interval", currency: str) -> str:
+    """Write a simulated amount with its interval, if that has any width."""
+    estimate, low, high = (money(each, currency) for each in (amount.estimate, amount.low, amount.high))
+    return estimate if low == high else f"{estimate} ({low} to {high})"
 
 
 def lasting(years: float) -> str:

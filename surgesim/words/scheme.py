@@ -12,6 +12,7 @@ from surgesim.words.answer import Fact, Tone
 from surgesim.words.first import rounding_notices
 from surgesim.words.notice import Kind, Notice, find, passed_on, worded
 from surgesim.words.phrases import MISSING, a_few, counted, listed, percent, percent_range, plural
+from surgesim.words.segments import price_notices
 from validation.statistics.findings import run_warnings
 from validation.statistics.measures import Measures, occurs
 from validation.statistics.targets import Verdict, too_wide, worst
@@ -41,7 +42,7 @@ def study_notices(study: Study, *, in_periods: bool = True, uses_uncertain: bool
 
     Only a run ``in_periods`` rounds rentals up. A formula does not, nor a log that has each rental's own times.
     """
-    idle = passed_on("idle-setting", idle_settings(study))
+    idle = price_notices(study) + passed_on("idle-setting", idle_settings(study))
     if study.uncertain and not uses_uncertain:
         idle.append(IGNORES_UNCERTAIN(keys=list(study.uncertain)))
     return rounding_notices(study) + idle if in_periods else idle

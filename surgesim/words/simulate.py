@@ -3,12 +3,12 @@
 from typing import Any
 
 from configs.study import Design, Goal
-from surgesim.words import goals, scheme
+from surgesim.words import goals, scheme, segments
 from surgesim.words.answer import Fact, StudyAnswer, Tone
-from surgesim.words.notice import worded
+from surgesim.words.notice import find, worded
 from surgesim.words.phrases import counted, listed, sentences
 from validation.statistics.findings import Run, Simulated
-from validation.statistics.overall import Name, Overall, OverallMeasure
+from validation.statistics.overall import Name, Overall, OverallMeasure, in_its_world
 from validation.statistics.targets import Verdict, from_interval, too_wide
 
 
@@ -32,10 +32,23 @@ class RunAnswer(Run, StudyAnswer):
 
     def _measures(self, overall: Overall | None) -> dict[Name, OverallMeasure]:
         """Return each measure over all days that this world has."""
-        every = overall.items() if overall else ()
-        demand = self.study.demand
-        has = {"waited": demand.waits, "wait": demand.waits, "refused": demand.booked, "let_down": demand.booked}
-        return {name: each for name, each in every if has.get(name, True)}
+        return {name: overall[name] for name in in_its_world(self.study)} if overall else {}
+
+    def _priced_out(self) -> str:
+        found = self.overall.priced_out if self.overall and self.study.policy.surge_price else None
+        if not (found and found.estimate):
+            return ""
+        return (
+            f"On {goals.priced_days(self.study)}, {goals.value_within(self.study, 'priced_out', found, 1)} of those "
+            "who would ask are priced out, and no target counts them."
+        )
+
+    def finding(self) -> str:
+        return sentences(super().finding(), self._priced_out())
+
+    def alerts(self) -> list[str]:
+        told = find(self.notices, segments.PRICES_OUT) if self._priced_out() else None
+        return [alert for alert in super().alerts() if not (told and alert == told.text)]
 
     def _too_short(self) -> bool:
         return scheme.too_short(self._found(self), self._verdicts(self))
@@ -59,7 +72,7 @@ class RunAnswer(Run, StudyAnswer):
         return facts
 
     def _explanations(self) -> list[str]:
-        return scheme.reserve_notes(self.study, self.design)
+        return scheme.reserve_notes(self.study, self.design) + segments.notes(self.study, self.segments)
 
     def _formula_notes(self, *overalls: Overall | None) -> list[str]:
         """Name the formulas behind the service over all days. In a table, their names would be too wide."""

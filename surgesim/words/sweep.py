@@ -8,7 +8,7 @@ from configs.grid import Grid
 from configs.loader import change
 from configs.sections.targets import AT_MOST, OVERALL
 from configs.sections.targets import Overall as OverallGoal
-from configs.study import Study
+from configs.study import Design, Study
 from surgesim.words import goals, scheme
 from surgesim.words.answer import Fact, StudyAnswer, Tone
 from surgesim.words.first import FIRST
@@ -97,7 +97,18 @@ class SweepAnswer(StudyAnswer):
         return scheme.FORMULA_ONLY if self.run == "design" and find(self.notices, scheme.IGNORES) else ""
 
     def advice(self) -> str:
+        if self._designed_afresh():
+            return "To test one design in every case, give its pool, lenders and reserve in [design]."
         return "For designs to buy, run sweep --run robust." if self._formula_only() else ""
+
+    def _designed_afresh(self) -> str:
+        """Say so if the cases that were checked differ in a size that was not varied."""
+        designs = [point.design for point in self.points if point.design]
+        unvaried = [size for size in Design.model_fields if not {"design", f"design.{size}"} & self.vary.keys()]
+        differ = any(len({getattr(design, size) for design in designs}) > 1 for size in unvaried)
+        if self.run != "validate" or not differ:
+            return ""
+        return "The formula designed each case afresh, so this does not show how one design fares."
 
     def title(self) -> str:
         keys, items = a_few([scheme.key_name(self.study, key) for key in self.vary]), scheme.items(self.study)
@@ -160,7 +171,8 @@ class SweepAnswer(StudyAnswer):
             return f"None of the {counted(failed, 'case')} could be run."
         found = self._on_targets() if self.run == "validate" and self._verdicts() else self._on_costs()
         on_prices = "" if self._priced() or "cost.item" in self.vary else scheme.DEFAULT_PRICES
-        return sentences(found, f"{counted(failed, 'case')} could not be run." if failed else "", on_prices)
+        not_run = f"{counted(failed, 'case')} could not be run." if failed else ""
+        return sentences(found, self._designed_afresh(), not_run, on_prices)
 
     def _on_costs(self) -> str:
         sized = [(at.cost.analytic, at.design.pool, place(at)) for at in self.points if at.cost and at.design]
@@ -181,6 +193,8 @@ class SweepAnswer(StudyAnswer):
                 f"The weakest service is the lowest share of {self._periods()} fully served: on normal days, on surge "
                 "days or from the reserve, wherever there is a target."
             )
+        if self.run != "validate":
+            notes.append("Each case is designed afresh.")
         if self.run == "design":
             notes.append(scheme.formula_note(ignored_keys(self.study)))
         varied = listed([f"{key} ({counted(len(values), 'value')})" for key, values in self.vary.items()])

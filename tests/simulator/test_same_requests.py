@@ -44,6 +44,7 @@ def studies(draw):
 
     periods, pool = pick(1, 2, 3), pick(4, 2, 7, 1, 0, 30)
     segments = [{"share": 0.25, "weight": pick(4, 0)}, {"share": 0.75, "weight": 1}]
+    named = [segments[0] | {"name": "few", "value": pick(5, 10)}, segments[1]]
     fee = {"amount": pick(8, 0), "enforcement": 0.7, "base": 0.7, "floor": 0.1}
     keys = {
         "consumers": pick(14, 25, 6, 1),
@@ -54,7 +55,9 @@ def studies(draw):
         "demand.persistence": pick(0, 0.9),
         "demand.arrival": pick("start", "spread"),
         "demand.retry": pick(0, 0.5, 1),
-        "demand.segments": pick(None, segments),
+        "demand.segments": pick(None, segments, named),
+        "demand.value": {"kind": "exponential", "mean": 10},
+        "policy.surge_price": pick(None, 10),
         "demand.by_period": draw(profiles(periods)),
         "demand.by_weekday": draw(profiles(7)),
         "demand.by_month": draw(profiles(12)),
@@ -241,13 +244,31 @@ def audit_counts(study, trace, result):
     assert result.consumers.tolist() == service, "the service is not the trace"
 
 
+def audit_segments(study, trace, result):
+    if not len(result.segments):
+        assert not study.policy.surge_price
+        return
+    kinds = {"normal": 0, "missed surge": 1, "declared normal": 2, "declared surge": 3}
+    kind_of = {row.day: kinds[row.detail] for row in trace if row.event == "day"}
+    few = round(study.consumers / 4) if study.demand.segments else 0
+    for name, event in (("asked", "request"), ("denied", "denied"), ("priced_out", "priced_out")):
+        seen = np.zeros(result.segments.shape)
+        for row in trace:
+            if row.event == event and 0 <= row.day < study.run.days:
+                seen[int(0 < few <= row.consumer), kind_of[row.day]] += 1
+        assert np.array_equal(result.segments[name], seen), "the segments are not the trace"
+    assert not result.segments["priced_out"][:, :2].any(), "someone was priced out of a day that was not declared"
+
+
 def check(study):
     trace = []
     stated = run(reference, study, trace=trace.append)
     audit_items(study, trace)
     audit_counts(study, trace, stated)
     audit_waits(study, trace, stated)
+    audit_segments(study, trace, stated)
     compiled = run(events, study)
+    assert np.array_equal(stated.segments, compiled.segments), "the engines differ"
     assert as_numbers(stated.counts) == as_numbers(compiled.counts), "the engines differ"
     assert np.array_equal(stated.consumers, compiled.consumers), "the engines differ"
 

@@ -64,7 +64,7 @@ def test_intervals_cover_the_exact_values(world):
     for seed in range(SEEDS):
         seeded = study.model_copy(update={"run": study.run.model_copy(update={"seed": seed})})
         measures = measure(seeded, study_design(study), Options(workers=1))
-        found = [measures.waited() if name == "waited" else measures.attained(name) for name in exact]
+        found = [measures.attained(name) for name in exact]
         covered.append([each.low <= value <= each.high for each, value in zip(found, exact.values(), strict=True)])
         widths.append([(each.estimate, each.high - each.low) for each in found])
     estimates, widths = np.transpose(widths, (2, 0, 1))
@@ -77,7 +77,7 @@ def test_validate_judges_each_target_and_names_the_formula():
     targets = {"period": "1h", "periods_per_day": 24, "targets": {"served": "99%", "days": "1%", "wait": "2min"}}
     study = poisson(10, 14, {"demand.patience": exponential(5 / 3)}, targets, length(400, 16))
     result = surgesim.validate(study)
-    assert [each.target for _, each in result.overall.items()] == ["missed", "met", None, "met", None, None]
+    assert [each.target for _, each in result.overall.items()] == ["missed", "met", None, "met", None, None, None]
     assert result.overall.wait.target_value == pytest.approx(2 / 60)
     assert (result.overall.wait.exact, result.overall.wait.formula) == (pytest.approx(0.023306, abs=1e-6), "Erlang A")
     assert result.qos.normal.target is None

@@ -15,6 +15,7 @@ from validation.paper import printed as paper
 from validation.statistics.findings import ByScenario, PlannedQos, SimulatedCost
 from validation.statistics.intervals import Interval, Record
 from validation.statistics.measures import Measures
+from validation.statistics.replications import Replications, by_replication
 from validation.statistics.targets import FALSE_ALARM, Verdict, against
 from validation.statistics.verdicts import Agreement, agreement
 
@@ -57,6 +58,7 @@ class ReproducedRow(Record):
     periods: int
     qos: ByScenario[CheckedQos]
     cost: CheckedCost
+    by_replication: Replications = []  # noqa: RUF012
 
 
 def study_of(row: PrintedRow, seed: int | None = None) -> Study:
@@ -141,6 +143,7 @@ def reproduced(seed: int | None, options: Options) -> list[ReproducedRow]:
             periods=int(measures.consumers("periods").sum()),
             qos=ByScenario[CheckedQos].of(lambda scenario: _checked_qos(measures, scenario, target, alpha)),
             cost=CheckedCost(**dict(measures.cost()), analytic=cost, model=agreement(cost, measures.outlay(alpha))),
+            by_replication=by_replication(measures),
         )
 
     return [check(stage, row) for stage, row in enumerate(sorted(rows, key=lambda row: row.table))]

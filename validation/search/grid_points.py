@@ -9,6 +9,7 @@ from validation.search.cheapest import BinomialOverall
 from validation.statistics.findings import ByScenario, PlannedCost, PlannedQos
 from validation.statistics.intervals import Record
 from validation.statistics.overall import Overall, OverallMeasure
+from validation.statistics.replications import Replications
 from validation.statistics.targets import worst
 from validation.statistics.verdicts import ValidatedCost, ValidatedQos
 
@@ -24,6 +25,7 @@ class GridPoint(Record):
     engine: str | None = None
     overall: Overall | BinomialOverall | None = None
     forecast_above: float | None = None  # if a robust search chose it
+    by_replication: Replications = []  # noqa: RUF012
 
     @property
     def simulated(self) -> dict[str, ValidatedQos]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from configs import hooks
-from configs.assumptions import UNEVEN_DAYS, uncovered
+from configs.assumptions import PRICING, UNEVEN_DAYS, uncovered
 from configs.calendar import DAYS_PER_YEAR
 from configs.study import Study
 from simulator import memory
@@ -21,7 +21,7 @@ FIRST_LOOK = 10
 _WORTH_A_LOOK = 0.2  # nominal seconds
 _GLANCE_SECONDS = 0.02
 _GLANCE_REPLICATIONS = 4
-_BALANCEABLE = UNEVEN_DAYS | {"policy.priority", hooks.DEMAND}
+_BALANCEABLE = UNEVEN_DAYS | PRICING | {"policy.priority", hooks.DEMAND}
 
 
 def balanced(studies: Sequence[Study]) -> list[Study]:

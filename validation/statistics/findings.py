@@ -11,6 +11,8 @@ from simulator.memory import independent, warmup_days
 from validation.statistics.intervals import Interval, Record, mean_interval
 from validation.statistics.measures import Measures, occurs
 from validation.statistics.overall import Overall, overall
+from validation.statistics.replications import Replications, by_replication
+from validation.statistics.segments import SegmentFound, segments
 from validation.statistics.targets import growth_needed
 
 T = TypeVar("T")
@@ -101,6 +103,8 @@ class Run(Record):
     emissions_low: float | None = None
     emissions_high: float | None = None
     mean_reserve: Interval | None = None  # on declared days, where it can change
+    segments: list[SegmentFound] = []  # noqa: RUF012
+    by_replication: Replications = []  # noqa: RUF012
 
 
 class Simulated(Run):
@@ -156,6 +160,8 @@ def simulated(measures: Measures) -> Simulated:
         service=_service(measures),
         overall=overall(measures),
         mean_reserve=measures.mean_reserve(),
+        segments=segments(measures),
+        by_replication=by_replication(measures),
         **bounds(measures.declared_days(), "declared_days_per_year", "declared_days_per_year_"),
         **bounds(measures.emissions(), "emissions", "emissions_"),
     )

@@ -31,18 +31,31 @@ class Interval(Record):
     high: float
 
 
+NOTHING = Interval(estimate=0, low=0, high=0)
+"""What cannot happen in a world, however long the run."""
+UNBOUNDED = 1000
+"""A share of this many times the trials is so small that it spreads as a count with no upper limit does."""
+
+
 @dataclass(frozen=True)
 class Share:
     """Hits out of trials in each replication.
 
     ``cluster`` is how many hits one piece of bad luck can bring. If ``known``, such clusters are
-    independent and no larger; otherwise the replications say how much the hits really bunch.
+    independent and no larger; otherwise the replications say how much the hits really bunch. The figure is the
+    share times ``scale``.
     """
 
     hits: Floats
     trials: Floats
     cluster: float = 1.0
     known: bool = False
+    scale: float = 1.0
+
+    @classmethod
+    def of_counts(cls, counts: Floats, trials: Floats, cluster: float, unit: float) -> "Share":
+        """Return the mean of a count that each trial may add to many times. Each one counted is worth ``unit``."""
+        return cls(counts, trials * UNBOUNDED, cluster, scale=unit * UNBOUNDED)
 
     def interval(self, alpha: float = ALPHA) -> Interval | None:
         """Return the share of hits, or None if there were no trials.
@@ -63,7 +76,8 @@ class Share:
             bound = betainccinv((count + self.cluster) / size, (trials - count) / size, alpha / 2)
             return max(float(bound), count / trials)
 
-        return Interval(estimate=hits / trials, low=1 - upper(trials - hits), high=upper(hits))
+        share, low, high = hits / trials, 1 - upper(trials - hits), upper(hits)
+        return Interval(estimate=share * self.scale, low=low * self.scale, high=high * self.scale)
 
     def complement(self) -> "Share":
         """Return the share of trials that were not hits."""

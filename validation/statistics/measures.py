@@ -3,6 +3,9 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal, get_args
+
+import numpy as np
 
 from analytic.cost import Prices
 from configs.calendar import DAYS_PER_YEAR
@@ -10,15 +13,17 @@ from configs.sections.targets import AT_MOST
 from configs.study import SCENARIOS, Design, Goal, Scenario, Study
 from configs.values import MAX_DURATION, average
 from simulator import memory, tally
+from simulator.arrivals.days import DECLARED
 from simulator.chance.quantities import TICKS
 from simulator.chance.streams import Floats
 from simulator.replications import Tallies
 from simulator.run_length import RunLength
 from simulator.world import tariff
-from validation.statistics.intervals import ALPHA, Interval, Share
+from validation.statistics.intervals import ALPHA, NOTHING, UNBOUNDED, Interval, Share
 
-_UNBOUNDED = 1000
-"""A share of this many times the trials is so small that it spreads as a count with no upper limit does."""
+Name = Literal["served", "days", "waited", "wait", "refused", "let_down", "priced_out"]
+NAMES: tuple[Name, ...] = get_args(Name)
+"""The measures over all days."""
 
 
 def occurs(study: Study, scenario: Goal) -> bool:
@@ -63,20 +68,24 @@ class Measures:
     def qos(self, scenario: Scenario, alpha: float = ALPHA) -> Interval | None:
         return self.met(scenario).interval(alpha)
 
-    def attained(self, goal: Goal, alpha: float = ALPHA) -> Interval | None:
-        """Return what a target is about: a share, or for ``wait`` the mean over all requests, in periods."""
-        if goal == "wait":
-            return self._wait(alpha)
-        if goal == "served":
-            denied = Share(self.consumers("denied"), self.consumers("requests"), self._denials_at_once())
-            return denied.complement().interval(alpha)
-        if goal == "let_down":
-            return self._let_down(alpha)
-        if goal == "days":
-            days, known = self.column("days"), memory.independent_days(self.study)
-            spell = 1.0 if known else self._longest_spell() / self.study.periods_per_day
-            return Share(days - self.column("failed_days"), days, max(spell, 1.0), known).interval(alpha)
-        return self.qos(goal, alpha)
+    def attained(self, goal: Goal | Name, alpha: float = ALPHA) -> Interval | None:
+        """Return a figure, such as one that a target is about. It is None if the run saw nothing to measure."""
+        share = self.share(goal)
+        return share.interval(alpha) if share else NOTHING
+
+    def share(self, goal: Goal | Name) -> Share | None:
+        """Return what a figure is made of, or None if it is 0 in this world. ``wait`` is a mean, in periods."""
+        if goal in SCENARIOS:
+            return self.met(goal)
+        return {
+            "served": self._served,
+            "days": self._days_met,
+            "waited": self._waited,
+            "wait": self._wait,
+            "refused": self._refused,
+            "let_down": self._let_down,
+            "priced_out": self._priced_out,
+        }[goal]()
 
     def margin(self, goal: Goal, alpha: float = ALPHA) -> Interval | None:
         """Return by how much the run beats the study's target for a goal. It is below 0 for a miss."""
@@ -85,7 +94,7 @@ class Measures:
         if goal == "reserve" and not self.design.prosumers:
             found = Interval(estimate=1, low=1, high=1)  # nobody can draw, however few declared days the run saw
         if goal in ("served", "wait", "let_down") and not (self.study.normal_chance or self.study.surge_chance):
-            return Interval(estimate=0, low=0, high=0)
+            return NOTHING
         if found is None:
             return None
         if goal in AT_MOST:
@@ -96,45 +105,66 @@ class Measures:
         """Return each replication's requests that were turned away with no promise of an item."""
         return self.consumers("denied") - self.column("let_down")
 
-    def refused(self) -> Interval | None:
-        return Share(self.refusals(), self.consumers("requests"), self._denials_at_once()).interval()
+    def _served(self) -> Share:
+        return Share(self.consumers("denied"), self.consumers("requests"), self.denials_at_once()).complement()
 
-    def _let_down(self, alpha: float) -> Interval | None:
+    def _days_met(self) -> Share:
+        days, known = self.column("days"), memory.independent_days(self.study)
+        spell = 1.0 if known else self._longest_spell() / self.study.periods_per_day
+        return Share(days - self.column("failed_days"), days, max(spell, 1.0), known)
+
+    def _refused(self) -> Share:
+        return Share(self.refusals(), self.consumers("requests"), self.denials_at_once())
+
+    def _let_down(self) -> Share | None:
         """Return the share of accepted bookings that got no item."""
         study = self.study
         waits_it_out = study.demand.waiting_room is None and study.demand.patience == MAX_DURATION
         as_booked = not (self.design.prosumers or (study.lateness.has_length and study.overrun))
         if (waits_it_out or as_booked or not study.demand.booked) and not self.total("let_down"):
-            return Interval(estimate=0, low=0, high=0)  # and no longer run would find any
+            return None  # and no longer run would find any
         accepted = self.consumers("requests") - self.refusals()
-        return Share(self.column("let_down"), accepted, self._denials_at_once()).interval(alpha)
+        return Share(self.column("let_down"), accepted, self.denials_at_once())
 
-    def waited(self) -> Interval | None:
+    def _waited(self) -> Share | None:
         """Return the share of requests that joined the line."""
         if not self.study.demand.waits:
-            return Interval(estimate=0, low=0, high=0)
-        return Share(self.column("waited"), self.consumers("requests"), self._waits_at_once()).interval()
+            return None
+        return Share(self.column("waited"), self.consumers("requests"), self._waits_at_once())
 
-    def _wait(self, alpha: float) -> Interval | None:
+    def _wait(self) -> Share | None:
         """The time waited is counted in typical waits, so that few waits give a wide and lopsided interval."""
         study, waits = self.study, self.column("wait_ticks") / TICKS
         if not study.demand.waits:
-            return Interval(estimate=0, low=0, high=0)
+            return None
         unseen = min(average(study.demand.patience), average(study.rental_duration))
         typical = waits.sum() / self.total("waited") if waits.any() else unseen
         spell = 2 * self._waits_at_once()  # whose waits are longer than most
-        found = Share(waits / typical, self.consumers("requests") * _UNBOUNDED, spell).interval(alpha)
-        return _scaled(found, typical * _UNBOUNDED) if found else None
+        return Share.of_counts(waits / typical, self.consumers("requests"), spell, typical)
+
+    def _priced_out(self) -> Share | None:
+        """Return the share of the requests that would have been made on declared days."""
+        if not self.study.policy.surge_price:
+            return None
+        priced_out = self.of_segments("priced_out", DECLARED)
+        return Share(priced_out, priced_out + self.of_segments("asked", DECLARED))
+
+    def of_segments(self, name: str, kind: int = 0, segment: int | None = None) -> Floats:
+        """Return one of ``tally.BY_SEGMENT`` for each replication, on the days of a kind, or on all days."""
+        counts = np.array(self.tallies.segments)[name]
+        days = np.arange(tally.KINDS) & kind == kind
+        each = counts[:, :, days].sum(axis=2)
+        return np.asarray(each.sum(axis=1) if segment is None else each[:, segment])
 
     def declared_days(self) -> Interval:
         """Return the days a year on which prosumers were called up."""
         study, days = self.study, self.column("days")
         if not occurs(study, "reserve"):
-            return Interval(estimate=0, low=0, high=0)
+            return NOTHING
         declared = self.column("periods", "reserve") / study.periods_per_day
-        found = Share(declared, days, self._call_up_run(), memory.independent_call_ups(study)).interval()
+        found = Share(declared, days, self._call_up_run(), memory.independent_call_ups(study), DAYS_PER_YEAR).interval()
         assert found
-        return _scaled(found, DAYS_PER_YEAR)
+        return found
 
     def requests_a_day(self) -> float:
         return float(self.consumers("requests").sum()) / self.total("days")
@@ -149,8 +179,7 @@ class Measures:
         if study.policy.reserve == "fixed" and not study.hooks.has("reserve"):
             return None
         held = self.column("reserve_moved") + declared * self.design.reserve
-        found = Share(held, declared * self.design.pool).interval()
-        return _scaled(found, self.design.pool) if found else None
+        return Share(held, declared * self.design.pool, scale=self.design.pool).interval()
 
     def emissions(self) -> Interval | None:
         """Return the kilograms of CO₂e over ``cost.years``, if the study gives any."""
@@ -181,6 +210,9 @@ class Measures:
 
     def penalties(self) -> Interval:
         """Return the income from penalties over ``cost.years``. A run has the final demand, and earlier years less."""
+        return self._priced(0.0, [self._fees()], ALPHA)
+
+    def _fees(self) -> tuple[float, Share]:
         study, prices, fined = self.study, tariff(self.study), self.column("fined")
         chances = self.consumers("periods") * study.consumers
         spell = self._spell("normal") * max(fined.sum() * study.consumers / chances.sum(), 1)
@@ -188,13 +220,24 @@ class Measures:
         if prices.fine_per_tick:  # so count the income in typical fees
             income = prices.fine * fined + prices.fine_per_tick * self.column("billed_ticks")
             typical = income.sum() / fined.sum() if fined.any() else study.fine
-            fined, chances = income / (typical or 1), chances * _UNBOUNDED
-        return self._priced(0.0, [(typical * study.mean_of_final_demand, Share(fined, chances, spell))], ALPHA)
+            fined, chances = income / (typical or 1), chances * UNBOUNDED
+        return typical * study.mean_of_final_demand, Share(fined, chances, spell)
 
     def cost(self) -> Interval:
         """Return the realised cost over ``cost.years``, less penalties."""
         paid, got = self.outlay(), self.penalties()
         return Interval(estimate=paid.estimate - got.estimate, low=paid.low - got.high, high=paid.high - got.low)
+
+    def costs(self) -> Share:
+        """Return the same in each replication, for one trial each. A cluster is what the run may have missed."""
+        fee, fined = self._fees()
+        parts = [*self._cost_parts(), (-fee, fined)]
+        to_horizon = DAYS_PER_YEAR * self.study.cost.years / self.length.span.days
+        running = np.sum([price * share.hits for price, share in parts], axis=0) * to_horizon
+        costs = float(Prices(self.study).fixed(self.design)) + running
+        unseen = [price * share.cluster for price, share in parts if not share.hits.any()]
+        cluster = max([self.study.cost.denial * self.denials_at_once(), *unseen])
+        return Share(costs, np.ones(len(costs)), cluster * to_horizon)
 
     def _priced(self, fixed: float, parts: list[tuple[float, Share]], alpha: float) -> Interval:
         """Add up the parts of an amount. So do their bounds, which errs wide."""
@@ -236,7 +279,7 @@ class Measures:
     def _longest_spell(self) -> float:
         return max(map(self._spell, self._consumer_scenarios()))
 
-    def _denials_at_once(self) -> float:
+    def denials_at_once(self) -> float:
         return max(map(self._denials_in_a_spell, self._consumer_scenarios()))
 
     def _waits_at_once(self) -> float:
@@ -250,7 +293,3 @@ class Measures:
         shortfall = self.total("denied", scenario) / max(self.total("failed", scenario), 1)
         requests = self.total("requests", scenario) / max(self.total("periods", scenario), 1)
         return self._spell(scenario) * max(2 * shortfall, math.sqrt(requests), 1)
-
-
-def _scaled(interval: Interval, factor: float) -> Interval:
-    return Interval(**{name: value * factor for name, value in interval})

@@ -1,17 +1,15 @@
 """The service that consumers feel, over all days together."""
 
 from collections.abc import Iterator
-from typing import Any, Literal, get_args
+from typing import Any
 
 from analytic.exact import ClosedForms
 from configs.sections.targets import OVERALL
-from configs.study import Design
+from configs.study import Design, Study
 from validation.statistics.intervals import Record
-from validation.statistics.measures import Measures
+from validation.statistics.measures import NAMES, Measures
+from validation.statistics.measures import Name as Name
 from validation.statistics.targets import Verdict, verdict
-
-Name = Literal["served", "days", "waited", "wait", "refused", "let_down"]
-NAMES: tuple[Name, ...] = get_args(Name)
 
 
 class OverallMeasure(Record):
@@ -37,6 +35,7 @@ class Overall(Record):
     wait: OverallMeasure  # the mean over all requests, in periods
     refused: OverallMeasure = _NOT_SAVED  # the share of requests that were turned away with no promise of an item
     let_down: OverallMeasure = _NOT_SAVED  # the share of accepted bookings that got none
+    priced_out: OverallMeasure = _NOT_SAVED  # the share of those who would have asked on declared days, and did not
 
     def __getitem__(self, name: Name) -> OverallMeasure:
         measure: OverallMeasure = getattr(self, name)
@@ -44,6 +43,13 @@ class Overall(Record):
 
     def items(self) -> Iterator[tuple[Name, OverallMeasure]]:
         return ((name, self[name]) for name in NAMES)
+
+
+def in_its_world(study: Study) -> list[Name]:
+    """Return the measures that say something about a study's world."""
+    waits, booked, priced = study.demand.waits, study.demand.booked, bool(study.policy.surge_price)
+    has = {"waited": waits, "wait": waits, "refused": booked, "let_down": booked, "priced_out": priced}
+    return [name for name in NAMES if has.get(name, True)]
 
 
 def formula_fields(forms: ClosedForms, design: Design, name: Name) -> dict[str, Any]:
@@ -59,12 +65,7 @@ def overall(measures: Measures) -> Overall:
     forms = ClosedForms(measures.study)
 
     def one(name: Name) -> OverallMeasure:
-        if name == "waited":
-            found = measures.waited()
-        elif name == "refused":
-            found = measures.refused()
-        else:
-            found = measures.attained(name)
+        found = measures.attained(name)
         fields: dict[str, object] = dict(found) if found else dict.fromkeys(("estimate", "low", "high"))
         if found:
             fields |= formula_fields(forms, measures.design, name)
