@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from configs.study import Design, Study
     from surgesim.commands.backtest import backtest
     from surgesim.commands.calibrate import calibrate
+    from surgesim.commands.compare import compare
     from surgesim.commands.curves import curves
     from surgesim.commands.design import design
     from surgesim.commands.fit import fit
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from surgesim.results.backtest import BacktestResult
     from surgesim.results.base import Result
     from surgesim.results.calibrate import CalibrationResult
+    from surgesim.results.compare import ComparisonResult
     from surgesim.results.curves import CurvesResult
     from surgesim.results.design import DesignResult
     from surgesim.results.fit import FitResult
@@ -52,6 +54,7 @@ __version__ = "0.1.0"
 __all__ = [
     "BacktestResult",
     "CalibrationResult",
+    "ComparisonResult",
     "CurvesResult",
     "Day",
     "DeclaredDay",
@@ -78,6 +81,7 @@ __all__ = [
     "WhatIf",
     "backtest",
     "calibrate",
+    "compare",
     "curves",
     "design",
     "fit",
@@ -105,6 +109,8 @@ _MODULES = {
     "surgesim.commands.backtest": ("backtest",),
     "surgesim.commands.calibrate": ("calibrate",),
     "surgesim.results.calibrate": ("CalibrationResult",),
+    "surgesim.commands.compare": ("compare",),
+    "surgesim.results.compare": ("ComparisonResult",),
     "surgesim.results.curves": ("CurvesResult",),
     "surgesim.commands.curves": ("curves",),
     "surgesim.results.design": ("DesignResult",),

@@ -7,6 +7,7 @@ from typer import Option
 
 import surgesim
 from surgesim.cli import log_commands, study_commands
+from surgesim.cli.compare_command import compare
 from surgesim.cli.help import GroupedCommands, epilog
 
 app = typer.Typer(
@@ -45,5 +46,5 @@ def serve(
     surgesim.serve(port, browser=not no_browser)
 
 
-for _command in (*study_commands.COMMANDS, *log_commands.COMMANDS, serve):
+for _command in (*study_commands.COMMANDS, compare, *log_commands.COMMANDS, serve):
     app.command(epilog=epilog(_command.__name__))(_command)

@@ -7,7 +7,7 @@ from typer.core import TyperGroup
 GROUPS = {
     "Plan from a log of your rentals": ("plan", "serve", "replay", "backtest", "fit"),
     "Size a scheme that a study describes": ("init", "design", "stress", "calibrate", "split"),
-    "Check and explore": ("validate", "simulate", "curves", "sweep", "reproduce"),
+    "Check and explore": ("validate", "simulate", "compare", "curves", "sweep", "reproduce"),
 }
 PRESETS = {
     "booking-club": "A club with bookings, a buffer and late fees (illustrative).",
@@ -37,6 +37,10 @@ EXAMPLES = {
     "split": {"Which reserve serves lenders and members equally well?": "car-sharing --goal equal"},
     "validate": {"Does the paper's design keep its promise?": "car-sharing"},
     "simulate": {"What happens if one return in twenty is late?": "car-sharing --set late.probability=5%"},
+    "compare": {
+        "What would four more lenders do?": "car-sharing --with design.prosumers=220",
+        "Who loses under surge pricing?": "two-incomes --strategies",
+    },
     "curves": {"What would a few more cars, or fewer, do?": "car-sharing --out curves"},
     "sweep": {
         "How does the design grow with the scheme?": "car-sharing --vary consumers=1000,5000 --run design --out sizes"

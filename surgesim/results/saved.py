@@ -11,6 +11,7 @@ from surgesim.read.text import read_text
 from surgesim.results.backtest import BacktestResult
 from surgesim.results.base import RESULT_FORMAT, Result
 from surgesim.results.calibrate import CalibrationResult
+from surgesim.results.compare import ComparisonResult
 from surgesim.results.curves import CurvesResult
 from surgesim.results.design import DesignResult
 from surgesim.results.fit import FitResult
@@ -20,6 +21,7 @@ from surgesim.results.reproduce import ReproduceResult
 from surgesim.results.robust import RobustResult
 from surgesim.results.simulate import SimulationResult
 from surgesim.results.split import SplitResult
+from surgesim.results.strategies import StrategiesResult
 from surgesim.results.stress import StressResult
 from surgesim.results.sweep import SweepResult
 from surgesim.results.validate import ValidationResult
@@ -27,6 +29,8 @@ from surgesim.results.validate import ValidationResult
 _KINDS: dict[str, type[Result]] = {
     "backtest": BacktestResult,
     "calibrate": CalibrationResult,
+    "compare": ComparisonResult,
+    "compare strategies": StrategiesResult,
     "curves": CurvesResult,
     "design": DesignResult,
     "design robust": RobustResult,

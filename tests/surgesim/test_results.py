@@ -20,6 +20,7 @@ OWN_TESTS = {
     "stress.factors": [{"key": "demand.correlation"}, {"key": "demand.segments"}],
     "stress.combinations": [{"name": NAME, "set": {"consumers": 9}}],
 }
+INCOMES = {"demand.segments": [{"name": NAME[:40], "share": 0.5, "value": 10}, {"share": 0.5, "value": 20}]}
 SYNTHETIC_LOG = pd.DataFrame(
     {"date": pd.date_range("2024-01-01", periods=150), "count": [n * n % 11 for n in range(150)]}
 )
@@ -35,6 +36,8 @@ COMMANDS = {
     "stress": lambda: surgesim.stress(surgesim.load(STUDY, OWN_TESTS)),
     "calibrate": lambda: surgesim.calibrate(STUDY),
     "sweep": lambda: surgesim.sweep(STUDY, {"name": [NAME], "demand.correlation": [0, 1e-4, 0.1, 2]}),
+    "compare": lambda: surgesim.compare(STUDY, with_=["design.prosumers=220", {"name": NAME, "design.pool": 125}]),
+    "compare --strategies": lambda: surgesim.compare(surgesim.load(STUDY, INCOMES), strategies=True),
     "curves": lambda: surgesim.curves(STUDY),
     "curves --compare": lambda: surgesim.curves(STUDY, compare={"demand.correlation": [0, 0.01]}),
     "replay": lambda: surgesim.replay(SYNTHETIC_LOG, 5),
