@@ -43,6 +43,11 @@ class Range:
             value = high - math.sqrt((1 - share) * width * (high - self.likely))
         return min(max(round(value) if self.whole else value, self.low), self.high)
 
+    def rounded(self, value: float) -> float:
+        """Return a value with only the digits that tell a hundred or more parts of the range apart."""
+        width = self.high - self.low
+        return value if self.whole or not width else round(value, 2 - math.floor(math.log10(width * (1 + 1e-9))))
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -85,6 +90,13 @@ def _as_number(text: str) -> Any:
         return json.loads(text)
     except ValueError:
         return text
+
+
+def around(estimate: float, low: float, high: float, least: float = 0.0, most: float = 1.0) -> dict[str, float]:
+    """Return the entry for a 95% interval: a triangle that has 95% of its chance there, within a key's bounds."""
+    ends = (estimate + (end - estimate) / (1 - math.sqrt(0.05)) for end in (low, estimate, high))
+    written = (min(max(float(f"{end:.4g}"), least), most) for end in ends)
+    return dict(zip(("low", "likely", "high"), written, strict=True))
 
 
 def assumptions(study: Study) -> list[Assumption]:

@@ -51,6 +51,8 @@ def plan(
     ] = None,
     currency: Annotated[str | None, Option(metavar="CODE", help="A label for the prices, as in GBP.")] = None,
     by: flag.By = None,
+    confidence: flag.Confidence = None,
+    uncertain: flag.Uncertain = None,
     settings: Rules = None,
     written: Annotated[
         Path | None, Option("-o", "--output", metavar="FILE", help="Save the plan as a study, with the log's days.")
@@ -79,6 +81,8 @@ def plan(
         late=late,
         currency=currency,
         by=by,
+        confidence=confidence,
+        uncertain=uncertain or None,
         settings=settings,
         force=force,
         seed=seed,
@@ -136,6 +140,7 @@ def fit(
     ] = None,
     consumers: flag.Consumers = None,
     item: flag.Item = None,
+    uncertain: flag.WriteUncertain = False,
     force: flag.Force = False,
     seed: flag.Seed = None,
     workers: flag.Workers = None,
@@ -143,7 +148,15 @@ def fit(
 ) -> "Result":
     """Describe the demand in your log, and write it as a study."""
     result = surgesim.fit(
-        log, written, consumers=consumers, item=item, force=force, seed=seed, workers=workers, **reading
+        log,
+        written,
+        consumers=consumers,
+        item=item,
+        uncertain=uncertain,
+        force=force,
+        seed=seed,
+        workers=workers,
+        **reading,
     )
     if written:
         print(f"Wrote {written}. Put in your costs, then run: surgesim design {written} --robust", file=sys.stderr)

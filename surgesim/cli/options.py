@@ -18,6 +18,17 @@ Engine = Annotated[
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Send the work to this Dask scheduler. Never changes a result.")
 ]
+Uncertain = Annotated[
+    list[str] | None,
+    Option(metavar="KEY=LOW..HIGH", help="A key whose value is in doubt, as in demand.p_surge=0.25..0.35. Repeatable."),
+]
+Confidence = Annotated[
+    str | None,
+    Option(metavar="SHARE", help="The chance that it must hold, with uncertain keys; 0.9 if left out."),
+]
+WriteUncertain = Annotated[
+    bool, Option("--uncertain", help="Put the fit's intervals in the study as [uncertain], for designs to allow for.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Details = Annotated[bool, Option("--details", help="Print every table, note and warning, not only the first screen.")]
 Out = Annotated[

@@ -55,6 +55,9 @@ def design(
     robust: Annotated[
         bool, Option("--robust", help="Meet the targets in the study's own world, by simulation.")
     ] = False,
+    confidence: flag.Confidence = None,
+    uncertain: flag.Uncertain = None,
+    scheduler: flag.Scheduler = None,
     written: Annotated[
         Path | None, Option("-o", "--output", metavar="FILE", help="Write the study with the design found.")
     ] = None,
@@ -63,10 +66,21 @@ def design(
     """Find the cheapest pool, lenders and reserve."""
     from surgesim.studies import write_study
 
-    result = surgesim.design(study, method=method, robust=robust, workers=workers)
+    result = surgesim.design(
+        study,
+        method=method,
+        robust=robust,
+        confidence=confidence,
+        uncertain=uncertain or None,
+        workers=workers,
+        scheduler=scheduler,
+    )
     if written:
         write_study(result.to_study(), written)
-        print(f"Wrote {written}. To check its targets, run: surgesim validate {written}", file=sys.stderr)
+        check = (
+            "chance, run: surgesim stress" if robust and result.study.uncertain else "targets, run: surgesim validate"
+        )
+        print(f"Wrote {written}. To check its {check} {written}", file=sys.stderr)
     return result
 
 
@@ -90,9 +104,11 @@ def simulate(
 
 
 @on_study
-def stress(study: "Study", workers: int | None) -> "Result":
-    """Rank the risks that could make a design miss its targets."""
-    return surgesim.stress(study, workers=workers)
+def stress(
+    study: "Study", workers: int | None, uncertain: flag.Uncertain = None, scheduler: flag.Scheduler = None
+) -> "Result":
+    """See what would break a design, and how likely it is to hold."""
+    return surgesim.stress(study, uncertain=uncertain or None, workers=workers, scheduler=scheduler)
 
 
 @on_study
@@ -164,6 +180,7 @@ def calibrate(
     written: Annotated[
         Path | None, Option("-o", "--output", metavar="FILE", help="Write the study with its calibrated values.")
     ] = None,
+    uncertain: flag.WriteUncertain = False,
     force: flag.Force = False,
 ) -> "Result":
     """Find what late fee and buffer to set, and what they save."""
@@ -183,6 +200,7 @@ def calibrate(
         period_minutes=period_minutes,
         sheet=sheet,
         output=written,
+        uncertain=uncertain,
         force=force,
         workers=workers,
     )

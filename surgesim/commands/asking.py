@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from decimal import Decimal, InvalidOperation
 from numbers import Integral
@@ -13,12 +13,16 @@ from pydantic import ValidationError
 from configs.calendar import DAYS_PER_YEAR, read_calendar
 from configs.errors import InputError
 from configs.sections.items import Items
+from configs.study import Study
+from configs.uncertain import from_flags
 from configs.units import seconds_in
 from surgesim.words.phrases import singular
 from validation.demand.question import Target
+from validation.uncertain.confirmed import MOST_CONFIDENCE, USUAL_CONFIDENCE
 
 Share = float | str
 Time = str | timedelta
+Doubts = Mapping[str, Any] | Sequence[str] | str
 
 _MOST_YEARS = 10
 _DAYS = {"d(ays?)?": 1, "w(k|eeks?)?": 7, "m(o|onths?)?": DAYS_PER_YEAR / 12, "y(r|ears?)?": DAYS_PER_YEAR}
@@ -43,6 +47,29 @@ def share(flag: str, given: Share, *, may_be_zero: bool = False) -> float:
             raise InputError(f"{flag} {given}: did you mean {number:g}%? Write {number:g}% or {number / 100:g}.")
         raise InputError(f"{flag} {given} must be above 0 and below 100%. Use a share such as 98%.")
     return number
+
+
+def confidence(given: Share | None, study: Study) -> float:
+    """Read the chance with which a design must hold in a study's uncertain worlds."""
+    if given is None:
+        return USUAL_CONFIDENCE
+    if not study.uncertain:
+        raise InputError(
+            "--confidence needs assumptions that are in doubt. Give the study an [uncertain] table, or add a range as "
+            "in --uncertain demand.p_surge=0.25..0.35."
+        )
+    if (chance := share("--confidence", given)) > MOST_CONFIDENCE:
+        raise InputError(f"--confidence {given} would take too many worlds to show. The most is {MOST_CONFIDENCE:.1%}.")
+    return chance
+
+
+def doubts(given: Doubts | None) -> dict[str, Any]:
+    """Return the settings that add some ranges to a study's ``[uncertain]`` table."""
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        given = from_flags([given] if isinstance(given, str) else map(str, given))
+    return {f"uncertain.{key}": entry for key, entry in given.items()}
 
 
 def target(served: Share | None, days_met: Share | None) -> Target | None:

@@ -22,7 +22,7 @@ from surgesim.studies import StudyLike, check_output, load, write_study
 from surgesim.words import calibrate as said
 from surgesim.words import scheme
 from surgesim.words.notice import Notice, distinct, passed_on
-from validation.penalties.calibrated_study import to_the_penny, with_design
+from validation.penalties.calibrated_study import as_uncertain, to_the_penny, with_design
 from validation.penalties.calibration import (
     Calibrated,
     Calibrator,
@@ -57,6 +57,7 @@ def calibrate(
     period_minutes: float | None = None,
     sheet: str | None = None,
     output: str | os.PathLike[str] | None = None,
+    uncertain: bool = False,
     force: bool = False,
     seed: int | None = None,
     engine: str | None = None,
@@ -84,6 +85,7 @@ def calibrate(
         period_minutes: The length of a period; the study's own, or else a day or an hour, if left out.
         sheet: The sheet to read, in a workbook with several tables.
         output: A file to write the calibrated study to.
+        uncertain: Whether that study gets the doubt in ``data`` as ``[uncertain]``, so that a design allows for it.
         force: Whether to replace that file if it exists.
         seed: Replaces ``run.seed``. The same seed gives the same result.
         engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
@@ -114,9 +116,11 @@ def calibrate(
             "--delay, --due, --returned, --date-format, --grace and --period-minutes describe a table of delays. Name "
             "it with --delays FILE. For a grace period without one, give --set penalty.grace=15min."
         )
+    if uncertain and data is None:
+        raise InputError("--uncertain writes the doubt in your own counts of late returns. Give them with --data FILE.")
     target = _USUAL_PB if target_pb is None else calibrating.share("--target-pb", target_pb)
     period = calibrating.period_minutes(study, period_minutes, with_delays=delays is not None)
-    world = calibrating.with_clock(study, period)
+    world = calibrating.with_clock(change(study, {"uncertain": None}), period)
     question = Question(
         part="per_hour" if one_of("--fee", fee or "amount", ("amount", "per-hour")) == "per-hour" else "amount",
         amounts=calibrating.fees(levels),
@@ -153,6 +157,11 @@ def calibrate(
         found = _found(worlds, question, target, fit, log, seen, options)
     learnt, more = _learnt(study, worlds, question, found, fit)
     notices = scheme.study_notices(worlds.as_it_is) + notices + found.notices + more
+    if study.uncertain:
+        notices.append(scheme.IGNORES_UNCERTAIN(keys=list(study.uncertain)))
+    if learnt:
+        learnt, more = _with_ranges(learnt, study, fit if uncertain else None)
+        notices += more
     asked = {"--fee": fee, "--levels": levels, "--buffers": buffers, "--target-pb": target_pb}
     return CalibrationResult(
         **dict(found.calibrated),
@@ -252,6 +261,18 @@ def _learnt(
     if learnt.design != world.design and more:
         return learnt, [said.REPLACED(design=scheme.fleet(study, study_design(learnt)))]
     return learnt, passed_on("no-design", more, "note")
+
+
+def _with_ranges(learnt: Study, own: Study, fit: ResponseFit | None) -> tuple[Study, list[Notice]]:
+    """Give the calibrated study each of the study's own ranges that still applies, and any doubt in a ``fit``."""
+    ranges = (own.uncertain or {}) | (as_uncertain(learnt, fit) if fit and fit.response else {})
+    dropped = []
+    for key, entry in ranges.items():
+        try:
+            learnt = change(learnt, {f"uncertain.{key}": entry})
+        except InputError:
+            dropped.append(key)
+    return learnt, [said.RANGES_DROPPED(keys=dropped)] if dropped else []
 
 
 def _written(learnt: Study | None, found: Calibrated, output: str | os.PathLike[str] | None) -> list[Notice]:

@@ -21,6 +21,7 @@ from surgesim.words.fit import doubts
 from surgesim.words.fitted_study import key_comments
 from surgesim.words.full_site import hidden_demand_notices
 from surgesim.words.phrases import shortened
+from validation.demand.fitting.estimates import as_uncertain
 from validation.demand.fitting.fitted import fitted
 from validation.demand.hidden import hidden_demand
 
@@ -30,6 +31,7 @@ def fit(
     output: str | os.PathLike[str] | None = None,
     *,
     consumers: int | None = None,
+    uncertain: bool = False,
     force: bool = False,
     seed: int | None = None,
     workers: int | None = None,
@@ -44,6 +46,7 @@ def fit(
         log: A file, archive, folder or DataFrame, or a list of them, with a row for each rental or each period.
         output: A file to write the study to, with a comment on where each key came from.
         consumers: The number of members, if it is known.
+        uncertain: Whether the study gets the estimates' intervals as ``[uncertain]``, so that a design allows for them.
         force: Whether to replace ``output`` if it exists.
         seed: The fitted study's ``run.seed``, which the check uses too.
         workers: The threads to use; all cores if left out. Never changes a result.
@@ -85,6 +88,8 @@ def fit(
             study, found = fitted(read.history, blank, consumers, running)
         except InputError as error:
             raise InputError(f"{summary.name}: {error}") from None
+    if uncertain:
+        study = load(study, {"uncertain": as_uncertain(study, found.estimates)})
     if output is not None:
         write_study(study, output, key_comments(study, found))
     return FitResult(

@@ -10,7 +10,7 @@ from configs.study import Study
 from configs.values import MAX_CONSUMERS
 from simulator.replications import Watcher
 from surgesim.commands import asking, planning
-from surgesim.commands.asking import Share, Time
+from surgesim.commands.asking import Doubts, Share, Time
 from surgesim.read.files.paths import files_in
 from surgesim.read.logs.log import LogLike, LogOptions, read_log
 from surgesim.results.base import provenance
@@ -36,6 +36,8 @@ def plan(
     late: Share | None = None,
     currency: str | None = None,
     by: str | None = None,
+    confidence: Share | None = None,
+    uncertain: Doubts | None = None,
     settings: Settings | None = None,
     force: bool = False,
     seed: int | None = None,
@@ -63,6 +65,9 @@ def plan(
         late: The share of lent items that come back late; 1% if left out.
         currency: A label for the prices, such as "GBP".
         by: A column of sites. Each is then also planned alone.
+        confidence: The chance with which the plan must hold, for a study with uncertain keys; 0.9 if left out.
+        uncertain: Ranges to add to a study's ``[uncertain]`` table, as in ``{"demand.p_surge": [0.25, 0.35]}`` or
+            ``["demand.p_surge=0.25..0.35"]``.
         settings: Keys of a study to change first, as in ``{"items.availability": 0.9}``. With a log, that is any key
             that does not describe the demand.
         force: Whether to replace ``output`` if it exists.
@@ -81,7 +86,7 @@ def plan(
         The recommended ``design``, the service ``expected`` of it, and ``own_only`` beside ``borrowing``. Also what
         is needed ``by_month``, the ``track_record`` of the method on this log, any ``hidden_demand``, the ``doubts``
         and the ``assumptions``. With ``by``, each of the ``sites`` has the same. Its ``what_if`` judges any other
-        design.
+        design. For a study with uncertain keys, ``uncertain`` has the chance that it ``holds``, and other ``prices``.
 
     Raises:
         InputError: If the log cannot be read, has no ends or is under two weeks long, or an argument is out of range.
@@ -107,17 +112,23 @@ def plan(
         seed=seed,
     )
     asked = planning.Asked(
-        changes_in(settings),
+        changes_in(settings) | asking.doubts(uncertain),
         flags,
         horizon=None if horizon is None else asking.horizon(horizon),
         growth=asking.growth(growth),
         capacity=asking.whole("--capacity", capacity, 1, MAX_CONSUMERS),
+        confidence=confidence,
     )
     sources = list(log) if isinstance(log, list | tuple) else [log]
     is_study = any(map(_is_study, sources))
     if is_study:
         _refuse_flags_for_a_log(sources, dict(options) | {"by": by, "capacity": capacity})
     else:
+        if confidence is not None or uncertain is not None:
+            raise InputError(
+                "--confidence and --uncertain are for a study, since a plan from a log measures its own doubt. To add "
+                "more, save the plan with -o FILE, and plan from that file."
+            )
         _refuse_flags_for_one_site(by, output, capacity)
         planning.rules_of(None, asked)
     check_output(output, force, sources if is_study else files_in(sources))

@@ -22,7 +22,7 @@ from surgesim.read.logs.log import Log
 from surgesim.read.logs.rentals import RentalLog
 from surgesim.results.plan import Workings
 from surgesim.studies import StudyLike, load, presets
-from surgesim.words import assumed
+from surgesim.words import assumed, uncertain
 from surgesim.words import plan as words
 from surgesim.words.notice import Notice
 from surgesim.words.phrases import counted, plural, shortened
@@ -49,6 +49,7 @@ class Asked:
     horizon: int | None
     growth: float | None
     capacity: int | None
+    confidence: asking.Share | None = None
 
     def gives(self, key: str) -> bool:
         return key in self.flags or key in dict(loader.single_keys(self.settings, "--set"))
@@ -64,7 +65,8 @@ def of_study(source: StudyLike, asked: Asked, options: Options) -> Made:
     flags = asked.flags if own.demand.waits else _with_patience(asked)
     study = load(own, _for_horizon(own, asked) | flags)
     priced = _priced(study, asked.gives("cost.call_up") or _has_real_loan(own))
-    if own.log and demand_is_as_saved(own):
+    confidence = asking.confidence(asked.confidence, study)
+    if own.log and demand_is_as_saved(own) and not own.uncertain:
         saved = own.log.demand
         rules = load(study, {"log": None, "surge.calendar": None, "design": None})
         growth = saved.growth if asked.growth is None else asked.growth
@@ -77,7 +79,7 @@ def of_study(source: StudyLike, asked: Asked, options: Options) -> Made:
         )
     if asked.growth is not None:  # a pool that must serve today's demand cannot shrink with it
         study = load(study, {"demand.growth": max(asked.growth, 0)})
-    planner = StudyPlanner(study, priced, options)
+    planner = StudyPlanner(study, priced, options, confidence)
     made = _made(planner, study, priced, asked, {}, rentals=False)
     made.fields["assumptions"] = assumed.of_study(study, priced)
     if assumed.stands_for_a_log(own):
@@ -249,7 +251,9 @@ def _made(
         return planner.tried(design, None if call_up is None else asking.calendar("call_up", call_up))
 
     found = planner.planned()
-    notices = study_notices(study, in_periods=not rentals)
+    notices = study_notices(study, in_periods=not rentals, uses_uncertain=found.uncertain is not None)
+    if found.uncertain:
+        notices += uncertain.notices(study, found.uncertain)
     if "targets" in asked.flags and found.target.share < 0.5:
         notices.append(words.LOW_TARGET(share=found.target.share, rest=round(1 - found.target.share, 12)))
     fields = dict(found) | {

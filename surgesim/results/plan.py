@@ -12,7 +12,7 @@ from configs.study import Study
 from configs.writer import to_toml
 from surgesim.read.logs.log import LogSummary
 from surgesim.results import plan_report as report
-from surgesim.results import track
+from surgesim.results import track, uncertain
 from surgesim.results.base import Result, flat
 from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
 from surgesim.words import assumed
@@ -148,18 +148,18 @@ class PlanResult(words.Told, Result):
         if self.sites:
             return [report.sites(self)]
         advice = sentences(words.the_reserve(self), words.hardest_month(self))
-        parts = [advice, report.nearby(self), words.brackets(self), report.record(self)]
+        parts = [advice, report.chances(self) or report.nearby(self), words.brackets(self), report.record(self)]
         return [part for part in parts if part]
 
     def tables(self) -> list[Table]:
         if self.sites:
             return [report.sites(self)]
-        tables = [report.months(self), report.nearby(self), report.choices(self)]
+        tables = [report.chances(self), report.months(self), report.nearby(self), report.choices(self)]
         return [table for table in tables if table] + ([track.table(self.track_record)] if self.track_record else [])
 
     def notes(self) -> list[str]:
         said = [self._read(), words.brackets(self), *(f"Assumed: {each}" for each in self.assumptions)]
-        said += [report.record(self), words.cost_range(self)]
+        said += [report.record(self), words.cost_range(self), *report.notes_on_chances(self)]
         if not self.sites:
             said += [
                 words.the_reserve(self),
@@ -189,6 +189,7 @@ class PlanResult(words.Told, Result):
             "nearby": [flat(each) for each in self.nearby],
             "windows": [dict(window) for window in self.track_record.windows] if self.track_record else [],
             "days": [dict(day) for day in self.by_day],
+            **uncertain.records(self.uncertain),
         }
 
     def charts(self) -> list[Chart]:
@@ -216,4 +217,6 @@ class PlanResult(words.Told, Result):
                 "someone would have been turned away"
             ) + (", though most were served." if self.target.kind == "served" else ".")
             charts.append(Chart("track", caption, plan_plots.track, self.track_record, self.by_day, items))
+        if self.uncertain and self.study:
+            charts += uncertain.chance_chart(self.study, self.uncertain.prices, {})
         return charts

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from surgesim.results import track
+from surgesim.results import track, uncertain
 from surgesim.show.view import Chart, Fact, Section, Table
 from surgesim.words import plan as words
 from surgesim.words import times
@@ -21,6 +21,7 @@ from surgesim.words.phrases import (
 )
 from surgesim.words.plan import Told, priced
 from surgesim.words.track import sentence as track_sentence
+from surgesim.words.uncertain import chance, chance_fact, notes
 from validation.planning.answer import Answer, Expected, Tried
 
 _DOUBTS = {"too short": "too few days: its peak", "closure": "closed lately", "short log": "untested"}
@@ -59,7 +60,9 @@ def facts(plan: Told, choice: Told | Tried) -> list[Fact]:
     found = [Fact(counted(design.pool, plan.item), said)]
     if choice.cost is not None:
         found.append(_cost_fact(plan, choice.cost, choice.item_cost, design.prosumers > 0))
-    if choice.expected:
+    if holds := (choice.holds if isinstance(choice, Tried) else plan.uncertain and plan.uncertain.holds):
+        found.append(chance_fact(holds))
+    elif choice.expected:
         found.append(_service_fact(plan, choice.expected))
     return found
 
@@ -108,9 +111,21 @@ def nearby(plan: Told) -> Table | None:
             row["Mean wait in minutes"] = (
                 f"{wait.estimate:,.{places}f} ({wait.low:,.{places}f} to {wait.high:,.{places}f})"
             )
+        if each.holds:
+            row["Chance of holding"] = chance(each.holds)
         rows.append(row | ({"Target": each.verdict} if each.verdict else {}))
     chosen = next((place for place, each in enumerate(plan.nearby) if each.pool == plan.design.pool), None)
     return Table(f"With fewer or more {items}", rows, chosen=chosen) if rows else None
+
+
+def chances(plan: Told) -> Table | None:
+    if not (plan.uncertain and plan.study):
+        return None
+    return uncertain.prices(plan.study, plan.uncertain.prices, plan.cost is not None, plan.uncertain.confidence)
+
+
+def notes_on_chances(plan: Told) -> list[str]:
+    return notes(plan.study, plan.uncertain) if plan.uncertain and plan.study else []
 
 
 def choices(plan: Told) -> Table | None:
@@ -187,6 +202,7 @@ def sections(plan: Told, charts: Mapping[str, Chart], read: str) -> list[Section
     past = track.table(plan.track_record) if plan.track_record else None
     return [
         section("What to buy", words.what_to_buy(plan), charts.get("needs") or (months(plan) and charts["months"])),
+        section("How likely it is to hold", chances(plan), charts.get("chance"), notes_on_chances(plan)),
         section("The service to expect", words.turned_away(plan), nearby(plan), words.brackets(plan)),
         section(
             "Own or borrow",

@@ -1,7 +1,10 @@
 """The result of ``design --robust``: its tables and its charts."""
 
+from dataclasses import replace
+
 from configs.loader import change
 from configs.study import Study
+from surgesim.results import uncertain
 from surgesim.results.base import ChosenDesign, flat
 from surgesim.results.simulate import RunResult
 from surgesim.show.view import Chart, Rows, Table
@@ -26,7 +29,7 @@ class RobustResult(RobustAnswer, RunResult, ChosenDesign):
         return change(super().to_study(), {"run.judge": "targets"})
 
     def flags(self) -> list[str]:
-        return ["--robust"]
+        return ["--robust", "--confidence", f"{self.uncertain.confidence:g}"] if self.uncertain else ["--robust"]
 
     def _shown(self) -> dict[str, Delivered]:
         """Return the designs by their names for a reader. The formula's is left out if it is the same."""
@@ -61,9 +64,17 @@ class RobustResult(RobustAnswer, RunResult, ChosenDesign):
         rows = [named(name) | row for name, each in shown.items() for row in self._overall_rows(each.overall)]
         overall = [{heading: row.get(heading, MISSING) for heading in max(rows, key=len)} for row in rows]
         operations = [{"Measure": name, "Value": value} for name, value in self._operations().items()]
-        tables = (
+        leading = [
             Table(to_buy, sizes, chosen=0 if len(shown) > 1 else None),
             Table("Service against the targets", delivered),
+        ]
+        if found := self.uncertain:
+            own_values = [
+                replace(each, title=f"{each.title}, at the study's own values", detail=True) for each in leading
+            ]
+            leading = [uncertain.prices(self.study, found.prices, self._priced(), found.confidence), *own_values]
+        tables = (
+            *leading,
             Table("Service over all days", overall if self._shows_overall() else [], detail=True),
             Table(f"Fully served {goals.periods(self.study)}, beside the formula", promised, detail=True),
             Table("Running the recommended design", operations, detail=True),
@@ -84,7 +95,9 @@ class RobustResult(RobustAnswer, RunResult, ChosenDesign):
                 for name, each in designs.items()
                 for scenario, qos in each.qos.items()
             ],
-        } | ({"overall": overall} if overall else {})
+            **({"overall": overall} if overall else {}),
+            **uncertain.records(self.uncertain),
+        }
 
     def charts(self) -> list[Chart]:
         from surgesim.show.design_plots import cost_bars
@@ -97,4 +110,7 @@ class RobustResult(RobustAnswer, RunResult, ChosenDesign):
         if self.design.prosumers:
             costs["No lenders"] = self.pool_alone.cost.analytic
         caption = "The planned cost of each design."
-        return [service, Chart("cost", caption, cost_bars, costs, self.study.cost.currency, self.horizon())]
+        charts = [service, Chart("cost", caption, cost_bars, costs, self.study.cost.currency, self.horizon())]
+        if (found := self.uncertain) and found.binomial:
+            return uncertain.chance_chart(self.study, found.prices, {"The formula's": found.binomial}) + charts
+        return charts

@@ -3,9 +3,11 @@
 import math
 
 from configs.sections.targets import AT_MOST
+from surgesim.results import uncertain
 from surgesim.results.base import StudyResult
 from surgesim.show.view import Chart, Rows, Section, Table
 from surgesim.words import goals, ranking, risks
+from surgesim.words import uncertain as said
 from surgesim.words.phrases import MISSING, capitalised
 from surgesim.words.stress import StressAnswer
 from validation.search.stress import Outcome, StressedFactor
@@ -53,7 +55,13 @@ class StressResult(StressAnswer, StudyResult):
         return [Table("The room in each assumption, least first", rows)] if ranking.broken(self) else []
 
     def first_screen(self) -> list[Table | str]:
-        return [*self._rooms()] or [self._ranked(bars=False)]
+        return [*self._chances()[:2]] or [*self._rooms()] or [self._ranked(bars=False)]
+
+    def _chances(self) -> list[Table]:
+        return uncertain.tables(self.study, self.uncertain, self._priced()) if self.uncertain else []
+
+    def _chance_charts(self) -> list[Chart]:
+        return uncertain.charts(self.study, self.design, self.uncertain, self._priced()) if self.uncertain else []
 
     def _levels(self, factor: StressedFactor) -> Table:
         study, rows = self.study, []
@@ -74,14 +82,20 @@ class StressResult(StressAnswer, StudyResult):
         return Table(name if name == factor.key else f"{name}: {factor.key}", rows, detail=True)
 
     def tables(self) -> list[Table]:
-        return [*self._rooms(), self._ranked(bars=True), *map(self._levels, self._factors())]
+        return [*self._chances(), *self._rooms(), self._ranked(bars=True), *map(self._levels, self._factors())]
 
     def sections(self) -> list[Section]:
-        ranked, *others = self.charts()
+        ranked, *others = self._risk_charts()
         limits, combined = self._limits(), self._combined()
         held = [risk.name for risk in ranking.ranking(self.study, self) if risk.verdict == "met"]
         levels = map(self._levels, self._factors())
+        chances: list[Section] = []
+        if self.uncertain:
+            notes = said.notes(self.study, self.uncertain)
+            chances.append(Section("How likely it is to hold", [*self._chance_charts(), *self._chances(), notes]))
+            chances.append(Section("At the study's own values", [self._at_own_values()]))
         return [
+            *chances,
             Section("How much the plan can take", [limits]),
             Section("The risks, most harmful first", [ranked, self._how_to_read()]),
             Section("What it withstands", [held]),
@@ -100,9 +114,13 @@ class StressResult(StressAnswer, StudyResult):
             "factors": [factor.model_dump(exclude={"levels"}) for factor in self.factors],
             "combinations": [{"name": each.name} | row for each in self.combinations for row in _qos_rows(each)],
             "baseline": _qos_rows(self.baseline),
+            **uncertain.records(self.uncertain),
         }
 
     def charts(self) -> list[Chart]:
+        return [*self._chance_charts(), *self._risk_charts()]
+
+    def _risk_charts(self) -> list[Chart]:
         from surgesim.show import stress_plots
 
         study, shown, factors, tried = self.study, self._shown(), self._factors(), self._risks()

@@ -42,6 +42,9 @@ FEE_KEPT = Kind("fee-kept", "{file} keeps {key} = {amount:g}, which misses the a
 NO_FEE_WRITTEN = Kind(
     "no-fee-written", "{file} has no late fee, as none is needed.", "To charge it, set {key} = {amount:g}."
 )
+RANGES_DROPPED = Kind(
+    "ranges-dropped", "The calibrated study has no range for {keys:and}, since what was calibrated takes its place."
+)
 NOT_WRITTEN = Kind("not-written", "{file} was not written, since there is no calibrated value to put in it.")
 UNEXPLAINED = Kind(
     "response-contradicted",

@@ -30,6 +30,8 @@ def key_comments(study: Study, found: Fitted) -> dict[str, str]:
         f"fitted: allows for a rise in the level for {lasts}; set it to 0 to size for the recent level alone"
     )
     comments["demand.drift_days"] = "fitted: how long that allowance lasts; to look further ahead, give demand.growth"
+    if study.uncertain:
+        comments["uncertain"] = "fitted: each triangle has 95% of its chance within the estimate's interval"
     return comments
 
 

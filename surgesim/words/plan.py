@@ -3,7 +3,7 @@
 from configs.calendar import DAYS_PER_YEAR, MONTHS
 from configs.loader import preset_names
 from configs.study import Study
-from surgesim.words import times
+from surgesim.words import times, uncertain
 from surgesim.words.assumed import stands_for_a_log
 from surgesim.words.full_site import often_full
 from surgesim.words.notice import Kind, find
@@ -196,6 +196,8 @@ def _for_one(plan: Told) -> list[str]:
         said = [f"{need} to {goal(plan.target)} and {keep} {_until(plan)}."]
     if others := [_other_target(name, share) for name, share in plan.other_targets.items()]:
         said.append(f"They must also {listed(others)}.")
+    if found := plan.uncertain:
+        said.append(f"That is for a chance of at least {short_percent(found.confidence)}. {uncertain.how_sure(found)}")
     if plan.expected and (wait := plan.expected.wait_minutes):
         most = plan.most_wait_minutes
         limit = f", within the {times.duration(60 * most)} allowed" if most else ""
@@ -230,6 +232,9 @@ def verdict(plan: Told, tried: Tried) -> str:
     said = list(dict.fromkeys(short.get(each, misses) for each in tried.missed))
     if not said:
         said.append(f"This meets {target}." if tried.verdict == "met" else f"This is too close to call on {target}.")
+    if plan.uncertain and tried.holds:
+        asked = short_percent(plan.uncertain.confidence)
+        said = [f"Its chance of meeting every target is {uncertain.chance(tried.holds)}, where {asked} was asked for."]
     if plan.target.kind != "served":
         said.append(f"Nobody is turned away on {percent_within(**dict(tried.expected.days), places=decimals)} of days.")
     if wait := tried.expected.wait_minutes:
@@ -313,7 +318,8 @@ def turned_away(plan: Told) -> str:
 def brackets(plan: Told) -> str:
     if is_from_a_log(plan):
         return "Demand is uncertain, so expect the real figure to lie within its brackets 19 times in 20."
-    return "The figures in brackets are 95% intervals of the simulation."
+    own_values = "The service is at the study's own values." if plan.uncertain else ""
+    return sentences(own_values, "The figures in brackets are 95% intervals of the simulation.")
 
 
 def cost_range(plan: Told) -> str:

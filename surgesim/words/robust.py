@@ -2,8 +2,8 @@
 
 from analytic.cost import planned_emissions
 from configs.study import SCENARIOS, Goal, Study
-from surgesim.words import goals, scheme
-from surgesim.words.answer import Fact
+from surgesim.words import goals, scheme, uncertain
+from surgesim.words.answer import Fact, Tone
 from surgesim.words.design import UNPRICED, for_how_long, how_long
 from surgesim.words.notice import Kind
 from surgesim.words.phrases import counted, sentences, short_percent
@@ -12,6 +12,7 @@ from validation.search.ranking import priced_by_use
 from validation.search.robust_causes import Causes
 from validation.search.robust_found import RobustFound
 from validation.statistics.measures import occurs
+from validation.uncertain.findings import Confident
 
 LOOSELY_JUDGED = Kind(
     "loosely-judged",
@@ -26,6 +27,8 @@ RESERVE_SERVES = Kind(
 
 
 class RobustAnswer(RobustFound, RunAnswer):
+    uncertain: Confident | None = None
+
     def _shows_overall(self) -> bool:
         return bool(self.study.targets.overall) or self.study.demand.waits or self.study.demand.booked
 
@@ -37,7 +40,11 @@ class RobustAnswer(RobustFound, RunAnswer):
         if priced_by_use(self.study):
             _, bracket, spread = self.money_within(self.cost).partition(" (")
             cost = Fact(self.money(self.cost.estimate), f"expected {self.horizon()}{bracket}{spread}")
-        return self._facts("to own", cost)
+        facts = self._facts("to own", cost)
+        return [*facts[: 1 + self._priced()], uncertain.chance_fact(self.uncertain.holds)] if self.uncertain else facts
+
+    def tone(self) -> Tone:
+        return "good" if self.uncertain else super().tone()
 
     def _finding(self) -> str:
         found = sentences(self._needed(), self._on_the_wait(), self._when_to_lend(), self._beside_the_formula())
@@ -45,11 +52,16 @@ class RobustAnswer(RobustFound, RunAnswer):
 
     def _needed(self) -> str:
         study, fleet = self.study, scheme.fleet(self.study, self.design)
+        chance, how_sure = "", ""
+        if self.uncertain:
+            chance = f" with a chance of at least {short_percent(self.uncertain.confidence)}"
+            how_sure = uncertain.how_sure(self.uncertain)
         if not self._priced():
-            return f"Simulation shows that a design of {fleet} meets every target{for_how_long(study)}."
+            shown = f"Simulation shows that a design of {fleet} meets every target{for_how_long(study)}{chance}."
+            return sentences(shown, how_sure)
         cost = f"an expected {self.money_within(self.cost)}" if priced_by_use(study) else self.money(self.cost.analytic)
-        shown = "That is the cheapest design shown by simulation to meet every target."
-        return sentences(f"You need {fleet}, at {cost} {self.horizon()}.", shown, how_long(study))
+        shown = f"That is the cheapest design shown by simulation to meet every target{chance}."
+        return sentences(f"You need {fleet}, at {cost} {self.horizon()}.", shown, how_sure, how_long(study))
 
     def _on_the_wait(self) -> str:
         study = self.study
@@ -69,6 +81,8 @@ class RobustAnswer(RobustFound, RunAnswer):
         if self.design == other.design:
             return "The formula gives the same design."
         gives = sentences(f"The formula gives {scheme.fleet(study, other.design)}", self._price_of_the_formula())
+        if self.uncertain and self.uncertain.binomial:
+            return f"{gives}, with a chance of {uncertain.chance(self.uncertain.binomial.holds)}."
         found, verdicts = self._found(other), self._verdicts(other)
         if "missed" in verdicts.values() and (goal := scheme.weakest(study, found, verdicts)):
             return f"{gives}, but then {goals.outcome(study, goal, found[goal], 1)}. {goals.allowed(study, goal)}"
@@ -98,12 +112,13 @@ class RobustAnswer(RobustFound, RunAnswer):
         return [f"{alone}."]
 
     def notes(self) -> list[str]:
-        notes = [
-            *super().notes(),
+        searched = [
             f"The search simulated {counted(self.candidates, 'design')}, and the winner was confirmed on fresh random "
-            "numbers at 95% confidence.",
-            scheme.formula_note(),
+            "numbers at 95% confidence."
         ]
+        if self.uncertain:
+            searched = uncertain.notes(self.study, self.uncertain)
+        notes = [*super().notes(), *searched, scheme.formula_note()]
         if self._shows_overall():
             notes += self._formula_notes(self.overall, self.binomial.overall)
         return notes

@@ -1,12 +1,13 @@
 """What ``stress`` says."""
 
 from configs.study import Goal
-from surgesim.words import goals, ranking, scheme
+from surgesim.words import goals, ranking, scheme, uncertain
 from surgesim.words.answer import Fact, StudyAnswer, Tone
 from surgesim.words.phrases import capitalised, counted, listed, sentences
 from surgesim.words.ranking import Risk, verdict
 from surgesim.words.risks import rough_percent
 from validation.search.stress import Outcome, Stressed, StressedFactor
+from validation.uncertain.findings import Uncertain
 
 _NAMED = 2  # further targets whose limits the finding gives
 _DEMAND = {"demand.p_normal": "normal", "demand.p_surge": "surge"}
@@ -22,6 +23,8 @@ def _least_rise(factor: StressedFactor) -> float:
 
 
 class StressAnswer(Stressed, StudyAnswer):
+    uncertain: Uncertain | None = None
+
     def _shown(self) -> list[Goal]:
         return ranking.goals_in_play(self.study, self)
 
@@ -53,6 +56,8 @@ class StressAnswer(Stressed, StudyAnswer):
 
     def tone(self) -> Tone:
         """Most designs break somewhere, which is a caution. Only one that fails as things stand is bad."""
+        if self.uncertain:
+            return uncertain.tone(self.uncertain)
         if self.baseline.missed:
             return "bad"
         verdicts = {verdict(self.baseline), *(risk.verdict for risk in self._risks())}
@@ -64,12 +69,19 @@ class StressAnswer(Stressed, StudyAnswer):
         if requests := ranking.requests_served(self.baseline, self.baseline.weakest):
             service += f", and {requests[1]} of {requests[0]} served"
         facts = [scheme.fleet_fact(self.study, self.design, "owned"), Fact(today, f"as things stand, with {service}")]
+        if self.uncertain:
+            return [facts[0], uncertain.chance_fact(self.uncertain.holds), facts[1]]
         return [*facts, self._room(tightest)] if (tightest := self._tightest()) else facts
 
     def advice(self) -> str:
+        if self.uncertain:
+            return "" if self.tone() == "good" else uncertain.FIND_ONE
         return scheme.FIND_ONE if self.baseline.missed else ""
 
     def _finding(self) -> str:
+        return uncertain.finding(self.study, self.design, self.uncertain) if self.uncertain else self._at_own_values()
+
+    def _at_own_values(self) -> str:
         study, risks = self.study, self._risks()
         design = f"The design of {scheme.fleet(study, self.design)}"
         if missed := self.baseline.missed:
@@ -129,4 +141,5 @@ class StressAnswer(Stressed, StudyAnswer):
         return sentences(*said, scheme.BRACKETS)
 
     def notes(self) -> list[str]:
-        return [*self._limits(), *self._combined(), self._how_to_read()]
+        chances = [*uncertain.notes(self.study, self.uncertain), self._at_own_values()] if self.uncertain else []
+        return [*chances, *self._limits(), *self._combined(), self._how_to_read()]

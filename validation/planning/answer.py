@@ -9,6 +9,7 @@ from validation.demand.question import Target
 from validation.demand.track import TrackRecord
 from validation.statistics.intervals import Interval, Record
 from validation.statistics.targets import Verdict
+from validation.uncertain.findings import Confident
 
 Doubt = Literal["too short", "closure", "short log", "fast growth"]
 
@@ -43,12 +44,14 @@ class Nearby(Expected):
     pool: int
     cost: float | None = None
     verdict: Verdict | None = None
+    holds: Interval | None = None
 
 
 class Tried(Record):
     """A design of the user's own, judged as the plan's was. ``missed`` names each target that it falls short of.
 
-    ``call_up`` gives the days on which prosumers would lend, or is None if no days stand out.
+    ``call_up`` gives the days on which prosumers would lend, or is None if no days stand out. With uncertain keys,
+    the verdict is on the chance that it ``holds``, and the service is at the study's own values.
     """
 
     design: Design
@@ -58,6 +61,7 @@ class Tried(Record):
     verdict: Verdict
     missed: list[Goal]
     call_up: list[str] | str | None
+    holds: Interval | None = None
 
 
 class Month(Record):
@@ -125,3 +129,4 @@ class Planned(Answer):
     first_day: dt.date | None = None
     last_day: dt.date | None = None
     by_day: list[Need] = []  # noqa: RUF012
+    uncertain: Confident | None = None

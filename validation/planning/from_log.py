@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from configs.errors import InputError
+from configs.loader import change
 from configs.study import Design, Study
 from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats
@@ -41,6 +42,7 @@ class LogPlanner:
     """
 
     def __init__(self, logged: Past, rules: Study, brief: Brief, options: Options) -> None:
+        rules = change(rules, {"uncertain": None})  # the log's futures are its doubt
         self._logged, self._rules, self._brief, self._options = logged, rules, brief, options
         self._priced = Priced(brief.item_cost is not None, brief.call_up_cost is not None)
         past, self._hidden = logged, None

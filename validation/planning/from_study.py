@@ -26,8 +26,12 @@ from validation.planning.judging import (
     target_of,
     tried_on,
 )
-from validation.search.robust import cheapest_confirmed, smallest_pool_alone
+from validation.search.robust import smallest_pool_alone
 from validation.statistics.intervals import Interval
+from validation.statistics.targets import STRICT, against
+from validation.uncertain.confirmed import USUAL_CONFIDENCE, Likely, cheapest_that_holds
+from validation.uncertain.findings import Confident
+from validation.uncertain.judging import Judged, judged_in_its_worlds
 
 _ROUGH = 1 / 4  # times the length of a close call, for figures beside the main one
 
@@ -35,12 +39,14 @@ _ROUGH = 1 / 4  # times the length of a close call, for figures beside the main 
 class StudyPlanner:
     """Unless both prices are real, it plans to own every item."""
 
-    def __init__(self, study: Study, priced: Priced, options: Options) -> None:
+    def __init__(self, study: Study, priced: Priced, options: Options, confidence: float = USUAL_CONFIDENCE) -> None:
         options.step("Searching for the cheapest design that holds", None)
-        self._found = cheapest_confirmed(study if priced.borrowing else loader.change(study, OWNING), options)
+        self._found = cheapest_that_holds(
+            study if priced.borrowing else loader.change(study, OWNING), options, confidence
+        )
         self._run, self.design = self._found.confirmed, self._found.confirmed.design
         self._study = self._run.study if priced.borrowing else study  # with any forecast threshold that was chosen
-        self._priced, self._options = priced, options
+        self._priced, self._options, self._confidence = priced, options, confidence
         self.own = self._found.pool_alone.pool if self.design.prosumers else self.design.pool
 
     def study(self) -> Study:
@@ -49,11 +55,28 @@ class StudyPlanner:
     def tried(self, design: Design, call_up: Sequence[str] | None = None) -> Tried:
         """Judge any design on the random numbers that confirmed the plan."""
         if design == self.design and call_up is None:
-            return tried_on(self._run, self._study, self._priced).model_copy(update={"verdict": "met"})
+            holds = self._found.judged.chance() if isinstance(self._found, Likely) else None
+            confirmed: dict[str, object] = {"verdict": "met", "missed": [], "holds": holds}
+            return tried_on(self._run, self._study, self._priced).model_copy(update=confirmed)
         days = {} if call_up is None else {"policy.call_up": call_up}
         world, prices = (loader.change(each, days) for each in (self._run.study, self._study))
         quietly = replace(self._options, progress=None, step=unwatched)  # since the run that they show may be over
-        return tried_on(run_for(world, design, self._run.length, quietly, self._found.attempts), prices, self._priced)
+        tried = tried_on(run_for(world, design, self._run.length, quietly, self._found.attempts), prices, self._priced)
+        return self._by_chance(tried, judged_in_its_worlds(world, design, quietly)) if world.uncertain else tried
+
+    def _by_chance(self, tried: Tried, judged: Judged) -> Tried:
+        verdict = against(self._confidence, judged.chance(), judged.chance(STRICT))
+        missed = [goal for goal in judged.goals if verdict == "missed" and judged.short_on(goal, "high").any()]
+        return tried.model_copy(update={"verdict": verdict, "missed": missed, "holds": judged.chance()})
+
+    def _uncertain(self) -> Confident | None:
+        """Return the plan's chance and the price of others, at the prices that are real."""
+        if not isinstance(self._found, Likely):
+            return None
+        summary = self._found.summary()
+        costs = (cost_of(self._study, each.design, None, self._priced) for each in summary.prices)
+        prices = [each.model_copy(update={"cost": cost}) for each, cost in zip(summary.prices, costs, strict=True)]
+        return summary.model_copy(update={"prices": prices})
 
     def best_days(self, design: Design) -> Sequence[str]:
         raise InputError("Only a plan from a log can choose its lending days. Name them, as in call_up='sat,sun'.")
@@ -72,7 +95,7 @@ class StudyPlanner:
         if not self._priced.owning or (self._priced.borrowing and not self._found.frontier.ample_prosumers):
             return None
         free_loans = loader.change(self._study, {"cost.call_up": 0})
-        run = cheapest_confirmed(free_loans, self._options, scale=_ROUGH).confirmed
+        run = cheapest_that_holds(free_loans, self._options, self._confidence, _ROUGH).confirmed
         return borrowing_of(self._study, run.design, run, self.own, self._priced)
 
     def planned(self) -> Planned:
@@ -95,11 +118,12 @@ class StudyPlanner:
                 now=at_end * study.demand.p_normal / (study.normal_chance or 1),
                 mean=at_end,
                 last_weeks=at_end,
-                plan_again_above=at_end,
+                plan_again_above=None if study.uncertain else at_end,
                 seasonal=study.demand.by_month is not None,
             )
             if study.log is None
             else None,
+            uncertain=self._uncertain(),
         )
 
 
@@ -113,6 +137,9 @@ def _by_month(study: Study, own: int, options: Options) -> list[Month]:
         surging = np.reshape(marked_days(study.surge.calendar), (7, -1)).mean(axis=0)
     if not (np.ptp(levels) or np.ptp(surging)):
         return [Month(month=name.title(), pool=own) for name in MONTHS]
+
+    if study.uncertain:  # a month's size at the study's own values would not be that of the plan
+        return []
 
     @cache
     def pool(level: float, share: float) -> int:

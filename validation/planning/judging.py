@@ -132,4 +132,6 @@ def nearby_designs(design: Design) -> list[Design]:
 
 
 def as_nearby(tried: Tried) -> Nearby:
-    return Nearby(pool=tried.design.pool, cost=tried.cost, verdict=tried.verdict, **dict(tried.expected))
+    return Nearby(
+        pool=tried.design.pool, cost=tried.cost, verdict=tried.verdict, holds=tried.holds, **dict(tried.expected)
+    )

@@ -43,16 +43,21 @@ def _days_for(study: Study, line: float, precision: float | None, part: float) -
     return days
 
 
+def least_effort(study: Study, design: Design) -> float:
+    """Return the nominal seconds of a run that can show the targets to be met at all."""
+    engine = choose(study, design)
+    return engine.seconds_per_day * _days_for(study, engine.line_periods, None, 1 / 2)
+
+
 def effort(study: Study, design: Design) -> float:
     """Return the nominal seconds for a close call near a design. Raises InputError if that is too long."""
     engine, precision = choose(study, design), study.run.precision
-    least = engine.seconds_per_day * _days_for(study, engine.line_periods, None, 1 / 2)
     wanted = engine.seconds_per_day * _days_for(study, engine.line_periods, precision, 1 / 60)
     if not precision:
         wanted = min(wanted, _USUAL_SECONDS)
     if study.log and not precision:  # its days are sampled evenly, so a run as long as its futures leaves little doubt
         wanted = min(wanted, engine.seconds_per_day * len(study.log.demand.sources))
-    seconds = max(wanted, least, _LEAST_SECONDS)
+    seconds = max(wanted, least_effort(study, design), _LEAST_SECONDS)
     if seconds > _MOST_SECONDS and study.run.days is None:
         remedy = "Raise run.precision" if precision else "Lower the targets"
         raise InputError(

@@ -105,8 +105,10 @@ def smallest_pool_alone(study: Study, options: Options, scale: float = 1.0) -> i
     return _ranking(study, Evaluator(options), None, scale).frontier.pool_alone
 
 
-def _choose_threshold(study: Study, evaluator: Evaluator, start: Design | None) -> Study:
-    """Return the study with the best forecast threshold."""
+def with_best_threshold(study: Study, evaluator: Evaluator, start: Design | None = None) -> Study:
+    """Return the study with the best forecast threshold, if it leaves one to be chosen."""
+    if study.policy.call_up != "forecast" or study.policy.forecast_above is not None:
+        return study
     pool_alone = None  # the same at every threshold, since it never calls up
 
     def cost(world: Study, to_beat: float) -> float:
@@ -119,7 +121,7 @@ def _choose_threshold(study: Study, evaluator: Evaluator, start: Design | None) 
     return with_threshold(study, best_threshold(study, cost))
 
 
-def _enlarged(study: Study, design: Design, short: Sequence[Goal], attempt: int) -> Design:
+def enlarged(study: Study, design: Design, short: Sequence[Goal], attempt: int) -> Design:
     """Return a design with a little more of what fell short, and more again after each failure."""
     doublings = max(attempt - 2, 0)
 
@@ -175,8 +177,7 @@ def cheapest_confirmed(study: Study, options: Options, start: Design | None = No
     """
     refuse_the_unanswerable(study)
     searching = Evaluator(options)
-    if study.policy.call_up == "forecast" and study.policy.forecast_above is None:
-        study = _choose_threshold(study, searching, start)
+    study = with_best_threshold(study, searching, start)
     ranking = _ranking(study, searching, start, scale)
     design = ranking.cheapest()
     alone = ranking.alone
@@ -187,7 +188,7 @@ def cheapest_confirmed(study: Study, options: Options, start: Design | None = No
         run, short = _confirm(Case(study, design), length, options, attempt)
         if not short:
             return Cheapest(run, alone, searching.cases_tried, attempt, ranking.frontier)
-        larger = _enlarged(study, design, short, attempt)
+        larger = enlarged(study, design, short, attempt)
         if design == alone:
             alone = larger
         design = min(larger, alone, key=ranking.cost)

@@ -7,11 +7,18 @@ from scipy.special import expit, logit, ndtri
 
 from configs.calendar import DAYS_PER_YEAR
 from configs.study import Study
+from configs.uncertain import around
 from validation.demand.fitting.chances import Chances
 from validation.demand.fitting.days import Days
 from validation.statistics.intervals import ALPHA, Record
 
 _Z = float(-ndtri(ALPHA / 2))
+_BOUNDS = {
+    "demand.correlation": (0, 0.99),
+    "demand.persistence": (0, 0.99),
+    "surge.days_per_year": (0, DAYS_PER_YEAR),
+    "surge.mean_run_days": (1, DAYS_PER_YEAR),
+}
 
 
 class Estimate(Record):
@@ -21,6 +28,15 @@ class Estimate(Record):
     estimate: float
     low: float | None = None
     high: float | None = None
+
+
+def as_uncertain(study: Study, found: list[Estimate]) -> dict[str, dict[str, float]]:
+    """Return the ``[uncertain]`` table for the estimates that have an interval. With no surges, p_surge is idle."""
+    return {
+        each.key: around(each.estimate, each.low, each.high, *_BOUNDS.get(each.key, (0, 1)))
+        for each in found
+        if each.low is not None and each.high is not None and (study.surge.share or each.key != "demand.p_surge")
+    }
 
 
 def _times(key: str, value: float, error: float, least: float = 0.0, most: float = 1.0) -> Estimate:

@@ -1,0 +1,66 @@
+"""A judge for the search of designs that asks "in enough of the worlds?" of a few worlds only.
+
+An emulator ranks the worlds by how hard they are on each target. A design that meets a target in one world is taken to
+meet it in every easier one. That only chooses where to look: the design that comes of it is then simulated in all.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from analytic.search import smallest
+from configs.study import Design, Goal, Study
+from simulator.chance.streams import Ints
+from validation.search.judge import Judge
+from validation.statistics.targets import at_stake
+
+
+@dataclass(frozen=True)
+class ChanceJudge(Judge):
+    """Passes a design that seems to hold in ``needed`` worlds. Any reserve must do for the easiest ``covered``."""
+
+    worlds: Sequence[Study]
+    easiest_first: Mapping[Goal, Ints]
+    needed: int
+    covered: int
+    in_one: Judge  # judges a design in any one world
+    _counts: dict[Goal, int] = field(default_factory=dict)  # from which the next count starts
+
+    def meets(self, goals: Sequence[Goal], design: Design) -> bool:
+        if "reserve" in goals and not self._meets("reserve", self.covered - 1, design):
+            return False
+        for_members = [goal for goal in self.easiest_first if goal != "reserve"]
+        if not for_members or set(goals) <= {"reserve"}:
+            return True
+        *others, last = for_members
+        if not self._meets(last, self.needed - 1, design):
+            return False
+
+        holding = np.ones(len(self.worlds), bool)
+        if design.prosumers and "reserve" in self.easiest_first:
+            holding[self.easiest_first["reserve"][self.covered :]] = False
+        for goal in others:
+            holding[self.easiest_first[goal][self._count(goal, design) :]] = False
+        ranks = np.flatnonzero(holding[self.easiest_first[last]])
+        return len(ranks) >= self.needed and self._meets(last, ranks[self.needed - 1], design)
+
+    def _count(self, goal: Goal, design: Design) -> int:
+        """Return in how many worlds a design meets one target, or one fewer than are needed if it is no more."""
+        every = len(self.worlds)
+        missed = smallest(
+            lambda rank: not self._meets(goal, rank, design), self.needed - 1, every - 1, self._counts.get(goal, every)
+        )
+        self._counts[goal] = every if missed is None else missed
+        return self._counts[goal]
+
+    def _meets(self, goal: Goal, rank: int, design: Design) -> bool:
+        world = self.worlds[self.easiest_first[goal][rank]]
+        return goal not in at_stake(world) or replace(self.in_one, world=world).meets([goal], design)
+
+    def rough(self) -> Judge:
+        rough = self.in_one.rough()
+        return replace(self, lengths=rough.lengths, middle=rough.middle, in_one=rough)
+
+    def screened_first(self) -> Judge:
+        return replace(self, in_one=self.in_one.screened_first())

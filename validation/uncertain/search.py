@@ -1,0 +1,138 @@
+"""Search a sample of worlds for the cheapest design that seems to hold with a given chance."""
+
+import math
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from analytic.cost import planned_cost
+from analytic.start import starting_design
+from configs.errors import InputError
+from configs.loader import change
+from configs.study import Design, Study
+from simulator.replications import Options
+from validation.evaluator import Evaluator
+from validation.search.frontier import Frontier, Guesses
+from validation.search.judge import Judge
+from validation.search.probing import STEP, balanced
+from validation.search.ranking import Ranking, priced_by_use
+from validation.statistics.intervals import Interval, Record, Share
+from validation.uncertain.emulator import emulator
+from validation.uncertain.judge import ChanceJudge
+from validation.uncertain.judging import WORLDS, Bench, Judged
+from validation.uncertain.worlds import sample, typical
+
+LEVELS = (0.5, 0.9, 0.99)
+"""The chances whose prices stand beside any that is asked for."""
+_RESERVE_RISKS = (0.0, 0.1, 0.3, 0.6)  # the shares of the allowed risk that the reserve may take
+_RANKED = 1024  # worlds, at the least
+_FAILURES = 10  # a confirmation has enough worlds for so many to fail
+_AIM = 0.04  # twice the chance that the worlds of a confirmation flatter a design by as much as the search aims high
+
+
+class Offer(Record):
+    """A design, its planned cost, and its chance of holding. A search's has the ``confidence`` that it was for."""
+
+    design: Design
+    cost: float | None
+    holds: Interval
+    worlds: int
+    confidence: float | None = None
+
+
+@dataclass(frozen=True)
+class Candidate:
+    design: Design
+    pool_alone: Design
+    frontier: Frontier
+
+
+def _enough_for(confidence: float) -> int:
+    """Return the fewest worlds, as a power of two, that can tell a chance of failing."""
+    return 1 << math.ceil(math.log2(_FAILURES / (1 - confidence)))
+
+
+def offer(study: Study, judged: Judged, confidence: float | None = None) -> Offer:
+    design, worlds = judged.design, len(judged.sample.worlds)
+    cost = planned_cost(study, design)
+    return Offer(design=design, cost=cost, holds=judged.chance(), worlds=worlds, confidence=confidence)
+
+
+class Search:
+    """Searches a study's worlds for any chance up to ``confidence``. Costs are at the study's own values."""
+
+    def __init__(self, study: Study, options: Options, confidence: float = LEVELS[-1]) -> None:
+        self.study, self._options = study, options
+        self.evaluator = Evaluator(replace(options, cluster=None))  # its runs come one at a time
+        drawn = sample(study, max(_RANKED, _enough_for(confidence)))
+        self.most_members = max(world.study.consumers for world in drawn.worlds)
+        middle = typical(drawn.first(_RANKED))
+        self.typical = change(middle, {"consumers": self.most_members})  # since no pool is tried past that number
+        self._priced = change(study, {"consumers": self.most_members, "uncertain": None})
+        self._start = starting_design(middle)
+        self._bench = Bench(drawn, self._start)
+        self._glances: dict[Design, Judged] = {}
+
+    def glance(self, design: Design) -> Judged:
+        """Simulate a design in a few worlds, which is enough to rank them all."""
+        if design not in self._glances:
+            self._glances[design] = self._bench.judge(design, self._options, self._bench.usual_worlds // 4)
+        return self._glances[design]
+
+    def fresh_worlds(self, confidence: float) -> int:
+        """Return how many worlds confirm a design."""
+        return max(WORLDS if self._bench.is_slow else 4 * WORLDS, _enough_for(confidence))
+
+    def aim(self, confidence: float) -> float:
+        """Return the chance that a design should have, for fresh worlds to show that it has ``confidence``."""
+        worlds = np.array([float(self.fresh_worlds(confidence))])
+        shown = Share(confidence * worlds, worlds, known=True).interval(_AIM)
+        assert shown
+        return shown.high
+
+    def candidate(self, confidence: float) -> Candidate:
+        """Search twice, since worlds rank best near the answer."""
+        self._options.step(f"Searching for a chance of {100 * confidence:g}%", None)
+        first = self.cheapest(confidence, self.aim(confidence), self.glance(self._start))
+        return self.cheapest(confidence, self.aim(confidence), self.glance(first.design))
+
+    def prices(self, levels: Iterable[float] = LEVELS) -> list[Offer]:
+        """Return the design for each chance that one can be found for. None is confirmed."""
+        offers = []
+        for level in levels:
+            with suppress(InputError):
+                offers.append(offer(self.study, self.glance(self.candidate(level).design), level))
+        return offers
+
+    def cheapest(self, confidence: float, aim: float, near: Judged) -> Candidate:
+        """Return the cheapest design that seems to have the chance ``aim``, in worlds that are ranked by ``near``."""
+        part = self._bench.sample.first(max(_RANKED, _enough_for(confidence)))
+        count, scores = len(part.worlds), emulator(near).scores(part.shares)
+        needed = math.ceil(aim * count)
+        judge = ChanceJudge(
+            **vars(self._judge_of_one),
+            worlds=self._bench.studies[:count],
+            easiest_first={goal: np.argsort(each, kind="stable") for goal, each in scores.items()},
+            needed=needed,
+            covered=count,
+            in_one=self._judge_of_one,
+        )
+        guesses = Guesses(near.design)
+        costs: dict[Candidate, float] = {}
+        for covered in dict.fromkeys(count - int(risk * (count - needed)) for risk in _RESERVE_RISKS):
+            ranking = Ranking(self._priced, Frontier(replace(judge, covered=covered), guesses))
+            design = ranking.cheapest()
+            costs[Candidate(design, ranking.alone, ranking.frontier)] = cost = ranking.cost(design)
+            if cost > min(costs.values()):
+                break
+        return min(costs, key=costs.__getitem__)
+
+    @cached_property
+    def _judge_of_one(self) -> Judge:
+        """It gives a close call about as long a run as a confirmation can afford to."""
+        lengths = self._bench.lengths(self._start, STEP * self._bench.budget(WORLDS) / WORLDS, rungs=2)
+        world = self.typical if priced_by_use(self.study) else balanced([self.typical])[0]
+        return Judge(self.evaluator, world, lengths, lengths[0])
