@@ -14,7 +14,7 @@ from analytic.binomial import items_needed
 from analytic.search import smallest
 from configs.assumptions import demand_depends_on_supply
 from configs.errors import InputError
-from configs.study import Design, Goal
+from configs.study import Design, Goal, Study
 from configs.values import average
 from validation.search.effort import longer_runs
 from validation.search.judge import Judge
@@ -42,6 +42,11 @@ def _nearest(answers: _Answers, pool: int, other: int) -> tuple[int, int, int]:
 
 def without_prosumers(pool: int) -> Design:
     return Design(pool=pool, prosumers=0, reserve=0)
+
+
+def lending_touches_normal_days(world: Study) -> bool:
+    """Only a call-up, or what carries over from one, lets prosumers and the reserve touch a normal day."""
+    return demand_depends_on_supply(world) or world.calls_up_at_will
 
 
 class Frontier:
@@ -198,9 +203,7 @@ class Frontier:
 
         helped: list[Goal] = [goal for goal in self.consumers if goal != "normal"]
         prosumers = fewest(helped, low, guess) if helped else low
-        # Only a call-up, or what carries over from one, lets prosumers and the reserve touch a normal day.
-        touched = demand_depends_on_supply(self.world) or self.world.calls_up_at_will
-        if prosumers is not None and "normal" in self.consumers and touched:
+        if prosumers is not None and "normal" in self.consumers and lending_touches_normal_days(self.world):
             prosumers = fewest(["normal"], prosumers, prosumers if helped else guess)
         if prosumers is not None:
             self.guesses.prosumers[pool, reserve] = prosumers

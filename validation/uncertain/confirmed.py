@@ -24,7 +24,7 @@ from validation.uncertain.findings import Confident, counts
 from validation.uncertain.importance import importance
 from validation.uncertain.judging import Bench, Judged
 from validation.uncertain.rule import rule
-from validation.uncertain.search import LEVELS, Candidate, Search, offer
+from validation.uncertain.search import Candidate, Search, offer
 from validation.uncertain.worlds import sample
 
 USUAL_CONFIDENCE = 0.9
@@ -44,7 +44,7 @@ class Likely(Cheapest):
     def summary(self) -> Confident:
         """Return its chance, beside the price of other chances."""
         own = offer(self.search.study, self.judged, self.confidence)
-        others = self.search.prices(level for level in LEVELS if level != self.confidence)
+        others = [each for each in self.search.prices if each.confidence != self.confidence]
         prices = sorted([own, *others], key=lambda each: each.confidence or 0)
         return Confident(**counts(self.judged), confidence=self.confidence, prices=prices)
 

@@ -90,7 +90,7 @@ def _prices(study: Study, options: Options) -> list[Offer]:
         refuse_the_unanswerable(study)
     except InputError:
         return []
-    return Search(study, options).prices()
+    return Search(study, options).prices
 
 
 def _drawn(judged: Judged) -> list[DrawnWorld]:

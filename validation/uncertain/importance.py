@@ -59,7 +59,8 @@ def importance(study: Study, judged: Judged) -> list[Importance]:
         noise = float(np.mean(np.square((worst - seen) / 3)))
 
     one, other = np.hsplit(even_points(2 * len(keys), _POINTS, [study.run.seed]), 2)
-    crossed = [outcome(np.where(np.arange(len(keys)) == place, other, one))[None] for place in range(len(keys))]
+    places = range(len(keys) + 1)  # with one that is no key's, since SciPy fails on a single key
+    crossed = [outcome(np.where(np.arange(len(keys)) == place, other, one))[None] for place in places]
     runs = {"f_A": outcome(one)[None], "f_B": outcome(other)[None], "f_AB": np.array(crossed)}
     spread = float(runs["f_A"].var())
     if spread <= (0 if on_verdicts else noise):
@@ -67,7 +68,7 @@ def importance(study: Study, judged: Judged) -> list[Importance]:
     wrong = (float(np.mean(np.square(outcome(judged.sample.shares) - seen))) + noise) / spread
     reach = _OF_SAMPLING + (wrong if on_verdicts else wrong**0.5)
     found = sobol_indices(func=runs, n=_POINTS)
-    each_key = zip(keys, np.ravel(found.first_order), np.ravel(found.total_order), strict=True)
+    each_key = zip(keys, found.first_order, found.total_order, strict=False)
     return sorted((_indices(*each, reach) for each in each_key), key=lambda each: -each.total)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from analytic.search import smallest
 from configs.study import Design, Goal, Study
 from simulator.chance.streams import Ints
+from validation.search.frontier import lending_touches_normal_days, without_prosumers
 from validation.search.judge import Judge
 from validation.statistics.targets import at_stake
 
@@ -25,6 +26,7 @@ class ChanceJudge(Judge):
     needed: int
     covered: int
     in_one: Judge  # judges a design in any one world
+    _answers: dict[tuple[Goal, int, Design], bool] = field(default_factory=dict)
     _counts: dict[Goal, int] = field(default_factory=dict)  # from which the next count starts
 
     def meets(self, goals: Sequence[Goal], design: Design) -> bool:
@@ -55,12 +57,21 @@ class ChanceJudge(Judge):
         return self._counts[goal]
 
     def _meets(self, goal: Goal, rank: int, design: Design) -> bool:
-        world = self.worlds[self.easiest_first[goal][rank]]
-        return goal not in at_stake(world) or replace(self.in_one, world=world).meets([goal], design)
+        place = int(self.easiest_first[goal][rank])
+        world = self.worlds[place]
+        if goal == "normal" and not lending_touches_normal_days(world):
+            design = without_prosumers(design.pool)  # whose runs are likely to have been made
+        question = goal, place, design
+        if question not in self._answers:
+            judge = replace(self.in_one, world=world)
+            self._answers[question] = goal not in at_stake(world) or judge.meets([goal], design)
+        return self._answers[question]
 
     def rough(self) -> Judge:
-        rough = self.in_one.rough()
-        return replace(self, lengths=rough.lengths, middle=rough.middle, in_one=rough)
+        return self._with(self.in_one.rough())
 
     def screened_first(self) -> Judge:
-        return replace(self, in_one=self.in_one.screened_first())
+        return self._with(self.in_one.screened_first())
+
+    def _with(self, in_one: Judge) -> Judge:
+        return replace(self, lengths=in_one.lengths, middle=in_one.middle, in_one=in_one, _answers={})

@@ -29,6 +29,8 @@ _SLOW = 0.01  # nominal seconds; of worlds that each need more, half as many are
 _BRIEFEST = 5e-4  # nominal seconds; setting up a world takes as long
 _WORLDS_A_RUN = 256  # so many share the work of their engine's usual run
 _IN_DOUBT = 1 / 250  # of the worlds; fewer are not worth a longer run
+_MANY = 1 / 4  # so many in doubt point to one close call that all the worlds share
+_OVERTIME = 4  # times the usual work, to settle that
 _SPANS_FROM = 32  # worlds, whose longest warm-up serves them all
 _EVENNESS = 4  # the most worlds drawn at random that one evenly drawn world is taken to be worth
 
@@ -106,9 +108,9 @@ class Bench:
         """How many worlds tell a chance well."""
         return WORLDS // 2 if self.is_slow else WORLDS
 
-    def budget(self, worlds: int) -> float:
+    def budget(self, worlds: int, *, many_in_doubt: bool = False) -> float:
         """Return the nominal seconds for one design in so many worlds."""
-        usual = self._usual_run * worlds / _WORLDS_A_RUN
+        usual = self._usual_run * worlds / _WORLDS_A_RUN * (_OVERTIME if many_in_doubt else 1)
         return min(max(usual, 2 * self._least * worlds), MAX_UNASKED_SECONDS)
 
     def lengths(self, design: Design, seconds: float, rungs: int = 1) -> list[RunLength]:
@@ -119,23 +121,23 @@ class Bench:
         """Simulate a design in the first worlds that were drawn. What clear verdicts save goes to the close calls."""
         part = self.sample.first(drawn)
         count = len(part.worlds)
-        left = self.budget(count)
-        (length,) = self.lengths(design, max(left / count / STEP, _BRIEFEST))
+        (length,) = self.lengths(design, max(self.budget(count) / count / STEP, _BRIEFEST))
         if count * length.seconds > MAX_SECONDS:
             raise InputError(
                 f"{count:,} worlds would take about {spoken(count * length.seconds)} on one core, and the limit is "
                 f"{spoken(MAX_SECONDS)}. Set a lower run.days and run.replications."
             )
 
-        evaluator, in_doubt = Evaluator(options, stage), list(range(count))
+        evaluator, in_doubt, spent = Evaluator(options, stage), list(range(count)), 0.0
         runs: dict[int, Measures] = {}
         while True:
             cases = [Case(self.studies[place], design) for place in in_doubt]
             runs |= dict(zip(in_doubt, evaluator.run_all(cases, length), strict=True))
-            left -= len(in_doubt) * length.seconds
+            spent += len(in_doubt) * length.seconds
             in_doubt = [place for place in in_doubt if not is_clear(runs[place], GOALS)]
             if len(in_doubt) <= _IN_DOUBT * count:
                 break
+            left = self.budget(count, many_in_doubt=len(in_doubt) > _MANY * count) - spent
             (longer,) = self.lengths(design, min(STEP * length.seconds, max(left / len(in_doubt), _BRIEFEST)))
             if longer.seconds < 2 * length.seconds:
                 break

@@ -1,7 +1,6 @@
 """Search a sample of worlds for the cheapest design that seems to hold with a given chance."""
 
 import math
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -27,7 +26,8 @@ from validation.uncertain.worlds import sample, typical
 
 LEVELS = (0.5, 0.9, 0.99)
 """The chances whose prices stand beside any that is asked for."""
-_RESERVE_RISKS = (0.0, 0.1, 0.3, 0.6)  # the shares of the allowed risk that the reserve may take
+_RESERVE_RISKS = (0.0, 0.1, 0.3, 0.6, 1.0)  # the shares of the allowed risk that the reserve may take
+_ROUGH_RESERVE_RISKS = (0.1, 0.6, 1.0)
 _RANKED = 1024  # worlds, at the least
 _FAILURES = 10  # a confirmation has enough worlds for so many to fail
 _AIM = 0.04  # twice the chance that the worlds of a confirmation flatter a design by as much as the search aims high
@@ -93,36 +93,47 @@ class Search:
         assert shown
         return shown.high
 
-    def candidate(self, confidence: float) -> Candidate:
-        """Search twice, since worlds rank best near the answer."""
-        self._options.step(f"Searching for a chance of {100 * confidence:g}%", None)
-        first = self.cheapest(confidence, self.aim(confidence), self.glance(self._start))
-        return self.cheapest(confidence, self.aim(confidence), self.glance(first.design))
-
-    def prices(self, levels: Iterable[float] = LEVELS) -> list[Offer]:
-        """Return the design for each chance that one can be found for. None is confirmed."""
-        offers = []
-        for level in levels:
+    @cached_property
+    def prices(self) -> list[Offer]:
+        """A rough search's design for each of the ``LEVELS`` that has one. Each ranks the worlds for the next."""
+        offers, near = [], self.glance(self._start)
+        for level in LEVELS:
+            self._options.step(f"Searching for a chance of {100 * level:g}%", None)
             with suppress(InputError):
-                offers.append(offer(self.study, self.glance(self.candidate(level).design), level))
+                near = self.glance(self.cheapest(level, self.aim(level), near, rough=True).design)
+                offers.append(offer(self.study, near, level))
         return offers
 
-    def cheapest(self, confidence: float, aim: float, near: Judged) -> Candidate:
+    def candidate(self, confidence: float) -> Candidate:
+        """Search with care. Worlds rank best near the answer, so that starts from a rough one."""
+        nearest = min(self.prices, key=lambda each: abs((each.confidence or 0) - confidence), default=None)
+        near, aim = self.glance(nearest.design if nearest else self._start), self.aim(confidence)
+        if not nearest or nearest.confidence != confidence:
+            near = self.glance(self.cheapest(confidence, aim, near, rough=True).design)
+        return self.cheapest(confidence, aim, near)
+
+    def cheapest(self, confidence: float, aim: float, near: Judged, *, rough: bool = False) -> Candidate:
         """Return the cheapest design that seems to have the chance ``aim``, in worlds that are ranked by ``near``."""
         part = self._bench.sample.first(max(_RANKED, _enough_for(confidence)))
         count, scores = len(part.worlds), emulator(near).scores(part.shares)
         needed = math.ceil(aim * count)
+        in_one = self._judge_of_one
+        if rough and in_one.lengths[1:]:
+            in_one = in_one.rough()
         judge = ChanceJudge(
-            **vars(self._judge_of_one),
+            self.evaluator,
+            in_one.world,
+            in_one.lengths,
+            in_one.middle,
             worlds=self._bench.studies[:count],
             easiest_first={goal: np.argsort(each, kind="stable") for goal, each in scores.items()},
             needed=needed,
             covered=count,
-            in_one=self._judge_of_one,
+            in_one=in_one,
         )
-        guesses = Guesses(near.design)
+        guesses, risks = Guesses(near.design), _ROUGH_RESERVE_RISKS if rough else _RESERVE_RISKS
         costs: dict[Candidate, float] = {}
-        for covered in dict.fromkeys(count - int(risk * (count - needed)) for risk in _RESERVE_RISKS):
+        for covered in dict.fromkeys(count - int(risk * (count - needed)) for risk in risks):
             ranking = Ranking(self._priced, Frontier(replace(judge, covered=covered), guesses))
             design = ranking.cheapest()
             costs[Candidate(design, ranking.alone, ranking.frontier)] = cost = ranking.cost(design)
