@@ -11,7 +11,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 RELEASE = "2d7fae0"
+LATER_RELEASE = "8cb1b79"
 HERE = Path(__file__).parents[1]
+_CORRECTED = ("demand.by_weekday", "demand.by_month", "late.by_month")  # a peak used to lower the other days
 
 
 class Ran(NamedTuple):
@@ -19,9 +21,9 @@ class Ran(NamedTuple):
     result: dict[str, Any]
 
 
-def unpack_release(folder: Path) -> None:
+def unpack_release(folder: Path, release: str = RELEASE) -> None:
     """Take the release's source from this checkout's history. It runs on the libraries that are installed here."""
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=HERE, check=True, stdout=subprocess.PIPE).stdout
+    archive = subprocess.run(["git", "archive", release], cwd=HERE, check=True, stdout=subprocess.PIPE).stdout
     subprocess.run(["tar", "-x", "-C", str(folder)], input=archive, check=True)
 
 
@@ -48,6 +50,8 @@ def differences(line: str, new: dict[str, Any], before: dict[str, Any]) -> list[
         return [] if abs(costs[0] / costs[1] - 1) < 0.01 else [f"{line}: the costs are {costs[0]} and {costs[1]}"]
     now, faults = {factor["key"]: factor for factor in new["factors"]}, []
     for old in before["factors"]:
+        if old["key"] in _CORRECTED or old["key"] not in now:  # a risk that cannot harm the design is left out now
+            continue
         both = now[old["key"]], old
         first, second = (factor["breaks_at"] for factor in both)
         same = first == second

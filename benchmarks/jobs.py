@@ -69,6 +69,12 @@ def queue() -> Iterator[Row]:
     yield Row(job, REQUEST, reference.nanoseconds, own.nanoseconds, Aim(least=100), faults)
 
 
+_TWO_MORE_KEYS = {
+    "in the binomial model": ("demand.p_normal=0.09..0.11", "prosumers.p_need=0..0.005"),
+    "with correlation and absent lenders": ("demand.correlation=0..0.002", "prosumers.participation=0.9..1"),
+}
+
+
 def whole_commands() -> Iterator[Row]:
     first = "simulate overstay-chargers --set run.days=365 --set run.replications=2"
     with TemporaryDirectory() as folder:
@@ -95,6 +101,30 @@ def whole_commands() -> Iterator[Row]:
             faults = commands.differences(line, new.result, before.result)
             job = f"`{line}`: now against {commands.RELEASE}"
             yield Row(job, CPU, new.seconds, before.seconds, Aim(most=1 / 3), faults)
+
+
+def uncertain_keys() -> Iterator[Row]:
+    plain = "stress car-sharing"
+    two = f"{plain} --uncertain demand.p_surge=0.25..0.35 --uncertain late.probability=0.005..0.03"
+    with TemporaryDirectory() as folder:
+        commands.unpack_release(old := Path(folder), commands.LATER_RELEASE)
+        for name, ranges in _TWO_MORE_KEYS.items():
+            line = two + "".join(f" --uncertain {each}" for each in ranges)
+            # The first round compiles.
+            pairs = [
+                (commands.run(commands.HERE, line, old / "cache"), commands.run(old, plain, old / "cache"))
+                for _ in range(3)
+            ]
+            new, before = (min(runs, key=lambda ran: ran.seconds) for runs in zip(*pairs, strict=True))
+            job = f"`{plain}` with four uncertain keys, {name}, against none at {commands.LATER_RELEASE}"
+            yield Row(
+                job,
+                CPU,
+                new.seconds,
+                before.seconds,
+                Aim(most=3),
+                commands.differences(plain, new.result, before.result),
+            )
 
 
 def workers() -> Iterator[Row]:
@@ -171,6 +201,7 @@ JOBS: dict[str, Callable[[], Iterator[Row]]] = {
     "events": events,
     "queue": queue,
     "commands": whole_commands,
+    "uncertain": uncertain_keys,
     "workers": workers,
     "population": population,
     "memory": peak_memory,

@@ -51,7 +51,8 @@ def _misses(study: Study, found: Uncertain) -> Table:
 
 def tables(study: Study, found: Uncertain, priced: bool) -> list[Table]:
     """Return what ``stress`` shows, the most useful first."""
-    every = prices(study, found.prices, priced), _importance(study, found), _misses(study, found)
+    matters = [_importance(study, found)] if found.importance[1:] else []
+    every = prices(study, found.prices, priced), *matters, _misses(study, found)
     return [table for table in every if table.rows]
 
 
