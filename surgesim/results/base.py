@@ -19,7 +19,7 @@ from configs.loader import change
 from configs.study import Study
 from configs.writer import to_toml
 from surgesim.show import html, terminal
-from surgesim.show.view import Chart, Rows, Section, Table
+from surgesim.show.view import Chart, Rows, Section, Table, chart_named
 from surgesim.words.answer import Answer, StudyAnswer
 from surgesim.words.first import REMEMBERS
 from surgesim.words.phrases import counted, shortened
@@ -201,17 +201,18 @@ class Result(Answer):
         return pd.DataFrame(records[name] if name else next(filter(None, records.values())))
 
     def plot(self, name: str | None = None, *, ax: "Axes | Iterable[Axes] | None" = None) -> "Figure":
-        """Draw one of the figures. pyplot is never used.
+        """Draw one of the figures, or one panel. pyplot is never used.
 
         Args:
-            name: The name of one of ``charts()``; the main figure if left out.
+            name: The name of one of ``charts()``; the main figure if left out. Or one of a figure's ``panels``, to
+                draw alone: "surge", or "curves/surge" to say which figure's.
             ax: Axes to draw into, one for each panel of the figure. A single Axes is divided, and becomes the first.
 
         Returns:
             A new matplotlib figure, or the one that holds ``ax``.
 
         Raises:
-            InputError: If there is no such figure, or ``ax`` does not suit it.
+            InputError: If there is no such figure or panel, or ``ax`` does not suit it.
 
         Example:
             >>> from matplotlib.figure import Figure
@@ -220,11 +221,12 @@ class Result(Answer):
             >>> surgesim.design("car-sharing").plot(ax=right) is figure
             True
         """
-        charts = {chart.name: chart for chart in self.charts()}
-        if name is not None and not (isinstance(name, str) and name in charts):
-            remedy = suggest(name, charts) if isinstance(name, str) else "Pass axes as plot(ax=...)."
-            raise InputError(f"This result has no figure {name!r}. {remedy}")
-        return charts[name or next(iter(charts))].plot(ax)
+        if name is None:
+            return self.charts()[0].plot(ax)
+        if not isinstance(name, str):
+            raise InputError(f"This result has no figure {name!r}. Pass axes as plot(ax=...).")
+        chart, panel = chart_named(self.charts(), name)
+        return chart.plot(ax, panel)
 
     def save(self, folder: str | os.PathLike[str], *, pdf: bool = False) -> list[Path]:
         """Write what ``--out`` does. No file is replaced unless surgesim wrote it.

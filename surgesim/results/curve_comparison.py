@@ -61,7 +61,7 @@ class ComparisonReport(ComparisonWords):
         key = self.comparison.key
         caption = (
             f"Simulated service against the number of {scheme.items(self.study)}, with a curve and its 95% band for "
-            f"each value of {key}. The scale is stretched near 100%."
+            f"each value of {scheme.key_name(self.study, key)}. The scale is stretched near 100%."
         )
         shown = self._goals()
         return [Chart("comparison", caption, compared, self.study, key, shown, series)] if shown else []

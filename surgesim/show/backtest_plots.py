@@ -42,7 +42,7 @@ def capacities(sheet: Sheet, found: Backtest, names: Mapping[str, str]) -> None:
 
 def scores(sheet: Sheet, found: Backtest, names: Mapping[str, str]) -> None:
     """Draw each method's QoS against the target, and below that its loss."""
-    (met, loss) = sheet.panels(2, height=4.0)
+    (met, loss) = sheet.panels(2, height=4.0, names=("service", "loss"))
     for row, (name, score) in enumerate(found.methods):
         colour = _STYLES[name]["color"]
         met.errorbar(score.qos, row, xerr=[[score.qos - score.low], [score.high - score.qos]], fmt="o", color=colour)

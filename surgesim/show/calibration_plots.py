@@ -32,7 +32,8 @@ def pb_reserve_and_cost(
     A place at which no design was confirmed has only its p_b. Where the ``aim`` is for let-downs, those and the pool
     are drawn instead.
     """
-    (top, middle, bottom) = sheet.panels(3, height=6.0, sharex=True)
+    names = (aim, "reserve" if aim == "p_b" else "pool", "cost")
+    (top, middle, bottom) = sheet.panels(3, height=6.0, names=names, sharex=True)
     p_b, low, high = np.array([[level.p_b, level.low, level.high] for level in levels]).T
     if aim == "let_down":
         shares = filter(None, (level.let_down for level in levels))
@@ -84,7 +85,7 @@ def fee_and_buffer(
 ) -> None:
     """Draw a curve against the late fee for each buffer. With no ``target``, nobody lends."""
     what = "Rentals later than the buffer" if target is None else "Lenders who need the reserve"
-    axes = sheet.single(label, f"{what} (log scale)", 4.4)
+    axes = sheet.single(label, what, 4.4)
     highest = max(max(curve.shares) for curve in curves) or 1e-3
     lowest = min([share for curve in curves for share in curve.shares if share > 0] + [target or highest])
     bottom = max(lowest, (target or highest) / 100) / 1.5
@@ -121,9 +122,10 @@ def billed(sheet: Sheet, graces: Sequence[float], shares: Sequence[Interval], ch
 
 def lateness(sheet: Sheet, percentiles: Mapping[int, float]) -> None:
     """Draw how soon the late rentals came back."""
-    axes = sheet.single("Minutes late (log scale)", "Late rentals back by then (%)", 3.2)
+    axes = sheet.single("Minutes late", "Late rentals back by then (%)", 3.2)
     axes.semilogx(list(percentiles.values()), [share / 100 for share in percentiles], "o-", color=canvas.BLUE)
     axes.set_ylim(0, 1.03)
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
     canvas.as_amount(axes.xaxis)
     axes.tick_params(axis="x", which="minor", labelbottom=False)
     canvas.as_percent(axes.yaxis)

@@ -26,6 +26,7 @@ SCENARIO: dict[str, dict[str, Any]] = {
     "reserve": {"color": PURPLE, "marker": "^", "label": "Lenders, from the reserve"},
 }
 _MOST_TARGET_LABELS = 3
+_SCALES = {"log": "log scale", "symlog": "roughly log scale"}
 
 
 def literal(text: str) -> str:
@@ -36,6 +37,16 @@ def literal(text: str) -> str:
 def head(axes: Axes, title: str) -> None:
     """Title a panel, so that it is not taken for a label of the panel above."""
     axes.set_title(title, loc="left", fontsize="medium", fontweight="bold", pad=8)
+
+
+def name_scale(axis: Axis) -> None:
+    """Make the label of an axis say so, if equal steps along it are not equal amounts."""
+    label = axis.label.get_text()
+    if axis.get_scale() == "linear" or "scale" in label.lower():
+        return
+    scale = _SCALES.get(axis.get_scale(), "stretched scale")
+    said = f"{label[:-1]}, {scale})" if label.endswith(")") else f"{label} ({scale})"
+    axis.label.set_text(said if label else scale.capitalize())
 
 
 def as_percent(axis: Axis) -> None:

@@ -16,6 +16,7 @@ from configs.study import SCENARIOS, Design, Goal, Scenario, Study
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
 from surgesim.words import goals
+from surgesim.words.labels import key_label
 from surgesim.words.phrases import shortened
 from validation.search.curves import Cell, CostPoint, Curves, Point
 from validation.search.service_curves import ServiceCurve, ServicePoint
@@ -78,7 +79,7 @@ def _band(axes: Axes, items: Any, estimate: Any, low: Any, high: Any) -> None:
 
 def against_pool(sheet: Sheet, study: Study, own: Design, curves: Mapping[Overall, ServiceCurve]) -> None:
     """Draw each measure over all days with its band, its formula, and the fewest items that meet its target."""
-    grid = sheet.panels(len(curves), height=0.8 + 2.6 * len(curves))
+    grid = sheet.panels(len(curves), height=0.8 + 2.6 * len(curves), names=list(curves))
     for axes, (goal, curve) in zip(grid, curves.items(), strict=True):
         (items,), target = _columns(curve.points, "items"), study.target(goal)
         figures = _columns(curve.points, "estimate", "low", "high", "exact", "approximate")
@@ -99,7 +100,8 @@ def against_pool(sheet: Sheet, study: Study, own: Design, curves: Mapping[Overal
 
 def compared(sheet: Sheet, study: Study, key: str, shown: Sequence[Goal], series: Sequence[Series]) -> None:
     """Draw a panel for each goal, with a curve and its band for each value of a key."""
-    for axes, goal in zip(sheet.panels(len(shown), height=1.0 + 2.6 * len(shown)), shown, strict=True):
+    grid = sheet.panels(len(shown), height=1.0 + 2.6 * len(shown), names=shown)
+    for axes, goal in zip(grid, shown, strict=True):
         unit, per_period, targets = "", 1.0, []
         if goal == "wait":
             unit, per_period = goals.time_unit(study, max(each.study.target(goal) or 0 for each in series))
@@ -113,12 +115,15 @@ def compared(sheet: Sheet, study: Study, key: str, shown: Sequence[Goal], series
             axes.fill_between(items, low, high, color=colour, alpha=0.2, linewidth=0)
             targets.append((each.study.target(goal) or 0) * scale)
         _service_axes(axes, study, goal, targets, unit)
-    sheet.legend(len(series) if max(len(each.name) for each in series) < 8 else 2, title=key)
+    sheet.legend(
+        len(series) if max(len(each.name) for each in series) < 8 else 2,
+        title=canvas.literal(key_label(key, study.items.name)),
+    )
 
 
 def against_items(sheet: Sheet, study: Study, found: Curves, own_items: Mapping[Scenario, int]) -> None:
     """Draw each scenario's simulated curve and band over the binomial curve."""
-    grid = sheet.panels(len(own_items), height=0.6 + 2.6 * len(own_items))
+    grid = sheet.panels(len(own_items), height=0.6 + 2.6 * len(own_items), names=list(own_items))
     for axes, scenario in zip(grid, own_items, strict=True):
         points = found.curves[scenario]
         items, promised, estimate, low, high = _columns(points, "items", "binomial", "estimate", "low", "high")
@@ -141,8 +146,7 @@ def heat_map(sheet: Sheet, study: Study, own: Design, scenario: Scenario, cells:
     mesh = axes.pcolormesh(
         _edges(xs), _edges(ys), estimate, cmap="cividis", norm=BoundaryNorm(levels, 256, clip=True), rasterized=True
     )
-    bar = sheet.figure.colorbar(mesh, ax=axes, ticks=levels, label=goals.measure(study, scenario))
-    canvas.as_percent(bar.ax.yaxis)
+    sheet.colour_bar(mesh, goals.measure(study, scenario), levels)
     for values, colour, style, label in (
         (estimate, "black", "solid", "Target, simulated"),
         (promised, canvas.SKY, "dashed", "Target, by the formula"),

@@ -26,7 +26,7 @@ def against_targets(
     sheet: Sheet, study: Study, shown: Sequence[Goal], designs: Mapping[str, Mapping[Goal, Attained]]
 ) -> None:
     """Draw each goal on its own scale: the target, and what each design was promised and attained."""
-    grid = sheet.panels(len(shown), height=0.5 + len(shown) * (0.95 + 0.3 * len(designs)))
+    grid = sheet.panels(len(shown), height=0.5 + len(shown) * (0.95 + 0.3 * len(designs)), names=shown)
     for axes, goal in zip(grid, shown, strict=True):
         target = study.target(goal)
         unit, scale = goals.time_unit(study, target or 0) if goal == "wait" else ("", 1.0)

@@ -42,7 +42,8 @@ def history(sheet: Sheet, found: Fitted) -> None:
 
 def statistics(sheet: Sheet, check: Check, names: Mapping[str, str]) -> None:
     """Draw each statistic on a scale of its own."""
-    grid = sheet.panels(len(check.statistics), height=0.9 + 0.55 * len(check.statistics))
+    measured = [each.name for each in check.statistics]
+    grid = sheet.panels(len(measured), height=0.9 + 0.55 * len(measured), names=measured)
     for axes, each in zip(grid, check.statistics, strict=True):
         axes.plot([each.low, each.high], [0, 0], color=canvas.SKY, lw=9, solid_capstyle="butt", label="Simulated range")
         axes.plot(each.median, 0, "|", color=canvas.BLUE, ms=13, mew=2, label="Simulated median")
@@ -71,7 +72,8 @@ def _draw_profile(axes: Axes, profile: Sequence[Compared]) -> None:
 
 def profiles(sheet: Sheet, check: Check) -> None:
     """Draw the requests of each weekday, and of each period if a day has several."""
-    grid = sheet.panels(1 + bool(check.by_period), height=5.4 if check.by_period else 3.4)
+    names = ("weekday", "period") if check.by_period else ("weekday",)
+    grid = sheet.panels(len(names), height=1.4 + 2 * len(names), names=names)
     _draw_profile(grid[0], check.by_weekday)
     grid[0].set(xlabel="Weekday", ylabel="Requests a day")
     canvas.as_amount(grid[0].yaxis)

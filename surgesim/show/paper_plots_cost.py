@@ -16,7 +16,7 @@ def _cost_label(study: Study, what: str = "Cost") -> str:
 
 def discount_fit(sheet: Sheet, study: Study, lines: tuple[Lines, Lines]) -> None:
     """Draw the real and the smooth discount, and the cost of a pool under each (figures 6 and 12)."""
-    upper, lower = sheet.panels(2, height=5.8, sharex=True)
+    upper, lower = sheet.panels(2, height=5.8, names=("discount", "cost"), sharex=True)
     (pools, discounts), (_, costs) = lines
     lower.plot(pools, costs["No discount"], label="No discount", **canvas.TARGET)
     for label, colour, dashes in zip(discounts, canvas.PALETTE, ("-", "--"), strict=False):
@@ -54,6 +54,6 @@ def least_cost(sheet: Sheet, study: Study, lines: tuple[Lines, Lines]) -> None:
         canvas.as_count(axes.xaxis)
     canvas.as_amount(total.yaxis)
     canvas.as_count(each.yaxis)
-    titles = ("(a) 1,000 members, log scale", "(b) In total, at 98%", "(c) For each member, at 98%")
+    titles = ("(a) 1,000 members", "(b) In total, at 98%", "(c) For each member, at 98%")
     for axes, title in zip((by_target, total, each), titles, strict=True):
         axes.set_title(title, loc="left", fontsize="medium")

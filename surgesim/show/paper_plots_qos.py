@@ -28,7 +28,7 @@ def normal_qos(sheet: Sheet, by_chance: Lines, by_population: Lines) -> None:
     for axes, title in ((upper, "(a) 100 members"), (lower, "(b) Each asks with chance p = 0.10")):
         axes.set_title(title, loc="left", fontsize="medium")
         axes.set_ylabel("Normal QoS (% of periods)")
-        axes.legend(loc="lower right", frameon=False)
+        sheet.legend_of(axes, *axes.get_legend_handles_labels())
         canvas.as_percent(axes.yaxis)
     lower.set_xlabel(_POOL)
 
@@ -51,20 +51,18 @@ def _draw_maps(sheet: Sheet, grid: Sequence[Axes], maps: Maps, label: str) -> No
         axes.set_title(title, loc="left", fontsize="medium")
         axes.grid(visible=False)
         canvas.as_count(axes.xaxis)
-    bar = sheet.figure.colorbar(image, ax=list(grid), location="top", label=label, aspect=35)
-    canvas.as_percent(bar.ax.xaxis)
+    sheet.colour_bar(image, label)
 
 
 def surge_qos(sheet: Sheet, maps: Maps) -> None:
     """Draw figure 4: surge QoS over the pool and the prosumers. A pool smaller than its reserve is left blank."""
     grid = sheet.panels(2, 2, height=6.2, sharex=True, sharey=True)
-    _draw_maps(sheet, grid, maps, "Surge QoS (% of periods with every request met)")
+    _draw_maps(sheet, grid, maps, "Surge QoS (% of periods)")
     sheet.label_all(x=_POOL, y="Lenders, T")
 
 
 def reserve_qos(sheet: Sheet, maps: Maps) -> None:
     """Draw figure 5: reserve QoS over the reserve and the prosumers."""
     grid = sheet.panels(1, 2, height=4.0, sharey=True)
-    _draw_maps(sheet, grid, maps, "Reserve QoS (% of periods with every draw met)")
-    sheet.label_all(x="Reserve, Q (items)")
-    grid[0].set_ylabel("Lenders, T")
+    _draw_maps(sheet, grid, maps, "Reserve QoS (% of periods)")
+    sheet.label_all(x="Reserve, Q (items)", y="Lenders, T")

@@ -57,7 +57,7 @@ def convergence(sheet: Sheet, study: Study, result: Split) -> None:
     """Draw an AIMD run: each agent's share, and below them the two figures that the goal brings together."""
     if result.aimd is None:
         raise ValueError("Only an AIMD split has a run to draw.")
-    (consumers, reserve, balance) = sheet.panels(3, height=6.6, sharex=True)
+    (consumers, reserve, balance) = sheet.panels(3, height=6.6, names=("members", "reserve", "balance"), sharex=True)
     history, items = result.aimd.history, canvas.literal(plural(study.items.name))
     run = {name: np.array([getattr(step, name) for step in history]) for name in type(history[0]).model_fields}
     events, dots = run["event"], "o" if len(history) < 10 else ""
@@ -68,13 +68,12 @@ def convergence(sheet: Sheet, study: Study, result: Split) -> None:
         mean = run[f"mean_{side}"]
         axes.plot(events, run[side], color=colour, alpha=0.35, linewidth=0.8)
         axes.plot(events, mean, color=colour, marker=dots)
-        axes.axhline(exact, **_EXACT)
+        axes.axhline(exact, label="Exact", **_EXACT)
         axes.set_title(f"Ends at {mean[-1]:,.1f}; exact {exact:,}", loc="right", fontsize="medium")
         axes.set_ylabel(label)
         canvas.as_count(axes.yaxis)
-    reserve.plot([], [], color=canvas.GREY, alpha=0.5, linewidth=0.8, label="Share")
-    reserve.plot([], [], color=canvas.GREY, label="Mean share")
-    reserve.plot([], [], label="Exact", **_EXACT)
+        axes.plot([], [], color=canvas.GREY, alpha=0.5, linewidth=0.8, label="Share")
+        axes.plot([], [], color=canvas.GREY, label="Mean share")
 
     measure = "slope" if result.goal == "sum" else "qos"
     surge, own = run[f"surge_{measure}"], run[f"reserve_{measure}"]
@@ -85,7 +84,7 @@ def convergence(sheet: Sheet, study: Study, result: Split) -> None:
     else:
         balance.set_ylabel(textwrap.fill(f"QoS (% of {goals.periods(study)})", 20))
         canvas.up_to_all(balance, "y")
-    balance.set(xlabel="Capacity events (log scale)", xscale="log", xlim=(0.9, max(1.1 * events[-1], 10)))
+    balance.set(xlabel="Capacity events", xscale="log", xlim=(0.9, max(1.1 * events[-1], 10)))
     balance.xaxis.set_major_formatter(FuncFormatter(lambda count, _: f"{count:,.0f}"))
     balance.xaxis.set_minor_formatter(NullFormatter())
     sheet.legend(3)

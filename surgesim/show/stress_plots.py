@@ -42,7 +42,7 @@ def ranking(sheet: Sheet, study: Study, rows: Sequence[tuple[str, Outcome, Verdi
     weakest = {outcome.weakest for _, outcome, _ in rows if outcome.weakest}
     asked = {study.target(goal) or 0 for goal in weakest}
     alike = len(asked) == 1 and weakest.isdisjoint(AT_MOST) and (len(weakest) == 1 or weakest <= set(SCENARIOS))
-    names = [textwrap.fill(shortened(name, 62), 32) for name, _, _ in rows]
+    names = [textwrap.fill(name, 40, max_lines=2, placeholder="...") for name, _, _ in rows]
     label = "Failures or waiting, as a multiple\nof what the target allows"
     if alike:
         label = "Requests served" if "served" in weakest else f"Share of {goals.periods(study)} fully served"
@@ -82,7 +82,7 @@ def each_factor(sheet: Sheet, study: Study, factors: Sequence[StressedFactor], s
     """Draw one panel for each factor. The goals ``shown`` are shares to reach, or else one that is a limit."""
     columns, waits = min(len(factors), 2), "wait" in shown
     rows = math.ceil(len(factors) / columns)
-    grid = sheet.panels(rows, columns, height=1.2 + 1.75 * rows)
+    grid = sheet.panels(rows, columns, height=1.2 + 1.75 * rows, names=[each.key for each in factors])
     unit, scale = goals.time_unit(study, study.targets.wait or 0) if waits else ("", 1.0)
     for axes, factor in zip(grid, factors, strict=False):
         _draw_factor(axes, study, factor, shown, scale)
@@ -119,7 +119,7 @@ def _draw_factor(axes: Axes, study: Study, factor: StressedFactor, shown: Sequen
         canvas.fit_x_axis(axes, places)
     if numeric and factor.breaks:
         axes.axvline(factor.breaks_at * pace, color=canvas.INK, linewidth=0.8, linestyle="--", label="First missed")
-    label = shortened(risks.name(study, factor), 40) + (f" ({unit})" if unit else "")
+    label = shortened(risks.name(study, factor), 48) + (f" ({unit})" if unit else "")
     axes.set_xlabel(canvas.literal(label), fontsize="small")
     axes.tick_params(labelsize="small")
     axes.yaxis.set_major_locator(MaxNLocator(4))

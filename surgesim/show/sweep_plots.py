@@ -11,6 +11,7 @@ from matplotlib.collections import LineCollection
 from configs.grid import Grid
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
+from surgesim.words.labels import key_label
 from surgesim.words.phrases import setting, shortened
 
 _MOST_KEYS = 6
@@ -48,8 +49,8 @@ def against_each_key(
     An axis of shares ends at 100%, unless they are ``rare``.
     """
     keys = ([key for key, values in vary.items() if len(values) > 1] or list(vary))[:_MOST_KEYS]
-    for axes, key in zip(sheet.panels(len(keys), height=1.0 + 2.9 * len(keys)), keys, strict=True):
-        _draw_key(axes, key, vary[key], marks)
+    for axes, key in zip(sheet.panels(len(keys), height=1.0 + 2.9 * len(keys), names=keys), keys, strict=True):
+        _draw_key(sheet, axes, key, vary, marks)
         canvas.mark_targets(axes, "y", targets, unit)
         axes.set_ylabel(canvas.literal(label), fontsize="small")
         if rare:
@@ -62,21 +63,22 @@ def against_each_key(
         sheet.legend(4)
 
 
-def _draw_key(axes: Axes, key: str, values: list[Any], points: list[Mark]) -> None:
+def _draw_key(sheet: Sheet, axes: Axes, key: str, vary: Grid, points: list[Mark]) -> None:
+    values, others = vary[key], [name for name in vary if name != key and len(vary[name]) > 1]
     heights = np.array([(point.height, point.low, point.high) for point in points], float).reshape(-1, 3)
     numeric = all(isinstance(value, int | float) for value in values)
     places = np.array([p.settings[key] if numeric else values.index(p.settings[key]) for p in points], float)
     lines, many = defaultdict(list), len(points) > _MOST_POINTS
     for row in np.argsort(places, kind="stable"):
-        others = ", ".join(f"{name} = {setting(v)}" for name, v in points[row].settings.items() if name != key)
-        lines[others].append((places[row], heights[row, 0]))
+        line = "; ".join(setting(points[row].settings[name]) for name in others)
+        lines[line].append((places[row], heights[row, 0]))
     if 1 < len(lines) <= len(canvas.SERIES):
         drawn = [
             axes.plot(*zip(*line, strict=True), color=colour)[0]
             for line, colour in zip(lines.values(), canvas.SERIES, strict=False)
         ]
-        names = [canvas.literal(shortened(name, 40)) for name in lines]
-        axes.legend(drawn, names, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, fontsize="small", frameon=False)
+        names = [canvas.literal(shortened(name, 24)) for name in lines]
+        sheet.legend_of(axes, drawn, names, "; ".join(map(key_label, others)))
     else:
         axes.add_collection(LineCollection(list(lines.values()), colors="#BBBBBB", linewidths=0.8, rasterized=many))
     verdicts = np.array([point.verdict for point in points], object)
@@ -92,4 +94,4 @@ def _draw_key(axes: Axes, key: str, values: list[Any], points: list[Mark]) -> No
         shown = range(0, len(values), len(values) // 8 + 1)
         axes.set_xticks(shown, [canvas.literal(shortened(setting(values[i]), 60 // len(shown))) for i in shown])
         axes.set_xlim(-0.5, len(values) - 0.5)
-    axes.set_xlabel(key)
+    axes.set_xlabel(key_label(key))

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Protocol, cast
 
+from configs.errors import InputError
 from surgesim.words.answer import Fact as Fact
 from surgesim.words.answer import Tone as Tone
 from surgesim.words.notice import Notice
+from surgesim.words.phrases import listed
 
 if TYPE_CHECKING:  # matplotlib takes a while to load, so that waits until something is drawn
     from matplotlib.axes import Axes
@@ -59,13 +62,44 @@ class Chart:
     def figure(self) -> "Picture":
         return cast("Picture", self.plot())
 
-    def plot(self, ax: "Axes | Iterable[Axes] | None" = None) -> "Figure":
-        """Draw on a new figure or into ``ax``, and return the whole figure."""
+    @cached_property
+    def panels(self) -> list[str]:
+        """The names of the panels that can be drawn alone."""
+        from surgesim.show.sheet import Named, NamesOnly
+
+        try:
+            self._draw(NamesOnly())
+        except Named as named:
+            return list(named.args)
+        return []
+
+    def plot(self, ax: "Axes | Iterable[Axes] | None" = None, panel: str | None = None) -> "Figure":
+        """Draw it, or one of its ``panels``, on a new figure or into ``ax``. Return the whole figure."""
         from surgesim.show.sheet import Sheet, UsersAxes
 
-        sheet = Sheet() if ax is None else UsersAxes(ax)
+        if panel is not None and panel not in self.panels:
+            remedy = f"Choose from {', '.join(self.panels)}." if self.panels else "It is not divided."
+            raise InputError(f"The figure {self.name!r} has no panel {panel!r}. {remedy}")
+        sheet = Sheet(panel) if ax is None else UsersAxes(ax, panel)
         self._draw(sheet)
+        sheet.finish()
         return cast("Figure", sheet.figure.figure)  # a subfigure's is the whole
+
+
+def chart_named(charts: Sequence[Chart], name: str) -> tuple[Chart, str | None]:
+    """Find a chart, a "chart/panel", or a panel of the first chart that has one of that name. Raises InputError."""
+    for chart in charts:
+        if name == chart.name or name.startswith(f"{chart.name}/"):
+            return chart, name.partition("/")[2] or None
+    for chart in charts:
+        if name in chart.panels:
+            return chart, name
+    names = [each for chart in charts for each in (chart.name, *chart.panels)]
+    nearest = "".join(f"Did you mean {each}? " for each in get_close_matches(name, names, n=1))
+    each_chart = [
+        f"{chart.name} (panels {', '.join(chart.panels)})" if chart.panels else chart.name for chart in charts
+    ]
+    raise InputError(f"This result has no figure or panel {name!r}. {nearest}It has {listed(each_chart) or 'none'}.")
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from configs.explain import words_of
 from configs.study import Scenario, Study
 from configs.units import Timed
 from surgesim.words import goals, scheme
+from surgesim.words.labels import key_label
 from surgesim.words.phrases import capitalised, counted, money, setting
 from validation.search import peaks
 from validation.search.factors import DURATIONS, THE_MEAN, is_number
@@ -27,7 +28,7 @@ def name(study: Study, factor: StressedFactor) -> str:
     words = words_of(factor.key)
     if words.peak and factor.meaning:
         return f"{capitalised(words.peak)} (times usual)"
-    called = capitalised(scheme.key_name(study, factor.key).removeprefix("the ")) if words.called else factor.key
+    called = key_label(factor.key, study.items.name)
     return f"{called} (periods)" if factor.key in DURATIONS and not clock(study, factor) else called
 
 

@@ -92,7 +92,8 @@ def test_the_repr_is_one_short_line(result):
 @pytest.mark.slow
 def test_every_figure_is_drawn_the_same_in_a_users_axes(result):
     def contents(axes):
-        return [(len(each.lines), len(each.collections), len(each.patches), each.get_xscale()) for each in axes]
+        panels = [each for each in axes if each.get_label() != "<colorbar>"]
+        return [(len(each.lines), len(each.collections), len(each.patches), each.get_xscale()) for each in panels]
 
     for chart in result.charts():
         figure = Figure(figsize=(12, 9), layout="constrained")
