@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import betainccinv, betaincinv, ndtr
+from scipy.special import betainccinv, betaincinv, expit, logit, ndtr
 
 from configs import hooks, weights
 from configs.assumptions import CALLING_UP, DATED_DAYS, PRICING, UNEVEN_DAYS, uncovered
@@ -206,7 +206,7 @@ def _threshold(study: Study) -> float:
     return study.policy.forecast_above
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=512)
 def _levels(mean: float, correlation: float) -> Floats:
     """Tabulate the beta quantiles of a day's probability at evenly spaced normal scores."""
     if correlation < 1e-30 or not 0 < mean < 1:
@@ -221,6 +221,7 @@ def _levels(mean: float, correlation: float) -> Floats:
         low, high = at[at <= 0], at[at > 0]
         return np.concatenate([betaincinv(a, b, ndtr(low)), betainccinv(a, b, ndtr(-high))])
 
-    if min(a, b) > 1000:  # slow to invert, and so smooth that a polynomial is as good to within rounding
-        return np.asarray(np.polynomial.Chebyshev.interpolate(quantiles, 16, [-SCORE_LIMIT, SCORE_LIMIT])(scores))
+    if min(a, b) > 2 and mean < 0.999:  # slow to invert, and so smooth that a polynomial is as good to within 1e-12
+        odds = np.polynomial.Chebyshev.interpolate(lambda at: logit(quantiles(at)), 48, [-SCORE_LIMIT, SCORE_LIMIT])
+        return np.asarray(expit(odds(scores)))
     return np.asarray(np.maximum.accumulate(np.nan_to_num(quantiles(scores))))

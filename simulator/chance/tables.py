@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import gammaln, xlog1py, xlogy
 
 from simulator.chance.samplers import binomial_apart
 from simulator.chance.streams import Floats, Ints, Keys, fill_words, fraction, uniform, word
@@ -108,16 +109,16 @@ def thinning(p: float, most: int = 2048) -> Thinning:
 
 @lru_cache(maxsize=32)
 def _thinning(p: float, trials: int) -> Thinning:
-    """Each number of trials follows from the one before."""
-    cumulative = np.ones((trials, _width(trials, p)))
-    for row in range(1, trials):
-        cumulative[row, 1:-1] = (1 - p) * cumulative[row - 1, 1:-1] + p * cumulative[row - 1, :-2]
-        cumulative[row, 0], cumulative[row, row:] = (1 - p) * cumulative[row - 1, 0], 1
-    cells = (cumulative * _ROW_CELLS).clip(0, _ROW_CELLS).astype(np.int64) + (_ROW_CELLS + 1) * np.arange(trials)[
-        :, None
-    ]
-    ending = np.bincount(cells.ravel(), minlength=trials * (_ROW_CELLS + 1)).reshape(trials, -1)
-    return Thinning(p, cumulative, (ending.cumsum(axis=1) - ending).astype(np.uint16))
+    rows, counts = np.arange(trials)[:, None], np.arange(_width(trials, p))
+    others = np.maximum(rows - counts, 0)
+    factorials = gammaln(np.arange(max(trials, len(counts))) + 1)  # their logarithms
+    failing = xlog1py(np.arange(trials), -p) - factorials[:trials]
+    chances = np.exp(factorials[rows] + xlogy(counts, p) - factorials[counts] + failing[others])
+    cumulative = np.where(others > 0, np.minimum(chances.cumsum(axis=1), 1), 1.0)
+    cumulative[:, -1] = 1
+    cells_each = np.diff((cumulative * _ROW_CELLS).astype(np.int64), prepend=-1)
+    firsts = np.tile(counts.astype(np.uint16), trials).repeat(cells_each.ravel())
+    return Thinning(p, cumulative, firsts.reshape(trials, -1))
 
 
 def _width(trials: int, p: float) -> int:

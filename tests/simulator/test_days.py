@@ -97,7 +97,9 @@ def test_a_replication_starts_on_a_random_date():
     assert near_share(asked.sum(), 1000, 3 / 7 * 184 / 365)
 
 
-@pytest.mark.parametrize(("mean", "correlation"), [(0.1, 9e-5), (0.999, 9e-7), (0.3, 1e-6), (0.1, 0.01)])
+@pytest.mark.parametrize(
+    ("mean", "correlation"), [(0.1, 9e-5), (0.999, 9e-7), (0.3, 1e-6), (0.1, 0.01), (0.1, 0.047), (0.99, 0.004)]
+)
 def test_the_table_of_levels_holds_the_beta_quantiles(mean, correlation):
     levels, size = world._levels(mean, correlation), 1 / correlation - 1
     scores = np.linspace(-world.SCORE_LIMIT, world.SCORE_LIMIT, len(levels))

@@ -84,7 +84,8 @@ def _confirmed(search: Search, options: Options, confidence: float) -> tuple[Can
             return found, judged, attempt
         risk = 1 - judged.chance(risk_at(attempt + 1)).low
         aim = 1 - (1 - aim) * _SPARE * (1 - confidence) / risk
-        found = _larger(search, found, search.cheapest(confidence, aim, judged), judged, attempt)
+        search.learn_from(judged)
+        found = _larger(search, found, search.cheapest(confidence, aim, found.design), judged, attempt)
     raise InputError(
         f"{study.name}: no design could be shown to hold with a chance of {100 * confidence:g}%. Ask for less, or "
         f"narrow the ranges in [uncertain]. {longer_runs(study)}"

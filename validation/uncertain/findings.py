@@ -10,10 +10,10 @@ from validation.search.robust import refuse_the_unanswerable
 from validation.statistics.intervals import Interval, Record
 from validation.statistics.targets import Verdict
 from validation.uncertain.importance import Basis, Importance, basis, importance
-from validation.uncertain.judging import Judged, judged_in_its_worlds
+from validation.uncertain.judging import WORLDS, Bench, Judged
 from validation.uncertain.rule import Rule, rule
 from validation.uncertain.search import Offer, Search
-from validation.uncertain.worlds import BrokenRule
+from validation.uncertain.worlds import BrokenRule, sample
 
 
 class Chance(Record):
@@ -66,16 +66,17 @@ def counts(judged: Judged) -> dict[str, Any]:
 
 
 def uncertain(study: Study, design: Design, options: Options) -> Uncertain:
-    """Say how likely a design is to hold, why, and what a better chance would cost."""
+    """Say how likely a design is to hold, why, and what a better chance would cost if that is quick to find."""
     options.step("Simulating each world", None)
-    judged = judged_in_its_worlds(study, design, options)
+    bench = Bench(sample(study, WORLDS), design)
+    judged = bench.judge(design, options, bench.usual_worlds)
     return Uncertain(
         **counts(judged),
         misses={goal: _chance_of_missing(judged, goal) for goal in judged.goals},
         basis=basis(judged),
         importance=importance(study, judged),
         breaks_when=rule(judged.sample, ~judged.holds),
-        prices=_prices(study, options),
+        prices=[] if bench.is_slow else _prices(study, options),
         drawn=_drawn(judged),
     )
 

@@ -16,6 +16,8 @@ from validation.search.frontier import lending_touches_normal_days, without_pros
 from validation.search.judge import Judge
 from validation.statistics.targets import at_stake
 
+_STEPS = 8  # in which the allowed risk is shared among the members' targets
+
 
 @dataclass(frozen=True)
 class ChanceJudge(Judge):
@@ -27,7 +29,7 @@ class ChanceJudge(Judge):
     covered: int
     in_one: Judge  # judges a design in any one world
     _answers: dict[tuple[Goal, int, Design], bool] = field(default_factory=dict)
-    _counts: dict[Goal, int] = field(default_factory=dict)  # from which the next count starts
+    _steps: dict[Goal, int] = field(default_factory=dict)  # from which the next count starts
 
     def meets(self, goals: Sequence[Goal], design: Design) -> bool:
         if "reserve" in goals and not self._meets("reserve", self.covered - 1, design):
@@ -48,13 +50,13 @@ class ChanceJudge(Judge):
         return len(ranks) >= self.needed and self._meets(last, ranks[self.needed - 1], design)
 
     def _count(self, goal: Goal, design: Design) -> int:
-        """Return in how many worlds a design meets one target, or one fewer than are needed if it is no more."""
-        every = len(self.worlds)
+        """Return in how many worlds a design meets one target, rounded down to one of a few steps."""
+        counts = np.linspace(self.needed, len(self.worlds), _STEPS + 1).astype(int).tolist()
         missed = smallest(
-            lambda rank: not self._meets(goal, rank, design), self.needed - 1, every - 1, self._counts.get(goal, every)
+            lambda step: not self._meets(goal, counts[step] - 1, design), 0, _STEPS, self._steps.get(goal, _STEPS)
         )
-        self._counts[goal] = every if missed is None else missed
-        return self._counts[goal]
+        self._steps[goal] = _STEPS if missed is None else missed
+        return int([0, *counts][-1 if missed is None else missed])
 
     def _meets(self, goal: Goal, rank: int, design: Design) -> bool:
         place = int(self.easiest_first[goal][rank])

@@ -25,7 +25,7 @@ Margins = dict[Goal, Interval | None]
 """By how much a run beats each target that is at stake; None if it saw nothing to judge by."""
 
 WORLDS = 512
-_SLOW = 0.01  # nominal seconds; of worlds that each need more, half as many are simulated
+_SLOW = 0.01  # nominal seconds; of worlds that each need more, a quarter as many are simulated
 _BRIEFEST = 5e-4  # nominal seconds; setting up a world takes as long
 _WORLDS_A_RUN = 256  # so many share the work of their engine's usual run
 _IN_DOUBT = 1 / 250  # of the worlds; fewer are not worth a longer run
@@ -106,12 +106,12 @@ class Bench:
     @property
     def usual_worlds(self) -> int:
         """How many worlds tell a chance well."""
-        return WORLDS // 2 if self.is_slow else WORLDS
+        return WORLDS // 4 if self.is_slow else WORLDS
 
     def budget(self, worlds: int, *, many_in_doubt: bool = False) -> float:
         """Return the nominal seconds for one design in so many worlds."""
-        usual = self._usual_run * worlds / _WORLDS_A_RUN * (_OVERTIME if many_in_doubt else 1)
-        return min(max(usual, 2 * self._least * worlds), MAX_UNASKED_SECONDS)
+        usual = worlds * max(self._usual_run / _WORLDS_A_RUN, 2 * self._least)
+        return min(usual * _OVERTIME if many_in_doubt else usual, MAX_UNASKED_SECONDS)
 
     def lengths(self, design: Design, seconds: float, rungs: int = 1) -> list[RunLength]:
         """Return ever longer runs that suit every world. The last is ``seconds`` of work, or what ``[run]`` fixes."""
