@@ -24,7 +24,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # The pages whose examples take about ten seconds or more.
 SLOW = {"README.md", *(f"docs/guides/{name}.md" for name in ("history", "hooks", "late-fees", "plan"))}
-SLOW |= {"docs/guides/compare.md", "docs/tutorials/who-loses.md"}
+SLOW |= {"docs/guides/compare.md", "docs/guides/uncertainty.md", "docs/tutorials/who-loses.md"}
 BLOCK = re.compile(r"(?:`([\w.-]+)`:\n\n)?^```(python|toml|csv|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)(?:\$ echo \$\?\n(\d+)\n)?", re.MULTILINE)
 

@@ -63,7 +63,12 @@ class Penalty(Section):
             acts_on=("lateness",),
         ),
     )
-    floor: Probability = declare(0.005, "chance of a late return that no late fee prevents", traits=Trait.AFRESH)
+    floor: Probability = declare(
+        0.005,
+        "chance of a late return that no late fee prevents",
+        traits=Trait.AFRESH,
+        words=Words(called="lateness that no late fee prevents", risk="{share} returns are late whatever the fee"),
+    )
     value: Distribution = declare(
         Distribution(kind="exponential", mean=10),
         'what keeping the item is worth to a tempted member; or "lognormal" with sd, "weibull" with shape',

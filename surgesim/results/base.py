@@ -40,7 +40,10 @@ def flat(fields: Iterable[tuple[str, Any]], prefix: str = "") -> dict[str, Any]:
     """Return a record as one row. An inner record's fields get dotted names, as in ``design.pool``."""
     row: dict[str, Any] = {}
     for name, value in fields:
-        row |= flat(value, f"{prefix}{name}.") if isinstance(value, BaseModel) else {prefix + name: value}
+        if isinstance(value, BaseModel):
+            row |= flat(value, f"{prefix}{name}.")
+        elif name != "by_replication":  # which is a table of its own
+            row[prefix + name] = value
     return row
 
 

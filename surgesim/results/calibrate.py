@@ -13,6 +13,7 @@ from surgesim.words.phrases import MISSING, percent, percent_within, setting
 from validation.penalties.calibration import BufferLevel, PenaltyLevel
 from validation.penalties.lateness import Assessed
 from validation.penalties.observed import PenaltyData, Seen
+from validation.statistics.replications import together
 from validation.statistics.targets import at_stake
 from validation.statistics.verdicts import by_goal
 
@@ -177,6 +178,7 @@ class CalibrationResult(CalibrationAnswer, StudyResult):
 
     def records(self) -> dict[str, Rows]:
         records = {"levels": [{"penalty": level.penalty} | flat(level) for level in self.levels]}
+        records["replications"] = together(({"penalty": each.penalty}, each.by_replication) for each in self.levels)
         if self.penalty_for_target:
             records["penalty_for_target"] = [{"target_pb": self.target_pb} | flat(self.penalty_for_target)]
         if self.buffers:

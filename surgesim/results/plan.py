@@ -190,6 +190,7 @@ class PlanResult(words.Told, Result):
             "windows": [dict(window) for window in self.track_record.windows] if self.track_record else [],
             "days": [dict(day) for day in self.by_day],
             **uncertain.records(self.uncertain),
+            **({"replications": self.by_replication} if self.by_replication else {}),
         }
 
     def charts(self) -> list[Chart]:

@@ -88,6 +88,8 @@ class SplitResult(SplitAnswer, ChosenDesign):
                 for point in self.tradeoff
             ],
         }
+        if self.simulation:
+            records["replications"] = self.simulation.by_replication
         return records | ({"history": [dict(step) for step in self.aimd.history]} if self.aimd else {})
 
     def charts(self) -> list[Chart]:

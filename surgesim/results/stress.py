@@ -114,6 +114,7 @@ class StressResult(StressAnswer, StudyResult):
             "factors": [factor.model_dump(exclude={"levels"}) for factor in self.factors],
             "combinations": [{"name": each.name} | row for each in self.combinations for row in _qos_rows(each)],
             "baseline": _qos_rows(self.baseline),
+            "replications": self.by_replication,
             **uncertain.records(self.uncertain),
         }
 

@@ -35,7 +35,7 @@ def _fitted(key: Key, width: float, points: float) -> Legend:
     """Return the legend with the most columns that fit a width. If even one does not, its type is smaller."""
     columns = len(key.labels)
     while True:
-        style = _STYLE | {"fontsize": points, "title_fontsize": points, "ncols": columns}
+        style: dict[str, Any] = _STYLE | {"fontsize": points, "title_fontsize": points, "ncols": columns}
         legend = key.panels[0].legend(key.handles, key.labels, title=key.title, **style)
         excess = legend.get_window_extent().width / width
         if excess <= 1 or points < _SMALLEST:

@@ -13,11 +13,12 @@ from surgesim.words import goals, scheme
 from surgesim.words.answer import Fact, StudyAnswer, Tone
 from surgesim.words.first import FIRST
 from surgesim.words.notice import Kind, Notice, distinct, find
-from surgesim.words.phrases import a_few, counted, listed, sentences, setting
+from surgesim.words.phrases import a_few, counted, listed, sentences, setting, short_percent
 from validation.search.grid_points import GridPoint
 from validation.statistics.overall import Overall, OverallMeasure
 from validation.statistics.targets import too_wide
 from validation.statistics.verdicts import ValidatedQos
+from validation.uncertain.confirmed import USUAL_CONFIDENCE
 
 FAILED = Kind("cases-failed", "{count:#case} could not be run; the error column of results.csv says why.")
 STALE = Kind(
@@ -172,7 +173,12 @@ class SweepAnswer(StudyAnswer):
         found = self._on_targets() if self.run == "validate" and self._verdicts() else self._on_costs()
         on_prices = "" if self._priced() or "cost.item" in self.vary else scheme.DEFAULT_PRICES
         not_run = f"{counted(failed, 'case')} could not be run." if failed else ""
-        return sentences(found, self._designed_afresh(), not_run, on_prices)
+        return sentences(found, self._designed_afresh(), self._for_a_chance(), not_run, on_prices)
+
+    def _for_a_chance(self) -> str:
+        if self.run != "robust" or not self.study.uncertain:
+            return ""
+        return f"Each design holds with a chance of at least {short_percent(USUAL_CONFIDENCE)}, given [uncertain]."
 
     def _on_costs(self) -> str:
         sized = [(at.cost.analytic, at.design.pool, place(at)) for at in self.points if at.cost and at.design]

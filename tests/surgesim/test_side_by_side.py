@@ -142,6 +142,26 @@ def test_the_replications_add_up_to_the_result_and_are_saved():
     assert surgesim.Result.to_frame(type(result).model_validate(result.to_dict()), "replications").equals(rows)
 
 
+@pytest.mark.parametrize(
+    ("command", "surge_qos"),
+    [
+        (lambda: surgesim.stress(cars(length(3650, 10) | {"stress.standard": False})), lambda r: r.baseline.qos.surge),
+        (lambda: surgesim.calibrate(BRIEF, levels=[5]), lambda r: r.levels[0].qos.surge),
+        (lambda: surgesim.split(BRIEF, qos="simulated"), lambda r: r.qos.surge),
+    ],
+)
+def test_other_results_have_the_replications_of_their_own_run(command, surge_qos):
+    result = command()
+    rows = result.to_frame("replications").iloc[:10]
+    assert np.average(rows["qos.surge"], weights=rows["periods.surge"]) == pytest.approx(surge_qos(result).estimate)
+
+
+def test_a_plan_has_the_replications_that_confirmed_it():
+    plan = surgesim.plan(cars(length(3650, 10)), served=0.99)
+    rows = plan.to_frame("replications")
+    assert 1 - rows.denied.sum() / rows.requests.sum() == pytest.approx(plan.expected.served.estimate)
+
+
 def test_a_sweep_says_when_it_designs_afresh():
     free = surgesim.load("car-sharing", length(365, 4))
     afresh, fixed = (surgesim.sweep(each, {"demand.p_surge": [0.3, 0.4]}, workers=1) for each in (free, BRIEF))

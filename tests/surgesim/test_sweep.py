@@ -282,6 +282,10 @@ def test_a_cluster_from_start_to_end(tmp_path, unbroken, monkeypatch):
             one, *others = (surgesim.validate(study, **way).to_dict() | {"provenance": None} for way in ways)
             assert others == [one, one]
 
+            doubted = cars({"uncertain": {"demand.p_surge": [0.25, 0.35]}, "stress.standard": False})
+            here, there = (surgesim.stress(doubted, **way).uncertain for way in ways[::2])
+            assert here == there
+
             planned = surgesim.plan(poisson_log(np.full(60, 20), 1), horizon="28d").to_study()
             real_days = surgesim.load(planned, length(280, 6))  # which go to a worker that has no file of them
             here, there = (surgesim.validate(real_days, **way).overall for way in ways[::2])

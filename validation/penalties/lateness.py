@@ -14,6 +14,7 @@ from validation.statistics.findings import ByScenario
 from validation.statistics.intervals import Interval, Record
 from validation.statistics.measures import Measures, occurs
 from validation.statistics.overall import Overall
+from validation.statistics.replications import Replications
 from validation.statistics.verdicts import ValidatedCost, ValidatedQos, validated
 
 _DRAWS = 10**6  # enough to give p_b to about 0.2% of itself
@@ -42,6 +43,7 @@ class Assessed(Record):
     outlay: Interval | None = None
     let_down: Interval | None = None
     own_p_b: Interval | None = None
+    by_replication: Replications = []  # noqa: RUF012
 
     @property
     def price(self) -> float:
@@ -95,6 +97,7 @@ def assessed(run: Measures, p_b: Interval, *, confirmed: bool = False, unconfirm
         qos=checked.qos,
         overall=checked.overall,
         own_p_b=run.p_b(),
+        by_replication=checked.by_replication,
         confirmed=confirmed,
         unconfirmed=unconfirmed,
         outlay=run.outlay() if confirmed and priced_by_use(run.study) else None,

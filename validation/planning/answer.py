@@ -8,6 +8,7 @@ from validation.demand.hidden import HiddenDemand
 from validation.demand.question import Target
 from validation.demand.track import TrackRecord
 from validation.statistics.intervals import Interval, Record
+from validation.statistics.replications import Replications
 from validation.statistics.targets import Verdict
 from validation.uncertain.findings import Confident
 
@@ -130,3 +131,4 @@ class Planned(Answer):
     last_day: dt.date | None = None
     by_day: list[Need] = []  # noqa: RUF012
     uncertain: Confident | None = None
+    by_replication: Replications = []  # noqa: RUF012

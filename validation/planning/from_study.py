@@ -28,6 +28,7 @@ from validation.planning.judging import (
 )
 from validation.search.robust import smallest_pool_alone
 from validation.statistics.intervals import Interval
+from validation.statistics.replications import by_replication
 from validation.statistics.targets import STRICT, against
 from validation.uncertain.confirmed import USUAL_CONFIDENCE, Likely, cheapest_that_holds
 from validation.uncertain.findings import Confident
@@ -124,6 +125,7 @@ class StudyPlanner:
             if study.log is None
             else None,
             uncertain=self._uncertain(),
+            by_replication=by_replication(run),
         )
 
 

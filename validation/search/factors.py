@@ -113,9 +113,7 @@ def _settings(study: Study, key: str, level: Any) -> dict[str, Any]:
     own = study.value(key) if key in DURATIONS else None
     if not (is_number(level) and level and isinstance(own, Distribution) and own.average):
         return {key: level}
-    scale, table = level / own.average, own.model_dump(exclude_none=True)
-    scaled = {name: getattr(own, name) * scale for name in ("mean", "sd") if name in table}
-    return {key: table | scaled | ({"values": [value * scale for value in own.values]} if own.values else {})}
+    return {key: own.with_mean(level)}
 
 
 def _standard_axes(study: Study) -> Iterator[Axis]:

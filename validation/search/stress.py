@@ -23,6 +23,7 @@ from validation.statistics.findings import ByScenario, bounds, part_years
 from validation.statistics.intervals import Interval, Record
 from validation.statistics.measures import Measures, occurs
 from validation.statistics.overall import Overall, OverallMeasure, overall
+from validation.statistics.replications import Replications, by_replication
 from validation.statistics.targets import Verdict, allowed, at_stake, verdict
 
 _SECONDS = 0.4  # the work in a close call; a level of the grid gets an eighth of it
@@ -91,6 +92,7 @@ class Stressed(Record):
     baseline: Outcome
     factors: list[StressedFactor]
     combinations: list[StressedCombination]
+    by_replication: Replications = []  # noqa: RUF012
 
 
 def _severity(outcome: Outcome) -> float:
@@ -139,9 +141,15 @@ def _cases(worlds: Sequence[Study]) -> list[Case]:
     return [Case(world, study_design(world)) for world in balanced(worlds)]
 
 
-def _alone(world: Study, evaluator: Evaluator) -> Outcome:
+def _alone(world: Study, evaluator: Evaluator) -> Measures:
     (case,) = _cases([world])
-    return _outcome(evaluator.settle(case, ladder([case], _SECONDS, rungs=2)))
+    return evaluator.settle(case, ladder([case], _SECONDS, rungs=2))
+
+
+def _service_by_replication(run: Measures) -> Replications:
+    """Return only the figures that an outcome has. Others do not hold in a world with more surge days."""
+    kept = ("replication", "qos.", "periods.", *(["overall."] if run.study.targets.overall else []))
+    return [{name: figure for name, figure in row.items() if name.startswith(kept)} for row in by_replication(run)]
 
 
 class _AxisTest:
@@ -222,7 +230,7 @@ class _AxisTest:
 
 
 def _stress_combination(study: Study, combination: Combination, evaluator: Evaluator) -> StressedCombination:
-    outcome = _alone(factors.moved(study, combination.set), evaluator)
+    outcome = _outcome(_alone(factors.moved(study, combination.set), evaluator))
     return StressedCombination(**dict(combination), **dict(outcome))
 
 
@@ -251,7 +259,8 @@ def stressed(study: Study, options: Options) -> tuple[Stressed, list[str]]:
     for combination, _ in combinations:
         factors.moved(study, combination.set)  # a mistake is reported before the work starts
     evaluator = Evaluator(options)
-    baseline = _alone(study, evaluator)
+    own_run = _alone(study, evaluator)
+    baseline = _outcome(own_run)
     warnings = part_years(study) + _thin_margins(baseline)
 
     moved: list[StressedFactor] = []
@@ -270,4 +279,6 @@ def stressed(study: Study, options: Options) -> tuple[Stressed, list[str]]:
             warnings.append(f"{risk.key if isinstance(risk, Axis) else risk.name} was not tried: {error}")
     moved.sort(key=lambda factor: (factor.breaks_at is None, -_severity(factor.worst)))
     combined.sort(key=_severity, reverse=True)
-    return Stressed(design=design, baseline=baseline, factors=moved, combinations=combined), warnings
+    rows = _service_by_replication(own_run)
+    found = Stressed(design=design, baseline=baseline, factors=moved, combinations=combined, by_replication=rows)
+    return found, warnings
