@@ -122,8 +122,8 @@ def test_runs_too_short_for_any_design_still_give_the_penalty():
 
 
 def test_the_forecast_threshold_is_chosen_once(monkeypatch):
-    choices, choose = [], robust._choose_threshold
-    monkeypatch.setattr(robust, "_choose_threshold", lambda *given: choices.append(given) or choose(*given))
+    choices, choose = [], robust.best_threshold
+    monkeypatch.setattr(robust, "best_threshold", lambda *given: choices.append(given) or choose(*given))
     result = surgesim.calibrate(town({"policy.call_up": "forecast"}), levels=[0, 20])
     assert len(choices) == 1
     assert 20 < result.forecast_above < 60  # between a normal day's requests and a surge's
