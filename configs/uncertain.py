@@ -12,7 +12,8 @@ from pydantic import TypeAdapter, ValidationError
 from configs.errors import InputError
 from configs.explain import broken_rule, field_of, keys, unknown
 from configs.study import Study
-from configs.values import Distribution, Section
+from configs.units import Timed
+from configs.values import MAX_DURATION, Distribution, Section, is_number
 
 MAX_KEYS = 20
 MAX_VALUES = 50
@@ -142,10 +143,14 @@ def _choice(study: Study, key: str, values: Any) -> Choice:
 
 
 def _range(study: Study, key: str, written: list[Any]) -> Range:
-    checked_as = f"{key}.mean" if key.endswith(".value") else key  # a worth is always a distribution
-    ends = [_read(study, checked_as, each) for each in written]
-    if not all(isinstance(end, int | float) and not isinstance(end, bool) for end in ends):
+    ends = [_read(study, key, each) for each in written]
+    if not all(map(is_number, ends)):
         raise InputError(f"{key} has no range, since it is not a number. List what it may be, as {{ values = [...] }}.")
+    if ends[0] > ends[-1] and is_number(written[0]) and isinstance(written[-1], str):
+        raise InputError(
+            f"the low end of {key} is a bare number, and {written[0]} is above {written[-1]}. Write the % or the unit "
+            "on both ends."
+        )
     if ends[0] > ends[-1]:
         raise InputError(f"the range of {key} is reversed: {written[0]} is above {written[-1]}. Put the lower first.")
     if ends != sorted(ends):
@@ -157,12 +162,13 @@ def _range(study: Study, key: str, written: list[Any]) -> Range:
 
 def _read(study: Study, key: str, value: Any) -> Any:
     """Check a value against its key's own bounds. Whether it suits the other keys is for each world to tell."""
+    is_a_mean = key == "penalty.value" and not isinstance(value, dict)  # which is never a fixed amount
     try:
         with study.at_its_pace():
-            return _reader(key).validate_python(value)
+            return _reader(f"{key}.mean" if is_a_mean else key).validate_python(value)
     except ValidationError as error:
         shown = json.dumps(value, ensure_ascii=False)[:60]
-        raise InputError(f"{key} cannot be {shown}: it {broken_rule(error.errors()[0])}.") from None
+        raise InputError(f"{key} = {shown}: {broken_rule(error.errors()[0])}.") from None
 
 
 @cache
@@ -178,8 +184,10 @@ def _reader(key: str) -> TypeAdapter[Any]:
 
 
 def setting(study: Study, key: str, value: Any) -> Any:
-    """Return what to set a key to. A number stands for the mean of a distribution, whose shape stays."""
-    own = study.value(key) if isinstance(value, int | float) else None
-    if isinstance(own, Distribution) and own.average and value:
-        return own.with_mean(value)
-    return value
+    """Return what to set a key to. A number or a time stands for the mean of a distribution, whose shape stays."""
+    own = study.value(key) if key in _known_keys() else None
+    if not (isinstance(own, Distribution) and own.average):
+        return value
+    mean = _read(study, key, value) if isinstance(value, str) else value
+    is_forever = isinstance(mean, Timed) and mean >= MAX_DURATION
+    return own.with_mean(mean) if is_number(mean) and mean and not is_forever else value

@@ -170,6 +170,10 @@ class Distribution(Section):
         return ratio * self.average
 
 
+def is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
 def average(duration: float | Distribution) -> float:
     """Return the mean of a fixed or random duration, in periods."""
     return duration.average if isinstance(duration, Distribution) else duration

@@ -8,9 +8,10 @@ from configs.explain import keys
 from configs.loader import dotted
 from configs.sections.targets import AT_MOST
 from configs.study import Goal, Study
+from configs.values import is_number
 from surgesim.words import goals, risks
 from surgesim.words.phrases import MISSING, capitalised, listed, percent_within, plural
-from validation.search.factors import is_number, moved
+from validation.search.factors import moved
 from validation.search.stress import Level, Outcome, Stressed, StressedCombination, StressedFactor, StressedQos
 from validation.statistics.targets import Verdict, at_stake, worst
 

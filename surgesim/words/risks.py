@@ -11,11 +11,12 @@ from typing import Any
 from configs.explain import words_of
 from configs.study import Scenario, Study
 from configs.units import Timed
+from configs.values import is_number
 from surgesim.words import goals, scheme
 from surgesim.words.labels import key_label
 from surgesim.words.phrases import capitalised, counted, money, setting
 from validation.search import peaks
-from validation.search.factors import DURATIONS, THE_MEAN, is_number
+from validation.search.factors import DURATIONS, THE_MEAN
 from validation.search.stress import StressedFactor
 
 _RARE = 0.0099  # a smaller share is written as "1 in 900"

@@ -77,9 +77,20 @@ def test_whole_numbers_and_listed_values_are_equally_likely():
         assert np.bincount([assumption.at(share) for share in SHARES]).tolist() == [0, 0, 1000, 1000, 1000]
 
 
-def test_a_range_on_a_distribution_moves_its_mean_and_keeps_its_shape():
+@pytest.mark.parametrize("mean", [4, "96h", "4d"])
+def test_a_number_or_a_time_moves_the_mean_of_a_distribution_and_keeps_its_shape(mean):
     study = surgesim.load("car-sharing", {"rental.duration": {"kind": "lognormal", "mean": 2, "sd": 1}})
-    assert setting(study, "rental.duration", 4) == {"kind": "lognormal", "mean": 4, "sd": 2}
+    assert setting(study, "rental.duration", mean) == {"kind": "lognormal", "mean": 4, "sd": 2}
+
+
+def test_none_and_forever_are_no_means():
+    study = surgesim.load("car-sharing", {"demand.patience": exponential(1)})
+    assert [setting(study, "demand.patience", each) for each in (0, "0h", "forever")] == [0, "0h", "forever"]
+
+
+def test_a_listed_worth_is_a_mean_too():
+    study = surgesim.load("car-sharing", {"penalty.amount": 40, "uncertain.penalty.value": {"values": [5, 20]}})
+    assert setting(study, "penalty.value", 20) == {"kind": "exponential", "mean": 20}
 
 
 def test_the_entry_for_an_interval_has_95_percent_of_its_chance_there():
@@ -92,15 +103,17 @@ def test_the_entry_for_an_interval_has_95_percent_of_its_chance_there():
     ("table", "message"),
     [
         ({"demand.p_surge": [0.35, 0.25]}, "range of demand.p_surge is reversed"),
-        ({"demand.p_surge": [0.25, 35]}, 'demand.p_surge cannot be 35: it must be between 0 and 1.*"35%"'),
-        ({"demand.correlation": [0, 1]}, "demand.correlation cannot be 1: it must be at most 0.99"),
+        ({"late.probability": [0.5, "3%"]}, "late.probability is a bare number.*Write the % or the unit on both"),
+        ({"late.duration": [1, "3furlongs"]}, 'late.duration = "3furlongs": "furlongs" is not a unit'),
+        ({"demand.p_surge": [0.25, 35]}, 'demand.p_surge = 35: must be between 0 and 1.*"35%"'),
+        ({"demand.correlation": [0, 1]}, "demand.correlation = 1: must be at most 0.99"),
         ({"demand.p_surge": {"low": 0.2, "likely": 0.4, "high": 0.3}}, "likely value of demand.p_surge"),
         ({"demand.psurge": [0.2, 0.3]}, "unknown key demand.psurge. Did you mean demand.p_surge"),
         ({"demand.p_surge": 0.3}, r"demand.p_surge must be \[low, high\]"),
         ({"demand.p_surge": [0.2, 0.3, 0.4]}, r"demand.p_surge must be \[low, high\]"),
         ({"demand.p_surge": {"min": 0.2, "max": 0.3}}, r"demand.p_surge must be \[low, high\]"),
         ({"demand.p_surge": {"values": []}}, "demand.p_surge needs a list of 1 to 50 values"),
-        ({"prosumers.exposure": {"values": ["offered", "lost"]}}, 'prosumers.exposure cannot be "lost"'),
+        ({"prosumers.exposure": {"values": ["offered", "lost"]}}, 'prosumers.exposure = "lost"'),
         ({"prosumers.exposure": ["offered", "lent"]}, "prosumers.exposure has no range.*values"),
         ({"design.pool": [100, 120]}, "design.pool is a choice of yours"),
         ({"penalty.base": [0.1, 0.2]}, "penalty.base needs penalty to be a table"),

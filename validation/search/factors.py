@@ -15,8 +15,9 @@ from configs.explain import keys, words_of
 from configs.loader import change, dotted
 from configs.sections.stress import Combination, Factor
 from configs.study import Study
+from configs.uncertain import setting
 from configs.units import Timed
-from configs.values import MAX_DURATION, Distribution, average
+from configs.values import MAX_DURATION, Distribution, average, is_number
 from validation.search import peaks
 from validation.search.peaks import PEAKS
 from validation.statistics.measures import occurs
@@ -84,10 +85,6 @@ def moved(study: Study, settings: Mapping[str, Any]) -> Study:
         raise InputError(f"{study.name}: in [stress], {str(error).removeprefix(f'{study.name}: ')}") from None
 
 
-def is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
-
-
 def _as_json(study: Study, key: str) -> Any:
     value = study.model_dump(mode="json")
     for part in key.split("."):
@@ -110,10 +107,7 @@ def _settings(study: Study, key: str, level: Any) -> dict[str, Any]:
     """Spell out a number that stands for a profile's peak, or for a distribution's mean."""
     if key in PEAKS and is_number(level):
         return peaks.raised(study, key, level)
-    own = study.value(key) if key in DURATIONS else None
-    if not (is_number(level) and level and isinstance(own, Distribution) and own.average):
-        return {key: level}
-    return {key: own.with_mean(level)}
+    return {key: setting(study, key, level)}
 
 
 def _standard_axes(study: Study) -> Iterator[Axis]:
@@ -239,8 +233,8 @@ def _own_axis(study: Study, factor: Factor, standard: Mapping[str, Axis]) -> Axi
         raise InputError(f"{study.name}: [stress] has no standard levels for {key}. Give it levels or a range.")
 
     # Trying each level checks it, and reads "10%" as its key would.
-    worlds = [moved(study, _settings(study, key, level)) for level in given]
-    levels = [level if is_number(level) else _as_level(w, key) for level, w in zip(given, worlds, strict=True)]
+    levels = [level if is_number(level) else _as_level(moved(study, {key: level}), key) for level in given]
+    worlds = [moved(study, _settings(study, key, level)) for level in levels]
     whole = isinstance(worlds[0].value(key), int)
     if factor.range:
         if not all(map(is_number, levels)):
