@@ -34,6 +34,11 @@ def _gap(case: ComparedCase) -> tuple[float, float]:
     return least, max(share.high for share in shares) - min(share.low for share in shares)
 
 
+def _worst_off(case: ComparedCase) -> str:
+    (name, share), *others = going_without(case)
+    return f"{segments.share(share)} of {'the worst-off segment' if others else name}"
+
+
 class StrategiesAnswer(ComparisonAnswer):
     def _case(self, name: str) -> ComparedCase | None:
         return next((case for case in self.cases if case.name == name), None)
@@ -86,20 +91,21 @@ class StrategiesAnswer(ComparisonAnswer):
 
     def _on_fairness(self) -> str:
         sourcing, pricing, rationing = self.cases[0], self._case("pricing"), self.cases[-1]
+        best = "sourcing" if sourcing.design.prosumers else "a pool alone"
         if not (pricing and pricing.surge_price):
-            borrowing, turned_away = (segments.share(going_without(case)[0][1]) for case in (sourcing, rationing))
-            return f"At worst, {borrowing} go without on surge days with sourcing, and {turned_away} with rationing."
-        worst_off = f"With sourcing, {segments.share(going_without(sourcing)[0][1])} do"
+            rationed = f"With rationing, {_worst_off(rationing)} do."
+            return f"With {best}, {_worst_off(sourcing)} go without on surge days. {rationed}"
+        said = f"With {best}, {_worst_off(sourcing)} go without."
         if len(going_without(pricing)) < 2:
-            return f"{worst_off}. With one segment, nothing shows who loses most."
+            return f"{said} With one segment, nothing shows who loses most."
         uneven = _gap(pricing)[0]
         if uneven < _A_GAP:
-            return f"{worst_off} at worst. Pricing is not shown to fall harder on one segment than another."
+            return f"{said} Pricing is not shown to fall harder on one segment than another."
         if _gap(sourcing)[1] >= uneven:
-            return f"{worst_off} at worst, and it is not shown to be more even than pricing."
-        said = f"{worst_off} at worst, so it is more even than pricing."
+            return f"{said} It is not shown to treat the segments more alike than pricing does."
+        said += " It treats the segments more alike than pricing does."
         if _gap(rationing)[1] < uneven:
-            said += f" So is rationing, with {segments.share(going_without(rationing)[0][1])} at worst."
+            said += f" Rationing does too, and leaves {_worst_off(rationing)} without."
         return said
 
     def _on_cost(self) -> str:
