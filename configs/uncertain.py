@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Annotated, Any
@@ -74,16 +74,13 @@ def by_dotted_key(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[
             yield key, entry
 
 
-def from_flags(flags: Iterable[str]) -> dict[str, Any]:
-    """Read ``KEY=LOW..HIGH`` and ``KEY=LOW..LIKELY..HIGH`` as the entries of the table."""
-    table: dict[str, Any] = {}
-    for flag in flags:
-        key, _, text = flag.partition("=")
-        ends = [_as_number(end.strip()) for end in text.split("..")]
-        if len(ends) not in (2, 3) or "" in ends or "..." in text:
-            raise InputError(f"--uncertain {flag} needs a key and a range, as in demand.p_surge=0.25..0.35.")
-        table[key] = ends if len(ends) == 2 else dict(zip(("low", "likely", "high"), ends, strict=True))
-    return table
+def from_flag(flag: str) -> tuple[str, Any]:
+    """Read ``KEY=LOW..HIGH`` or ``KEY=LOW..LIKELY..HIGH`` as a key and its entry in the table."""
+    key, _, text = flag.partition("=")
+    ends = [_as_number(end.strip()) for end in text.split("..")]
+    if len(ends) not in (2, 3) or "" in ends or "..." in text:
+        raise InputError(f"--uncertain {flag} needs a key and a range, as in demand.p_surge=0.25..0.35.")
+    return key, ends if len(ends) == 2 else dict(zip(("low", "likely", "high"), ends, strict=True))
 
 
 def _as_number(text: str) -> Any:
@@ -181,6 +178,11 @@ def _reader(key: str) -> TypeAdapter[Any]:
     field = field_of(key)
     checked: Any = Annotated[field.annotation, field]
     return TypeAdapter(checked)
+
+
+def is_a_price(key: str) -> bool:
+    """Say whether a key changes only what a design costs. The horizon also sets how far demand grows."""
+    return key.startswith("cost.") and key != "cost.years"
 
 
 def setting(study: Study, key: str, value: Any) -> Any:

@@ -11,7 +11,7 @@ class Prosumers(Section):
         "offered",
         'who risks a late return: all who "offered" an item, or only those who "lent" it',
         traits=Trait.AFRESH,
-        words=Words(feature="which lenders' {items} are used"),
+        words=Words(called="who risks a late return", feature="which lenders' {items} are used"),
     )
     participation: Probability = declare(
         1.0,

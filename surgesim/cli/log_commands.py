@@ -160,6 +160,8 @@ def fit(
     )
     if written:
         print(f"Wrote {written}. Put in your costs, then run: surgesim design {written} --robust", file=sys.stderr)
+    elif result.study.uncertain:
+        print("To save the study with its ranges, give -o FILE.", file=sys.stderr)
     return result
 
 

@@ -45,9 +45,18 @@ def init(
         print(to_toml(study))
 
 
+def _refuse_the_overridden(study: "Study", settings: list[str] | None, uncertain: list[str] | None = None) -> None:
+    """The functions get a study that is already changed, so only the command line knows what ``--set`` gave."""
+    from surgesim.commands import asking
+    from surgesim.studies import changes_in
+
+    asking.refuse_the_overridden(study, changes_in(settings) | asking.doubts(uncertain))
+
+
 @on_study
 def design(
     study: "Study",
+    settings: list[str] | None,
     workers: int | None,
     method: Annotated[
         str, Option(metavar="exact|slsqp", help="slsqp is the paper's relaxation, shown beside the exact optimum.")
@@ -66,6 +75,8 @@ def design(
     """Find the cheapest pool, lenders and reserve."""
     from surgesim.studies import write_study
 
+    if robust:
+        _refuse_the_overridden(study, settings, uncertain)
     result = surgesim.design(
         study,
         method=method,
@@ -105,9 +116,14 @@ def simulate(
 
 @on_study
 def stress(
-    study: "Study", workers: int | None, uncertain: flag.Uncertain = None, scheduler: flag.Scheduler = None
+    study: "Study",
+    settings: list[str] | None,
+    workers: int | None,
+    uncertain: flag.Uncertain = None,
+    scheduler: flag.Scheduler = None,
 ) -> "Result":
     """See what would break a design, and how likely it is to hold."""
+    _refuse_the_overridden(study, settings, uncertain)
     return surgesim.stress(study, uncertain=uncertain or None, workers=workers, scheduler=scheduler)
 
 
@@ -212,6 +228,7 @@ def calibrate(
 @on_study
 def sweep(
     study: "Study",
+    settings: list[str] | None,
     workers: int | None,
     vary: Annotated[list[str], Option(metavar="KEY=A,B,C", help="A key and its values. Repeat it for a grid.")],
     out: Annotated[Path, Option(metavar="DIR", help="Where finished points, results.csv and the report go.")],
@@ -223,6 +240,8 @@ def sweep(
     """Validate or design over a grid of studies. Run again, it does only what is missing."""
     from surgesim.commands.sweep import run_sweep
 
+    if run == "robust":
+        _refuse_the_overridden(study, settings)
     return run_sweep(study, vary, out, run, scheduler, workers, progress=True)
 
 

@@ -41,7 +41,7 @@ _OUTPUT = _flags(False, details=flag.Details, as_json=flag.Json) | _flags(out=fl
 
 
 def on_study(work: Work) -> Command:
-    """Add STUDY and its flags. ``work`` gets the loaded ``study``, and ``workers`` if it names that."""
+    """Add STUDY and its flags. ``work`` gets the loaded ``study``, and ``workers`` or ``settings`` if named."""
     return _command(work, _flags(Parameter.empty, study=flag.Study) | _STUDY)
 
 

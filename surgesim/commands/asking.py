@@ -12,9 +12,10 @@ from pydantic import ValidationError
 
 from configs.calendar import DAYS_PER_YEAR, read_calendar
 from configs.errors import InputError
+from configs.loader import KEEP, dotted, single_keys
 from configs.sections.items import Items
 from configs.study import Study
-from configs.uncertain import from_flags
+from configs.uncertain import from_flag, is_a_price
 from configs.units import seconds_in
 from surgesim.words.phrases import singular
 from validation.demand.question import Target
@@ -67,9 +68,29 @@ def doubts(given: Doubts | None) -> dict[str, Any]:
     """Return the settings that add some ranges to a study's ``[uncertain]`` table."""
     if given is None:
         return {}
-    if not isinstance(given, Mapping):
-        given = from_flags([given] if isinstance(given, str) else map(str, given))
-    return {f"uncertain.{key}": entry for key, entry in given.items()}
+    if isinstance(given, Mapping):
+        entries = list(given.items())
+    else:
+        entries = list(map(from_flag, [given] if isinstance(given, str) else map(str, given)))
+    settings: dict[str, Any] = {}
+    for key, entry in entries:
+        if (name := f"uncertain.{dotted(key)}") in settings:
+            raise InputError(f"--uncertain gives {dotted(key)} twice. Remove one.")
+        settings[name] = entry
+    return settings
+
+
+def refuse_the_overridden(study: Study, settings: Mapping[str, Any]) -> None:
+    """Refuse a value for a key whose range in the study would replace it, unless the range comes with the value."""
+    given = dict(single_keys(settings, "--set"))
+    for key in study.uncertain or ():
+        values = [given.get(key), given.get(f"{key}.mean")]
+        is_set = any(value not in (None, KEEP) and not isinstance(value, Mapping) for value in values)
+        if is_set and f"uncertain.{key}" not in given and not is_a_price(key):
+            raise InputError(
+                f"{study.name}: you gave {key} a value, but its range in [uncertain] would override that. Remove the "
+                "range from the study, or leave out the value."
+            )
 
 
 def target(served: Share | None, days_met: Share | None) -> Target | None:

@@ -21,7 +21,7 @@ from surgesim.show.progress import showing_progress
 from surgesim.studies import StudyLike, check_output, load, write_study
 from surgesim.words import calibrate as said
 from surgesim.words import scheme
-from surgesim.words.notice import Notice, distinct, passed_on
+from surgesim.words.notice import Notice, distinct, find, passed_on
 from validation.penalties.calibrated_study import as_uncertain, to_the_penny, with_design
 from validation.penalties.calibration import (
     Calibrated,
@@ -175,7 +175,7 @@ def calibrate(
         calibrated=learnt,
         forecast_above=found.pricing.forecast_above,
         study=study,
-        notices=distinct(notices + _written(learnt, found.calibrated, output)),
+        notices=distinct(notices + _written(learnt, found.calibrated, output, find(notices, said.STANDS_IN))),
         details=details,
         provenance=provenance(started),
     )
@@ -265,23 +265,27 @@ def _learnt(
 
 def _with_ranges(learnt: Study, own: Study, fit: ResponseFit | None) -> tuple[Study, list[Notice]]:
     """Give the calibrated study each of the study's own ranges that still applies, and any doubt in a ``fit``."""
-    ranges = (own.uncertain or {}) | (as_uncertain(learnt, fit) if fit and fit.response else {})
+    fitted = as_uncertain(learnt, fit) if fit and fit.response else {}
+    ranges = (own.uncertain or {}) | fitted
     dropped = []
     for key, entry in ranges.items():
         try:
             learnt = change(learnt, {f"uncertain.{key}": entry})
         except InputError:
             dropped.append(key)
-    return learnt, [said.RANGES_DROPPED(keys=dropped)] if dropped else []
+    notices = [said.STANDS_IN(key=key) for key in fitted]
+    return learnt, notices + ([said.RANGES_DROPPED(keys=dropped)] if dropped else [])
 
 
-def _written(learnt: Study | None, found: Calibrated, output: str | os.PathLike[str] | None) -> list[Notice]:
+def _written(
+    learnt: Study | None, found: Calibrated, output: str | os.PathLike[str] | None, stand_in: Notice | None
+) -> list[Notice]:
     """Write the calibrated study, if that was asked for."""
     if output is None:
         return []
     if learnt is None:
         return [said.NOT_WRITTEN(file=str(output))]
-    write_study(learnt, output)
+    write_study(learnt, output, {"uncertain": stand_in.plain} if stand_in else None)
     part: Part = found.fee
     if learnt.penalty and not found.recommended:
         return [said.FEE_KEPT(file=str(output), key=f"penalty.{part}", amount=getattr(learnt.penalty, part))]

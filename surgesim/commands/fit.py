@@ -17,7 +17,7 @@ from surgesim.results.base import provenance
 from surgesim.results.fit import FitResult
 from surgesim.show.progress import reading_progress, showing_progress
 from surgesim.studies import check_output, load, write_study
-from surgesim.words.fit import doubts
+from surgesim.words.fit import NO_RANGES, doubts
 from surgesim.words.fitted_study import key_comments
 from surgesim.words.full_site import hidden_demand_notices
 from surgesim.words.phrases import shortened
@@ -98,6 +98,7 @@ def fit(
         study=study,
         notices=[
             *doubts(study, found),
+            *([NO_RANGES()] if uncertain and not study.uncertain else []),
             *hidden_demand_notices(hidden_demand(read.history)),
             *summary.notices,
         ],

@@ -38,6 +38,11 @@ def rules_for(
                 f"--set {key} would change who asks, and here every logged request counts. To try a surge price, "
                 "save a plan with plan -o, and give that study to compare or simulate."
             )
+        if key.partition(".")[0] == "uncertain":
+            raise InputError(
+                f"--set {key} is for a study, and a log takes no ranges. Save a plan with plan -o FILE, and give the "
+                "range to plan or stress with that file."
+            )
         if describes_demand(key, rentals):
             remedy = _REMEDIES.get(key, _SCALE_IT if key in _SCALES else "Leave it out.")
             raise InputError(f"--set {key} describes the demand, which comes from the log. {remedy}")

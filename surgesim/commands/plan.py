@@ -16,7 +16,7 @@ from surgesim.read.logs.log import LogLike, LogOptions, read_log
 from surgesim.results.base import provenance
 from surgesim.results.plan import PlanResult
 from surgesim.show.progress import reading_progress, showing_progress
-from surgesim.studies import HoldsStudy, Settings, StudyLike, changes_in, check_output, presets, write_study
+from surgesim.studies import HoldsStudy, Settings, StudyLike, changes_in, check_output, load, presets, write_study
 
 
 def plan(
@@ -123,6 +123,8 @@ def plan(
     is_study = any(map(_is_study, sources))
     if is_study:
         _refuse_flags_for_a_log(sources, dict(options) | {"by": by, "capacity": capacity})
+        given = {"demand.growth": asked.growth, "cost.years": asked.horizon, **asked.settings, **flags}
+        asking.refuse_the_overridden(load(cast(StudyLike, sources[0]), asked.settings), given)
     else:
         if confidence is not None or uncertain is not None:
             raise InputError(

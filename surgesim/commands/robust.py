@@ -21,7 +21,7 @@ from validation.search.robust_causes import causes
 from validation.search.robust_found import Delivered
 from validation.statistics.intervals import ALPHA
 from validation.statistics.measures import Measures
-from validation.statistics.targets import allowed, at_stake
+from validation.statistics.targets import at_stake, is_loose
 from validation.statistics.verdicts import validated
 from validation.uncertain.confirmed import cheapest_likely
 from validation.uncertain.judging import judged_in_its_worlds
@@ -72,7 +72,7 @@ def _doubts(found: Robust) -> list[Notice]:
     run, study, notices = found.confirmed, found.confirmed.study, []
     for goal in at_stake(study) if study.run.days else ():
         margin = run.margin(goal, ALPHA / 2 ** (found.attempts - 1))
-        if goal in study.targets.overall and margin and margin.estimate - margin.low > allowed(study, goal) / 2:
+        if goal in study.targets.overall and is_loose(study, goal, margin):
             notices.append(said.LOOSELY_JUDGED(goal=goal, longer=longer_runs(study)))
             break
     if 0 < run.design.pool == run.design.reserve and Prices(study).premium(run.design.pool) < 0:

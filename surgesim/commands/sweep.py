@@ -11,6 +11,7 @@ from configs.errors import InputError, one_of
 from configs.grid import Varied, parse_grid, points
 from configs.study import Study
 from surgesim.cluster import connected, fingerprint, unlike
+from surgesim.commands.asking import refuse_the_overridden
 from surgesim.commands.design import design
 from surgesim.commands.validate import validate
 from surgesim.cores import on_every_core
@@ -135,6 +136,8 @@ def run_sweep(
     started, job = time.perf_counter(), Job(run=one_of("--run", run, RUNS), vary=parse_grid(vary), study=study)
     grid = points(job.vary)
     _refuse_if_all_bad(study, grid)
+    if job.run == "robust":
+        refuse_the_overridden(study, grid[0])
     with showing_progress(workers, progress) as options:
         folder = None if out is None else SweepFolder(Path(out), job)
         saved: list[_Saved | None] = [folder.load(settings, _Saved) if folder else None for settings in grid]

@@ -51,8 +51,9 @@ class StressResult(StressAnswer, StudyResult):
 
     def _rooms(self) -> list[Table]:
         """Return the room in each assumption, unless none of them alone breaks the design."""
-        rows = [{"If": happening, "Then": outcome} for happening, outcome in ranking.room(self.study, self)]
-        return [Table("The room in each assumption, least first", rows)] if ranking.broken(self) else []
+        breaking = self._breaking()
+        rows = [{"If": happening, "Then": outcome} for happening, outcome in ranking.room(self.study, self, breaking)]
+        return [Table("The room in each assumption", rows)] if breaking else []
 
     def first_screen(self) -> list[Table | str]:
         return [*self._chances()[:2]] or [*self._rooms()] or [self._ranked(bars=False)]

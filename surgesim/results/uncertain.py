@@ -9,7 +9,8 @@ from surgesim.results.base import flat
 from surgesim.show.view import Chart, Rows, Table
 from surgesim.words import goals, scheme
 from surgesim.words import uncertain as words
-from surgesim.words.phrases import MISSING, capitalised, horizon, money, percent_within, short_percent
+from surgesim.words.labels import key_label
+from surgesim.words.phrases import MISSING, horizon, money, percent_within, short_percent
 from validation.uncertain.findings import Confident, DrawnWorld, Uncertain
 from validation.uncertain.search import Offer
 
@@ -23,7 +24,7 @@ def prices(study: Study, offers: Sequence[Offer], priced: bool, confirmed: float
             row["Cost"] = MISSING if each.cost is None else money(each.cost, study.cost.currency)
         rows.append(row | {"Chance of holding": words.chance(each.holds)})
     chosen = next((place for place, each in enumerate(offers) if each.confidence == confirmed), None)
-    title = f"What a better chance costs {horizon(study.cost.years)}" if priced else "What a better chance takes"
+    title = f"What each chance costs {horizon(study.cost.years)}" if priced else "What each chance takes"
     return Table(title, rows, chosen=chosen)
 
 
@@ -31,14 +32,14 @@ def _importance(study: Study, found: Uncertain) -> Table:
     stated = {each.key: words.stated(study, each) for each in assumptions(study)}
     rows = [
         {
-            "Assumption": capitalised(called) if (called := scheme.key_name(study, each.key)) != each.key else called,
+            "Assumption": key_label(each.key, study.items.name),
             "May be": stated[each.key],
-            "Importance": percent_within(each.total, each.total_low, each.total_high, 0),
-            "Alone": percent_within(each.first, each.first_low, each.first_high, 0),
+            "By itself": percent_within(each.first, each.first_low, each.first_high, 0),
+            "Itself or with others": percent_within(each.total, each.total_low, each.total_high, 0),
         }
         for each in found.importance
     ]
-    return Table("The assumptions that matter most", rows)
+    return Table("The share of the doubt that each assumption causes", rows)
 
 
 def _misses(study: Study, found: Uncertain) -> Table:

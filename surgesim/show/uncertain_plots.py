@@ -12,9 +12,9 @@ from configs.study import Study
 from configs.uncertain import Choice, assumptions
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
-from surgesim.words import scheme
 from surgesim.words import uncertain as words
-from surgesim.words.phrases import capitalised, horizon, setting, shortened
+from surgesim.words.labels import key_label
+from surgesim.words.phrases import horizon, setting, shortened
 from validation.uncertain.findings import DrawnWorld, Uncertain
 from validation.uncertain.importance import Importance
 from validation.uncertain.search import Offer
@@ -24,8 +24,7 @@ _GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly
 
 
 def _label(study: Study, key: str) -> str:
-    called = scheme.key_name(study, key)
-    return canvas.literal(textwrap.fill(key if called == key else capitalised(called), 28))
+    return canvas.literal(textwrap.fill(key_label(key, study.items.name), 28))
 
 
 def _spread(drawn: Sequence[DrawnWorld], step: float) -> Any:
@@ -74,8 +73,8 @@ def worlds(sheet: Sheet, study: Study, found: Uncertain) -> None:
 def importance(sheet: Sheet, study: Study, keys: Sequence[Importance]) -> None:
     axes = sheet.single("Share of the doubt", "", height=1.3 + 0.4 * len(keys))
     rows = range(len(keys))
-    axes.barh(rows, [each.total for each in keys], 0.6, color=canvas.SKY, label="With the others")
-    axes.barh(rows, [each.first for each in keys], 0.3, color=canvas.BLUE, label="Alone")
+    axes.barh(rows, [each.total for each in keys], 0.6, color=canvas.SKY, label="Itself or with others")
+    axes.barh(rows, [each.first for each in keys], 0.3, color=canvas.BLUE, label="By itself")
     axes.hlines(rows, [each.total_low for each in keys], [each.total_high for each in keys], color=canvas.INK, lw=1.2)
     axes.set_yticks(rows, [_label(study, each.key) for each in keys])
     axes.set(xlim=(0, 1), ylim=(len(keys) - 0.4, -0.6))

@@ -45,6 +45,11 @@ NO_FEE_WRITTEN = Kind(
 RANGES_DROPPED = Kind(
     "ranges-dropped", "The calibrated study has no range for {keys:and}, since what was calibrated takes its place."
 )
+STANDS_IN = Kind(
+    "range-stands-in",
+    "The range of {key} in [uncertain] is a stand-in: it gives lateness at the calibrated late fee the doubt that the "
+    "data leave there. It is not the doubt about {key} itself, and it does not suit another fee.",
+)
 NOT_WRITTEN = Kind("not-written", "{file} was not written, since there is no calibrated value to put in it.")
 UNEXPLAINED = Kind(
     "response-contradicted",
@@ -142,7 +147,7 @@ class CalibrationAnswer(LateFeeAnswer):
     def advice(self) -> str:
         levels = [self._best(), self.delays.chosen if self.delays else None]
         if any(level and not level.unconfirmed and verdict(level) == "missed" for level in levels):
-            return scheme.FIND_ONE
+            return scheme.find_one(self.study)
         if self.levels and self._has_length() and not (self._best() or "--buffers" in self.asked):
             return "To compare buffers, each with the late fee that it needs, give them as in --buffers 30min,1h,2h."
         if self.levels and self.response and not self.data:

@@ -5,7 +5,7 @@ from itertools import groupby
 from configs.study import Study
 from surgesim.words import track
 from surgesim.words.notice import Kind, Notice
-from surgesim.words.phrases import counted, percent, sentences, short_percent
+from surgesim.words.phrases import counted, listed, percent, sentences, short_percent
 from surgesim.words.times import span
 from validation.demand.fitting.ceiling import CEILING
 from validation.demand.fitting.check import Check, Compared, day_target
@@ -74,6 +74,7 @@ MISMATCH = Kind(
     "{too_small:? The log is busier than the simulation, so a design may be too small.}"
     "{too_large:? The simulated surge days hold more items than the log's, so a design may be too large.}",
 )
+NO_RANGES = Kind("no-ranges", "No fitted key has an interval, so the study has no [uncertain] table.")
 PROFILE_MISMATCH = Kind(
     "profile-mismatch",
     "The simulation does not match the log on {differ} of {compared} {parts}. The widest gap ({widest}) is {gap:.0%}.",
@@ -101,6 +102,7 @@ def finding(study: Study, found: Fitted) -> str:
         _level(study, found),
         _surges(study, found),
         _allowance(study, found),
+        _ranges(study),
         f"A simulation of this demand matches the log on {matched} of {len(check.statistics)} checks.",
         far_busier,
     )
@@ -128,6 +130,10 @@ def _allowance(study: Study, found: Fitted) -> str:
     if not study.demand.drift:
         return f"The study is for {lasts} ahead, and adds nothing for a rise."
     return f"The study is for {lasts} ahead, and adds {percent(study.demand.drift, 1)} in case demand rises."
+
+
+def _ranges(study: Study) -> str:
+    return f"Its [uncertain] table has the doubt about {listed(list(study.uncertain))}." if study.uncertain else ""
 
 
 def simple_formula(study: Study, found: Fitted) -> str:

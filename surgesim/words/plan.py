@@ -197,7 +197,8 @@ def _for_one(plan: Told) -> list[str]:
     if others := [_other_target(name, share) for name, share in plan.other_targets.items()]:
         said.append(f"They must also {listed(others)}.")
     if found := plan.uncertain:
-        said.append(f"That is for a chance of at least {short_percent(found.confidence)}. {uncertain.how_sure(found)}")
+        likely = f"Given the uncertain ranges, this plan is at least {short_percent(found.confidence)} likely to do so."
+        said.append(f"{likely} {uncertain.how_sure(found)}")
     if plan.expected and (wait := plan.expected.wait_minutes):
         most = plan.most_wait_minutes
         limit = f", within the {times.duration(60 * most)} allowed" if most else ""

@@ -12,8 +12,18 @@ from configs.values import is_number
 from surgesim.words import goals, risks
 from surgesim.words.phrases import MISSING, capitalised, listed, percent_within, plural
 from validation.search.factors import moved
-from validation.search.stress import Level, Outcome, Stressed, StressedCombination, StressedFactor, StressedQos
+from validation.search.stress import (
+    Level,
+    Outcome,
+    Stressed,
+    StressedCombination,
+    StressedFactor,
+    StressedQos,
+    severity,
+)
 from validation.statistics.targets import Verdict, at_stake, worst
+
+_WORST_FIRST = ("missed", "undecided", "met")
 
 
 class Risk(NamedTuple):
@@ -62,7 +72,7 @@ def factors(study: Study, found: Stressed) -> list[StressedFactor]:
     asked_for = {dotted(each.key) for each in study.stress.factors or ()}
     shown, breaking = goals_in_play(study, found), {each.key for each in broken(found)}
     kept = [each for each in found.factors if each.key in asked_for | breaking or not _is_harmless(each, shown)]
-    return sorted(kept, key=lambda each: ("missed", "undecided", "met").index(_of_factor(each)))
+    return sorted(kept, key=lambda each: _WORST_FIRST.index(_of_factor(each)))
 
 
 def broken(found: Stressed) -> list[StressedFactor]:
@@ -112,6 +122,12 @@ def ranking(study: Study, found: Stressed) -> list[Risk]:
 
 def together(found: Stressed) -> list[Risk]:
     return [risk(f"Together: {each.name}", each) for each in found.combinations]
+
+
+def most_harmful_first(study: Study, found: Stressed) -> list[Risk]:
+    """Return the factors and the combinations in one order."""
+    tried = [*ranking(study, found), *together(found)]
+    return sorted(tried, key=lambda each: (_WORST_FIRST.index(each.verdict), -severity(each.outcome)))
 
 
 def _failure(study: Study, goal: Goal | None) -> str:
@@ -175,26 +191,9 @@ def _condition(study: Study, factor: StressedFactor) -> str:
     return f"{condition} ({aside})" if aside else condition
 
 
-def _room_left(study: Study, factor: StressedFactor) -> float:
-    """Return how far a factor must go to break the design, as a share of the furthest that was tried."""
-    own, level = factor.levels[0].value, breaking_level(factor)
-    if not (is_number(own) and is_number(level)):
-        return 1.0
-    start, end = (risks.size(study, factor, value) for value in (own, level))
-    tried = [risks.size(study, factor, each.value) for each in factor.levels if is_number(each.value)]
-    return abs(end - start) / (max(abs(size - start) for size in tried) or 1)
-
-
-def tightest_first(study: Study, found: Stressed) -> list[StressedFactor]:
-    return sorted(broken(found), key=partial(_room_left, study))
-
-
-def room(study: Study, found: Stressed) -> list[tuple[str, str]]:
-    """Return how far each assumption can go, and what happens there. Those with the least room come first."""
-    rows = [
-        (_as_a_row(each, _condition(study, each)), _failure(study, each.breaks))
-        for each in tightest_first(study, found)
-    ]
+def room(study: Study, found: Stressed, breaking: Sequence[StressedFactor]) -> list[tuple[str, str]]:
+    """Return how far each assumption can go, and what happens there. The ``breaking`` factors come first."""
+    rows = [(_as_a_row(each, _condition(study, each)), _failure(study, each.breaks)) for each in breaking]
     unbroken = [each for each in ranking(study, found) if each.verdict != "missed"]
     for each in (*unbroken, *together(found)):
         outcomes = {"met": "it still holds", "undecided": "too close to call"}

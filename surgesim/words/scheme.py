@@ -18,7 +18,6 @@ from validation.statistics.measures import Measures, occurs
 from validation.statistics.targets import Verdict, too_wide, worst
 
 FORMULA_ONLY = "This is only the formula's answer."
-FIND_ONE = "To find a design that holds, run design --robust."
 DEFAULT_PRICES = "The costs rest on default prices: set cost.item and cost.call_up."
 BRACKETS = "Brackets hold 95% intervals."
 SIZES = {"Own": "pool", "Lenders": "prosumers", "Reserve": "reserve"}
@@ -46,6 +45,13 @@ def study_notices(study: Study, *, in_periods: bool = True, uses_uncertain: bool
     if study.uncertain and not uses_uncertain:
         idle.append(IGNORES_UNCERTAIN(keys=list(study.uncertain)))
     return rounding_notices(study) + idle if in_periods else idle
+
+
+def find_one(study: Study) -> str:
+    """Say how to find a design for a study's own values. With ranges, ``design --robust`` would answer for those."""
+    if study.uncertain:
+        return "To find a design that holds at the study's own values, remove [uncertain] and run design --robust."
+    return "To find a design that holds, run design --robust."
 
 
 def run_notices(measures: Measures) -> list[Notice]:

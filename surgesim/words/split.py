@@ -109,7 +109,7 @@ class SplitAnswer(Split, StudyAnswer):
     def advice(self) -> str:
         if self._formula_only():
             return "For a reserve to use, run split --qos simulated."
-        return scheme.FIND_ONE if self._beyond_a_reserve() else ""
+        return scheme.find_one(self.study) if self._beyond_a_reserve() else ""
 
     def _beyond_a_reserve(self) -> bool:
         """Say whether a target is missed that no choice of reserve bears on."""

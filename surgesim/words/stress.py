@@ -32,10 +32,15 @@ class StressAnswer(Stressed, StudyAnswer):
         return ranking.factors(self.study, self)
 
     def _risks(self) -> list[Risk]:
-        return [*ranking.ranking(self.study, self), *ranking.together(self)]
+        return ranking.most_harmful_first(self.study, self)
+
+    def _breaking(self) -> list[StressedFactor]:
+        """Return the factors that break the design: the one in the headline, and then the most harmful."""
+        tightest = self._tightest()
+        return sorted(ranking.broken(self), key=lambda each: each is not tightest)
 
     def _limits(self) -> list[str]:
-        return [ranking.limits(self.study, [each]) for each in ranking.tightest_first(self.study, self)]
+        return [ranking.limits(self.study, [each]) for each in self._breaking()]
 
     def _tightest(self) -> StressedFactor | None:
         """Return the kind of day on which the least rise in demand breaks the design."""
@@ -76,7 +81,7 @@ class StressAnswer(Stressed, StudyAnswer):
     def advice(self) -> str:
         if self.uncertain:
             return "" if self.tone() == "good" else uncertain.FIND_ONE
-        return scheme.FIND_ONE if self.baseline.missed else ""
+        return scheme.find_one(self.study) if self.baseline.missed else ""
 
     def _finding(self) -> str:
         return uncertain.finding(self.study, self.design, self.uncertain) if self.uncertain else self._at_own_values()

@@ -1,10 +1,13 @@
 """How likely a design is to hold, in words. ``stress``, ``design --robust`` and ``plan`` share them."""
 
+from contextlib import suppress
 from typing import Any
 
+from configs.errors import InputError
 from configs.explain import field_of
+from configs.loader import change
 from configs.study import Design, Study
-from configs.uncertain import Assumption, Choice, Range, assumptions
+from configs.uncertain import Assumption, Choice, Range, assumptions, is_a_price
 from configs.units import has_unit
 from configs.values import Distribution
 from surgesim.words import goals, scheme
@@ -13,6 +16,7 @@ from surgesim.words.notice import Kind, Notice
 from surgesim.words.phrases import counted, listed, percent, percent_range, percent_within, sentences, setting
 from surgesim.words.phrases import short_percent as chosen
 from validation.statistics.intervals import Interval
+from validation.uncertain.confirmed import longer_runs_of_worlds
 from validation.uncertain.findings import Chance, Confident, Uncertain
 from validation.uncertain.rule import Condition
 from validation.uncertain.search import LEVELS
@@ -31,7 +35,22 @@ OUTSIDE_RANGE = Kind(
 CLOSE_CALLS = Kind(
     "close-calls",
     "{undecided:,} of {worlds:,} worlds were too close to call, which widens the range of the chance.",
-    "For longer runs, set run.days and run.replications.",
+    "{longer}",
+)
+SHORT_RUNS = Kind(
+    "short-runs",
+    "Each world's run is too short to judge {targets} closely, so a much cheaper design may have this chance too.",
+    "{longer}",
+)
+MISSES_OWN = Kind(
+    "misses-own-values",
+    "At the study's own values, this design misses {targets}. Its chance comes from other values in the ranges.",
+    "If those own values are your best guess, ask for a higher --confidence, or narrow the ranges around them.",
+)
+ONLY_PRICES = Kind(
+    "uncertain-price",
+    "The {keys:range|ranges} of {keys:and} cannot matter: {keys:it changes|they change} no service, and costs are at "
+    "the study's own values.",
 )
 FIND_ONE = "For a design that holds 9 times in 10, run design --robust --confidence 0.9 with the same ranges."
 _LIKELY = 0.9
@@ -39,13 +58,20 @@ _MATTERS = 0.05  # as a total index
 _MANY_CLOSE = 0.05  # of the worlds
 
 
-def notices(study: Study, found: Chance) -> list[Notice]:
+def notices(study: Study, found: Uncertain | Confident) -> list[Notice]:
     drawn = found.worlds + sum(each.worlds for each in found.broken_rules)
     said = [BROKEN_RULE(worlds=each.worlds, drawn=drawn, rule=each.rule) for each in found.broken_rules]
-    if outside := [each.key for each in assumptions(study) if _is_outside(study, each)]:
+    longer = longer_runs_of_worlds(study)
+    if isinstance(found, Confident) and found.missed_at_own_values:
+        said.append(MISSES_OWN(targets=scheme.targets_named(found.missed_at_own_values)))
+    if isinstance(found, Confident) and found.loosely_judged:
+        said.append(SHORT_RUNS(targets=scheme.targets_named(found.loosely_judged), longer=longer))
+    if prices := list(filter(is_a_price, study.uncertain or ())):
+        said.append(ONLY_PRICES(keys=prices))
+    if outside := [each.key for each in assumptions(study) if each.key not in prices and _is_outside(study, each)]:
         said.append(OUTSIDE_RANGE(keys=outside))
     if found.undecided > _MANY_CLOSE * found.worlds:
-        said.append(CLOSE_CALLS(undecided=found.undecided, worlds=found.worlds))
+        said.append(CLOSE_CALLS(undecided=found.undecided, worlds=found.worlds, longer=longer))
     return said
 
 
@@ -116,7 +142,7 @@ def stated(study: Study, assumption: Assumption) -> str:
 
 def _ranges(study: Study) -> str:
     each = [f"{name(study, assumption.key)}, {stated(study, assumption)}" for assumption in assumptions(study)]
-    return f"Each of these is drawn once for a world, apart from the others: {'; '.join(each)}."
+    return f"Each of these is drawn once for a world, independently of the others: {'; '.join(each)}."
 
 
 def finding(study: Study, design: Design, found: Uncertain) -> str:
@@ -124,7 +150,7 @@ def finding(study: Study, design: Design, found: Uncertain) -> str:
     doubted = counted(len(found.importance), "uncertain assumption")
     likely = (
         f"The design of {scheme.fleet(study, design)} has a chance of {chance(found.holds)} of meeting every target, "
-        f"given {doubted}."
+        f"given {doubted}. That comes from {found.worlds:,} simulated worlds, each with values drawn from the ranges."
     )
     return sentences(likely, _what_matters(study, found) if found.importance[1:] else "", _when_it_breaks(study, found))
 
@@ -146,7 +172,20 @@ def _what_matters(study: Study, found: Uncertain) -> str:
 
 
 def _condition(study: Study, condition: Condition) -> str:
-    return f"{name(study, condition.key)} {condition.verb} {value(study, condition.key, condition.value)}"
+    said = f"{condition.verb} {value(study, condition.key, condition.value)}"
+    if (late := _lateness_at_the_fee(study, condition)) is not None:
+        return f"lateness at the study's late fee {condition.verb} {100 * late:.3g}% ({condition.key} {said})"
+    return f"{name(study, condition.key)} {said}"
+
+
+def _lateness_at_the_fee(study: Study, condition: Condition) -> float | None:
+    """Return the lateness that a threshold stands for, if its key is the only doubt about lateness."""
+    doubted = [key for key in study.uncertain or () if key.startswith(("penalty", "late.duration", "rental.buffer"))]
+    is_threshold = condition.relation in ("above", "below") and condition.key in ("penalty.base", "penalty.floor")
+    if is_threshold and study.fine and doubted == [condition.key]:
+        with suppress(InputError):  # a rounded threshold may put the floor above the base
+            return change(study, {condition.key: condition.value}).late_probability
+    return None
 
 
 def _when_it_breaks(study: Study, found: Uncertain) -> str:
@@ -155,13 +194,17 @@ def _when_it_breaks(study: Study, found: Uncertain) -> str:
     when = listed([_condition(study, each) for each in rule.conditions], "or" if rule.joined == "any" else "and")
     coverage = percent_within(rule.coverage, rule.coverage_low, rule.coverage_high, 0)
     density = percent_within(rule.density, rule.density_low, rule.density_high, 0)
-    return f"It tends to break when {when}. That covers {coverage} of the failures, and {density} of such worlds fail."
+    return (
+        f"It tends to break when {when}. That is so in {coverage} of the worlds that fail. Where it is so, {density} "
+        "fail."
+    )
 
 
 def how_sure(found: Confident) -> str:
     """Say what a confirmed design's chance is."""
     return (
-        f"In {found.worlds:,} fresh worlds drawn from the uncertain assumptions, its chance was {chance(found.holds)}."
+        f"It held in {chance(found.holds)} of {found.worlds:,} simulated worlds, each with fresh values drawn from the "
+        "ranges."
     )
 
 
@@ -191,6 +234,6 @@ def _on_importance(found: Uncertain | Confident) -> str:
         return ""
     doubt = "whether the design holds" if found.basis == "holds" else "the shortfall on its weakest target"
     return (
-        f"Importance is a Sobol' index: the share of the doubt about {doubt} that an assumption causes, alone or with "
-        "the others. The shares with the others can add up to more than 100%."
+        f"Importance is a Sobol' index: the share of the doubt about {doubt} that an assumption causes. What two "
+        "cause together counts for both, so the shares with others can add up to more than 100%."
     )

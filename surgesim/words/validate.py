@@ -69,7 +69,7 @@ class ValidationAnswer(Validated, RunAnswer):
 
     def advice(self) -> str:
         if "missed" in self._verdicts(self).values():
-            return scheme.FIND_ONE
+            return scheme.find_one(self.study)
         if not self.ok and self.tone() != "bad":
             return (
                 'The exit status is 1 for any difference from the formula. Set run.judge = "targets" to judge the '

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import surgesim
-from configs.uncertain import Choice, Range, around, assumptions, from_flags, setting
+from configs.uncertain import Choice, Range, around, assumptions, from_flag, setting
 from support import exponential
 
 TABLE = """
@@ -52,7 +52,7 @@ def test_a_written_study_opens_with_the_same_table(study, tmp_path):
         {"uncertain": {"late": {"probability": [0, 0.1]}}},
         ["uncertain.late.probability=[0, 0.1]"],
         ['uncertain."late.probability"=[0, 0.1]'],
-        {"uncertain": from_flags(["late.probability=0..10%"])},
+        {"uncertain": dict([from_flag("late.probability=0..10%")])},
     ],
 )
 def test_a_setting_replaces_one_keys_entry_and_keeps_the_rest(study, settings):
@@ -134,4 +134,4 @@ def test_lateness_that_a_late_fee_decides_cannot_be_given_a_range():
 @pytest.mark.parametrize("flag", ["demand.p_surge", "demand.p_surge=0.25-0.35", "a=1..", "a=1...2", "a=1..2..3..4"])
 def test_a_flag_with_no_range_is_refused(flag):
     with pytest.raises(surgesim.InputError, match=r"as in demand\.p_surge=0\.25\.\.0\.35"):
-        from_flags([flag])
+        from_flag(flag)

@@ -10,7 +10,8 @@ from scipy.stats import binom
 import surgesim
 from configs.uncertain import assumptions
 from doubts import CHANCE, ONE_RISK, RANGES, doubtful, exact_chance, limits
-from support import cars, length, sizes
+from support import cars, exponential, length, sizes
+from surgesim.commands.asking import refuse_the_overridden
 from synthetic_logs import poisson_log
 
 FLAGS = ["--uncertain", "demand.p_surge=0.25..0.35", "--uncertain", "late.probability=0.5%..3%"]
@@ -45,7 +46,7 @@ def test_the_rule_is_true_as_it_is_worded(stressed):
     """Read the sentence, and try it on worlds of our own."""
     said = re.search(
         r"\(late.probability\) is above ([\d.]+)% or .*\(demand.p_surge\) is above ([\d.]+)\. "
-        r"That covers \S+ \((\d+) to .* of the failures, and \S+ \((\d+) to .* of such worlds fail",
+        r"That is so in \S+ \((\d+) to .* of the worlds that fail\. Where it is so, \S+ \((\d+) to .* fail",
         stressed.finding(),
     )
     late_above, surge_above, least_coverage, least_density = map(float, said.groups())
@@ -133,6 +134,7 @@ def test_any_kind_of_table_is_told_and_drawn(ranges, tmp_path):
     result = surgesim.stress(doubtful(fee, ranges=ranges))
     assert result.uncertain.undecided < 50
     assert ("broken-rule" in kinds(result)) == bool(fee)
+    assert ("uncertain-price" in kinds(result)) == ("cost.item" in ranges)
     assert len(result.to_frame("worlds")) == 512
     assert (result.save(tmp_path)[0].parent / "worlds.png").exists()
 
@@ -158,12 +160,79 @@ def test_a_command_that_ignores_the_table_says_so(command):
         (["plan", "log.csv", "--confidence", "0.9"], "are for a study"),
         (["stress", "car-sharing", "--uncertain", "demand.p_surge=0.35..0.25"], "demand.p_surge is reversed"),
         (["calibrate", "car-sharing", "--uncertain"], "--data"),
+        (["stress", "car-sharing", *FLAGS, "--uncertain", "Demand.p-surge=0.2..0.3"], "gives demand.p_surge twice"),
+        (["plan", "log.csv", "--set", "uncertain.items.availability=[0.5,1]"], "a log takes no ranges"),
     ],
 )
 def test_a_bad_request_is_refused(cli, arguments, message):
     refused = cli(*arguments)
     assert refused.status == 2
     assert message in " ".join(refused.err.split())
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["sweep", "--run", "robust", "--vary", "demand.p_surge=0.26,0.34", "--out", "swept"],
+        ["sweep", "--run", "robust", "--vary", "consumers=900,1000", "--set", "demand.p_surge=0.34", "--out", "swept"],
+        ["stress", "--set", "demand.p_surge=0.34"],
+        ["design", "--robust", "--set", "demand={p_surge=0.34}"],
+        ["plan", "--set", "demand.p_surge=0.34"],
+        ["plan", "--late", "2%"],
+    ],
+    ids=" ".join,
+)
+def test_a_value_that_a_range_would_override_is_refused(cli, arguments, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    surgesim.init(doubtful(), "doubts.toml")
+    refused = cli(arguments[0], "doubts.toml", *arguments[1:])
+    key = "late.probability" if "--late" in arguments else "demand.p_surge"
+    assert refused.status == 2
+    assert f"you gave {key} a value, but its range" in " ".join(refused.err.split())
+
+
+def test_a_value_counts_where_its_range_does_not():
+    study = doubtful(length(400, 4), {"design": None})
+    swept = surgesim.sweep(study, {"demand.p_surge": [0.26, 0.34]}, run="design")
+    assert swept.points[0].design.prosumers < swept.points[1].design.prosumers
+    compared = surgesim.compare(study, with_="demand.p_surge=0.34")
+    assert compared.cases[1].difference.qos.surge.high < 0
+    assert "ignores-uncertain" in set(kinds(swept)) & set(kinds(compared))
+
+
+def test_a_value_may_come_with_its_range_or_be_a_price_or_a_shape():
+    study = doubtful({"late.duration": exponential(1)}, ranges=RANGES | {"cost.item": [1, 2], "late.duration": [1, 2]})
+    given = {"demand.p_surge": 0.34, "uncertain.demand.p_surge": [0.3, 0.4], "cost.item": 3}
+    refuse_the_overridden(study, given | {"late.duration": {"kind": "lognormal", "mean": 1}})
+    with pytest.raises(surgesim.InputError, match=r"you gave late\.duration a value"):
+        refuse_the_overridden(study, {"late.duration.mean": 3})
+
+
+@pytest.mark.slow
+def test_a_design_that_short_runs_made_dear_says_so(designed):
+    result = surgesim.design(cars(length(300, 2)), robust=True, uncertain="demand.p_surge=0.29..0.31")
+    assert re.search(r"too short to judge .* Raise run\.days", " ".join(str(result).split()))
+    assert kinds(designed) == []
+
+
+@pytest.mark.slow
+def test_a_close_call_is_not_reported_as_a_failure():
+    study = cars(length(300, 2), {"consumers": 50, "design": None})
+    with pytest.raises(surgesim.InputError, match=r"too short to tell\. Raise run\.days") as refusal:
+        surgesim.design(study, robust=True, confidence=0.99, uncertain="items.availability=0.05..1")
+    failing, worlds = map(int, re.search(r"fails in (\d+) of (\d+) worlds", str(refusal.value)).groups())
+    # On a surge day, each of 50 members may ask and each of 50 cars may be in service.
+    asked, available = np.arange(51), np.linspace(0.05, 1, 200)[:, None]
+    served = binom.sf(asked - 1, 50, available) @ binom.pmf(asked, 50, 0.3)
+    assert 0 < failing / worlds <= np.mean(served < 0.98) + 0.05
+
+
+@pytest.mark.slow
+def test_a_design_that_misses_at_the_studys_own_values_says_so():
+    result = surgesim.design("car-sharing", robust=True, confidence=0.5, uncertain="demand.p_surge=0.05..0.35")
+    assert binom.cdf(result.design.surge_items, 1000, 0.3) < 0.98
+    assert "own values, this design misses the target for surge days" in " ".join(str(result).split())
+    assert "remove [uncertain]" in surgesim.validate(surgesim.load(result, length(400, 4))).advice()
 
 
 def middle_95(assumption):
@@ -177,6 +246,7 @@ def test_fit_writes_its_intervals_only_if_asked(tmp_path):
     (written,) = assumptions(surgesim.load(tmp_path / "fitted.toml"))
     (estimate,) = (each for each in fitted.estimates if each.key == written.key == "demand.p_normal")
     assert middle_95(written) == pytest.approx((estimate.low, estimate.high), abs=(estimate.high - estimate.low) / 20)
+    assert "[uncertain] table has the doubt about demand.p_normal" in fitted.finding()
     assert surgesim.fit(log, consumers=200).study.uncertain is None
 
 
@@ -201,6 +271,16 @@ def test_calibrate_writes_the_doubt_in_lateness_at_its_fee(target, tmp_path):
     low, high = (np.interp(written.penalty.amount, fees, edge) for edge in band)
     late = [surgesim.load(written, {added.key: value}).late_probability for value in middle_95(added)]
     assert late == pytest.approx([low, high], abs=(high - low) / 10)
+    for said in (" ".join(str(result).split()), (tmp_path / "fee.toml").read_text()):
+        assert f"The range of {added.key} in [uncertain] is a stand-in" in said
+
+
+@pytest.mark.slow
+def test_a_rule_on_the_lateness_with_no_fee_gives_that_at_the_fee():
+    fee = {"penalty.amount": 34, "design": {"pool": 120, "prosumers": 216, "reserve": 6}}
+    finding = surgesim.stress(doubtful(fee, ranges={"penalty.base": [0.04, 0.3]})).finding()
+    said = re.search(r"lateness at the study's late fee is above ([\d.]+)% \(penalty.base is above", finding)
+    assert float(said[1]) / 100 == pytest.approx(limits(120, 216, 6)["late.probability"], rel=0.02)
 
 
 @pytest.mark.slow

@@ -79,7 +79,7 @@ class StressedFactor(Record):
     @property
     def worst(self) -> Level:
         """The worst of the levels tried, after the study's own."""
-        return max(self.levels[1:] or self.levels, key=_severity)
+        return max(self.levels[1:] or self.levels, key=severity)
 
 
 class StressedCombination(Outcome):
@@ -95,7 +95,8 @@ class Stressed(Record):
     by_replication: Replications = []  # noqa: RUF012
 
 
-def _severity(outcome: Outcome) -> float:
+def severity(outcome: Outcome) -> float:
+    """Return a number that grows with the harm to the weakest goal."""
     if outcome.strain is not None:
         return outcome.strain
     return -math.inf if outcome.shortfall is None else outcome.shortfall
@@ -277,8 +278,8 @@ def stressed(study: Study, options: Options) -> tuple[Stressed, list[str]]:
             if asked_for:
                 raise
             warnings.append(f"{risk.key if isinstance(risk, Axis) else risk.name} was not tried: {error}")
-    moved.sort(key=lambda factor: (factor.breaks_at is None, -_severity(factor.worst)))
-    combined.sort(key=_severity, reverse=True)
+    moved.sort(key=lambda factor: (factor.breaks_at is None, -severity(factor.worst)))
+    combined.sort(key=severity, reverse=True)
     rows = _service_by_replication(own_run)
     found = Stressed(design=design, baseline=baseline, factors=moved, combinations=combined, by_replication=rows)
     return found, warnings

@@ -37,6 +37,11 @@ def allowed(study: Study, goal: Goal) -> float:
     return max(target if goal in AT_MOST else 1 - target, _LEAST_ALLOWED)
 
 
+def is_loose(study: Study, goal: Goal, margin: Interval | None) -> bool:
+    """Say whether a run is so short that a design must fail far less than a target allows, to be shown to meet it."""
+    return margin is not None and margin.estimate - margin.low > allowed(study, goal) / 2
+
+
 def short_of(measures: Measures, goals: Iterable[Goal], alpha: float = ALPHA) -> list[Goal]:
     """Return the goals whose target the run does not show to be met."""
     return [goal for goal in goals if (margin := measures.margin(goal, alpha)) is None or margin.low < 0]

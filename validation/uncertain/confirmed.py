@@ -20,6 +20,7 @@ from validation.search.robust import (
     risk_at,
     with_best_threshold,
 )
+from validation.statistics.targets import at_stake, verdict
 from validation.uncertain.findings import Confident, counts
 from validation.uncertain.importance import importance
 from validation.uncertain.judging import Bench, Judged
@@ -46,7 +47,20 @@ class Likely(Cheapest):
         own = offer(self.search.study, self.judged, self.confidence)
         others = [each for each in self.search.prices if each.confidence != self.confidence]
         prices = sorted([own, *others], key=lambda each: each.confidence or 0)
-        return Confident(**counts(self.judged), confidence=self.confidence, prices=prices)
+        study = self.confirmed.study
+        return Confident(
+            **counts(self.judged),
+            confidence=self.confidence,
+            prices=prices,
+            loosely_judged=self.judged.loosely_judged() if study.run.days or study.run.replications else [],
+            missed_at_own_values=[goal for goal in at_stake(study) if verdict(self.confirmed, goal) == "missed"],
+        )
+
+
+def longer_runs_of_worlds(study: Study) -> str:
+    """Say how to give each world a longer run."""
+    is_set = study.run.days or study.run.replications
+    return longer_runs(study) if is_set else "For longer runs, set run.days and run.replications."
 
 
 def cheapest_that_holds(study: Study, options: Options, confidence: float, scale: float = 1.0) -> Cheapest:
@@ -88,7 +102,7 @@ def _confirmed(search: Search, options: Options, confidence: float) -> tuple[Can
         found = _larger(search, found, search.cheapest(confidence, aim, found.design), judged, attempt)
     raise InputError(
         f"{study.name}: no design could be shown to hold with a chance of {100 * confidence:g}%. Ask for less, or "
-        f"narrow the ranges in [uncertain]. {longer_runs(study)}"
+        f"narrow the ranges in [uncertain]. {longer_runs_of_worlds(study)}"
     )
 
 
@@ -102,11 +116,11 @@ def _larger(search: Search, failed: Candidate, next_found: Candidate, judged: Ju
 
 
 def _refuse_if_out_of_reach(search: Search, confidence: float) -> None:
-    """Name the assumption in the way, if even an item for each member falls short of the chance."""
+    """Name the assumption in the way, if even an item for each member is shown to fail too often."""
     study, one_each = search.study, search.glance(without_prosumers(search.most_members))
-    if one_each.met.mean() >= search.aim(confidence):
+    if one_each.missed.mean() <= 1 - search.aim(confidence):
         return
-    if found := rule(one_each.sample, ~one_each.met):
+    if found := rule(one_each.sample, one_each.missed):
         joined = " or " if found.joined == "any" else " and "
         where = joined.join(f"{each.key} {each.verb} {inline(each.value)}" for each in found.conditions)
         cause = f"It falls short where {where}"
@@ -114,8 +128,11 @@ def _refuse_if_out_of_reach(search: Search, confidence: float) -> None:
         cause = f"The range of {most.key} stands most in the way"
     else:
         return
+    close = ""
+    if undecided := one_each.undecided.sum():
+        close = f" In {undecided:,} more, the run was too short to tell. {longer_runs_of_worlds(study)}"
     raise InputError(
         f"{study.name}: no design can be shown to hold with a chance of {100 * confidence:g}%. Even one "
-        f"{study.items.name} for each member holds in only {one_each.met.sum():,} of {len(one_each.met):,} worlds. "
-        f"{cause}. Narrow that in [uncertain], ease the targets, or ask for a lower --confidence."
+        f"{study.items.name} for each member fails in {one_each.missed.sum():,} of {len(one_each.missed):,} worlds. "
+        f"{cause}. Narrow that in [uncertain], ease the targets, or ask for a lower --confidence.{close}"
     )

@@ -53,6 +53,8 @@ class Confident(Chance):
     confidence: float
     prices: list[Offer]
     binomial: Offer | None = None
+    loosely_judged: list[Goal] = []  # noqa: RUF012
+    missed_at_own_values: list[Goal] = []  # noqa: RUF012
 
 
 def counts(judged: Judged) -> dict[str, Any]:

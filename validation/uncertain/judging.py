@@ -18,7 +18,7 @@ from validation.search.effort import least_effort
 from validation.search.probing import FIRST_LOOK, STEP, balanced, ladder
 from validation.statistics.intervals import ALPHA, Interval, Share
 from validation.statistics.measures import Measures
-from validation.statistics.targets import at_stake, is_clear
+from validation.statistics.targets import at_stake, is_clear, is_loose
 from validation.uncertain.worlds import BATCHES, Sample, sample
 
 Margins = dict[Goal, Interval | None]
@@ -74,6 +74,12 @@ class Judged:
         """Mark the worlds in which one edge of a goal's margin is below 0."""
         margins = [each.get(goal) for each in self.margins]
         return np.array([margin is not None and getattr(margin, edge) < 0 for margin in margins])
+
+    def loosely_judged(self) -> list[Goal]:
+        """Return the goals that a world which holds was run too briefly to judge closely."""
+        worlds = zip(self.sample.worlds, self.margins, self.holds, strict=True)
+        holding = [(world.study, margins) for world, margins, holds in worlds if holds]
+        return [goal for goal in self.goals if any(is_loose(study, goal, each.get(goal)) for study, each in holding)]
 
     def chance(self, alpha: float = ALPHA) -> Interval:
         """Return the chance of holding. The low end counts each close call as a failure, and the high end does not."""
