@@ -17,6 +17,10 @@ from validation.statistics.replications import together
 _MOST_PANELS = 3  # of service, beside that of cost
 
 
+def _signed(number: float) -> str:
+    return f"{float(f'{number:.2g}'):+,g}" if number else "0"
+
+
 class ComparisonResult(said.ComparisonAnswer, StudyResult):
     """Several cases on the same luck, and how each differs from the first."""
 
@@ -145,10 +149,10 @@ class ComparisonResult(said.ComparisonAnswer, StudyResult):
             bars = [each.get(measure) for each in found]
             widest = max(filter(None, bars), key=lambda bar: max(-bar.low, bar.high))
             unit, scale = said.unit_of(first.study, measure, widest)
-            labels = [f"{scale * bar.estimate:+z.2g}" if bar else MISSING for bar in bars]
-            panels.append(Panel(f"{goals.label(first.study, measure)} ({unit})", bars, labels))
+            labels = [_signed(scale * bar.estimate) if bar else MISSING for bar in bars]
+            panels.append(Panel(measure, f"{goals.label(first.study, measure)} ({unit})", bars, labels))
         if any(costs := [self._extra_cost(case) for case in others]):
             labels = [money(round(cost.estimate), self.study.cost.currency) if cost else MISSING for cost in costs]
-            panels.append(Panel(f"Extra cost {self.horizon()}", costs, labels))
+            panels.append(Panel("cost", f"Extra cost {self.horizon()}", costs, labels))
         caption = f"Each case less {first.name}, with 95% intervals. Each panel has its own scale."
         return [Chart("differences", caption, side_by_side, [case.name for case in others], panels)]

@@ -60,20 +60,20 @@ class StrategiesResult(StrategiesAnswer, ComparisonResult):
         cases = self.cases
         pools = [Interval(estimate=case.design.pool, low=case.design.pool, high=case.design.pool) for case in cases]
         owned = f"{capitalised(scheme.items(self.study))} owned"
-        panels = [Panel(owned, pools, [f"{pool.estimate:,.0f}" for pool in pools])]
+        panels = [Panel("owned", owned, pools, [f"{pool.estimate:,.0f}" for pool in pools])]
         if self._priced():
             labels = [money(float(f"{case.cost.estimate:.3g}"), self.study.cost.currency) for case in cases]
-            panels.append(Panel(f"Cost {self.horizon()}", [case.cost for case in cases], labels))
+            panels.append(Panel("cost", f"Cost {self.horizon()}", [case.cost for case in cases], labels))
         if self.study.cost.carbon:
             tonnes = list(map(_tonnes, cases))
             labels = [f"{float(f'{each.estimate:.3g}'):,g}" for each in tonnes]
-            panels.append(Panel(f"Tonnes of CO₂e {self.horizon()}", tonnes, labels))
+            panels.append(Panel("emissions", f"Tonnes of CO₂e {self.horizon()}", tonnes, labels))
         for name, shares in self._without().items():
             labels = [
                 percent(each.estimate, 0 if 0.01 <= each.estimate <= 0.99 else 2) if each else MISSING
                 for each in shares
             ]
-            panels.append(Panel(f"Go without: {name}", shares, labels, most=1, colour=canvas.PURPLE))
+            panels.append(Panel(f"without {name}", f"Go without: {name}", shares, labels, most=1, colour=canvas.PURPLE))
         caption = (
             "What each strategy owns and costs, and the share of those who would ask on surge days who go without. "
             "Black lines are 95% intervals, where those are wide enough to see."

@@ -13,6 +13,7 @@ from matplotlib.ticker import FixedFormatter, FixedLocator
 _MOST_LINES = 3
 _SMALLEST = 1.0  # points; matplotlib draws nothing smaller
 _NARROW = 2.5  # inches
+_NAMES_SHARE = 0.55  # of a figure's width, the most for the names of rows
 
 
 def _titles(axes: Axes) -> list[Text]:
@@ -89,13 +90,16 @@ def _thin(axis: Axis) -> None:
     axis.set_major_locator(FixedLocator(sorted(ticks[number][0] for number in kept)))
 
 
-def _fit_rows(axes: Axes) -> None:
+def fit_rows(axes: Axes) -> None:
     """Every row of a list keeps its name. Where they would touch, each gets one line, in type as high as the row."""
     ticks = _shown_ticks(axes.yaxis)
-    if _touch([label for _, label in ticks]):
+    if axes.yaxis_inverted() and _touch([label for _, label in ticks]):
         axes.set_yticks([place for place, _ in ticks], [label.get_text().replace("\n", " ") for _, label in ticks])
         row = 72 * axes.bbox.height / axes.figure.dpi / float(np.ptp(axes.get_ylim()))
-        _cap_ticks(axes.yaxis, max(0.9 * row, _SMALLEST))
+        names = axes.get_yticklabels()
+        widest = max(name.get_window_extent().width for name in names) / axes.figure.bbox.width
+        narrow = float(names[0].get_fontsize()) * _NAMES_SHARE / widest
+        _cap_ticks(axes.yaxis, max(min(0.85 * row, narrow), _SMALLEST))
 
 
 def _fit_targets(axes: Axes) -> None:
@@ -125,6 +129,6 @@ def space_ticks(axes: Axes) -> None:
     """Keep tick labels clear of each other. An axis that runs downward is a list of rows."""
     _thin(axes.xaxis)
     if axes.yaxis_inverted():
-        _fit_rows(axes)
+        fit_rows(axes)
     else:
         _thin(axes.yaxis)

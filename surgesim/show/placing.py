@@ -10,7 +10,7 @@ from matplotlib.gridspec import SubplotSpec
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.transforms import Bbox
 
-_AMPLE_WIDTH, _AMPLE_HEIGHT = 3.0, 2.4  # inches for a panel and its labels, in type of full size
+AMPLE_WIDTH, _AMPLE_HEIGHT = 3.0, 2.4  # inches for a panel and its labels, in type of full size
 _MARGIN = 0.03  # inches
 _SLACK = 1.08  # text is a little wider at some resolutions than at others
 _LEAST_SHARE = 0.2  # of its place, which a panel keeps however large its labels are
@@ -54,13 +54,13 @@ class Place:
     def rows(self) -> int:
         return math.ceil(len(self.panels) / self.columns)
 
-    def scale(self, count: int, columns: int, height: float) -> float:
-        """Return the share of its full size that type can have, for panels that would like to be ``height`` inches."""
+    def scale(self, count: int, columns: int, width: float, height: float) -> float:
+        """Return the share of its full size that type can have, for panels that would like so many inches."""
         dpi, rows = self.panels[0].figure.dpi, math.ceil(count / columns)
         across, down = self.room.width / dpi / columns, self.room.height / dpi / rows
-        return float(min(across / _AMPLE_WIDTH, down / min(height, _AMPLE_HEIGHT), 1))
+        return float(min(across / width, down / min(height, _AMPLE_HEIGHT), 1))
 
-    def divide(self, count: int, columns: int, height: float) -> None:
+    def divide(self, count: int, columns: int, width: float, height: float) -> None:
         """Make so many panels, in the chart's own ``columns`` unless others give them more room."""
         assert self.slot
         first = self.panels[0]
@@ -68,7 +68,7 @@ class Place:
 
         def merit(columns: int) -> float:
             filled = count / (columns * math.ceil(count / columns))
-            return filled * self.scale(count, columns, height)
+            return filled * self.scale(count, columns, width, height)
 
         self.columns = max((columns, *range(1, count + 1)), key=merit)
         cells = self.slot.subgridspec(math.ceil(count / self.columns), self.columns)

@@ -22,6 +22,8 @@ from surgesim.show.canvas import literal
 from surgesim.words.phrases import counted
 
 _FULL_SIZE, _SMALL, _TITLE_HEIGHT = 10.0, 4.0, 14.0  # points
+_ROW, _AROUND_ROWS = 8.5, 75.0  # points for a row of a list, and for its legend and axis
+_FEWEST_ROWS = 4
 
 
 class Picture(Figure):
@@ -54,19 +56,28 @@ class Sheet:
         self._only = only
 
     def panels(
-        self, rows: int = 1, columns: int = 1, height: float = 3.8, names: Sequence[str] = (), **shared: Any
+        self,
+        rows: int = 1,
+        columns: int = 1,
+        height: float = 3.8,
+        names: Sequence[str] = (),
+        width: float = placing.AMPLE_WIDTH,
+        **shared: Any,
     ) -> list[Axes]:
-        """Return the axes, row by row. ``height`` is in inches. With no ``names`` they are called a, b and so on."""
+        """Return the axes, row by row. With no ``names`` they are called a, b and so on, as their titles must say.
+
+        ``height`` is the figure's, in inches. A panel that is given less than ``width`` gets smaller type.
+        """
         if self._only is None:
-            self._siblings = self._shown = self._make(rows, columns, height, shared)
+            self._siblings = self._shown = self._make(rows, columns, width, height, shared)
             return self._shown
-        self._shown = self._make(1, 1, min(height / rows + 1, height), {})
+        self._shown = self._make(1, 1, width, min(height / rows + 1, height), {})
         self._siblings = list(Figure().subplots(rows, columns, squeeze=False).flat)
         self._siblings[panel_names(rows * columns, names).index(self._only)] = self._shown[0]
         _share(self._shown[0], self._siblings, shared)
         return self._siblings
 
-    def _make(self, rows: int, columns: int, height: float, shared: dict[str, Any]) -> list[Axes]:
+    def _make(self, rows: int, columns: int, width: float, height: float, shared: dict[str, Any]) -> list[Axes]:
         self.figure = Picture(figsize=(6.0, height), layout="constrained")
         grid = list(self.figure.subplots(rows, columns, squeeze=False, **shared).flat)
         for axes in grid:
@@ -74,6 +85,10 @@ class Sheet:
             axes.grid(color="#E6E6E6", linewidth=0.7)
             axes.set_axisbelow(True)
         return grid
+
+    def rows_that_fit(self, wanted: int) -> int:
+        """Return how many rows of a list can be named in type that can be read."""
+        return wanted
 
     def single(self, x_label: str, y_label: str, height: float = 3.8) -> Axes:
         """Return one pair of labelled axes."""
@@ -175,7 +190,13 @@ class Named(Exception):
 
 class NamesOnly(Sheet):
     def panels(
-        self, rows: int = 1, columns: int = 1, height: float = 3.8, names: Sequence[str] = (), **shared: Any
+        self,
+        rows: int = 1,
+        columns: int = 1,
+        height: float = 3.8,
+        names: Sequence[str] = (),
+        width: float = placing.AMPLE_WIDTH,
+        **shared: Any,
     ) -> list[Axes]:
         raise Named(*(panel_names(rows * columns, names) if names or rows * columns > 1 else ()))
 
@@ -193,20 +214,24 @@ class UsersAxes(Sheet):
         self._keys: list[legends.Key] = []
         self._bars: list[Axes] = []
 
-    def _make(self, rows: int, columns: int, height: float, shared: dict[str, Any]) -> list[Axes]:
+    def _make(self, rows: int, columns: int, width: float, height: float, shared: dict[str, Any]) -> list[Axes]:
         count, first = rows * columns, self._places[0]
         if len(self._places) == 1 < count and first.slot:
-            first.divide(count, columns, height / rows)
+            first.divide(count, columns, width, height / rows)
         grid = [axes for place in self._places for axes in place.panels]
         if len(grid) != count:
             raise InputError(
                 f"This figure has {counted(count, 'panel')}, and ax holds {len(grid)}. Pass one Axes for "
                 "each panel, or a single one from subplots(), which is divided."
             )
-        scale = fmean(place.scale(len(place.panels), place.columns, height / rows) for place in self._places)
+        scale = fmean(place.scale(len(place.panels), place.columns, width, height / rows) for place in self._places)
         self._points = max(scale * _FULL_SIZE, _SMALL) if scale < 1 else math.inf
         _share(grid[0], grid, shared)
         return grid
+
+    def rows_that_fit(self, wanted: int) -> int:
+        points = 72 * self._places[0].room.height / self.figure.dpi - _AROUND_ROWS
+        return min(wanted, max(int(points / _ROW), _FEWEST_ROWS))
 
     def label_all(self, x: str = "", y: str = "") -> None:
         self._label_each(x, y)
@@ -238,7 +263,7 @@ class UsersAxes(Sheet):
             for step, axes in product(steps, lettered):
                 step(axes)
 
-        fit(lettering.wrap)
+        fit(lettering.wrap, lettering.fit_rows)
         fit(lettering.wrap)
         for key in self._keys:
             if key.labels:

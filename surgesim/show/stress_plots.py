@@ -38,7 +38,9 @@ def ranking(sheet: Sheet, study: Study, rows: Sequence[tuple[str, Outcome, Verdi
     """Draw a bar for each world's weakest goal, in the colour of its verdict.
 
     A bar is the service itself where all the goals share one target. Otherwise it is the strain on each one's own.
+    The first row is the study's own world. If the others do not all fit, the last are left out.
     """
+    given, rows = len(rows), rows[: sheet.rows_that_fit(len(rows))]
     weakest = {outcome.weakest for _, outcome, _ in rows if outcome.weakest}
     asked = {study.target(goal) or 0 for goal in weakest}
     alike = len(asked) == 1 and weakest.isdisjoint(AT_MOST) and (len(weakest) == 1 or weakest <= set(SCENARIOS))
@@ -47,6 +49,8 @@ def ranking(sheet: Sheet, study: Study, rows: Sequence[tuple[str, Outcome, Verdi
     if alike:
         label = "Requests served" if "served" in weakest else f"Share of {goals.periods(study)} fully served"
         label = "Days fully served" if "days" in weakest else textwrap.fill(label, 36)
+    if len(rows) < given:
+        label += f" (the {len(rows) - 1} worst risks)"
     axes = sheet.single(label, "", height=1.5 + 0.38 * len(rows))
     axes.set_yticks(range(len(rows)), list(map(canvas.literal, names)))
     axes.set_ylim(len(rows) - 0.4, -0.6)

@@ -136,7 +136,7 @@ def test_every_figure_and_panel_fits_a_paper(name, layout):
     found = {}
     for chart in result_of(name).charts():
         for panel in (None, *chart.panels):
-            is_crowded = name == "stress" and not panel  # by some twenty risks
+            is_crowded = (name, chart.name, panel) == ("stress", "factors", None)  # by some twenty panels
             found[chart.name, panel] = faults(in_a_paper(chart, panel, layout), 0 if is_crowded else 5)
         if len(chart.panels) in (2, 3):
             found[chart.name, "an axes each"] = faults(in_a_paper(chart, None, layout, len(chart.panels)))
@@ -175,6 +175,26 @@ def test_a_panel_is_that_of_the_first_figure_to_have_it(curves):
     assert axes.get_legend().get_title().get_text() == "Correlation of requests"
     assert axes.get_ylabel() == "Stretched scale"
     assert faults(figure) == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("layout", [None, "constrained"])
+def test_many_narrow_panels_or_rows_keep_type_that_can_be_read(layout):
+    incomes = surgesim.load("two-incomes", length(365, 10))
+    (strategies,) = surgesim.compare(incomes, strategies=True).charts()
+    assert strategies.panels == ["owned", "cost", "emissions", "without low income", "without high income"]
+    assert faults(in_a_paper(strategies, None, layout), 7) == []
+    ranked = in_a_paper(result_of("stress").charts()[0], None, layout)
+    assert faults(ranked, 6) == []
+    assert f"the {len(ranked.axes[0].get_yticks()) - 1} worst risks" in " ".join(ranked.axes[0].get_xlabel().split())
+
+
+def test_a_difference_is_written_at_its_bar():
+    result = surgesim.compare(BRIEF, with_=["design.prosumers=220", "demand.correlation=0.001"])
+    (axes,) = result.plot("differences/normal").axes
+    assert (axes.texts[0].get_text(), axes.texts[0].get_position()[0]) == ("0", 0)
+    assert axes.texts[0].get_transform() == axes.transData
+    assert "0.001" in axes.get_yticklabels()[1].get_text()
 
 
 def test_a_panel_alone_has_the_axis_that_it_shared():

@@ -365,6 +365,17 @@ def test_a_break_that_is_lost_in_noise_is_given_as_a_bound():
     assert binom.cdf(330, 1000, 0.3 * (1 + float(rise) / 100)) < 0.98
 
 
+def test_a_combination_is_ranked_among_the_single_risks():
+    demands = {"Mild": 0.31, "Wild": 0.4}  # the more who ask, the fewer days are fully served
+    combinations = [{"name": name, "set": {"demand.p_surge": chance}} for name, chance in demands.items()]
+    tests = {"factors": [{"key": "demand.p_surge", "levels": [0.33]}], "combinations": combinations}
+    result = surgesim.stress(surgesim.load("car-sharing", {"stress": tests}))
+    (ranked,) = (table for table in result.tables() if "most harmful first" in table.title)
+    names = [row["What could happen"] for row in ranked.rows[1:]]
+    assert names == ["Together: Wild", "Demand on surge days is 10% higher", "Together: Mild"]
+    assert 'The worst risk tried is "Together: Wild"' in result.finding()
+
+
 def test_a_share_of_days_has_the_share_of_requests_beside_it():
     result = surgesim.stress(cars(length(20_000, 10), only("late.probability", levels=[0.05])))
     draws = np.arange(217)
