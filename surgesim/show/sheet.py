@@ -230,7 +230,7 @@ class UsersAxes(Sheet):
         return grid
 
     def rows_that_fit(self, wanted: int) -> int:
-        points = 72 * self._places[0].room.height / self.figure.dpi - _AROUND_ROWS
+        points = 72 * self._places[0].room.height / self.figure.figure.dpi - _AROUND_ROWS
         return min(wanted, max(int(points / _ROW), _FEWEST_ROWS))
 
     def label_all(self, x: str = "", y: str = "") -> None:

@@ -91,22 +91,20 @@ class StrategiesAnswer(ComparisonAnswer):
 
     def _on_fairness(self) -> str:
         sourcing, pricing, rationing = self.cases[0], self._case("pricing"), self.cases[-1]
-        best = "sourcing" if sourcing.design.prosumers else "a pool alone"
+        said = f"{'Sourcing' if sourcing.design.prosumers else 'A pool alone'} leaves {_worst_off(sourcing)} without"
+        both = f"{said}, and rationing {segments.share(going_without(rationing)[0][1])}."
         if not (pricing and pricing.surge_price):
-            rationed = f"With rationing, {_worst_off(rationing)} do."
-            return f"With {best}, {_worst_off(sourcing)} go without on surge days. {rationed}"
-        said = f"With {best}, {_worst_off(sourcing)} go without."
+            return f"{both} Those shares are for surge days."
         if len(going_without(pricing)) < 2:
-            return f"{said} With one segment, nothing shows who loses most."
+            return f"{said}. With one segment, nothing shows who loses most."
         uneven = _gap(pricing)[0]
         if uneven < _A_GAP:
-            return f"{said} Pricing is not shown to fall harder on one segment than another."
+            return f"{said}. Pricing is not shown to fall harder on one segment than another."
         if _gap(sourcing)[1] >= uneven:
-            return f"{said} It is not shown to treat the segments more alike than pricing does."
-        said += " It treats the segments more alike than pricing does."
+            return f"{said}. It is not shown to treat the segments more alike than pricing does."
         if _gap(rationing)[1] < uneven:
-            said += f" Rationing does too, and leaves {_worst_off(rationing)} without."
-        return said
+            return f"{both} Both treat the segments more alike than pricing does."
+        return f"{said}. It treats the segments more alike than pricing does."
 
     def _on_cost(self) -> str:
         sourcing, alone, rationing = self.cases[0], self.cases[1], self.cases[-1]

@@ -207,7 +207,7 @@ def test_who_goes_without(strategies):
 
 def test_the_finding_also_says_what_speaks_against_sourcing(strategies):
     finding = strategies.finding()
-    assert "It treats the segments more alike than pricing does. Rationing does too" in finding
+    assert "Both treat the segments more alike than pricing does" in finding
     assert "Go without: high" in str(strategies)  # the first screen has the whole table
     assert finding.index(" less a year. Against pricing") < finding.index(" more a year.")
 
@@ -226,7 +226,7 @@ def test_it_claims_no_more_than_the_figures_show(change, said):
     result = surgesim.compare(surgesim.load(INCOMES, length(365, 10) | change), strategies=True)
     assert said in result.finding()
     assert "more alike" not in result.finding() or "cost.call_up" in change
-    assert "With sourcing" not in result.finding() or result.cases[0].design.prosumers
+    assert "Sourcing leaves" not in result.finding() or result.cases[0].design.prosumers
 
 
 def test_the_figure_fits_a_papers_column(strategies):
