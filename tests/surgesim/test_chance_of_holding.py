@@ -218,7 +218,7 @@ def test_a_design_that_short_runs_made_dear_says_so(designed):
 @pytest.mark.slow
 def test_a_close_call_is_not_reported_as_a_failure():
     study = cars(length(300, 2), {"consumers": 50, "design": None})
-    with pytest.raises(surgesim.InputError, match=r"too short to tell\. Raise run\.days") as refusal:
+    with pytest.raises(surgesim.InputError, match=r"too close to call\..* Raise run\.days") as refusal:
         surgesim.design(study, robust=True, confidence=0.99, uncertain="items.availability=0.05..1")
     failing, worlds = map(int, re.search(r"fails in (\d+) of (\d+) worlds", str(refusal.value)).groups())
     # On a surge day, each of 50 members may ask and each of 50 cars may be in service.

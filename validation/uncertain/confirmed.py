@@ -116,23 +116,25 @@ def _larger(search: Search, failed: Candidate, next_found: Candidate, judged: Ju
 
 
 def _refuse_if_out_of_reach(search: Search, confidence: float) -> None:
-    """Name the assumption in the way, if even an item for each member is shown to fail too often."""
+    """Name the assumption in the way, if even an item for each member is not shown to have the chance."""
     study, one_each = search.study, search.glance(without_prosumers(search.most_members))
-    if one_each.missed.mean() <= 1 - search.aim(confidence):
+    if one_each.met.mean() >= search.aim(confidence):
         return
-    if found := rule(one_each.sample, one_each.missed):
+    fails = one_each.missed.mean() > 1 - search.aim(confidence)  # or else close calls are in the way
+    if found := rule(one_each.sample, one_each.missed if fails else ~one_each.met):
         joined = " or " if found.joined == "any" else " and "
         where = joined.join(f"{each.key} {each.verb} {inline(each.value)}" for each in found.conditions)
-        cause = f"It falls short where {where}"
-    elif (most := importance(study, one_each)[0]).total:
+        cause = f"It {'falls short' if fails else 'is not shown to hold'} where {where}"
+    elif fails and (most := importance(study, one_each)[0]).total:
         cause = f"The range of {most.key} stands most in the way"
     else:
         return
-    close = ""
+    seen = f"fails in {one_each.missed.sum():,} of {len(one_each.missed):,} worlds"
+    remedy = "Narrow that in [uncertain], ease the targets, or ask for a lower --confidence."
     if undecided := one_each.undecided.sum():
-        close = f" In {undecided:,} more, the run was too short to tell. {longer_runs_of_worlds(study)}"
+        seen += f", and {undecided:,} are too close to call"
+        remedy += f" {longer_runs_of_worlds(study)}"
     raise InputError(
         f"{study.name}: no design can be shown to hold with a chance of {100 * confidence:g}%. Even one "
-        f"{study.items.name} for each member fails in {one_each.missed.sum():,} of {len(one_each.missed):,} worlds. "
-        f"{cause}. Narrow that in [uncertain], ease the targets, or ask for a lower --confidence.{close}"
+        f"{study.items.name} for each member {seen}. {cause}. {remedy}"
     )
