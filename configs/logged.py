@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from configs.calendar import CYCLE_DAYS, DAYS_PER_YEAR, marked_days, place_in_cycle
+from configs.calendar import DAYS_PER_YEAR, named_days, place_in_cycle
 from configs.units import DAY_SECONDS
 from configs.values import MAX_CONSUMERS, MAX_DURATION, Distribution
 
@@ -89,8 +89,7 @@ class LoggedDemand:
 
     def named(self, calendar: tuple[str, ...] | None) -> NDArray[np.bool_]:
         """Mark the dates that a calendar names."""
-        marks = np.array(marked_days(calendar)) if calendar else np.zeros(CYCLE_DAYS, bool)
-        return marks[self.places]
+        return _named(calendar or (), self.day(0), len(self.places))
 
     def days_a_year(self, calendar: tuple[str, ...] | None) -> float:
         """Return the days of the horizon that a calendar names, for each 365."""
@@ -116,6 +115,12 @@ class LoggedDemand:
         """The rentals' lengths in days, without the longest few."""
         lengths = np.quantile(self.lengths, _USUAL_LENGTHS) / DAY_SECONDS
         return Distribution(kind="empirical", values=tuple(lengths.tolist()))
+
+
+@lru_cache(maxsize=64)
+def _named(calendar: tuple[str, ...], first: date, days: int) -> NDArray[np.bool_]:
+    """Each replication asks again."""
+    return np.array(named_days(calendar, (first + timedelta(number) for number in range(days))))
 
 
 def spell_days(lengths: Ints) -> int:

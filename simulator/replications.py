@@ -178,7 +178,7 @@ class _Job:
             extras["kept"] = kept
         real = RealDays(self.study.log.demand, keys, span) if self.study.log else None
         if real:
-            setting = real.dated(setting)
+            setting = real.dated(setting, self.study)
         if hooks.names:
             hooked = Hooked(hooks, setting, supply, keys, span)
             setting = hooked.world

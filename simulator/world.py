@@ -38,7 +38,7 @@ class World(NamedTuple):
     surge_starts: float  # chance of a surge day after a normal one
     surge_stays: float  # chance of a surge day after a surge day
     missed: float
-    surge_calendar: NDArray[np.bool_]  # these two are over the days until weekday and date repeat, or empty
+    surge_calendar: NDArray[np.bool_]  # these two are over the calendar's cycle, or over any ``dates``, or empty
     call_up_calendar: NDArray[np.bool_]
     forecast_above: float  # NaN if no forecast is made
     forecast_spread: float  # the standard deviation of the error's logarithm

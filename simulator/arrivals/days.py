@@ -158,7 +158,7 @@ def _draw_uneven_days(calendar: Calendar, world: World, keys: Keys, first: int, 
     dates = calendar.dates
     _fill_dates(world, keys, first, dates[:days])
     for i in range(days if len(world.surge_calendar) else 0):
-        calendar.kinds[i] |= DECLARED_SURGE * world.surge_calendar[dates[i]]
+        calendar.kinds[i] |= DECLARED_SURGE * _is_marked(world, world.surge_calendar, first + i, dates[i])
     surges = find_surges(calendar.kinds, days, calendar.surges)
     _draw_levels(world, keys, calendar, first, days, surges)
     for i in range(days if len(world.by_day) > 1 else 0):
@@ -192,6 +192,12 @@ def _fill_dates(world: World, keys: Keys, first: int, dates: Places) -> None:
 
 
 @helper
+def _is_marked(world: World, marks: NDArray[np.bool_], day: int, date: int) -> Any:
+    """Say whether a calendar names a day. A log's days have a mark each, since a date does not tell when Easter is."""
+    return marks[(day - world.given_from) % len(marks)] if len(world.dates) else marks[date]
+
+
+@helper
 def _declare(world: World, keys: Keys, calendar: Calendar, first: int, days: int) -> None:
     """Decide afresh which days are declared, if that follows a user's hook, a calendar or a forecast."""
     if len(world.call_ups) == len(world.call_up_calendar) == 0 and math.isnan(world.forecast_above):
@@ -203,7 +209,7 @@ def _declare(world: World, keys: Keys, calendar: Calendar, first: int, days: int
         if len(world.call_ups):
             declared = world.call_ups[(first + i - world.given_from) % len(world.call_ups)]
         elif len(world.call_up_calendar):
-            declared = world.call_up_calendar[calendar.dates[i]]
+            declared = _is_marked(world, world.call_up_calendar, first + i, calendar.dates[i])
         else:
             forecast = _forecast(world, keys, first + i, calendar.levels[i] * busiest)
             declared = policies.calls_up_on(forecast, world.forecast_above)

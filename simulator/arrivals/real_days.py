@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from configs.logged import LoggedDemand
+from configs.study import Study
 from simulator.arrivals import demand, logged
 from simulator.arrivals.days import outlook
 from simulator.arrivals.logged import DAY
@@ -34,11 +35,18 @@ class RealDays:
         self._sources = log.sources[self._days]
         self._factors_per_level = log.factors[self._days] / log.levels[self._days]
 
-    def dated(self, world: World) -> World:
-        """Return the world with these days' dates, and with what a forecast would see of them."""
-        log = self.log
-        busiest = log.counts.max(axis=1)[self._sources] * self._factors_per_level
-        return world._replace(dates=log.places[log.dates[self._days]], busiest=busiest, given_from=-self._span.warmup)
+    def dated(self, world: World, study: Study) -> World:
+        """Return the world with these days' dates, what the study's calendars say of them, and what a forecast sees."""
+        log, dates = self.log, self.log.dates[self._days]
+        calendars = study.surge.calendar, study.policy.calendar
+        surging, declared = (log.named(each)[dates] if each else np.empty(0, bool) for each in calendars)
+        return world._replace(
+            dates=log.places[dates],
+            surge_calendar=surging,
+            call_up_calendar=declared,
+            busiest=log.counts.max(axis=1)[self._sources] * self._factors_per_level,
+            given_from=-self._span.warmup,
+        )
 
     def peopled(self, world: World) -> World:
         """Return the world with enough consumers to take the requests in turn, so that none is ignored.

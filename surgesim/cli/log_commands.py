@@ -105,7 +105,9 @@ def replay(
     patience: flag.Patience = None,
     prosumers: Annotated[int, Option(metavar="T", help="The lenders, on call-up days.")] = 0,
     reserve: Annotated[int, Option(metavar="Q", help="The pool items held back on those days.")] = 0,
-    call_up: Annotated[list[str] | None, Option(metavar="DAYS", help="Those days, as in sat,sun or aug.")] = None,
+    call_up: Annotated[
+        list[str] | None, Option(metavar="DAYS", help="Those days, as in sat,sun, jul-aug or easter.")
+    ] = None,
     by: flag.By = None,
     item: flag.Item = None,
     settings: Rules = None,

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from configs.calendar import MONTHS, WEEKDAYS
+from configs.calendar import named_days
 from surgesim.show import canvas
 from surgesim.show.sheet import Sheet
 from surgesim.words.phrases import capitalised, shortened
@@ -36,12 +36,12 @@ def needs(sheet: Sheet, found: Planned, items: str) -> None:
         dates, [*pools, pools[-1]], step="post", color=canvas.SKY, alpha=0.5, lw=0, label="Each month ahead"
     )
     axes.plot(edges, [found.design.pool] * 2, color=canvas.BLUE, lw=2, label=f"Own {found.design.pool:,}")
-    if found.design.prosumers and found.borrowing:
-        names, rule = [MONTHS[int(month.month[-2:]) - 1][:3] for month in found.by_month], found.borrowing.call_up
-        weekly = any(name[:3] in rule for name in WEEKDAYS)
-        lends = np.array([weekly or name in rule for name in names])
+    if found.design.prosumers and found.borrowing and isinstance(found.borrowing.call_up, list):
+        days = np.arange(edges[0], edges[1] + 1)
+        named, month = np.array(named_days(tuple(found.borrowing.call_up), days.tolist())), days.astype("datetime64[M]")
+        lends = np.isin(starts, month[named])
         height = np.full(lends.sum(), found.design.surge_items)
-        label = "On lending days" if weekly else "With those borrowed"
+        label = "On lending days" if np.isin(month[~named], month[named]).any() else "With those borrowed"
         axes.hlines(height, dates[:-1][lends], dates[1:][lends], color=canvas.GREEN, lw=2, label=label)
     axes.set_ylim(bottom=0)
     sheet.legend(columns=2)

@@ -1,10 +1,9 @@
 """Dates, lengths of time and calendars, as a planner says them."""
 
-import re
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 
-from configs.calendar import DAYS_PER_YEAR, MONTHS, WEEKDAYS
+from configs.calendar import DAYS_PER_YEAR, EASTER_FORTNIGHT, MONTH_OF_DAY, MONTHS, WEEKDAYS, Stretch, stretch
 from surgesim.words.phrases import counted, listed, plural
 
 
@@ -36,22 +35,52 @@ def amount(value: float) -> str:
 def call_up_days(rule: Sequence[str] | str) -> str:
     if isinstance(rule, str):
         return "on the busiest days" if rule == "surge" else "on days that are forecast to be busy"
-    months = [name.title() for name in MONTHS if name[:3] in rule]
-    others = [f"{name.title()}s" for name in WEEKDAYS if name[:3] in rule]
-    dates = [_dates(entry) for entry in rule if entry not in {name[:3] for name in (*MONTHS, *WEEKDAYS)}]
-    parts = [f"{word} {listed(names)}" for word, names in (("in", _run_of(months)), ("on", others)) if names]
-    return " and ".join(parts + dates)
+    months: set[int] = set()
+    weekdays: set[int] = set()
+    others = []
+    for entry in rule:
+        days = stretch(entry)
+        if entry.startswith("week"):
+            others.append(f"on {entry.removesuffix('s')}s")
+        elif days.of == "week":
+            weekdays.update(days.days())
+        elif days.of == "easter":
+            others.append(_near_easter(days))
+        elif _date(days.first).day == _date(days.last + 1).day == 1:
+            months.update(MONTH_OF_DAY[each] - 1 for each in days.days())
+        else:
+            others.append(_dates(days))
+    named = ("in", _run_of(months, MONTHS)), ("on", _run_of(weekdays, [f"{name}s" for name in WEEKDAYS]))
+    return " and ".join([f"{word} {listed(names)}" for word, names in named if names] + others)
 
 
-def _run_of(months: list[str]) -> list[str]:
-    """Write four or more months in a row as "May to October"."""
-    year = [name.title() for name in MONTHS] * 2
-    runs = (year[first : first + len(months)] for first in range(len(MONTHS)))
-    run = next((run for run in runs if set(run) == set(months)), [])
-    return [f"{run[0]} to {run[-1]}"] if len(run) > 3 else months
+def _run_of(chosen: set[int], names: Sequence[str]) -> list[str]:
+    """Name some months or weekdays. Four or more in a row are written as "May to October"."""
+    runs = ([(first + step) % len(names) for step in range(len(chosen))] for first in range(len(names)))
+    run = next((run for run in runs if set(run) == chosen), [])
+    said = [names[each].title() for each in run or sorted(chosen)]
+    return [f"{said[0]} to {said[-1]}"] if len(run) > 3 else said
 
 
-def _dates(entry: str) -> str:
+def _date(of_year: int) -> date:
+    return date(2001, 1, 1) + timedelta(of_year)
+
+
+def _dates(days: Stretch) -> str:
     """Write 12-20..01-03 as "from 20 December to 3 January"."""
-    ends = [f"{int(day)} {MONTHS[int(month) - 1].title()}" for month, day in re.findall(r"(\d\d?)-(\d\d?)", entry)]
-    return f"from {ends[0]} to {ends[1]}" if len(ends) == 2 else f"on {ends[0] if ends else entry}"
+    first, last = (day(_date(end)).removesuffix(" 2001") for end in (days.first, days.last))
+    return f"on {first}" if first == last else f"from {first} to {last}"
+
+
+def _near_easter(days: Stretch) -> str:
+    """Write easter-2..easter+1 as "from 2 days before Easter to 1 day after"."""
+
+    def said(offset: int, easter: str = " Easter") -> str:
+        side = "before" if offset < 0 else "after"
+        return f"{counted(abs(offset), 'day')} {side}{easter}" if offset else "Easter Sunday"
+
+    if (days.first, days.last) == EASTER_FORTNIGHT:
+        return "in the fortnight around Easter"
+    if days.first == days.last:
+        return said(days.first) if days.first else "on Easter Sunday"
+    return f"from {said(days.first)} to {said(days.last, easter='')}"

@@ -1,5 +1,7 @@
 """Units of time, calendars, the targets over all days, and keys for what is not modelled."""
 
+from datetime import date, timedelta
+
 import pytest
 
 import surgesim
@@ -44,6 +46,9 @@ def test_a_time_keeps_its_unit_in_a_file_and_when_the_period_changes(tmp_path):
         (["Sat", "sunday"], 365 * 2 / 7),
         (["nov..feb"], 120),
         (["aug", "08-15"], 31),
+        (["Easter"], 14),
+        (["easter-2..easter+1", "easter+0"], 4),
+        (["easter-80..easter+80"], 161),
     ],
 )
 def test_a_calendar_names_its_days_and_replaces_the_random_surges(calendar, days):
@@ -54,6 +59,23 @@ def test_a_calendar_names_its_days_and_replaces_the_random_surges(calendar, days
 def test_a_calendar_s_days_fall_in_the_right_places():
     assert [day for day in range(14) if marked_days(("sat..mon",))[day]] == [0, 5, 6, 7, 12, 13]
     assert [day for day in range(365) if marked_days(("12-31..01-02", "03-01"))[day]] == [0, 1, 59, 364]
+
+
+@pytest.mark.parametrize("joint", ["-", " - ", "–", " – ", " to ", " TO ", " .. "])
+@pytest.mark.parametrize(
+    "ends",
+    [("jul", "aug"), ("mon", "fri"), ("October", "feb"), ("12-20", "1-3"), ("easter-2", "easter+1")],
+)
+def test_a_range_may_be_written_in_several_ways(ends, joint):
+    calendar = load({"surge.calendar": joint.join(ends)}).surge.calendar
+    assert marked_days(calendar) == marked_days(("..".join(ends).lower(),))
+
+
+def test_each_simulated_year_has_an_easter_sunday_of_its_own():
+    sundays = [day for day, named in enumerate(marked_days(("easter+0",))) if named]
+    assert [(day // 365, day % 7) for day in sundays] == [(year, 6) for year in range(7)]
+    dates = sorted(f"{date(2001, 1, 1) + timedelta(day % 365):%m-%d}" for day in sundays)
+    assert dates == ["03-24", "03-29", "04-03", "04-08", "04-13", "04-18", "04-23"]
 
 
 def test_a_target_over_all_days_replaces_the_two_that_were_not_given():
@@ -75,6 +97,12 @@ def test_a_target_over_all_days_replaces_the_two_that_were_not_given():
         ({"surge.calendar": ["25-12"]}, "month comes first"),
         ({"surge.calendar": ["2025-12-25"]}, 'write 2025-12-25 as "12-25"'),
         ({"surge.calendar": ["sat..aug"]}, "from a weekday to a date"),
+        ({"surge.calendar": ["easter to may"]}, "only one end of .* moves with Easter"),
+        ({"surge.calendar": ["easter+1..easter-2"]}, "Put the earlier day first"),
+        ({"surge.calendar": ["easter-81"]}, "over 80 days from Easter"),
+        ({"surge.calendar": ["jul to"]}, "lacks one end"),
+        ({"surge.calendar": ["aug-1-15"]}, "is not a day"),
+        ({"surge.calendar": ["jun-jul-aug"]}, "is not a day"),
         ({"periods_per_day": 24, "period": "2h"}, "more than a day"),
         ({"demand.bookings": 0.5}, "does not model bookings"),
         ({"one_way": True}, "does not model one-way trips"),

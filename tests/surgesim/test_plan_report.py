@@ -64,6 +64,15 @@ def test_a_doubt_is_not_green(steady):
         (["jan", "feb", "nov", "dec", "sat"], "in November to February and on Saturdays"),
         (["jan", "mar", "apr", "may"], "in January, March, April and May"),
         (["aug", "12-20..01-03", "07-04"], "in August and from 20 December to 3 January and on 4 July"),
+        (["jul-aug"], "in July and August"),
+        (["nov to feb", "march"], "in November to March"),
+        (["dec-jan", "sat–sun"], "in December and January and on Saturdays and Sundays"),
+        (["mon-fri"], "on Mondays to Fridays"),
+        (["weekend", "nov..12-15"], "on weekends and from 1 November to 15 December"),
+        (["easter"], "in the fortnight around Easter"),
+        (["easter-2..easter+1"], "from 2 days before Easter to 1 day after"),
+        (["easter-2..easter"], "from 2 days before Easter to Easter Sunday"),
+        (["easter+0", "easter+39"], "on Easter Sunday and 39 days after Easter"),
     ],
 )
 def test_a_calendar_is_given_in_words(rule, said):

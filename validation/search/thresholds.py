@@ -26,7 +26,7 @@ def candidates(study: Study) -> list[float]:
     setting, keys = world.build(with_threshold(study, 0.0)), keys_for(study.run.seed, 0, 0)
     span = world.Span(0, 8 * CYCLE_DAYS, 0)
     if study.log:
-        setting = RealDays(study.log.demand, keys, span).dated(setting)
+        setting = RealDays(study.log.demand, keys, span).dated(setting, study)
     setting = Hooked(study.hooks, setting, world.Supply(0, 0, 0), keys, span).world
     forecasts = np.sort(outlook(setting, keys, 0, span.days)[1])
     distinct = np.unique(forecasts)
