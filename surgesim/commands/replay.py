@@ -15,9 +15,11 @@ from simulator.replications import Options
 from surgesim.commands import asking
 from surgesim.commands.asking import Share, Time
 from surgesim.commands.log_rules import rules_for, rules_in_words, sets_lateness, targets_given
+from surgesim.read.logs.bookings import YET_TO_COME
 from surgesim.read.logs.counts import MAX_COUNT
+from surgesim.read.logs.lengthless import CANCELLED, GAVE_UP
 from surgesim.read.logs.log import Log, LogLike, LogOptions, LogSummary, read_log
-from surgesim.read.logs.rentals import CANCELLED, RentalLog
+from surgesim.read.logs.rentals import RentalLog
 from surgesim.read.tables.conditions import NOT_CHOSEN
 from surgesim.results.base import provenance
 from surgesim.results.replay import ReplayResult, Site
@@ -173,7 +175,8 @@ def _what_was_read(log: Log) -> LogSummary:
                 f"{summary.name}: replay needs to know when each rental ended, or how long it lasted. Name that "
                 "column with --end."
             )
-        summary = summary.model_copy(update={"skipped": summary.skipped | rows.endless})
+        gave_up = {GAVE_UP: int(rows.gave_up.sum())} if rows.gave_up.any() else {}
+        summary = summary.model_copy(update={"skipped": summary.skipped | rows.endless | gave_up})
     _refuse_mostly_lost(summary)
     return summary
 
@@ -194,7 +197,10 @@ def _replayed(log: Log, pool: int | None, scheme: Scheme, options: Options) -> R
 def _refuse_mostly_lost(log: LogSummary) -> None:
     """Refuse to judge a pool by under half of a log. Notes, copies and rows that were not wanted are no loss."""
     lost = {reason: log.skipped[reason] for reason in _REMEDIES if reason in log.skipped}
-    rows = log.rows - sum(log.skipped.get(reason, 0) for reason in ("duplicate", NOT_CHOSEN, CANCELLED))
+    no_loss = ("duplicate", NOT_CHOSEN, CANCELLED, GAVE_UP, YET_TO_COME)
+    rows = log.rows - sum(log.skipped.get(reason, 0) for reason in no_loss)
+    if not rows and GAVE_UP in log.skipped:
+        raise InputError(f"{log.name}: everyone in it gave up or cancelled, so there is no rental to replay.")
     if not rows:
         raise InputError(f"{log.name}: every row is cancelled and has no end, so there is nothing to replay.")
     if 2 * sum(lost.values()) > rows:

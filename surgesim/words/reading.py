@@ -142,10 +142,30 @@ LENGTHS = Kind(
 LENGTHS_UNREAD = Kind(
     "lengths-unread", "The lengths of rentals cannot be read, so only their starts were used.", "{why}"
 )
+_OF_UNKNOWN_LENGTH = "A replay leaves such rows out, and a plan counts them as requests, as long as the others."
 NO_LENGTH = Kind(
-    "no-length",
-    "No rental length in {count:#row} ({reason})<: {rows}>.{detail:? {detail}} Such rows hold no item, so they add "
-    "nothing to the number that is needed. They count only as requests in a forecast of demand.",
+    "no-length", "No rental length in {count:#row} ({reason})<: {rows}>.{detail:? {detail}} " + _OF_UNKNOWN_LENGTH
+)
+STILL_OUT = Kind(
+    "still-out",
+    "No rental length in {count:#row} (no end)<: {rows}>. {count:It is|They are} recent enough to have been still out "
+    "when the log was made. " + _OF_UNKNOWN_LENGTH,
+)
+GAVE_UP = Kind(
+    "gave-up",
+    "Column {column} says {values:or} in {count:,} of {total:#row}<: {rows}>. Those people were taken to have been "
+    "turned away, so their time is a wait and no rental. " + _OF_UNKNOWN_LENGTH,
+    "If they were no demand, leave them out with {flags}.",
+)
+YET_TO_COME = Kind(
+    "yet-to-come",
+    "Column {column} shows that the log was made on {day}. Left out {count:#booking} for later days, as yet to come.",
+    "If they have taken place, remove that column.",
+)
+ONE_WAY = Kind(
+    "one-way",
+    "Trips often end at another station ({start} and {end} differ), so the count is only a lower bound: it takes every "
+    "free item to be where it is wanted.",
 )
 UNIT_UNUSED = Kind(
     "unit-unused",
@@ -171,6 +191,12 @@ NO_TIME_OF_DAY = Kind(
     "Column {column} has no time of day, so every rental was taken to start at midnight, which overstates how many "
     "overlap.",
     "Join it with its time of day, as in --time DATE+TIME.",
+)
+NO_TIMES = Kind(
+    "no-times",
+    "The times of day are missing: column {column} holds dates alone, but most rentals last under a day. All of a "
+    "day's rentals were taken to start at midnight and so to overlap, and far fewer items may do.",
+    "Export the starts with their times, or join the two as in --time DATE+TIME.",
 )
 ROUNDED = Kind(
     "rounded",

@@ -13,9 +13,16 @@ from surgesim.read.files import limits
 from surgesim.read.files.grids import NoRows, NoValues
 from surgesim.read.files.parts import Part, parts_at
 from surgesim.read.files.paths import unread_folders
+from surgesim.read.logs.bookings import Made, booking_columns, when_made
 from surgesim.read.logs.kinds import holds_rentals
 from surgesim.read.logs.options import Reading
-from surgesim.read.logs.rental_columns import RENTAL_WORDS, choose_rental_columns, date_columns, duration_columns
+from surgesim.read.logs.rental_columns import (
+    RENTAL_WORDS,
+    choose_rental_columns,
+    date_columns,
+    duration_columns,
+    has_clock,
+)
 from surgesim.read.tables.conditions import NOT_CHOSEN, choose_rows, in_words
 from surgesim.read.tables.date_parts import with_parts_joined
 from surgesim.read.tables.guesses import COUNT_WORDS, TIME_WORDS, named_counts, words
@@ -36,7 +43,7 @@ class Gathered:
     """A log's ``tables``, each with a label that holds no folder.
 
     ``passed_over`` counts the rows of the files of which ``--where`` kept none, and ``chosen`` says in words
-    which rows it kept.
+    which rows it kept. ``made`` is when a rental log was made, if that shows.
     """
 
     name: str
@@ -46,6 +53,7 @@ class Gathered:
     passed_over: int
     chosen: list[str]
     notices: list[Notice]
+    made: Made | None
 
 
 def gather(log: LogLike, reading: Reading, progress: Callable[[float], None]) -> Gathered:
@@ -63,7 +71,8 @@ def gather(log: LogLike, reading: Reading, progress: Callable[[float], None]) ->
         )
     except InputError:
         rentals = _hold_rentals(tables, reading)
-    return Gathered(name, tables, labels, rentals, passed_over, in_words(reading.where, whole[0]), notices + unmatched)
+    chosen, made = in_words(reading.where, whole[0]), when_made(whole, reading) if rentals else None
+    return Gathered(name, tables, labels, rentals, passed_over, chosen, notices + unmatched, made)
 
 
 def unchosen(
@@ -196,8 +205,9 @@ def _needed_columns(reading: Reading, sample: Table) -> list[str] | None:
         if name
         for found in sample.matches(name)
     ]
-    witnesses = duration_columns(sample, chosen) if columns.doubtful_start or columns.doubtful_end else []
-    return [*chosen, *named, *witnesses, *status_columns(sample)]
+    in_doubt = columns.doubtful_start or columns.doubtful_end or not has_clock(sample, columns.start)
+    witnesses = duration_columns(sample, chosen) if in_doubt else []
+    return [*chosen, *named, *witnesses, *status_columns(sample), *booking_columns(sample)]
 
 
 def _proven_orders(tables: Sequence[Table]) -> set[tuple[str, str]]:

@@ -121,7 +121,11 @@ def read_log(
     """
     reading = reading_from(options, by, needs_ends)
     found = gather(log, reading, progress)
-    rows = (read_rentals if found.rentals else counts_from)(found.tables, found.labels, reading)
+    rows: CountLog | RentalLog
+    if found.rentals:
+        rows = read_rentals(found.tables, found.labels, reading, found.made)
+    else:
+        rows = counts_from(found.tables, found.labels, reading)
     found.tables.clear()
     skipped = dict(rows.skipped)
     if found.passed_over:
@@ -136,7 +140,7 @@ def read_log(
 def _described(name: str, rows: CountLog | RentalLog, last_day: date | None) -> Log:
     history: History | None
     if isinstance(rows, RentalLog):
-        history = rental_history(rows, last_day)
+        history = rental_history(rows, last_day or rows.last_day)
         first, last = pd.DatetimeIndex(history.daily.index)[[0, -1]].date
     else:
         history, first, last = count_history(rows), rows.first_day, rows.last_day

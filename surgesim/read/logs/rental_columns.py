@@ -145,7 +145,7 @@ def _choose(table: Table, time: str | None, end: str | None, user: str | None, g
     elif len(finish) < 2 and last:
         with reading_ends():
             finish = _with_clock(table, last, clocks, _END, _START, None)
-    elif not (finish or durations) and len(closing := _named(_END, clocks)) == 1 and _has_clock(table, start):
+    elif not (finish or durations) and len(closing := _named(_END, clocks)) == 1 and has_clock(table, start):
         finish = [start[0], table.column(closing[0])]
     if [column.name for column in start] == [column.name for column in finish]:
         raise InputError(f"{table.name}: --time and --end both name {start[-1].name}. Name different columns.")
@@ -267,11 +267,11 @@ def _guess_end(table: Table, dates: list[str], start: str) -> str | None:
     named = _named(_END, dates)
     if not named:
         # Beside a full start, a plain column of days is more likely the day of that start.
-        timed = _has_clock(table, [table.column(start)])
+        timed = has_clock(table, [table.column(start)])
         named = [
             name
             for name in _without(dates, _named(_CLERICAL, dates))
-            if _has_clock(table, [table.column(name)]) == timed and not words(name) <= TIME_WORDS
+            if has_clock(table, [table.column(name)]) == timed and not words(name) <= TIME_WORDS
             if says_end(name) or not is_constant(table, name) or is_constant(table, start)
         ]
     return _only(table, named, "end", "--end") if named else None
@@ -280,7 +280,7 @@ def _guess_end(table: Table, dates: list[str], start: str) -> str | None:
 def _only(table: Table, names: list[str], role: str, option: str) -> str:
     """Return the one candidate, preferring one with a time of day, and what happened to what was planned."""
     if len(names) > 1:
-        names = [name for name in names if _has_clock(table, [table.column(name)])] or names
+        names = [name for name in names if has_clock(table, [table.column(name)])] or names
         names = [name for name in names if not words(name) & {"planned", "scheduled", "expected", "due"}] or names
     if len(names) != 1:
         problem = f"{' and '.join(names)} could each be the {role}" if names else f"no column holds {role} dates"
@@ -288,7 +288,7 @@ def _only(table: Table, names: list[str], role: str, option: str) -> str:
     return names[0]
 
 
-def _has_clock(table: Table, columns: list[Column]) -> bool:
+def has_clock(table: Table, columns: list[Column]) -> bool:
     """Tell whether there is a time of day. One rare row with a time among dates alone does not make it so."""
     cells = sample(table, columns[0].name)
     return len(columns) > 1 or 10 * sum(map(has_time_of_day, cells)) > len(cells)
@@ -299,7 +299,7 @@ def _with_clock(
 ) -> list[Column]:
     """Return a column of dates and, unless it has times of day itself, the column that gives them."""
     found = [table.column(date)]
-    if _has_clock(table, found):
+    if has_clock(table, found):
         return found
     clocks = _without(clocks, _named(other, clocks))
     own = words(date) - TIME_WORDS

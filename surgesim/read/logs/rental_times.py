@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from configs.errors import InputError
 from simulator.chance.streams import Ints
 from surgesim.read.logs.options import Reading
 from surgesim.read.logs.rental_columns import RentalColumns, UnreadableEnd, duration_columns, reading_ends, says_end
 from surgesim.read.tables.guesses import unclear
+from surgesim.read.tables.joined import quietly
 from surgesim.read.tables.table import Table
 from surgesim.read.tables.times import parse_times
 from surgesim.read.values.cells import Column
@@ -71,8 +73,8 @@ def _with_ends(
     elif reading.duration_unit and not columns.no_end:
         table.notices.append(said.UNIT_UNUSED())
     dated, ends_dated = _dates_alone(local), _dates_alone(ends)
-    if dated and not ends_dated and len(local) > 2:
-        table.notices.append(said.NO_TIME_OF_DAY(column=columns.start[0].name))
+    if dated and len(local) > 2:
+        _note_missing_times(table, columns, ends - local, ends_dated)
     if columns.end and not dated:
         _note_rounding(table, columns, local, ends)
     days = np.zeros(len(local), bool)
@@ -87,6 +89,29 @@ def _with_ends(
         "days": days,
     }
     return columns, pd.DataFrame(rows, start.index, copy=False)
+
+
+def _note_missing_times(table: Table, columns: RentalColumns, seconds: Seconds, ends_dated: bool) -> None:
+    """Warn of starts that are dates alone, if the ends or a column of lengths show that the hour matters."""
+    start = columns.start[0].name
+    mostly_short = 2 * (seconds < DAY).sum() > np.isfinite(seconds).sum()
+    if ends_dated:
+        lengths = duration_columns(table, [column.name for column in columns.all()])
+        mostly_short = any(_are_short(table.column(name), same_day=mostly_short) for name in lengths)
+    if mostly_short:
+        table.notices.append(said.NO_TIMES(column=start))
+    elif not ends_dated:
+        table.notices.append(said.NO_TIME_OF_DAY(column=start))
+
+
+def _are_short(lengths: Column, same_day: bool) -> bool:
+    """Tell whether most lengths are under a day. With no unit, that takes rentals that end on the ``same_day``."""
+    try:
+        seconds = parse_durations(quietly(lengths))
+    except InputError:
+        numbers = pd.to_numeric(lengths.cells, errors="coerce")
+        return bool(same_day and numbers.isin([0, 1]).mean() < 0.5)  # which would count days
+    return bool(2 * ((seconds > 0) & (seconds < DAY)).sum() > np.isfinite(seconds).sum())
 
 
 def _note_rounding(table: Table, columns: RentalColumns, starts: Seconds, ends: Seconds) -> None:

@@ -2,13 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from datetime import tzinfo
+from datetime import date, tzinfo
 
 import numpy as np
 import pandas as pd
 
+from configs.errors import InputError
 from simulator.chance.streams import Ints
+from surgesim.read.logs.bookings import YET_TO_COME, Made, yet_to_come
+from surgesim.read.logs.lengthless import note_cancelled, note_endless, note_gave_up, still_out
 from surgesim.read.logs.nobody import Users, in_order
+from surgesim.read.logs.one_way import one_way_warning
 from surgesim.read.logs.options import Reading
 from surgesim.read.logs.rental_columns import choose_rental_columns
 from surgesim.read.logs.rental_copies import find_duplicates
@@ -17,9 +21,9 @@ from surgesim.read.logs.sites import Sites, pooling_warning, side_by_side_warnin
 from surgesim.read.tables.conditions import NOT_CHOSEN
 from surgesim.read.tables.guesses import named_counts
 from surgesim.read.tables.joined import Joined, join, refuse_mixed_offsets, stack
-from surgesim.read.tables.statuses import cancelled
+from surgesim.read.tables.statuses import cancelled, gave_up
 from surgesim.read.tables.table import Table
-from surgesim.read.tables.times import drop_timeless, find_strays, zone_offsets
+from surgesim.read.tables.times import drop_timeless, find_strays, to_stamps, zone_offsets
 from surgesim.read.values.cells import Mask
 from surgesim.read.values.clocks import DAY, HOUR
 from surgesim.read.values.dates import Seconds, show_day, whole_days
@@ -27,7 +31,6 @@ from surgesim.words import reading as said
 from surgesim.words.notice import Notice
 from surgesim.words.phrases import capitalised
 
-CANCELLED = "cancelled, with no end"
 _HALF_YEAR = 183 * DAY
 _LIFETIME = 25 * 365 * DAY
 _YEAR_2025 = 1_735_689_600
@@ -38,7 +41,9 @@ class RentalLog:
     """Requests in order of start, ties in file order, and an account of how they were read.
 
     ``local`` is the start on the wall clock and ``start`` on a clock that never changes, both in seconds
-    since 1970. ``seconds`` is the rental's length, or NaN for the rows counted in ``endless`` by reason.
+    since 1970. ``seconds`` is the rental's length, or NaN for the rows counted in ``endless`` by reason
+    and for the people who ``gave_up``. That marks them, and ``still_out`` the rentals that had yet to end.
+    ``last_day`` is the day that the log was made, if bookings run on after it.
     ``users`` are numbered from 0 in order of first request, with -1 for unknown. ``sites`` holds the log of
     each site, if they were asked for.
     """
@@ -47,6 +52,8 @@ class RentalLog:
     start: Seconds
     seconds: Seconds
     users: Ints
+    still_out: Mask
+    gave_up: Mask
     rows: int
     columns: dict[str, str]
     skipped: dict[str, int]
@@ -54,23 +61,26 @@ class RentalLog:
     duplicates: int
     notices: list[Notice]
     sites: dict[str, "RentalLog"] = field(default_factory=dict)
+    last_day: date | None = None
 
 
-def read_rentals(tables: Sequence[Table], labels: Sequence[str], reading: Reading) -> RentalLog:
+def read_rentals(tables: Sequence[Table], labels: Sequence[str], reading: Reading, made: Made | None) -> RentalLog:
     """Read tables as one rental log. Raises InputError if they cannot be read, or could be read in two ways."""
     users, sites = Users(), Sites()
-    frames, names, ways_out = [], [], []
+    frames, names, called_off, went_without = [], [], [], []
     for table in tables:
         columns = choose_rental_columns(table, reading.time, reading.end, reading.user, reading.needs_ends)
         columns, frame = parse_rentals(table, columns, reading)
-        frame["cancelled"], conditions = cancelled(table)
+        frame["cancelled"], marks = cancelled(table)
+        called_off += marks
+        frame["gave_up"], marks = gave_up(table)
+        went_without += marks
         frame["user"] = users.number(columns.user) if columns.user else np.int32(-1)
         if reading.by is not None:
             table.user = columns.user.name if columns.user else None
         frame["site"] = np.int16(0) if reading.by is None else sites.number(table.column(reading.by, "--by"))
         frames.append(drop_timeless(table, columns.start[0], frame))
         names.append(columns.names())
-        ways_out += conditions
         _state_guesses(table, names[-1], {"time": reading.time, "end": reading.end, "user": reading.user})
         if columns.no_end:
             why = columns.no_end.removeprefix(table.name).lstrip(",: ")
@@ -85,35 +95,48 @@ def read_rentals(tables: Sequence[Table], labels: Sequence[str], reading: Readin
 
     rows = stack(frames)
     del frames, frame, columns
+    to_come = yet_to_come(tables, rows["local"], made, reading) if made else np.zeros(len(rows), bool)
+    exported = made.latest if made and to_come.any() else _last_start(rows["local"].to_numpy())
     if (outside := reading.outside(joined.name, rows["local"].to_numpy())).any():
         joined.skipped[NOT_CHOSEN] = joined.skipped.get(NOT_CHOSEN, 0) + int(outside.sum())
-        rows = rows[~outside]
+        rows, to_come = rows[~outside], to_come[~outside]
+    last_day = None
+    if made and to_come.any():
+        rows, last_day = _drop_bookings(joined, rows, to_come, made), to_stamps(np.array([made.latest])).date[0]
     rows = _drop_strays(joined, rows)
     rows["stray"] = stray_ends = _stray_ends(rows)
     example = show_day(rows["end"][stray_ends].iloc[0]) if stray_ends.any() else ""
     rows = rows.assign(end=rows["end"].mask(stray_ends)) if example else rows
     rows = _on_one_clock(joined, _hold_last_days(joined, rows, reading.end_day), reading.zone)
     rows, duplicates = find_duplicates(joined, rows, all("user" in found for found in names))
-    endless = _note_endless(joined, rows, example) if "end" in columns_read else {}
-    _note_cancelled(joined, rows, list(dict.fromkeys(ways_out)))
+    rows["still_out"] = still_out(rows, exported)
+    endless = note_endless(joined, rows, example) if "end" in columns_read else {}
+    note_cancelled(joined, rows, called_off)
+    note_gave_up(joined, rows, went_without)
+    joined.notices += one_way_warning(tables, list(columns_read.values()))
     joined.notices += pooling_warning(tables, reading, list(columns_read.values()))
     joined.notices += side_by_side_warning(tables, rows["start"]) if reading.by is None else []
 
     order = _by_start(rows["start"].to_numpy())
     same_clock = np.array_equal(rows["local"], rows["start"])
-    start, seconds, who, site = (rows.pop(name).to_numpy()[order] for name in ("start", "seconds", "user", "site"))
-    seconds[seconds <= 0] = np.nan
+    start, seconds, who, site, out, turned_away = (
+        rows.pop(name).to_numpy()[order] for name in ("start", "seconds", "user", "site", "still_out", "gave_up")
+    )
+    seconds[(seconds <= 0) | turned_away] = np.nan
     log = RentalLog(
         local=start if same_clock else rows["local"].to_numpy()[order],
         start=start,
         seconds=seconds,
         users=users.people(who, start, seconds, joined.notices),
+        still_out=out,
+        gave_up=turned_away,
         rows=all_rows,
         columns=columns_read,
         skipped=joined.skipped,
         endless=endless,
         duplicates=duplicates,
         notices=joined.notices,
+        last_day=last_day,
     )
     return log if reading.by is None else replace(log, sites=_apart(log, site, sites.names))
 
@@ -136,6 +159,8 @@ def _apart(log: RentalLog, site: Ints, names: Sequence[str]) -> dict[str, Rental
             log.start[own],
             log.seconds[own],
             in_order(log.users[own]),
+            log.still_out[own],
+            log.gave_up[own],
             len(own),
             log.columns,
             {},
@@ -177,6 +202,25 @@ def _far(local: Seconds) -> Mask:
     if len(pd.unique(days[:100_000])) < 8 and len(pd.unique(days)) < 8:
         strays |= find_strays(local)
     return strays
+
+
+def _last_start(local: Seconds) -> float:
+    """Return the last start that is no stray. Any of those is alone in the last half year."""
+    if np.count_nonzero(local > local.max() - _HALF_YEAR) > max(3, len(local) // 100):
+        return float(local.max())
+    return float(local[~_far(local)].max(initial=local.min()))
+
+
+def _drop_bookings(table: Joined, rows: pd.DataFrame, to_come: Mask, made: Made) -> pd.DataFrame:
+    day, count = show_day(made.latest), int(to_come.sum())
+    if to_come.all():
+        raise InputError(
+            f"{table.name}: the days chosen hold only bookings yet to come, since column {made.column} shows that the "
+            f"log was made on {day}. Give an earlier --since."
+        )
+    table.skipped[YET_TO_COME] = count
+    table.notices.append(said.YET_TO_COME(column=made.column, day=day, count=count))
+    return rows[~to_come]
 
 
 def _drop_strays(table: Joined, rows: pd.DataFrame) -> pd.DataFrame:
@@ -234,7 +278,7 @@ def _on_one_clock(table: Joined, rows: pd.DataFrame, zone: tzinfo | None) -> pd.
             table.note(said.CLOCKS_CHANGED, rows.index[doubtful], zone=str(zone))
     seconds = finish - start
     seconds[timed] = rows["length"][timed].mask(rows["stray"][timed])
-    kept = {name: rows[name] for name in ("local", "user", "site", "stray", "cancelled")}
+    kept = {name: rows[name] for name in ("local", "user", "site", "stray", "cancelled", "gave_up")}
     return pd.DataFrame(kept | {"start": start, "seconds": seconds}, rows.index, copy=False)
 
 
@@ -251,26 +295,3 @@ def _instants(local: Seconds, offsets: Seconds, zone: tzinfo) -> tuple[Seconds, 
         known[naive] = np.nan_to_num(found)[codes]
         readings.append(local - known)
     return readings[0], readings[1]
-
-
-def _note_cancelled(table: Joined, rows: pd.DataFrame, conditions: Sequence[str]) -> None:
-    marked = rows.index[rows["cancelled"]]
-    if len(marked):
-        flags = " ".join(f'--where "{condition}"' for condition in conditions[:6])
-        table.note(said.CANCELLED_KEPT, marked, total=len(rows), flags=flags)
-
-
-def _note_endless(table: Joined, rows: pd.DataFrame, stray_example: str) -> dict[str, int]:
-    """Count and name the rows that are requests but give no length."""
-    blank = rows["seconds"].isna() & ~rows["stray"]
-    reasons = {
-        "no end": blank & ~rows["cancelled"],
-        CANCELLED: blank & rows["cancelled"],
-        "end not after start": rows["seconds"] <= 0,
-        "stray end": rows["stray"],
-    }
-    for reason, marked in reasons.items():
-        if marked.any():
-            detail = said.STRAY_DAY.format(day=stray_example) if reason == "stray end" else ""
-            table.note(said.NO_LENGTH, rows.index[marked], reason=reason, detail=detail)
-    return {reason: int(marked.sum()) for reason, marked in reasons.items() if marked.any()}

@@ -55,7 +55,8 @@ def random_rentals(rates, seed=0):
 def test_a_clean_rental_log(read):
     log = read([LOG[0], *reversed(ROWS)])
     history = log.history
-    assert history.rentals.to_dict("list") == {"start": STARTS, "minutes": [50, 75, 20], "user": [0, 1, 0]}
+    expected = {"start": STARTS, "minutes": [50, 75, 20], "user": [0, 1, 0]}
+    assert history.rentals[list(expected)].to_dict("list") == expected
     assert history.daily.to_dict() == {pd.Timestamp(2024, 1, 13 + n): count for n, count in enumerate([2, 0, 1])}
     assert np.argwhere(history.by_period).tolist() == [[0, 9], [0, 23], [2, 8]]
     assert not history.outages.any()

@@ -54,7 +54,7 @@ def said(result):
         ("two-sites.csv --pool 2 --where site=Quay", {"requests": 2, "denied": 0, "peak": 2}, ""),
         ("bare-duration.csv --pool 1 --end duration --duration-unit s", BASE, ""),
         ("bare-duration.csv --pool 1 --duration-unit Seconds", BASE, ""),
-        ("zero-length.csv --pool 1", {"requests": 2}, "they add nothing to the number that is needed"),
+        ("zero-length.csv --pool 1", {"requests": 2}, "A replay leaves such rows out"),
     ],
 )
 def test_each_kind_of_log(replay, line, expected, warning):
