@@ -40,6 +40,12 @@ DATE_ORDER = Kind(
     guess="{example} has the {first} first",
 )
 ODD_DATE = Kind("odd-date", "Read {example} in column {column} as {how} {day}.", guess="{example} means {day}")
+NO_SUCH_TIME = Kind(
+    "no-such-time",
+    "Column {column} holds no real date or time in {count:#row}< ({count:row|first in row} {example})>, "
+    "which {count:was|were} read as blank.",
+    "Correct {count:it|them}.",
+)
 DATE_OR_ID = Kind("date-or-id", "Read a number in column {column} as a date, but a user has that id.")
 ODD_NUMBER = Kind(
     "odd-number", "Read {example} in column {column} as {number:.0f}.", guess="{example} means {number:.0f}"

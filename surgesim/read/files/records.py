@@ -135,8 +135,8 @@ def _lists(name: str, value: Any, path: str, depth: int) -> Iterator[tuple[str, 
     if depth > limits.MAX_JSON_DEPTH:
         raise _too_deep(name)
     if isinstance(value, list):
-        if value and all(isinstance(row, list) for row in value) and all(isinstance(cell, str) for cell in value[0]):
-            value = [dict(zip(value[0], row, strict=False)) for row in value[1:]]
+        if value and all(isinstance(row, list) for row in value):
+            value = _named_rows(value)
         if rows := [row for row in value if isinstance(row, dict)]:
             yield path, rows
     elif isinstance(value, dict) and (rows := _laid_out_otherwise(value)):
@@ -144,6 +144,15 @@ def _lists(name: str, value: Any, path: str, depth: int) -> Iterator[tuple[str, 
     elif isinstance(value, dict):
         for key, inner in value.items():
             yield from _lists(name, inner, f"{path}.{key}".lstrip("."), depth + 1)
+
+
+def _named_rows(rows: list[list[Any]]) -> list[dict[str, Any]]:
+    """Return bare rows as records. The first names the columns, unless it holds a date and so is data itself."""
+    numbered = [f"column {number + 1}" for number in range(max(map(len, rows)))]
+    if _dates([dict(zip(numbered, rows[0], strict=False))]):
+        return [dict(zip(numbered, row, strict=False)) for row in rows]
+    named = all(isinstance(cell, str) for cell in rows[0])
+    return [dict(zip(rows[0], row, strict=False)) for row in rows[1:]] if named else []
 
 
 def _field_names(table: Any) -> list[str]:
@@ -218,8 +227,10 @@ def parquet_table(name: str, file: IO[bytes]) -> pd.DataFrame:
         groups = map(table.metadata.row_group, range(table.num_row_groups))
         limits.check_bytes(name, sum(group.total_byte_size for group in groups), True)
         frame: pd.DataFrame = table.read().flatten().to_pandas()
+        in_utc = [column.path for column in table.schema if column.physical_type == "INT96"]  # as Spark writes times
     except InputError:
         raise
     except (pyarrow.ArrowException, OSError, ValueError, KeyError, TypeError):
         raise InputError(f"{name} is damaged or cut off, or is locked. Download or export it again.") from None
-    return frame
+    naive = [name for name in in_utc if name in frame and pd.api.types.is_datetime64_dtype(frame[name])]
+    return frame.assign(**{name: frame[name].dt.tz_localize("UTC") for name in naive})

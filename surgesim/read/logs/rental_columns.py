@@ -29,7 +29,7 @@ _START = re.compile(
 )
 _END = re.compile(
     r"\b(?:end(?:ed|s)?|stop(?:ped)?|finish(?:ed)?|to|until|return(?:ed)?|drop(?:ped)? ?off|plug(?:ged)? ?out|"
-    rf"unplug(?:ged)?|disconnect(?:ed|ion)?|ende|bis|til|slutt?|einde?|fin|fine|retour|"
+    rf"unplug(?:ged)?|disconnect(?:ed|ion)?|exit(?:ed)?|vacated?|ende|bis|til|slutt?|einde?|fin|fine|retour|"
     rf"\w*r(?:ü|ue?)ckgabe|\w*(?<!wochen)ende|\w+(?:slutt?|einde)|{_HEAD}(?:end|stop)){_TAIL}"
 )
 # Times in a rental's life at which no item changes hands.
@@ -41,8 +41,10 @@ _CLERICAL = re.compile(
 # These say that an item changes hands, but not which way.
 _HANDOVER = re.compile(r"\b(?:arriv|arribo|depart|ankunft|check|(?:in|out|back)\b)")
 _CHARGING = re.compile(r"\b(?:charg|planned|booked|scheduled|expected|billed)")
+_PLUGGED = re.compile(r"plug|connect")
 _LENGTH = re.compile(r"\b(?:duration|length|elapsed|stay|total|dauer|dur[eé]e|varighet|charg(?:e|ing) time)")
 _LABEL = re.compile(r"id\b|\b(?:no|nr|number|code|station|terminal|dock|zip|postcode|odometer|km|mileage|meter|wh)\b")
+_WHEN = {"date", "day", "time", "hour", "hr", "of", "datum", "zeit", "uhrzeit", "dato", "tid", "fecha", "hora", "heure"}
 _FLAGS = {"yes", "no", "y", "n", "true", "false", "member", "casual", "subscriber", "customer"}
 
 
@@ -129,7 +131,7 @@ def _choose(table: Table, time: str | None, end: str | None, user: str | None, g
         finish, dates = [], _without(dates, _named(_END, dates))
     guessed_start = not start
     if len(start) == 1 and start[0].name in all_clocks:
-        start = [table.column(_guess_start(table, dates, finish)), *start]
+        start = [table.column(_guess_start(table, _twins(start[0].name, dates) or dates, finish)), *start]
     first = start[0].name if start else _guess_start(table, dates, finish)
     last = finish[0].name if finish else None
     if guess_end and not (finish or durations):
@@ -140,7 +142,8 @@ def _choose(table: Table, time: str | None, end: str | None, user: str | None, g
         start = _with_clock(table, first, clocks, _START, _END, last)
     clocks = _without(clocks, [column.name for column in start])
     if len(finish) == 1 and finish[0].name in all_clocks:
-        end_date = _guess_end(table, _without(dates, [first]), first)
+        twins = _twins(finish[0].name, dates)
+        end_date = twins[0] if twins else _guess_end(table, _without(dates, [first]), first)
         finish = [table.column(end_date) if end_date else start[0], *finish]
     elif len(finish) < 2 and last:
         with reading_ends():
@@ -199,6 +202,7 @@ def _holds_durations(table: Table, name: str, clocks: list[str]) -> bool:
 def date_columns(table: Table) -> list[str]:
     """List the columns of dates. Bare numbers need a name that says so, and that is not a station's or an id's."""
     written = [name for name in table.names if mostly(table, name, looks_like_date)]
+    written = [name for name in written if not (names_duration(name) and mostly(table, name, is_span))]
     timely = {*_named(_START, table.names), *_named(_END, table.names)}
     timely |= {
         name
@@ -253,8 +257,8 @@ def _guess_start(table: Table, dates: list[str], end: list[Column]) -> str:
     dates = _without(dates, _clocks(table))
     open_ = _without(dates, _named(_END, dates))
     named = _named(_START, open_) or _without(open_, _named(_CLERICAL, open_)) or open_
-    if not _named(_HANDOVER, named):
-        named = varying(table, named)
+    moving = [*_named(_HANDOVER, named), *varying(table, named)]
+    named = [name for name in named if name in moving]
     if len(named) == 2 and len(open_) == len(dates) and not end and not _named(_START, named):
         return named[0]  # Such as arrival and departure, or a language that is not known here.
     if not named and len(end) == 2:
@@ -278,8 +282,10 @@ def _guess_end(table: Table, dates: list[str], start: str) -> str | None:
 
 
 def _only(table: Table, names: list[str], role: str, option: str) -> str:
-    """Return the one candidate, preferring one with a time of day, and what happened to what was planned."""
+    """Return the one candidate. Prefer a time of day, what happened to what was planned, and plugging to charging."""
     if len(names) > 1:
+        if _named(_PLUGGED, names):
+            names = [name for name in names if not words(name) & {"charge", "charging"}] or names
         names = [name for name in names if has_clock(table, [table.column(name)])] or names
         names = [name for name in names if not words(name) & {"planned", "scheduled", "expected", "due"}] or names
     if len(names) != 1:
@@ -294,6 +300,12 @@ def has_clock(table: Table, columns: list[Column]) -> bool:
     return len(columns) > 1 or 10 * sum(map(has_time_of_day, cells)) > len(cells)
 
 
+def _twins(name: str, names: Collection[str]) -> list[str]:
+    """List the names that are of the same event as one, as ``Vacated Time`` is for ``Vacated Date``."""
+    event = words(name) - _WHEN
+    return [other for other in names if event and words(other) - _WHEN == event]
+
+
 def _with_clock(
     table: Table, date: str, clocks: list[str], role: re.Pattern[str], other: re.Pattern[str], rival: str | None
 ) -> list[Column]:
@@ -301,9 +313,12 @@ def _with_clock(
     found = [table.column(date)]
     if has_clock(table, found):
         return found
+    twins = _twins(date, clocks)
+    if not twins and words(date) - _WHEN:
+        clocks = _without(clocks, [clock for name in date_columns(table) for clock in _twins(name, clocks)])
     clocks = _without(clocks, _named(other, clocks))
     own = words(date) - TIME_WORDS
-    fitting = _named(role, clocks) or [name for name in clocks if own & words(name)]
+    fitting = twins or _named(role, clocks) or [name for name in clocks if own & words(name)]
     if not fitting:
         following = table.names[table.names.index(date) + 1 :][:1]
         fitting = [name for name in following if name in clocks] or (clocks if rival is None else [])

@@ -69,7 +69,7 @@ def find_layout(grid: Grid, expect: set[str]) -> Layout | None:
     above = [n for n in range(first) if filled(n) > 1 or kinds[n][values[-1]] is not Kind.BLANK]
     labels: list[int] = []
     for number in reversed(above):
-        if Kind.VALUE not in kinds[number]:
+        if Kind.VALUE not in kinds[number] or all(kinds[number][position] is Kind.TEXT for position in values):
             labels.append(number)
         elif labels:
             break

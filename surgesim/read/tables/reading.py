@@ -137,6 +137,8 @@ def _from_json(name: str, text: str, sheet: str | None, expect: set[str]) -> Tab
     if not value_columns(frames[path]):
         raise NoRows(f"{name} has no data rows: no records with numbers or dates were found. Export it again.")
     table = _from_frame(name, frames[path])
+    if frames[path].columns[0] == "column 1":
+        table.notices.append(said.HEADLESS())
     if len(frames) > 1:
         others = [repr(other) for other in frames if other != path]
         where = f"under {path!r}" if path else "at the top"

@@ -52,9 +52,9 @@ def parse_times(
     are moved to ``zone`` if there is one. ``clock`` holds hour numbers or times of day for ``date``. With
     ``periods`` they label periods, which may be numbered by their ends; otherwise 24:00 is the next midnight.
     """
-    local, offsets = parse_dates(date, date_format)
+    local, offsets = parse_dates(date, date_format, zone)
     if clock is not None:
-        seconds, offsets = _parse_clocks(clock, periods)
+        seconds, offsets = _parse_clocks(clock, periods, zone)
         days = whole_days(local) * DAY
         local, offsets = _join(clock, days, seconds, offsets, zone) if periods else (days + seconds, offsets)
     date.refuse(local >= YEAR_10000, "is after the year 9999. Correct it.")
@@ -125,15 +125,15 @@ def _clock_text(cell: object) -> str:
     return f"{seconds // HOUR}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
-def _parse_clocks(clock: Column, periods: bool) -> tuple[Seconds, Seconds]:
+def _parse_clocks(clock: Column, periods: bool, zone: tzinfo | None) -> tuple[Seconds, Seconds]:
     """Return seconds since midnight and UTC offsets. Hours numbered from 1 to 24 are moved to their start."""
     codes, distinct = pd.factorize(each(clock.cells, _clock_text, object))
     texts = list(distinct)
-    seconds, offsets = read_clocks(texts)
+    seconds, offsets = read_clocks(texts, zone)
     if periods:
         seconds[distinct == "25"] = 25 * HOUR
     missing = np.array([is_missing(text) for text in texts])
-    clock.refuse(
+    clock.excuse(
         (np.isnan(seconds) & ~missing)[codes],
         "is not an hour from 0 to 23 or a time such as 14:30. Correct it, or name another column.",
     )

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from surgesim.read.values.cells import ADDRESS, Kind, is_missing, kind, phrase, plain
+from surgesim.read.values.dates import looks_like_date
 
 USER = re.compile(
     r"(?:(?:hashed|anon|anonymous|anonymi[sz]ed|id) )?"
@@ -22,10 +23,12 @@ def user_columns(names: Sequence[str]) -> list[str]:
 
 
 def is_record(labels: Sequence[object], below: pd.DataFrame, values: Sequence[int]) -> bool:
-    """Tell whether a would-be header is a row of data that lacks its dates and numbers, and so may hold an id.
+    """Tell whether a would-be header is a row of data, even one that lacks its dates and numbers. It may hold an id.
 
     ``below`` holds the first rows under it, and ``values`` the positions of the columns of dates and numbers.
     """
+    if any(looks_like_date(labels[at]) and any(map(looks_like_date, below.iloc[:3, at])) for at in values):
+        return True
     over_values = [re.sub(r"(?<=[a-z])\.\d+$", "", plain(labels[position])) for position in values]
     wordy = [text for text in over_values if kind(text) is Kind.TEXT]
     if wordy and all(is_missing(text) or _PLACEHOLDER.fullmatch(text) for text in wordy):

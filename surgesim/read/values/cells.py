@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from configs.errors import InputError
 from surgesim.read.values.months import MONTHS, month_named
+from surgesim.words import reading as said
 from surgesim.words.notice import Notice
 
 Mask = NDArray[np.bool_]
@@ -25,6 +26,7 @@ TOTAL = re.compile(
 )
 ADDRESS = re.compile(r"\S@[\w.-]*[^\W\d]")
 
+_ENOUGH = 20  # rows, to do without one
 _MONTH = "|".join(f"{month}|{month[:3]}" for month in MONTHS)
 _VALUE = re.compile(
     rf"(?=.*\d)(?:[\d .,:/'’()+−–%年月日-]|{CURRENCY}|sept|{_MONTH}|{WEEKDAY}|[ap]\.?m|utc|gmt"
@@ -154,3 +156,12 @@ class Column:
         """Raise ``error`` if any cell is marked in ``where``."""
         if where.any():
             raise self.error(where, problem)
+
+    def excuse(self, where: Mask, problem: str) -> None:
+        """Warn that the marked cells are read as blanks, if they are rare. Otherwise raise ``error``."""
+        count = int(where.sum())
+        if count > max(len(where) // 100, len(where) >= _ENOUGH):
+            raise self.error(where, problem)
+        if count:
+            first = int(self.cells.index[np.argmax(where)])
+            self.notices.append(said.NO_SUCH_TIME(column=self.name, count=count, example=first))

@@ -1,10 +1,9 @@
 """Columns of dates, with or without a time of day. One order of day and month holds for a column."""
 
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, tzinfo
 from functools import lru_cache
 
 import numpy as np
@@ -12,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from configs.errors import InputError
+from surgesim.read.values.bare_dates import SHORT, UNIX, spelt_out, unix_seconds
 from surgesim.read.values.cells import WEEKDAY, Column, is_missing, plain
 from surgesim.read.values.clocks import DAY, read_clocks
 from surgesim.read.values.months import MONTHS, month_named
@@ -24,7 +24,7 @@ YEAR_10000 = 253_402_300_800
 _EPOCH = datetime(1970, 1, 1)
 _EXCEL_EPOCH = 25569
 _NOISE = re.compile(rf"\b{WEEKDAY}\b|(?<=\d)(?:st|nd|rd|th)\b|[年月日]")
-_UNIX = re.compile(r"(1[0-8]\d{8})(?:\d{3}){0,3}(?:[.,]\d*)?")  # seconds, or any of their thousandths
+_ISO_BASIC = re.compile(r"^([12]\d{3})(\d\d)(\d\d)[t ](\d\d)(\d\d)(\d\d)?")  # as in 20240131T150000Z
 _YEAR_LAST = re.compile(
     r"^(\s*[A-Za-z]{3} +[A-Za-z]{3} +\d\d?) (\d\d:\d\d:\d\d(?: \S+)?) (\d{4})\s*$"
 )  # as C writes it
@@ -38,6 +38,7 @@ _CHUNK = 1 << 19
 _FORMAT_WORDS = {"yyyy": "%Y", "yy": "%y", "mmmm": "%B", "mmm": "%b", "mm": "%m", "dd": "%d"}
 _FORMAT_WORDS |= {"m": "%m", "d": "%d"}
 
+_NO_DATE = "is not a date in the column's form. Correct it, name another column, or give --date-format."
 SWAPPED = (
     "seems to have its day and month swapped, like every date there whose day is 12 or less. "
     "Export the dates again or, if all are written year first, give --date-format '%Y-%d-%m'."
@@ -56,14 +57,16 @@ def looks_like_date(cell: object, *, numbers: bool = False) -> bool:
     day, _ = _split(plain(cell))
     if re.fullmatch(r"-?\d*[.,]?\d*", day) and not numbers:
         return False
-    return any(np.isfinite(_read_day(day, order)) for order in ("dmy", "mdy", "ymd"))
+    return bool(UNIX.fullmatch(day) or SHORT.fullmatch(day)) or any(
+        np.isfinite(_read_day(day, order)) for order in ("dmy", "mdy", "ymd")
+    )
 
 
-def parse_dates(column: Column, date_format: str | None = None) -> tuple[Seconds, Seconds]:
+def parse_dates(column: Column, date_format: str | None = None, zone: tzinfo | None = None) -> tuple[Seconds, Seconds]:
     """Return each cell's wall-clock time in seconds since 1970, and its seconds ahead of UTC.
 
-    The first is NaN for a cell with no digits in it, and the second for one with no offset. Raises
-    InputError for any other cell that is not a date, and where the order of day and month is in doubt.
+    The first is NaN for a cell with no digits in it, and the second for one with no offset. A rare cell
+    that is no date is read as a blank. Raises InputError for more, and where the order of day and month is in doubt.
     """
     cells = column.cells
     if isinstance(cells.dtype, pd.PeriodDtype):
@@ -74,7 +77,7 @@ def parse_dates(column: Column, date_format: str | None = None) -> tuple[Seconds
         local = to_seconds(stamps.dt.tz_localize(None) if stamps.dt.tz else stamps)
         offsets = local - to_seconds(stamps.dt.tz_convert(None)) if stamps.dt.tz else no_times(len(local))
     else:
-        local, offsets = _parse_text(column, _strptime_format(date_format) if date_format else None)
+        local, offsets = _parse_text(column, _strptime_format(date_format) if date_format else None, zone)
     _refuse_swapped(column, local, bool(re.match(r"\W*y+\W+d", date_format or "", re.IGNORECASE)))
     return local, offsets
 
@@ -121,6 +124,7 @@ def _as_stamps(cells: pd.Series) -> pd.Series | None:
 def _split(text: str) -> tuple[str, str]:
     """Split plain text into its date and its time of day."""
     text = _YEAR_LAST.sub(r"\1 \3 \2", text)
+    text = _ISO_BASIC.sub(lambda parts: "{}-{}-{} {}:{}:{}".format(*parts.groups("00")), text)
     start = _CLOCK_START.search(text)
     return (text[: start.start()], text[start.end() :]) if start else (text, "0")
 
@@ -170,39 +174,42 @@ def _split_head(head: str) -> tuple[str, str]:
     return (plain(head), clock) if clock == "0" else (day, clock[:-2])
 
 
-def _parse_text(column: Column, date_format: str | None) -> tuple[Seconds, Seconds]:
+def _parse_text(column: Column, date_format: str | None, zone: tzinfo | None) -> tuple[Seconds, Seconds]:
     """Parse each distinct date and each distinct time of day once, and add them."""
     days, clocks, (day_codes, clock_codes) = _split_all(column.cells)
+    seconds, offsets = (found[clock_codes] for found in read_clocks(list(clocks), zone))
     if date_format:
         local = np.array([_read_formatted(day, date_format) for day in days])[day_codes]
-        column.refuse(np.isinf(local), f"does not fit --date-format {date_format}. Correct one or the other.")
+        column.excuse(np.isinf(local), f"does not fit --date-format {date_format}. Correct one or the other.")
+        local[np.isinf(local)] = np.nan
     else:
-        local = _infer_days(column, days, day_codes)
-    seconds, offsets = read_clocks(list(clocks))
-    column.refuse(
-        np.isnan(seconds)[clock_codes] & ~np.isnan(local),
+        texts = spelt_out(list(days))
+        local = _infer_days(column, texts, day_codes)
+        offsets[np.array([unix_seconds(text) is not None for text in texts])[day_codes]] = 0
+    column.excuse(
+        np.isnan(seconds) & ~np.isnan(local),
         "has a time of day that cannot be read. Write it like 14:30, 2:30 PM or 14:30:00+01:00.",
     )
-    return local + seconds[clock_codes], offsets[clock_codes]
+    return local + seconds, offsets
 
 
-def _infer_days(column: Column, days: Iterable[str], codes: NDArray[np.int32]) -> Seconds:
+def _infer_days(column: Column, days: list[str], codes: NDArray[np.int32]) -> Seconds:
     """Read the dates in the one order that fits them all."""
     readings = {order: np.array([_read_day(day, order) for day in days]) for order in ("dmy", "mdy", "ymd")}
+    impossible = np.isinf(list(readings.values())).all(axis=0)
+    column.excuse(impossible[codes], _NO_DATE)
+    readings = {order: np.where(impossible, np.nan, values) for order, values in readings.items()}
     fitting = {order: values for order, values in readings.items() if not np.isinf(values).any()}
     if not fitting:
         nearest = min(readings.values(), key=lambda values: np.isinf(values).sum())
-        raise column.error(
-            np.isinf(nearest)[codes],
-            "is not a date in the column's form. Correct it, name another column, or give --date-format.",
-        )
+        raise column.error(np.isinf(nearest)[codes], _NO_DATE)
     best = next(iter(fitting.values()))
     known = ~np.isnan(best)
     # 31/01/24 also fits year-first, but days taken for years scatter the dates over decades.
     if "ymd" in fitting and known.any() and np.ptp(fitting["ymd"][known]) > 2 * np.ptp(best[known]):
         del fitting["ymd"]
     if {"dmy", "mdy"} <= set(fitting) and (unsure := known & (best != fitting["mdy"])).any():
-        day = list(days)[int(np.argmax(unsure))]
+        day = days[int(np.argmax(unsure))]
         if len(proven := column.hints.orders(day)) == 1:
             fitting = {order: fitting[order] for order in proven}
             (best,) = fitting.values()
@@ -211,7 +218,7 @@ def _infer_days(column: Column, days: Iterable[str], codes: NDArray[np.int32]) -
     for order, values in fitting.items():
         if (doubtful := (known & (values != best))[codes]).any():
             position = codes[np.argmax(doubtful)]
-            day = list(days)[position]
+            day = days[position]
             choices = [
                 f"--date-format '{_example_format(day, choice)}' for {show_day(fitting[choice][position])}"
                 for choice in (next(iter(fitting)), order)
@@ -277,8 +284,8 @@ def _read_day(text: str, order: str) -> float:
         return np.nan
     if _SERIAL.fullmatch(text):
         return round((float(text.replace(",", ".")) - _EXCEL_EPOCH) * DAY / 5) * 5
-    if unix := _UNIX.fullmatch(f"{float(text):.3f}" if re.fullmatch(r"1\.\d{9,}e\+?[01]?\d", text) else text):
-        return float(unix[1])
+    if unix := unix_seconds(text):
+        return unix
     if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)(\d\d)?(\d\d)?(\d\d)?", text):
         return _seconds(*(int(part or 0) for part in compact.groups()))
     parts = re.findall(r"[^\W\d_]+|\d+", _NOISE.sub(" ", text))

@@ -34,6 +34,7 @@ _OTHER = re.compile(
     r"km|miles?|met(?:er|re)s|ft|feet|cm|fee|cost|price)\b|^min |\blength m$"
 )
 _CLOCK = re.compile(r"(?:(\d+) ?(?:days?,?|d) ?|(\d+)[.:](?=\d\d:\d\d:))?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
+_AS_DATE = re.compile(r"(?:1899-12-31|1900-\d\d-\d\d)(?:[ t][\d:.]+)?")  # as Excel shows a day or more
 _PART = re.compile(r"(\d+(?:\.\d+)?) ?([a-z]+)[ ,]*")
 _GIVE_UNIT = "Give --duration-unit s, min, h or d, or name the column that holds the end with --end."
 _LONGEST = 200 * 365 * DAY  # Far enough to be a stray end, and still a date.
@@ -136,8 +137,12 @@ def _read_span(cell: object) -> float:
         days, hours, minutes = int(clock[1] or clock[2] or 0), int(clock[3]), int(clock[4])
         rest = hours * HOUR + minutes * 60 + float((clock[5] or "0").replace(",", "."))
         return sign * days * DAY + (rest if clock[1] else sign * rest)  # Python writes -1 day, 23:00:00.
-    iso = re.fullmatch(r"p(\d+d)?(?:t([\d.hms]+))?", text)
-    text = "".join(iso.groups("")) if iso else text
+    if _AS_DATE.fullmatch(text):
+        since = pd.to_datetime(text.upper(), format="ISO8601", errors="coerce") - pd.Timestamp("1899-12-31")
+        leap_day = DAY * (since.days >= 60)  # Excel has a 29 February 1900.
+        return np.inf if pd.isna(since) else since.total_seconds() + leap_day
+    iso = re.fullmatch(r"p(?:0+y)?(?:0+m)?(\d+w)?([\d.]+d)?(?:t([\d.hms]+))?", text)
+    text = "".join(iso.groups("")).replace("w", "wk") if iso else text
     parts = _PART.findall(text)
     if not parts or _PART.sub("", text):
         return np.inf
