@@ -12,11 +12,10 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 from configs.errors import InputError, suggest
 from surgesim.read.files import limits
 from surgesim.read.files.parts import Part
+from surgesim.read.files.slips import refuse_slips, too_many_cells
 from surgesim.read.values.cells import Kind, key, kind
 
 HEAD_ROWS = 200
-
-_TOO_MANY = 'Put quotes round values that hold the separator, such as "1,184", or name the extra column.'
 
 
 @dataclass(frozen=True)
@@ -39,11 +38,6 @@ class NoValues(InputError):
 
 class NoRows(NoValues):
     """A file that holds no rows of data. Among others it is only an empty month."""
-
-
-def too_many_cells(name: str, row: int) -> InputError:
-    """Return the error for a row that is longer than its header."""
-    return InputError(f"{name}, row {row} has more cells than the header. {_TOO_MANY}")
 
 
 def parser_error(name: str, error: Exception) -> InputError:
@@ -108,6 +102,8 @@ def read_delimited(text: str, name: str) -> Grid:
             cells = _parse(re.sub(f"[{re.escape(separator)}]+\n", "\n", text), separator, max(widths))
         except pd.errors.ParserError as error:
             raise parser_error(name, error) from None
+    if len(cells) < text.count("\n") + (not text.endswith("\n")):
+        refuse_slips(name, io.StringIO(text), separator, 0, cells.shape[1])
     cells.index = pd.RangeIndex(1, len(cells) + 1)
     return Grid(cells, separator=separator, widths=widths)
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from surgesim.read.files.grids import parser_error, too_many_cells
+from surgesim.read.files.grids import parser_error
 from surgesim.read.files.parts import Part
-from surgesim.read.files.stamp_columns import stamp_columns
+from surgesim.read.files.scanning import scan
+from surgesim.read.files.slips import refuse_slips
 from surgesim.read.values.stamps import CELL_BYTES, read_stamps
 
 _CHUNK_ROWS = 32_768
-_SPARE = 2  # columns beyond the header's that are watched, since a row that fills them has slipped
 _MOST_ODD = 10_000  # cells that are not timestamps, in a column that is read as such
 
 
@@ -54,7 +54,7 @@ class LongText:
     @contextmanager
     def _chunks(self, blocks: Iterable[bytes], kinds: dict[int, Any]) -> Iterator[Iterator[pd.DataFrame]]:
         def with_names() -> Iterator[bytes]:  # so that the first row does not set the width
-            yield self.separator.join(map(str, range(self.width + _SPARE))).encode() + b"\n"
+            yield self.separator.join(map(str, range(self.width))).encode() + b"\n"
             yield from blocks
 
         try:
@@ -81,14 +81,9 @@ class LongText:
 
         Also return the cells of those columns that are neither blank nor timestamps, and so were left as NaT.
         """
-        if set(positions) == set(stamps) and (
-            quick := stamp_columns(self.part, self.separator, self.header, self.width, positions, advance)
-        ):
-            self.one_line_a_row, lines = True, pd.RangeIndex(self.header + 1, self.part.lines + 1)
-            return pd.DataFrame(dict(zip(positions, quick, strict=True)), lines, copy=False), {}
-        spare = range(self.width, self.width + _SPARE)
+        if stamps and (quick := self._scanned(positions, stamps, advance)) is not None:
+            return quick, {}
         kinds = {position: CELL_BYTES if position in stamps else object for position in positions}
-        kinds |= dict.fromkeys(spare, "S1")
         cells = {at: np.empty(self.part.lines + 1, "datetime64[s]" if at in stamps else object) for at in positions}
         odd: dict[int, dict[int, str]] = {position: {} for position in stamps}
         last = 0
@@ -96,24 +91,41 @@ class LongText:
             for chunk in chunks:
                 advance(self.part.size * len(chunk) / self.part.lines)
                 chunk = chunk.loc[self.header + 1 :]
-                for position in spare:
-                    if (filled := np.asarray(chunk[position], "S1") != b"").any():
-                        raise too_many_cells(self.part.name, chunk.index[filled][0])
                 rows = slice(last, last := last + len(chunk))
                 for position, column in cells.items():
                     if last > len(column):  # some lines end in a lone carriage return
                         column = cells[position] = np.resize(column, 2 * last)
                     column[rows] = _stamps(chunk[position], odd[position]) if position in stamps else chunk[position]
+        if scan(self.part, self.separator, self.header, self.width, [], [], lambda _: None) is None:
+            lines = io.TextIOWrapper(io.BufferedReader(_Stream(self.part.blocks())), "utf-8")
+            refuse_slips(self.part.name, lines, self.separator, self.header, self.width)
         self.one_line_a_row = self.header + last == self.part.lines
         index = pd.RangeIndex(self.header + 1, self.header + last + 1)
         series = {at: pd.Series(column[:last], index, column.dtype, copy=False) for at, column in cells.items()}
         return pd.DataFrame(series, copy=False), {at: pd.Series(found, dtype=object) for at, found in odd.items()}
 
-    def rows(self, numbers: pd.Index) -> pd.DataFrame:
-        """Return every cell of a few rows."""
+    def _scanned(
+        self, positions: Sequence[int], stamps: Collection[int], advance: Callable[[float], None]
+    ) -> pd.DataFrame | None:
+        """Read columns the quick way, if the file allows. Each distinct text is parsed once, where it first comes."""
+        texts = [position for position in positions if position not in stamps]
+        found = scan(self.part, self.separator, self.header, self.width, list(stamps), texts, advance)
+        if found is None:
+            return None
+        self.one_line_a_row, lines = True, pd.RangeIndex(self.header + 1, self.part.lines + 1)
+        columns = {at: pd.Series(found[at].astype("datetime64[s]"), lines, copy=False) for at in stamps}
+        for position in texts:
+            codes, distinct = pd.factorize(found[position])
+            firsts = np.searchsorted(np.maximum.accumulate(codes), np.arange(len(distinct)))
+            cells = self.rows(lines[firsts], [position])[position].to_numpy()
+            columns[position] = pd.Series(cells[codes], lines, object, copy=False)
+        return pd.DataFrame({position: columns[position] for position in positions}, copy=False)
+
+    def rows(self, numbers: pd.Index, positions: Sequence[int] = ()) -> pd.DataFrame:
+        """Return the cells of a few rows, at some positions or else at all."""
+        wanted, kinds = np.unique(numbers), dict.fromkeys(positions or range(self.width), object)
         if not len(numbers):
-            return pd.DataFrame(index=numbers, columns=range(self.width), dtype=object)
-        wanted, kinds = np.unique(numbers), dict.fromkeys(range(self.width), object)
+            return pd.DataFrame(index=numbers, columns=list(kinds), dtype=object)
         with self._chunks(self._lines(wanted) if self.one_line_a_row else self.part.blocks(), kinds) as chunks:
             if self.one_line_a_row:
                 return pd.concat(chunks).set_axis(wanted).loc[numbers]

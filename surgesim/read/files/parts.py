@@ -18,7 +18,7 @@ import numpy as np
 
 from configs.errors import InputError
 from surgesim.read.files import limits, records
-from surgesim.read.files.paths import files_at, in_order, may_be_table
+from surgesim.read.files.paths import files_at, in_order, may_be_table, named_folders
 from surgesim.read.text import BLOCK, reading, utf8_blocks
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
@@ -36,13 +36,15 @@ class Part:
     """One table's bytes. ``name`` begins messages, and ``label`` has no folder, since results get shared.
 
     ``found`` says that the user did not name it: it is in a folder or an archive, or matched a wildcard. Text has been
-    read through once, to count its ``lines`` and to take a ``sample`` of them from all along it.
+    read through once, to count its ``lines`` and to take a ``sample`` of them from all along it. ``folders`` holds
+    the columns that it gets from folders such as ``site=Quay``.
     """
 
     name: str
     label: str
     open: Opener
     found: bool
+    folders: dict[str, str]
     form: Form = "text"
     size: int = 0
     lines: int = 0
@@ -61,7 +63,7 @@ def parts_at(path: Path) -> Iterator[Part]:
             limits.check_bytes(str(file), size := file.stat().st_size)
             if not file.is_file():
                 raise InputError(f"{file} is not an ordinary file. Save the table to a file first.")
-        part = Part(str(file), file.name, partial(_open_file, file), file != path, size=size)
+        part = Part(str(file), file.name, partial(_open_file, file), file != path, named_folders(file), size=size)
         yield from _Unpacker(str(file)).parts(part, 0)
 
 
@@ -142,7 +144,8 @@ class _Unpacker:
             raise InputError(f"{part.name} holds no table, only {held}. Check that it is the right archive.")
         for member, path in wanted:
             name, label = (f"{part.name}, {path}", path.name) if len(wanted) > 1 else (part.name, part.label)
-            inner = Part(name, label, partial(_open_member, part, member), part.found or len(wanted) > 1)
+            found, folders = part.found or len(wanted) > 1, part.folders | named_folders(path)
+            inner = Part(name, label, partial(_open_member, part, member), found, folders)
             if workbook:
                 self._read_through(inner)
             else:

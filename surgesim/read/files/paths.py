@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path, PurePath
+from urllib.parse import unquote
 
 from configs.errors import InputError
 from surgesim.read.files import limits
@@ -24,6 +25,12 @@ def is_litter(path: PurePath) -> bool:
 def may_be_table(path: PurePath) -> bool:
     name = path.name.lower()
     return bool(_TABLES.search(name)) and not _NOTES.match(name) and not is_litter(path)
+
+
+def named_folders(path: PurePath) -> dict[str, str]:
+    """Return the column and the value of each folder such as ``site=Quay`` that a file is in."""
+    pairs = (re.fullmatch(r"(\w[\w -]*)=(.*)", unquote(folder)) for folder in path.parent.parts)
+    return {pair[1]: pair[2].replace("__HIVE_DEFAULT_PARTITION__", "") for pair in pairs if pair}
 
 
 def in_order(name: object) -> list[object]:

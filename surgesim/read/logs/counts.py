@@ -13,7 +13,7 @@ from surgesim.read.logs.periods import Period, describe_gaps, find_period
 from surgesim.read.logs.sites import Sites, offer
 from surgesim.read.tables.conditions import NOT_CHOSEN
 from surgesim.read.tables.guesses import guess_count, guess_time, hour_columns, site_columns
-from surgesim.read.tables.joined import Joined, first_copies, join, places, refuse_mixed_offsets, stack
+from surgesim.read.tables.joined import Joined, identities, join, refuse_mixed_offsets, stack
 from surgesim.read.tables.table import Table
 from surgesim.read.tables.times import drop_timeless, find_strays, parse_times, time_columns, to_stamps, zone_offsets
 from surgesim.read.values.cells import TOTAL, Column, each, plain
@@ -170,7 +170,7 @@ def _drop_overlap(table: Joined, rows: pd.DataFrame, sites: list[str], zone: tzi
     elif rows["offset"].isna().any():
         rows = rows.assign(offset=np.nan)  # All are on the zone's wall clock by now.
     values = rows[["count"]].assign(time=rows["local"] - rows["offset"].fillna(0))
-    copies = first_copies(table, values, sites) != places(rows.index)
+    copies = identities(table, values, sites).duplicated().to_numpy()
     table.skip(rows.index[copies], "duplicate", "An earlier file has the same counts.")
     return rows.drop(rows.index[copies])
 

@@ -15,6 +15,7 @@ from surgesim.read.files.parts import Part, parts_at
 from surgesim.read.files.paths import unread_folders
 from surgesim.read.logs.bookings import Made, booking_columns, when_made
 from surgesim.read.logs.kinds import holds_rentals
+from surgesim.read.logs.one_way import station_pair
 from surgesim.read.logs.options import Reading
 from surgesim.read.logs.rental_columns import (
     RENTAL_WORDS,
@@ -23,12 +24,14 @@ from surgesim.read.logs.rental_columns import (
     duration_columns,
     has_clock,
 )
+from surgesim.read.logs.sites import looks_like_site
 from surgesim.read.tables.conditions import NOT_CHOSEN, choose_rows, in_words
 from surgesim.read.tables.date_parts import with_parts_joined
 from surgesim.read.tables.guesses import COUNT_WORDS, TIME_WORDS, named_counts, words
 from surgesim.read.tables.reading import Source, Wanted, sheet_names, source_name, table_from
 from surgesim.read.tables.statuses import status_columns
 from surgesim.read.tables.table import Table
+from surgesim.read.tables.users import user_columns
 from surgesim.read.values.cells import Hints, key
 from surgesim.read.values.dates import proven_orders, shape
 from surgesim.words import reading as said
@@ -158,8 +161,10 @@ def _read(
     unread: list[str] = []
     is_note = [isinstance(part, Part) and _may_be_note(part) for _, part in parts]
     has_sheets = [isinstance(part, Part) and part.form in ("workbook", "json") for _, part in parts]
+    folders = pd.DataFrame([part.folders for _, part in parts if isinstance(part, Part)])
+    varied = [name for name in folders.columns[folders.nunique() > 1] if not user_columns([name])]
     for (place, part), sheets, note in zip(parts, has_sheets, is_note, strict=True):
-        label = part.label if isinstance(part, Part) else _label(part, place, len(parts))
+        label = _with_folders(part, varied) if isinstance(part, Part) else _label(part, place, len(parts))
         only_found = isinstance(part, Part) and part.found
         try:
             table = table_from(part, wanted if sheets or not any(has_sheets) else replace(wanted, sheet=None))
@@ -181,6 +186,11 @@ def _read(
     if unread:
         notices.append(said.UNREAD_FILES(files=unread))
     return tables, labels, found, notices
+
+
+def _with_folders(part: Part, names: Sequence[str]) -> str:
+    """Return a label such as ``site=Quay/part-0.csv``, since the files in such folders tend to have one name."""
+    return "".join(f"{name}={value}/" for name, value in part.folders.items() if name in names) + part.label
 
 
 def _may_be_note(part: Part) -> bool:
@@ -207,7 +217,8 @@ def _needed_columns(reading: Reading, sample: Table) -> list[str] | None:
     ]
     in_doubt = columns.doubtful_start or columns.doubtful_end or not has_clock(sample, columns.start)
     witnesses = duration_columns(sample, chosen) if in_doubt else []
-    return [*chosen, *named, *witnesses, *status_columns(sample), *booking_columns(sample)]
+    sites = [name for name in sample.names if looks_like_site(name) is not None] + station_pair(sample, chosen)
+    return [*chosen, *named, *witnesses, *sites, *status_columns(sample), *booking_columns(sample)]
 
 
 def _proven_orders(tables: Sequence[Table]) -> set[tuple[str, str]]:

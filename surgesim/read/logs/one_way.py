@@ -47,8 +47,8 @@ def _places(names: Sequence[str], role: re.Pattern[str]) -> dict[str, str]:
 
 def one_way_warning(tables: Sequence[Table], taken: Sequence[str]) -> list[Notice]:
     """Warn if trips often end at another station than they began."""
-    pairs = [(table, pair) for table in tables if (pair := station_pair(table.overview, taken))]
-    moved = [_moved(table.chosen_overview[pair]) for table, pair in pairs]
+    pairs = [(table, pair) for table in tables if (pair := station_pair(table, taken))]
+    moved = [_moved(table.cells[pair]) for table, pair in pairs]
     if sum(map(np.sum, moved)) <= _OFTEN * sum(map(len, moved)):
         return []
     start, end = pairs[0][1]

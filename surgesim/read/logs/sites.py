@@ -28,6 +28,7 @@ _SITE_NAMES = [
         r"station|stasjon|estaci[oó]n|esta[cç][aã]o|stazione|stacja|kiosk",
     )
 ]
+_ANSWERS = {"yes", "no", "y", "n", "true", "false", "t", "f", "ja", "nein"}
 _NOT_SITES = re.compile(
     r"\b(?:time ?zone|lat|latitude|lng|lon|long|longitude|type|mac|ip|e ?mail|end|to|return|home)\b"
 )
@@ -46,18 +47,22 @@ def pooling_warning(tables: Sequence[Table], reading: Reading, taken: Sequence[s
         return []
     values: dict[str, set[str]] = {}
     for table in tables:
-        for name, cells in table.chosen_overview.items():
+        for name, cells in table.cells.items():
             if looks_like_site(str(name)) is not None and name not in taken:
                 values.setdefault(str(name), set()).update(map(label, cells.unique()[: 2 * MAX_SITES]))
-    sites = {name: len(found - {""}) for name, found in values.items() if len(found - {""}) > 1}
+    sites = {name: len(found - {""}) for name, found in values.items() if _are_sites(name, found - {""})}
     if not sites:
         return []
     name = min(sites, key=lambda name: (looks_like_site(name), sites[name]))
-    sampled = any(table.sample is not None for table in tables)
     many = f"over {MAX_SITES:,}" if sites[name] > MAX_SITES else f"{sites[name]:,}"
-    if sampled and sites[name] <= MAX_SITES:
-        many = f"at least {many}"
     return [said.POOLED_SITES(column=name, sites=many, offer=offer(name, sites[name] <= MAX_SITES))]
+
+
+def _are_sites(name: str, values: set[str]) -> bool:
+    """Tell several sites from one, and from the answers to a question such as ``on_site``."""
+    if values <= {"0", "1"}:
+        return len(values) > 1 and any(pattern.fullmatch(phrase(name).replace(" ", "")) for pattern in _SITE_NAMES)
+    return len(values) > 1 and not values <= _ANSWERS
 
 
 def side_by_side_warning(tables: Sequence[Table], starts: pd.Series) -> list[Notice]:

@@ -81,9 +81,8 @@ def choose_rows(
     chosen = []
     for table in tables:
         kept = _kept(table, conditions, used)
-        sample = None if table.sample is None else table.sample[_kept(table.overview, conditions, set())]
         skipped = table.skipped | ({} if kept.all() else {NOT_CHOSEN: int((~kept).sum())})
-        chosen.append(replace(table, cells=table.cells[kept], skipped=skipped, chosen_sample=sample))
+        chosen.append(replace(table, cells=table.cells[kept], skipped=skipped))
     notices = []
     for condition in (condition for condition in conditions if condition not in used):
         shown = replace(condition, value="...") if _private(tables[0], condition.column) else condition

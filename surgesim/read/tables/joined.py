@@ -126,14 +126,14 @@ def _said_once(tables: Sequence[Table], labels: Sequence[str]) -> list[Notice]:
     return notices
 
 
-def first_copies(table: Joined, values: pd.DataFrame, columns: Sequence[str]) -> np.ndarray:
-    """Return for each row the place of the first table that holds it, which is its own unless it is a copy.
+def identities(table: Joined, values: pd.DataFrame, columns: Sequence[str]) -> pd.Series:
+    """Return a number for each row, which only its copies in other tables share.
 
     Rows are compared by their parsed ``values`` and their cells in ``columns``. A table that holds a row
     twice where an earlier table holds it once has one copy and one row of its own.
     """
     own = places(values.index)
-    first = own.copy()
+    numbers = -1 - np.arange(len(values))
     suspects = values.duplicated(keep=False).to_numpy()
     if suspects.any():
         values = values[suspects]
@@ -143,8 +143,8 @@ def first_copies(table: Joined, values: pd.DataFrame, columns: Sequence[str]) ->
         same = keys.groupby(list(keys.columns), dropna=False, sort=False).ngroup().to_numpy()
         found = pd.Series(own[suspects])
         turn = found.groupby([same, own[suspects]], sort=False).cumcount().to_numpy()
-        first[suspects] = found.groupby([same, turn], sort=False).transform("min")
-    return first
+        numbers[suspects] = found.groupby([same, turn], sort=False).ngroup()
+    return pd.Series(numbers)
 
 
 def _meaning(cell: object) -> str:

@@ -10,9 +10,10 @@ import pandas as pd
 
 from configs.errors import InputError, suggest
 from surgesim.read.files import limits, records
-from surgesim.read.files.grids import HEAD_ROWS, Grid, NoRows, NoValues, read_delimited, read_sheets, too_many_cells
+from surgesim.read.files.grids import HEAD_ROWS, Grid, NoRows, NoValues, read_delimited, read_sheets
 from surgesim.read.files.long_text import LongText
 from surgesim.read.files.parts import Part, parts_at
+from surgesim.read.files.slips import too_many_cells
 from surgesim.read.tables.layout import Layout, find_layout, tidy, value_columns
 from surgesim.read.tables.narrowed import narrowed
 from surgesim.read.tables.table import Table
@@ -67,9 +68,10 @@ def sheet_names(part: Part) -> list[str]:
 
 def table_from(source: Part | pd.DataFrame, wanted: Wanted) -> Table:
     """Read one table. Rows of a DataFrame, JSON or Parquet are numbered from 1. Raises NoRows if it has none."""
-    table = (
-        _from_part(source, wanted) if isinstance(source, Part) else _from_frame("The DataFrame", pd.DataFrame(source))
-    )
+    if isinstance(source, Part):
+        table = _from_part(source, wanted).with_constants(source.folders)
+    else:
+        table = _from_frame("The DataFrame", pd.DataFrame(source))
     if table.cells.empty:
         raise NoRows(f"{table.name} has no data rows. Export the table again.")
     return table
@@ -107,7 +109,7 @@ def _from_long_text(part: Part, wanted: Wanted, expect: set[str]) -> Table | Non
             sample, layout = _from_grids(part.name, [grid], None, expect)
         except InputError:
             continue
-        if not (names := wanted.columns(replace(sample, notices=[]))):
+        if not (names := wanted.columns(replace(sample, notices=[]).with_constants(part.folders))):
             break
         assert grid.separator
         width = grid.widths[layout.header - 1] if layout.header else grid.cells.shape[1]

@@ -1,6 +1,6 @@
 """A user's table once its header and data rows are known."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -24,8 +24,7 @@ class Table:
     ``user`` is the column that was named as the users', if any.
 
     Of a long table, ``cells`` may hold only the columns that are needed. Then ``sample`` has some rows from all
-    along it with every column, ``chosen_sample`` those of them that ``--where`` kept, and ``look_up`` reads any
-    rows whole.
+    along it with every column, and ``look_up`` reads any rows whole.
     """
 
     name: str
@@ -37,7 +36,6 @@ class Table:
     user: str | None = None
     hints: Hints = field(default_factory=Hints)
     sample: pd.DataFrame | None = None
-    chosen_sample: pd.DataFrame | None = None
     look_up: Callable[[pd.Index], pd.DataFrame] | None = None
 
     @property
@@ -45,10 +43,18 @@ class Table:
         """The table with every column, but perhaps not every row."""
         return self if self.sample is None else replace(self, cells=self.sample, sample=None, look_up=None)
 
-    @property
-    def chosen_overview(self) -> pd.DataFrame:
-        """The overview's cells, without the rows that the user left out."""
-        return self.overview.cells if self.chosen_sample is None else self.chosen_sample
+    def with_constants(self, values: Mapping[str, str]) -> "Table":
+        """Return the table with a column for each of these values, unless it has one of that name."""
+        new = {name: value for name, value in values.items() if not self.overview.matches(name)}
+        if not new:
+            return self
+        look_up = self.look_up
+        return replace(
+            self,
+            cells=self.cells.assign(**new),
+            sample=None if self.sample is None else self.sample.assign(**new),
+            look_up=None if look_up is None else lambda rows: look_up(rows).assign(**new),
+        )
 
     def whole_rows(self, rows: pd.Index) -> pd.DataFrame:
         """Return every cell of the rows with these numbers."""

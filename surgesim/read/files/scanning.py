@@ -1,4 +1,4 @@
-"""The quickest way through a long file: only its columns of ISO timestamps, straight from the bytes.
+"""The quickest way through a long file: the columns that are needed, straight from the bytes.
 
 It gives up at anything out of the ordinary, and the file is then read the general way.
 """
@@ -8,32 +8,43 @@ from typing import Any
 
 import numpy as np
 
-from simulator.compiled.jit import kernel
+from simulator.compiled.jit import helper, kernel
 from surgesim.read.files.parts import Part
 from surgesim.read.values.stamps import BLANK, MONTH_STARTS, OTHER, seconds_of
 
 _QUOTE, _LF, _CR = b'"\n\r'
+_FNV_START, _FNV_PRIME = np.uint64(0xCBF29CE484222325), np.uint64(0x100000001B3)
 
 
-def stamp_columns(
-    part: Part, separator: str, header: int, width: int, positions: Sequence[int], advance: Callable[[float], None]
-) -> list[np.ndarray] | None:
-    """Return the timestamps, to the second, of each line below line ``header``; or None. A blank cell is NaT."""
+def scan(
+    part: Part,
+    separator: str,
+    header: int,
+    width: int,
+    stamps: Sequence[int],
+    texts: Sequence[int],
+    advance: Callable[[float], None],
+) -> dict[int, np.ndarray] | None:
+    """Return a number for each cell below line ``header``, by its column's position; or None.
+
+    In the columns of ``stamps`` that is its ISO timestamp in seconds, and in those of ``texts`` a hash of its bytes.
+    """
     if not separator.isascii() or separator == " ":
         return None
+    positions = [*stamps, *texts]
     places, found, line = np.full(width, -1), np.full((len(positions), part.lines + 1), BLANK), 0
-    places[list(positions)] = range(len(positions))
+    places[positions] = range(len(positions))
     for block in part.blocks():
         text = np.frombuffer(block if block.endswith(b"\n") else block + b"\n", np.uint8)
-        if (line := _read(text, ord(separator), places, header, line, found, MONTH_STARTS)) < 0:
+        if (line := _read(text, ord(separator), places, len(stamps), header, line, found, MONTH_STARTS)) < 0:
             return None
         advance(len(block))
-    return list(found[:, header:line].view("datetime64[s]")) if line == part.lines else None
+    return dict(zip(positions, found[:, header:line], strict=True)) if line == part.lines else None
 
 
 @kernel
-def _read(text: Any, separator: int, places: Any, header: int, line: int, found: Any, months: Any) -> int:
-    """Read whole lines into ``found``. Return the lines read so far, or −1."""
+def _read(text: Any, separator: int, places: Any, stamps: int, header: int, line: int, found: Any, months: Any) -> int:
+    """Read whole lines into ``found``, whose first columns are ``stamps``. Return the lines read so far, or −1."""
     at = column = 0
     while at < len(text):
         first = last = at
@@ -56,10 +67,21 @@ def _read(text: Any, separator: int, places: Any, header: int, line: int, found:
         if last > first and line >= header:
             if column >= len(places):
                 return -1
-            if places[column] >= 0:
+            if places[column] >= stamps:
+                found[places[column], line] = _hash(text, first, last)
+            elif places[column] >= 0:
                 found[places[column], line] = seconds = seconds_of(text[first:last], months)
                 if seconds == OTHER:
                     return -1
         column, line = (0, line + 1) if text[at] == _LF else (column + 1, line)
         at += 1
     return line
+
+
+@helper
+def _hash(text: Any, first: int, last: int) -> int:
+    """Return 63 bits of the FNV-1a hash of some bytes."""
+    state = _FNV_START
+    for at in range(first, last):
+        state = (state ^ np.uint64(text[np.uint64(at)])) * _FNV_PRIME
+    return int(np.int64(state >> np.uint64(1)))
