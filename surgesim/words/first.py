@@ -4,6 +4,7 @@ from analytic.rounding import rounding
 from configs.study import Study
 from configs.units import DAY_SECONDS
 from surgesim.words.notice import Kind, Notice
+from surgesim.words.reading import COPIED_FILES
 
 ROUNDED_UP = Kind(
     "rounded-up",
@@ -19,7 +20,7 @@ REMEMBERS = Kind(
     "memory, use surgesim.Operator.",
     level="told",
 )
-FIRST = (REMEMBERS, ROUNDED_UP)
+FIRST = (REMEMBERS, COPIED_FILES, ROUNDED_UP)
 
 
 def rounding_notices(study: Study) -> list[Notice]:

@@ -86,7 +86,7 @@ LACKING_COLUMN = Kind("lacking-column", "No {role} column was found in {files:fe
 COPIED_FILES = Kind(
     "copied-files",
     "Most rentals in {files:few} have the same start and end as one in an earlier file, but another id or site, so "
-    "both were kept.",
+    "both were kept. That makes {kept:#rental}, or {without:,} if they are copies.",
     "If one file is a copy of another, leave it out.",
 )
 

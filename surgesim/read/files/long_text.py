@@ -117,8 +117,8 @@ class LongText:
         for position in texts:
             codes, distinct = pd.factorize(found[position])
             firsts = np.searchsorted(np.maximum.accumulate(codes), np.arange(len(distinct)))
-            cells = self.rows(lines[firsts], [position])[position].to_numpy()
-            columns[position] = pd.Series(cells[codes], lines, object, copy=False)
+            own, cells = pd.factorize(self.rows(lines[firsts], [position])[position])
+            columns[position] = pd.Series(pd.Categorical.from_codes(own[codes], cells), lines, copy=False)
         return pd.DataFrame({position: columns[position] for position in positions}, copy=False)
 
     def rows(self, numbers: pd.Index, positions: Sequence[int] = ()) -> pd.DataFrame:

@@ -26,8 +26,9 @@ def find_duplicates(table: Joined, rows: pd.DataFrame, by_user: bool) -> tuple[p
     suspects = suspects[suspects.duplicated(["start", "seconds", "user"], keep=False)]
     if len(table.sources) > 1:
         _note_lookalikes(table, rows, suspects)
-    cells = table.whole_rows(suspects.index).assign(**{" start": suspects["start"], " seconds": suspects["seconds"]})
-    repeats = suspects.index[cells.assign(**{" user": suspects["user"]}).duplicated()]
+    parsed = suspects[["start", "seconds", "user"]].add_prefix(" ")
+    parsed = parsed[parsed.join(table.cells.loc[parsed.index]).duplicated(keep=False)]  # which may spare a look-up
+    repeats = parsed.index[parsed.join(table.whole_rows(parsed.index)).duplicated()]
     if len(repeats):
         table.note(said.REPEATED_ROWS, repeats)
     return rows, len(repeats)
@@ -41,7 +42,7 @@ def _note_lookalikes(table: Joined, rows: pd.DataFrame, suspects: pd.DataFrame) 
     if len(later := own[first < own]):
         repeated, sizes = (np.bincount(found, minlength=len(table.labels)) for found in (later, places(rows.index)))
         if alike := [table.labels[place] for place in np.flatnonzero((2 * repeated > sizes) & (repeated >= 10))]:
-            table.notices.append(said.COPIED_FILES(files=alike))
+            table.notices.append(said.COPIED_FILES(files=alike, kept=len(rows), without=len(rows) - len(later)))
 
 
 def _share_time(rows: pd.DataFrame) -> bool:

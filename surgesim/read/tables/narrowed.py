@@ -39,8 +39,9 @@ def narrowed(
 
 
 def _all_stamps(cells: pd.Series) -> bool:
-    filled = [cell for cell in cells if not is_missing(plain(cell))]
-    return bool(filled) and all(map(_ISO.fullmatch, filled))
+    return any(map(_ISO.fullmatch, cells)) and all(
+        _ISO.fullmatch(cell) or is_missing(plain(cell)) for cell in cells
+    )
 
 
 def _data_rows(

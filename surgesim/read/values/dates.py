@@ -54,7 +54,12 @@ def has_time_of_day(cell: object) -> bool:
 
 def looks_like_date(cell: object, *, numbers: bool = False) -> bool:
     """Tell whether a cell could be a date. A bare number counts only with ``numbers``."""
-    day, _ = _split(plain(cell))
+    return _is_date(plain(cell), numbers)
+
+
+@lru_cache(maxsize=2**12)
+def _is_date(text: str, numbers: bool) -> bool:
+    day, _ = _split(text)
     if re.fullmatch(r"-?\d*[.,]?\d*", day) and not numbers:
         return False
     return bool(UNIX.fullmatch(day) or SHORT.fullmatch(day)) or any(
