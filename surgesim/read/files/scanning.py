@@ -45,25 +45,27 @@ def scan(
 @kernel
 def _read(text: Any, separator: int, places: Any, stamps: int, header: int, line: int, found: Any, months: Any) -> int:
     """Read whole lines into ``found``, whose first columns are ``stamps``. Return the lines read so far, or −1."""
-    at = column = 0
-    while at < len(text):
-        first = last = at
-        if text[at] == _QUOTE:
-            first = at = at + 1
-            while text[at] != _LF and (text[at] != _QUOTE or text[at + 1] == _QUOTE):
-                at += 1 + (text[at] == _QUOTE)
-            if text[at] == _LF:
+    is_mark, marks = np.zeros(256, np.uint8), np.empty(len(text) + 1, np.uint32)
+    is_mark[separator] = is_mark[_QUOTE] = is_mark[_LF] = is_mark[_CR] = 1
+    start = column = quotes = 0
+    for at in marks[: _find_marks(text, is_mark, marks)]:
+        byte = text[at]
+        if byte == _QUOTE:
+            if quotes % 2 == 0 and at > start and (quotes == 0 or text[at - 1] != _QUOTE):
                 return -1
-            last, at = at, at + 1
-        else:
-            byte = text[np.uint64(at)]
-            while byte != separator and (byte > _QUOTE or (byte != _LF and byte != _CR and byte != _QUOTE)):
-                at += 1
-                byte = text[np.uint64(at)]
-            last = at
-        at += text[at] == _CR and text[at + 1] == _LF
-        if (text[at] != separator and text[at] != _LF) or line >= found.shape[1]:
+            quotes += 1
+            continue
+        if byte == separator and quotes % 2:
+            continue
+        if quotes % 2 or line >= found.shape[1] or (byte == _CR and text[at + 1] != _LF):
             return -1
+        if byte == _CR:
+            continue
+        first, last = start, np.int64(at) - (byte == _LF and at > start and text[at - 1] == _CR)
+        if quotes:
+            first, last = first + 1, last - 1
+            if text[last] != _QUOTE:
+                return -1
         if last > first and line >= header:
             if column >= len(places):
                 return -1
@@ -73,9 +75,19 @@ def _read(text: Any, separator: int, places: Any, stamps: int, header: int, line
                 found[places[column], line] = seconds = seconds_of(text[first:last], months)
                 if seconds == OTHER:
                     return -1
-        column, line = (0, line + 1) if text[at] == _LF else (column + 1, line)
-        at += 1
+        column, line = (0, line + 1) if byte == _LF else (column + 1, line)
+        start, quotes = np.int64(at) + 1, 0
     return line
+
+
+@helper
+def _find_marks(text: Any, is_mark: Any, marks: Any) -> int:
+    """List where the marked bytes are, and return their number. With no branch, this is quick."""
+    count = np.uint64(0)
+    for at in range(len(text)):
+        marks[count] = at
+        count += is_mark[text[at]]
+    return int(count)
 
 
 @helper

@@ -256,9 +256,13 @@ def _clocks(table: Table) -> list[str]:
 def _guess_start(table: Table, dates: list[str], end: list[Column]) -> str:
     dates = _without(dates, _clocks(table))
     open_ = _without(dates, _named(_END, dates))
-    named = _named(_START, open_) or _without(open_, _named(_CLERICAL, open_)) or open_
-    moving = [*_named(_HANDOVER, named), *varying(table, named)]
-    named = [name for name in named if name in moving]
+    exits = any("exit" in words(name) for name in dates)  # without which an entry may be one in a ledger
+    entries = [name for name in open_ if exits and "entry" in words(name)]
+    named = _named(_START, open_) or entries or _without(open_, _named(_CLERICAL, open_)) or open_
+    if handovers := _named(_HANDOVER, named):
+        named = [name for name in named if name in handovers or not is_constant(table, name)]
+    else:
+        named = varying(table, named)
     if len(named) == 2 and len(open_) == len(dates) and not end and not _named(_START, named):
         return named[0]  # Such as arrival and departure, or a language that is not known here.
     if not named and len(end) == 2:

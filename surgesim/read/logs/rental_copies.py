@@ -36,13 +36,14 @@ def find_duplicates(table: Joined, rows: pd.DataFrame, by_user: bool) -> tuple[p
 
 def _note_lookalikes(table: Joined, rows: pd.DataFrame, suspects: pd.DataFrame) -> None:
     """Warn of tables that repeat most of another's times, but were kept because their ids or sites differ."""
-    suspects = suspects[suspects["start"] % HOUR > 0]  # whole days and hours match by chance
     own = pd.Series(places(suspects.index), suspects.index)
     first = own.groupby([suspects["start"], suspects["seconds"]]).transform("min")
-    if len(later := own[first < own]):
-        repeated, sizes = (np.bincount(found, minlength=len(table.labels)) for found in (later, places(rows.index)))
-        if alike := [table.labels[place] for place in np.flatnonzero((2 * repeated > sizes) & (repeated >= 10))]:
-            table.notices.append(said.COPIED_FILES(files=alike, kept=len(rows), without=len(rows) - len(later)))
+    later = own[first < own]
+    telling = later[suspects["start"] % HOUR > 0]  # whole days and hours match by chance
+    repeated, sizes = (np.bincount(found, minlength=len(table.labels)) for found in (telling, places(rows.index)))
+    if len(alike := np.flatnonzero((2 * repeated > sizes) & (repeated >= 10))):
+        files, without = [table.labels[place] for place in alike], len(rows) - int(later.isin(alike).sum())
+        table.notices.append(said.COPIED_FILES(files=files, kept=len(rows), without=without))
 
 
 def _share_time(rows: pd.DataFrame) -> bool:
@@ -88,12 +89,14 @@ def _completed(rows: pd.DataFrame) -> pd.Series:
 def _overlap(keys: pd.DataFrame, identity: pd.Series) -> Mask:
     """Mark the rows that an earlier table holds too, if the two are exports of one log."""
     own = places(keys.index)
-    first = pd.Series(own).groupby(identity, sort=False).transform("min").to_numpy()
+    # Of the earlier tables that hold a row, only the first and the last are tried, as all pairs may be too many.
+    holders = pd.Series(own).groupby(identity, sort=False)
+    likely = np.column_stack([holders.transform("min"), holders.shift().fillna(pd.Series(own))]).astype(int)
     edges = np.searchsorted(own, np.arange(own[-1] + 2))
     copies = np.zeros(len(keys), bool)
     for place in range(1, own[-1] + 1):
         later = slice(edges[place], edges[place + 1])
-        for source in np.setdiff1d(first[later], [place]):
+        for source in np.setdiff1d(likely[later], [place]):
             earlier = slice(edges[source], edges[source + 1])
             matches = identity.iloc[later].isin(identity.iloc[earlier]).to_numpy()
             if _of_one_log(keys.iloc[earlier], keys.iloc[later], int(matches.sum())):

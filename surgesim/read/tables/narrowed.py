@@ -39,9 +39,7 @@ def narrowed(
 
 
 def _all_stamps(cells: pd.Series) -> bool:
-    return any(map(_ISO.fullmatch, cells)) and all(
-        _ISO.fullmatch(cell) or is_missing(plain(cell)) for cell in cells
-    )
+    return any(map(_ISO.fullmatch, cells)) and all(_ISO.fullmatch(cell) or is_missing(plain(cell)) for cell in cells)
 
 
 def _data_rows(

@@ -15,8 +15,9 @@ BLANK = -(2**63)  # which is NaT
 OTHER = BLANK + 1
 CELL_BYTES = "S32"  # a longer cell is cut, and is then still too long for a timestamp
 
-_FORM = np.frombuffer(b"0000-00-00 00:00:00.", np.uint8)
-_ZERO, _NINE, _SPACE, _T = b"09 T"
+_LOWEST = np.frombuffer(b"0000-00-00 00:00:00.000000000", np.uint8)
+_RANGE = np.frombuffer(b"9999-99-99T99:99:99.999999999", np.uint8) - _LOWEST
+_ZERO, _SPACE, _T = b"0 T"
 _FIRST_YEAR, _LAST_YEAR = 1000, 2999
 _MONTHS = np.arange(f"{_FIRST_YEAR}-01", f"{_LAST_YEAR + 1}-02", dtype="datetime64[M]")
 MONTH_STARTS = _MONTHS.astype("datetime64[D]").astype(np.int64)
@@ -64,15 +65,10 @@ def _has_the_form(cell: Any) -> bool:
     size = len(cell)
     if not (size == 16 or size == 19 or 20 < size < 30):  # to the minute, the second, or a fraction of it
         return False
+    fits = cell[10] == _SPACE or cell[10] == _T
     for place in range(size):
-        byte = cell[place]
-        wanted = _FORM[place] if place < len(_FORM) else _ZERO
-        if wanted == _ZERO:
-            if not _ZERO <= byte <= _NINE:
-                return False
-        elif byte != wanted and not (wanted == _SPACE and byte == _T):
-            return False
-    return True
+        fits &= np.uint8(cell[place] - _LOWEST[place]) <= _RANGE[place]
+    return bool(fits)
 
 
 @helper

@@ -7,7 +7,6 @@ from datetime import datetime, timedelta
 import pytest
 
 import surgesim
-from configs.errors import InputError
 from surgesim.read.tables import reading
 
 STARTS = [datetime(2023, 4, day, 9, minute) for day in range(13, 19) for minute in (10, 40)]
@@ -148,8 +147,9 @@ def test_a_file_for_each_site_is_not_pooled_in_silence(replay):
 
 
 @pytest.mark.parametrize("cell", ["2023-02-30 10:00:00", "2023-04-13 25:00:00", "2023-04-13 10:00:0.1.2"])
-def test_an_impossible_time_that_the_sample_misses_is_refused_by_its_row(cell, replay):
+def test_an_impossible_time_that_the_sample_misses_is_named_by_its_row(cell, replay):
     trips = TRIPS * 100
     trips[700] = (STARTS[0], cell)
-    with pytest.raises(InputError, match="row 702, column end"):
-        replay(csv(trips=trips))
+    found, said = replay(csv(trips=trips))
+    assert found[0] == 1199
+    assert "Column end holds no real date or time in 1 row (row 702)" in said

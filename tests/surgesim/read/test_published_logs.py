@@ -215,7 +215,7 @@ def test_ends_that_cannot_be_read_stop_only_replay(columns):
     log = hourly(300).drop(columns="end")
     log["start"] += pd.to_timedelta(np.arange(300) % 47, "m")
     if "soon" in str(columns):
-        columns = {"end": [*(log["start"][1:] + pd.Timedelta("1h")).astype(str), columns["end"]]}
+        columns = {"end": [*(log["start"][9:] + pd.Timedelta("1h")).astype(str), *[columns["end"]] * 9]}
     log = log.assign(**columns)
     with pytest.raises(InputError):
         surgesim.replay(log)
