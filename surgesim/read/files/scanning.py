@@ -45,10 +45,11 @@ def scan(
 @kernel
 def _read(text: Any, separator: int, places: Any, stamps: int, header: int, line: int, found: Any, months: Any) -> int:
     """Read whole lines into ``found``, whose first columns are ``stamps``. Return the lines read so far, or −1."""
-    is_mark, marks = np.zeros(256, np.uint8), np.empty(len(text) + 1, np.uint32)
+    is_mark, marks = np.zeros(256, np.uint8), np.empty(len(text) + 1, np.int32)
     is_mark[separator] = is_mark[_QUOTE] = is_mark[_LF] = is_mark[_CR] = 1
     start = column = quotes = 0
-    for at in marks[: _find_marks(text, is_mark, marks)]:
+    for mark in range(_find_marks(text, is_mark, marks)):
+        at = int(marks[mark])
         byte = text[at]
         if byte == _QUOTE:
             if quotes % 2 == 0 and at > start and (quotes == 0 or text[at - 1] != _QUOTE):
@@ -61,7 +62,7 @@ def _read(text: Any, separator: int, places: Any, stamps: int, header: int, line
             return -1
         if byte == _CR:
             continue
-        first, last = start, np.int64(at) - (byte == _LF and at > start and text[at - 1] == _CR)
+        first, last = start, at - int(byte == _LF and at > start and text[at - 1] == _CR)
         if quotes:
             first, last = first + 1, last - 1
             if text[last] != _QUOTE:
@@ -76,7 +77,7 @@ def _read(text: Any, separator: int, places: Any, stamps: int, header: int, line
                 if seconds == OTHER:
                     return -1
         column, line = (0, line + 1) if byte == _LF else (column + 1, line)
-        start, quotes = np.int64(at) + 1, 0
+        start, quotes = at + 1, 0
     return line
 
 

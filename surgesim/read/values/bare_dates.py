@@ -22,7 +22,7 @@ def unix_seconds(text: str) -> float | None:
 def spelt_out(days: list[str]) -> list[str]:
     """Rewrite a column's distinct dates, given in order of appearance, so that each shows its own form."""
     hourly = list(filter(_HOURLY.fullmatch, days))
-    if hourly and _read(hourly, "%Y%m%d%H").isna().mean() > 0.5:
+    if hourly and 2 * len(_read(hourly, "%Y%m%d%H").dropna()) < len(hourly):
         return [f"{day}.0" if _HOURLY.fullmatch(day) else day for day in days]
     short = list(filter(SHORT.fullmatch, days))
     if short and _year_comes_first(short):

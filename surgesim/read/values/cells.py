@@ -163,5 +163,5 @@ class Column:
         if count > max(len(where) // 100, len(where) >= _ENOUGH):
             raise self.error(where, problem)
         if count:
-            first = int(self.cells.index[np.argmax(where)])
+            first = int(self.cells.index[where][0])
             self.notices.append(said.NO_SUCH_TIME(column=self.name, count=count, example=first))

@@ -201,7 +201,7 @@ def _parse_text(column: Column, date_format: str | None, zone: tzinfo | None) ->
 def _infer_days(column: Column, days: list[str], codes: NDArray[np.int32]) -> Seconds:
     """Read the dates in the one order that fits them all."""
     readings = {order: np.array([_read_day(day, order) for day in days]) for order in ("dmy", "mdy", "ymd")}
-    impossible = np.isinf(list(readings.values())).all(axis=0)
+    impossible = np.asarray(np.isinf(list(readings.values())).all(axis=0))
     column.excuse(impossible[codes], _NO_DATE)
     readings = {order: np.where(impossible, np.nan, values) for order, values in readings.items()}
     fitting = {order: values for order, values in readings.items() if not np.isinf(values).any()}

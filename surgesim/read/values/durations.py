@@ -1,7 +1,8 @@
 """Columns that say how long each rental lasted. A unit is never guessed."""
 
 import re
-from datetime import timedelta
+from contextlib import suppress
+from datetime import datetime, timedelta
 from itertools import product
 
 import numpy as np
@@ -138,9 +139,9 @@ def _read_span(cell: object) -> float:
         rest = hours * HOUR + minutes * 60 + float((clock[5] or "0").replace(",", "."))
         return sign * days * DAY + (rest if clock[1] else sign * rest)  # Python writes -1 day, 23:00:00.
     if _AS_DATE.fullmatch(text):
-        since = pd.to_datetime(text.upper(), format="ISO8601", errors="coerce") - pd.Timestamp("1899-12-31")
-        leap_day = DAY * (since.days >= 60)  # Excel has a 29 February 1900.
-        return np.inf if pd.isna(since) else since.total_seconds() + leap_day
+        with suppress(ValueError):
+            since = datetime.fromisoformat(text) - datetime(1899, 12, 31)
+            return since.total_seconds() + DAY * (since.days >= 60)  # Excel has a 29 February 1900.
     iso = re.fullmatch(r"p(?:0+y)?(?:0+m)?(\d+w)?([\d.]+d)?(?:t([\d.hms]+))?", text)
     text = "".join(iso.groups("")).replace("w", "wk") if iso else text
     parts = _PART.findall(text)

@@ -75,6 +75,12 @@ def test_bookings_for_days_after_the_export_are_left_out(name, stray):
     assert "made on 19 June 2024. Left out 20 bookings" in notices(log)["yet-to-come"].text
 
 
+def test_a_long_file_shows_when_it_was_made(tmp_path, monkeypatch):
+    monkeypatch.setattr("surgesim.read.tables.reading.LONG_BYTES", 0)
+    bookings().assign(created=lambda frame: frame["created"].dt.strftime("%d/%m/%Y")).to_csv(tmp_path / "log.csv")
+    assert read_log(tmp_path / "log.csv").summary.skipped == {"yet to come": 20}
+
+
 def test_the_day_of_the_export_holds_for_any_choice_of_rows():
     frame = bookings().assign(site=["Quay"] * 110 + ["Mill"] * 10).drop([98, 99])
     log = read_log(frame, where="site=Quay")
