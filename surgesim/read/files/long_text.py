@@ -16,6 +16,7 @@ from surgesim.read.files.slips import refuse_slips
 from surgesim.read.values.stamps import CELL_BYTES, read_stamps
 
 _CHUNK_ROWS = 32_768
+_FEW_TEXTS = 4096  # as a column of sites has, so that their table stays in the processor's cache
 _MOST_ODD = 10_000  # cells that are not timestamps, in a column that is read as such
 
 
@@ -113,12 +114,12 @@ class LongText:
         if found is None:
             return None
         self.one_line_a_row, lines = True, pd.RangeIndex(self.header + 1, self.part.lines + 1)
-        columns = {at: pd.Series(found[at].astype("datetime64[s]"), lines, copy=False) for at in stamps}
+        columns = {at: pd.Series(found[at].view("datetime64[s]"), lines, copy=False) for at in stamps}
         for position in texts:
-            codes, distinct = pd.factorize(found[position])
+            codes, distinct = pd.factorize(found[position], size_hint=_FEW_TEXTS)
             firsts = np.searchsorted(np.maximum.accumulate(codes), np.arange(len(distinct)))
             own, cells = pd.factorize(self.rows(lines[firsts], [position])[position])
-            columns[position] = pd.Series(pd.Categorical.from_codes(own[codes], cells), lines, copy=False)
+            columns[position] = pd.Series(pd.Categorical.from_codes(own.astype(np.int32)[codes], cells, validate=False), lines, copy=False)
         return pd.DataFrame({position: columns[position] for position in positions}, copy=False)
 
     def rows(self, numbers: pd.Index, positions: Sequence[int] = ()) -> pd.DataFrame:

@@ -43,13 +43,15 @@ def words(name: str) -> set[str]:
 def sample(table: Table, name: str) -> list[object]:
     """Return about a hundred cells from all along a column, without the blank ones."""
     cells = table.cells[name]
-    return [cell for cell in cells.iloc[:: 1 + len(cells) // 101] if not is_missing(plain(cell))]
+    return [cell for cell in cells.iloc[:: 1 + len(cells) // 101].tolist() if not is_missing(plain(cell))]
 
 
 def mostly(table: Table, name: str, test: Callable[[object], bool]) -> bool:
     """Tell whether most of a column's cells pass a test."""
     cells = sample(table, name)
-    return 2 * sum(map(test, cells)) > len(cells)
+    needed = len(cells) // 2 + 1
+    passed = sum(map(test, cells[:needed]))
+    return passed == needed or (passed > 0 and passed + sum(map(test, cells[needed:])) >= needed)
 
 
 def varying(table: Table, names: list[str]) -> list[str]:
