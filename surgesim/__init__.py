@@ -148,7 +148,8 @@ if not TYPE_CHECKING:  # or a type checker would take any misspelt name for one 
     def __getattr__(name: str) -> Any:
         for module, names in _MODULES.items():
             if name in names:
-                return getattr(import_module(module), name)
+                with import_module("simulator.compiled.collecting").without_collecting():
+                    return getattr(import_module(module), name)
         raise AttributeError(f"module 'surgesim' has no attribute {name!r}")
 
 

@@ -1,8 +1,6 @@
 """Compile functions with numba. Each also runs as plain Python, as all do with ``NUMBA_DISABLE_JIT=1``."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -12,6 +10,7 @@ import numpy as np
 from numba.extending import overload, register_jitable
 
 from simulator.compiled.cache import cache_folder, guarded
+from simulator.compiled.collecting import without_collecting
 from simulator.compiled.versions import NUMBA_IS_TESTED
 
 if NUMBA_IS_TESTED:
@@ -61,7 +60,7 @@ def _kernel(function: Function, purpose: str = "kernel") -> Function:
     compiled = _cached(function, options) or numba.njit(function, **options)
     if NUMBA_IS_TESTED:
         linking.load_lightly(compiled)
-    compiled.compile = _without_collecting()(_with_room_for_calls(compiled.compile))
+    compiled.compile = without_collecting()(_with_room_for_calls(compiled.compile))
     return cast(Function, compiled)
 
 
@@ -97,21 +96,6 @@ def _with_room_for_calls(function: Function) -> Function:
 
     call.__code__ = call.__code__.replace(co_stacksize=2**16)
     return cast(Function, call)
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Compiling makes millions of objects that last, and Python would search them for litter again and again."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if not gc.get_freeze_count():  # this counts them as old at once, but would thaw any that a user has frozen
-            gc.freeze()
-            gc.unfreeze()
-        if collecting:
-            gc.enable()
 
 
 def helper(function: Function) -> Function:

@@ -191,10 +191,10 @@ def test_a_cached_kernel_loads_without_the_compilers_libraries():
 def test_compiling_leaves_the_collector_as_it_found_it(frozen):
     program = (
         "import gc\n"
-        "from simulator.compiled.jit import _without_collecting\n"
+        "from simulator.compiled.collecting import without_collecting\n"
         f"gc.freeze() if {frozen} else None\n"
         "before = gc.get_freeze_count()\n"
-        "with _without_collecting(): assert not gc.isenabled()\n"
+        "with without_collecting(): assert not gc.isenabled()\n"
         "assert gc.isenabled() and abs(gc.get_freeze_count() - before) < 1000"
     )
     subprocess.run([sys.executable, "-c", program], check=True)

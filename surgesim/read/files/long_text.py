@@ -119,7 +119,9 @@ class LongText:
             codes, distinct = pd.factorize(found[position], size_hint=_FEW_TEXTS)
             firsts = np.searchsorted(np.maximum.accumulate(codes), np.arange(len(distinct)))
             own, cells = pd.factorize(self.rows(lines[firsts], [position])[position])
-            columns[position] = pd.Series(pd.Categorical.from_codes(own.astype(np.int32)[codes], cells, validate=False), lines, copy=False)
+            columns[position] = pd.Series(
+                pd.Categorical.from_codes(own.astype(np.int32)[codes], cells, validate=False), lines, copy=False
+            )
         return pd.DataFrame({position: columns[position] for position in positions}, copy=False)
 
     def rows(self, numbers: pd.Index, positions: Sequence[int] = ()) -> pd.DataFrame:
