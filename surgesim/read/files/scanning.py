@@ -36,20 +36,27 @@ def scan(
     places[positions] = range(len(positions))
     for block in part.blocks():
         text = np.frombuffer(block if block.endswith(b"\n") else block + b"\n", np.uint8)
-        if (line := _read(text, ord(separator), places, len(stamps), header, line, found, MONTH_STARTS)) < 0:
+        _flag(text, ord(separator), flags := np.empty(len(text), bool))
+        if (
+            line := _read(
+                text, np.flatnonzero(flags), ord(separator), places, len(stamps), header, line, found, MONTH_STARTS
+            )
+        ) < 0:
             return None
         advance(len(block))
     return dict(zip(positions, found[:, header:line], strict=True)) if line == part.lines else None
 
 
 @kernel
-def _read(text: Any, separator: int, places: Any, stamps: int, header: int, line: int, found: Any, months: Any) -> int:
-    """Read whole lines into ``found``, whose first columns are ``stamps``. Return the lines read so far, or −1."""
-    is_mark, marks = np.zeros(256, np.uint8), np.empty(len(text) + 1, np.int32)
-    is_mark[separator] = is_mark[_QUOTE] = is_mark[_LF] = is_mark[_CR] = 1
+def _read(
+    text: Any, marks: Any, separator: int, places: Any, stamps: int, header: int, line: int, found: Any, months: Any
+) -> int:
+    """Read whole lines into ``found``, whose first columns are ``stamps``. Return the lines read so far, or −1.
+
+    ``marks`` has the place of every separator, quote and line end.
+    """
     start = column = quotes = 0
-    for mark in range(_find_marks(text, is_mark, marks)):
-        at = int(marks[mark])
+    for at in marks:
         byte = text[at]
         if byte == _QUOTE:
             if quotes % 2 == 0 and at > start and (quotes == 0 or text[at - 1] != _QUOTE):
@@ -81,14 +88,12 @@ def _read(text: Any, separator: int, places: Any, stamps: int, header: int, line
     return line
 
 
-@helper
-def _find_marks(text: Any, is_mark: Any, marks: Any) -> int:
-    """List where the marked bytes are, and return their number. With no branch, this is quick."""
-    count = np.uint64(0)
+@kernel
+def _flag(text: Any, separator: int, flags: Any) -> None:
+    """Mark the bytes that shape a table. The processor does this many bytes at a time."""
     for at in range(len(text)):
-        marks[count] = at
-        count += is_mark[text[at]]
-    return int(count)
+        byte = text[at]
+        flags[at] = (byte == np.uint8(separator)) | (byte == _QUOTE) | (byte == _LF) | (byte == _CR)
 
 
 @helper
