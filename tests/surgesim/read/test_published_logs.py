@@ -54,7 +54,7 @@ def said(result):
         ("two-sites.csv --pool 2 --where site=Quay", {"requests": 2, "denied": 0, "peak": 2}, ""),
         ("bare-duration.csv --pool 1 --end duration --duration-unit s", BASE, ""),
         ("bare-duration.csv --pool 1 --duration-unit Seconds", BASE, ""),
-        ("zero-length.csv --pool 1", {"requests": 2}, "they add nothing to the number that is needed"),
+        ("zero-length.csv --pool 1", {"requests": 2}, "A replay leaves such rows out"),
     ],
 )
 def test_each_kind_of_log(replay, line, expected, warning):
@@ -215,7 +215,7 @@ def test_ends_that_cannot_be_read_stop_only_replay(columns):
     log = hourly(300).drop(columns="end")
     log["start"] += pd.to_timedelta(np.arange(300) % 47, "m")
     if "soon" in str(columns):
-        columns = {"end": [*(log["start"][1:] + pd.Timedelta("1h")).astype(str), columns["end"]]}
+        columns = {"end": [*(log["start"][9:] + pd.Timedelta("1h")).astype(str), *[columns["end"]] * 9]}
     log = log.assign(**columns)
     with pytest.raises(InputError):
         surgesim.replay(log)
