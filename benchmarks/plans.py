@@ -1,10 +1,11 @@
-"""Judge ``plan`` on real logs, beside the trailing rule, and print the tables of docs/methods/planning.md.
+"""Judge ``plan`` on real logs, beside two simple rules, and print the tables of docs/methods/planning.md.
 
 Each plan is made from the rows before its first day, and judged by plain Python that shares nothing with the product.
 """
 
 import argparse
 import heapq
+import math
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -24,9 +25,12 @@ LOGS: dict[str, tuple[str, dict[str, Any]]] = {
     "Caltech": ("caltech-charging.csv.gz", {}),
     "Jersey City": ("jersey-city-bikes.csv.gz", {}),
     "Washington": ("washington-bikes-hourly.csv", {"time": "dteday+hr", "count": "cnt"}),
+    "Leeds": ("leeds-charging.csv.gz", {"until": "2020-02-29"}),
 }
-LONG = ("Perth", "Caltech", "Washington")
+NEAR = ("Workplace", "Norway", "Perth", "Caltech", "Jersey City", "Washington")
+FAR = ("Perth", "Caltech", "Leeds", "Jersey City")
 TRAILING_DAYS, EVERY = 91, 28
+SERVED = 0.98
 
 
 class Demand(NamedTuple):
@@ -41,6 +45,15 @@ class Demand(NamedTuple):
         needs = np.zeros(self.day.max() + 1, int)
         np.maximum.at(needs, self.day, self.need)
         return needs
+
+    def between(self, first: int, after: int) -> np.ndarray:
+        """Return the needs of the rows on some days."""
+        return np.asarray(self.need[(self.day >= first) & (self.day < after)])
+
+    def pool(self, first: int, after: int) -> int:
+        """Return the smallest pool that served 98% on some days."""
+        needs = self.between(first, after)
+        return int(np.quantile(needs, SERVED, method="inverted_cdf")) if len(needs) else 1
 
 
 def lowest_free(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
@@ -94,10 +107,69 @@ def by_requests(demand: Demand, share: float, horizon: int) -> tuple[float, floa
     """Return the share of requests served, and the median of the pool over the smallest that hindsight allows."""
     served, ratios = [], []
     for origin, pool in plans(demand, horizon, served=share):
-        needs = demand.need[(demand.day >= origin) & (demand.day < origin + horizon)]
+        needs = demand.between(origin, origin + horizon)
         served.append(needs <= pool)
         ratios.append(pool / np.quantile(needs, share, method="inverted_cdf"))
     return float(np.concatenate(served).mean()), float(np.median(ratios))
+
+
+def growth_rule(demand: Demand, origin: int, horizon: int) -> int:
+    """Return last year's pool, or last quarter's, with a margin for growth."""
+    span, gap = (91, 365) if origin >= 456 else (min(origin // 2, 182),) * 2
+    latest, earlier = (len(demand.between(end - span, end)) for end in (origin, origin - gap))
+    growth = np.clip(latest / max(earlier, 1), 1, 2.5)
+    pool = max(demand.pool(origin - days, origin) for days in (365, 91))
+    return math.ceil(pool * 1.1 * growth ** (0.4 * horizon / 365))
+
+
+def far_origins(demand: Demand) -> Iterator[tuple[int, int]]:
+    """Yield each origin and horizon that has enough rentals on both sides."""
+    before_2020 = demand.day[demand.table["start"] < "2020-03-01"].max() + 1
+    for horizon in (182, 365):
+        for origin in range(horizon, before_2020 - horizon + 1, 91):
+            if len(demand.between(0, origin)) >= 50 and len(demand.between(origin, origin + horizon)) >= 30:
+                yield origin, horizon
+
+
+def far_loss(pool: int, hindsight: int) -> float:
+    """Too few items cost four times what too many do."""
+    excess = math.log(pool / hindsight)
+    return max(0.2 * excess, -0.8 * excess)
+
+
+def far_ahead(demand: Demand) -> pd.DataFrame:
+    """Return a row for each plan half a year or a year ahead."""
+    rows = []
+    for origin, horizon in far_origins(demand):
+        plan = surgesim.plan(demand.table[demand.day < origin], horizon=horizon, served=SERVED, progress=False)
+        assert plan.pool_range
+        hindsight, needs = demand.pool(origin, origin + horizon), demand.between(origin, origin + horizon)
+        rule = growth_rule(demand, origin, horizon)
+        rows.append(
+            {
+                "served": np.mean(needs <= plan.design.pool),
+                "rule_served": np.mean(needs <= rule),
+                "loss": far_loss(plan.design.pool, hindsight),
+                "rule_loss": far_loss(rule, hindsight),
+                "in_range": plan.pool_range.low <= hindsight <= plan.pool_range.high,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def print_far(logs: dict[str, Demand]) -> None:
+    found = {name: far_ahead(logs[name]) for name in FAR}
+    found["All plans"] = pd.concat(found.values())
+    cells: dict[str, Callable[[pd.DataFrame], str]] = {
+        "Plans": lambda plans: str(len(plans)),
+        "Requests served": lambda plans: f"{plans.served.mean():.1%}",
+        "Requests served by the growth rule": lambda plans: f"{plans.rule_served.mean():.1%}",
+        "Loss ÷ the growth rule's": lambda plans: f"{plans.loss.sum() / plans.rule_loss.sum():.2f}",
+        "The range held the pool of hindsight": lambda plans: f"{plans.in_range.mean():.0%}",
+    }
+    print(f"| | {' | '.join(found)} |\n{'|---' * (len(found) + 1)}|")
+    for title, cell in cells.items():
+        print(f"| {title} | {' | '.join(map(cell, found.values()))} |")
 
 
 def _seconds(work: Callable[[], object]) -> float:
@@ -111,21 +183,22 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help=f"holds {', '.join(file for file, _ in LOGS.values())}")
     folder = parser.parse_args().folder
     logs = {name: demand_of(folder, name) for name in LOGS}
-    print(f"| | {' | '.join(LOGS)} | Mean |\n{'|---' * (len(LOGS) + 2)}|")
+    print_far(logs)
+    print(f"\n| | {' | '.join(NEAR)} | Mean |\n{'|---' * (len(NEAR) + 2)}|")
 
     def row(title: str, found: dict[str, Any], place: int, form: str, geometric: bool = False) -> None:
         values = [each[place] for each in found.values()]
         mean = np.exp(np.mean(np.log(values))) if geometric else np.mean(values)
-        cells = [format(found[name][place], form) if name in found else "" for name in LOGS]
+        cells = [format(found[name][place], form) if name in found else "" for name in NEAR]
         print(f"| {title} | {' | '.join(cells)} | {mean:{form}} |", flush=True)
 
-    for share, horizon, names in ((0.98, 28, LOGS), (0.9, 28, LOGS), (0.98, 182, LONG)):
-        found: dict[str, Any] = {name: by_days(logs[name], share, horizon) for name in names}
-        row(f"**{share:.0%} of days, {horizon} days ahead:** days met", found, 0, ".1%")
+    for share in (0.98, 0.9):
+        found: dict[str, Any] = {name: by_days(logs[name], share, 28) for name in NEAR}
+        row(f"**{share:.0%} of days:** days met", found, 0, ".1%")
         row("Days met by the trailing rule", found, 1, ".1%")
         row("Loss ÷ the trailing rule's", found, 2, ".2f", geometric=True)
-    found = {name: by_requests(log, 0.98, 28) for name, log in logs.items() if "end" in log.table}
-    row("**98% served, 28 days ahead:** requests served", found, 0, ".1%")
+    found = {name: by_requests(logs[name], SERVED, 28) for name in NEAR if "end" in logs[name].table}
+    row("**98% served:** requests served", found, 0, ".1%")
     row("Median pool ÷ the smallest in hindsight", found, 1, ".2f", geometric=True)
     found = {}
     for name in ("Workplace", "Jersey City"):

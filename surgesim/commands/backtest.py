@@ -17,7 +17,7 @@ from surgesim.words.full_site import hidden_demand_notices
 from validation.demand.backtest import backtested
 from validation.demand.hidden import hidden_demand
 from validation.demand.needs import needs_of
-from validation.demand.past import past_of, requests_of
+from validation.demand.past import demand_of, requests_of
 from validation.demand.question import Target
 from validation.planning.brief import Brief
 from validation.planning.from_log import logged_needs
@@ -96,10 +96,11 @@ def backtest(
             found = backtested(requests_of(read.history), share_of_days, consumers)
         except InputError as error:
             raise InputError(f"{read.summary.name}: {error}") from None
-        past = past_of(read.history)
-        has_ends = 2 * past.requests.sum() > past.asked.sum()
+        rentals = read.history.rentals
+        has_ends = rentals is None or rentals["minutes"].notna().mean() > 0.5
         pools, by_day = None, []
         if has_ends:
+            past = demand_of(read.history, brief.seed)
             needs = needs_of(past, brief.seed)
             pools = record_with_borrowing(needs, brief)
             by_day = logged_needs(needs, past.open_days(len(past)))

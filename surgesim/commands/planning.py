@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from functools import cache
 from pathlib import PurePath
 from typing import Any, NamedTuple
@@ -22,21 +23,25 @@ from surgesim.read.logs.log import Log
 from surgesim.read.logs.rentals import RentalLog
 from surgesim.results.plan import Workings
 from surgesim.studies import StudyLike, load, presets
-from surgesim.words import assumed, uncertain
+from surgesim.words import assumed, times, uncertain
 from surgesim.words import plan as words
+from surgesim.words.first import NO_RUSH_HOUR, SUSPECT_ROWS, WHOLE_DAYS
+from surgesim.words.log_doubts import OLD_LOG
 from surgesim.words.notice import Notice
 from surgesim.words.phrases import counted, plural, shortened
 from surgesim.words.scheme import study_notices
 from validation.demand.futures import FEWEST_DAYS
-from validation.demand.past import Past, days_to_fill, past_of
-from validation.planning.answer import Answer, Planned, Tried
+from validation.demand.past import Past, demand_of
+from validation.planning.answer import Answer, Planned, Tried, differs
 from validation.planning.brief import Brief
-from validation.planning.from_log import LogPlanner, is_long_enough, peak_only
+from validation.planning.from_log import LogPlanner, ends_closed, is_long_enough, peak_only
 from validation.planning.from_study import StudyPlanner
 from validation.planning.judging import Priced, price_of_one, target_of
 from validation.planning.saved import demand_is_as_saved, past_in
 
 _USUAL_TARGET = {"targets.served": 0.98}
+_OLD = timedelta(2 * DAYS_PER_YEAR + 1)
+_SUSPECT_SHARE = 0.03  # of the rows; fewer cannot move a pool by a tenth
 _PAST_CAPACITY = 1.1  # times the size that was given
 
 
@@ -97,10 +102,13 @@ def of_log(log: Log, asked: Asked, options: Options) -> Made:
         )
         made = _of_past(_past(log, brief, rules.items.name), rules, brief, asked, options)
         sites = _sites(log, rules, brief, options)
+        pool = sum(site.own_only.pool for site in sites) or made.fields["own_only"].pool
+        made.fields["notices"][:0] = _suspect_rows(log, pool, rules, brief, options)
     except InputError as error:
         cause = str(error).removeprefix(f"{_name(log)}: ")
         raise InputError(cause if cause.startswith(log.summary.name) else f"{log.summary.name}: {cause}") from None
-    notices: list[Notice] = [*log.summary.notices, *made.fields["notices"]]
+    old = [OLD_LOG(day=times.day(log.summary.last_day))] if date.today() - log.summary.last_day > _OLD else []
+    notices: list[Notice] = [*log.summary.notices, *old, *made.fields["notices"]]
     peak = max(day.need for day in made.fields["by_day"])
     if asked.capacity and peak > _PAST_CAPACITY * asked.capacity:
         notices.append(words.PAST_CAPACITY(peak=peak, items=plural(rules.items.name), capacity=asked.capacity))
@@ -198,11 +206,11 @@ def _past(log: Log, brief: Brief, item: str) -> Past:
                 f"{counted(len(daily), 'day')} had {daily.mean():,.1f} requests a day, and backtest forecasts those. "
                 "For a plan, name the ends with --end, or leave out the rows that lack one with --where."
             )
-    past = past_of(log.history)
+    past = demand_of(log.history, brief.seed)
     if not past.requests.any():
         raise InputError("this log has no requests, so there is nothing to plan for. Check --count.")
     if not is_long_enough(past):
-        filling = days_to_fill(past.rentals) if past.rentals else 0
+        filling = past.days_to_fill(len(past))
         after = f", after the first {filling:,}, which lack the rentals that began before it" if filling else ""
         raise InputError(
             f"this log has too few days with demand to plan from; that takes {FEWEST_DAYS}{after}. Its busiest moment "
@@ -218,6 +226,11 @@ def _of_past(past: Past, rules: Study, brief: Brief, asked: Asked, options: Opti
     priced = Priced(brief.item_cost is not None, brief.call_up_cost is not None)
     planner = LogPlanner(past, rules, brief, options)
     made = _made(planner, rules, priced, asked, assumed.comments(priced, rentals), rentals=rentals)
+    if not rentals and rules.periods_per_day == 1:
+        if rules.rental.duration == 1:
+            made.fields["notices"].insert(0, WHOLE_DAYS(item=rules.items.name))
+        elif average(rules.rental.duration) < 1 and rules.demand.arrival == "spread":
+            made.fields["notices"].insert(0, NO_RUSH_HOUR())
     made.fields["assumptions"] = assumed.of_log(Planned(**made.fields), rules, brief, rentals)
     return made
 
@@ -226,13 +239,32 @@ def _sites(log: Log, rules: Study, brief: Brief, options: Options) -> list[words
     sites: list[words.Site] = []
     for name, site in log.sites.items():
         options.step("Planning each site", len(sites) / len(log.sites))
-        past = past_of(site.history)
+        to_the_end = demand_of(site.history, brief.seed)
+        past = to_the_end.to_last_rental()
         if is_long_enough(past):
             found = LogPlanner(past, rules, brief, replace(options, step=unwatched)).planned()
+            if ends_closed(to_the_end.open_days(len(to_the_end))) and "closure" not in found.doubts:
+                found = found.model_copy(update={"doubts": ["closure", *found.doubts]})
         else:
             found = peak_only(past, brief)
         sites.append(words.Site(name=name, **{field: getattr(found, field) for field in Answer.model_fields}))
     return sites
+
+
+def _suspect_rows(log: Log, pool: int, rules: Study, brief: Brief, options: Options) -> list[Notice]:
+    """Plan again without the rows that may be no demand, and say so if that moves the ``pool``."""
+    rentals = log.history.rentals
+    rows = 0 if rentals is None else int((rentals["suspect"] & rentals["minutes"].notna()).sum())
+    if rows < _SUSPECT_SHARE * log.history.daily.sum():
+        return []
+    without = 0
+    for part in log.sites.values() or [log]:
+        past = demand_of(part.history.without_suspects(), brief.seed).to_last_rental()
+        planner = LogPlanner(past, rules, brief, options) if is_long_enough(past) else None
+        without += planner.own if planner else peak_only(past, brief).design.pool
+    return (
+        [SUSPECT_ROWS(rows=rows, without=without, pool=pool, item=rules.items.name)] if differs(without, pool) else []
+    )
 
 
 def _made(

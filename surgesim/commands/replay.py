@@ -175,7 +175,7 @@ def _what_was_read(log: Log) -> LogSummary:
                 f"{summary.name}: replay needs to know when each rental ended, or how long it lasted. Name that "
                 "column with --end."
             )
-        gave_up = {GAVE_UP: int(rows.gave_up.sum())} if rows.gave_up.any() else {}
+        gave_up = {GAVE_UP: count} if (count := int(rows.marks["gave_up"].sum())) else {}
         summary = summary.model_copy(update={"skipped": summary.skipped | rows.endless | gave_up})
     _refuse_mostly_lost(summary)
     return summary

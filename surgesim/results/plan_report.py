@@ -24,7 +24,12 @@ from surgesim.words.track import sentence as track_sentence
 from surgesim.words.uncertain import chance, chance_fact, notes
 from validation.planning.answer import Answer, Expected, Tried
 
-_DOUBTS = {"too short": "too few days: its peak", "closure": "closed lately", "short log": "untested"}
+_DOUBTS = {
+    "too short": "too few days: its peak",
+    "closure": "closed lately",
+    "short log": "untested",
+    "odd days": "one-off days left out",
+}
 
 
 def _cost_fact(plan: Told, cost: float, each: float | None, borrows: bool) -> Fact:

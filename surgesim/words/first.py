@@ -4,7 +4,7 @@ from analytic.rounding import rounding
 from configs.study import Study
 from configs.units import DAY_SECONDS
 from surgesim.words.notice import Kind, Notice
-from surgesim.words.reading import COPIED_FILES
+from surgesim.words.reading import COPIED_FILES, NO_TIMES, ONE_WAY
 
 ROUNDED_UP = Kind(
     "rounded-up",
@@ -20,7 +20,24 @@ REMEMBERS = Kind(
     "memory, use surgesim.Operator.",
     level="told",
 )
-FIRST = (REMEMBERS, COPIED_FILES, ROUNDED_UP)
+WHOLE_DAYS = Kind(
+    "whole-days",
+    "Each request is taken to hold its {item} all day; if they are shorter, far fewer will do, so set rental.duration.",
+    level="told",
+)
+NO_RUSH_HOUR = Kind(
+    "no-rush-hour",
+    "This is only a lower bound: the log has no times of day, so requests are spread evenly over all 24 hours. "
+    "To allow for rush hours, plan from a row for each rental or each hour.",
+    level="told",
+)
+SUSPECT_ROWS = Kind(
+    "suspect-rows",
+    "This counts {rows:#row} that are marked as cancelled or the like, or that repeat another. If those are no demand, "
+    "it takes {without:#{item}} with no borrowing, not {pool:,}.",
+    level="told",
+)
+FIRST = (REMEMBERS, COPIED_FILES, NO_TIMES, ONE_WAY, SUSPECT_ROWS, WHOLE_DAYS, NO_RUSH_HOUR, ROUNDED_UP)
 
 
 def rounding_notices(study: Study) -> list[Notice]:

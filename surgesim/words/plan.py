@@ -1,9 +1,9 @@
 """A plan in a planner's words."""
 
-from configs.calendar import DAYS_PER_YEAR, MONTHS
+from configs.calendar import DAYS_PER_YEAR, MONTH_OF_DAY, MONTHS, marked_days
 from configs.loader import preset_names
 from configs.study import Study
-from surgesim.words import times, uncertain
+from surgesim.words import log_doubts, times, uncertain
 from surgesim.words.assumed import stands_for_a_log
 from surgesim.words.full_site import often_full
 from surgesim.words.notice import Kind, find
@@ -24,6 +24,7 @@ from surgesim.words.reading import POOLED_SITES
 from validation.demand.question import Target
 from validation.demand.track import days_needed
 from validation.planning.answer import Answer, Planned, Tried
+from validation.planning.borrowing import TOO_CLOSE
 from validation.planning.one_pass import WEEKS
 from validation.statistics.intervals import Interval
 
@@ -131,23 +132,9 @@ def _until(plan: Told) -> str:
 
 def finding(plan: Told, logged_days: int) -> str:
     """Return any doubt, and then the answer."""
+    doubts = log_doubts.before_the_answer(plan, plan.item, logged_days, with_range=not plan.sites)
     answer = _for_sites(plan) if plan.sites else _for_one(plan)
-    return sentences(_doubt(plan, logged_days), *answer)
-
-
-def _doubt(plan: Told, logged_days: int) -> str:
-    said = {
-        "closure": "The log ends in a closure, so this plan takes demand to return to what it was before.",
-        "short log": (
-            f"The log covers {counted(logged_days, 'day')}, too few to test a plan for {times.span(plan.horizon_days)}."
-        ),
-        "fast growth": "Demand is growing too fast to foresee, so state its growth if you know it.",
-    }
-    doubts, sizes = [said[name] for name in plan.doubts if name in said], plan.pool_range
-    if doubts and not plan.sites and sizes and sizes.low < sizes.high:
-        need = "With no borrowing, the need" if plan.design.prosumers else "The need"
-        doubts.append(f"{need} could be anywhere from {sizes.low:,} to {counted(sizes.high, plan.item)}, or beyond.")
-    return sentences(*doubts)
+    return sentences(doubts, *answer, log_doubts.after_the_answer(plan, plan.item))
 
 
 def cost_of_sites(plan: Told) -> float | None:
@@ -259,6 +246,12 @@ def own_or_borrow(plan: Told) -> str:
     borrowing, own = plan.borrowing, plan.own_only
     if plan.cost is None:
         return "No prices were given, so borrowing from lenders has not been compared with owning."
+    if borrowing and borrowing.cost is not None and own.cost and 0 < 1 - borrowing.cost / own.cost < TOO_CLOSE:
+        return (
+            f"Whether to borrow is too close to call: owning {borrowing.pool:,} and borrowing {borrowing.prosumers:,} "
+            f"{busy_days(plan, borrowing.call_up)} costs {priced(plan, borrowing.cost)}, and owning all {own.pool:,} "
+            f"costs {priced(plan, own.cost)}."
+        )
     if plan.design.prosumers and borrowing:
         return (
             f"Borrowing is cheaper: owning all {own.pool:,} would cost {priced(plan, own.cost)}. That stays so while a "
@@ -271,7 +264,7 @@ def own_or_borrow(plan: Told) -> str:
             f"cheaper to own {borrowing.pool:,} and borrow {borrowing.prosumers:,} {days}."
         )
     if is_from_a_log(plan):
-        return "Own them all: none of the lending days that were tried would let you own fewer."
+        return "Own them all: no months or weekdays stand out enough in this log for borrowing to let you own fewer."
     return "Own them all: no way to borrow was found that would pay."
 
 
@@ -279,7 +272,7 @@ def sites_own_or_borrow(plan: Told) -> str:
     if plan.cost is None:
         return own_or_borrow(plan)
     if not (borrowers := [site.name for site in plan.sites if site.design.prosumers]):
-        return "Own them all: at these prices, borrowing does not pay at any site."
+        return "Own them all: at these prices, borrowing does not clearly pay at any site."
     own = sum(site.own_only.pool for site in plan.sites)
     cost = sum(site.own_only.cost or 0 for site in plan.sites)
     return f"Borrowing is cheaper at {a_few(borrowers)}. Owning all {own:,} would cost {priced(plan, cost)}."
@@ -348,11 +341,15 @@ def record_is_plain(plan: Told) -> str:
 
 def hardest_month(plan: Told) -> str:
     rule = plan.borrowing.call_up if plan.borrowing and plan.design.prosumers else []
-    if isinstance(rule, str) or set(rule) - {name[:3] for name in MONTHS}:  # any month may borrow on some days
+    if isinstance(rule, str):
+        return ""
+    lending = set(zip(MONTH_OF_DAY * 7, marked_days(tuple(rule)), strict=True))
+    if len(lending) > len(MONTHS):  # some month borrows on only some of its days
         return ""
 
     def items_in(month: str) -> int:
-        return plan.design.surge_items if times.month(month)[:3].lower() in rule else plan.design.pool
+        number = MONTHS.index(times.month(month).split()[0].lower()) + 1
+        return plan.design.surge_items if (number, True) in lending else plan.design.pool
 
     hardest = max(plan.by_month, key=lambda each: each.pool - items_in(each.month), default=None)
     if hardest is None or hardest.pool <= items_in(hardest.month):

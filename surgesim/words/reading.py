@@ -148,19 +148,18 @@ LENGTHS = Kind(
 LENGTHS_UNREAD = Kind(
     "lengths-unread", "The lengths of rentals cannot be read, so only their starts were used.", "{why}"
 )
-_OF_UNKNOWN_LENGTH = "A replay leaves such rows out, and a plan counts them as requests, as long as the others."
-NO_LENGTH = Kind(
-    "no-length", "No rental length in {count:#row} ({reason})<: {rows}>.{detail:? {detail}} " + _OF_UNKNOWN_LENGTH
-)
+HOLDS_NO_ITEM = "Such rows hold no item, so they add nothing to the number that is needed."
+OF_UNKNOWN_LENGTH = "A replay leaves such rows out, and a plan counts them as requests, as long as the others."
+NO_LENGTH = Kind("no-length", "No rental length in {count:#row} ({reason})<: {rows}>.{detail:? {detail}} {so}")
 STILL_OUT = Kind(
     "still-out",
     "No rental length in {count:#row} (no end)<: {rows}>. {count:It is|They are} recent enough to have been still out "
-    "when the log was made. " + _OF_UNKNOWN_LENGTH,
+    "when the log was made. " + OF_UNKNOWN_LENGTH,
 )
 GAVE_UP = Kind(
     "gave-up",
     "Column {column} says {values:or} in {count:,} of {total:#row}<: {rows}>. Those people were taken to have been "
-    "turned away, so their time is a wait and no rental. " + _OF_UNKNOWN_LENGTH,
+    "turned away, so their time is a wait and no rental. " + OF_UNKNOWN_LENGTH,
     "If they were no demand, leave them out with {flags}.",
 )
 YET_TO_COME = Kind(

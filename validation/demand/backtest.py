@@ -169,7 +169,7 @@ def _window(needs: Needs, target: Target, known: Flags, futures: Futures, consum
     level = recent_level(levels, known)
     fitted = planned_pool(needs, target, futures)
     _, days = futures.on()
-    at_level = level * needs.past.requests[days] / np.maximum(levels[days], 1e-9)
+    at_level = level * needs.past.requests[days] / levels[days]
     steady = float(np.quantile(at_level, target.share, method="inverted_cdf"))
     return Window(
         first_day=dates[0].item(),

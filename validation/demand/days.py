@@ -7,7 +7,7 @@ from enum import StrEnum
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import betaln
+from scipy.special import betaln, chdtri
 
 from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats, Ints
@@ -21,6 +21,7 @@ _TRICKLE = 0.1  # of that, the most that a closure has
 _OPEN_SHARE = 0.3  # a day with this share of its usual requests is as likely open as shut
 _FEWEST_LACKING = 20  # requests that a closure, or the rest of a partial day, should have had
 _LONGEST_AT_END = 91  # days, after which a trickle is the new level
+_STRAYS = 3  # requests
 _PARTIAL_SHARE = 0.25  # of a usual day's requests, in the periods that a partial day lacks
 
 
@@ -35,13 +36,27 @@ class Status(StrEnum):
 def statuses(asked: Floats, recorded: Flags) -> NDArray[np.str_]:
     """Return each day's ``Status``, from the requests of each day and whether the log holds its whole record."""
     outage = find_outages(asked, _WEEK)
+    not_begun = np.arange(len(asked)) < before_the_start(asked)
     reasons = {
         Status.MISSING: ~recorded & (asked == 0),
         Status.OUTAGE: outage,
-        Status.CLOSURE: _with_empty_weeks(asked, outage | _closures(asked) | _before_the_start(asked)),
+        Status.CLOSURE: _with_empty_weeks(asked, outage | _closures(asked) | not_begun),
         Status.PARTIAL: ~recorded,
     }
     return np.select(list(reasons.values()), [status.value for status in reasons], Status.OPEN.value)
+
+
+def scatter_of(counts: Floats) -> float:
+    """Return a day's variance over its mean, from how the last year's weeks differ from their neighbours.
+
+    It is at least 1, as for independent requests.
+    """
+    weeks = counts[len(counts) % _WEEK :].reshape(-1, _WEEK).sum(axis=1)[-53:]
+    if len(weeks) < 3:
+        return 1.0
+    squares = np.diff(weeks, 2) ** 2 / np.maximum(np.convolve(weeks, [1, 4, 1], "valid"), 1)
+    usual = max(float(np.median(squares) / chdtri(1, 0.5)), 1)
+    return max(float(np.minimum(squares, 9 * usual).mean()), 1)  # a step is not scatter
 
 
 def left_out(status: NDArray[np.str_]) -> dict[str, int]:
@@ -69,7 +84,7 @@ def find_outages(counts: Floats, week: int) -> Flags:
 
     A period is expected to be like the same period of the weeks before it or of those after it, whichever
     were quieter, so neither a closed weekend nor a slow launch is marked. Counts are taken as negative
-    binomial, with the log's own spread.
+    binomial, with the log's own spread. Where half of those periods were zeros, a zero is at least as likely as that.
     """
     firsts, afters = runs(counts == 0).T
     lengths = afters - firsts
@@ -84,7 +99,9 @@ def find_outages(counts: Floats, week: int) -> Flags:
         used = ~marked & (usual > 0)
         beyond_poisson = ((counts - usual) ** 2 - usual)[used].sum()
         spread = max(beyond_poisson / max((usual[used] ** 2).sum(), 1), 1e-6)
-        surprise = np.append(0, np.cumsum(np.log1p(spread * quieter) / spread))  # −log of the chance of zeros so far
+        zeros = np.nan_to_num(np.fmax(*_nearby_means(1.0 * (counts == 0), ~marked, week)))
+        chance = np.maximum(-np.log1p(spread * quieter) / spread, np.log(np.where(zeros >= 0.5, zeros, 1e-300)))
+        surprise = np.append(0, np.cumsum(-chance))  # −log of the chance of zeros so far
         improbable = surprise[afters] - surprise[firsts] > np.log(len(counts) / _FALSE_ALARMS)
     marked[counts == 0] = np.repeat(improbable, lengths)
     return marked
@@ -121,14 +138,18 @@ def _with_empty_weeks(counts: Floats, closed: Flags) -> Flags:
     return closed
 
 
-def _before_the_start(counts: Floats) -> Flags:
-    """Mark the days up to the end of a long gap, if they hold fewer requests than one usual day after it."""
+def before_the_start(counts: Floats) -> int:
+    """Return the days up to the end of an unlikely gap of a week or more, if they hold only a few stray requests.
+
+    That is three at most, or fewer than one usual day after the gap has.
+    """
     start, so_far = 0, np.cumsum(counts)
     for first, after in runs(counts == 0):
         following = counts[after : after + 4 * _WEEK]
-        if after - first >= 2 * _WEEK and len(following) >= 2 * _WEEK and so_far[first] < following.mean():
-            start = after
-    return np.arange(len(counts)) < start
+        if after - first >= _WEEK and len(following) >= 2 * _WEEK and so_far[first] <= max(following.mean(), _STRAYS):
+            lacking = (after - first) * following.mean() / scatter_of(counts[after:])
+            start = int(after) if lacking > -np.log(_UNLIKELY_ZEROS) else start
+    return start
 
 
 def _closures(counts: Floats) -> Flags:
@@ -136,10 +157,10 @@ def _closures(counts: Floats) -> Flags:
     open_counts = counts.astype(float)
     weeks = np.convolve(counts, np.ones(_WEEK), "valid")
     quiet = weeks <= _OPEN_SHARE * np.maximum.accumulate(weeks)  # no other week can begin one
-    day = 2 * _WEEK
+    day, fewest = 2 * _WEEK, _FEWEST_LACKING * scatter_of(counts)  # requests in bunches tell less
     while day <= len(counts) - _WEEK:
         week = _usual_week(open_counts[:day]) if quiet[day] else None
-        days = 0 if week is None else _days_closed(counts[day:], week)
+        days = 0 if week is None else _days_closed(counts[day:], week, fewest)
         open_counts[day : day + days] = np.nan
         day += max(days, 1)
     return np.asarray(np.isnan(open_counts))
@@ -155,8 +176,8 @@ def _usual_week(before: Floats) -> Floats | None:
     return np.asarray(shares * np.quantile(weeks.sum(axis=1), 0.5, method="lower"))
 
 
-def _days_closed(counts: Floats, week: Floats) -> int:
-    """Return the days of the closure with which ``counts`` begin, or 0 if they begin with none."""
+def _days_closed(counts: Floats, week: Floats, fewest: float) -> int:
+    """Return the days of the closure with which ``counts`` begin, or 0 if none lacks the ``fewest`` requests."""
     due = np.resize(week, len(counts))
     if counts[0] >= _OPEN_SHARE * due[0] or counts[:_WEEK].sum() > _OPEN_SHARE * due[:_WEEK].sum():
         return 0
@@ -169,5 +190,5 @@ def _days_closed(counts: Floats, week: Floats) -> int:
     if len(counts) - days < _WEEK and counts[days:].sum() < week.max() / 2:  # too little to show that it reopened
         days = len(counts)
     is_new_level = days == len(counts) and days > _LONGEST_AT_END
-    is_trickle = due[:days].sum() >= max(_FEWEST_LACKING, counts[:days].sum() / _TRICKLE)
+    is_trickle = due[:days].sum() >= max(fewest, counts[:days].sum() / _TRICKLE)
     return days if days >= _WEEK and is_trickle and not is_new_level else 0

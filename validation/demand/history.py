@@ -1,6 +1,6 @@
 """Demand as a log recorded it, whatever the file looked like."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -17,13 +17,21 @@ class History:
     each of a table's own periods if they are shorter than a day. A period that a table lacks is NaN.
 
     ``rentals`` has a row for each request of a rental log, in order of start: ``start``, ``minutes`` (NaN without
-    a usable end) and ``user`` (numbered from 0, or -1 if unknown).
+    a usable end) and ``user`` (numbered from 0, or -1 if unknown). A request that ``lacks_length`` held or wanted an
+    item for an unknown time, and may be ``still_out`` or one that ``gave_up``. Any other with no ``minutes`` held none.
+    A ``suspect`` one is marked as cancelled, or repeats another.
     """
 
     daily: pd.Series
     outages: pd.Series
     by_period: pd.DataFrame | None = None
     rentals: pd.DataFrame | None = None
+
+    def without_suspects(self) -> "History":
+        assert self.rentals is not None
+        kept = self.rentals[~self.rentals["suspect"]]
+        daily = kept.groupby(kept["start"].dt.normalize()).size().reindex(self.daily.index, fill_value=0)
+        return replace(self, daily=daily, rentals=kept)
 
     def last(self, days: int) -> "History":
         """Return only the last days."""

@@ -9,7 +9,7 @@ from configs.errors import InputError
 from simulator import replayed
 from simulator.arrivals.logged import DAY, resampled
 from simulator.chance.streams import Floats, Ints, keys_for
-from validation.demand.futures import MOST_STEPS, factor
+from validation.demand.futures import MOST_STEPS, Futures, factor
 from validation.demand.past import Past
 from validation.demand.question import Target
 
@@ -53,6 +53,22 @@ class Needs(ABC):
 
         pool = smallest(holds, 0, most, int(np.median(needs)))
         return most if pool is None else pool
+
+    def pools_for(self, target: Target, futures: Futures) -> Ints:
+        """Return the smallest pool that meets a target in each future alone."""
+
+        def missed(pools: Ints) -> tuple[Floats, Floats]:
+            misses, trials = self.missed(target.kind, futures.steps, futures.sources, pools[:, None])
+            return np.sum(misses * futures.counted, axis=1), np.sum(trials * futures.counted, axis=1)
+
+        enough = np.max(self.need(futures.steps, futures.sources) * futures.counted, axis=1).clip(min=1)
+        too_few = np.zeros_like(enough)
+        while (enough - too_few > 1).any():
+            middle = (too_few + enough + 1) // 2
+            misses, trials = missed(middle)
+            holds = misses <= target.allowed * trials
+            too_few, enough = np.where(holds, too_few, middle), np.where(holds, middle, enough)
+        return np.asarray(enough)
 
 
 def needs_of(past: Past, seed: int) -> Needs:

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from simulator.arrivals.demand import Flags
 from simulator.arrivals.logged import DAY, LoggedDays
 from simulator.chance.streams import Floats, Ints
-from validation.demand.days import Status, partial_days, statuses
+from validation.demand.days import Status, before_the_start, partial_days, statuses
 from validation.demand.history import History
+from validation.demand.lengths import completed
 
 _BUSY_HOURS = 3
 _FEWEST_CLOSED_DAYS = 3  # at a log's end, that are worth a word
@@ -46,6 +47,21 @@ class Past:
         return self.periods
 
     @cached_property
+    def busiest(self) -> Floats:
+        """The requests of each day, or of its busiest period in a table."""
+        return self.requests if self.rentals else self.counts.max(axis=1)
+
+    def carried_from(self, marked: Flags) -> Flags:
+        """Mark the days that begin with more than one of a marked day's rentals still out."""
+        carried = np.zeros_like(marked)
+        for day in np.flatnonzero(marked) if self.rentals else ():
+            assert self.rentals
+            rows = slice(*self.rentals.edges[day : day + 2])
+            ends = np.sort(self.starts[rows] + self.rentals.lengths[rows])
+            carried[day + 1 : ends[-2] // DAY + 1] = True
+        return carried
+
+    @cached_property
     def starts(self) -> Ints:
         """Each rental's start, in seconds from the log's first midnight."""
         assert self.rentals
@@ -74,7 +90,36 @@ class Past:
 
     def status(self, until: int) -> NDArray[np.str_]:
         """Return the ``Status`` of each day before ``until``, judging by those days alone."""
-        return statuses(self.asked[:until], self.recorded[:until])
+        return statuses(self.asked[:until], self.recorded[:until] & (np.arange(until) >= self.days_to_fill(until)))
+
+    def days_to_fill(self, until: int) -> int:
+        """Return the first days of a log of long rentals, which lack those that began before it."""
+        if not self.rentals:
+            return 0
+        start = before_the_start(self.asked[:until])
+        rows = slice(*self.rentals.edges[[start, min(start + _FIRST_DAYS, until)]])
+        so_far = np.minimum(self.rentals.lengths[rows], until * DAY - self.starts[rows])
+        days = int(np.quantile(so_far, 0.9, method="lower")) // DAY if len(so_far) else 0
+        return start + days if days > 2 else 0
+
+    def first(self, days: int) -> "Past":
+        """Return only the first days."""
+        past = replace(self, asked=self.asked[:days], recorded=self.recorded[:days])
+        if not self.rentals:
+            return replace(past, periods=self.counts[:days])
+        rows = self.rentals.edges[days]
+        return replace(
+            past, rentals=logged_days(self.first_date, days, self.starts[:rows], self.rentals.lengths[:rows])
+        )
+
+    def to_last_rental(self) -> "Past":
+        """Return a site's rentals as a log of its own, which would end with the last of them."""
+        return self.first(int(np.flatnonzero(self.asked).max(initial=0)) + 1) if self.rentals else self
+
+    def without_late_strays(self) -> "Past":
+        """Return the log without a few rows long after the rest, and the empty days that lead up to them."""
+        late = before_the_start(self.asked[::-1]) if self.asked[-1] else 0
+        return self.first(len(self) - late) if late else self
 
     def open_days(self, until: int) -> Flags:
         """Mark the days before ``until`` that are not gaps or closures, judging by those days alone."""
@@ -117,24 +162,30 @@ def requests_of(history: History) -> Past:
 
 
 def past_of(history: History) -> Past:
-    """Return what a log shows of the items in use. That is not whole on a day on which most rentals have no end."""
+    """Return what a log shows of the items in use. Requests of unknown length hold none."""
     past = requests_of(history)
-    if history.rentals is None:
-        if history.by_period is None:
-            return past
-        return replace(past, periods=np.nan_to_num(history.by_period.to_numpy(float)))
-    minutes = history.rentals["minutes"].to_numpy()
-    has_end = ~np.isnan(minutes)
-    starts = history.rentals["start"].to_numpy("datetime64[s]").view(np.int64)[has_end] - past.first_date * DAY
-    lengths = np.maximum(np.rint(60 * minutes[has_end]), 1).astype(np.int64)
+    if history.rentals is not None:
+        return _with_rentals(past, history.rentals, 60 * history.rentals["minutes"].to_numpy())
+    if history.by_period is None:
+        return past
+    return replace(past, periods=np.nan_to_num(history.by_period.to_numpy(float)))
+
+
+def demand_of(history: History, seed: int) -> Past:
+    """Return what a plan must serve. Requests of unknown length are as long as the others."""
+    rows = history.rentals
+    if rows is None or not rows["minutes"].notna().any() or not rows["lacks_length"].any():
+        return past_of(history)
+    rows = rows[rows["minutes"].notna() | rows["lacks_length"]]
+    starts, seconds = rows["start"].to_numpy("datetime64[s]").view(np.int64), 60 * rows["minutes"].to_numpy()
+    lengths = completed(starts, seconds, rows["still_out"].to_numpy(), np.random.default_rng(seed))
+    return _with_rentals(requests_of(history), rows, lengths)
+
+
+def _with_rentals(past: Past, rows: pd.DataFrame, seconds: Floats) -> Past:
+    has_end = ~np.isnan(seconds)
+    starts = rows["start"].to_numpy("datetime64[s]").view(np.int64)[has_end] - past.first_date * DAY
+    lengths = np.maximum(np.rint(seconds[has_end]), 1).astype(np.int64)
     rentals = logged_days(past.first_date, len(past), starts, lengths)
     recorded = past.recorded & (2 * np.diff(rentals.edges) >= past.asked)
-    recorded[: days_to_fill(rentals)] = False
     return Past(past.first_date, past.asked, recorded, rentals)
-
-
-def days_to_fill(rentals: LoggedDays) -> int:
-    """Return the first days of a log of long rentals. They lack those that began before it, and so look like growth."""
-    early = rentals.lengths[: rentals.edges[: _FIRST_DAYS + 1][-1]]
-    days = int(np.quantile(early, 0.9, method="lower")) // DAY if len(early) else 0
-    return days if days > 2 else 0

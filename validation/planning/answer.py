@@ -12,7 +12,7 @@ from validation.statistics.replications import Replications
 from validation.statistics.targets import Verdict
 from validation.uncertain.findings import Confident
 
-Doubt = Literal["too short", "closure", "short log", "fast growth"]
+Doubt = Literal["too short", "closure", "short log", "fast growth", "odd days", "recent change"]
 
 
 class OwnOnly(Record):
@@ -73,10 +73,7 @@ class Month(Record):
 
 
 class Range(Record):
-    """The pools that would suffice if demand turned out low or high. One future in ten lies beyond each.
-
-    Where growth is fast, they also cover its stopping and its compounding.
-    """
+    """The smallest pool that hindsight would choose. One future in ten lies beyond each end."""
 
     low: int
     high: int
@@ -95,6 +92,47 @@ class Demand(Record):
     seasonal: bool
 
 
+class Strays(Record):
+    """A few ``requests`` that lie so many ``days_apart`` from the rest of a log, below 0 if they come before it."""
+
+    first_day: dt.date
+    last_day: dt.date
+    requests: int
+    days_apart: int
+
+
+class OddDays(Record):
+    """Busy days that a plan takes for one-offs. The busiest had so many ``requests``, where fewer were ``usual``.
+
+    ``need`` is the pool that would have turned nobody away, and ``if_again`` the plan's if each day came once more.
+    """
+
+    days: list[dt.date]
+    requests: float
+    usual: float
+    need: int
+    if_again: int
+
+
+class Change(Record):
+    """There have been so many ``requests`` a day ``since`` some day, on which others were ``expected``.
+
+    ``without_it`` is the pool that is planned from the days before. A log that ``thins_out`` may end in bookings.
+    """
+
+    since: dt.date
+    expected: float
+    requests: float
+    thins_out: bool
+    if_it_lasts: int
+    without_it: int
+
+
+def differs(other: int, pool: int) -> bool:
+    """Say whether another reading of a log moves its pool by over a tenth."""
+    return abs(other - pool) > pool / 10
+
+
 class Answer(Record):
     """The main fields, which each site has too. A site that is ``too short`` to plan has only its logged peak."""
 
@@ -110,6 +148,9 @@ class Answer(Record):
     demand: Demand | None = None
     track_record: TrackRecord | None = None
     hidden_demand: HiddenDemand | None = None
+    strays: list[Strays] = []  # noqa: RUF012
+    odd_days: OddDays | None = None
+    change: Change | None = None
 
 
 class Need(Record):

@@ -5,6 +5,7 @@ from functools import cache, lru_cache
 from itertools import product
 
 import numpy as np
+from scipy.special import stdtr
 
 from analytic.binomial import reaches
 from analytic.search import smallest
@@ -16,9 +17,13 @@ from validation.demand.futures import Futures
 from validation.demand.needs import Needs
 from validation.planning.brief import Brief
 
+TOO_CLOSE = 0.05
+"""A share of the cost. A plan is less sure than that, so a smaller saving is too close to call."""
+
 _MOST_DAYS = 0.75  # of the horizon; an item that is wanted more often than this is not borrowed but hired
 _BUSIER = 1.2  # than the other days, on average, before days are worth a call-up
-_BY_CHANCE = 3.5  # standard errors, which few flat logs reach with even the best of the 126 sets of weekdays
+_BY_CHANCE = 2e-4  # which few flat logs reach with even the best of the 126 sets of weekdays
+_EASTER = ("easter",)
 _NEARLY = 0.9  # of the highest price at which a loan pays; the very highest is often for a single item
 _MOST_SIZES = 120
 
@@ -117,21 +122,24 @@ class Ways:
         return [each for each in calendars if stands_out(on_calendar(each, self._dates)) and self._is_no_fluke(each)]
 
     def _is_no_fluke(self, calendar: tuple[str, ...]) -> bool:
-        """Say whether a calendar's weekdays, if it has any, were busier in the log by more than chance (Welch's test).
+        """Say whether each part of a calendar was busier in the log by more than chance.
 
-        The futures repeat the log's own luck, so they cannot tell.
+        The futures repeat the log's own luck, so they cannot tell. Weekdays are judged against the level. Months are
+        judged by whole weeks against a straight line, so that growth does not pass for a season.
         """
-        weekdays = tuple(name[:3] for name in WEEKDAYS if name[:3] in calendar)
-        if not weekdays:
-            return True
-        past, days = self._needs.past, np.unique(self._cells[1])
-        against_the_level = past.sizes[days] / (self._futures.outlook.past[days] + 1e-9)
-        named = on_calendar(weekdays, past.dates(0, len(past))[days])
-        busy, other = against_the_level[named], against_the_level[~named]
-        if min(len(busy), len(other)) < 2:
+        past, futures = self._needs.past, self._futures
+        days, dates = np.flatnonzero(futures.ordinary), past.dates(0, len(futures.ordinary))
+        if calendar == _EASTER:
+            return bool(futures.peaks.yearly[on_calendar(calendar, dates)].any())
+        weekdays, months = (tuple(name[:3] for name in names if name[:3] in calendar) for names in (WEEKDAYS, MONTHS))
+        against_the_level = past.sizes[days] / futures.outlook.past[days]
+        if weekdays and not _were_busier(against_the_level, on_calendar(weekdays, dates[days])):
             return False
-        error = np.sqrt(busy.var(ddof=1) / len(busy) + other.var(ddof=1) / len(other))
-        return bool(busy.mean() - other.mean() > _BY_CHANCE * error)
+        weeks = days[len(days) % 7 :].reshape(-1, 7)
+        middles, roots = weeks[:, 3], np.sqrt(past.requests[weeks].sum(axis=1))
+        return not months or _were_busier(
+            roots - np.polyval(np.polyfit(middles, roots, 1), middles), on_calendar(months, dates[middles])
+        )
 
     def _options(self, own: int) -> list[Option]:
         """Return, for each calendar and each pool below ``own``, the fewest prosumers that meet the target."""
@@ -163,17 +171,18 @@ class Ways:
     def ranked(self, own: int) -> list[Option]:
         """Return the ways to borrow that pay, from the cheapest. If none does, return one that is nearly the first to.
 
-        With no prices at all, a loan is taken to cost half the most at which any would pay.
+        With no prices at all, a loan is taken to cost half the most at which it would pay to own a tenth fewer.
         """
         options, brief = self._options(own), self._brief
         if not options:
             return []
-        highest = max(option.break_even(own) for option in options)
+        telling = [option for option in options if option.design.pool <= (1 - 2 * TOO_CLOSE) * own] or options
+        highest = max(option.break_even(own) for option in telling)
         if brief.item_cost is None:
             brief = replace(brief, item_cost=1.0, call_up_cost=highest / 2)
-        if paying := [option for option in options if pays(option, own, brief)]:
+        if paying := [option for option in options if _pays(option, own, brief)]:
             return sorted(paying, key=lambda option: (option.cost(brief), option.design.pool))
-        nearly = [option for option in options if option.break_even(own) >= _NEARLY * highest]
+        nearly = [option for option in telling if option.break_even(own) >= _NEARLY * highest]
         return [min(nearly, key=lambda option: (option.design.pool, option.call_ups))]
 
     def fewest_days(self, pool: int, capacity: int) -> tuple[str, ...] | None:
@@ -186,6 +195,17 @@ class Ways:
         return min(self.calendars(), key=rank, default=None)
 
 
+def _were_busier(values: Floats, named: Flags) -> bool:
+    """Compare the named values with the rest, by Student's test and by Welch's, which allows each its own spread."""
+    busy, other = values[named], values[~named]
+    if min(len(busy), len(other)) < 2:
+        return False
+    spreads = np.array([busy.var(ddof=1), other.var(ddof=1)])
+    sizes = np.array([len(busy), len(other)])
+    variance = max(np.sum(spreads / sizes), np.average(spreads, weights=sizes) * np.sum(1 / sizes), 1e-300)
+    return bool(stdtr(len(values) - 2, (other.mean() - busy.mean()) / np.sqrt(variance)) < _BY_CHANCE)
+
+
 def _spaced(low: int, high: int) -> Ints:
     """Return every size in a short range, or enough of a long one."""
     return np.unique(np.linspace(low, high, max(min(high - low + 1, _MOST_SIZES), 0)).round().astype(np.int64))
@@ -195,13 +215,17 @@ def best_borrowing(needs: Needs, futures: Futures, dates: np.ndarray, own: int, 
     return next(iter(Ways(needs, futures, dates, brief).ranked(own)), None)
 
 
-def pays(option: Option, own: int, brief: Brief) -> bool:
+def is_worth_it(cost: float | None, own_cost: float | None) -> bool:
+    return cost is not None and own_cost is not None and cost <= (1 - TOO_CLOSE) * own_cost
+
+
+def _pays(option: Option, own: int, brief: Brief) -> bool:
     cost = option.cost(brief)
     return cost is not None and cost < (brief.item_cost or 0) * own
 
 
 def _calendars(usual: Floats, counted: Ints, dates: np.ndarray) -> list[tuple[str, ...]]:
-    """List the busiest months, the busiest weekdays, and a few of each together."""
+    """List the busiest months, the busiest weekdays, a few of each together, and Easter."""
     tops = []
     for places, names in zip(_places(dates), (MONTHS, WEEKDAYS), strict=True):
         present = np.unique(places)
@@ -209,4 +233,4 @@ def _calendars(usual: Floats, counted: Ints, dates: np.ndarray) -> list[tuple[st
         ranked = present[np.argsort(-means, kind="stable")]
         tops.append([tuple(names[place][:3] for place in sorted(ranked[:size])) for size in range(1, len(ranked))])
     months, weekdays = tops
-    return [*months, *weekdays, *(some + others for some, others in product(months[:3], weekdays[:2]))]
+    return [*months, *weekdays, *(some + others for some, others in product(months[:3], weekdays[:2])), _EASTER]

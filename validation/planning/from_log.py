@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,9 +17,21 @@ from validation.demand.hidden import with_hidden_demand
 from validation.demand.needs import Needs, needs_of
 from validation.demand.past import Past
 from validation.demand.track import track_record
-from validation.planning import one_pass
-from validation.planning.answer import Doubt, Expected, Month, Need, OwnOnly, Planned, Range, Tried
-from validation.planning.borrowing import Ways, on_calendar
+from validation.planning import one_pass, readings
+from validation.planning.answer import (
+    Change,
+    Doubt,
+    Expected,
+    Month,
+    Need,
+    OddDays,
+    OwnOnly,
+    Planned,
+    Range,
+    Tried,
+    differs,
+)
+from validation.planning.borrowing import Ways, is_worth_it, on_calendar
 from validation.planning.brief import Brief
 from validation.planning.from_study import StudyPlanner
 from validation.planning.judging import Priced, as_nearby, cost_of, nearby_designs, other_targets, owned
@@ -43,6 +56,7 @@ class LogPlanner:
 
     def __init__(self, logged: Past, rules: Study, brief: Brief, options: Options) -> None:
         rules = change(rules, {"uncertain": None})  # the log's futures are its doubt
+        self._strays, logged = readings.strays(logged), logged.without_late_strays()
         self._logged, self._rules, self._brief, self._options = logged, rules, brief, options
         self._priced = Priced(brief.item_cost is not None, brief.call_up_cost is not None)
         past, self._hidden = logged, None
@@ -53,9 +67,23 @@ class LogPlanner:
         is_plain = one_pass.covers_question(rules, self._priced.owning)
         self._sized = trial if is_plain else StudyPlanner(trial.world, self._priced, options)
         self._with_rules = self._sized.own / self._ahead.pool  # the items that stand for one of the one pass's
+        self._own_cost = cost_of(rules, owned(self._sized.own), None, self._priced)
+
+    @cached_property
+    def _design(self) -> Design:
+        """The cheapest design, unless it borrows to save next to nothing."""
+        way = self._sized.borrowing
+        return owned(self._sized.own) if way and not is_worth_it(way.cost, self._own_cost) else self._sized.design
+
+    @property
+    def own(self) -> int:
+        """The smallest pool that holds alone."""
+        return self._sized.own
 
     def study(self) -> Study:
-        return self._sized.study()
+        """Return the plan as a study. Lending days that it does not use are left open for the next plan."""
+        days = {} if self._design.prosumers else {"policy.call_up": self._rules.policy.call_up}
+        return change(self._sized.study(), {"design": self._design} | days)
 
     def best_days(self, design: Design) -> Sequence[str]:
         """Return the fewest lending days on which a design meets the target, or else those on which it does best."""
@@ -104,11 +132,12 @@ class LogPlanner:
 
     def planned(self) -> Planned:
         brief, ahead, sized = self._brief, self._ahead, self._sized
-        design, sizes = sized.design, ahead.pool_range()
+        design, sizes = self._design, ahead.pool_range()
         lending = self._lending_days() if design.prosumers else None
         nearby = {each: self._over_the_futures(sized.tried(each), lending) for each in nearby_designs(design)}
         borrowed = self._declared(lending, ahead.past.dates(0, len(ahead.past) + brief.horizon))
         logged = needs_of(self._logged, brief.seed) if self._hidden else ahead.needs
+        odd_days, recent_change = self._odd_days(), self._change()
         self._options.step("Testing the method on the log's own past", None)
         record = track_record(logged, brief)
         return Planned(
@@ -120,26 +149,43 @@ class LogPlanner:
             last_day=ahead.dates[-1].item(),
             design=design,
             cost=nearby[design].cost,
-            cost_interval=sized.cost_interval if isinstance(sized, StudyPlanner) else None,
-            own_only=OwnOnly(pool=sized.own, cost=cost_of(self._rules, owned(sized.own), None, self._priced)),
+            cost_interval=sized.cost_interval if isinstance(sized, StudyPlanner) and design.prosumers else None,
+            own_only=OwnOnly(pool=sized.own, cost=self._own_cost),
             borrowing=sized.borrowing,
             expected=nearby[design].expected,
             pool_range=Range(low=self._ruled(sizes.low), high=self._ruled(sizes.high)),
-            doubts=self._doubts(untested=record is None),
+            doubts=self._doubts(record is None, odd_days, recent_change),
             by_month=[Month(month=each.month, pool=self._ruled(each.pool)) for each in ahead.by_month()],
             nearby=list(map(as_nearby, nearby.values())),
             demand=ahead.demand(design.pool / self._with_rules, borrowed),
             track_record=record,
             hidden_demand=self._hidden,
             by_day=logged_needs(logged, ahead.known),
+            strays=self._strays,
+            odd_days=odd_days,
+            change=recent_change,
         )
 
-    def _doubts(self, untested: bool) -> list[Doubt]:
-        known = self._ahead.known
+    def _odd_days(self) -> OddDays | None:
+        odd = readings.odd_days(self._ahead)
+        return odd and odd.model_copy(update={"need": self._ruled(odd.need), "if_again": self._ruled(odd.if_again)})
+
+    def _change(self) -> Change | None:
+        """Return a recent change, if the pool depends on whether it lasts."""
+        if (found := readings.recent_change(self._ahead)) is None:
+            return None
+        pools = {"if_it_lasts": self._ruled(found.if_it_lasts), "without_it": self._ruled(found.without_it)}
+        return (
+            found.model_copy(update=pools) if any(differs(pool, self._sized.own) for pool in pools.values()) else None
+        )
+
+    def _doubts(self, untested: bool, odd_days: OddDays | None, recent_change: Change | None) -> list[Doubt]:
         doubts: dict[Doubt, bool] = {
-            "closure": bool(known[-WEEKS:].mean() < 0.5 or not known[-7:].any()),
+            "closure": ends_closed(self._ahead.known),
             "short log": untested,
-            "fast growth": self._ahead.grows_fast(),
+            "fast growth": self._ahead.futures.outlook.grows_fast,
+            "odd days": bool(odd_days and differs(odd_days.if_again, self._sized.own)),
+            "recent change": recent_change is not None,
         }
         return [doubt for doubt, holds in doubts.items() if holds]
 
@@ -154,7 +200,12 @@ def _met(share: float, multiples: Floats) -> Interval:
     return Interval(estimate=share, low=min(max(1 - missed.high, 0), share), high=max(1 - missed.low, share))
 
 
+def ends_closed(known: Flags) -> bool:
+    return bool(known[-WEEKS:].mean() < 0.5 or not known[-7:].any())
+
+
 def is_long_enough(past: Past) -> bool:
+    past = past.without_late_strays()
     return can_foresee(past, past.open_days(len(past)))
 
 

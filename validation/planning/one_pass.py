@@ -1,6 +1,5 @@
 """A log's futures, served by every pool at once. This shortcut knows only the keys that it lists."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -30,10 +29,7 @@ _PRICES = frozenset({"cost.item", "cost.call_up", "cost.years"})
 WEEKS = 28
 """The days over which a level is quoted."""
 _ALERT_SIGMAS = 2.5  # of four weeks' requests, which a year seldom passes by chance
-_FASTEST = 4  # times, in a year or over a longer horizon, at the top of a range
-_FAST = 1.5  # times the present level, by the horizon's end
-_RANGE = (0.1, 0.9)  # places among the futures, from the quietest to the busiest
-_AROUND = 0.05
+_RANGE = (0.1, 0.9)
 
 
 def covers_world(study: Study, rentals: bool, prosumers: bool) -> bool:
@@ -100,42 +96,12 @@ class OnePass:
         return [Month(month=str(month), pool=self._pool_on(months == month)) for month in np.unique(months)]
 
     def pool_range(self) -> Range:
-        """Size for the futures around the tenth from the bottom, and from the top."""
-        count = len(self.futures.steps)
-        places = (np.arange(count)[:, None] + 0.5) / count
-        low, high = (self._pool_on(np.abs(places - place) < _AROUND) for place in _RANGE)
-        if self.grows_fast():  # it may stop, or go on compounding
-            low = min(low, self._pool_at_growth(0.0))
-            high = max(high, self._pool_at_growth(self._recent_growth()))
+        low, high = np.quantile(self.needs.pools_for(self.brief.target, self.futures), _RANGE, method="inverted_cdf")
         return Range(low=min(low, self.pool), high=max(high, self.pool))
-
-    def _pool_at_growth(self, growth: float) -> int:
-        futures = futures_of(self.past, self.known, replace(self.brief, growth=growth))
-        return self.needs.pool_for(self.brief.target, *futures.on())
-
-    def _recent_growth(self) -> float:
-        """Return the growth a year that the log's last months show, within bounds."""
-        outlook = self.futures.outlook
-        logged = len(outlook.past) - 1
-        days = YEAR if outlook.seasonal else min(logged, YEAR // 2)
-        earlier = max(outlook.past[-1 - min(days, logged)], 1e-9)
-        daily = np.log(outlook.past[-1] / earlier + 1e-9) / days
-        fastest = np.log(_FASTEST) / max(self.brief.horizon, YEAR)
-        return float(np.expm1(YEAR * np.clip(daily, 0, fastest)))
-
-    def grows_fast(self) -> bool:
-        outlook, horizon = self.futures.outlook, self.brief.horizon
-        levels = outlook.centre**2
-        if outlook.seasonal:  # compare like dates
-            a_year_ago = outlook.past[-YEAR:][:horizon].mean()
-            rise = (levels[-YEAR:].mean() / max(a_year_ago, 1e-9)) ** min(horizon / YEAR, 1)
-        else:
-            rise = levels[-1] / max(levels[0], 1e-9)
-        return bool(self.brief.growth is None and rise > _FAST)
 
     def demand(self, pool: float, borrowed: Flags) -> Demand:
         """``borrowed`` marks the days of the log and of the horizon on which a plan has more than its ``pool``."""
-        recent = np.flatnonzero(self.known)[-WEEKS:]
+        recent = np.flatnonzero(self.futures.ordinary)[-WEEKS:]
         last_weeks = np.arange(self.brief.horizon) >= self.brief.horizon - WEEKS
         logged, ahead = np.split(borrowed, [len(self.past)])
         most = self._most_requests(pool, logged)
@@ -163,10 +129,10 @@ class OnePass:
 
     def _most_requests(self, pool: float, borrowed: Flags) -> float | None:
         """Return the requests a day at which a pool just meets the target, on days like the busiest lately."""
-        days = np.flatnonzero(self.known & ~borrowed)[-YEAR:]
+        days = np.flatnonzero(self.futures.ordinary & ~borrowed)[-YEAR:]
         if not len(days):
             return None
-        target, levels = self.brief.target, self.futures.outlook.past + 1e-9
+        target, levels = self.brief.target, self.futures.outlook.past
         days = days[levels[days] >= np.sort(levels[days])[-3 * WEEKS :][0]]
         to_the_busiest = np.rint(STEPS * np.log2(levels[days].max() / levels[days]))
         evened = to_the_busiest.clip(max=2 * STEPS).astype(np.int64)

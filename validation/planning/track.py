@@ -4,7 +4,7 @@ import numpy as np
 
 from validation.demand.needs import Needs
 from validation.demand.track import Borrowed, Origin, TrackRecord, judge, origins_of, record_from
-from validation.planning.borrowing import Option, best_borrowing, owning, pays
+from validation.planning.borrowing import Option, best_borrowing, is_worth_it, owning
 from validation.planning.brief import Brief
 
 
@@ -38,6 +38,6 @@ def _choice(origin: Origin, own: int, needs: Needs, brief: Brief) -> Option:
     """Borrow wherever there is a way to, unless the prices say that owning is cheaper."""
     dates = needs.past.dates(origin.day, brief.horizon)
     option = best_borrowing(needs, origin.futures, dates, own, brief)
-    if option and (option.cost(brief) is None or pays(option, own, brief)):
+    if option and (option.cost(brief) is None or is_worth_it(option.cost(brief), (brief.item_cost or 0) * own)):
         return option
     return owning(own, brief.horizon)

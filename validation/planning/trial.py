@@ -178,9 +178,7 @@ class Trial:
         return self._borrowed if self._borrowed and self._pays(self._borrowed) else owned(self.own)
 
     def study(self) -> Study:
-        """Return the plan as a study. Lending days that it does not use are left open for the next plan."""
-        days = {} if self.design.prosumers else {"policy.call_up": self._rules.policy.call_up}
-        return loader.change(self.world, {"design": self.design, "run.judge": "targets"} | days)
+        return loader.change(self.world, {"design": self.design, "run.judge": "targets"})
 
     def _verdicts(self, outcome: _Outcome) -> dict[Goal, Verdict]:
         """Judge the consumers' targets."""

@@ -34,13 +34,7 @@ def rental_history(log: RentalLog, last_day: date | None = None) -> History:
         outages=pd.Series(find_outages(daily, 7), index=days),
         by_period=pd.DataFrame(by_hour, index=days),
         rentals=pd.DataFrame(
-            {
-                "start": to_stamps(log.local),
-                "minutes": log.seconds / 60,
-                "user": log.users,
-                "still_out": log.still_out,
-                "gave_up": log.gave_up,
-            },
+            {"start": to_stamps(log.local), "minutes": log.seconds / 60, "user": log.users} | log.marks,
             copy=False,
         ),
     )

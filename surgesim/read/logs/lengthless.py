@@ -56,7 +56,8 @@ def note_endless(table: Joined, rows: pd.DataFrame, stray_example: str) -> dict[
     for reason, marked in reasons.items():
         if marked.any():
             detail = said.STRAY_DAY.format(day=stray_example) if reason == "stray end" else ""
-            table.note(said.NO_LENGTH, rows.index[marked], reason=reason, detail=detail)
+            so = said.OF_UNKNOWN_LENGTH if rows["lacks_length"][marked].all() else said.HOLDS_NO_ITEM
+            table.note(said.NO_LENGTH, rows.index[marked], reason=reason, detail=detail, so=so)
     return counts
 
 

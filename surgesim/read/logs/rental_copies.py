@@ -14,8 +14,8 @@ from surgesim.read.values.dates import Seconds
 from surgesim.words import reading as said
 
 
-def find_duplicates(table: Joined, rows: pd.DataFrame, by_user: bool) -> tuple[pd.DataFrame, int]:
-    """Drop the rows that overlapping exports share, and count the repeated rows that are kept."""
+def find_duplicates(table: Joined, rows: pd.DataFrame, by_user: bool) -> tuple[pd.DataFrame, pd.Index]:
+    """Drop the rows that overlapping exports share, and list the repeated rows that are kept."""
     if len(table.sources) > 1 and _share_time(rows):
         rows, copies = max(
             (_with_copies(table, rows, times, by_user) for times in _comparable(rows)), key=lambda found: found[1].sum()
@@ -31,7 +31,7 @@ def find_duplicates(table: Joined, rows: pd.DataFrame, by_user: bool) -> tuple[p
     repeats = parsed.index[parsed.join(table.whole_rows(parsed.index)).duplicated()]
     if len(repeats):
         table.note(said.REPEATED_ROWS, repeats)
-    return rows, len(repeats)
+    return rows, repeats
 
 
 def _note_lookalikes(table: Joined, rows: pd.DataFrame, suspects: pd.DataFrame) -> None:

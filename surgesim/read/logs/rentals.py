@@ -42,7 +42,7 @@ class RentalLog:
 
     ``local`` is the start on the wall clock and ``start`` on a clock that never changes, both in seconds
     since 1970. ``seconds`` is the rental's length, or NaN for the rows counted in ``endless`` by reason
-    and for the people who ``gave_up``. That marks them, and ``still_out`` the rentals that had yet to end.
+    and for the people who gave up. ``marks`` has the flags of each request that ``History`` describes.
     ``last_day`` is the day that the log was made, if bookings run on after it.
     ``users`` are numbered from 0 in order of first request, with -1 for unknown. ``sites`` holds the log of
     each site, if they were asked for.
@@ -52,8 +52,7 @@ class RentalLog:
     start: Seconds
     seconds: Seconds
     users: Ints
-    still_out: Mask
-    gave_up: Mask
+    marks: dict[str, Mask]
     rows: int
     columns: dict[str, str]
     skipped: dict[str, int]
@@ -108,8 +107,11 @@ def read_rentals(tables: Sequence[Table], labels: Sequence[str], reading: Readin
     example = show_day(rows["end"][stray_ends].iloc[0]) if stray_ends.any() else ""
     rows = rows.assign(end=rows["end"].mask(stray_ends)) if example else rows
     rows = _on_one_clock(joined, _hold_last_days(joined, rows, reading.end_day), reading.zone)
-    rows, duplicates = find_duplicates(joined, rows, all("user" in found for found in names))
+    rows, repeats = find_duplicates(joined, rows, all("user" in found for found in names))
     rows["still_out"] = still_out(rows, exported)
+    rows["lacks_length"] = rows["gave_up"] | (rows["seconds"].isna() & ~rows["cancelled"])
+    rows["suspect"] = rows["cancelled"]
+    rows.loc[repeats, "suspect"] = True
     endless = note_endless(joined, rows, example) if "end" in columns_read else {}
     note_cancelled(joined, rows, called_off)
     note_gave_up(joined, rows, went_without)
@@ -119,22 +121,20 @@ def read_rentals(tables: Sequence[Table], labels: Sequence[str], reading: Readin
 
     order = _by_start(rows["start"].to_numpy())
     same_clock = np.array_equal(rows["local"], rows["start"])
-    start, seconds, who, site, out, turned_away = (
-        rows.pop(name).to_numpy()[order] for name in ("start", "seconds", "user", "site", "still_out", "gave_up")
-    )
-    seconds[(seconds <= 0) | turned_away] = np.nan
+    start, seconds, who, site = (rows.pop(name).to_numpy()[order] for name in ("start", "seconds", "user", "site"))
+    flags = {name: rows.pop(name).to_numpy()[order] for name in ("still_out", "gave_up", "lacks_length", "suspect")}
+    seconds[(seconds <= 0) | flags["gave_up"]] = np.nan
     log = RentalLog(
         local=start if same_clock else rows["local"].to_numpy()[order],
         start=start,
         seconds=seconds,
         users=users.people(who, start, seconds, joined.notices),
-        still_out=out,
-        gave_up=turned_away,
+        marks=flags,
         rows=all_rows,
         columns=columns_read,
         skipped=joined.skipped,
         endless=endless,
-        duplicates=duplicates,
+        duplicates=len(repeats),
         notices=joined.notices,
         last_day=last_day,
     )
@@ -159,8 +159,7 @@ def _apart(log: RentalLog, site: Ints, names: Sequence[str]) -> dict[str, Rental
             log.start[own],
             log.seconds[own],
             in_order(log.users[own]),
-            log.still_out[own],
-            log.gave_up[own],
+            {mark: flags[own] for mark, flags in log.marks.items()},
             len(own),
             log.columns,
             {},

@@ -184,7 +184,7 @@ def said(result):
     ("counts", "settings", "words"),
     [
         ([50] * 210, {}, "Yes, the 98% target was reached."),
-        ([50] * 210, {}, "For the 28 days from 2023-07-30, provide for 50 requests a day."),
+        ([50] * 364, {}, "For the 28 days from 2023-12-31, provide for 50 requests a day."),
         ([50] * 200 + [60] * 3, {}, "missed, but by no more than chance could explain"),
         (np.repeat([10] * 4 + [100, 1000, 10**4, 10**5], 28)[21:], {}, "as the least to provide for"),
         ([50] * 100 + [500] * 19 + [50] * 56, {"target": 0.7}, "going by past days struck the better balance"),

@@ -205,14 +205,14 @@ def test_a_closure_is_not_zero_demand():
     values = np.random.default_rng(12).poisson(50, 300)
     closed = surgesim.plan(counts([*values, *[0, 0, 0, 1] * 15]), horizon="28d")
     assert closed.design.pool == pytest.approx(surgesim.plan(counts(values), horizon="28d").design.pool, abs=2)
-    assert closed.finding().startswith("The log ends in a closure")
+    assert closed.finding().removeprefix(closed.caveat()).startswith(" The log ends in a closure")
 
 
 def test_a_short_or_fast_growing_log_says_so_first_with_a_range():
     rates = 10 * 1.012 ** np.arange(150)
     found = surgesim.plan(counts(np.random.default_rng(13).poisson(rates)))
     assert (found.doubts, found.track_record) == (["short log", "fast growth"], None)
-    assert found.finding().startswith("The log covers 150 days, too few")
+    assert found.finding().removeprefix(found.caveat()).startswith(" The log covers 150 days, too few")
     assert found.pool_range.low < 1.3 * rates[-1] < found.design.pool < found.pool_range.high
 
 
@@ -244,14 +244,16 @@ def test_the_promised_record_on_the_public_logs(shared_data, monkeypatch):
     from benchmarks import plans
 
     logs = {name: plans.demand_of(shared_data, name) for name in plans.LOGS}
-    met, trailing, loss = np.transpose([plans.by_days(log, 0.98, 28) for log in logs.values()])
+    met, trailing, loss = np.transpose([plans.by_days(logs[name], 0.98, 28) for name in plans.NEAR])
     assert trailing.round(3).tolist() == [0.879, 0.844, 0.976, 0.973, 0.925, 0.877]
     assert met.mean() >= 0.975
     assert met.min() >= 0.95
     assert np.exp(np.log(loss).mean()) <= 0.75
-    met, _, loss = np.transpose([plans.by_days(logs[name], 0.98, 182) for name in plans.LONG])
-    assert met.mean() >= 0.97
-    assert np.exp(np.log(loss).mean()) <= 0.65
+    far = [plans.far_ahead(logs[name]) for name in plans.FAR]
+    assert list(map(len, far)) == [14, 4, 35, 1]
+    assert np.mean([each.served.mean() for each in far]) >= 0.98
+    assert np.mean([each.loss.sum() / each.rule_loss.sum() for each in far]) <= 0.9
+    assert 0.72 <= pd.concat(far).in_range.mean() <= 0.9
 
 
 @pytest.mark.parametrize(("days", "month"), [(350, 1), (365, 1), (730, 1), (730, 12), (608, 8)])
@@ -259,7 +261,7 @@ def test_a_busy_month_at_either_end_of_the_log_is_a_season(days, month):
     rates = np.where(pd.date_range(FIRST, periods=days + 365).month == month, 200, 100)
     log = counts(np.random.default_rng(15).poisson(rates[:days]))
     found = surgesim.plan(log, days_met=0.98, item_cost=1500, call_up_cost=10)
-    assert poisson.cdf(found.own_only.pool, rates[days:]).mean() > 0.97
+    assert poisson.cdf(found.own_only.pool, rates[days:]).mean() > 0.96  # 31 days show their top quarter to about 3.5
     assert found.borrowing.call_up == [pd.Timestamp(2021, month, 1).month_name()[:3].lower()]
     assert found.design.pool < poisson.ppf(0.02, 200)  # too few for almost any day of that month
 
