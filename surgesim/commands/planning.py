@@ -25,12 +25,13 @@ from surgesim.results.plan import Workings
 from surgesim.studies import StudyLike, load, presets
 from surgesim.words import assumed, times, uncertain
 from surgesim.words import plan as words
-from surgesim.words.first import NO_RUSH_HOUR, SUSPECT_ROWS, WHOLE_DAYS
+from surgesim.words.first import CAUTION, EMPTY_ROWS, NO_RUSH_HOUR, OF_THE_FILE, SUSPECT_ROWS, WHOLE_DAYS
 from surgesim.words.log_doubts import OLD_LOG
-from surgesim.words.notice import Notice
+from surgesim.words.notice import Notice, find
 from surgesim.words.phrases import counted, plural, shortened
 from surgesim.words.scheme import study_notices
 from validation.demand.futures import FEWEST_DAYS
+from validation.demand.history import History
 from validation.demand.past import Past, demand_of
 from validation.planning.answer import Answer, Planned, Tried, differs
 from validation.planning.brief import Brief
@@ -41,7 +42,7 @@ from validation.planning.saved import demand_is_as_saved, past_in
 
 _USUAL_TARGET = {"targets.served": 0.98}
 _OLD = timedelta(2 * DAYS_PER_YEAR + 1)
-_SUSPECT_SHARE = 0.03  # of the rows; fewer cannot move a pool by a tenth
+_DOUBTFUL_SHARE = 0.05  # of the rows; fewer cannot move a pool by a tenth
 _PAST_CAPACITY = 1.1  # times the size that was given
 
 
@@ -103,7 +104,7 @@ def of_log(log: Log, asked: Asked, options: Options) -> Made:
         made = _of_past(_past(log, brief, rules.items.name), rules, brief, asked, options)
         sites = _sites(log, rules, brief, options)
         pool = sum(site.own_only.pool for site in sites) or made.fields["own_only"].pool
-        made.fields["notices"][:0] = _suspect_rows(log, pool, rules, brief, options)
+        made.fields["notices"][:0] = _doubtful_rows(log, pool, rules, brief, options)
     except InputError as error:
         cause = str(error).removeprefix(f"{_name(log)}: ")
         raise InputError(cause if cause.startswith(log.summary.name) else f"{log.summary.name}: {cause}") from None
@@ -113,6 +114,9 @@ def of_log(log: Log, asked: Asked, options: Options) -> Made:
     if asked.capacity and peak > _PAST_CAPACITY * asked.capacity:
         notices.append(words.PAST_CAPACITY(peak=peak, items=plural(rules.items.name), capacity=asked.capacity))
     made.fields.update(log=log.summary, sites=sites, notices=notices)
+    if cautions := [notice.plain for kind in OF_THE_FILE if (notice := find(notices, kind))]:
+        description, study = shortened(f"{rules.description}{CAUTION}{' '.join(cautions)}", 2000), made.workings.study
+        return Made(made.fields, made.workings._replace(study=lambda: load(study(), {"description": description})))
     return made
 
 
@@ -251,20 +255,28 @@ def _sites(log: Log, rules: Study, brief: Brief, options: Options) -> list[words
     return sites
 
 
-def _suspect_rows(log: Log, pool: int, rules: Study, brief: Brief, options: Options) -> list[Notice]:
-    """Plan again without the rows that may be no demand, and say so if that moves the ``pool``."""
-    rentals = log.history.rentals
-    rows = 0 if rentals is None else int((rentals["suspect"] & rentals["minutes"].notna()).sum())
-    if rows < _SUSPECT_SHARE * log.history.daily.sum():
+def _doubtful_rows(log: Log, pool: int, rules: Study, brief: Brief, options: Options) -> list[Notice]:
+    """Plan again with each kind of doubtful row read the other way, and say so if that moves the ``pool``."""
+    if (rentals := log.history.rentals) is None:
         return []
-    without = 0
-    for part in log.sites.values() or [log]:
-        past = demand_of(part.history.without_suspects(), brief.seed).to_last_rental()
-        planner = LogPlanner(past, rules, brief, options) if is_long_enough(past) else None
-        without += planner.own if planner else peak_only(past, brief).design.pool
-    return (
-        [SUSPECT_ROWS(rows=rows, without=without, pool=pool, item=rules.items.name)] if differs(without, pool) else []
-    )
+    holds_item = rentals["minutes"].notna() | rentals["lacks_length"]
+    readings = [
+        (SUSPECT_ROWS, rentals["suspect"] & holds_item, History.without_suspects),
+        (EMPTY_ROWS, ~rentals["suspect"] & ~holds_item, History.with_every_length),
+    ]
+
+    def own(history: History) -> int:
+        past = demand_of(history, brief.seed).to_last_rental()
+        return (
+            LogPlanner(past, rules, brief, options).own if is_long_enough(past) else peak_only(past, brief).design.pool
+        )
+
+    notices = []
+    for kind, rows, reread in readings:
+        if rows.mean() >= _DOUBTFUL_SHARE:
+            other = sum(own(reread(part.history)) for part in log.sites.values() or [log])
+            notices += [kind(rows=int(rows.sum()), other=other, pool=pool)] if differs(other, pool) else []
+    return notices
 
 
 def _made(

@@ -7,6 +7,7 @@ from surgesim.results import track, uncertain
 from surgesim.show.view import Chart, Fact, Section, Table
 from surgesim.words import plan as words
 from surgesim.words import times
+from surgesim.words.log_doubts import other_pools
 from surgesim.words.noticed import without_remedy
 from surgesim.words.phrases import (
     MISSING,
@@ -28,7 +29,7 @@ _DOUBTS = {
     "too short": "too few days: its peak",
     "closure": "closed lately",
     "short log": "untested",
-    "odd days": "one-off days left out",
+    "fast growth": "fast growth",
 }
 
 
@@ -160,9 +161,8 @@ def sites(plan: Told) -> Table:
     heading, borrows = capitalised(plural(plan.item)), any(each.design.prosumers for each in (*plan.sites, plan))
 
     def row(name: str, site: Answer) -> dict[str, str]:
-        remarks = [
-            _DOUBTS.get(doubt, doubt) for doubt in site.doubts if doubt != "short log" or doubt not in plan.doubts
-        ]
+        own = [doubt for doubt in site.doubts if doubt != "short log" or doubt not in plan.doubts]
+        remarks = [_DOUBTS[doubt] for doubt in own if doubt in _DOUBTS] + other_pools(site)
         remarks += [f"often full at {site.hidden_demand.capacity:,}"] if site.hidden_demand else []
         if site.design.prosumers and site.borrowing:
             remarks.append(f"borrows {site.design.prosumers:,} {times.call_up_days(site.borrowing.call_up)}")

@@ -34,10 +34,25 @@ NO_RUSH_HOUR = Kind(
 SUSPECT_ROWS = Kind(
     "suspect-rows",
     "This counts {rows:#row} that are marked as cancelled or the like, or that repeat another. If those are no demand, "
-    "it takes {without:#{item}} with no borrowing, not {pool:,}.",
+    "the number to own is {other:,}, not {pool:,}.",
     level="told",
 )
-FIRST = (REMEMBERS, COPIED_FILES, NO_TIMES, ONE_WAY, SUSPECT_ROWS, WHOLE_DAYS, NO_RUSH_HOUR, ROUNDED_UP)
+EMPTY_ROWS = Kind(
+    "empty-rows",
+    "This leaves out {rows:#row} that do not end after they start. If those were rentals of the usual length, the "
+    "number to own is {other:,}, not {pool:,}.",
+    level="told",
+)
+OF_ITS_LOG = Kind("of-its-log", "{text}", level="told")
+CAUTION = " Of its log, the plan said: "
+"""What stands, in the description of a saved plan, before the doubts that only the log's file could show."""
+OF_THE_FILE = (COPIED_FILES, NO_TIMES, ONE_WAY, SUSPECT_ROWS, EMPTY_ROWS)
+FIRST = (REMEMBERS, *OF_THE_FILE, OF_ITS_LOG, WHOLE_DAYS, NO_RUSH_HOUR, ROUNDED_UP)
+
+
+def saved_notices(study: Study) -> list[Notice]:
+    text = (study.description or "").partition(CAUTION)[2]
+    return [OF_ITS_LOG(text=text)] if study.log and text else []
 
 
 def rounding_notices(study: Study) -> list[Notice]:

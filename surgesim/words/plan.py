@@ -132,9 +132,10 @@ def _until(plan: Told) -> str:
 
 def finding(plan: Told, logged_days: int) -> str:
     """Return any doubt, and then the answer."""
-    doubts = log_doubts.before_the_answer(plan, plan.item, logged_days, with_range=not plan.sites)
+    sites = {site.name: site for site in plan.sites}
+    doubts = log_doubts.before_the_answer(plan, plan.item, logged_days, sites)
     answer = _for_sites(plan) if plan.sites else _for_one(plan)
-    return sentences(doubts, *answer, log_doubts.after_the_answer(plan, plan.item))
+    return sentences(doubts, *answer, log_doubts.after_the_answer(plan, plan.item, sites))
 
 
 def cost_of_sites(plan: Told) -> float | None:

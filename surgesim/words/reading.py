@@ -149,7 +149,7 @@ LENGTHS_UNREAD = Kind(
     "lengths-unread", "The lengths of rentals cannot be read, so only their starts were used.", "{why}"
 )
 HOLDS_NO_ITEM = "Such rows hold no item, so they add nothing to the number that is needed."
-OF_UNKNOWN_LENGTH = "A replay leaves such rows out, and a plan counts them as requests, as long as the others."
+OF_UNKNOWN_LENGTH = "A replay leaves such rows out, and a plan counts them as requests of the usual length."
 NO_LENGTH = Kind("no-length", "No rental length in {count:#row} ({reason})<: {rows}>.{detail:? {detail}} {so}")
 STILL_OUT = Kind(
     "still-out",
@@ -171,6 +171,7 @@ ONE_WAY = Kind(
     "one-way",
     "Trips often end at another station ({start} and {end} differ), so the count is only a lower bound: it takes every "
     "free item to be where it is wanted.",
+    level="told",
 )
 UNIT_UNUSED = Kind(
     "unit-unused",
@@ -200,8 +201,10 @@ NO_TIME_OF_DAY = Kind(
 NO_TIMES = Kind(
     "no-times",
     "The times of day are missing: column {column} holds dates alone, but most rentals last under a day. All of a "
-    "day's rentals were taken to start at midnight and so to overlap, and far fewer items may do.",
-    "Export the starts with their times, or join the two as in --time DATE+TIME.",
+    "day's rentals were taken to start at midnight and so to overlap, and far fewer items may do. Export the starts "
+    "with their times.",
+    "If another column has them, join the two as in --time DATE+TIME.",
+    level="told",
 )
 ROUNDED = Kind(
     "rounded",

@@ -9,7 +9,7 @@ from configs.sections.targets import AT_MOST
 from configs.study import SCENARIOS, Design, Goal, Scenario, Study
 from surgesim.words import goals
 from surgesim.words.answer import Fact, Tone
-from surgesim.words.first import rounding_notices
+from surgesim.words.first import rounding_notices, saved_notices
 from surgesim.words.notice import Kind, Notice, find, passed_on, worded
 from surgesim.words.phrases import MISSING, a_few, counted, listed, percent, percent_range, plural
 from surgesim.words.segments import price_notices
@@ -44,7 +44,7 @@ def study_notices(study: Study, *, in_periods: bool = True, uses_uncertain: bool
     idle = price_notices(study) + passed_on("idle-setting", idle_settings(study))
     if study.uncertain and not uses_uncertain:
         idle.append(IGNORES_UNCERTAIN(keys=list(study.uncertain)))
-    return rounding_notices(study) + idle if in_periods else idle
+    return saved_notices(study) + (rounding_notices(study) if in_periods else []) + idle
 
 
 def find_one(study: Study) -> str:

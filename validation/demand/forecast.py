@@ -14,7 +14,9 @@ from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats, Ints
 from validation.demand.level import NEAR_DAYS, SURE, YEAR, Levels
 
-_QUARTER = 91
+_LATELY, _QUARTER = 56, 91
+_REPEATING = (0.7, 0.9)
+_SEEN = 1
 _LIKELY = 1.5  # standard errors, beyond which a rise is more than luck
 _DAMPING = 0.25  # of the time over which a rise was seen; so far ahead, it goes on at half its pace
 _FAST = 0.5  # of the level, that a rise would add by the horizon's end if it went on undamped
@@ -61,6 +63,7 @@ class Forecaster:
         self._levels = Levels(requests[self._first :], self._known)
         self._days = len(self._known)
         self._base = grey_opening(self._levels.daily, _QUARTER)  # the level without any hump shorter than that
+        self._repeats = _share_that_repeats(self._levels.daily)
         self._today = np.array([self._days])
 
     def outlook(self, horizon: int, growth: float | None) -> Outlook:
@@ -95,18 +98,27 @@ class Forecaster:
         """Return a row for each origin. The further ahead, the surer a recent move of the level must be to count."""
         origin = origins[:, None]
         now = self._levels.now(origin, np.interp(leads, [0, _QUARTER], [_LIKELY, SURE]))
-        now = self._out_of_season(origin, now)
         rise, gap = self._rise(origin)
         trend = 1 + rise * _DAMPING * np.log1p(leads / gap / _DAMPING)
         if growth is not None:
             trend = (1 + growth) ** (leads / YEAR)
-        return np.asarray(now * trend * self._season(origin, leads, now))
+        from_today = now * self._season(origin, leads, now)
 
-    def _out_of_season(self, origin: Ints, now: Floats) -> Floats:
-        """Take from the level any hump that the same weeks had last year."""
-        year_ago = origin - YEAR - NEAR_DAYS // 2
-        hump = np.where(year_ago < 0, 1, (self._levels.daily / self._base)[year_ago.clip(0)])
-        return np.asarray(np.maximum(now / hump, np.minimum(now, self._base[origin - 1])))
+        into_the_year = (leads - 1) % YEAR
+        then = self._levels.daily[(origin + into_the_year - YEAR).clip(0)]
+        lately, half_year = (self._on_last_year(origin, days) for days in (_LATELY, 2 * _QUARTER))
+        from_last_year = then * np.maximum(lately, half_year) ** (1 - into_the_year / YEAR)
+        level = np.maximum(from_today, then * np.minimum(lately, half_year).clip(max=1))
+        level = level ** (1 - self._repeats) * from_last_year**self._repeats
+        return np.asarray(trend * np.where(origin >= YEAR + NEAR_DAYS, level, from_today))
+
+    def _on_last_year(self, origin: Ints, days: int) -> Floats:
+        """Return the requests of the last days over those of the same days a year before, if that is no luck."""
+        year_ago = np.maximum(origin - YEAR, 1)
+        span = np.minimum(year_ago, days)
+        (latest, days_now), (earlier, days_then) = (self._levels.before(end, span) for end in (origin, year_ago))
+        latest = self._levels.toward(earlier, latest, 1 / (1 / days_now + 1 / days_then), _LIKELY)
+        return (latest + 1e-3) / (earlier + 1e-3)
 
     def _rise(self, origin: Ints) -> tuple[Floats, Ints]:
         """Return the share of the last quarter's requests that an earlier one lacked, and the days between them.
@@ -147,6 +159,8 @@ class Forecaster:
     def _past_errors(self, leads: Ints, now: float) -> Floats:
         """Return the variance in a year that the shortfalls of weekly forecasts imply, at each lead."""
         origins = np.arange(self._days - 7, NEAR_DAYS - 1, -7)
+        if self._repeats > 0.5 * _SEEN:  # errors from before the season was known would be that season
+            origins = origins[origins >= YEAR + NEAR_DAYS]
         if not len(origins):
             return np.full(len(leads), _UNTESTED**2)
         tested = _TESTED_LEADS[self._days - origins[-1] >= _TESTED_LEADS]
@@ -160,6 +174,17 @@ class Forecaster:
         variance = 2 * np.mean(short**2, axis=0, where=has_come) / _share_of_a_year(tested)
         tests = has_come.sum(axis=0) * 7 / (tested + NEAR_DAYS)  # that do not overlap
         return np.asarray(np.interp(leads, tested, (tests * variance + _UNTESTED**2) / (tests + 1)))
+
+
+def _share_that_repeats(levels: Floats) -> float:
+    """Return how far to trust last year's ups and downs, going by how well the year before had them too."""
+    days = min(len(levels) - YEAR, YEAR)
+    if days < 2 * _QUARTER:
+        return 0.0
+    time, years = np.arange(days), np.log([levels[-days:], levels[-days - YEAR : -YEAR]]).T
+    one, other = (years - np.polyval(np.polyfit(time, years, 1), time[:, None])).T
+    slight = 0.05**2 * days  # ups and downs of less than a twentieth are no season
+    return float(np.interp(2 * one @ other / (one @ one + other @ other + slight), _REPEATING, [0, 1]))
 
 
 def _share_of_a_year(leads: Ints) -> Floats:

@@ -74,10 +74,10 @@ def futures_of(past: Past, known: Flags, question: Question) -> Futures:
     """Look ahead from the end of ``known``, which marks the days before then that show demand."""
     today, horizon = len(known), question.horizon
     requests = past.requests[:today]
-    peaks = peaks_of(past.busiest[:today], known, past.first_date, horizon)
+    peaks = peaks_of(past, known, horizon)
     ordinary = known & ~peaks.odd & ~peaks.yearly
     if not requests[ordinary].any():  # the peaks are all the demand that there is
-        peaks, ordinary = Peaks(known & False, known & False, {}), known
+        peaks, ordinary = Peaks(known & False, known & False, known & False, {}), known
     found = Forecaster(requests, ordinary).outlook(horizon, question.growth)
     count = max(_FUTURE_DAYS // max(horizon, 28), _FEWEST_FUTURES)
     paths = found.paths(ndtri((np.arange(count) + 0.5) / count))

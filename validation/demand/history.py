@@ -33,6 +33,12 @@ class History:
         daily = kept.groupby(kept["start"].dt.normalize()).size().reindex(self.daily.index, fill_value=0)
         return replace(self, daily=daily, rentals=kept)
 
+    def with_every_length(self) -> "History":
+        """Return the log in which rows that held no item, unless they are suspect, lack a length instead."""
+        assert self.rentals is not None
+        empty = self.rentals["minutes"].isna() & ~self.rentals["suspect"]
+        return replace(self, rentals=self.rentals.assign(lacks_length=self.rentals["lacks_length"] | empty))
+
     def last(self, days: int) -> "History":
         """Return only the last days."""
         rentals = self.rentals

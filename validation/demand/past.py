@@ -16,6 +16,7 @@ from validation.demand.history import History
 from validation.demand.lengths import completed
 
 _BUSY_HOURS = 3
+_FAR_LONGER = 4  # times as long as nine rentals in ten
 _FEWEST_CLOSED_DAYS = 3  # at a log's end, that are worth a word
 _FIRST_DAYS = 28  # whose rentals tell how long a log takes to fill
 
@@ -51,13 +52,21 @@ class Past:
         """The requests of each day, or of its busiest period in a table."""
         return self.requests if self.rentals else self.counts.max(axis=1)
 
+    def long_rentals(self, until: int) -> Floats:
+        """Count each day's rentals that had lasted far longer than the others by ``until``, and at least a day."""
+        if not self.rentals or not (rows := self.rentals.edges[until]):
+            return np.zeros(until)
+        so_far = np.minimum(self.rentals.lengths[:rows], until * DAY - self.starts[:rows])
+        is_long = so_far > max(_FAR_LONGER * np.quantile(so_far[:: rows // 10_000 + 1], 0.9), DAY)
+        return np.bincount(self.starts[:rows][is_long] // DAY, minlength=until).astype(float)
+
     def carried_from(self, marked: Flags) -> Flags:
         """Mark the days that begin with more than one of a marked day's rentals still out."""
         carried = np.zeros_like(marked)
         for day in np.flatnonzero(marked) if self.rentals else ():
             assert self.rentals
             rows = slice(*self.rentals.edges[day : day + 2])
-            ends = np.sort(self.starts[rows] + self.rentals.lengths[rows])
+            ends = np.sort(np.append(self.starts[rows] + self.rentals.lengths[rows], 0))
             carried[day + 1 : ends[-2] // DAY + 1] = True
         return carried
 

@@ -12,7 +12,7 @@ from validation.statistics.replications import Replications
 from validation.statistics.targets import Verdict
 from validation.uncertain.findings import Confident
 
-Doubt = Literal["too short", "closure", "short log", "fast growth", "odd days", "recent change"]
+Doubt = Literal["too short", "closure", "short log", "fast growth", "odd days", "busy days", "recent change"]
 
 
 class OwnOnly(Record):
@@ -105,25 +105,34 @@ class OddDays(Record):
     """Busy days that a plan takes for one-offs. The busiest had so many ``requests``, where fewer were ``usual``.
 
     ``need`` is the pool that would have turned nobody away, and ``if_again`` the plan's if each day came once more.
+    ``long_rentals`` are those of theirs that lasted far longer than the log's others.
     """
 
     days: list[dt.date]
     requests: float
     usual: float
+    long_rentals: int
     need: int
     if_again: int
+
+
+class BusyDays(Record):
+    """Days far busier than the rest, but too many to be one-offs, and the pool that is planned ``without_them``."""
+
+    days: list[dt.date]
+    without_them: int
 
 
 class Change(Record):
     """There have been so many ``requests`` a day ``since`` some day, on which others were ``expected``.
 
-    ``without_it`` is the pool that is planned from the days before. A log that ``thins_out`` may end in bookings.
+    ``without_it`` is the pool that is planned from the days before. A fall in a rental log ``may_be_bookings``.
     """
 
     since: dt.date
     expected: float
     requests: float
-    thins_out: bool
+    may_be_bookings: bool
     if_it_lasts: int
     without_it: int
 
@@ -150,6 +159,7 @@ class Answer(Record):
     hidden_demand: HiddenDemand | None = None
     strays: list[Strays] = []  # noqa: RUF012
     odd_days: OddDays | None = None
+    busy_days: BusyDays | None = None
     change: Change | None = None
 
 

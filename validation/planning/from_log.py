@@ -19,6 +19,7 @@ from validation.demand.past import Past
 from validation.demand.track import track_record
 from validation.planning import one_pass, readings
 from validation.planning.answer import (
+    BusyDays,
     Change,
     Doubt,
     Expected,
@@ -137,7 +138,7 @@ class LogPlanner:
         nearby = {each: self._over_the_futures(sized.tried(each), lending) for each in nearby_designs(design)}
         borrowed = self._declared(lending, ahead.past.dates(0, len(ahead.past) + brief.horizon))
         logged = needs_of(self._logged, brief.seed) if self._hidden else ahead.needs
-        odd_days, recent_change = self._odd_days(), self._change()
+        odd_days, busy_days, recent_change = self._odd_days(), self._busy_days(), self._change()
         self._options.step("Testing the method on the log's own past", None)
         record = track_record(logged, brief)
         return Planned(
@@ -154,7 +155,7 @@ class LogPlanner:
             borrowing=sized.borrowing,
             expected=nearby[design].expected,
             pool_range=Range(low=self._ruled(sizes.low), high=self._ruled(sizes.high)),
-            doubts=self._doubts(record is None, odd_days, recent_change),
+            doubts=self._doubts(record is None, odd_days, busy_days, recent_change),
             by_month=[Month(month=each.month, pool=self._ruled(each.pool)) for each in ahead.by_month()],
             nearby=list(map(as_nearby, nearby.values())),
             demand=ahead.demand(design.pool / self._with_rules, borrowed),
@@ -163,12 +164,20 @@ class LogPlanner:
             by_day=logged_needs(logged, ahead.known),
             strays=self._strays,
             odd_days=odd_days,
+            busy_days=busy_days,
             change=recent_change,
         )
 
     def _odd_days(self) -> OddDays | None:
         odd = readings.odd_days(self._ahead)
         return odd and odd.model_copy(update={"need": self._ruled(odd.need), "if_again": self._ruled(odd.if_again)})
+
+    def _busy_days(self) -> BusyDays | None:
+        """Return the frequent peaks, if the pool depends on them."""
+        found = readings.busy_days(self._ahead)
+        if found is None or not differs(pool := self._ruled(found.without_them), self.own):
+            return None
+        return found.model_copy(update={"without_them": pool})
 
     def _change(self) -> Change | None:
         """Return a recent change, if the pool depends on whether it lasts."""
@@ -179,12 +188,15 @@ class LogPlanner:
             found.model_copy(update=pools) if any(differs(pool, self._sized.own) for pool in pools.values()) else None
         )
 
-    def _doubts(self, untested: bool, odd_days: OddDays | None, recent_change: Change | None) -> list[Doubt]:
+    def _doubts(
+        self, untested: bool, odd_days: OddDays | None, busy_days: BusyDays | None, recent_change: Change | None
+    ) -> list[Doubt]:
         doubts: dict[Doubt, bool] = {
             "closure": ends_closed(self._ahead.known),
             "short log": untested,
             "fast growth": self._ahead.futures.outlook.grows_fast,
             "odd days": bool(odd_days and differs(odd_days.if_again, self._sized.own)),
+            "busy days": busy_days is not None,
             "recent change": recent_change is not None,
         }
         return [doubt for doubt, holds in doubts.items() if holds]
@@ -201,7 +213,7 @@ def _met(share: float, multiples: Floats) -> Interval:
 
 
 def ends_closed(known: Flags) -> bool:
-    return bool(known[-WEEKS:].mean() < 0.5 or not known[-7:].any())
+    return bool(known[-WEEKS // 2 :].mean() < 0.5 or not known[-7:].any())
 
 
 def is_long_enough(past: Past) -> bool:

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from simulator.chance.streams import Ints
-from validation.demand.days import before_the_start
+from validation.demand.days import before_the_start, runs
 from validation.demand.forecast import Forecaster
 from validation.demand.futures import Futures, can_foresee, futures_of
 from validation.demand.level import RECENT_DAYS, YEAR
 from validation.demand.past import Past
 from validation.demand.track import as_logged, planned_pool
-from validation.planning.answer import Change, OddDays, Strays
+from validation.planning.answer import BusyDays, Change, OddDays, Strays
 from validation.planning.one_pass import OnePass
 
 _RECENT, _BOOKED = 56, YEAR  # days after which a change is settled, and for which people may book ahead
@@ -33,21 +33,35 @@ def strays(past: Past) -> list[Strays]:
 
 
 def odd_days(ahead: OnePass) -> OddDays | None:
-    """Return the one-off busy days that the plan leaves out, with the pool that holds if each comes once more."""
+    """Return the one-off days that the plan leaves out, with the pool that holds if each comes once more."""
     futures, past = ahead.futures, ahead.past
-    days: Ints = np.flatnonzero(futures.peaks.odd)
-    if not len(days):
+    if not (odd := futures.peaks.odd).any():
         return None
-    leads = ((days - len(past)) % 7 + 7 * np.arange(len(days))) % len(ahead.dates)
-    again = futures.with_days({int(lead): day for lead, day in zip(leads, days[:, None], strict=True)})
+    due: dict[int, Ints] = {}
+    for first, after in runs(odd | past.carried_from(odd)):
+        lead = max(due, default=-1) + 1
+        lead += (first - len(past) - lead) % 7  # on its own weekday
+        due |= {lead + place: np.array([day]) for place, day in enumerate(range(first, after))}
+    days = np.flatnonzero(odd)
     busiest = days[np.argmax(past.requests[days])]
     return OddDays(
         days=past.dates(0, len(past))[days].tolist(),
         requests=past.requests[busiest],
         usual=futures.outlook.past[busiest],
-        need=int(ahead.needs.need(*as_logged(days)).max()),
-        if_again=_pool(ahead, again),
+        long_rentals=round(past.long_rentals(len(past))[days].sum()),
+        need=int(ahead.needs.need(*as_logged(np.concatenate(list(due.values())))).max()),
+        if_again=_pool(ahead, futures.with_days({lead % len(ahead.dates): day for lead, day in due.items()})),
     )
+
+
+def busy_days(ahead: OnePass) -> BusyDays | None:
+    """Return the peaks that the plan takes to come again as often as they have, with the pool if none does."""
+    frequent, past = ahead.futures.peaks.frequent, ahead.past
+    others = ahead.known & ~frequent & ~past.carried_from(frequent)
+    if not frequent.any() or not can_foresee(past, others):
+        return None
+    days = past.dates(0, len(past))[frequent].tolist()
+    return BusyDays(days=days, without_them=_pool(ahead, futures_of(past, others, ahead.brief)))
 
 
 def recent_change(ahead: OnePass) -> Change | None:
@@ -64,7 +78,7 @@ def recent_change(ahead: OnePass) -> Change | None:
         since=past.dates(surprise.day, 1)[0].item(),
         expected=surprise.due,
         requests=surprise.came,
-        thins_out=thins_out and surprise.came < surprise.due,
+        may_be_bookings=bool(past.rentals) and surprise.came < surprise.due,
         if_it_lasts=_pool(ahead, lasting),
         without_it=_pool(ahead, futures_of(past, before, ahead.brief)),
     )

@@ -111,7 +111,7 @@ def read_rentals(tables: Sequence[Table], labels: Sequence[str], reading: Readin
     rows["still_out"] = still_out(rows, exported)
     rows["lacks_length"] = rows["gave_up"] | (rows["seconds"].isna() & ~rows["cancelled"])
     rows["suspect"] = rows["cancelled"]
-    rows.loc[repeats, "suspect"] = True
+    rows.loc[repeats, "suspect"] |= rows.loc[repeats, "local"] % HOUR > 0  # whole days and hours repeat by chance
     endless = note_endless(joined, rows, example) if "end" in columns_read else {}
     note_cancelled(joined, rows, called_off)
     note_gave_up(joined, rows, went_without)

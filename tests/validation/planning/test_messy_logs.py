@@ -69,7 +69,7 @@ def test_an_odd_day_comes_first_with_the_pool_that_it_would_take():
     odd = found.odd_days
     assert (odd.days, odd.need) == ([dt.date(2024, 3, 1)], 500)
     assert "1 March 2024" in before_the_answer(found)
-    assert f"would take {odd.if_again} items, not {found.design.pool}" in before_the_answer(found)
+    assert f"would need {odd.if_again} items, not {found.design.pool}" in before_the_answer(found)
     year = np.append(np.random.default_rng(1).poisson(50, 364), 500)  # the sentence's own world
     enough = next(pool for pool in range(500) if np.minimum(year, pool).sum() >= 0.98 * year.sum())
     assert odd.if_again == pytest.approx(enough, abs=15)  # 2% of a year's requests moves by 7 for 2% more demand
@@ -103,6 +103,63 @@ def test_a_busy_day_that_comes_every_year_is_planned_for_on_its_day(dates):
     assert (quiet.odd_days, quiet.design.pool) == (None, pytest.approx(poisson.ppf(0.85, 50), abs=3))
 
 
+def erlang(rate):
+    return next(pool for pool in range(999) if erlang_b(pool, rate / 12) <= 0.02)
+
+
+@pytest.mark.parametrize(
+    ("until", "days", "rate"),
+    [
+        ("2022-04-30", 91, 72),
+        ("2023-04-30", 91, 72),
+        ("2023-05-03", 91, 72),
+        ("2023-05-20", 91, 72),
+        ("2023-09-30", 91, 16),
+    ],
+)
+def test_a_plan_made_as_a_season_opens_or_closes_foresees_it(until, days, rate):
+    months = pd.date_range(FIRST, until).month
+    found = surgesim.plan(poisson_log(np.where((months >= 5) & (months <= 9), 72, 16), 10), horizon=days)
+    assert erlang(rate) - 1 <= found.design.pool <= 1.15 * erlang(rate) + 1
+    assert (found.odd_days, found.change) == (None, None)
+
+
+def test_a_spell_of_odd_days_is_one_event_and_many_such_days_are_kept_but_named():
+    rates = np.full(400, 60)
+    rates[390:394] = 600
+    festival = surgesim.plan(poisson_log(rates, 11))
+    assert (len(festival.odd_days.days), festival.design.pool) == (4, pytest.approx(erlang(60), abs=1))
+    assert "26 January 2022 to 29 January 2022" in before_the_answer(festival)
+    rates[[50, 150, 250, 320]] = 600
+    often = surgesim.plan(poisson_log(rates, 11))
+    assert often.design.pool > 2 * erlang(60)
+    assert often.busy_days.without_them == pytest.approx(erlang(60), abs=1)
+    assert f"you need only {often.busy_days.without_them} items" in before_the_answer(often)
+
+
+def test_a_day_whose_rentals_were_all_closed_late_is_odd():
+    log = poisson_log(np.full(300, 60), 12)
+    log.loc[log["start"].dt.date == dt.date(2021, 7, 1), "end"] = pd.Timestamp("2021-07-08")
+    found = surgesim.plan(log)
+    assert found.design.pool == pytest.approx(erlang(60), abs=1)
+    assert "1 July 2021" in before_the_answer(found)
+    assert "lasted far longer" in before_the_answer(found)
+
+
+def test_many_rows_of_no_length_start_the_answer_with_both_pools():
+    log = poisson_log(np.full(100, 120), 13)
+    log.loc[::3, "end"] = log["start"][::3]
+    found = surgesim.plan(log, horizon="28d")
+    (notice,) = [notice for notice in found.notices if notice.kind == "empty-rows"]
+    assert (found.design.pool, notice.facts["other"]) == pytest.approx((erlang(80), erlang(120)), abs=1)
+    assert found.finding().startswith(notice.plain)
+
+
+def test_a_saved_plan_keeps_the_doubt_that_only_its_file_could_show():
+    saved = plan("dates-and-minutes", horizon="28d").to_study()
+    assert surgesim.plan(saved).finding().startswith("The times of day are missing")
+
+
 def test_a_peak_that_moves_with_easter_can_be_borrowed_for():
     found = plan("easter", **PRICES)
     assert (found.borrowing.call_up, found.design.prosumers > 0) == (["easter"], True)
@@ -121,10 +178,9 @@ def test_bookings_yet_to_come_are_left_out_or_else_doubted_first():
 @pytest.mark.parametrize(("after", "planned"), [(120, 120), (25, 60)], ids=["rise", "fall"])
 def test_a_recent_step_starts_the_answer_with_both_pools(after, planned):
     found = surgesim.plan(poisson_log(np.where(np.arange(400) < 386, 60, after), 3))
-    erlang = {rate: next(pool for pool in range(99) if erlang_b(pool, rate / 12) <= 0.02) for rate in (60, after)}
     assert abs((found.change.since - dt.date(2022, 1, 22)).days) <= 1
     for pool, rate in ((found.change.if_it_lasts, after), (found.change.without_it, 60), (found.design.pool, planned)):
-        assert erlang[rate] <= pool <= max(1.15 * erlang[rate], erlang[rate] + 1)
+        assert erlang(rate) <= pool <= max(1.15 * erlang(rate), erlang(rate) + 1)
     assert found.finding().startswith("Since 2")
 
 
@@ -155,7 +211,7 @@ def test_rows_that_may_be_no_demand_start_the_answer_with_both_pools(fault, by):
     right, found = (surgesim.plan(log, horizon="28d", by=by) for log in (clean, pd.concat([clean, extra])))
     pool, without = (sum(site.design.pool for site in each.sites) or each.design.pool for each in (found, right))
     assert found.finding().startswith(f"This counts {len(extra):,} rows")
-    assert f"it takes {without} items with no borrowing, not {pool}." in found.caveat()
+    assert f"the number to own is {without}, not {pool}." in found.caveat()
 
 
 def test_a_count_that_is_not_a_number_to_buy_says_so_first():
