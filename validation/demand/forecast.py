@@ -14,10 +14,9 @@ from simulator.arrivals.demand import Flags
 from simulator.chance.streams import Floats, Ints
 from validation.demand.level import NEAR_DAYS, SURE, YEAR, Levels
 
-_LATELY, _QUARTER = 56, 91
-_REPEATING = (0.7, 0.9)
-_SEEN = 1
-_LIKELY = 1.5  # standard errors, beyond which a rise is more than luck
+_LATELY, _QUARTER = 56, 91  # days
+_REPEATING = (0.7, 0.9)  # how alike two years must be for their season to begin to count in full, and to do so
+_LIKELY = 1.25  # standard errors, beyond which a rise is more than luck
 _DAMPING = 0.25  # of the time over which a rise was seen; so far ahead, it goes on at half its pace
 _FAST = 0.5  # of the level, that a rise would add by the horizon's end if it went on undamped
 _TESTED_LEADS = np.array([7, 14, 28, 56, 91, 182, 273, 365])
@@ -95,7 +94,10 @@ class Forecaster:
         return Surprise(self._first + origins[most], came[most], due[most]) if scores[most] > _SURPRISING else None
 
     def _forecast(self, origins: Ints, leads: Ints, growth: float | None = None) -> Floats:
-        """Return a row for each origin. The further ahead, the surer a recent move of the level must be to count."""
+        """Return a row for each origin. The further ahead, the surer a recent move of the level must be to count.
+
+        The forecast starts from today's level. The better the season repeats, the more it starts from last year's.
+        """
         origin = origins[:, None]
         now = self._levels.now(origin, np.interp(leads, [0, _QUARTER], [_LIKELY, SURE]))
         rise, gap = self._rise(origin)
@@ -159,7 +161,7 @@ class Forecaster:
     def _past_errors(self, leads: Ints, now: float) -> Floats:
         """Return the variance in a year that the shortfalls of weekly forecasts imply, at each lead."""
         origins = np.arange(self._days - 7, NEAR_DAYS - 1, -7)
-        if self._repeats > 0.5 * _SEEN:  # errors from before the season was known would be that season
+        if self._repeats > 0.5:  # errors from before the season was known would be that season
             origins = origins[origins >= YEAR + NEAR_DAYS]
         if not len(origins):
             return np.full(len(leads), _UNTESTED**2)

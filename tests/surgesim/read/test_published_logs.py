@@ -54,7 +54,7 @@ def said(result):
         ("two-sites.csv --pool 2 --where site=Quay", {"requests": 2, "denied": 0, "peak": 2}, ""),
         ("bare-duration.csv --pool 1 --end duration --duration-unit s", BASE, ""),
         ("bare-duration.csv --pool 1 --duration-unit Seconds", BASE, ""),
-        ("zero-length.csv --pool 1", {"requests": 2}, "A replay leaves such rows out"),
+        ("zero-length.csv --pool 1", {"requests": 2}, "Such rows hold no item"),
     ],
 )
 def test_each_kind_of_log(replay, line, expected, warning):

@@ -13,6 +13,9 @@ from scipy.stats import binom, poisson
 
 import surgesim
 from synthetic_logs import FIRST, erlang_b, poisson_log, served_by
+from validation.demand.futures import factor, futures_of
+from validation.demand.question import Question
+from validation.planning.saved import past_in
 from validation.statistics.control import controlled
 
 CHARGERS = Path(__file__).parents[3] / "examples" / "synthetic-chargers.csv"
@@ -134,12 +137,15 @@ def test_the_reserve_of_a_plan_meets_its_target_where_lateness_strains_it():
 def test_one_future_in_ten_lies_beyond_each_end_of_the_range():
     walk = 2000 * np.exp(np.cumsum(np.random.default_rng(5).normal(0, 0.03, 400)))
     plan = surgesim.plan(pd.DataFrame({"date": pd.date_range(FIRST, periods=400), "count": walk.round()}), horizon=14)
-    log = plan.to_study().log.demand
-    futures = log.requests.reshape(-1, 7)  # each week of each future, whose own pool is about its mean
-    pools = np.sort(futures.mean(axis=1))
-    low, high = np.searchsorted(pools, [plan.pool_range.low, plan.pool_range.high]) / len(pools)
-    assert 0.03 < low < 0.22
-    assert 0.78 < high < 0.97
+    past = past_in(plan.to_study().log.demand)
+    futures = futures_of(past, past.open_days(400), Question(plan.target, 14))
+    requests = past.requests[futures.sources] * factor(futures.steps)
+
+    def share_that_holds(pool):
+        return np.mean(np.minimum(requests, pool).sum(axis=1) >= 0.98 * requests.sum(axis=1))
+
+    for pool, share in ((plan.pool_range.low, 0.1), (plan.pool_range.high, 0.9)):
+        assert share_that_holds(pool - 2) < share <= share_that_holds(pool + 1)
 
 
 def test_the_saved_study_needs_no_log_and_holds_no_id(cli, tmp_path):

@@ -153,7 +153,9 @@ def _form_of_level(series: Series, mean: Floats, offset: Floats, others: Floats)
         noise, solution = _likeliest(working, np.hstack([terms, others]), start)
         return _Form(terms, knots, noise, solution.deviance + penalty)
 
-    level = Levels(series.counts / offset, series.seen).daily
+    level = (
+        Levels(series.counts / offset * offset.mean(), series.seen).daily / offset.mean()
+    )  # it weighs luck by counts
     level[-RECENT_DAYS:] = level[-RECENT_DAYS:].mean()  # only later days can tell a last quiet week from a fall
     terms = np.column_stack([np.ones(days), np.log(np.maximum(level, _LOWEST_LEVEL))])
     knots = max(round(seen / (2 * NEAR_DAYS + 1)), 3)
