@@ -52,7 +52,7 @@ FIRST = (REMEMBERS, *OF_THE_FILE, OF_ITS_LOG, WHOLE_DAYS, NO_RUSH_HOUR, ROUNDED_
 
 def saved_notices(study: Study) -> list[Notice]:
     text = (study.description or "").partition(CAUTION)[2]
-    return [OF_ITS_LOG(text=text)] if study.log and text else []
+    return [OF_ITS_LOG(text=text)] if text else []
 
 
 def rounding_notices(study: Study) -> list[Notice]:

@@ -126,7 +126,7 @@ def test_dates_alone_beside_short_lengths_lack_their_times(columns, missing):
     days = rentals()["start"].dt.date
     frame = pd.DataFrame({"start": days, "stop": days, "user": range(120), **columns})
     found = [notice.level for notice in surgesim.replay(frame).notices if notice.kind == "no-times"]
-    assert found == (["alert"] if missing else [])
+    assert found == (["told"] if missing else [])
 
 
 @pytest.mark.parametrize(
@@ -144,5 +144,5 @@ def test_one_way_trips_give_only_a_lower_bound(names):
     def read(ends):
         return notices(read_log(rentals(**dict(zip(names, (["Quay", "Mill"] * 60, ends), strict=True)))))
 
-    assert read(["Mill"] * 120)["one-way"].level == "alert"
+    assert read(["Mill"] * 120)["one-way"].level == "told"
     assert "one-way" not in read(["quay ", "Mill", "", "Mill"] * 29 + ["Mill"] * 4)
