@@ -43,11 +43,11 @@ def simulated(study, changes, days=3000):
     return surgesim.simulate(surgesim.load(study, changes | {"run.days": days, "run.replications": 16}), progress=False)
 
 
-def assert_one_answer(plan, study, days=3000):
+def assert_one_answer(plan, study, days=3000, within=0.003):
     for row in plan.nearby:
         tried, run = plan.what_if(pool=row.pool), simulated(study, {"design.pool": row.pool}, days)
         assert (tried.cost, tried.verdict, tried.expected.served) == (row.cost, row.verdict, row.served)
-        assert run.overall.served.estimate == pytest.approx(row.served.estimate, abs=0.003)
+        assert run.overall.served.estimate == pytest.approx(row.served.estimate, abs=within)
         assert row.cost is None or run.cost.estimate == pytest.approx(row.cost, rel=0.01)
     assert [row.verdict == "met" for row in plan.nearby] == [False, True, True]
     assert surgesim.plan(study).design == plan.design
@@ -212,7 +212,7 @@ def test_a_control_variate_keeps_its_coverage_and_narrows_the_interval():
 
 def test_rentals_of_several_days_get_one_answer_and_erlangs_pool():
     plan = surgesim.plan(poisson_log(np.full(400, 2), 7, hours=24 * 25), horizon="6m", growth=0)
-    assert_one_answer(plan, plan.to_study(), days=20_000)
+    assert_one_answer(plan, plan.to_study(), days=20_000, within=0.008)  # a short trial's standard error is 0.002
     assert erlang_b(round(plan.design.pool / 1.2), 50) > 0.02 > erlang_b(plan.design.pool, 50)  # with room for doubt
     study = plan.to_study()
     assert study.consumers * study.demand.p_normal == pytest.approx(50, rel=0.15)
