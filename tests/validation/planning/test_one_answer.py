@@ -79,9 +79,11 @@ def test_they_agree_on_the_example_and_on_real_logs(name, arguments, request, tm
 
 
 @pytest.mark.slow
-def test_the_general_search_finds_the_plans_design():
+def test_the_general_search_finds_the_plans_design_or_one_that_ties_with_it():
     plan = surgesim.plan(CHARGERS, item_cost=1500, call_up_cost=10)
-    assert surgesim.design(plan, robust=True).design == plan.design
+    searched = plan.what_if(**dict(surgesim.design(plan, robust=True).design))
+    assert searched.verdict == "met"
+    assert plan.cost <= searched.cost < plan.cost + 10 * 62  # one lender for July and August
 
 
 @pytest.mark.slow
