@@ -43,6 +43,10 @@ def plan(
     capacity: Annotated[
         int | None, Option(metavar="N", help="The items that the site had, if it was often full.")
     ] = None,
+    have: Annotated[
+        str | None, Option(metavar="N|FILE", help="The items that you own now; with --by, a table of them by site.")
+    ] = None,
+    add: Annotated[int | None, Option(metavar="N", help="Place so many more items where they serve the most.")] = None,
     item: flag.Item = None,
     item_cost: flag.ItemCost = None,
     call_up_cost: flag.CallUpCost = None,
@@ -76,11 +80,13 @@ def plan(
         horizon=horizon,
         growth=growth,
         capacity=capacity,
+        have=have,
+        add=add,
         item=item,
         **_prices(item_cost, call_up_cost),
         late=late,
         currency=currency,
-        by=by,
+        by=by or None,
         confidence=confidence,
         uncertain=uncertain or None,
         settings=settings,
@@ -89,7 +95,10 @@ def plan(
         workers=workers,
         **reading,
     )
-    if written:
+    if written and result.sites:
+        files = result.study_files(written)
+        print(f"Wrote a study for each of {len(files):,} sites, named after {written} and the site.", file=sys.stderr)
+    elif written:
         print(f"Wrote {written}. To see what would break this plan, run: surgesim stress {written}", file=sys.stderr)
     return result
 
@@ -109,6 +118,9 @@ def replay(
         list[str] | None, Option(metavar="DAYS", help="Those days, as in sat,sun, jul-aug or easter.")
     ] = None,
     by: flag.By = None,
+    plan: Annotated[
+        Path | None, Option(metavar="RESULT", help="A saved plan, to see whether it is on track.", readable=False)
+    ] = None,
     item: flag.Item = None,
     settings: Rules = None,
     seed: flag.Seed = None,
@@ -125,7 +137,8 @@ def replay(
         prosumers=prosumers,
         reserve=reserve,
         call_up=call_up or None,
-        by=by,
+        by=by or None,
+        plan=plan,
         item=item,
         settings=settings,
         seed=seed,

@@ -63,7 +63,7 @@ DurationUnit = Annotated[str | None, Option(metavar="UNIT", help="Of durations t
 EndDay = Annotated[
     str | None, Option(metavar="free|held", help="Whether an item is free on the day of an end that is a date alone.")
 ]
-By = Annotated[str | None, Option(metavar="COLUMN", help="Take each site in this column apart, with its own pool.")]
+By = Annotated[list[str] | None, Option(metavar="COLUMN", help="Take each site in this column apart. Repeatable.")]
 Served = Annotated[
     str | None, Option(metavar="SHARE", help="Target: the share of requests that get an item, as in 98%.")
 ]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -16,29 +16,33 @@ from configs.sections.cost import Cost
 from configs.sections.targets import AT_MOST
 from configs.study import Design, Study
 from configs.values import MAX_CONSUMERS, MAX_DURATION, average
-from simulator.replications import Options, unwatched
+from simulator.replications import Options
 from surgesim.commands import asking
+from surgesim.commands.buying import Sites, totals
 from surgesim.commands.log_rules import rules_for, targets_given
 from surgesim.read.logs.log import Log
 from surgesim.read.logs.rentals import RentalLog
+from surgesim.read.logs.sites import alike
 from surgesim.results.plan import Workings
 from surgesim.studies import StudyLike, load, presets
 from surgesim.words import assumed, times, uncertain
 from surgesim.words import plan as words
+from surgesim.words.buying import ALIKE_SITES
 from surgesim.words.first import CAUTION, EMPTY_ROWS, NO_RUSH_HOUR, OF_THE_FILE, SUSPECT_ROWS, WHOLE_DAYS
 from surgesim.words.log_doubts import OLD_LOG
 from surgesim.words.notice import Notice, find
-from surgesim.words.phrases import counted, plural, shortened
+from surgesim.words.phrases import counted, plural, sentences, shortened
 from surgesim.words.scheme import study_notices
 from validation.demand.futures import FEWEST_DAYS
 from validation.demand.history import History
 from validation.demand.past import Past, demand_of
-from validation.planning.answer import Answer, Planned, Tried, differs
+from validation.planning.answer import Planned, Tried, differs
 from validation.planning.brief import Brief
-from validation.planning.from_log import LogPlanner, ends_closed, is_long_enough, peak_only
+from validation.planning.from_log import LogPlanner, is_long_enough, peak_only
 from validation.planning.from_study import StudyPlanner
-from validation.planning.judging import Priced, price_of_one, target_of
+from validation.planning.judging import Priced, owned, price_of_one, target_of
 from validation.planning.saved import demand_is_as_saved, past_in
+from validation.planning.stages import at_once
 
 _USUAL_TARGET = {"targets.served": 0.98}
 _OLD = timedelta(2 * DAYS_PER_YEAR + 1)
@@ -56,6 +60,7 @@ class Asked:
     growth: float | None
     capacity: int | None
     confidence: asking.Share | None = None
+    have: int | None = None
 
     def gives(self, key: str) -> bool:
         return key in self.flags or key in dict(loader.single_keys(self.settings, "--set"))
@@ -77,7 +82,7 @@ def of_study(source: StudyLike, asked: Asked, options: Options) -> Made:
         rules = load(study, {"log": None, "surge.calendar": None, "design": None})
         growth = saved.growth if asked.growth is None else asked.growth
         brief = replace(_brief(rules, priced, None if math.isnan(growth) else growth), all_demand=True)
-        return _of_past(past_in(saved), rules, brief, asked, options)
+        return _of_past(past_in(saved), rules, replace(brief, have=asked.have), asked, options)
     if own.log and (asked.growth is not None or _days(study) != own.log.demand.horizon):
         raise InputError(
             f"{own.name}: its keys of demand were changed, so it can only be planned on the {own.log.demand.horizon:,} "
@@ -88,6 +93,10 @@ def of_study(source: StudyLike, asked: Asked, options: Options) -> Made:
     planner = StudyPlanner(study, priced, options, confidence)
     made = _made(planner, study, priced, asked, {}, rentals=False)
     made.fields["assumptions"] = assumed.of_study(study, priced)
+    has_enough = (asked.have or 0) >= planner.own  # to do without lenders
+    made.fields.update(at_once(planner.own if has_enough else planner.design.pool, asked.have))
+    if asked.have is not None:
+        made.fields["expected_now"] = planner.tried(owned(asked.have)).expected
     if assumed.stands_for_a_log(own):
         made.fields["notices"].insert(0, words.FROM_A_PLAN())
     elif own.log:
@@ -95,14 +104,18 @@ def of_study(source: StudyLike, asked: Asked, options: Options) -> Made:
     return made
 
 
-def of_log(log: Log, asked: Asked, options: Options) -> Made:
+def of_log(log: Log, asked: Asked, options: Options, have: Mapping[str, int], budget: int | None) -> Made:
+    """``have`` holds the items of each site, and ``budget`` the items to place among them."""
     try:
         rules = rules_of(log, asked)
         brief = replace(
-            _brief(rules, _priced(rules, asked.gives("cost.call_up")), asked.growth), capacity=asked.capacity
+            _brief(rules, _priced(rules, asked.gives("cost.call_up")), asked.growth),
+            capacity=asked.capacity,
+            have=asked.have,
         )
         made = _of_past(_past(log, brief, rules.items.name), rules, brief, asked, options)
-        sites = _sites(log, rules, brief, options)
+        each_site = Sites(log, rules, brief, options, have)
+        sites, placing = each_site.planned(budget)
         pool = sum(site.own_only.pool for site in sites) or made.fields["own_only"].pool
         made.fields["notices"][:0] = _doubtful_rows(log, pool, rules, brief, options)
     except InputError as error:
@@ -113,11 +126,29 @@ def of_log(log: Log, asked: Asked, options: Options) -> Made:
     peak = max(day.need for day in made.fields["by_day"])
     if asked.capacity and peak > _PAST_CAPACITY * asked.capacity:
         notices.append(words.PAST_CAPACITY(peak=peak, items=plural(rules.items.name), capacity=asked.capacity))
-    made.fields.update(log=log.summary, sites=sites, notices=notices)
-    if cautions := [notice.plain for kind in OF_THE_FILE if (notice := find(notices, kind))]:
-        description, study = shortened(f"{rules.description}{CAUTION}{' '.join(cautions)}", 2000), made.workings.study
-        return Made(made.fields, made.workings._replace(study=lambda: load(study(), {"description": description})))
-    return made
+    notices += [ALIKE_SITES(one=one, other=other) for one, other in alike(list(log.sites))]
+    made.fields.update(log=log.summary, sites=sites, budget=placing, notices=notices)
+    if sites:
+        made.fields.update(totals(sites, made.fields["first_day"]))
+        rentals, borrows = isinstance(log.rows, RentalLog), any(site.design.prosumers for site in sites)
+        made.fields["assumptions"] = assumed.of_log(Planned(**made.fields), rules, brief, rentals, borrows)
+
+    def workings_of(name: str) -> Workings | None:
+        planner = each_site.planner(name)
+        return _cautious(_workings(planner, made.workings.comments), notices) if planner else None
+
+    return Made(made.fields, _cautious(made.workings, notices)._replace(of_site=lru_cache(4)(workings_of)))
+
+
+def _cautious(workings: Workings, notices: list[Notice]) -> Workings:
+    """Have a saved study repeat the doubts that only the log's file could show."""
+    cautions = sentences(*(notice.plain for kind in OF_THE_FILE if (notice := find(notices, kind))))
+
+    def study() -> Study:
+        plain = workings.study()
+        return load(plain, {"description": shortened(f"{plain.description}{CAUTION}{cautions}", 2000)})
+
+    return workings._replace(study=study) if cautions else workings
 
 
 def rules_of(log: Log | None, asked: Asked) -> Study:
@@ -239,22 +270,6 @@ def _of_past(past: Past, rules: Study, brief: Brief, asked: Asked, options: Opti
     return made
 
 
-def _sites(log: Log, rules: Study, brief: Brief, options: Options) -> list[words.Site]:
-    sites: list[words.Site] = []
-    for name, site in log.sites.items():
-        options.step("Planning each site", len(sites) / len(log.sites))
-        to_the_end = demand_of(site.history, brief.seed)
-        past = to_the_end.to_last_rental()
-        if is_long_enough(past):
-            found = LogPlanner(past, rules, brief, replace(options, step=unwatched)).planned()
-            if ends_closed(to_the_end.open_days(len(to_the_end))) and "closure" not in found.doubts:
-                found = found.model_copy(update={"doubts": ["closure", *found.doubts]})
-        else:
-            found = peak_only(past, brief)
-        sites.append(words.Site(name=name, **{field: getattr(found, field) for field in Answer.model_fields}))
-    return sites
-
-
 def _doubtful_rows(log: Log, pool: int, rules: Study, brief: Brief, options: Options) -> list[Notice]:
     """Plan again with each kind of doubtful row read the other way, and say so if that moves the ``pool``."""
     if (rentals := log.history.rentals) is None:
@@ -288,12 +303,6 @@ def _made(
     *,
     rentals: bool,
 ) -> Made:
-    def tried(sizes: Mapping[str, int], call_up: str | Sequence[str] | None) -> Tried:
-        design = _design(sizes)
-        if isinstance(call_up, str) and call_up.strip().lower() == "best":
-            return planner.tried(design, planner.best_days(design))
-        return planner.tried(design, None if call_up is None else asking.calendar("call_up", call_up))
-
     found = planner.planned()
     notices = study_notices(study, in_periods=not rentals, uses_uncertain=found.uncertain is not None)
     if found.uncertain:
@@ -309,7 +318,17 @@ def _made(
         "call_up_cost": study.cost.call_up if priced.borrowing else None,
         "notices": notices,
     }
-    return Made(fields, Workings(tried, cache(planner.study), comments))
+    return Made(fields, _workings(planner, comments))
+
+
+def _workings(planner: LogPlanner | StudyPlanner, comments: Mapping[str, str]) -> Workings:
+    def tried(sizes: Mapping[str, int], call_up: str | Sequence[str] | None) -> Tried:
+        design = _design(sizes)
+        if isinstance(call_up, str) and call_up.strip().lower() == "best":
+            return planner.tried(design, planner.best_days(design))
+        return planner.tried(design, None if call_up is None else asking.calendar("call_up", call_up))
+
+    return Workings(tried, cache(planner.study), comments)
 
 
 def _design(sizes: Mapping[str, int]) -> Design:

@@ -12,15 +12,17 @@ from configs.study import Study
 from configs.units import DAY_SECONDS
 from configs.values import MAX_CONSUMERS, MAX_DURATION, average
 from simulator.replications import Options
-from surgesim.commands import asking
+from surgesim.commands import asking, checking
 from surgesim.commands.asking import Share, Time
+from surgesim.commands.checking import SavedPlan
 from surgesim.commands.log_rules import rules_for, rules_in_words, sets_lateness, targets_given
 from surgesim.read.logs.bookings import YET_TO_COME
 from surgesim.read.logs.counts import MAX_COUNT
 from surgesim.read.logs.lengthless import CANCELLED, GAVE_UP
 from surgesim.read.logs.log import Log, LogLike, LogOptions, LogSummary, read_log
+from surgesim.read.logs.options import columns_in
 from surgesim.read.logs.rentals import RentalLog
-from surgesim.read.tables.conditions import NOT_CHOSEN
+from surgesim.read.tables.conditions import NOT_CHOSEN, label
 from surgesim.results.base import provenance
 from surgesim.results.replay import ReplayResult, Site
 from surgesim.show.progress import reading_progress, showing_progress
@@ -29,8 +31,10 @@ from surgesim.words.full_site import hidden_demand_notices
 from surgesim.words.phrases import counted, listed
 from surgesim.words.scheme import study_notices
 from validation.demand.hidden import hidden_demand
+from validation.planning.answer import Answer
 from validation.planning.judging import target_of
 from validation.planning.replay import USUAL_TARGET, Outcome, Replay, Scheme, needs_an_engine, of_counts, of_rentals
+from validation.planning.watch import AgainstPlan
 
 _NOBODY_LATE = {"late.probability": 0}  # since the log's own lengths hold whatever lateness there was
 _REMEDIES = {
@@ -53,7 +57,8 @@ def replay(
     prosumers: int = 0,
     reserve: int = 0,
     call_up: str | Sequence[str] | None = None,
-    by: str | None = None,
+    by: str | Sequence[str] | None = None,
+    plan: SavedPlan | None = None,
     item: str | None = None,
     settings: Settings | None = None,
     seed: int | None = None,
@@ -73,7 +78,9 @@ def replay(
         prosumers: The owners who lend their item on call-up days.
         reserve: The pool items that are held back on those days.
         call_up: Those days, as a calendar such as "sat,sun" or ["aug", "12-20..01-03"].
-        by: A column of sites. Each is then also replayed alone, with a pool of its own.
+        by: A column of sites, or several columns. Each site is then also replayed alone, with a pool of its own.
+        plan: A plan, or the file or folder of a saved one. The log is set beside what it expected, and its design,
+            target and sites stand for the arguments that are left out.
         item: What an item is called, as in "charger".
         settings: Keys of a study that do not describe the demand, as in ``{"items.availability": 0.9}``.
         seed: For rules that leave something to chance. The same seed gives the same result.
@@ -90,7 +97,7 @@ def replay(
         The ``requests`` and how many were ``denied``, the ``periods`` and ``periods_met``, the ``peak`` wanted at
         once, and the ``smallest_pool`` that meets the target; and the same ``by_day`` and ``by_pool``.
         With ``by``, also the ``sites`` and their ``sites_total``. If a rule leaves something to chance, the counts
-        are means, and ``served`` has an interval.
+        are means, and ``served`` has an interval. With ``plan``, ``against_plan`` says whether it is ``on_track``.
 
     Raises:
         InputError: If the log cannot be read or could be read in two ways, or its rentals have no ends.
@@ -104,6 +111,14 @@ def replay(
     """
     started = perf_counter()
     settings = changes_in(settings)
+    saved = None if plan is None else checking.saved_plan(plan)
+    if saved:
+        own = checking.flags_of(saved)
+        if served is None and days_met is None:
+            served, days_met = own.get("served"), own.get("days_met")
+        if pool is None and not prosumers:
+            prosumers, reserve, call_up = own.get("prosumers", 0), own.get("reserve", 0), own.get("call_up")
+        item, by = item or own["item"], by or own["by"]
     flags = asking.rules(served=served, days_met=days_met, patience=patience, item=item, seed=seed)
     if call_up is not None:
         flags["policy.call_up"] = asking.calendar("--call-up", call_up)
@@ -119,12 +134,25 @@ def replay(
         summary = _what_was_read(read)
         try:
             scheme = replace(scheme, rules=rules_for(read, defaults, settings, flags))
-            found = _replayed(read, size, scheme, running)
-            sites = [
-                Site(name=name, **_replayed(site, size, scheme, running).model_dump(include=set(Outcome.model_fields)))
-                for name, site in read.sites.items()
-                if not isinstance(site.rows, RentalLog) or np.isfinite(site.rows.seconds).any()
-            ]
+
+            def replayed(part: Log, planned: Answer | None, among: int) -> tuple[Replay, AgainstPlan | None]:
+                if not (saved and planned):
+                    return _replayed(part, size, scheme, running), None
+                outcome = _replayed(
+                    part, checking.pool_by_the_end(planned, read) if size is None else size, scheme, running
+                )
+                return outcome, checking.beside(planned, saved.target, part, outcome, among)
+
+            found, against_plan = replayed(read, saved, 1)
+            if saved and not against_plan:
+                raise checking.no_overlap(saved, read)
+            plans, sites = {label(site.name): site for site in saved.sites} if saved else {}, []
+            for name, site in read.sites.items():
+                if not isinstance(site.rows, RentalLog) or np.isfinite(site.rows.seconds).any():
+                    outcome, beside = replayed(site, plans.get(label(name)), len(plans))
+                    sites.append(
+                        Site(name=name, against_plan=beside, **outcome.model_dump(include=set(Outcome.model_fields)))
+                    )
         except InputError as error:
             raise InputError(f"{summary.name}: {error}") from None
         hidden = hidden_demand(read.history) if read.has_days else None
@@ -133,7 +161,8 @@ def replay(
         **dict(found),
         item=scheme.rules.items.name,
         rules=rules_in_words(settings),
-        by=by,
+        by=" and ".join(columns_in(by)) or None,
+        against_plan=against_plan,
         sites=sites,
         sites_total=Outcome(**totals) if sites else None,
         log=summary,

@@ -3,14 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from surgesim.results import track, uncertain
+from surgesim.results import purchase, track, uncertain
 from surgesim.show.view import Chart, Fact, Section, Table
+from surgesim.words import buying, times
 from surgesim.words import plan as words
-from surgesim.words import times
-from surgesim.words.log_doubts import other_pools
 from surgesim.words.noticed import without_remedy
 from surgesim.words.phrases import (
-    MISSING,
     capitalised,
     counted,
     listed,
@@ -23,14 +21,7 @@ from surgesim.words.phrases import (
 from surgesim.words.plan import Told, priced
 from surgesim.words.track import sentence as track_sentence
 from surgesim.words.uncertain import chance, chance_fact, notes
-from validation.planning.answer import Answer, Expected, Tried
-
-_DOUBTS = {
-    "too short": "too few days: its peak",
-    "closure": "closed lately",
-    "short log": "untested",
-    "fast growth": "fast growth",
-}
+from validation.planning.answer import Expected, Tried
 
 
 def _cost_fact(plan: Told, cost: float, each: float | None, borrows: bool) -> Fact:
@@ -79,7 +70,7 @@ def facts_of_sites(plan: Told) -> list[Fact]:
     if (cost := words.cost_of_sites(plan)) is not None:
         borrows = any(site.design.prosumers for site in plan.sites)
         found.append(_cost_fact(plan, cost, plan.item_cost, borrows))
-    return [*found, Fact(counted(plan.own_only.pool, plan.item), "would do if the sites could share them")]
+    return found
 
 
 def record_falls_short(plan: Told) -> bool:
@@ -157,36 +148,6 @@ def choices(plan: Told) -> Table | None:
     )
 
 
-def sites(plan: Told) -> Table:
-    heading, borrows = capitalised(plural(plan.item)), any(each.design.prosumers for each in (*plan.sites, plan))
-
-    def row(name: str, site: Answer) -> dict[str, str]:
-        own = [doubt for doubt in site.doubts if doubt != "short log" or doubt not in plan.doubts]
-        remarks = [_DOUBTS[doubt] for doubt in own if doubt in _DOUBTS] + other_pools(site)
-        remarks += [f"often full at {site.hidden_demand.capacity:,}"] if site.hidden_demand else []
-        if site.design.prosumers and site.borrowing:
-            remarks.append(f"borrows {site.design.prosumers:,} {times.call_up_days(site.borrowing.call_up)}")
-        sizes = site.pool_range
-        spread = f"{sizes.low:,} to {sizes.high:,}" if sizes and sizes.low < sizes.high else ""
-        return {
-            "Site": name,
-            heading: f"{site.design.pool:,}",
-            "Range if all are owned" if borrows else "Range": spread,
-            "Requests served": percent_within(**dict(site.expected.served), places=1) if site.expected else MISSING,
-            **({} if site.cost is None else {"Cost": priced(plan, site.cost)}),
-            "Remarks": ", ".join(remarks),
-        }
-
-    rows = [row(site.name, site) for site in plan.sites]
-    total = {"Site": "Total of the sites", heading: f"{sum(site.design.pool for site in plan.sites):,}"}
-    if (cost := words.cost_of_sites(plan)) is not None:
-        total["Cost"] = priced(plan, cost)
-    rows += [total, row("If they could share", plan)]
-    filled = [name for name in max(rows, key=len) if any(each.get(name) for each in rows)]
-    rows = [{name: each.get(name, "") for name in filled} for each in rows]
-    return Table(f"Each {plan.by} with its own {plural(plan.item)}", rows, chosen=len(plan.sites))
-
-
 def sections(plan: Told, charts: Mapping[str, Chart], read: str) -> list[Section]:
     """Everything above the details can be read with no knowledge of surgesim. ``read`` says what the log held."""
 
@@ -195,18 +156,25 @@ def sections(plan: Told, charts: Mapping[str, Chart], read: str) -> list[Section
 
     assumed = section("What this assumes", [without_remedy(each) for each in plan.assumptions])
     tested = record(plan) or words.no_record(plan)
+    when_to_buy = section("When to buy", purchase.schedule(plan), buying.yearly_costs(plan))
     if plan.sites:
         return [
-            section("What to buy", charts["sites"], sites(plan), words.brackets(plan)),
+            section("What to buy", purchase.sites(plan), words.brackets(plan), charts["sites"]),
+            when_to_buy,
             section("Own or borrow", words.sites_own_or_borrow(plan)),
             section("Track record, with all the sites together", tested, charts.get("track")),
             assumed,
-            section("Details", read, charts["needs"]),
+            section("Details", read, words.if_shared(plan), charts["needs"]),
         ]
     own_or_not = choices(plan)
     past = track.table(plan.track_record) if plan.track_record else None
     return [
-        section("What to buy", words.what_to_buy(plan), charts.get("needs") or (months(plan) and charts["months"])),
+        section(
+            "What to buy",
+            buying.to_add(plan) or words.what_to_buy(plan),
+            charts.get("needs") or (months(plan) and charts["months"]),
+        ),
+        when_to_buy,
         section("How likely it is to hold", chances(plan), charts.get("chance"), notes_on_chances(plan)),
         section("The service to expect", words.turned_away(plan), nearby(plan), words.brackets(plan)),
         section(

@@ -5,14 +5,17 @@ from bisect import bisect_left
 from surgesim.read.logs.log import LogSummary
 from surgesim.results.base import Result
 from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
+from surgesim.words import against_plan
 from surgesim.words import replay as words
 from surgesim.words.phrases import capitalised, counted, percent, plural
 from validation.demand.hidden import HiddenDemand
 from validation.planning.replay import Outcome, Replay
+from validation.planning.watch import AgainstPlan
 
 
 class Site(Outcome):
     name: str
+    against_plan: AgainstPlan | None = None
 
 
 class ReplayResult(Replay, Result):
@@ -25,6 +28,7 @@ class ReplayResult(Replay, Result):
     sites: list[Site] = []  # noqa: RUF012
     sites_total: Outcome | None = None
     hidden_demand: HiddenDemand | None = None
+    against_plan: AgainstPlan | None = None
     log: LogSummary
 
     def subject(self) -> str:
@@ -43,11 +47,15 @@ class ReplayResult(Replay, Result):
         return counted(number, self.item)
 
     def title(self) -> str:
+        if self.against_plan:
+            return "Whether your plan is on track"
         if self.sites_total:
             return f"How many {plural(self.item)} each site would have needed"
         return f"How {self._items(self.pool)} would have served your past demand"
 
     def tone(self) -> Tone:
+        if self.against_plan:
+            return "good" if all(each.on_track for each in (self.against_plan, *self._against().values())) else "bad"
         pools: list[Outcome] = [*self.sites] or [self]
         if any(each.pool < each.smallest_pool for each in pools):
             return "bad"
@@ -65,7 +73,12 @@ class ReplayResult(Replay, Result):
             Fact(self._items(self.smallest_pool), f"would be enough to {self._goal()}"),
         ]
 
+    def _against(self) -> dict[str, AgainstPlan]:
+        return {site.name: site.against_plan for site in self.sites if site.against_plan}
+
     def _finding(self) -> str:
+        if self.against_plan:
+            return against_plan.finding(self.against_plan, self._against(), self._items(self.pool))
         if self.sites_total:
             return words.of_sites(self, [*self.sites], self.sites_total, self.item, self._unit())
         return words.of_one(self, self.item, self._unit())
@@ -97,6 +110,14 @@ class ReplayResult(Replay, Result):
     def tables(self) -> list[Table]:
         if not self.sites_total:
             return [self._nearby()]
+        if against := self._against():
+            return [
+                Table(
+                    "Each site against its plan",
+                    [against_plan.row(*each) for each in sorted(against.items(), key=lambda each: each[1].on_track)],
+                ),
+                self._nearby(),
+            ]
         named = [(site.name, site) for site in self.sites]
         given = any(site.pool != site.smallest_pool for site in self.sites)
         rows = [
@@ -135,7 +156,11 @@ class ReplayResult(Replay, Result):
             dict(size) | {"qos": size.periods_met / self.periods, "fill_rate": self._fill_rate(size.denied)}
             for size in self.by_pool
         ]
-        sites = {"sites": [{"name": site.name} | dict(site) for site in self.sites]} if self.sites else {}
+        sites = (
+            {"sites": [{"name": site.name} | site.model_dump(exclude={"against_plan"}) for site in self.sites]}
+            if self.sites
+            else {}
+        )
         return {"days": [dict(day) for day in self.by_day], "pools": pools} | sites
 
     def charts(self) -> list[Chart]:

@@ -1,6 +1,7 @@
 """Figures of a plan and of its track record."""
 
 from collections.abc import Mapping, Sequence
+from textwrap import fill
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -73,12 +74,14 @@ def track(sheet: Sheet, record: TrackRecord, days: Sequence[Need], items: str) -
 def sites(sheet: Sheet, sizes: Mapping[str, tuple[int, Range | None]], items: str) -> None:
     """Draw the largest sites."""
     names = sorted(sizes, key=lambda name: -sizes[name][0])[:_MOST_SITES]
-    axes = sheet.single(f"{capitalised(items)} needed", "", height=1.4 + 0.22 * len(names))
+    axes = sheet.single(
+        f"{capitalised(items)} needed", "", height=1.4 + (0.22 if max(map(len, names)) <= 40 else 0.34) * len(names)
+    )
     for row, name in enumerate(names):
         pool, spread = sizes[name]
         axes.barh(row, pool, color=canvas.SKY)
         if spread:
             axes.plot([spread.low, spread.high], [row, row], color=canvas.INK, lw=1)
-    axes.set_yticks(range(len(names)), [canvas.literal(shortened(name, 24)) for name in names])
+    axes.set_yticks(range(len(names)), [canvas.literal(fill(shortened(name, 80), 40)) for name in names])
     axes.set_ylim(len(names) - 0.5, -0.5)
     canvas.as_count(axes.xaxis)

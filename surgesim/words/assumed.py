@@ -25,7 +25,7 @@ def stands_for_a_log(study: Study) -> bool:
     return study.log is None and (study.description or "").startswith(PLANNED_FROM)
 
 
-def of_log(found: Planned, rules: Study, brief: Brief, rentals: bool) -> list[str]:
+def of_log(found: Planned, rules: Study, brief: Brief, rentals: bool, sites_borrow: bool = False) -> list[str]:
     """List all that the plan takes for granted and the log cannot tell."""
     assert found.demand
     assert found.first_day
@@ -47,7 +47,7 @@ def of_log(found: Planned, rules: Study, brief: Brief, rentals: bool) -> list[st
         _waiting(rules),
         _full_site(found, brief),
         f"Lenders can lend only {call_up_days(brief.call_up)}, as you stated." if brief.call_up else "",
-        _lenders(rules) if found.borrowing else "",
+        _lenders(rules) if found.borrowing or sites_borrow else "",
         _other_keys(rules, rentals),
     ]
     if brief.item_cost is None:
@@ -55,6 +55,8 @@ def of_log(found: Planned, rules: Study, brief: Brief, rentals: bool) -> list[st
     else:
         discount = "less any discount" if rules.cost.discounts else "with no discount"
         said.append(f"The price of one {item} covers the whole {span(brief.horizon).removeprefix('a ')}, {discount}.")
+        if len(found.schedule) > 1:
+            said.append("One that is added later costs only its share of that price, as if it were leased.")
     return list(filter(None, said))
 
 

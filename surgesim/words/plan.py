@@ -1,5 +1,7 @@
 """A plan in a planner's words."""
 
+from datetime import timedelta
+
 from configs.calendar import DAYS_PER_YEAR, MONTH_OF_DAY, MONTHS, marked_days
 from configs.loader import preset_names
 from configs.study import Study
@@ -23,9 +25,9 @@ from surgesim.words.phrases import (
 from surgesim.words.reading import POOLED_SITES
 from validation.demand.question import Target
 from validation.demand.track import days_needed
-from validation.planning.answer import Answer, Planned, Tried
+from validation.planning.answer import Answer, Budget, Planned, Tried
 from validation.planning.borrowing import TOO_CLOSE
-from validation.planning.one_pass import WEEKS
+from validation.planning.watch import expected_over
 from validation.statistics.intervals import Interval
 
 FROM_A_PLAN = Kind(
@@ -48,6 +50,8 @@ PAST_CAPACITY = Kind(
     "size was not used for the months in which the log often passes it.",
     "Check --capacity.",
 )
+_WEEKS_WATCHED = 13
+TO_CHECK_LATER = "To check the plan in a few months, save it with --out FOLDER, and run replay NEW_LOG --plan FOLDER."
 
 
 class Site(Answer):
@@ -64,7 +68,8 @@ class Told(Planned, Noticed):
     item_cost: float | None = None
     call_up_cost: float | None = None
     assumptions: list[str]
-    by: str | None = None
+    by: str | list[str] | None = None
+    budget: Budget | None = None
     sites: list[Site] = []  # noqa: RUF012
     study: Study | None = None
 
@@ -126,15 +131,15 @@ def per(plan: Told) -> str:
     return "a year" if plan.horizon_days >= DAYS_PER_YEAR else f"in {times.span(plan.horizon_days)}"
 
 
-def _until(plan: Told) -> str:
+def until(plan: Told) -> str:
     return f"until {times.day(plan.last_day)}" if plan.last_day else f"for {times.span(plan.horizon_days)}"
 
 
-def finding(plan: Told, logged_days: int) -> str:
-    """Return any doubt, and then the answer."""
+def finding(plan: Told, logged_days: int, to_add: str) -> str:
+    """Return any doubt, and then the answer. That is what ``to_add``, if some items are owned already."""
     sites = {site.name: site for site in plan.sites}
     doubts = log_doubts.before_the_answer(plan, plan.item, logged_days, sites)
-    answer = _for_sites(plan) if plan.sites else _for_one(plan)
+    answer = ([to_add] if to_add else _for_sites(plan)) if plan.sites else _for_one(plan, to_add)
     return sentences(doubts, *answer, log_doubts.after_the_answer(plan, plan.item, sites))
 
 
@@ -143,18 +148,25 @@ def cost_of_sites(plan: Told) -> float | None:
     return sum(costs) if len(costs) == len(plan.sites) else None
 
 
+def lenders(plan: Told) -> int:
+    return sum(site.design.prosumers for site in plan.sites) if plan.sites else plan.design.prosumers
+
+
+def if_shared(plan: Told) -> str:
+    if not plan.sites:
+        return ""
+    return f"If the sites could share their {plural(plan.item)}, {plan.own_only.pool:,} would do with no borrowing."
+
+
 def _for_sites(plan: Told) -> list[str]:
     total = sum(site.design.pool for site in plan.sites)
-    lenders = sum(site.design.prosumers for site in plan.sites)
-    borrowed = f", and {lenders:,} more from lenders on their lending days," if lenders else ""
+    borrowed = f", and {lenders(plan):,} more from lenders on their lending days," if lenders(plan) else ""
     said = [
         f"The {counted(len(plan.sites), 'site')} need {counted(total, plan.item)} in all{borrowed} to "
-        f"{goal(plan.target)} at each {_until(plan)}."
+        f"{goal(plan.target)} at each {until(plan)}."
     ]
     if (cost := cost_of_sites(plan)) is not None:
         said.append(f"That costs {priced(plan, cost)}.")
-    alone = " with no borrowing" if lenders else ""
-    said.append(f"If they could share their {plural(plan.item)}, {plan.own_only.pool:,} would do{alone}.")
     if closed := {site.name: site.design.pool for site in plan.sites if "closure" in site.doubts}:
         said.append(
             f"The total includes {sum(closed.values()):,} for {counted(len(closed), 'site')} with no demand lately: "
@@ -173,15 +185,17 @@ def _let_down(share: Interval) -> str:
     return f"Of the bookings that are accepted, {percent_within(**dict(share), places=3)} would be let down"
 
 
-def _for_one(plan: Told) -> list[str]:
+def _for_one(plan: Told, to_add: str) -> list[str]:
     design, borrowing = plan.design, plan.borrowing
     need = f"You need {counted(design.pool, plan.item)}"
     if design.prosumers and borrowing:
         need += f", and {design.prosumers:,} more from lenders {busy_days(plan, borrowing.call_up)},"
-    said = [f"{need} to {goal(plan.target)} {_until(plan)}."]
+    said = [f"{need} to {goal(plan.target)} {until(plan)}."]
     if plan.most_let_down is not None:
         keep = f"let down at most {short_percent(plan.most_let_down)} of accepted bookings"
-        said = [f"{need} to {goal(plan.target)} and {keep} {_until(plan)}."]
+        said = [f"{need} to {goal(plan.target)} and {keep} {until(plan)}."]
+    if to_add:
+        said = [to_add]
     if others := [_other_target(name, share) for name, share in plan.other_targets.items()]:
         said.append(f"They must also {listed(others)}.")
     if found := plan.uncertain:
@@ -195,7 +209,7 @@ def _for_one(plan: Told) -> list[str]:
         said.append(f"{_let_down(let_down)}.")
     if plan.hidden_demand:
         said.append(f"{often_full(plan.hidden_demand, plan.item)} The plan allows for that.")
-    if plan.cost is not None:
+    if plan.cost is not None and not to_add:
         said += [f"That costs {priced(plan, plan.cost)}.", own_or_borrow(plan)]
     if sites := pooled_sites(plan):
         said.append(
@@ -328,7 +342,7 @@ def no_record(plan: Told) -> str:
         return "This plan comes from a description of the scheme and not from a log, so it has no past to be tested on."
     return (
         f"The log is too short to test a plan for {times.span(plan.horizon_days)} on its own past, which takes "
-        f"{days_needed(plan.horizon_days):,} days. Buy in stages, or plan for less time ahead."
+        f"{days_needed(plan.horizon_days):,} days. Add items only as they are needed, or plan for less time ahead."
     )
 
 
@@ -374,18 +388,8 @@ def plan_again(plan: Told) -> str:
     if not is_from_a_log(plan):
         return f"{said} Those are averages over a year. Plan again if demand settles above {later}."
     when = " without borrowing" if plan.design.prosumers else ""
-    most = times.amount(demand.plan_again_above)
-    return f"{said} Plan again if any four weeks{when} average over {most} requests a day{_or_miss(plan)}."
-
-
-def _or_miss(plan: Told) -> str:
-    """Complete the sign to plan again: four weeks that miss twice as much as the target allows."""
-    target, pool = plan.target, plan.design.pool
-    if target.kind == "periods" or target.share <= 0.6:
-        return ""
-    misses = f"have over {1 + round(2 * WEEKS * target.allowed)} days with someone turned away"
-    if target.kind == "served":
-        misses = f"turn away over {short_percent(round(2 * target.allowed, 6))} of requests"
-    if any(month.pool > pool for month in plan.by_month):
-        misses += f" in a month that needs no more than {pool:,}"
-    return f", or {misses}"
+    signs = [f"over {times.amount(demand.plan_again_above)} in any four weeks{when}"]
+    if weeks := plan.weeks[:_WEEKS_WATCHED]:
+        last = times.day(weeks[-1].first_day + timedelta(6))
+        signs.insert(0, f"over {times.amount(expected_over(weeks).high)} from the plan's start to {last}")
+    return f"{said} Plan again if the requests a day average {', or '.join(signs)}."

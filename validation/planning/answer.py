@@ -137,13 +137,45 @@ class Change(Record):
     without_it: int
 
 
+class Stage(Record):
+    """Have so many more items ``by`` a day, making a ``pool``. A study has no dates, so its stage is for its start."""
+
+    by: dt.date | None
+    add: int
+    pool: int
+
+
+class Year(Record):
+    """What the items that are added, and any loans, cost in one year of a plan."""
+
+    first_day: dt.date
+    cost: float
+
+
+class Week(Record):
+    """The ``requests`` a day that a plan expects in a week, and those ``denied``.
+
+    Their standard deviation has two parts: ``drift``, which the weeks share, and the week's own ``luck``.
+    """
+
+    first_day: dt.date
+    requests: float
+    drift: float
+    luck: float
+    denied: float
+
+
 def differs(other: int, pool: int) -> bool:
     """Say whether another reading of a log moves its pool by over a tenth."""
     return abs(other - pool) > pool / 10
 
 
 class Answer(Record):
-    """The main fields, which each site has too. A site that is ``too short`` to plan has only its logged peak."""
+    """The main fields, which each site has too. A site that is ``too short`` to plan has only its logged peak.
+
+    ``design`` meets the target over the whole time. It takes a pool of ``need`` to keep it in every quarter, and
+    ``schedule`` leads there from what you ``have``. With a budget, it holds the site's share of that instead.
+    """
 
     design: Design
     cost: float | None = None
@@ -161,6 +193,26 @@ class Answer(Record):
     odd_days: OddDays | None = None
     busy_days: BusyDays | None = None
     change: Change | None = None
+    have: int | None = None
+    need: int | None = None
+    add: int | None = None
+    expected_now: Expected | None = None
+    expected_then: Expected | None = None  # with a budget's items
+    schedule: list[Stage] = []  # noqa: RUF012
+    years: list[Year] = []  # noqa: RUF012
+    weeks: list[Week] = []  # noqa: RUF012
+
+    def spare(self) -> int:
+        return max((self.have or 0) - (self.need or 0), 0)
+
+
+class Budget(Record):
+    """The items that were placed among sites serve so many more requests, and ``idle`` of them next to none."""
+
+    serves: float
+    idle: int
+    next_site: str
+    next_serves: float
 
 
 class Need(Record):

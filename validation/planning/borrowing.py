@@ -144,7 +144,7 @@ class Ways:
     def _options(self, own: int) -> list[Option]:
         """Return, for each calendar and each pool below ``own``, the fewest prosumers that meet the target."""
         most = max(int(self._needs.need(*self._cells).max()), own)
-        pools = _spaced(1, own - 1)
+        pools = _spaced(self._brief.have or 1, own - 1)
         sizes = np.union1d(pools, _spaced(own, most))
         options = []
         for calendar in self.calendars():

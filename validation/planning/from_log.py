@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,14 +11,14 @@ from configs.errors import InputError
 from configs.loader import change
 from configs.study import Design, Study
 from simulator.arrivals.demand import Flags
-from simulator.chance.streams import Floats
+from simulator.chance.streams import Floats, Ints
 from simulator.replications import Options
 from validation.demand.futures import can_foresee
 from validation.demand.hidden import with_hidden_demand
 from validation.demand.needs import Needs, needs_of
 from validation.demand.past import Past
 from validation.demand.track import track_record
-from validation.planning import one_pass, readings
+from validation.planning import one_pass, readings, stages
 from validation.planning.answer import (
     BusyDays,
     Change,
@@ -29,6 +30,7 @@ from validation.planning.answer import (
     OwnOnly,
     Planned,
     Range,
+    Stage,
     Tried,
     differs,
 )
@@ -38,6 +40,7 @@ from validation.planning.from_study import StudyPlanner
 from validation.planning.judging import Priced, as_nearby, cost_of, nearby_designs, other_targets, owned
 from validation.planning.one_pass import WEEKS, OnePass
 from validation.planning.trial import Trial
+from validation.planning.watch import weeks_of
 from validation.statistics.intervals import Interval
 
 
@@ -62,7 +65,9 @@ class LogPlanner:
         self._priced = Priced(brief.item_cost is not None, brief.call_up_cost is not None)
         past, self._hidden = logged, None
         if not brief.all_demand:
-            past, self._hidden = with_hidden_demand(logged, brief.capacity, brief.seed)
+            past, self._hidden = with_hidden_demand(
+                logged, brief.capacity or _size_if_reached(logged, brief), brief.seed
+            )
         self._ahead = OnePass(needs_of(past, brief.seed), logged.open_days(len(logged)), brief)
         trial = Trial(self._ahead, rules, self._priced, options)
         is_plain = one_pass.covers_question(rules, self._priced.owning)
@@ -72,9 +77,11 @@ class LogPlanner:
 
     @cached_property
     def _design(self) -> Design:
-        """The cheapest design, unless it borrows to save next to nothing."""
+        """The cheapest design, unless it borrows for no need, or to save next to nothing."""
         way = self._sized.borrowing
-        return owned(self._sized.own) if way and not is_worth_it(way.cost, self._own_cost) else self._sized.design
+        has_enough = (self._brief.have or 0) >= self.own
+        is_needless = has_enough or (way and not is_worth_it(way.cost, self._own_cost))
+        return owned(self.own) if is_needless else self._sized.design
 
     @property
     def own(self) -> int:
@@ -118,7 +125,7 @@ class LogPlanner:
         """Give each mean the range of 95% of the futures. They spread as they do in the one pass, for a like design."""
         design, means = tried.design, tried.expected
         items = np.where(self._declared(days, self._ahead.dates), design.surge_items, design.pool)
-        capacity = np.rint(items / self._with_rules).astype(np.int64)
+        capacity = self._unruled(items)
         served, days_met = (self._ahead.missed(kind, capacity)[1] for kind in ("served", "days"))
         expected = Expected(
             served=_met(means.served.estimate, served),
@@ -166,7 +173,51 @@ class LogPlanner:
             odd_days=odd_days,
             busy_days=busy_days,
             change=recent_change,
+            **self._purchase(nearby[design], borrowed[len(ahead.past) :]),
         )
+
+    def _purchase(self, plan: Tried, lending: Flags) -> dict[str, Any]:
+        """Return what to add and when, and what each week should then bring."""
+        ahead, design, have = self._ahead, plan.design, self._brief.have
+        borrowed = lending * (design.surge_items - design.pool)
+        pools = stages.quarterly_pools(ahead, self._unruled(borrowed), design.pool)
+        schedule = stages.stages_of(pools, ahead.dates, have or 0)
+        owning = design.pool if have is None else stages.owned_on(ahead.dates, schedule, have)
+        loans = (plan.cost or 0) - design.pool * (plan.item_cost or 0)
+        found = {
+            "need": pools.max(),
+            "schedule": schedule,
+            "years": [] if plan.item_cost is None else stages.years_of(schedule, ahead.dates, plan.item_cost, loans),
+            "weeks": weeks_of(ahead, self._unruled(owning + borrowed)),
+        }
+        if have is None:
+            return found
+        add = sum(stage.add for stage in schedule)
+        return found | {"have": have, "add": add, "expected_now": self.tried(owned(have)).expected}
+
+    def with_more(self, items: int) -> dict[str, Any]:
+        """Return the fields of a plan that adds just so many items at its start, and borrows none."""
+        dates, pool = self._ahead.dates, (self._brief.have or 0) + items
+        schedule, tried = [Stage(by=dates[0].item(), add=items, pool=pool)], self.tried(owned(pool))
+        return {
+            "add": items,
+            "schedule": schedule,
+            "years": [] if tried.item_cost is None else stages.years_of(schedule, dates, tried.item_cost, 0),
+            "weeks": weeks_of(self._ahead, self._unruled(np.full(len(dates), pool))),
+            "expected_then": tried.expected,
+        }
+
+    def denied_with_more(self, most: int) -> list[float]:
+        """Return the requests that are turned away with 0, 1, 2... more items, until that is none."""
+        needs, days, denied = self._ahead.needs, self._ahead.futures.on(), [np.inf]
+        while len(denied) <= most + 1 and denied[-1]:
+            size = ((self._brief.have or 0) + len(denied) - 1) / self._with_rules
+            either_side = [needs.denied(*days, int(size) + more).mean() for more in (0, 1)]
+            denied.append(self._brief.horizon * float(np.interp(size % 1, [0, 1], either_side)))
+        return denied[1:]
+
+    def _unruled(self, items: Ints) -> Ints:
+        return np.rint(items / self._with_rules).astype(np.int64)
 
     def _odd_days(self) -> OddDays | None:
         odd = readings.odd_days(self._ahead)
@@ -202,6 +253,16 @@ class LogPlanner:
         return [doubt for doubt, holds in doubts.items() if holds]
 
 
+def _size_if_reached(past: Past, brief: Brief) -> int | None:
+    """Return the items that a site has, if they are just the most that its log shows at once."""
+    return brief.have if brief.have and brief.have == _peak(past, brief) else None
+
+
+def _peak(past: Past, brief: Brief) -> int:
+    days = np.arange(len(past))
+    return max(int(needs_of(past, brief.seed).need(np.zeros_like(days), days).max()), 1)
+
+
 def _spread(mean: float, multiples: Floats) -> Interval:
     low, high = mean * np.quantile(multiples, [0.025, 0.975])
     return Interval(estimate=mean, low=min(low, mean), high=max(high, mean))
@@ -223,8 +284,7 @@ def is_long_enough(past: Past) -> bool:
 
 def peak_only(past: Past, brief: Brief) -> Planned:
     """Return, for a log with too few days, only the pool that its busiest day needed."""
-    days = np.arange(len(past))
-    pool = max(int(needs_of(past, brief.seed).need(np.zeros_like(days), days).max()), 1)
+    pool = _peak(past, brief)
     cost = None if brief.item_cost is None else brief.item_cost * pool
     return Planned(
         target=brief.target,
@@ -233,4 +293,5 @@ def peak_only(past: Past, brief: Brief) -> Planned:
         cost=cost,
         own_only=OwnOnly(pool=pool, cost=cost),
         doubts=["too short"],
+        **stages.at_once(pool, brief.have),
     )

@@ -112,10 +112,11 @@ class Trial:
             return None
         self._options.step("Searching for the cheapest way to borrow", None)
         step, scale = max(self.own // 50, 1), self.own / self._ahead.pool
+        fewest = self._ahead.brief.have or 1
         tried: dict[int, Design | None] = {}
 
         def holding(pool: int, like: Design) -> Design | None:
-            if 0 < pool < self.own and pool not in tried:
+            if fewest <= pool < self.own and pool not in tried:
                 tried[pool] = self._enlarged_until_it_holds(pool, like)
             return tried.get(pool)
 
@@ -123,7 +124,7 @@ class Trial:
         rivals = [each.design for each in self._ahead.ways if each.calendar == way.calendar]
         for each in rivals[: _RIVALS if step == 1 else 1]:
             proposed = Design(**{name: round(size * scale) for name, size in each})
-            holding(min(proposed.pool, self.own - 1), proposed)
+            holding(min(max(proposed.pool, fewest), self.own - 1), proposed)
         while tried and not any(tried.values()) and max(tried) + step < self.own:
             holding(max(tried) + step, proposed)
         best = None

@@ -74,7 +74,7 @@ def _counts_from(tables: Sequence[Table], labels: Sequence[str], reading: Readin
         when, how_many = _choose_columns(part, reading.time, reading.count, reading.by)
         guesses.append(how_many.name)
         rows = parse_times(*when, date_format=reading.date_format, zone=zone).assign(count=_parse_counts(how_many))
-        rows["site"] = 0 if reading.by is None else named.number(part.column(reading.by, "--by"))
+        rows["site"] = named.number(part, reading.by)
         frames.append(_drop_unusable(part, when[0], how_many, rows))
         roles.append([how_many.name, *(column.name for column in when)])
     table = join(tables, labels, [[*names, names[-1]] for names in roles])
@@ -84,7 +84,7 @@ def _counts_from(tables: Sequence[Table], labels: Sequence[str], reading: Readin
     if (outside := reading.outside(table.name, rows["local"].to_numpy())).any():
         table.skipped[NOT_CHOSEN] = table.skipped.get(NOT_CHOSEN, 0) + int(outside.sum())
         rows = rows[~outside]
-    by = [] if reading.by is None else [table.column(reading.by).name]
+    by = [table.column(name).name for name in reading.by]
     sites = list(dict.fromkeys([*by, *site_columns(table, roles[0])]))
     if len(tables) > 1:
         _refuse_mixed_periods(table, frames)
@@ -97,7 +97,7 @@ def _counts_from(tables: Sequence[Table], labels: Sequence[str], reading: Readin
     if period.seconds < DAY and rows["offset"].isna().all():
         rows = _place_clock_changes(table, when[-1], rows, sites, zone)
     rows = rows.assign(instant=rows["local"] - rows["offset"].fillna(0))
-    apart = _one_for_each_site(table, when, how_many, rows, sites, period, bool(by))
+    apart = _one_for_each_site(table, when, how_many, rows, sites, period, len(by))
 
     def added_up(rows: pd.DataFrame) -> tuple[pd.DataFrame, CountLog]:
         rows = rows.groupby("instant").agg({"local": "first", "count": "sum"}).reset_index()
@@ -116,10 +116,14 @@ def _counts_from(tables: Sequence[Table], labels: Sequence[str], reading: Readin
     return replace(log, rows=all_rows, skipped=table.skipped, notices=table.notices, sites=each_site)
 
 
-def _choose_columns(table: Table, time: str | None, count: str | None, by: str | None) -> tuple[list[Column], Column]:
+def _choose_columns(
+    table: Table, time: str | None, count: str | None, by: Sequence[str]
+) -> tuple[list[Column], Column]:
     when = [] if time is None else time_columns(table, time)
     if count is None:
-        count = guess_count(table, [*(column.name for column in when), *(table.matches(by) if by else ())])
+        count = guess_count(
+            table, [*(column.name for column in when), *(found for name in by for found in table.matches(name))]
+        )
         table.notices.append(said.GUESSED_COLUMN(role="count", column=count))
     how_many = table.column(count, "--count")
     if not when:
@@ -236,7 +240,7 @@ def _place_clock_changes(
 
 
 def _one_for_each_site(
-    table: Joined, when: list[Column], how_many: Column, rows: pd.DataFrame, sites: list[str], period: Period, by: bool
+    table: Joined, when: list[Column], how_many: Column, rows: pd.DataFrame, sites: list[str], period: Period, by: int
 ) -> pd.DataFrame:
     """Return one row a period for each site: copies are dropped, and other repeats refused."""
     if rows["instant"].is_unique:

@@ -211,7 +211,7 @@ def _needed_columns(reading: Reading, sample: Table) -> list[str] | None:
     chosen = [column.name for column in columns.all()]
     named = [
         found
-        for name in (*(each.column for each in reading.where), reading.by)
+        for name in (*(each.column for each in reading.where), *reading.by)
         if name
         for found in sample.matches(name)
     ]

@@ -1,6 +1,6 @@
 """One reader for an operator's log: rentals or counts, in one file or several."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from typing import Literal, Unpack
@@ -109,14 +109,14 @@ class Log:
 def read_log(
     log: LogLike,
     *,
-    by: str | None = None,
+    by: str | Sequence[str] | None = None,
     needs_ends: bool = True,
     progress: Callable[[float], None] = lambda _: None,
     **options: Unpack[LogOptions],
 ) -> Log:
     """Read a rental log or a table of counts from files or DataFrames, which together make one log.
 
-    ``by`` is the column of sites, and ``progress`` is told the share that has been read. Without ``needs_ends``, ends
+    ``by`` names the columns of sites, and ``progress`` is told the share that is read. Without ``needs_ends``, ends
     that cannot be read are left out. Raises InputError for a log that cannot be read, or could be read in two ways.
     """
     reading = reading_from(options, by, needs_ends)

@@ -38,7 +38,7 @@ class LogOptions(TypedDict, total=False):
 class Reading:
     """The options, checked. Rows are kept from ``since`` and before ``before``, in wall-clock seconds since 1970.
 
-    ``by`` is the column of sites. Without ``needs_ends``, a guessed column of ends that cannot be read is left out.
+    ``by`` has the columns of sites. Without ``needs_ends``, a guessed column of ends that cannot be read is left out.
     """
 
     time: str | None = None
@@ -53,7 +53,7 @@ class Reading:
     before: float = np.inf
     duration_unit: str | None = None
     end_day: str | None = None
-    by: str | None = None
+    by: tuple[str, ...] = ()
     needs_ends: bool = True
 
     @property
@@ -74,7 +74,11 @@ class Reading:
         return outside
 
 
-def reading_from(options: LogOptions, by: str | None = None, needs_ends: bool = True) -> Reading:
+def columns_in(by: str | Sequence[str] | None) -> tuple[str, ...]:
+    return (by,) if isinstance(by, str) else tuple(dict.fromkeys(by or ()))
+
+
+def reading_from(options: LogOptions, by: str | Sequence[str] | None = None, needs_ends: bool = True) -> Reading:
     """Check the options, before any file is opened."""
     if unknown := sorted(options.keys() - LogOptions.__annotations__.keys()):
         raise TypeError(f"Unexpected argument {unknown[0]!r}. A log takes {listed(list(LogOptions.__annotations__))}.")
@@ -94,7 +98,7 @@ def reading_from(options: LogOptions, by: str | None = None, needs_ends: bool = 
         before=_day("--until", options.get("until"), np.inf) + DAY,
         duration_unit=None if unit is None else find_unit(unit),
         end_day=None if end_day is None else plain(end_day),
-        by=by,
+        by=columns_in(by),
         needs_ends=needs_ends,
     )
     if reading.count is not None and reading.names_rentals:

@@ -75,9 +75,9 @@ def read_rentals(tables: Sequence[Table], labels: Sequence[str], reading: Readin
         frame["gave_up"], marks = gave_up(table)
         went_without += marks
         frame["user"] = users.number(columns.user) if columns.user else np.int32(-1)
-        if reading.by is not None:
+        if reading.by:
             table.user = columns.user.name if columns.user else None
-        frame["site"] = np.int16(0) if reading.by is None else sites.number(table.column(reading.by, "--by"))
+        frame["site"] = sites.number(table, reading.by)
         frames.append(drop_timeless(table, columns.start[0], frame))
         names.append(columns.names())
         _state_guesses(table, names[-1], {"time": reading.time, "end": reading.end, "user": reading.user})
@@ -117,7 +117,7 @@ def read_rentals(tables: Sequence[Table], labels: Sequence[str], reading: Readin
     note_gave_up(joined, rows, went_without)
     joined.notices += one_way_warning(tables, list(columns_read.values()))
     joined.notices += pooling_warning(tables, reading, list(columns_read.values()))
-    joined.notices += side_by_side_warning(tables, rows["start"]) if reading.by is None else []
+    joined.notices += side_by_side_warning(tables, rows["start"]) if not reading.by else []
 
     order = _by_start(rows["start"].to_numpy())
     same_clock = np.array_equal(rows["local"], rows["start"])
@@ -138,7 +138,7 @@ def read_rentals(tables: Sequence[Table], labels: Sequence[str], reading: Readin
         notices=joined.notices,
         last_day=last_day,
     )
-    return log if reading.by is None else replace(log, sites=_apart(log, site, sites.names))
+    return replace(log, sites=_apart(log, site, sites.names)) if reading.by else log
 
 
 def _by_start(start: Seconds) -> Ints:

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from difflib import SequenceMatcher
+from itertools import combinations, islice
 
 import numpy as np
 import pandas as pd
@@ -17,6 +19,10 @@ from surgesim.words.notice import Notice
 
 MAX_SITES = 1000
 UNNAMED = "(blank)"
+JOINT = " / "
+"""What stands between the values of several columns in a site's name."""
+_SHORT_FORMS = {"st": "street", "rd": "road", "ave": "avenue", "ln": "lane", "sq": "square", "stn": "station"}
+_PARTS = {"north", "south", "east", "west", "upper", "lower", "rapid", "fast", "slow"}  # that tell two sites apart
 
 # The likeliest come first. A station may be a site, but is as often one charger.
 _SITE_NAMES = [
@@ -81,6 +87,10 @@ def offer(column: str, few: bool = True) -> str:
     return (said.SITES_APART if few else said.ONE_SITE).format(column=by, condition=where)
 
 
+def site_name(cell: object) -> str:
+    return (" ".join(cell.split()) if isinstance(cell, str) and label(cell) else label(cell)) or UNNAMED
+
+
 class Sites:
     """Numbers the sites of a log's tables in order of appearance. ``names`` has each as it is first written."""
 
@@ -88,9 +98,12 @@ class Sites:
         self.names: list[str] = []
         self._numbers: dict[str, int] = {}
 
-    def number(self, column: Column) -> pd.Series:
-        """Raises InputError for a column of users, and for too many sites."""
-        if column.holds_ids():
+    def number(self, table: Table, by: Sequence[str]) -> pd.Series | np.int16:
+        """Number each combination of some columns. Raises InputError for a column of users, and for too many sites."""
+        if not by:
+            return np.int16(0)
+        columns = [table.column(name, "--by") for name in by]
+        for column in filter(Column.holds_ids, columns):
             raise InputError(
                 f"{column.source}: --by {column.name} would put users' ids in the result. Name a column of sites."
             )
@@ -99,11 +112,47 @@ class Sites:
             if (text := label(cell)) not in self._numbers:
                 if len(self.names) == MAX_SITES:
                     raise InputError(
-                        f"{column.source}: column {column.name} has more than {MAX_SITES:,} values, which is the limit "
-                        "for --by. Name a column of sites, or choose some with --where."
+                        f"{table.name}: column {' with '.join(column.name for column in columns)} has more than "
+                        f"{MAX_SITES:,} values, which is the limit for --by. Name a column of sites, or choose some "
+                        "with --where."
                     )
                 self._numbers[text] = len(self.names)
-                self.names.append(" ".join(cell.split()) if isinstance(cell, str) and text else text or UNNAMED)
+                self.names.append(site_name(cell))
             return self._numbers[text]
 
-        return pd.Series(each(column.cells, number, np.int16), column.cells.index)
+        cells = columns[0].cells
+        for column in columns[1:]:
+            cells = pd.Series(each(cells, site_name, object) + JOINT + each(column.cells, site_name, object))
+        return pd.Series(each(cells, number, np.int16), columns[0].cells.index)
+
+
+def alike(names: Sequence[str]) -> list[tuple[str, str]]:
+    """Return the first few pairs of names that may be one site's."""
+    parts = {
+        name: [re.findall(r"[^\W_]+", part.casefold().replace("&", " and ")) for part in name.split(JOINT)]
+        for name in names
+    }
+    pairs = (
+        (one, other)
+        for one, other in combinations(names, 2)
+        if len(parts[one]) == len(parts[other]) and all(map(_are_alike, parts[one], parts[other]))
+    )
+    return list(islice(pairs, 5))
+
+
+def _are_alike(one: list[str], other: list[str]) -> bool:
+    """Tell whether some words are others with a slip or a short form, or the start of a longer address."""
+    shorter, longer = sorted((one, other), key=len)
+    rest = longer[len(shorter) :]
+    if "".join(one) == "".join(other):
+        return True
+    if rest and (len(shorter) < 2 or any(len(word) < 3 or not word.isalpha() or word in _PARTS for word in rest)):
+        return False
+    return bool(shorter) and all(map(_is_one_word, shorter, longer))
+
+
+def _is_one_word(one: str, other: str) -> bool:
+    short, long = sorted((one, other), key=len)
+    if short == long or not (short + long).isalpha() or short[0] != long[0]:
+        return short == long
+    return _SHORT_FORMS.get(short) == long or (len(short) > 3 and SequenceMatcher(None, short, long).ratio() > 0.82)

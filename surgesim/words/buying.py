@@ -1,0 +1,105 @@
+"""What to add to the items that are owned already: when, and where."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from configs.calendar import DAYS_PER_YEAR
+from surgesim.words import plan as words
+from surgesim.words import times
+from surgesim.words.notice import Kind
+from surgesim.words.phrases import a_few, counted, listed, percent_within, plural, sentences
+from surgesim.words.plan import Told, priced
+from validation.planning.answer import Budget, Expected, Stage
+
+ALIKE_SITES = Kind(
+    "alike-sites",
+    "{one!r} and {other!r} look like one site, but were planned as two, which takes more items.",
+    "If they are one, write its name one way in the log.",
+)
+_MOST_STAGES, _MOST_SITES = 4, 3  # in a sentence
+
+
+def served(expected: Expected) -> str:
+    return percent_within(**dict(expected.served), places=1)
+
+
+def when(stage: Stage, first_day: date | None) -> str:
+    return "now" if stage.by is None or (first_day and stage.by <= first_day) else f"by {times.day(stage.by)}"
+
+
+def in_stages(stages: Sequence[Stage], first_day: date | None) -> str:
+    """Complete "Add ..."."""
+    steps = [f"{stage.add:,} {when(stage, first_day)}" for stage in stages]
+    if len(steps) > _MOST_STAGES:
+        rest = sum(stage.add for stage in stages[2:])
+        steps[2:] = [f"{rest:,} more in stages {when(stages[-1], first_day)}"]
+    return listed(steps) if steps else ""
+
+
+def cost_of_adding(plan: Told) -> float:
+    return sum(year.cost for year in plan.years)
+
+
+def spare(plan: Told) -> int:
+    return sum(site.spare() for site in plan.sites) if plan.sites else plan.spare()
+
+
+def to_add(plan: Told) -> str:
+    """Return the answer for someone who has some items, or else nothing."""
+    if plan.have is None:
+        return ""
+    have = f"You have {counted(plan.have, plan.item)}" + (
+        f" at {counted(len(plan.sites), 'site')}" if plan.sites else ""
+    )
+    if plan.have and plan.expected_now:
+        have += f", which will serve {served(plan.expected_now)} of requests {words.until(plan)}"
+    closed = [site.name for site in plan.sites if "closure" in site.doubts]
+    cost = cost_of_adding(plan)
+    return sentences(
+        f"{have}.",
+        _placed(plan, plan.budget) if plan.budget else _scheduled(plan),
+        f"That costs {priced(plan, cost)}." if cost else "",
+        _over_the_whole_time(plan),
+        f"The share that is served leaves out {a_few(closed)}, with no demand lately." if closed else "",
+    )
+
+
+def _scheduled(plan: Told) -> str:
+    has_quarters = words.is_from_a_log(plan) and plan.horizon_days > 1.5 * DAYS_PER_YEAR / 4
+    goal = words.goal(plan.target) + " at each" * bool(plan.sites) + " in every quarter" * has_quarters
+    lenders = ""
+    if words.lenders(plan) and (plan.sites or (plan.have or 0) < plan.own_only.pool):
+        days = f" {words.busy_days(plan, plan.borrowing.call_up)}" if plan.borrowing and not plan.sites else ""
+        lenders = f", if you also borrow {words.lenders(plan):,} from lenders{days}"
+    if not plan.schedule:
+        return f"That is enough to {goal}{lenders}" + (f", with {spare(plan):,} to spare." if spare(plan) else ".")
+    return sentences(
+        f"To {goal}, add {in_stages(plan.schedule, plan.first_day)}, making {plan.schedule[-1].pool:,}{lenders}.",
+        f"Other sites have {spare(plan):,} to spare, which you could move." if spare(plan) else "",
+    )
+
+
+def _over_the_whole_time(plan: Told) -> str:
+    if plan.sites or not plan.schedule or plan.schedule[-1].pool <= max(plan.design.pool, plan.have or 0):
+        return ""
+    return f"If the busiest quarters may fall short while the others make up for it, {plan.design.pool:,} would do."
+
+
+def _placed(plan: Told, budget: Budget) -> str:
+    assert plan.expected_then
+    sites = sorted((site for site in plan.sites if site.add), key=lambda site: -(site.add or 0))
+    places = "; ".join(f"{site.add:,} at {site.name}" for site in sites[:_MOST_SITES])
+    last = f"One more would serve about {words.roughly(budget.next_serves)} more, at {budget.next_site}."
+    return sentences(
+        f"With {plan.add:,} more, they serve about {words.roughly(budget.serves)} more requests, or "
+        f"{served(plan.expected_then)}.",
+        f"Put {places}{'; and the rest as in the table' if sites[_MOST_SITES:] else ''}.",
+        f"Of those, {budget.idle:,} would serve next to nobody." if budget.idle else last,
+    )
+
+
+def yearly_costs(plan: Told) -> str:
+    if len(plan.years) < 2 or not cost_of_adding(plan):
+        return ""
+    costs = [f"{priced(plan, year.cost)} in the year from {times.day(year.first_day)}" for year in plan.years]
+    return f"Adding {plural(plan.item)} only as they are needed costs {listed(costs)}."
