@@ -13,6 +13,12 @@ READ = (
 SHEET = Kind(
     "sheet", "Read the sheet {sheet!r}.", "Choose another with --sheet.", guess="the table is on the sheet {sheet!r}"
 )
+SHEETS = Kind(
+    "sheets",
+    "Read the sheets {sheets:few} of {file} as one log, since they have the same columns and different days.",
+    "Choose one with --sheet.",
+    guess="the sheets {sheets:few} are one log",
+)
 RECORDS = Kind("records", "Read the records {where}, not those under {others:few}.", "Choose others with --sheet.")
 HEADLESS = Kind("headless", "The table has no header, so its columns are called column 1, column 2 and so on.")
 NO_HEADER = Kind(

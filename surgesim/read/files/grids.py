@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -38,6 +39,12 @@ class NoValues(InputError):
 
 class NoRows(NoValues):
     """A file that holds no rows of data. Among others it is only an empty month."""
+
+
+class RivalSheets(InputError):
+    """A workbook with a table on each of several sheets."""
+
+    titles: Sequence[str] = ()
 
 
 def parser_error(name: str, error: Exception) -> InputError:

@@ -1,7 +1,7 @@
 """The tables of a log: from its files, archives and DataFrames, with only the rows and columns that are needed."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
@@ -12,7 +12,7 @@ from configs.errors import InputError
 from surgesim.read.files import limits
 from surgesim.read.files.grids import NoRows, NoValues
 from surgesim.read.files.parts import Part, parts_at
-from surgesim.read.files.paths import unread_folders
+from surgesim.read.files.paths import may_be_table, unread_folders
 from surgesim.read.logs.bookings import Made, booking_columns, when_made
 from surgesim.read.logs.kinds import holds_rentals
 from surgesim.read.logs.one_way import station_pair
@@ -24,11 +24,12 @@ from surgesim.read.logs.rental_columns import (
     duration_columns,
     has_clock,
 )
+from surgesim.read.logs.sheets import tables_in
 from surgesim.read.logs.sites import looks_like_site
 from surgesim.read.tables.conditions import NOT_CHOSEN, choose_rows, in_words
 from surgesim.read.tables.date_parts import with_parts_joined
 from surgesim.read.tables.guesses import COUNT_WORDS, TIME_WORDS, named_counts, words
-from surgesim.read.tables.reading import Source, Wanted, sheet_names, source_name, table_from
+from surgesim.read.tables.reading import Source, Wanted, sheet_names, source_name
 from surgesim.read.tables.statuses import status_columns
 from surgesim.read.tables.table import Table
 from surgesim.read.tables.users import user_columns
@@ -85,7 +86,7 @@ def unchosen(
     sources = _sources(log)
     names = [_label(source, place, len(sources)) for place, source in enumerate(sources)]
     name = a_few(names, 2)
-    parts = _parts(sources)
+    parts, strays = _parts(sources)
     size, done = sum(part.size for _, part in parts if isinstance(part, Part)) or 1, 0.0
 
     def advance(count: float) -> None:
@@ -105,7 +106,7 @@ def unchosen(
     wanted = Wanted(
         reading.sheet, [*named, *usual], partial(_needed_columns, reading), bool(reading.date_format), advance
     )
-    tables, labels, found, notices = _read(parts, wanted, name)
+    tables, labels, found, notices = _read(parts, strays, wanted, name)
     folders = (unread_folders(Path(source)) for source in sources if isinstance(source, str | os.PathLike))
     if unread := [folder for some in folders for folder in some]:
         notices.append(said.FOLDERS_UNREAD(folders=unread))
@@ -122,7 +123,7 @@ def unchosen(
 
 def sheets_of(log: LogLike) -> list[str]:
     """Name the sheets of any workbooks, and the lists of records in any JSON files."""
-    parts = (part for _, part in _parts(_sources(log)) if isinstance(part, Part))
+    parts = (part for _, part in _parts(_sources(log))[0] if isinstance(part, Part))
     return list(dict.fromkeys(name for part in parts for name in sheet_names(part)))
 
 
@@ -138,27 +139,47 @@ def _label(source: Source, place: int, sources: int) -> str:
     return f"table {place + 1}" if sources > 1 and not isinstance(source, str | os.PathLike) else source_name(source)
 
 
-def _parts(sources: Sequence[Source]) -> list[tuple[int, Part | pd.DataFrame]]:
-    """Return each table with its source's place. The limit on rows holds for their sum, before any is parsed."""
+def _parts(sources: Sequence[Source]) -> tuple[list[tuple[int, Part | pd.DataFrame]], list[str]]:
+    """Return each table with its source's place, and the names of stray files that hold none, such as pictures.
+
+    The limit on rows holds for the sum of the tables, before any is parsed.
+    """
     parts: list[tuple[int, Part | pd.DataFrame]] = []
-    rows = 0
+    strays: list[str] = []
+    rows, among_tables = 0, not all(map(_may_be_stray, sources))
     for place, source in enumerate(sources):
-        for part in parts_at(Path(source)) if isinstance(source, str | os.PathLike) else [source]:
+        own: Iterable[Part | pd.DataFrame] = (
+            parts_at(Path(source)) if isinstance(source, str | os.PathLike) else [source]
+        )
+        if among_tables and _may_be_stray(source):
+            try:
+                own = [replace(part, found=True) for part in own if isinstance(part, Part)]
+            except InputError:
+                strays.append(source_name(source))
+                continue
+        for part in own:
             parts.append((place, part))
             rows += max(part.lines - 1, 0) if isinstance(part, Part) else len(part)
             if len(parts) > 1:
                 limits.check_files("The log", len(parts))
                 limits.check_rows(f"The log of {max(len(parts), len(sources))} files", rows)
-    return parts
+    return parts, strays
+
+
+def _may_be_stray(source: Source) -> bool:
+    """Say whether a source is a file that a folder would not stand for."""
+    if not isinstance(source, str | os.PathLike):
+        return False
+    return os.path.isfile(source) and bool(Path(source).suffix) and not may_be_table(Path(source_name(source)))
 
 
 def _read(
-    parts: Sequence[tuple[int, Part | pd.DataFrame]], wanted: Wanted, name: str
+    parts: Sequence[tuple[int, Part | pd.DataFrame]], strays: Sequence[str], wanted: Wanted, name: str
 ) -> tuple[list[Table], list[str], list[bool], list[Notice]]:
     """Return the tables that have rows, their labels, whether each was found rather than named, and notices."""
     tables, labels, found = [], [], []
     empty: list[str] = []
-    unread: list[str] = []
+    unread, notices = list(strays), []
     is_note = [isinstance(part, Part) and _may_be_note(part) for _, part in parts]
     has_sheets = [isinstance(part, Part) and part.form in ("workbook", "json") for _, part in parts]
     folders = pd.DataFrame([part.folders for _, part in parts if isinstance(part, Part)])
@@ -167,7 +188,7 @@ def _read(
         label = _with_folders(part, varied) if isinstance(part, Part) else _label(part, place, len(parts))
         only_found = isinstance(part, Part) and part.found
         try:
-            table = table_from(part, wanted if sheets or not any(has_sheets) else replace(wanted, sheet=None))
+            own = tables_in(part, wanted if sheets or not any(has_sheets) else replace(wanted, sheet=None))
         except InputError as error:
             no_table = (only_found and isinstance(error, NoValues)) or (note and not all(is_note))
             if len(parts) == 1 or not (no_table or isinstance(error, NoRows)):
@@ -175,14 +196,17 @@ def _read(
             (empty if isinstance(error, NoRows) else unread).append(label)
             continue
         if len(parts) > 1 and not isinstance(part, Part):
-            table.name = f"DataFrame {place + 1}"
-        tables.append(table)
-        labels.append(label)
-        found.append(only_found)
+            own[""].name = f"DataFrame {place + 1}"
+        if len(own) > 1:
+            notices.append(said.SHEETS(file=label, sheets=list(own)))
+        tables += own.values()
+        labels += [f"{label}, sheet {title}" if title else label for title in own]
+        found += [only_found] * len(own)
         limits.check_rows(f"The log of {len(parts)} files", sum(len(table.cells) for table in tables))
     if not tables:
         raise InputError(f"{name}: none of the {len(parts)} files has any data rows. Export the log again.")
-    notices = [said.EMPTY_FILES(files=empty)] if empty else []
+    if empty:
+        notices.append(said.EMPTY_FILES(files=empty))
     if unread:
         notices.append(said.UNREAD_FILES(files=unread))
     return tables, labels, found, notices
@@ -194,7 +218,8 @@ def _with_folders(part: Part, names: Sequence[str]) -> str:
 
 
 def _may_be_note(part: Part) -> bool:
-    return part.found and part.label.lower().endswith(".txt") and part.size < 20_000
+    is_short_text = part.label.lower().endswith(".txt") and part.size < 20_000
+    return part.found and (is_short_text or not may_be_table(Path(part.label)))
 
 
 def _needed_columns(reading: Reading, sample: Table) -> list[str] | None:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from configs.errors import InputError, suggest
 from surgesim.read.files import limits, records
-from surgesim.read.files.grids import HEAD_ROWS, Grid, NoRows, NoValues, read_delimited, read_sheets
+from surgesim.read.files.grids import HEAD_ROWS, Grid, NoRows, NoValues, RivalSheets, read_delimited, read_sheets
 from surgesim.read.files.long_text import LongText
 from surgesim.read.files.parts import Part, parts_at
 from surgesim.read.files.slips import too_many_cells
@@ -176,8 +176,10 @@ def _from_grids(name: str, grids: list[Grid], sheet: str | None, expect: set[str
     rank = max((layout.hits, len(layout.values) > 1) for layout in layouts)
     layout, *rivals = (layout for layout in layouts if (layout.hits, len(layout.values) > 1) == rank)
     if rivals:
-        titles = ", ".join(repr(rival.grid.sheet) for rival in (layout, *rivals))
-        raise InputError(f"{name} has tables on the sheets {titles}. Choose one with --sheet.")
+        titles = [str(rival.grid.sheet) for rival in (layout, *rivals)]
+        error = RivalSheets(f"{name} has tables on the sheets {', '.join(map(repr, titles))}. Choose one with --sheet.")
+        error.titles = titles
+        raise error
 
     grid, header = layout.grid, layout.header
     name = f"{name}, sheet {grid.sheet}" if len(grids) > 1 or sheet else name
