@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from typer import Argument, Option
 
@@ -17,12 +17,6 @@ Rules = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Change one key of a study, as in items.availability=0.9. Repeatable."),
 ]
-
-
-def _prices(item_cost: str | None, call_up_cost: str | None) -> dict[str, Any]:
-    from surgesim.commands.asking import prices
-
-    return dict(zip(("item_cost", "call_up_cost"), prices(item_cost, call_up_cost), strict=True))
 
 
 @on_log
@@ -83,7 +77,8 @@ def plan(
         have=have,
         add=add,
         item=item,
-        **_prices(item_cost, call_up_cost),
+        item_cost=cast(Any, item_cost),
+        call_up_cost=cast(Any, call_up_cost),
         late=late,
         currency=currency,
         by=by or None,
@@ -200,7 +195,8 @@ def backtest(
         served=served,
         days_met=days_met,
         horizon=horizon,
-        **_prices(item_cost, call_up_cost),
+        item_cost=item_cost,
+        call_up_cost=call_up_cost,
         consumers=consumers,
         item=item,
         **reading,

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
-from decimal import Decimal, InvalidOperation
 from numbers import Integral
 from typing import Any
 
@@ -15,39 +14,21 @@ from configs.errors import InputError
 from configs.loader import KEEP, dotted, single_keys
 from configs.sections.items import Items
 from configs.study import Study
+from configs.typed import fraction, price, share, time_in_digits
 from configs.uncertain import from_flag, is_a_price
 from configs.units import seconds_in
-from surgesim.words.phrases import singular
+from surgesim.words.phrases import listed, money, singular
 from validation.demand.question import Target
 from validation.uncertain.confirmed import MOST_CONFIDENCE, USUAL_CONFIDENCE
 
 Share = float | str
+Price = float | str
 Time = str | timedelta
 Doubts = Mapping[str, Any] | Sequence[str] | str
 
 _MOST_YEARS = 10
-_DAYS = {"d(ays?)?": 1, "w(k|eeks?)?": 7, "m(o|onths?)?": DAYS_PER_YEAR / 12, "y(r|ears?)?": DAYS_PER_YEAR}
-
-
-def _number(flag: str, given: Any, example: str) -> float:
-    text = str(given).strip()
-    try:
-        number = float(Decimal(text.removesuffix("%")) / (100 if text.endswith("%") else 1))
-    except (InvalidOperation, ArithmeticError, ValueError):
-        number = math.nan
-    if not math.isfinite(number):
-        raise InputError(f"{flag} {given!r} must be a number such as {example}.")
-    return number
-
-
-def share(flag: str, given: Share, *, may_be_zero: bool = False) -> float:
-    """Read 0.98 or "98%"."""
-    number = _number(flag, given, "98% or 0.98")
-    if not (0 < number < 1 or (may_be_zero and number == 0)):
-        if 1 < number < 100:
-            raise InputError(f"{flag} {given}: did you mean {number:g}%? Write {number:g}% or {number / 100:g}.")
-        raise InputError(f"{flag} {given} must be above 0 and below 100%. Use a share such as 98%.")
-    return number
+_MOST_GROWTH = 10
+_DAYS = {"d(ays?)?": 1, "w(ks?|eeks?)?": 7, "m(os?|onths?)?": DAYS_PER_YEAR / 12, "y(rs?|ears?)?": DAYS_PER_YEAR}
 
 
 def confidence(given: Share | None, study: Study) -> float:
@@ -104,24 +85,23 @@ def target(served: Share | None, days_met: Share | None) -> Target | None:
 def growth(given: Share | None) -> float | None:
     if given is None:
         return None
-    number = _number("--growth", given, "15% or 0.15")
-    if abs(number) > 1 and "%" not in str(given):
-        raise InputError(
-            f"--growth {given} would be {100 * number:,g}% a year. Write it with its sign, as in {number:g}%."
-        )
-    if not -1 < number <= 10:
+    number = fraction("--growth", given, "15% or 0.15", percent_from=_MOST_GROWTH)
+    if number != fraction("--growth", given, "15% or 0.15", percent_from=1):
+        larger = f" or --growth '{100 * number:g}%'" if number > 0 else ""
+        raise InputError(f"--growth {given} needs its sign. Give --growth '{number:g}%'{larger}.")
+    if not -1 < number <= _MOST_GROWTH:
         raise InputError(f"--growth {given} must be above -100% and at most 1,000% a year.")
     return number
 
 
 def horizon(given: Time | int) -> int:
-    """Return the days in "28d", "6m", "2y", a timedelta or a whole number."""
+    """Return the days in "28d", "6 months", "a year", a timedelta or a whole number."""
     days = math.nan
     if isinstance(given, timedelta):
         days = given / timedelta(1)
     elif isinstance(given, Integral) and not isinstance(given, bool):
         days = int(given)
-    elif match := re.fullmatch(r"(\d{1,6}\.?\d*|\.\d+) *([a-z]+)", str(given).strip().lower()):
+    elif match := re.fullmatch(r"(\d{1,6}\.?\d*|\.\d+) *([a-z]+)", time_in_digits(given)):
         days = float(match[1]) * next((size for unit, size in _DAYS.items() if re.fullmatch(unit, match[2])), math.nan)
     if math.isnan(days):
         raise InputError(f"--horizon {given!r} must be a time with its unit, such as 28d, 6m or 2y.")
@@ -134,7 +114,7 @@ def seconds(flag: str, given: Time | None, *, may_be_forever: bool = False) -> f
     """Read "30min" or a timedelta."""
     if given is None or isinstance(given, timedelta):
         return None if given is None else max(given.total_seconds(), 0)
-    if (text := str(given).strip().lower()) == "0" or (may_be_forever and text == "forever"):
+    if (text := time_in_digits(given)) == "0" or (may_be_forever and text == "forever"):
         return 0.0 if text == "0" else math.inf
     try:
         return seconds_in(text)
@@ -158,13 +138,18 @@ def item(given: str | None) -> str:
         raise InputError(f"--item {given!r} must be a word of 1 to 40 letters, such as charger.") from None
 
 
-def prices(item_cost: float | str | None, call_up_cost: float | str | None) -> tuple[float | None, float | None]:
-    found = []
-    for flag, given in (("--item-cost", item_cost), ("--call-up-cost", call_up_cost)):
-        found.append(price := None if given is None else _number(flag, given, "1500"))
-        if price is not None and not 0 <= price <= 1e15:
-            raise InputError(f"{flag} {given} must be from 0 to 10¹⁵.")
-    return found[0], found[1]
+def prices(item_cost: Price | None, call_up_cost: Price | None) -> tuple[float | None, float | None]:
+    owning = None if item_cost is None else price("--item-cost", item_cost)[0]
+    return owning, None if call_up_cost is None else price("--call-up-cost", call_up_cost)[0]
+
+
+def _currency(given: Mapping[str, Any]) -> str | None:
+    """Return the currency that was given, or else the one in which a price was written."""
+    written = (price(name, given[name])[1] for name in ("item_cost", "call_up_cost") if name in given)
+    named = [each for each in (given.get("currency"), *written) if each]
+    if len({money(0, str(each).upper()) for each in named if each != "$"}) > 1:  # many currencies have that sign
+        raise InputError(f"The prices are in {listed(list(dict.fromkeys(named)))}. Give all in one --currency.")
+    return named[0] if named else given.get("currency")
 
 
 def calendar(flag: str, given: str | Sequence[str]) -> tuple[str, ...]:
@@ -194,5 +179,5 @@ def rules(**flags: Any) -> dict[str, Any]:
     item_cost, call_up_cost = prices(given.get("item_cost"), given.get("call_up_cost"))
     if item_cost is not None:
         keys |= {"cost.item": item_cost, "cost.discounts": ()}
-    plain = {"cost.call_up": call_up_cost, "cost.currency": given.get("currency"), "run.seed": given.get("seed")}
+    plain = {"cost.call_up": call_up_cost, "cost.currency": _currency(given), "run.seed": given.get("seed")}
     return keys | {key: value for key, value in plain.items() if value is not None}

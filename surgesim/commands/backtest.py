@@ -7,7 +7,7 @@ from typing import Unpack
 from configs.errors import InputError
 from configs.values import MAX_CONSUMERS
 from surgesim.commands import asking
-from surgesim.commands.asking import Share, Time
+from surgesim.commands.asking import Price, Share, Time
 from surgesim.read.logs.log import LogLike, LogOptions, read_log
 from surgesim.results.backtest import BacktestResult
 from surgesim.results.base import provenance
@@ -39,8 +39,8 @@ def backtest(
     served: Share | None = None,
     days_met: Share | None = None,
     horizon: Time | int = "28d",
-    item_cost: float | None = None,
-    call_up_cost: float | None = None,
+    item_cost: Price | None = None,
+    call_up_cost: Price | None = None,
     consumers: int | None = None,
     item: str | None = None,
     details: bool = False,

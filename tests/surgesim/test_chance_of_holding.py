@@ -154,7 +154,7 @@ def test_a_command_that_ignores_the_table_says_so(command):
             "--confidence needs assumptions that are in doubt",
         ),
         (["design", "car-sharing", "--confidence", "0.9", *FLAGS], "Add --robust"),
-        (["design", "car-sharing", "--robust", "--confidence", "90", *FLAGS], "did you mean 90%"),
+        (["design", "car-sharing", "--robust", "--confidence", "190", *FLAGS], "below 100%"),
         (["design", "car-sharing", "--robust", "--confidence", "1", *FLAGS], "below 100%"),
         (["plan", "car-sharing", "--confidence", "0.9999", *FLAGS], "The most is 99.9%"),
         (["plan", "log.csv", "--confidence", "0.9"], "are for a study"),

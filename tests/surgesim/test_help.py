@@ -64,7 +64,7 @@ def test_a_method_ignores_letter_case_in_python():
 
 
 @pytest.mark.parametrize("command", ["plan", "backtest"])
-@pytest.mark.parametrize(("name", "price"), [("item_cost", "£1,500"), ("call_up_cost", "-3"), ("item_cost", "nan")])
+@pytest.mark.parametrize(("name", "price"), [("item_cost", "1.500"), ("call_up_cost", "-3"), ("item_cost", "nan")])
 def test_a_bad_price_gets_the_same_message_as_from_python(cli, command, name, price):
     poisson_log(np.full(5, 3), 1).to_csv("rentals.csv", index=False)
     with pytest.raises(surgesim.InputError, match="-cost") as refusal:
