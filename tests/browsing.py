@@ -1,4 +1,4 @@
-"""Open a report in headless Chromium, and list what a reader would trip over."""
+"""Use the page or open a report in headless Chromium, and list what a reader would trip over."""
 
 import shutil
 from contextlib import ExitStack
@@ -17,6 +17,25 @@ _CUT_OFF = """() => [document.documentElement, ...document.querySelectorAll('mai
 
 def cut_off(page):
     return page.evaluate(_CUT_OFF)
+
+
+def give(page, log, name="log.csv"):
+    content = log if isinstance(log, bytes) else log.to_csv(index=False).encode()
+    page.get_by_label("Drop a log here").set_input_files({"name": name, "mimeType": "text/csv", "buffer": content})
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+def download(page, name):
+    with page.expect_download() as coming:
+        press(page, name)
+    return coming.value
+
+
+def headline(page, place="#plan-body"):
+    return page.locator(f"{place} .facts strong").first
 
 
 @dataclass

@@ -18,12 +18,11 @@ from surgesim.web.refusal import Refusal
 
 _MOST_ORDER_BYTES = 100_000
 _PATIENCE = 0.4  # seconds for which a question about a job waits for its end
+_SCRIPTS = ("page", "source", "planning", "trying", "fields", "filters", "problems", "jobs", "memory")
 _FILES = {
     "report.css": ("surgesim.show", "templates/report.css", "text/css"),
     "page.css": ("surgesim.web", "static/page.css", "text/css"),
-    "page.js": ("surgesim.web", "static/page.js", "text/javascript"),
-    "jobs.js": ("surgesim.web", "static/jobs.js", "text/javascript"),
-    "fields.js": ("surgesim.web", "static/fields.js", "text/javascript"),
+    **{f"{name}.js": ("surgesim.web", f"static/{name}.js", "text/javascript") for name in _SCRIPTS},
 }
 
 
@@ -31,6 +30,7 @@ class Order(BaseModel, extra="forbid"):
     """A job holds all that it needs, so that tabs share nothing. It names a preset, or a log by its token."""
 
     task: Literal["read", "plan", "try", "stress", "study"]
+    tab: str = ""
     log: str = ""
     preset: str = ""
     form: dict[str, str] = {}
@@ -85,9 +85,9 @@ def new_app(port: int, logs: uploads.Uploads, jobs: Jobs) -> FastAPI:
         return {"token": logs.begin()}
 
     @app.post("/logs/{token}")
-    async def add_file(token: str, name: str, request: Request) -> Message:
-        await logs.add(token, name, int(request.headers.get("content-length", 0)), request.stream())
-        return {}
+    async def add_file(token: str, name: str, request: Request, copy_from: str = "") -> Message:
+        content = logs.content(copy_from, name) if copy_from else request.stream()
+        return {"name": await logs.add(token, name, int(request.headers.get("content-length", 0)), content)}
 
     @app.delete("/logs/{token}")
     async def remove_log(token: str) -> Message:
@@ -108,7 +108,8 @@ def new_app(port: int, logs: uploads.Uploads, jobs: Jobs) -> FastAPI:
             "preset": order.preset,
             "form": order.form | {"where": order.where},
         }
-        return {"token": jobs.start(subject | {"task": order.task, "design": order.design}, json.dumps(subject))}
+        own = {"task": order.task, "design": order.design, "tab": order.tab}
+        return {"token": jobs.start(subject | own, json.dumps(subject, sort_keys=True))}
 
     @app.get("/jobs/{token}")
     def job(token: str) -> Response:

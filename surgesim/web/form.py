@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Mapping
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import surgesim
-from surgesim.words.notice import FLAG
+from configs.typed import plain_digits, share
+from surgesim.words.phrases import short_percent
 from surgesim.words.times import span
 
 Typed = Mapping[str, Any]
@@ -23,12 +25,18 @@ class Field(NamedTuple):
     suggestions: tuple[str, ...] = ()
     kind: str = "text"
     only: str = ""  # "log" or "study", if it is not for both
+    joins: int = 0  # how many more columns may be joined to this one, each from a list of its own
+
+    @property
+    def parts(self) -> list[str]:
+        """The names of its lists."""
+        return [self.name, *(f"{self.name}_{place + 2}" for place in range(self.joins))]
 
 
 _GUESS = {"": "Let surgesim choose"}
 COLUMNS = (
-    Field("time", "Start or date", choices=_GUESS, kind="column"),
-    Field("end", "End or length", "If there is a row for each rental.", choices=_GUESS, kind="column"),
+    Field("time", "Start or date", choices=_GUESS, kind="column", joins=4),
+    Field("end", "End or length", "If there is a row for each rental.", choices=_GUESS, kind="column", joins=4),
     Field("count", "Number of requests", "If there is a row for each day or hour.", choices=_GUESS, kind="column"),
     Field("user", "Who rented", "Ids never reach a report.", choices=_GUESS, kind="column"),
 )
@@ -94,25 +102,34 @@ SIZES = (
     Field("reserve", "In reserve", "Of those owned, for lenders whose item comes back late."),
 )
 _READING = (*COLUMNS, *ROWS, *SPELLING)
-_LABELS = {field.name: field.label for field in (*_READING, *SERVICE, *PRICES, *MORE, *SIZES)} | {
-    "where": "Rows to keep"
-}
-NAMES = frozenset(_LABELS)
-_OTHER_NAMES = {"served": "target", "days_met": "target", "items.name": "item", "cost.currency": "currency"}
+LABELS = {field.name: field.label for field in (*_READING, *SERVICE, *PRICES, *MORE, *SIZES)}
+LABELS["where"] = "Rows to keep"
+_OTHER_NAMES = {"--served": "target", "--days-met": "target", "items.name": "item", "cost.currency": "currency"}
 _OTHER_NAMES |= {"cost.item": "item_cost", "cost.call_up": "call_up_cost"}
-FLAGS = {
-    f"--{name.replace('_', '-')}": _LABELS[_OTHER_NAMES.get(name, name)] for name in (*NAMES, "served", "days_met")
+_FIELDS = {f"--{name.replace('_', '-')}": name for name in LABELS} | _OTHER_NAMES
+FLAGS = {name: LABELS[field] for name, field in _FIELDS.items()} | {"-o": "Download the study"}
+"""The label of what stands for each flag or key."""
+_MEASURES = {
+    "served": "requests served",
+    "days": "days fully served",
 }
-"""The label of the field that stands for each flag."""
+_MEASURES |= dict.fromkeys(("normal", "surge"), "days or time slots fully served, on each kind of day")
+
+
+def field_for(name: str) -> str | None:
+    """Return the field that stands for a flag, a key or an argument."""
+    return name if name in LABELS else _FIELDS.get(name)
 
 
 def _filled(typed: Typed, *fields: Field) -> dict[str, Any]:
-    return {field.name: text for field in fields if (text := str(typed.get(field.name, "")).strip())}
+    parts = {field.name: [str(typed.get(part, "")).strip() for part in field.parts] for field in fields}
+    return {name: "+".join(takewhile(bool, texts)) for name, texts in parts.items() if texts[0]}
 
 
 def _whole(text: str) -> Any:
     """What is not a whole number is passed on as it is, to get the command's own message."""
-    return int(text) if re.fullmatch(r"-?[0-9]{1,18}", text) else text
+    digits = plain_digits(text)
+    return int(digits) if re.fullmatch(r"-?[0-9]{1,18}", digits) else text
 
 
 def reading(typed: Typed) -> dict[str, Any]:
@@ -120,25 +137,38 @@ def reading(typed: Typed) -> dict[str, Any]:
     return given | ({"date_format": given["date_format"].strip("'\"")} if "date_format" in given else {})
 
 
-def _planning(typed: Typed) -> dict[str, Any]:
+def _planning(typed: Typed, usual_target: str) -> dict[str, Any]:
     given = _filled(typed, *SERVICE, *PRICES, *MORE)
     measure, target = given.pop("measure", None), given.pop("target", None)
     if measure or target:
-        given["days_met" if measure == "days_met" else "served"] = target or "98%"
+        given["days_met" if measure == "days_met" else "served"] = target or usual_target
     return given
 
 
 def for_log(typed: Typed) -> dict[str, Any]:
-    given = reading(typed) | _planning(typed)
+    given = reading(typed) | _planning(typed, "98%")
     given.pop("consumers", None)
     return given | ({"capacity": _whole(given["capacity"])} if "capacity" in given else {})
 
 
-def for_study(typed: Typed) -> dict[str, Any]:
-    given = _planning(typed)
+def _own_targets(study: "surgesim.Study") -> dict[str, float]:
+    """Return the targets that "Target" stands for: the one over all days, or else those for each kind of day."""
+    targets = {name: each for name in _MEASURES if (each := getattr(study.targets, name)) is not None}
+    return next(({name: targets[name]} for name in ("served", "days") if name in targets), targets)
+
+
+def _own_share(study: "surgesim.Study") -> str:
+    return short_percent(next(iter(_own_targets(study).values()), 0.98))
+
+
+def for_study(typed: Typed, study: "surgesim.Study") -> dict[str, Any]:
+    given, settings = _planning(typed, _own_share(study)), {}
     given.pop("capacity", None)
-    members = given.pop("consumers", None)
-    return given | ({} if members is None else {"settings": {"consumers": _whole(members)}})
+    if "consumers" in given:
+        settings["consumers"] = _whole(given.pop("consumers"))
+    if "served" in given and not typed.get("measure") and (own := _own_targets(study)):
+        settings |= dict.fromkeys((f"targets.{name}" for name in own), share("--served", given.pop("served")))
+    return given | ({"settings": settings} if settings else {})
 
 
 def sizes(typed: Typed) -> dict[str, Any]:
@@ -149,20 +179,9 @@ def sizes(typed: Typed) -> dict[str, Any]:
 
 def of_study(study: "surgesim.Study") -> dict[str, str]:
     """Return what the fields stand for while they are empty. A log's study does not know its members."""
-    own = dict.fromkeys(
-        ("target", "item_cost", "call_up_cost", "growth", "patience", "wait", "late"), "As in the study"
-    )
+    own = dict.fromkeys(("item_cost", "call_up_cost", "growth", "patience", "wait", "late"), "As in the study")
     own |= {"item": study.items.name, "horizon": span(round(365 * study.cost.years)), "currency": study.cost.currency}
+    own["target"] = _own_share(study)
+    if measure := next(iter(_own_targets(study)), None):
+        own["measure"] = f"The study judges by {_MEASURES[measure]}."
     return own if study.log else own | {"consumers": str(study.consumers)}
-
-
-def beside_its_field(message: str, otherwise: str | None = None) -> dict[str, Any]:
-    """Return a message with fields in place of flags, the first field that it names, and any choices for that."""
-    named = re.findall(rf"{FLAG.pattern}|^(?:pool|prosumers|reserve)\b|\b(?:items|cost)\.\w+|\bconsumers\b", message)
-    names = (word.removeprefix("--").replace("-", "_") for word in named)
-    fields = (_OTHER_NAMES.get(name, name) for name in names)
-    return {
-        "message": FLAG.sub(lambda flag: f"“{FLAGS[flag[0]]}”" if flag[0] in FLAGS else flag[0], message),
-        "choices": re.findall(r"--date-format '([^']+)' for ([\w -]+?)(?= or |\.$)", message),
-        "field": next((name for name in fields if name in NAMES), otherwise),
-    }

@@ -1,5 +1,6 @@
 """The files that the page is given. Each log has a private folder, which a request knows only by a random token."""
 
+import asyncio
 import re
 import secrets
 import shutil
@@ -51,8 +52,8 @@ class Uploads:
         self._logs[token] = self._logs.pop(token)
         return self._logs[token]
 
-    async def add(self, token: str, given: str, size: int, content: AsyncIterator[bytes]) -> None:
-        """Save one file of a log. ``size`` is what the request says it is. If anything fails, the whole log goes."""
+    async def add(self, token: str, given: str, size: int, content: AsyncIterator[bytes]) -> str:
+        """Save one file of a log, said to be of ``size``, and return its name. If anything fails, the log goes."""
         upload, name = self.find(token), plain_name(given)
         try:
             if len(upload.names) >= MOST_FILES:
@@ -75,6 +76,16 @@ class Uploads:
                     507, f"{name} could not be kept: {error.strerror}. Free some disk space.", "log"
                 ) from None
             raise
+        return name
+
+    async def content(self, token: str, name: str) -> AsyncIterator[bytes]:
+        """Yield a file that is kept. A log never changes once it is used, so a larger one begins with copies."""
+        upload = self.find(token)
+        if name not in upload.names:
+            raise Refusal(404, "This file is no longer kept. Choose it again.", "log")
+        with (upload.folder / name).open("rb") as file:
+            while block := await asyncio.to_thread(file.read, 1 << 20):
+                yield block
 
     def _make_room(self) -> None:
         while len(self._logs) > MOST_LOGS or sum(each.size for each in self._logs.values()) > MOST_KEPT_BYTES:

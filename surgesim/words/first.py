@@ -22,7 +22,9 @@ REMEMBERS = Kind(
 )
 WHOLE_DAYS = Kind(
     "whole-days",
-    "Each request is taken to hold its {item} all day; if they are shorter, far fewer will do, so set rental.duration.",
+    "Each request is taken to hold its {item} all day; if they are shorter, far fewer will do, so plan from their "
+    "starts and ends.",
+    "Or state their length, as in --set rental.duration=20min.",
     level="told",
 )
 NO_RUSH_HOUR = Kind(

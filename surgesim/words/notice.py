@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from string import Formatter
 from typing import Any, Literal
 
+from surgesim.words.fields import FLAG, in_fields
 from surgesim.words.phrases import a_few, counted, listed, sentences, short_percent
 from validation.statistics.intervals import Record
 
@@ -13,7 +14,6 @@ Level = Literal["alert", "note", "told", "guess"]
 """An alert could change the decision, and a note is for the details. What is "told" is in the finding or the notes
 already. Routine guesses share one line."""
 
-FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
 _ROWS = re.compile(r"<([^<>]*)>")
 _STYLES: dict[str, Callable[[Any], str]] = {
     "and": listed,
@@ -35,10 +35,8 @@ class Notice(Record):
 
     def on_page(self, fields: Mapping[str, str]) -> str:
         """Word the remedy with the page's ``fields``, a label for each flag. Leave it out if one has no field."""
-        if not all(flag in fields for flag in FLAG.findall(self.remedy)):
-            return self.text.removesuffix(self.remedy).rstrip()
-        remedy = FLAG.sub(lambda flag: f"“{fields[flag[0]]}”", self.remedy)
-        return self.text.removesuffix(self.remedy) + remedy
+        has_fields = all(flag in fields for flag in FLAG.findall(self.remedy))
+        return in_fields(self.text if has_fields else self.text.removesuffix(self.remedy).rstrip(), fields)
 
     def of(self, place: str, aside: str = "") -> "Notice":
         """Return the notice as one that holds only in some place, such as a file. That is never routine."""

@@ -8,7 +8,8 @@ from typing import Any
 
 from pydantic import JsonValue, model_validator
 
-from surgesim.words.notice import FLAG, Level, Notice
+from surgesim.words.fields import FLAG
+from surgesim.words.notice import Level, Notice
 from validation.statistics.intervals import Record
 
 _GUESSES = {

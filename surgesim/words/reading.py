@@ -30,7 +30,7 @@ NO_HEADER = Kind(
 LEFT_OUT = Kind("rows-left-out", "Left out {count:#row} ({reason})<: {rows}>. {detail}")
 STRAY_DAY = "{day} is far from the other dates."
 NOTHING_MATCHED = Kind(
-    "nothing-matched", "Nothing was left out by {condition}, since that value matches no row. {values}"
+    "nothing-matched", "Nothing was left out< by {condition}>, since the value to leave out matches no row. {values}"
 )
 GUESSED_COLUMN = Kind(
     "guessed-column",
@@ -108,7 +108,8 @@ ONE_SITE = "Choose one with --where {condition}."
 SIDE_BY_SIDE = Kind(
     "side-by-side",
     "The files cover the same days, and were taken as demand on one pool. If they are sites that cannot share items, "
-    "those need more in all: replay each file alone.",
+    "those need more in all.",
+    "To see that, give each file alone.",
 )
 ADDED_SITES = Kind(
     "added-sites",

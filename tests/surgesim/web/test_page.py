@@ -8,59 +8,11 @@ import pytest
 from playwright.sync_api import expect
 
 import surgesim
-from browsing import cut_off
+from browsing import cut_off, download, give, headline, press
 from synthetic_logs import poisson_log
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "synthetic-chargers.csv"
 LOG = poisson_log(np.full(130, 40), 1)
-expect.set_options(timeout=240_000)  # a first run compiles
-
-
-@pytest.fixture(scope="module")
-def server():
-    with surgesim.serve(0, browser=False, wait=False) as running:
-        yield running
-
-
-@pytest.fixture
-def tab(browser, server):
-    """Open the page. No tab may ask another host for anything, or meet an error in its script."""
-    context, faults = browser.chromium.new_context(), []
-    context.set_default_timeout(240_000)
-    own = (server.address, "data:", f"blob:{server.address}")
-    context.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
-    context.on("weberror", lambda error: faults.append(error.error))
-    context.on("console", lambda message: faults.append(message.text))
-    context.on("dialog", lambda dialog: faults.append(dialog.message))
-
-    def opened(width=1280):
-        page = context.new_page()
-        page.set_viewport_size({"width": width, "height": 800})
-        page.goto(server.address)
-        return page
-
-    yield opened
-    context.close()
-    assert faults == []
-
-
-def give(page, log, name="log.csv"):
-    content = log if isinstance(log, bytes) else log.to_csv(index=False).encode()
-    page.get_by_label("Drop a log here").set_input_files({"name": name, "mimeType": "text/csv", "buffer": content})
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).click()
-
-
-def download(page, name):
-    with page.expect_download() as coming:
-        press(page, name)
-    return coming.value
-
-
-def headline(page, place="#plan-body"):
-    return page.locator(f"{place} .facts strong").first
 
 
 def from_log_to_report(page, log, browser, cli, tmp_path):

@@ -136,6 +136,39 @@ def test_uploads_are_limited(client, temporary, monkeypatch):
     assert client.start(task="plan", preset="car-club", form={"item": "x" * 100_001})[0] == 413
 
 
+def test_a_copied_file_is_one_that_was_given_and_counts_against_the_limits(client, temporary, monkeypatch):
+    monkeypatch.setattr(uploads, "MOST_BYTES", 1000)
+    first = client.upload("jan.csv", b"x" * 600)
+    for name, size, status in (("jan.csv", 400, 200), ("jan.csv", 401, 413), (f"../{first}/jan.csv", 1, 404)):
+        token = client.upload("feb.csv", b"x" * size)
+        assert client.ask("POST", f"/logs/{token}?name={quote(name)}&copy_from={first}")[0] == status
+    assert files_in(temporary) == ["feb.csv", "jan.csv", "jan.csv"]
+
+
+@pytest.mark.slow
+def test_a_tab_gets_its_own_job_again_unless_it_was_cancelled(client):
+    first, again, other = (client.start(**SLOW_JOB, tab=tab)[1]["token"] for tab in "aab")
+    client.ask("DELETE", f"/jobs/{first}")
+    assert first == again not in (other, client.start(**SLOW_JOB, tab="a")[1]["token"])
+
+
+@pytest.mark.slow
+def test_a_cancelled_job_leaves_its_worker_with_the_plan(tmp_path, monkeypatch):
+    monkeypatch.setattr(jobs, "STOPPING_SECONDS", 600)
+    running = jobs.Jobs(tmp_path)
+    order = {"folder": str(tmp_path), "files": [], "form": {}, "design": {}, "preset": "charge-points"}
+    assert running.news(running.start(order | {"task": "plan"}, "one"), 600)["state"] == "done"
+    (worker,) = running._idle
+    token = running.start(order | {"task": "stress"}, "one")
+    while not running._jobs[token].worker:
+        time.sleep(0.01)
+    running.cancel(token)
+    tried = running.news(running.start(order | {"task": "try"}, "one"), 600)
+    kept = running._idle == [worker]
+    running.close()
+    assert (running.news(token, 0)["state"], tried["state"], kept) == ("cancelled", "done", True)
+
+
 @pytest.mark.slow
 def test_jobs_wait_their_turn_and_are_limited(client, monkeypatch):
     monkeypatch.setattr(jobs, "MOST_JOBS", 4)
@@ -185,11 +218,11 @@ def test_a_bad_value_gets_the_commands_message_beside_its_field(client, cli, tmp
     (tmp_path / "log.csv").write_bytes(LOG)
     token = client.upload()
     for field, flag, text in (
-        ("target", "--served", "98"),
+        ("target", "--served", "100"),
         ("horizon", "--horizon", "soon"),
-        ("item_cost", "--item-cost", "1,500"),
+        ("item_cost", "--item-cost", "1.500"),
         ("call_up_cost", "--call-up-cost", "10"),
-        ("growth", "--growth", "15"),
+        ("growth", "--growth", "2"),
         ("capacity", "--capacity", "0"),
         ("time", "--time", "begun"),
         ("since", "--since", "2030-01-01"),
