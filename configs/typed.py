@@ -59,7 +59,7 @@ def price(flag: str, given: Any) -> tuple[float, str | None]:
     if isinstance(given, str) and _POINT_OR_THOUSANDS.fullmatch(digits):
         small = f"{digits}0" if digits[-1] != "0" else f"{float(digits):g}"
         large, small = (given.strip().replace(digits, each) for each in (digits.replace(".", ""), small))
-        raise InputError(f"{flag} {given!r} can be read in two ways. Give {flag} '{large}' or {flag} '{small}'.")
+        raise InputError(f"{flag} {given!r} can be read in two ways. Give '{large}' or '{small}'.")
     amount = _finite(flag, given, plain_digits(digits), "1500")
     if not 0 <= amount <= 1e15:
         raise InputError(f"{flag} {given} must be from 0 to 10¹⁵.")

@@ -87,8 +87,8 @@ def growth(given: Share | None) -> float | None:
         return None
     number = fraction("--growth", given, "15% or 0.15", percent_from=_MOST_GROWTH)
     if number != fraction("--growth", given, "15% or 0.15", percent_from=1):
-        larger = f" or --growth '{100 * number:g}%'" if number > 0 else ""
-        raise InputError(f"--growth {given} needs its sign. Give --growth '{number:g}%'{larger}.")
+        larger = f" or '{100 * number:g}%'" if number > 0 else ""
+        raise InputError(f"--growth {given} needs its sign. Give '{number:g}%'{larger}.")
     if not -1 < number <= _MOST_GROWTH:
         raise InputError(f"--growth {given} must be above -100% and at most 1,000% a year.")
     return number

@@ -10,7 +10,7 @@ from configs.errors import InputError, one_of
 from configs.loader import change
 from configs.sections.penalty import Penalty
 from configs.study import Study
-from simulator.replications import Options
+from simulator.replications import Options, Watcher
 from surgesim.commands import calibrating
 from surgesim.read.lateness.delays import DelayLog, read_delays
 from surgesim.read.lateness.penalties import read_penalties
@@ -62,7 +62,7 @@ def calibrate(
     seed: int | None = None,
     engine: str | None = None,
     workers: int | None = None,
-    progress: bool = True,
+    progress: bool | Watcher = True,
     details: bool = False,
 ) -> CalibrationResult:
     """Find the late fee and the buffer that hold down p_b: the chance that a lender needs the reserve.
@@ -90,7 +90,8 @@ def calibrate(
         seed: Replaces ``run.seed``. The same seed gives the same result.
         engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
         workers: The threads to use; all cores if left out. Never changes a result.
-        progress: Whether standard error gets what ``delays`` shows at once, and the progress of a long run.
+        progress: Whether standard error gets what ``delays`` shows at once, and the progress of a long run; or a
+            function to call with what it is doing and the share that is done, which may be None.
         details: Whether ``print`` shows every table, note and warning, and not only the first screen.
 
     Returns:
@@ -150,7 +151,7 @@ def calibrate(
     calibrating.refuse_the_senseless(worlds.responding, question, with_delays=log is not None)
     if log and question.about_fees:
         notices += said.against_the_delays(study.penalty, worlds.responding.penalty, fitted=fit is not None)
-    if seen and progress:
+    if seen and progress and not callable(progress):
         calibrating.show_first(seen, study)
 
     with showing_progress(workers, progress, open_ended=True) as options:

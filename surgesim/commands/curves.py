@@ -6,6 +6,7 @@ from analytic.optimise import study_design
 from configs.grid import Varied
 from configs.hooks import DemandHook, Rules
 from configs.study import Study
+from simulator.replications import Watcher
 from surgesim.results.base import provenance
 from surgesim.results.curves import CurvesResult
 from surgesim.show.progress import showing_progress
@@ -28,7 +29,7 @@ def curves(
     seed: int | None = None,
     engine: str | None = None,
     workers: int | None = None,
-    progress: bool = True,
+    progress: bool | Watcher = True,
     details: bool = False,
 ) -> CurvesResult:
     """Simulate QoS against each size of the study's design, over pairs of sizes, and at other targets.
@@ -43,7 +44,8 @@ def curves(
         seed: Replaces ``run.seed``. The same seed gives the same result.
         engine: Replaces ``run.engine``: "auto", "counts", "events" or "simpy".
         workers: The threads to use; all cores if left out. Never changes a result.
-        progress: Whether a long run shows its progress on standard error.
+        progress: Whether a long run shows its progress on standard error; or a function to call with what it is
+            doing and the share that is done, which may be None.
         details: Whether ``print`` shows every table, note and warning, and not only the first screen.
 
     Returns:

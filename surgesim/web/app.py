@@ -18,7 +18,7 @@ from surgesim.web.refusal import Refusal
 
 _MOST_ORDER_BYTES = 100_000
 _PATIENCE = 0.4  # seconds for which a question about a job waits for its end
-_SCRIPTS = ("page", "source", "planning", "trying", "fields", "filters", "problems", "jobs", "memory")
+_SCRIPTS = ("page", "source", "planning", "trying", "reports", "fields", "filters", "problems", "jobs", "memory")
 _FILES = {
     "report.css": ("surgesim.show", "templates/report.css", "text/css"),
     "page.css": ("surgesim.web", "static/page.css", "text/css"),
@@ -29,7 +29,7 @@ _FILES = {
 class Order(BaseModel, extra="forbid"):
     """A job holds all that it needs, so that tabs share nothing. It names a preset, or a log by its token."""
 
-    task: Literal["read", "plan", "try", "stress", "study"]
+    task: Literal["read", "plan", "try", "stress", "study", "late-fee", "curves"]
     tab: str = ""
     log: str = ""
     preset: str = ""

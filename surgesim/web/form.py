@@ -101,14 +101,22 @@ SIZES = (
     Field("prosumers", "Lenders", "Each lends one on the lending days."),
     Field("reserve", "In reserve", "Of those owned, for lenders whose item comes back late."),
 )
+RANGES = (
+    Field("demand.drift", "Extra demand", "Such as 0% to 20%."),
+    Field("items.availability", "Items in service", "Such as 90% to 100%."),
+    Field("late.probability", "Late returns", "Such as 1% to 5%."),
+    Field("prosumers.participation", "Lenders who turn up", "Such as 70% to 100%."),
+)
+"""Each is named as its key in a study."""
 _READING = (*COLUMNS, *ROWS, *SPELLING)
-LABELS = {field.name: field.label for field in (*_READING, *SERVICE, *PRICES, *MORE, *SIZES)}
+LABELS = {field.name: field.label for field in (*_READING, *SERVICE, *PRICES, *MORE, *SIZES, *RANGES)}
 LABELS["where"] = "Rows to keep"
 _OTHER_NAMES = {"--served": "target", "--days-met": "target", "items.name": "item", "cost.currency": "currency"}
-_OTHER_NAMES |= {"cost.item": "item_cost", "cost.call_up": "call_up_cost"}
-_FIELDS = {f"--{name.replace('_', '-')}": name for name in LABELS} | _OTHER_NAMES
+_OTHER_NAMES |= {"cost.item": "item_cost", "cost.call_up": "call_up_cost", "design.prosumers": "prosumers"}
+_FIELDS = {name if "." in name else f"--{name.replace('_', '-')}": name for name in LABELS} | _OTHER_NAMES
 FLAGS = {name: LABELS[field] for name, field in _FIELDS.items()} | {"-o": "Download the study"}
 """The label of what stands for each flag or key."""
+_RANGE = re.compile(r"(\d+(?:[.,]\d+)?) *%? *(?:to|-|–|\.\.) *(\d+(?:[.,]\d+)?) *%?")
 _MEASURES = {
     "served": "requests served",
     "days": "days fully served",
@@ -175,6 +183,19 @@ def sizes(typed: Typed) -> dict[str, Any]:
     """Return the arguments of ``what_if``."""
     new_days = {"call_up": "best"} if typed.get("call_up") == "best" else {}
     return {name: _whole(text) for name, text in _filled(typed, *SIZES).items()} | new_days
+
+
+def ranges(typed: Typed) -> dict[str, list[str]]:
+    """Return the argument ``uncertain``. Every range is of percentages, whether or not it has their signs."""
+    found = {}
+    for key, text in _filled(typed, *RANGES).items():
+        if not (ends := _RANGE.fullmatch(text)):
+            raise surgesim.InputError(f"{key} {text!r} must be two percentages, such as 5% to 20%.")
+        low, high = (float(end.replace(",", ".")) for end in ends.groups())
+        if "%" not in text and max(low, high) <= 1:
+            raise surgesim.InputError(f"{key} {text!r} needs its signs. Write it like 5% to 20%.")
+        found[key] = [f"{end:g}%" for end in sorted((low, high))]
+    return found
 
 
 def of_study(study: "surgesim.Study") -> dict[str, str]:

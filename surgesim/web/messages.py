@@ -7,8 +7,9 @@ from surgesim.web import form
 from surgesim.words.fields import FLAG, condition_in_words, conditions_in, in_fields
 from surgesim.words.notice import Notice
 
-_NAMED = re.compile(rf"{FLAG.pattern}|^(?:pool|prosumers|reserve)\b|\b(?:items|cost)\.\w+|\bconsumers\b")
+_NAMED = re.compile(rf"{FLAG.pattern}|^(?:pool|prosumers|reserve)\b|\b[a-z]+\.\w+|\bconsumers\b")
 _OFFERED = re.compile(r"\b(?:[Gg]ive|or|as in) (--[a-z-]+) ('[^']+'|free|held)(?: for (\d[\w -]+?)(?= or |\.$))?")
+_READINGS = re.compile(r"\. Give '([^']+)'(?: or '([^']+)')?\.$")  # of the value that a message is about
 
 
 class Choice(NamedTuple):
@@ -48,7 +49,10 @@ def _remedies_in(remedy: str) -> list[Choice]:
 def problem(message: str, otherwise: str | None = None) -> dict[str, Any]:
     """Return an error, with the first field that it names and any values that it offers."""
     field = next(iter(_fields_in(message)), otherwise)
-    return {"message": in_fields(message, form.FLAGS), "choices": _values_in(message), "field": field}
+    choices = _values_in(message)
+    if field and (readings := _READINGS.search(message)):
+        choices += [Choice(value, f"Use {value}", field) for value in readings.groups() if value]
+    return {"message": in_fields(message, form.FLAGS), "choices": choices, "field": field}
 
 
 def warnings(notices: list[Notice]) -> dict[str, Any]:

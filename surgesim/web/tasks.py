@@ -4,6 +4,7 @@ import json
 import re
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ _plans: "dict[str, surgesim.PlanResult]" = {}
 
 
 def do(order: Order, watch: Watcher) -> dict[str, Any]:
-    return {"read": _read, "plan": _plan, "try": _try, "stress": _stress, "study": _study}[order["task"]](order, watch)
+    return {"read": _read, "plan": _plan, "try": _try, "study": _study}.get(order["task"], _report)(order, watch)
 
 
 def _is_study(order: Order) -> bool:
@@ -105,9 +106,15 @@ def _as_tried(order: Order, plan: "surgesim.PlanResult", watch: Watcher) -> "sur
     return surgesim.load(plan, {"design": dict(tried.design)} | days)
 
 
-def _stress(order: Order, watch: Watcher) -> dict[str, Any]:
+def _report(order: Order, watch: Watcher) -> dict[str, Any]:
+    commands: dict[str, Callable[..., surgesim.Result]] = {
+        "stress": partial(surgesim.stress, uncertain=form.ranges(order["design"]) or None),
+        "late-fee": surgesim.calibrate,
+        "curves": surgesim.curves,
+    }
     plan = _planned(order, watch)
-    return _shown(surgesim.stress(_as_tried(order, plan, watch), progress=watch), _file_name(order, plan), watch)
+    result = commands[order["task"]](_as_tried(order, plan, watch), progress=watch)
+    return _shown(result, _file_name(order, plan), watch)
 
 
 def _study(order: Order, watch: Watcher) -> dict[str, Any]:

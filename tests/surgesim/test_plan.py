@@ -74,7 +74,7 @@ def test_the_written_study_holds_and_gives_the_same_plan(cli, log, target):
         (COUNTS, {"served": 0.9, "days_met": 0.9}, "Give one"),
         (COUNTS, {"horizon": "28"}, "with its unit"),
         (COUNTS, {"horizon": "11y"}, "to 10 years"),
-        (COUNTS, {"growth": 2}, "'2%' or --growth '200%'"),
+        (COUNTS, {"growth": 2}, "'2%' or '200%'"),
         (COUNTS, {"growth": "900%", "horizon": "5y"}, "shorter --horizon"),
         (COUNTS, {"call_up_cost": 5}, "needs --item-cost"),
         (COUNTS, {"item_cost": float("nan")}, "must be a number"),

@@ -32,8 +32,8 @@ def test_a_plain_price_is_taken(given, amount, currency):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ({"item_cost": "1.500"}, "--item-cost '1500' or --item-cost '1.5'"),
-        ({"call_up_cost": "€1.125"}, "'€1125' or --call-up-cost '€1.1250'"),
+        ({"item_cost": "1.500"}, "Give '1500' or '1.5'"),
+        ({"call_up_cost": "€1.125"}, "'€1125' or '€1.1250'"),
         ({"item_cost": "1,50,0"}, "must be a number"),
         ({"item_cost": "15%"}, "must be a number"),
         ({"item_cost": "£1500", "currency": "EUR"}, "in EUR and GBP"),

@@ -44,7 +44,7 @@ export function showWhatIsSet() {
     list.hidden = !byId(list.dataset.follows).value;
     if (list.hidden) list.value = "";
   }
-  for (const note of document.querySelectorAll(".step summary > small")) {
+  for (const note of document.querySelectorAll("[data-set]")) {
     const said = [];
     for (const group of note.closest("details").querySelectorAll(".field:not([data-only][hidden]), .filter")) {
       const inputs = [...group.querySelectorAll("input, select")].filter((input) => input.value && !input.hidden);

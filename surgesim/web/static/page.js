@@ -5,11 +5,14 @@ import { filters, setFilters } from "./filters.js";
 import { handsOff } from "./jobs.js";
 import { memory, remember } from "./memory.js";
 import { dropPlan, makePlan, markStale, restorePlan } from "./planning.js";
+import { restoreReports } from "./reports.js";
 import { restoreSource } from "./source.js";
-import { restoreTrying } from "./trying.js";
+import { restoreSizes } from "./trying.js";
+
+const FORMS = ["reading", "needs", "ranges"];
 
 async function noteChanges() {
-  remember({ typed: typedIn("reading", "needs"), filters: filters() });
+  remember({ typed: typedIn(...FORMS), filters: filters() });
   await handsOff();
   showWhatIsSet();
   markStale();
@@ -19,9 +22,12 @@ async function noteChanges() {
 async function restore() {
   const { shown, running, typed, scrolled = 0 } = structuredClone(memory);
   setFilters(memory.filters);
-  fillIn(typed, "reading", "needs");
+  fillIn(typed, ...FORMS);
   if (!(await restoreSource())) return dropPlan();
-  if (shown.plan && (await restorePlan(shown.plan))) await restoreTrying(shown, running);
+  if (shown.plan && (await restorePlan(shown.plan))) {
+    restoreSizes(shown.sizes);
+    await restoreReports(shown, running);
+  }
   if (running.plan) makePlan(running.plan);
   if (!scrollY) scrollTo(0, scrolled);
 }

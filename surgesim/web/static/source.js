@@ -46,12 +46,11 @@ function show(answer) {
 }
 
 function showFiles() {
-  const { log, files = [], preset = "" } = memory.source;
-  const entry = (file) => {
-    const others = files.filter((other) => other !== file);
-    const remove = button("Remove", () => receive(() => revise({ log, files: others })));
-    remove.ariaLabel = `Remove ${file.name}`;
-    return element("li", "", file.name, others.length ? remove : "");
+  const { files = [], preset = "" } = memory.source;
+  const entry = ({ name }) => {
+    const remove = button("Remove", () => receive(() => leaveOut(name)));
+    remove.ariaLabel = `Remove ${name}`;
+    return element("li", "", name, files.length > 1 ? remove : "");
   };
   byId("files").replaceChildren(...files.map(entry));
   byId("preset").value = preset;
@@ -79,12 +78,14 @@ async function read() {
 
 // A new source
 
+// Sources are looked at in turn, so that one month is not lost to the next. `steps` is told what step 2 held.
 function receive(steps) {
-  desk.cancel();
-  clearProblems("sources");
-  const mine = (arrival = steps().then(() => {
-    if (arrival !== mine) return;
+  const typedBefore = typedIn("needs");
+  const mine = (arrival = arrival.then(async () => {
+    clearProblems("sources");
+    await steps(typedBefore).catch(reportError);
     remember({ arriving: null });
+    if (arrival !== mine) return;
     dropUnusedLogs();
     if (memory.source) showFiles();
     read();
@@ -118,7 +119,7 @@ function take({ source, order, answer }, { typedBefore, note = [], offered = [] 
     const cleared = Object.keys(typedBefore).some((name) => name !== "measure");
     if (cleared) note = ["What you typed in step 2 was for other demand, and has been cleared."];
     setFilters([]);
-    fillIn(Object.fromEntries(since), "reading", "needs");
+    fillIn(Object.fromEntries(since), "reading", "needs", "ranges");
     announce("replaced");
   }
   onOffer = offered;
@@ -140,9 +141,14 @@ function takeIfUsable(seen, how) {
 
 // Makes another version of the log, from files that surgesim has already.
 async function revise(parts, how = {}) {
-  const source = await upload(...[parts].flat());
+  const source = await upload(...parts);
   const seen = source && (await look(source, corrections()));
   if (seen) takeIfUsable(seen, how);
+}
+
+async function leaveOut(name) {
+  const files = memory.source.files?.filter((file) => file.name !== name);
+  if (files?.length) await revise([{ log: memory.source.log, files }]);
 }
 
 function isVersion({ source, answer }) {
@@ -158,9 +164,8 @@ function superseded(earlier, fresh) {
   return byName.length ? { gone: byName } : { gone: earlier.filter(({ days }) => !apart(days, fresh[0].days)), mayStay: true };
 }
 
-async function consider(source) {
+async function consider(source, typedBefore) {
   remember({ arriving: source });
-  const typedBefore = typedIn("needs");
   const earlier = memory.source;
   const how = source.log && earlier?.log ? corrections() : NO_CORRECTIONS;
   let seen = await look(source, how);
@@ -182,16 +187,16 @@ async function consider(source) {
 function takeFiles(files) {
   const { mostBytes, tooLarge } = byId("log").dataset;
   if (!files.length) return;
-  receive(async () => {
+  receive(async (typed) => {
     if (files.reduce((size, file) => size + file.size, 0) > Number(mostBytes)) return refuse({ state: "failed", message: tooLarge });
     const source = await upload(files);
-    if (source) await consider(source);
+    if (source) await consider(source, typed);
   });
 }
 
 function takePreset() {
   const preset = byId("preset").value;
-  if (preset && !(found && preset === memory.source.preset)) receive(() => consider({ preset }));
+  if (preset && !(found && preset === memory.source.preset)) receive((typed) => consider({ preset }, typed));
 }
 
 // Resolves to whether the source is still there.
@@ -202,8 +207,8 @@ export async function restoreSource() {
     if (news.state === "done") show(news.answer);
     else refuse(news, memory.source);
   }
-  if (!arriving) read();
-  else if (!desk.busy) receive(() => consider(arriving));
+  if (arriving) receive((typed) => consider(arriving, typed));
+  else read();
   return Boolean(found);
 }
 

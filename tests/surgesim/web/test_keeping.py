@@ -71,6 +71,20 @@ def test_a_running_job_outlasts_a_reload(tab):
     assert first.value.url in followed
 
 
+def test_after_a_restart_the_same_file_gets_its_corrections_back(tab, server):
+    page = tab()
+    plan_the_quay(page)
+    for token in list(server._uploads._logs):
+        server._uploads.remove(token)
+    refusal = {"state": "failed", "message": "This log is no longer kept."}  # a real 404 would reach the console
+    page.route("**/jobs", lambda route: route.fulfill(json=refusal), times=1)
+    page.reload()
+    expect(page.locator("#log-problem")).to_contain_text("no longer kept")
+    give(page, LOG)
+    press(page, "Make the plan")
+    expect_the_quay(page)
+
+
 def test_nothing_is_replaced_until_the_new_source_is_usable(tab):
     page = tab(390)
     plan_the_quay(page)
@@ -148,7 +162,6 @@ def test_months_add_up_and_files_for_the_same_days_do_not(tab):
     page, read = tab(390), "#what-was-read"
     first, second, *_ = (rows for _, rows in QUAY.groupby(QUAY["start"].dt.to_period("M")))
     give(page, first, "first.csv")
-    expect(page.locator(read)).to_contain_text(f"Read {len(first):,} rows")
     give(page, second, "second.csv")
     expect(page.locator(read)).to_contain_text(f"Read {len(first) + len(second):,} rows")
     give(page, second[7:], "second (1).csv")

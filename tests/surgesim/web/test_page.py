@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 import surgesim
 from browsing import cut_off, download, give, headline, press
+from configs.writer import to_toml
 from synthetic_logs import poisson_log
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "synthetic-chargers.csv"
@@ -162,8 +163,36 @@ def test_the_keyboard_alone_plans_moves_the_pool_and_stresses_it(tab):
     page.keyboard.press("Enter")
     expect(page.locator("#stress-body .finding")).to_be_visible()
     assert "pool = 9" in Path(download(page, "Download this test").path()).read_text("utf-8")
-    nameless = "[...document.querySelectorAll('input, select')].filter(e => !e.labels.length && e.type != 'range')"
+    nameless = (
+        "[...document.querySelectorAll('[name]:is(input, select)')].filter(e => !e.labels.length && !e.ariaLabel)"
+    )
     assert (page.evaluate(f"{nameless}.length"), cut_off(page)) == (0, [])
+
+
+def test_a_study_is_stressed_over_ranges_and_gives_its_late_fee_and_curves(tab, tmp_path):
+    surgesim.init("charge-points", file := tmp_path / "brief.toml")
+    brief = surgesim.load(file, {"run.days": 2000, "run.replications": 4, "late.probability": 0.1})
+    file.write_text(to_toml(brief), "utf-8")
+    page, study = tab(390), surgesim.plan(file).to_study()
+    page.get_by_label("Drop a log here").set_input_files(file)
+    press(page, "Make the plan")
+    page.get_by_text("Give ranges").click()
+    for typed, said in (("lots", "two percentages"), ("0.1-0.2", "its signs")):
+        page.get_by_label("Extra demand").fill(typed)
+        press(page, "Stress it")
+        expect(page.locator("[id='demand.drift-problem']")).to_contain_text(said)
+    page.get_by_label("Extra demand").fill("0 to 20%")
+    for button, name, result in (
+        ("Stress it", "stress", surgesim.stress(study, uncertain={"demand.drift": [0, 0.2]})),
+        ("Find the late fee", "late-fee", surgesim.calibrate(study)),
+        ("Draw the curves", "curves", surgesim.curves(study)),
+    ):
+        press(page, button)
+        expect(page.locator(f"#{name}-body .finding")).to_have_text(result.finding())
+    page.reload()
+    expect(page.locator(".report .finding")).to_have_count(3)
+    assert download(page, "Download the curves").suggested_filename == "brief-curves.html"
+    assert (page.input_value("[id='demand.drift']"), cut_off(page)) == ("0 to 20%", [])
 
 
 def test_a_file_can_be_dropped(tab):
