@@ -177,7 +177,8 @@ def _read(
     parts: Sequence[tuple[int, Part | pd.DataFrame]], strays: Sequence[str], wanted: Wanted, name: str
 ) -> tuple[list[Table], list[str], list[bool], list[Notice]]:
     """Return the tables that have rows, their labels, whether each was found rather than named, and notices."""
-    tables, labels, found = [], [], []
+    tables: list[Table] = []
+    labels, found = [], []
     empty: list[str] = []
     unread, notices = list(strays), []
     is_note = [isinstance(part, Part) and _may_be_note(part) for _, part in parts]

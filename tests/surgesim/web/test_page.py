@@ -183,7 +183,7 @@ def test_a_study_is_stressed_over_ranges_and_gives_its_late_fee_and_curves(tab, 
         expect(page.locator("[id='demand.drift-problem']")).to_contain_text(said)
     page.get_by_label("Extra demand").fill("0 to 20%")
     for button, name, result in (
-        ("Stress it", "stress", surgesim.stress(study, uncertain={"demand.drift": [0, 0.2]})),
+        ("Stress it", "stress", surgesim.stress(study, uncertain=["demand.drift=0%..20%"])),
         ("Find the late fee", "late-fee", surgesim.calibrate(study)),
         ("Draw the curves", "curves", surgesim.curves(study)),
     ):
