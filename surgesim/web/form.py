@@ -194,6 +194,8 @@ def ranges(typed: Typed) -> dict[str, list[str]]:
         low, high = (float(end.replace(",", ".")) for end in ends.groups())
         if "%" not in text and max(low, high) <= 1:
             raise surgesim.InputError(f"{key} {text!r} needs its signs. Write it like 5% to 20%.")
+        if max(low, high) > 100 and key != "demand.drift":
+            raise surgesim.InputError(f"{key} {text!r} goes past 100%. Lower it.")
         found[key] = [f"{end:g}%" for end in sorted((low, high))]
     return found
 

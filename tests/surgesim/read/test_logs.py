@@ -354,7 +354,7 @@ def test_files_that_do_not_belong_together_are_refused(read, one, other, message
 def test_the_limit_holds_for_all_files_together_before_any_is_parsed(read, monkeypatch):
     monkeypatch.setattr(limits, "MAX_ROWS", 6)
     assert read([*LOG, ""], [*LOG, ""]).summary.rows == 6
-    monkeypatch.setattr(gathering, "table_from", lambda *_, **__: pytest.fail("a file was parsed"))
+    monkeypatch.setattr(gathering, "tables_in", lambda *_, **__: pytest.fail("a file was parsed"))
     with pytest.raises(InputError, match="log of 2 files has more than 6 rows"):
         read([*LOG, ""], [*LOG, ROWS[0], ""])
 

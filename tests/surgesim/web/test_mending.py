@@ -93,6 +93,12 @@ def test_a_warning_leads_to_what_mends_it_and_no_flag_is_shown(tab):
     assert re.findall(r"\s--\w+", page.inner_text("main") + report) == []
 
 
+def test_a_range_is_of_percentages():
+    assert form.ranges({"demand.drift": "150 - 2,5"}) == {"demand.drift": ["2.5%", "150%"]}
+    with pytest.raises(surgesim.InputError, match="past 100%"):
+        form.ranges({"items.availability": "90 to 120"})
+
+
 def test_a_report_names_no_flag_and_no_key():
     counts = pd.DataFrame({"date": pd.date_range("2024-01-01", periods=120), "count": [18, 20, 22] * 40, "site": "a"})
     report = surgesim.plan(counts, where="site!=b", horizon="28d").to_html()
