@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -77,8 +77,8 @@ def plan(
         have=have,
         add=add,
         item=item,
-        item_cost=cast(Any, item_cost),
-        call_up_cost=cast(Any, call_up_cost),
+        item_cost=item_cost,
+        call_up_cost=call_up_cost,
         late=late,
         currency=currency,
         by=by or None,
