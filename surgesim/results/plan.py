@@ -82,6 +82,12 @@ class PlanResult(words.Told, Result):
     def study_files(self, output: str | os.PathLike[str]) -> dict[str, Path]:
         """Return the file that ``output`` stands for at each site with enough days for a study.
 
+        Args:
+            output: The file that was given to ``plan``.
+
+        Returns:
+            Each site's file, by the site's name.
+
         Example:
             >>> surgesim.plan("charge-points").study_files("planned.toml")
             {}

@@ -146,7 +146,7 @@ def test_no_user_s_id_reaches_the_result_or_the_study(tmp_path):
 def test_a_real_log_leads_to_a_design_near_its_peak(shared_data, name, peak):
     study = fit(shared_data / f"{name}.csv").study
     assert study.surge.days_per_year == 0
-    brief = {} if study.periods_per_day == 1 else {"run.days": 200, "run.replications": 8}
+    brief = {} if study.periods_per_day == 1 else {"run.days": 1500, "run.replications": 8}
     found = surgesim.design(surgesim.load(study, brief), robust=True).design
     assert 0.8 * peak < found.pool < 1.5 * peak
     assert surgesim.validate(surgesim.load(study, brief | {"design": dict(found), "run.judge": "targets"})).ok

@@ -12,7 +12,7 @@ from validation.statistics.replications import Replications
 from validation.statistics.targets import Verdict
 from validation.uncertain.findings import Confident
 
-Doubt = Literal["too short", "closure", "short log", "fast growth", "odd days", "busy days", "recent change"]
+Doubt = Literal["too short", "closure", "short log", "fast growth", "odd days", "frequent peaks", "recent change"]
 
 
 class OwnOnly(Record):

@@ -247,7 +247,7 @@ class LogPlanner:
             "short log": untested,
             "fast growth": self._ahead.futures.outlook.grows_fast,
             "odd days": bool(odd_days and differs(odd_days.if_again, self._sized.own)),
-            "busy days": busy_days is not None,
+            "frequent peaks": busy_days is not None,
             "recent change": recent_change is not None,
         }
         return [doubt for doubt, holds in doubts.items() if holds]

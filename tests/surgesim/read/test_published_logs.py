@@ -156,7 +156,9 @@ def test_each_site_is_what_it_is_alone():
     assert [site.name for site in found.sites] == ["s1", "s2", "s10"]
     for site in found.sites:
         alone = dict(surgesim.replay(log[sites == site.name], 3))
-        assert dict(site) == {"name": site.name} | {name: alone[name] for name in dict(found.sites_total)}
+        assert dict(site) == {"against_plan": None, "name": site.name} | {
+            name: alone[name] for name in dict(found.sites_total)
+        }
     assert found.to_frame("sites")["denied"].sum() == found.sites_total.denied
 
 

@@ -18,6 +18,11 @@ SITES = pd.concat([poisson_log(np.full(200, rate), rate).assign(site=site) for s
 FLAT = poisson_log(np.full(200, 120), 1)  # 10 erlangs
 
 
+@pytest.fixture(autouse=True)
+def in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 def turned_away(pools):
     return sum(rate * erlang_b(pool, rate / 12) for rate, pool in zip(RATES.values(), pools, strict=True)) / 192
 

@@ -19,6 +19,11 @@ EXAMPLE = Path(__file__).parents[3] / "examples" / "synthetic-chargers.csv"
 LATER = FIRST + pd.Timedelta(days=200)
 
 
+@pytest.fixture(autouse=True)
+def in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 @pytest.fixture(scope="module")
 def plan():
     return surgesim.plan(poisson_log(np.full(200, 120), 1))
