@@ -24,6 +24,7 @@ _SHORTCUT = (
     UNEVEN_DAYS
     | {"demand.arrival", "demand.retry", "rental.duration", "late.duration", "policy.priority"}
     | {"demand.patience", "demand.waiting_room", "policy.reserve", "log.data", "rental.buffer"}
+    | {"items.availability", "items.outage"}
     | DATED_DAYS
     | CALLING_UP
     | PRICING

@@ -8,7 +8,7 @@ from simulator.compiled.arrays import Ints
 from simulator.compiled.jit import helper, record
 
 Chain = Any
-_LINK = record(before=np.int32, after=np.int32)
+_LINK = record(before=np.uint32, after=np.uint32)  # unsigned, so that no negative index is looked for
 
 
 def new_chain(size: int, members: Ints | None = None) -> Chain:
@@ -24,18 +24,18 @@ def new_chain(size: int, members: Ints | None = None) -> Chain:
 
 @helper
 def first(chain: Chain) -> int:
-    return int(chain[len(chain) - 1].after)
+    return int(chain[np.uint64(len(chain) - 1)].after)
 
 
 @helper
 def append(chain: Chain, member: int) -> None:
-    end = len(chain) - 1
+    end, link = np.uint64(len(chain) - 1), chain[np.uint64(member)]
     last = chain[end].before
-    chain[member].before, chain[member].after = last, end
+    link.before, link.after = last, end
     chain[last].after = chain[end].before = member
 
 
 @helper
 def remove(chain: Chain, member: int) -> None:
-    link = chain[member]
+    link = chain[np.uint64(member)]
     chain[link.before].after, chain[link.after].before = link.after, link.before

@@ -34,8 +34,17 @@ def least(tree: Ints) -> int:
 @helper
 def replace_least(tree: Ints, number: int) -> None:
     start = tree[1] & _PLACE
-    winner = number << _PLACE_BITS | start
-    place = np.uint64(start)
+    _climb(tree, np.uint64(start), number << _PLACE_BITS | start)
+
+
+@helper
+def put(tree: Ints, leaf: int, entry: int) -> None:
+    """Change an entry, in a tree whose owner knows from each one which leaf it has."""
+    _climb(tree, np.uint64(len(tree) >> 1) + np.uint64(leaf), entry)
+
+
+@helper
+def _climb(tree: Ints, place: np.uint64, winner: int) -> None:
     while place > _ONE:
         tree[place] = winner
         winner = min(winner, tree[place ^ _ONE])

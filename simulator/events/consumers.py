@@ -145,14 +145,15 @@ def arrival(state: State, request: Any) -> Any:
 def ask(state: State, request: Any, tick: int) -> None:
     """Ask for an item unless holding or awaiting one, or priced out. Then rent it, wait for it or leave."""
     now, who = state.now[0], request.consumer
-    if state.consumers[who].busy_until > tick:
+    if state.consumers[np.uint64(who)].busy_until > tick:
         return
     if _is_priced_out(state, who):
         recorder.priced_out(state, who)
         return
     recorder.request(state, who)
+    on_offer = items.look_for_one(state, tick)
     slot = bookings.accept(state, tick + request.duration)
-    item = NO_ITEM if slot == bookings.REFUSED else items.take(state, slot == bookings.LENT_SLOT)
+    item = NO_ITEM if slot == bookings.REFUSED else items.take(state, on_offer, slot == bookings.LENT_SLOT)
     if item != NO_ITEM:
         _rent(state, request, now.period, item, tick)
     elif slot == bookings.REFUSED or not _wait(state, request, tick):
@@ -193,7 +194,7 @@ def _note_request(state: State) -> None:
 @only_with("waiting")
 def serve_line(state: State, tick: int) -> None:
     for _ in range(state.now[0].waiting):
-        item = items.take(state, False)
+        item = items.take(state, items.pool_on_offer(state), False)
         if item == NO_ITEM:
             break
         waiter = state.waiters[line.first(state)]
@@ -216,7 +217,7 @@ def give_up(state: State, who: int, tick: int) -> None:
 @helper
 def _rent(state: State, request: Any, period: int, item: int, tick: int) -> None:
     due, late = tick + request.duration, request.overdue != ON_TIME
-    back = state.consumers[request.consumer].busy_until = due + max(request.overdue, 0)
+    back = state.consumers[np.uint64(request.consumer)].busy_until = due + max(request.overdue, 0)
     recorder.rental(state, period, request.consumer, item >= 0, back - tick, request.overdue)
     if item < 0:
         agenda.schedule(state, back, instant.POOL_RETURN, ~item)

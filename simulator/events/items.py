@@ -3,10 +3,13 @@
 Without outages pool items are alike, so they are only counted, and each goes by the number 0.
 """
 
-from simulator import policies
+import numpy as np
+
+from simulator import instant, policies
 from simulator.arrivals.days import DECLARED
 from simulator.compiled import chain
 from simulator.compiled.jit import helper, only_with
+from simulator.events import agenda
 from simulator.events.state import NO_ITEM, State
 from simulator.world import Supply
 
@@ -30,10 +33,20 @@ def pool_on_offer(state: State) -> int:
 
 
 @helper
-def take(state: State, lent_first: bool) -> int:
+def look_for_one(state: State, tick: int) -> int:
+    """Take back items until one is on offer to a request, or no more are back. Return how many are on offer."""
+    on_offer = pool_on_offer(state)
+    while not on_offer and agenda.next_return(state) < agenda.moment(state, tick, instant.REQUEST):
+        take_back(state)
+        on_offer = pool_on_offer(state)
+    return on_offer
+
+
+@helper
+def take(state: State, on_offer: int, lent_first: bool) -> int:
     """Hand a consumer an item, if there is one that they may have."""
     now = state.now[0]
-    on_offer = 0 if lent_first and now.shelf_size else pool_on_offer(state)
+    on_offer = 0 if lent_first and now.shelf_size else on_offer
     from_pool, lent = policies.share_out(1, on_offer, now.shelf_size)
     if from_pool:
         now.rented += 1
@@ -45,9 +58,12 @@ def take(state: State, lent_first: bool) -> int:
 
 
 @helper
-def give_back(state: State, number: int) -> None:
+def take_back(state: State) -> int:
+    """Take back the pool item whose return is next, and return its tick."""
+    tick, number = agenda.take_return(state)
     state.now[0].rented -= 1
     _put_away(state, number)
+    return tick
 
 
 @helper
@@ -72,15 +88,16 @@ def _take_free(state: State) -> int:
         return 0
     number = chain.first(state.free)
     chain.remove(state.free, number)
-    state.pool[number].held = True
+    state.pool[np.uint64(number)].held = True
     return number
 
 
 @only_with("extras")
 def _put_away(state: State, number: int) -> None:
     if state.world.has_outages:
-        state.pool[number].held = False
-        if state.pool[number].out:
+        item = state.pool[np.uint64(number)]
+        item.held = False
+        if item.out:
             state.now[0].idle_out += 1
         else:
             chain.append(state.free, number)

@@ -7,6 +7,7 @@ import numpy as np
 from simulator import instant
 from simulator.arrivals import demand
 from simulator.arrivals.demand import Batch, Requests
+from simulator.chance.quantities import TICKS
 from simulator.chance.streams import Keys
 from simulator.compiled.jit import helper, kernel_of_short_loops, outlined
 from simulator.compiled.pointer import pointer_to
@@ -31,8 +32,6 @@ from simulator.world import Span, Supply, World
 
 Kept = dict[tuple[bytes, Span], list[Batch]]
 """The requests that one world has drawn so far, for its next design."""
-
-_SERVING = instant.turn(instant.SERVE_LINE, 0)
 
 
 def run(
@@ -79,6 +78,8 @@ def _serve_periods(state: State, batch: Batch, closed: bool) -> None:
     first_row, slot = 0, batch.first_period % state.world.periods_per_day
     for i in range(len(batch.kinds)):
         requests, first_row = batch.requests[first_row : batch.ends[i]], batch.ends[i]
+        if (batch.first_period + i) * TICKS >= state.now[0].page_end:
+            agenda.turn_page(state, batch.first_period + i)
         if closed:
             state.now[0].period = batch.first_period + i
         else:
@@ -91,37 +92,46 @@ def _serve_periods(state: State, batch: Batch, closed: bool) -> None:
             _serve_in_order(state, requests, batch.late[i])
 
 
-@outlined
+@helper
 def _serve_in_order(state: State, requests: Requests, late: float) -> None:
-    agenda.bring_forward(state)
+    shortcut.hand_back(state)
     if state.now[0].waiting:
         line.open_period(state)
     consumers.put_in_order(state, requests)
     for place in range(len(requests) + 1):
-        tick, until, row = 0, agenda.END, np.uint64(0)
+        tick, phase, row = (state.now[0].period + 1) * TICKS, instant.OPEN, np.uint64(0)
         if place < len(requests):
             row = np.uint64(state.order[place])
-            tick = consumers.arrival(state, requests[row])
-            until = agenda.moment(state, tick, instant.turn(instant.REQUEST, 0))
-        while agenda.any_before(state, until):
-            _happen(state, late)
+            tick, phase = consumers.arrival(state, requests[row]), instant.REQUEST
+        _pass_time(state, agenda.moment(state, tick, phase), late)
         if place < len(requests):
             consumers.ask(state, requests[row], tick)
 
 
 @helper
-def _happen(state: State, late: float) -> None:
-    tick, phase, subject = agenda.take_next(state)
-    if phase == instant.POOL_RETURN:
-        items.give_back(state, subject)
-    elif phase == instant.DUE:
+def _pass_time(state: State, until: int, late: float) -> None:
+    """Pool items' returns are left until another event follows them, unless someone waits or keeps count."""
+    now, counted = state.now[0], state.world.adaptive or not state.world.may_cut_short
+    while agenda.next_event(state) < until or ((now.waiting or counted) and agenda.next_return(state) < until):
+        tick = items.take_back(state) if agenda.next_return(state) < agenda.next_event(state) else _happen(state, late)
+        # The line is served once the instant's draws, returns and repairs are over.
+        following = min(agenda.next_event(state), agenda.next_return(state))
+        if now.waiting and following >= agenda.moment(state, tick, instant.SERVE_LINE):
+            consumers.serve_line(state, tick)
+
+
+@outlined
+def _happen(state: State, late: float) -> int:
+    """Let the next event happen, and return its tick."""
+    tick, phase, subject = agenda.take_event(state)
+    if phase == instant.DUE:
         prosumers.fall_due(state, subject, tick)
     elif phase == instant.HOME:
         prosumers.come_home(state, subject)
     elif phase == instant.RESERVE_RETURN:
         prosumers.return_reserve(state, subject)
     elif phase == instant.CLOSE:
-        scheme.close_declared_period(state, late)
+        prosumers.run_risks(state, late)
     elif phase == instant.OUTAGE:
         outages.end_spell(state, subject, tick)
     elif phase == instant.GIVE_UP:
@@ -132,6 +142,4 @@ def _happen(state: State, late: float) -> None:
         prosumers.draw_after_buffer(state, subject, tick)
     elif phase == instant.RELEASE:
         prosumers.release_reserve(state, tick)
-    # The line is served once the instant's draws, returns and repairs are over.
-    if state.now[0].waiting and not agenda.any_before(state, agenda.moment(state, tick, _SERVING)):
-        consumers.serve_line(state, tick)
+    return tick

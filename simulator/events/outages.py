@@ -17,7 +17,8 @@ def start(state: State, period: int) -> None:
     state.pool["out"], state.now[0].idle_out, state.now[0].later = out, out.sum(), len(out)
     state.free[:] = new_chain(len(out), np.flatnonzero(~out))
     state.later["tick"][: len(out)] = period * TICKS + ticks
-    state.later["turn"][: len(out)] = instant.turn(instant.OUTAGE, 0) + np.arange(len(out))
+    state.later["phase"][: len(out)] = instant.OUTAGE
+    state.later["subject"][: len(out)] = np.arange(len(out))
 
 
 @only_with("extras")

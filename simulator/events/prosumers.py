@@ -29,7 +29,8 @@ def call_up(state: State, day: int, declared: bool) -> int:
 def lend(state: State, number: int, due: int, late: bool, back: int) -> None:
     owner = state.prosumers[number]
     owner.item_home, owner.lent_in, owner.late, owner.back = False, state.now[0].period, late, back
-    agenda.schedule(state, due, instant.DUE, number)
+    owner.prompt = not (late or state.world.buffer)  # then it falls due as it comes home, in one event
+    agenda.schedule(state, due, instant.HOME if owner.prompt else instant.DUE, number)
 
 
 @helper
@@ -80,7 +81,8 @@ def draw_after_buffer(state: State, number: int, tick: int) -> None:
 @helper
 def come_home(state: State, number: int) -> None:
     owner = state.prosumers[number]
-    owner.item_home = True
+    state.now[0].lent_not_due -= owner.prompt
+    owner.item_home, owner.prompt = True, False
     if owner.present:
         items.put_on_shelf(state, number)
 
@@ -88,8 +90,6 @@ def come_home(state: State, number: int) -> None:
 @helper
 def run_risks(state: State, late: float) -> None:
     """End a declared period: an item that was only offered may be late too, and an owner may need one."""
-    if not (state.world.offered or state.world.p_need > 0):
-        return
     period = state.now[0].period
     demand.draw_mishaps(state.world, state.keys, period, late, state.overdue, state.needs)
     tick = (period + 1) * TICKS

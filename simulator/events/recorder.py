@@ -41,7 +41,7 @@ def periods(state: State, number: int) -> None:
 def request(state: State, who: int) -> None:
     if measuring(state):
         state.counts[0].requests[tally.scenario_of(state.now[0].kind)] += 1
-        state.consumers[who].asked += 1
+        state.consumers[np.uint64(who)].asked += 1
         _segment_asks(state, who)
 
 
@@ -66,7 +66,7 @@ def wait(state: State, period: int, ticks: int) -> None:
 
 @helper
 def rental(state: State, period: int, who: int, lent: bool, ticks: int, overdue: int) -> None:
-    state.consumers[who].run = 0
+    state.consumers[np.uint64(who)].run = 0
     if _counts(state, period):
         if lent:
             state.counts[0].lent += 1

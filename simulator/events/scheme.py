@@ -16,13 +16,9 @@ def open_period(state: State, period: int, kind: int, new_day: bool) -> None:
         _change_day(state, period // state.world.periods_per_day, kind)
     recorder.periods(state, 1)
     if kind & DECLARED:
-        agenda.schedule(state, (period + 1) * TICKS, instant.CLOSE, 0)
-
-
-@helper
-def close_declared_period(state: State, late: float) -> None:
-    state.now[0].declared_periods += 1
-    prosumers.run_risks(state, late)
+        now.declared_periods += 1
+        if state.world.offered or state.world.p_need > 0:
+            agenda.schedule(state, (period + 1) * TICKS, instant.CLOSE, 0)
 
 
 @helper

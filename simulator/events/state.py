@@ -7,6 +7,7 @@ import numpy as np
 from configs.values import MAX_DURATION
 from simulator.adaptive import Notes, new_notes
 from simulator.arrivals.demand import Flags, Requests, new_requests
+from simulator.chance.quantities import TICKS
 from simulator.chance.streams import Ints, Keys
 from simulator.compiled.chain import Chain, new_chain
 from simulator.compiled.jit import record
@@ -16,6 +17,8 @@ from simulator.world import Supply, World
 LONG_AGO, FAR_AHEAD = -(2**62), 2**62
 NO_ITEM = LONG_AGO
 SLICES = 32  # the fewest into which the shortcut cuts a period
+PHASE_BITS = 4
+_LONGEST_PAGE = 256  # periods
 Records = Any
 
 
@@ -43,17 +46,21 @@ _NOW = _blank(
     just_denied=0,
     declared_periods=0,
     draws=0,
+    page_start=0,  # the rest is the agenda's
+    page_end=LONG_AGO,
     later=0,
-    soon=0,
+    soon=1,  # the last never comes
+    returns=0,  # of items that have no number
+    loose=0,
 )
 _CONSUMER = _blank(busy_until=LONG_AGO, asked=0, run=0, refused=0, longest_run=0, denials=0, asked_in=LONG_AGO)
 _WAITER = _blank(consumer=0, duration=0, overdue=0, period=0, kind=0, since=0, deadline=LONG_AGO)
 _PROSUMER = _blank(
-    present=0, item_home=1, reserve_item=NO_ITEM, lent_in=LONG_AGO, drew_in=LONG_AGO, late=0, back=0, booked=0
+    present=0, item_home=1, reserve_item=NO_ITEM, lent_in=LONG_AGO, drew_in=LONG_AGO, late=0, prompt=0, back=0, booked=0
 )
 _POOL_ITEM = _blank(out=0, held=0, spell=0)
 _FAILED = _blank(consumers=-1, reserve=-1, day=-1)
-_EVENT = record(tick=np.int64, turn=np.int64)
+_EVENT = record(tick=np.int64, phase=np.int32, subject=np.int32)
 
 
 class State(NamedTuple):
@@ -79,6 +86,11 @@ class State(NamedTuple):
 
     later: Records  # the list of timed events; see agenda.py
     soon: Ints
+    returns: Ints
+    places: Ints  # among the returns; the vacant ones come last
+    loose: Ints  # the ticks of the returns that the shortcut has taken over
+    subject_bits: int
+    page: int  # periods
 
     measured: int  # periods
     counts: Counts
@@ -97,7 +109,10 @@ def new_state(world: World, supply: Supply, keys: Keys, hooks: Any, measured: in
     consumers, prosumers = world.consumers, supply.prosumers
     may_wait = consumers if world.waiting_room > 0 else 0
     may_fail = supply.pool if world.has_outages else 0
-    events = min(supply.pool, consumers) + 3 * prosumers + may_fail + 4
+    subject_bits = int(max(consumers, supply.pool, prosumers)).bit_length()
+    page = min(2 ** (62 - PHASE_BITS - subject_bits) // TICKS, _LONGEST_PAGE)
+    rentals = min(supply.pool, consumers * (page + 1))  # that have not been taken back
+    events = 3 * prosumers + may_fail + 6
     if world.booked:
         events += supply.pool + prosumers
     extras = world.has_outages or world.retry > 0 or world.denied_first or world.adaptive or hooks.address
@@ -122,8 +137,13 @@ def new_state(world: World, supply: Supply, keys: Keys, hooks: Any, measured: in
         pool=_POOL_ITEM.repeat(may_fail),
         free=new_chain(may_fail),
         notes=new_notes(),
-        later=np.empty(events + consumers, _EVENT),
-        soon=np.empty(events + 2 * may_wait, np.int64),
+        later=np.empty(events + rentals, _EVENT),
+        soon=np.full(events + 2 * may_wait, FAR_AHEAD),
+        returns=np.full(2 << (max(rentals, may_fail, 1) - 1).bit_length(), FAR_AHEAD),
+        places=np.arange(rentals),
+        loose=np.empty(rentals + consumers, np.int64),
+        subject_bits=subject_bits,
+        page=page,
         measured=measured,
         counts=counts,
         segments=new_segments(len(world.priced_out)),
