@@ -130,8 +130,8 @@ def of_log(log: Log, asked: Asked, options: Options, have: Mapping[str, int], bu
     made.fields.update(log=log.summary, sites=sites, budget=placing, notices=notices)
     if sites:
         made.fields.update(totals(sites, made.fields["first_day"]))
-        rentals, borrows = isinstance(log.rows, RentalLog), any(site.design.prosumers for site in sites)
-        made.fields["assumptions"] = assumed.of_log(Planned(**made.fields), rules, brief, rentals, borrows)
+        rentals = isinstance(log.rows, RentalLog)
+        made.fields["assumptions"] = assumed.of_log(Planned(**made.fields), rules, brief, rentals, sites)
 
     def workings_of(name: str) -> Workings | None:
         planner = each_site.planner(name)

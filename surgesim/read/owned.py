@@ -1,11 +1,11 @@
 """A table of sites, and the items that each has now."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
-import pandas as pd
-
 from configs.errors import InputError
+from configs.typed import plain_digits
 from configs.values import MAX_CONSUMERS
 from surgesim.read.logs.sites import JOINT, site_name
 from surgesim.read.tables.conditions import label
@@ -13,39 +13,62 @@ from surgesim.read.tables.reading import Source, read_table
 from surgesim.read.tables.table import Table
 from surgesim.read.values.cells import TOTAL, Column, phrase
 from surgesim.read.values.numbers import parse_numbers
-from surgesim.words.phrases import a_few
+from surgesim.words.phrases import a_few, shortened
 
 Owned = Source | Mapping[str, int] | Mapping[tuple[str, ...], int]
 _COUNTS = {"have", "count", "number", "items", "chargers", "cars", "bikes", "owned", "quantity", "pool", "capacity"}
+_NO_NUMBER = "is no number of items. Write digits, with 0 for none."
 
 
 def read_owned(source: Owned, by: Sequence[str], sites: Sequence[str]) -> dict[str, int]:
     """Return the items of each of a log's ``sites``. Raises InputError unless the table has just those."""
     if isinstance(source, Mapping):
-        names = [JOINT.join(map(str, key)) if isinstance(key, tuple) else key for key in source]
-        source = pd.DataFrame({"site": names, "have": list(source.values())})
-    table = read_table(source, expect=by)
+        return _matched("--have", [_entry(site, number) for site, number in source.items()], [], sites)
+    table = read_table(source, expect=[*by, *_COUNTS])
     places, count = _columns(table, by)
     numbers = parse_numbers(count, whole=True)
-    count.refuse(~numbers.between(0, MAX_CONSUMERS) | (numbers % 1 > 0), "is no number of items. Write 0 for none.")
+    count.refuse(~numbers.between(0, MAX_CONSUMERS), _NO_NUMBER)
+    names = [place.name for place in places]
+    rows = list(zip(map(_name, table.cells[names].itertuples(index=False)), map(int, numbers), strict=True))
+    # A row with no number is read as a note, or as the header if it comes first.
+    wordy = [names, *table.text_rows[names].itertuples(index=False)]
+    return _matched(f"{table.name}: --have", rows, list(map(_name, wordy)), sites)
+
+
+def _name(cells: Iterable[object]) -> str:
+    return JOINT.join(map(site_name, cells))
+
+
+def _entry(site: object, number: object) -> tuple[str, int]:
+    name = _name(site if isinstance(site, tuple) else [site])
+    digits = plain_digits(str(number)).removesuffix(".0")
+    if not re.fullmatch(r"[0-9]{1,18}", digits) or int(digits) > MAX_CONSUMERS:
+        raise InputError(f"--have for {name!r}: {shortened(str(number), 60)!r} {_NO_NUMBER}")
+    return name, int(digits)
+
+
+def _matched(source: str, rows: list[tuple[str, int]], unnumbered: list[str], sites: Sequence[str]) -> dict[str, int]:
+    """Return the ``rows`` under the log's own names for its sites. ``source`` begins messages."""
     known, owned = {label(site): site for site in sites}, {}
-    for *cells, number in zip(*(place.cells for place in places), numbers, strict=True):
-        name = JOINT.join(map(site_name, cells))
-        if label(name) not in known and TOTAL.fullmatch(label(cells[0])):
+    for name, number in rows:
+        if label(name) not in known and TOTAL.fullmatch(label(name.partition(JOINT)[0])):
             continue
         if label(name) not in known:
             raise InputError(
-                f"{table.name}: --have names {name!r}, which the log lacks.{_nearest(name, sites)} Spell it as the log "
-                "does, or remove its row."
+                f"{source} names {name!r}, which the log lacks.{_nearest(name, sites)} Spell it as the log does, or "
+                "remove its row."
             )
         if known[label(name)] in owned:
-            raise InputError(f"{table.name}: --have names {name!r} twice. Add up its rows.")
-        owned[known[label(name)]] = int(number)
-    if lacking := [site for site in sites if site not in owned]:
+            raise InputError(f"{source} names {name!r} twice. Add up its rows.")
+        owned[known[label(name)]] = number
+    lacking = [site for site in sites if site not in owned]
+    if blank := [site for site in lacking if label(site) in map(label, unnumbered)]:
+        raise InputError(f"{source} has no number for {a_few(list(map(repr, blank)))}. Write digits, with 0 for none.")
+    if lacking:
         raise InputError(
-            f"{table.name}: --have lacks {a_few(list(map(repr, lacking)))}, which the log has."
-            f"{_nearest(lacking[0], list(owned))} Add a row for each, with 0 if it has no items, or leave it out of "
-            "the log with --where."
+            f"{source} lacks {a_few(list(map(repr, lacking)))}, which the log has."
+            f"{_nearest(lacking[0], [*owned, *unnumbered[1:]])} Add a row for each, with 0 if it has no items, or "
+            "leave it out of the log with --where."
         )
     return owned
 

@@ -226,7 +226,7 @@ class PlanResult(words.Told, Result):
     def notes(self) -> list[str]:
         said = [self._read(), words.brackets(self), *(f"Assumed: {each}" for each in self.assumptions)]
         said += [report.record(self), words.cost_range(self), *report.notes_on_chances(self)]
-        said += [buying.yearly_costs(self), words.if_shared(self)]
+        said += [buying.yearly_costs(self), buying.what_need_means(self), words.if_shared(self)]
         if not self.sites:
             said += [
                 words.the_reserve(self),
@@ -269,9 +269,11 @@ class PlanResult(words.Told, Result):
         items, charts = plural(self.item), []
         if self.sites:
             sizes = {site.name: (site.design.pool, site.pool_range) for site in self.sites}
-            charts.append(
-                Chart("sites", f"The {items} that each site needs, with their range.", plan_plots.sites, sizes, items)
-            )
+            caption = f"The {items} that each site needs, with their range."
+            if self.have is not None:
+                sizes = {site.name: (site.need or 0, None) for site in self.sites}
+                caption = f"The {items} that each site needs, counting those that it has."
+            charts.append(Chart("sites", caption, plan_plots.sites, sizes, items))
         if words.is_from_a_log(self):
             caption = (
                 f"Each dot is the number of {items} that a logged day needed to turn nobody away. The shaded part is "

@@ -159,7 +159,12 @@ def sections(plan: Told, charts: Mapping[str, Chart], read: str) -> list[Section
     when_to_buy = section("When to buy", purchase.schedule(plan), buying.yearly_costs(plan))
     if plan.sites:
         return [
-            section("What to buy", purchase.sites(plan), words.brackets(plan), charts["sites"]),
+            section(
+                "What to buy",
+                purchase.sites(plan),
+                sentences(buying.what_need_means(plan), words.brackets(plan)),
+                charts["sites"],
+            ),
             when_to_buy,
             section("Own or borrow", words.sites_own_or_borrow(plan)),
             section("Track record, with all the sites together", tested, charts.get("track")),
@@ -168,13 +173,13 @@ def sections(plan: Told, charts: Mapping[str, Chart], read: str) -> list[Section
         ]
     own_or_not = choices(plan)
     past = track.table(plan.track_record) if plan.track_record else None
+    needs = charts.get("needs") or (months(plan) and charts["months"])
+    if plan.have is None:
+        opening = [section("What to buy", words.what_to_buy(plan), needs), when_to_buy]
+    else:
+        opening = [when_to_buy, section("What is needed", buying.from_nothing(plan), words.the_reserve(plan), needs)]
     return [
-        section(
-            "What to buy",
-            buying.to_add(plan) or words.what_to_buy(plan),
-            charts.get("needs") or (months(plan) and charts["months"]),
-        ),
-        when_to_buy,
+        *opening,
         section("How likely it is to hold", chances(plan), charts.get("chance"), notes_on_chances(plan)),
         section("The service to expect", words.turned_away(plan), nearby(plan), words.brackets(plan)),
         section(

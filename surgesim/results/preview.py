@@ -12,3 +12,4 @@ class Preview(Record):
     sheets: list[str]
     log: LogSummary | None
     problem: str | None
+    sites: list[str] = []  # noqa: RUF012

@@ -19,7 +19,7 @@ _DOUBTS = {
 def facts(plan: Told) -> list[Fact]:
     """Return what to add to what is owned, what that costs, and the service without it."""
     found = [Fact(counted(plan.add or 0, plan.item), f"to add to the {plan.have:,} that you have")]
-    if spare := buying.spare(plan):
+    if not plan.add and (spare := buying.spare(plan)):
         found.append(Fact(f"{spare:,}", "to spare"))
     if cost := buying.cost_of_adding(plan):
         found.append(Fact(priced(plan, cost), f"for {times.span(plan.horizon_days)}"))
@@ -49,7 +49,7 @@ def sites(plan: Told) -> Table:
     filled = [name for name in rows[0] if any(each.get(name) for each in rows)]
     rows = [{name: each.get(name, "") for name in filled} for each in rows]
     by = plan.by if isinstance(plan.by, str) else listed(plan.by or [])
-    return Table(f"Each {by} with its own {plural(plan.item)}", rows, chosen=len(plan.sites))
+    return Table(f"{capitalised(plural(plan.item))} by {by}", rows, chosen=len(plan.sites))
 
 
 def _cells(plan: Told, site: Answer) -> dict[str, str]:

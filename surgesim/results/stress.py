@@ -64,7 +64,7 @@ class StressResult(StressAnswer, StudyResult):
     def _chance_charts(self) -> list[Chart]:
         return uncertain.charts(self.study, self.design, self.uncertain, self._priced()) if self.uncertain else []
 
-    def _levels(self, factor: StressedFactor) -> Table:
+    def _levels(self, factor: StressedFactor, keyed: bool = True) -> Table:
         study, rows = self.study, []
         weakest = ranking.level_shown(factor).weakest
         named = ranking.requests_served(ranking.level_shown(factor), weakest)
@@ -80,7 +80,7 @@ class StressResult(StressAnswer, StudyResult):
             level = risks.level(study, factor, each.value)
             rows.append({"Level": level} | cells | {"Target": ranking.verdict(each)})
         name = risks.name(study, factor)
-        return Table(name if name == factor.key else f"{name}: {factor.key}", rows, detail=True)
+        return Table(f"{name}: {factor.key}" if keyed and name != factor.key else name, rows, detail=True)
 
     def tables(self) -> list[Table]:
         return [*self._chances(), *self._rooms(), self._ranked(bars=True), *map(self._levels, self._factors())]
@@ -89,7 +89,7 @@ class StressResult(StressAnswer, StudyResult):
         ranked, *others = self._risk_charts()
         limits, combined = self._limits(), self._combined()
         held = [risk.name for risk in ranking.ranking(self.study, self) if risk.verdict == "met"]
-        levels = map(self._levels, self._factors())
+        levels = [self._levels(factor, keyed=False) for factor in self._factors()]
         chances: list[Section] = []
         if self.uncertain:
             notes = said.notes(self.study, self.uncertain)

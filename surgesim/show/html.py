@@ -1,6 +1,7 @@
 """A result as HTML. Every piece of text is escaped."""
 
 import base64
+import re
 import shlex
 from collections.abc import Mapping
 
@@ -26,6 +27,14 @@ Figures = Mapping[str, bytes]
 """The SVG of each chart, by its name."""
 
 
+def _without_keys(result: View, html: str) -> str:
+    """A sentence gives an uncertain key in brackets after its words, which only the terminal needs."""
+    study = getattr(result, "study", None)
+    for key in (study and study.uncertain) or ():
+        html = re.sub(rf" \({re.escape(key)}( [^()<]*)?\)", "", html)
+    return html
+
+
 def fragment(result: View) -> str:
     """Return the view that a notebook shows."""
     return _TEMPLATES.get_template("fragment.html").render(result=result)
@@ -33,13 +42,14 @@ def fragment(result: View) -> str:
 
 def body(result: View, figures: Figures, fields: Mapping[str, str] | None = None) -> str:
     """Return a report without its heading and its footer, for a page that has its own, and perhaps ``fields``."""
-    return _TEMPLATES.get_template("body.html").render(result=result, figures=figures, level=3, fields=fields)
+    html = _TEMPLATES.get_template("body.html").render(result=result, figures=figures, level=3, fields=fields)
+    return _without_keys(result, html)
 
 
 def report(result: View, figures: Figures, study: str | None, study_file: str | None) -> str:
     """Return a page that stands alone. ``study`` is the text of the study, and ``study_file`` its name if saved."""
     own = getattr(result, "study", None)
-    return _TEMPLATES.get_template("report.html").render(
+    html = _TEMPLATES.get_template("report.html").render(
         result=result,
         figures=figures,
         level=2,
@@ -51,3 +61,4 @@ def report(result: View, figures: Figures, study: str | None, study_file: str | 
         rerun=shlex.join(["surgesim", result.command, study_file or "study.toml", *result.flags()]),
         seed=own.run.seed if own else getattr(result, "seed", None),
     )
+    return _without_keys(result, html)

@@ -18,7 +18,8 @@ from surgesim.web.refusal import Refusal
 
 _MOST_ORDER_BYTES = 100_000
 _PATIENCE = 0.4  # seconds for which a question about a job waits for its end
-_SCRIPTS = ("page", "source", "planning", "trying", "reports", "fields", "filters", "problems", "jobs", "memory")
+_STEPS = ("source", "planning", "trying", "reports")
+_SCRIPTS = ("page", *_STEPS, "fields", "filters", "sites", "problems", "jobs", "memory")
 _FILES = {
     "report.css": ("surgesim.show", "templates/report.css", "text/css"),
     "page.css": ("surgesim.web", "static/page.css", "text/css"),

@@ -11,7 +11,7 @@ from surgesim.words.phrases import short_percent
 from surgesim.words.times import span
 
 Typed = Mapping[str, Any]
-"""What is in each field, as text. ``where`` has a list of conditions."""
+"""What is in each field, as text. ``where`` has a list of conditions, and each site has a field ``have:NAME``."""
 
 
 class Field(NamedTuple):
@@ -24,7 +24,7 @@ class Field(NamedTuple):
     choices: Mapping[str, str] | None = None
     suggestions: tuple[str, ...] = ()
     kind: str = "text"
-    only: str = ""  # "log" or "study", if it is not for both
+    only: str = ""  # which of "study", "log" and "sites" it is for, if not all; "log" is one that is planned as one
     joins: int = 0  # how many more columns may be joined to this one, each from a list of its own
 
     @property
@@ -40,8 +40,16 @@ COLUMNS = (
     Field("count", "Number of requests", "If there is a row for each day or hour.", choices=_GUESS, kind="column"),
     Field("user", "Who rented", "Ids never reach a report.", choices=_GUESS, kind="column"),
 )
+BY = Field(
+    "by",
+    "Plan each site apart",
+    "Choose the column of sites. Add another to tell kinds of item apart.",
+    choices={"": "No, as one"},
+    kind="column",
+    joins=3,
+)
 ROWS = (
-    Field("by", "Plan each site apart", "Choose the column of sites.", choices={"": "No, as one"}, kind="column"),
+    BY,
     Field("since", "From this day", kind="date"),
     Field("until", "Up to this day", kind="date"),
 )
@@ -84,6 +92,14 @@ SERVICE = (
         suggestions=("28 days", "6 months", "1 year", "2 years"),
     ),
 )
+HAVE = Field("have", "How many you have", "The plan then says what to add, and when.", kind="numeric", only="log study")
+ADD = Field(
+    "add",
+    "How many to add",
+    "Your budget. If empty, as many as the sites need.",
+    kind="numeric",
+    only="sites",
+)
 PRICES = (
     Field("item_cost", "Price of owning one", "For the whole time ahead.", kind="decimal"),
     Field("call_up_cost", "Price of borrowing one", "For a day, from a lender.", kind="decimal"),
@@ -109,7 +125,8 @@ RANGES = (
 )
 """Each is named as its key in a study."""
 _READING = (*COLUMNS, *ROWS, *SPELLING)
-LABELS = {field.name: field.label for field in (*_READING, *SERVICE, *PRICES, *MORE, *SIZES, *RANGES)}
+_NEEDS = (*SERVICE, HAVE, ADD, *PRICES, *MORE)
+LABELS = {field.name: field.label for field in (*_READING, *_NEEDS, *SIZES, *RANGES)}
 LABELS["where"] = "Rows to keep"
 _OTHER_NAMES = {"--served": "target", "--days-met": "target", "items.name": "item", "cost.currency": "currency"}
 _OTHER_NAMES |= {"cost.item": "item_cost", "cost.call_up": "call_up_cost", "design.prosumers": "prosumers"}
@@ -129,9 +146,13 @@ def field_for(name: str) -> str | None:
     return name if name in LABELS else _FIELDS.get(name)
 
 
+def _texts(typed: Typed, field: Field) -> list[str]:
+    return list(takewhile(bool, (str(typed.get(part, "")).strip() for part in field.parts)))
+
+
 def _filled(typed: Typed, *fields: Field) -> dict[str, Any]:
-    parts = {field.name: [str(typed.get(part, "")).strip() for part in field.parts] for field in fields}
-    return {name: "+".join(takewhile(bool, texts)) for name, texts in parts.items() if texts[0]}
+    texts = [(field, "+".join(_texts(typed, field))) for field in fields]
+    return {field.name: _whole(text) if field.kind == "numeric" else text for field, text in texts if text}
 
 
 def _whole(text: str) -> Any:
@@ -142,21 +163,30 @@ def _whole(text: str) -> Any:
 
 def reading(typed: Typed) -> dict[str, Any]:
     given = _filled(typed, *_READING) | ({"where": typed["where"]} if typed.get("where") else {})
+    if "by" in given:
+        given["by"] = _texts(typed, BY)
     return given | ({"date_format": given["date_format"].strip("'\"")} if "date_format" in given else {})
 
 
-def _planning(typed: Typed, usual_target: str) -> dict[str, Any]:
-    given = _filled(typed, *SERVICE, *PRICES, *MORE)
+def _planning(typed: Typed, kind: str, usual_target: str) -> dict[str, Any]:
+    """A field that is not on show for this ``kind`` of demand is left out, whatever it holds."""
+    given = _filled(typed, *(field for field in _NEEDS if not field.only or kind in field.only.split()))
     measure, target = given.pop("measure", None), given.pop("target", None)
     if measure or target:
         given["days_met" if measure == "days_met" else "served"] = target or usual_target
     return given
 
 
+def _at_each_site(typed: Typed) -> dict[str, Any]:
+    names = [name for name in typed if name.startswith("have:") and typed[name].strip()]
+    return {name.removeprefix("have:"): _whole(typed[name]) for name in names}
+
+
 def for_log(typed: Typed) -> dict[str, Any]:
-    given = reading(typed) | _planning(typed, "98%")
-    given.pop("consumers", None)
-    return given | ({"capacity": _whole(given["capacity"])} if "capacity" in given else {})
+    given = reading(typed)
+    if "by" not in given:
+        return given | _planning(typed, "log", "98%")
+    return given | _planning(typed, "sites", "98%") | {"have": _at_each_site(typed) or None}
 
 
 def _own_targets(study: "surgesim.Study") -> dict[str, float]:
@@ -170,10 +200,9 @@ def _own_share(study: "surgesim.Study") -> str:
 
 
 def for_study(typed: Typed, study: "surgesim.Study") -> dict[str, Any]:
-    given, settings = _planning(typed, _own_share(study)), {}
-    given.pop("capacity", None)
+    given, settings = _planning(typed, "study", _own_share(study)), {}
     if "consumers" in given:
-        settings["consumers"] = _whole(given.pop("consumers"))
+        settings["consumers"] = given.pop("consumers")
     if "served" in given and not typed.get("measure") and (own := _own_targets(study)):
         settings |= dict.fromkeys((f"targets.{name}" for name in own), share("--served", given.pop("served")))
     return given | ({"settings": settings} if settings else {})

@@ -51,6 +51,7 @@ def _read(order: Order, watch: Watcher) -> dict[str, Any]:
         "problem": found.problem and messages.problem(found.problem, otherwise="log"),
         "columns": [dict(column) for column in found.columns],
         "sheets": found.sheets,
+        "sites": found.sites,
     }
 
 
@@ -83,6 +84,7 @@ def _plan(order: Order, watch: Watcher) -> dict[str, Any]:
     plan = _planned(order, watch)
     other = plan.borrowing.prosumers if plan.borrowing else 0
     most = {"pool": 2 * plan.own_only.pool + 2, "prosumers": 2 * max(other, plan.own_only.pool // 2, 2)}
+    most["pool"] = max(most["pool"], plan.have or 0)
     most["reserve"] = max(3 * plan.design.reserve, plan.design.pool // 4, 1)
     tried = None if plan.sites else plan.what_if().model_dump()
     return _shown(plan, _file_name(order, plan), watch) | {

@@ -1,5 +1,7 @@
 """What a plan takes for granted, and the comments in the study that it writes."""
 
+from collections.abc import Sequence
+
 from configs.assumptions import keys_in_play
 from configs.prices import PLANNED_FROM, is_from_a_log
 from configs.sections.log import describes_demand
@@ -8,7 +10,7 @@ from configs.values import MAX_DURATION, Distribution, average
 from configs.writer import inline
 from surgesim.words.phrases import counted, listed, money, percent, plural, sentences, short_percent
 from surgesim.words.times import call_up_days, day, duration, span
-from validation.planning.answer import Planned
+from validation.planning.answer import Answer, Planned
 from validation.planning.brief import Brief
 from validation.planning.judging import Priced
 
@@ -25,7 +27,7 @@ def stands_for_a_log(study: Study) -> bool:
     return study.log is None and (study.description or "").startswith(PLANNED_FROM)
 
 
-def of_log(found: Planned, rules: Study, brief: Brief, rentals: bool, sites_borrow: bool = False) -> list[str]:
+def of_log(found: Planned, rules: Study, brief: Brief, rentals: bool, sites: Sequence[Answer] = ()) -> list[str]:
     """List all that the plan takes for granted and the log cannot tell."""
     assert found.demand
     assert found.first_day
@@ -38,16 +40,19 @@ def of_log(found: Planned, rules: Study, brief: Brief, rentals: bool, sites_borr
     if not found.demand.seasonal:
         season = "The log is under a year long, so a busy season in the months that it lacks is not allowed for."
     holding = "" if rentals or rules.rental.duration != 1 else "Each request holds one for its whole period."
+    alike = f"Any of the {plural(item)} can serve any request."
+    if sites:
+        alike = f"Each {item} can serve any request at its own site, and nobody who is turned away tries another site."
     said = [
         f"The plan starts on {day(found.first_day)}, the day after the log ends.",
         growth,
         season,
         "Nothing happens that the log has no precedent for, such as a new price or a new rival. Closures are left out.",
-        sentences(f"Any of the {plural(item)} can serve any request.", _outages(rules), holding),
+        sentences(alike, _outages(rules), holding),
         _waiting(rules),
         _full_site(found, brief),
         f"Lenders can lend only {call_up_days(brief.call_up)}, as you stated." if brief.call_up else "",
-        _lenders(rules) if found.borrowing or sites_borrow else "",
+        _lenders(rules) if found.borrowing or any(site.design.prosumers for site in sites) else "",
         _other_keys(rules, rentals),
     ]
     if brief.item_cost is None:

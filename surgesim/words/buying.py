@@ -59,24 +59,46 @@ def to_add(plan: Told) -> str:
         f"{have}.",
         _placed(plan, plan.budget) if plan.budget else _scheduled(plan),
         f"That costs {priced(plan, cost)}." if cost else "",
+        _beyond(plan.budget) if plan.budget else "",
+        f"Some sites have {spare(plan):,} to spare, which you could move." if plan.add and spare(plan) else "",
         _over_the_whole_time(plan),
         f"The share that is served leaves out {a_few(closed)}, with no demand lately." if closed else "",
     )
 
 
-def _scheduled(plan: Told) -> str:
+def _goal(plan: Told) -> str:
     has_quarters = words.is_from_a_log(plan) and plan.horizon_days > 1.5 * DAYS_PER_YEAR / 4
-    goal = words.goal(plan.target) + " at each" * bool(plan.sites) + " in every quarter" * has_quarters
-    lenders = ""
+    return words.goal(plan.target) + " at each site" * bool(plan.sites) + " in every quarter" * has_quarters
+
+
+def what_need_means(plan: Told) -> str:
+    """Explain the table of sites. A budget may fall short of the need, which is then given."""
+    if plan.have is None or not plan.sites:
+        return ""
+    short = sum(max((site.need or 0) - (site.have or 0) - (site.add or 0), 0) for site in plan.sites)
+    return sentences(
+        f"Need is what it takes to {_goal(plan)}.",
+        f"The budget leaves the sites {short:,} short of that." if plan.budget and short else "",
+    )
+
+
+def from_nothing(plan: Told) -> str:
+    """Say what the figures that follow a schedule are for."""
+    borrowed = f", and {words.lenders(plan):,} from lenders" if words.lenders(plan) else ""
+    return sentences(
+        f"The rest of this plan is for {counted(plan.design.pool, plan.item)} owned throughout{borrowed}.",
+        "Its costs are for all of those, as if you had none yet." if plan.have and plan.cost is not None else "",
+    )
+
+
+def _scheduled(plan: Told) -> str:
+    goal, lenders = _goal(plan), ""
     if words.lenders(plan) and (plan.sites or (plan.have or 0) < plan.own_only.pool):
         days = f" {words.busy_days(plan, plan.borrowing.call_up)}" if plan.borrowing and not plan.sites else ""
         lenders = f", if you also borrow {words.lenders(plan):,} from lenders{days}"
     if not plan.schedule:
         return f"That is enough to {goal}{lenders}" + (f", with {spare(plan):,} to spare." if spare(plan) else ".")
-    return sentences(
-        f"To {goal}, add {in_stages(plan.schedule, plan.first_day)}, making {plan.schedule[-1].pool:,}{lenders}.",
-        f"Other sites have {spare(plan):,} to spare, which you could move." if spare(plan) else "",
-    )
+    return f"To {goal}, add {in_stages(plan.schedule, plan.first_day)}, making {plan.schedule[-1].pool:,}{lenders}."
 
 
 def _over_the_whole_time(plan: Told) -> str:
@@ -89,13 +111,17 @@ def _placed(plan: Told, budget: Budget) -> str:
     assert plan.expected_then
     sites = sorted((site for site in plan.sites if site.add), key=lambda site: -(site.add or 0))
     places = "; ".join(f"{site.add:,} at {site.name}" for site in sites[:_MOST_SITES])
-    last = f"One more would serve about {words.roughly(budget.next_serves)} more, at {budget.next_site}."
     return sentences(
         f"With {plan.add:,} more, they serve about {words.roughly(budget.serves)} more requests, or "
         f"{served(plan.expected_then)}.",
         f"Put {places}{'; and the rest as in the table' if sites[_MOST_SITES:] else ''}.",
-        f"Of those, {budget.idle:,} would serve next to nobody." if budget.idle else last,
     )
+
+
+def _beyond(budget: Budget) -> str:
+    if budget.idle:
+        return f"Of those added, {budget.idle:,} would serve next to nobody."
+    return f"One more would serve about {words.roughly(budget.next_serves)} more, at {budget.next_site}."
 
 
 def yearly_costs(plan: Told) -> str:

@@ -13,6 +13,11 @@ _EITHER_COMMAND = re.compile(r"plan --by (.+?) or replay --by \1")
 _COMMAND = re.compile(r"\b(with|use|and|run) (replay|backtest)\b")
 
 
+def has_fields(text: str, fields: Mapping[str, str]) -> bool:
+    """Say whether a page has a field for every flag in a text. It has none for the length of a run."""
+    return all(flag in fields for flag in FLAG.findall(text)) and not re.search(r"\brun\.[a-z]", text)
+
+
 def conditions_in(text: str) -> list[tuple[str, str, str | None]]:
     """Return the column, test and value of each ``--where``. The value is None if the reader is to choose it."""
     found = _CONDITION.finditer(text)

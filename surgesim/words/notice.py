@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from string import Formatter
 from typing import Any, Literal
 
-from surgesim.words.fields import FLAG, in_fields
+from surgesim.words.fields import FLAG, has_fields, in_fields
 from surgesim.words.phrases import a_few, counted, listed, sentences, short_percent
 from validation.statistics.intervals import Record
 
@@ -35,8 +35,8 @@ class Notice(Record):
 
     def on_page(self, fields: Mapping[str, str]) -> str:
         """Word the remedy with the page's ``fields``, a label for each flag. Leave it out if one has no field."""
-        has_fields = all(flag in fields for flag in FLAG.findall(self.remedy))
-        return in_fields(self.text if has_fields else self.text.removesuffix(self.remedy).rstrip(), fields)
+        text = self.text if has_fields(self.remedy, fields) else self.text.removesuffix(self.remedy).rstrip()
+        return in_fields(text, fields)
 
     def of(self, place: str, aside: str = "") -> "Notice":
         """Return the notice as one that holds only in some place, such as a file. That is never routine."""

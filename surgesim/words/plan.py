@@ -286,6 +286,8 @@ def own_or_borrow(plan: Told) -> str:
 def sites_own_or_borrow(plan: Told) -> str:
     if plan.cost is None:
         return own_or_borrow(plan)
+    if plan.call_up_cost is None:
+        return "No price was given for a day's loan, so borrowing from lenders has not been compared with owning."
     if not (borrowers := [site.name for site in plan.sites if site.design.prosumers]):
         return "Own them all: at these prices, borrowing does not clearly pay at any site."
     own = sum(site.own_only.pool for site in plan.sites)
@@ -386,7 +388,7 @@ def plan_again(plan: Told) -> str:
     if demand.plan_again_above is None:
         return said
     if not is_from_a_log(plan):
-        return f"{said} Those are averages over a year. Plan again if demand settles above {later}."
+        return f"{said} Plan again if their average over a year settles above {later}."
     when = " without borrowing" if plan.design.prosumers else ""
     signs = [f"over {times.amount(demand.plan_again_above)} in any four weeks{when}"]
     if weeks := plan.weeks[:_WEEKS_WATCHED]:

@@ -13,7 +13,7 @@ from configs.study import Scenario, Study
 from configs.units import Timed
 from configs.values import is_number
 from surgesim.words import goals, scheme
-from surgesim.words.labels import key_label
+from surgesim.words.labels import key_in_words, key_label
 from surgesim.words.phrases import capitalised, counted, money, setting
 from validation.search import peaks
 from validation.search.factors import DURATIONS, THE_MEAN
@@ -182,15 +182,15 @@ def happening(study: Study, factor: StressedFactor, value: Any) -> str:
     """Complete "A target is missed if ..."."""
     if factor.key == "demand.segments" and isinstance(value, list):
         return _heavy_users(value)
-    said = amount(study, factor, value, "normal")
+    called, said = key_in_words(factor.key, study.items.name), amount(study, factor, value, "normal")
     if not is_number(value):
-        return f"{factor.key} is {said}"
+        return f"{called} is {said}"
     if not value and (at_zero := words_of(factor.key).risk_at_zero):
         return at_zero
     template, style = _wording(study, factor)
     if style in _SHARES and said.endswith("%"):
         said += " of"
-    sentence = scheme.in_its_words(study, template, key=factor.key, in_a_period=_in_a_period(study), **{style: said})
+    sentence = scheme.in_its_words(study, template, key=called, in_a_period=_in_a_period(study), **{style: said})
     return sentence + _qualified(study, factor, value)
 
 

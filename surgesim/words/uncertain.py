@@ -12,6 +12,7 @@ from configs.units import has_unit
 from configs.values import Distribution
 from surgesim.words import goals, scheme
 from surgesim.words.answer import Fact, Tone
+from surgesim.words.labels import key_in_words
 from surgesim.words.notice import Kind, Notice
 from surgesim.words.phrases import counted, listed, percent, percent_range, percent_within, sentences, setting
 from surgesim.words.phrases import short_percent as chosen
@@ -29,7 +30,7 @@ BROKEN_RULE = Kind(
 )
 OUTSIDE_RANGE = Kind(
     "outside-range",
-    "The study's own {keys:value|values} of {keys:and} {keys:lies|lie} outside the {keys:range|ranges} in [uncertain]. "
+    "The study's own {keys:value|values} of {names:and} {keys:lies|lie} outside the {keys:range|ranges} given. "
     "The chance follows the {keys:range|ranges} alone.",
 )
 CLOSE_CALLS = Kind(
@@ -49,8 +50,8 @@ MISSES_OWN = Kind(
 )
 ONLY_PRICES = Kind(
     "uncertain-price",
-    "The {keys:range|ranges} of {keys:and} cannot matter: {keys:it changes|they change} no service, and costs are at "
-    "the study's own values.",
+    "The {keys:range|ranges} of {names:and} cannot matter: {keys:it changes|they change} no service, and costs are "
+    "at the study's own values.",
 )
 FIND_ONE = "For a design that holds 9 times in 10, run design --robust --confidence 0.9 with the same ranges."
 _LIKELY = 0.9
@@ -67,9 +68,9 @@ def notices(study: Study, found: Uncertain | Confident) -> list[Notice]:
     if isinstance(found, Confident) and found.loosely_judged:
         said.append(SHORT_RUNS(targets=scheme.targets_named(found.loosely_judged), longer=longer))
     if prices := list(filter(is_a_price, study.uncertain or ())):
-        said.append(ONLY_PRICES(keys=prices))
+        said.append(ONLY_PRICES(keys=prices, names=[name(study, key) for key in prices]))
     if outside := [each.key for each in assumptions(study) if each.key not in prices and _is_outside(study, each)]:
-        said.append(OUTSIDE_RANGE(keys=outside))
+        said.append(OUTSIDE_RANGE(keys=outside, names=[name(study, key) for key in outside]))
     if found.undecided > _MANY_CLOSE * found.worlds:
         said.append(CLOSE_CALLS(undecided=found.undecided, worlds=found.worlds, longer=longer))
     return said
@@ -105,9 +106,14 @@ def tone(found: Chance) -> Tone:
     return "bad" if found.holds.high < 0.5 else "unsure"
 
 
-def name(study: Study, key: str) -> str:
-    """Say what a key is, and name it too, since a value of it follows."""
+def _called(study: Study, key: str) -> str:
     called = scheme.key_name(study, key)
+    return key_in_words(key, study.items.name) if called == key else called
+
+
+def name(study: Study, key: str) -> str:
+    """Say what a key is, and name it too, for the reader who would change it."""
+    called = _called(study, key)
     return key if called == key else f"{called} ({key})"
 
 
@@ -160,7 +166,7 @@ def _what_matters(study: Study, found: Uncertain) -> str:
     matter = [each for each in found.importance if each.total >= _MATTERS][:3]
     if not matter:
         return "None of them was seen to move its weakest target."
-    names = [scheme.key_name(study, each.key) for each in matter]
+    names = [_called(study, each.key) for each in matter]
     order = f"are {listed(names)}"
     if len(matter) == 1 or matter[0].total_low > matter[1].total_high:
         order = f"is {names[0]}" + (f", and then {listed(names[1:])}" if names[1:] else "")

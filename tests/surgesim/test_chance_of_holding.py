@@ -137,6 +137,8 @@ def test_any_kind_of_table_is_told_and_drawn(ranges, tmp_path):
     assert ("uncertain-price" in kinds(result)) == ("cost.item" in ranges)
     assert len(result.to_frame("worlds")) == 512
     assert (result.save(tmp_path)[0].parent / "worlds.png").exists()
+    for_managers = (tmp_path / "report.html").read_text("utf-8").partition("Where this comes from")[0]
+    assert [key for key in ranges if "." in key and key in for_managers] == []
 
 
 @pytest.mark.parametrize("command", ["design", "simulate", "validate", "split", "curves", "calibrate"])

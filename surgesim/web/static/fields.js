@@ -78,7 +78,7 @@ export function offer({ columns, read, sheets }) {
 
 // `own` has what a study's fields stand for while they are empty.
 export function fitTo(kind, own = {}) {
-  for (const each of document.querySelectorAll("[data-only]")) each.hidden = each.dataset.only !== kind;
+  for (const each of document.querySelectorAll("[data-only]")) each.hidden = !each.dataset.only.split(" ").includes(kind);
   for (const each of document.querySelectorAll("[data-example]")) each.placeholder = own[each.name] ?? each.dataset.example;
   byId("consumers").closest("[data-only]").hidden ||= !own.consumers;
   byId("measure-hint").textContent = own.measure ?? "";

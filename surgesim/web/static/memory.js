@@ -16,6 +16,7 @@ export const memory = {
   arriving: null, // a source that is being looked at
   typed: {},
   filters: [],
+  owned: {}, // what was typed beside each site, even one that is not on show
   shown: {}, // the order behind each answer on show
   running: {}, // and behind each job under way
   logs: [], // every token that this tab holds

@@ -5,7 +5,8 @@ import { unfinishedFilter } from "./filters.js";
 import { Desk, save } from "./jobs.js";
 import { memory, remember, same } from "./memory.js";
 import { clearProblems, showProblem } from "./problems.js";
-import { arrived, dropUnusedLogs, sourceOrder } from "./source.js";
+import { besideSites, hasSites, unfinishedSites } from "./sites.js";
+import { arrived, dropUnusedLogs, read, sourceOrder } from "./source.js";
 import { closeTrying, openTrying } from "./trying.js";
 
 const desks = { plan: new Desk("plan"), study: new Desk("study") };
@@ -41,7 +42,7 @@ function show(answer) {
 
 export async function makePlan(asked) {
   const news = await desks.plan.run(asked, { resumes: true });
-  if (news.state === "failed") showProblem(news, "plan");
+  if (news.state === "failed") showProblem(besideSites(news), "plan");
   if (news.state !== "done") return;
   if (!planned || !same(asked, memory.shown.plan)) {
     desks.study.cancel();
@@ -64,8 +65,9 @@ export async function restorePlan(asked) {
 async function submit(event) {
   event.preventDefault();
   await arrived();
+  if (byId("by").value || hasSites()) await read(); // which settles the sites that are asked about
   clearProblems("asking");
-  const problem = memory.source ? unfinishedFilter() : { message: "Choose a log or an example first.", field: "log" };
+  const problem = memory.source ? (unfinishedFilter() ?? unfinishedSites()) : { message: "Choose a log or an example first.", field: "log" };
   if (problem) showProblem(problem, "log");
   else makePlan(order());
 }

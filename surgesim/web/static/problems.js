@@ -25,15 +25,15 @@ export function clearProblems(...within) {
   }
 }
 
-// `otherwise` takes a message that names no field, or one that is not on show.
-export function showProblem({ message, field, choices = [], buttons = buttonsFor(choices) }, otherwise, focus = true) {
+// `otherwise` takes a message that names no field, or one that is not on show. `control` is the part of it at fault.
+export function showProblem({ message, field, control = byId(field), choices = [], buttons = buttonsFor(choices) }, otherwise, focus = true) {
   const place = field && byId(field) && !byId(field).closest("[hidden]") ? field : otherwise;
   const problem = byId(`${place}-problem`);
   problem.replaceChildren(...withButtons(message, buttons));
   problem.closest("details")?.setAttribute("open", "");
-  if (place === field) byId(field).setAttribute("aria-invalid", "true");
+  if (place === field) control.setAttribute("aria-invalid", "true");
   if (focus) {
     problem.scrollIntoView({ block: "center" });
-    if (place === field) byId(field).focus({ preventScroll: true });
+    if (place === field) control.focus({ preventScroll: control === byId(field) });
   }
 }

@@ -5,11 +5,13 @@ import { addFilter, conditions, offerFilters, setFilters, unfinishedFilter } fro
 import { Desk, forget, handsOff } from "./jobs.js";
 import { memory, remember, same } from "./memory.js";
 import { buttonsFor, clearProblems, showProblem, withButtons } from "./problems.js";
+import { forgetSites, hasSites, offerSites } from "./sites.js";
 
 const desk = new Desk("read");
 let found = null; // what was last read of the source
 let onOffer = []; // the sources that a button on show would take
 let arrival = Promise.resolve();
+let reading = Promise.resolve();
 
 const named = ({ log, preset }) => (log ? { log } : { preset });
 const corrections = () => ({ form: typedIn("reading"), where: conditions() });
@@ -33,7 +35,8 @@ export function dropUnusedLogs() {
 function show(answer) {
   found = answer;
   clearProblems("demand");
-  fitTo(found.kind, found.own);
+  if (!found.problem) offerSites(found.sites ?? []);
+  fitTo(hasSites() ? "sites" : found.kind, found.own);
   if (found.kind === "log") offer(found);
   offerFilters(found.columns ?? []);
   showWhatIsSet();
@@ -57,8 +60,10 @@ function showFiles() {
   byId("use-preset").hidden = true;
 }
 
-// Reads the source again if its corrections have changed.
-async function read() {
+// Reads the source again if its corrections have changed. Resolves when what is on show is up to date.
+export const read = () => (reading = reading.then(readAgain).catch(reportError));
+
+async function readAgain() {
   await handsOff();
   const unfinished = unfinishedFilter();
   if (!found || desk.busy) return;
@@ -73,7 +78,7 @@ async function read() {
   for (const file of memory.source.files ?? []) file.days ??= news.answer.days;
   remember({ shown: { ...memory.shown, read: order } });
   show(news.answer);
-  read(); // in case something was changed meanwhile
+  await readAgain(); // in case something was changed meanwhile
 }
 
 // A new source
@@ -119,6 +124,7 @@ function take({ source, order, answer }, { typedBefore, note = [], offered = [] 
     const cleared = Object.keys(typedBefore).some((name) => name !== "measure");
     if (cleared) note = ["What you typed in step 2 was for other demand, and has been cleared."];
     setFilters([]);
+    forgetSites();
     fillIn(Object.fromEntries(since), "reading", "needs", "ranges");
     announce("replaced");
   }

@@ -47,6 +47,7 @@ export function openTrying(answer) {
     byId(`${name}-slider`).max = Math.max(planned.most[name], design[name]);
     for (const input of [byId(name), byId(`${name}-slider`)]) input.disabled = name !== "pool" && !busyDays;
   }
+  byId("all-owned").hidden = !memory.shown.plan.form.have;
   byId("no-busy-days").hidden = Boolean(busyDays);
   byId("new-days").hidden = !(busyDays && planned.dated);
   byId("trying").hidden = false;

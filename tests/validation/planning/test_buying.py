@@ -130,6 +130,7 @@ def test_a_table_of_what_you_have_is_read_as_people_save_it(text):
         ({"by": "site", "have": {"Mill": 9, "Quay": 7}}, "lacks 'Park', which the log has"),
         ({"by": "site", "have": HAVE | {"mill": 2}}, "twice"),
         ({"by": "site", "have": HAVE | {"Park": -1}}, "no number of items"),
+        ({"by": "site", "have": HAVE | {"Mill": None}}, "for 'Mill': 'None' is no number of items"),
         ({"by": "site", "have": 9}, "takes a table"),
         ({"have": "have.csv"}, "give --by"),
         ({"have": 9, "add": 2}, "needs --by"),
@@ -138,6 +139,41 @@ def test_a_table_of_what_you_have_is_read_as_people_save_it(text):
 def test_a_wrong_table_or_budget_is_refused_by_name(arguments, words):
     with pytest.raises(InputError, match=words):
         surgesim.plan(SITES, **arguments)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "site,have\nMill,\nQuay,7\nPark,1\n",
+        "site,have\nQuay,7\nMill,n/a\nPark,1\n",
+        "Location,Total\nMill,two\nQuay,7\nPark,1\n",
+        "Location,,Number\nMill,Perth,\nQuay,Crieff,7\nPark,Perth,1\n",
+        "Mill,\nQuay,7\nPark,1\n",
+    ],
+)
+def test_a_site_without_a_number_is_not_said_to_be_lacking(text):
+    Path("have.csv").write_text(text, "utf-8")
+    with pytest.raises(InputError, match="has no number for 'Mill'"):
+        surgesim.plan(SITES, by="site", have="have.csv")
+
+
+def test_a_purchase_order_prices_its_budget_and_says_what_that_leaves_short():
+    found = surgesim.plan(SITES, by="site", have=HAVE, add=3, horizon="28d", item_cost=100)
+    needs = [next(pool for pool in range(40) if erlang_b(pool, rate / 12) <= 0.02) for rate in RATES.values()]
+    report = found.to_html()
+    assert "That costs 300. One more" in found.finding()
+    need = {site.name: site.need for site in found.sites}
+    assert [need[site] for site in RATES] == pytest.approx(needs, abs=1)
+    assert f"leaves the sites {sum(need.values()) - 17 - 3} short" in report
+    assert "at its own site" in report
+    assert "borrowing from lenders has not been compared" in report
+
+
+def test_the_chart_of_sites_has_the_need_of_the_table():
+    log = poisson_log(20 * 2 ** (np.arange(200) / 365), 4).assign(site="Mill")
+    found = surgesim.plan(log, by="site", have={"Mill": 3}, growth=1)
+    (bar,) = found.plot("sites").axes[0].patches
+    assert bar.get_width() == int(found.tables()[0].rows[0]["Need"]) > found.sites[0].design.pool
 
 
 def test_names_that_look_like_one_site_are_noticed():
