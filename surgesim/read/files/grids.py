@@ -69,7 +69,10 @@ def read_sheets(part: Part, sheet: str | None) -> list[Grid]:
             titles = [found.name for found in sheets if key(found.name) == key(sheet)]
             if not titles:
                 raise InputError(f"{name} has no sheet {sheet!r} (--sheet). {suggest(sheet, book.sheet_names)}")
-        contents = {title: book.get_sheet_by_name(title).to_python(skip_empty_area=False) for title in titles}
+        contents = {
+            title: book.get_sheet_by_name(title, load_merged_cells=False).to_python(skip_empty_area=False)
+            for title in titles
+        }
     except PasswordError:
         raise InputError(f"{name} is locked with a password. Save it without one.") from None
     except BaseException as error:
