@@ -1,4 +1,6 @@
-"""AIMD agents that tune themselves. docs/methods/split.md compares them with the printed algorithms.
+"""AIMD agents that tune themselves. docs/guides/split.md describes the printed algorithms.
+
+Unlike those, these stop growing at M, take a mean over only the last few events, and free about α items at a decrease.
 
 Each agent turns its own curve into a *plenty*: how well off it is at its mean share. The better off
 backs off more often, so the shares rest where the two plenties are equal. That is the paper's fixed

@@ -57,7 +57,10 @@ class Window(Record):
 
 
 class Score(Record):
-    """How a method did. ``low`` and ``high`` bound a 95% interval for ``qos``."""
+    """How a method did. ``low`` and ``high`` bound a 95% interval for ``qos``, the share of days met.
+
+    ``mean_capacity`` and the ``pinball`` loss are means over the days judged, in requests a day.
+    """
 
     qos: float
     low: float

@@ -1,6 +1,6 @@
 """One status for each of a log's days: open, or the reason why it does not show the demand.
 
-docs/methods/backtest.md has the rules.
+docs/methods/planning.md has the rules.
 """
 
 from enum import StrEnum

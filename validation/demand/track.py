@@ -52,6 +52,8 @@ class PastPlan(Record):
 
 
 class TrackRecord(Record):
+    """How the ``plan`` and the ``trailing`` rule did on a log's past. ``borrowing`` is None if no plan borrowed."""
+
     target: Target
     horizon_days: int
     plan: Judged

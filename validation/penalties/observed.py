@@ -45,6 +45,8 @@ class Seen(TableRead):
 
 
 class Delays(Seen):
+    """What a table of delays shows. ``graces`` has how many would be late with each of several grace periods."""
+
     graces: list[Grace]
 
     @property

@@ -21,7 +21,10 @@ class OwnOnly(Record):
 
 
 class Borrowing(Record):
-    """``call_up`` is as ``policy.call_up`` takes it. At ``break_even`` a call-up, it costs as owning does."""
+    """``call_up`` is as ``policy.call_up`` takes it. At ``break_even`` a call-up, it costs as owning does.
+
+    If no design with lenders pays, this is one that would at nearly the highest price.
+    """
 
     pool: int
     prosumers: int
@@ -126,7 +129,8 @@ class BusyDays(Record):
 class Change(Record):
     """There have been so many ``requests`` a day ``since`` some day, on which others were ``expected``.
 
-    ``without_it`` is the pool that is planned from the days before. A fall in a rental log ``may_be_bookings``.
+    ``if_it_lasts`` is the pool for the new level, and ``without_it`` the pool that is planned from the days before.
+    A fall in a rental log ``may_be_bookings``.
     """
 
     since: dt.date
@@ -207,7 +211,10 @@ class Answer(Record):
 
 
 class Budget(Record):
-    """The items that were placed among sites serve so many more requests, and ``idle`` of them next to none."""
+    """The items that were placed among sites serve so many more requests, and ``idle`` of them next to none.
+
+    One more would go to ``next_site``, where it ``next_serves`` so many.
+    """
 
     serves: float
     idle: int

@@ -46,6 +46,8 @@ class PoolOutcome(Record):
 
 
 class ReplayedDay(Record):
+    """``peak`` is the most items wanted at once that any of the day's requests met."""
+
     day: date
     periods: int
     periods_met: int

@@ -29,6 +29,8 @@ class Share(Record):
 
 
 class SplitPoint(Record):
+    """The ``surge`` QoS and the ``reserve_qos`` with so many items in ``reserve``, before any noise is levelled."""
+
     reserve: int
     surge: Share
     reserve_qos: Share
@@ -49,7 +51,10 @@ class Step(Record):
 
 
 class Aimd(Record):
-    """How the agents were run. Those of ``aimd`` choose their own α, β and Γ, which are then None."""
+    """How the agents were run. Those of ``aimd`` choose their own α, β and Γ, which are then None.
+
+    ``settled`` says whether they came to rest. The steps of the ``history`` are at events about 3% apart.
+    """
 
     start: float
     events: int

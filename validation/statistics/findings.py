@@ -75,7 +75,10 @@ class SimulatedCost(PlannedCost, Interval):
 
 
 class Service(Record):
-    """How individual consumers fared in one replication, as a mean over the replications."""
+    """How individual consumers fared in one replication, as a mean over the replications.
+
+    The figures therefore depend on the days in a replication.
+    """
 
     worst_fill_rate: Interval
     longest_denial_run: Interval

@@ -33,7 +33,10 @@ class Condition(Record):
 
 
 class Rule(Record):
-    """It takes in a share ``coverage`` of the failures, and a share ``density`` of its worlds fail."""
+    """It takes in a share ``coverage`` of the failures, and a share ``density`` of its worlds fail.
+
+    ``joined`` says whether any of the ``conditions`` must be true, or all.
+    """
 
     conditions: list[Condition]
     joined: Joined

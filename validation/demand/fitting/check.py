@@ -45,6 +45,12 @@ class Beyond(Record):
 
 
 class Check(Record):
+    """So many ``days`` of the log beside so many simulated ``logs``. ``by_period`` holds shares of a day's requests.
+
+    The ``statistics`` are at the recent level, but those named ``recent_`` take the last 28 days as they were. Of them,
+    ``busy_day`` is the 98th percentile, and a ``peak`` is the most items out at once.
+    """
+
     logs: int
     days: int
     statistics: list[Compared]
@@ -54,7 +60,11 @@ class Check(Record):
 
 
 class Iid(Record):
-    """How far the requests of a day are from independent trials with one chance."""
+    """How far the requests of a day are from independent trials with one chance.
+
+    ``variance_ratio`` is over the binomial's. ``capacity`` is the binomial's requests a day at 98%, ``qos`` the share
+    of days within that, and ``capacity_needed`` the log's own 98th percentile.
+    """
 
     variance_ratio: float | None
     autocorrelation: float | None

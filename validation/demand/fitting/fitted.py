@@ -33,6 +33,8 @@ _ENDED = 0.02  # a recent level below this share of the log's mean is no demand 
 
 
 class FittedDay(Record):
+    """``requests`` leaves out bursts. ``kind`` is "normal", "surge", "dip", "odd" or "left out"."""
+
     day: date
     requests: int | None  # null if the day is left out
     level: float  # with the month's weight, but not the weekday's
@@ -40,6 +42,8 @@ class FittedDay(Record):
 
 
 class FittedRentals(Record):
+    """So many rentals were ``cut`` to ``longest_hours``, and so many were left out as ``in_bursts``."""
+
     mean_hours: float | None  # null if no rental has an end
     longest_hours: float | None
     cut: int
