@@ -24,8 +24,8 @@ from validation.uncertain.search import LEVELS
 
 BROKEN_RULE = Kind(
     "broken-rule",
-    "{worlds:,} of the {drawn:,} worlds that were drawn cannot exist, so the chance is among the others. In one of "
-    "them, {rule}",
+    "{worlds:,} of the {drawn:,} worlds that were drawn cannot exist, so the chance is among the others.< In one of "
+    "them, {rule}>",
     "Or narrow the ranges in [uncertain].",
 )
 OUTSIDE_RANGE = Kind(
