@@ -27,6 +27,10 @@ def stands_for_a_log(study: Study) -> bool:
     return study.log is None and (study.description or "").startswith(PLANNED_FROM)
 
 
+def adds_later(found: Planned) -> bool:
+    return any(stage.by and found.first_day and stage.by > found.first_day for stage in found.schedule)
+
+
 def of_log(found: Planned, rules: Study, brief: Brief, rentals: bool, sites: Sequence[Answer] = ()) -> list[str]:
     """List all that the plan takes for granted and the log cannot tell."""
     assert found.demand
@@ -60,7 +64,7 @@ def of_log(found: Planned, rules: Study, brief: Brief, rentals: bool, sites: Seq
     else:
         discount = "less any discount" if rules.cost.discounts else "with no discount"
         said.append(f"The price of one {item} covers the whole {span(brief.horizon).removeprefix('a ')}, {discount}.")
-        if len(found.schedule) > 1:
+        if adds_later(found):
             said.append("One that is added later costs only its share of that price, as if it were leased.")
     return list(filter(None, said))
 

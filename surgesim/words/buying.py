@@ -6,6 +6,7 @@ from datetime import date
 from configs.calendar import DAYS_PER_YEAR
 from surgesim.words import plan as words
 from surgesim.words import times
+from surgesim.words.assumed import adds_later
 from surgesim.words.notice import Kind
 from surgesim.words.phrases import a_few, counted, listed, percent_within, plural, sentences
 from surgesim.words.plan import Told, priced
@@ -54,11 +55,11 @@ def to_add(plan: Told) -> str:
     if plan.have and plan.expected_now:
         have += f", which will serve {served(plan.expected_now)} of requests {words.until(plan)}"
     closed = [site.name for site in plan.sites if "closure" in site.doubts]
-    cost = cost_of_adding(plan)
+    cost, leased = cost_of_adding(plan), ", if each is paid for only from when it is added" * adds_later(plan)
     return sentences(
         f"{have}.",
         _placed(plan, plan.budget) if plan.budget else _scheduled(plan),
-        f"That costs {priced(plan, cost)}." if cost else "",
+        f"That costs {priced(plan, cost)}{leased}." if cost else "",
         _beyond(plan.budget) if plan.budget else "",
         f"Some sites have {spare(plan):,} to spare, which you could move." if plan.add and spare(plan) else "",
         _over_the_whole_time(plan),

@@ -83,6 +83,7 @@ def test_a_schedule_keeps_the_target_in_each_quarter_for_less_than_buying_at_onc
     )
     assert sum(year.cost for year in found.years) < 0.7 * 2000 * found.add
     assert found.have + found.add == found.schedule[-1].pool == found.need
+    assert "paid for only from when it is added" in found.finding()
 
 
 def test_each_combination_of_columns_is_a_site(cli):
