@@ -18,7 +18,7 @@ def main() -> int:
         parser.error("--runs must be 1 or more.")
     if unknown := [name for name in names if name not in JOBS]:
         parser.error(f"there is no job {unknown[0]!r}. Choose from {', '.join(JOBS)}.")
-    if {"events", "queue"} & set(names):
+    if {"scheme", "events", "queue"} & set(names):
         import_module("cimba")  # it extends numba, which must happen before anything is compiled
     runs: list[list[table.Row]] = [[] for _ in range(asked.runs)]
     for rows in runs:

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks import commands, logs, memory, ours
 from benchmarks.answers import disagreements
-from benchmarks.peers import numpy_binomial, numpy_correlated, simpy_chargers
+from benchmarks.peers import numpy_binomial, numpy_correlated, simpy_cars, simpy_chargers
 from benchmarks.table import Aim, Row
 from benchmarks.timing import race, twice_at_once
 from benchmarks.worlds import CARS, CHARGERS, CORRELATED_CARS, ENGSET_ALLOWANCE, QUEUE, QUEUE_ALLOWANCE
@@ -19,11 +19,27 @@ PERIOD, REQUEST, CPU = "ns a period", "ns a request", "CPU seconds"
 SMALL, LARGE = 1000, 10_000
 
 
+def scheme() -> Iterator[Row]:
+    from benchmarks.peers import cimba_cars
+
+    peers = (
+        ("Cimba", cimba_cars.run, 3),
+        ("SimPy", partial(simpy_cars.run, simpy_cars.WithProcesses), 200),
+        ("SimPy with bare callbacks", partial(simpy_cars.run, simpy_cars.WithCallbacks), 200),
+    )
+    own, *timed = race(ours.scheme(CARS), *(partial(run, CARS) for _, run, _ in peers))
+    own_faults = disagreements("events against the binomial model", own.answers, CARS.exact())
+    for (name, _, aim), peer in zip(peers, timed, strict=True):
+        faults = own_faults + disagreements(f"events against {name} on the paper's scheme", own.answers, peer.answers)
+        job = f"The paper's scheme: {name} against `events`"
+        yield Row(job, REQUEST, peer.nanoseconds, own.nanoseconds, Aim(least=aim), faults)
+
+
 def counts() -> Iterator[Row]:
     peer, own = race(partial(numpy_binomial.run, CARS), ours.counts(CARS))
     faults = disagreements("counts against NumPy", own.answers, peer.answers)
     job = "Car-sharing: NumPy `Generator.binomial` against `counts`"
-    yield Row(job, PERIOD, peer.nanoseconds, own.nanoseconds, Aim(least=40), faults)
+    yield Row(job, PERIOD, peer.nanoseconds, own.nanoseconds, Aim(least=70), faults)
 
 
 def correlated() -> Iterator[Row]:
@@ -34,7 +50,7 @@ def correlated() -> Iterator[Row]:
 
 
 def events() -> Iterator[Row]:
-    from benchmarks.peers import cimba_chargers, ciw_chargers  # only this job needs the bench extra
+    from benchmarks.peers import cimba_chargers, ciw_chargers  # only some jobs need the bench extra
 
     engset, erlang_b = CHARGERS.engset(), CHARGERS.erlang_b()
     peers = (
@@ -196,6 +212,7 @@ def reading_logs() -> Iterator[Row]:
 
 
 JOBS: dict[str, Callable[[], Iterator[Row]]] = {
+    "scheme": scheme,
     "counts": counts,
     "correlated": correlated,
     "events": events,

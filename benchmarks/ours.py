@@ -11,6 +11,7 @@ REPLICATIONS = 32
 PERIODS = 640_000_000
 CORRELATED_PERIODS = 96_000_000
 REQUESTS = 23_040_000
+SCHEME_DAYS = 256_000
 EVERY_RULE = {
     "demand": {"correlation": 0.001, "persistence": 0.7, "retry": 0.3, "waiting_room": 4},
     "demand.segments": [{"share": 0.2, "weight": 3}, {"share": 0.8, "weight": 0.5}],
@@ -24,20 +25,34 @@ EVERY_RULE = {
 
 def counts(world: Cars, *, workers: int = 1, length: float = 1.0) -> Side:
     """Return a run of the ``counts`` engine, ``length`` times as long as usual. Its work is in periods."""
-    periods = length * (CORRELATED_PERIODS if world.correlation else PERIODS)
-    settings = {
-        "consumers": world.consumers,
-        "design": {"pool": world.pool, "prosumers": world.prosumers, "reserve": world.reserve},
-        "demand.correlation": world.correlation,
-        "demand.persistence": world.persistence,
-    }
-    study = surgesim.load("car-sharing", settings | _length(periods))
+    study = _cars(world, length * (CORRELATED_PERIODS if world.correlation else PERIODS))
 
     def run(seed: int) -> Outcome:
         result = surgesim.simulate(study, engine="counts", seed=seed, workers=workers, progress=False)
         return Outcome(result.periods, _answers(result))
 
     return run
+
+
+def scheme(world: Cars) -> Side:
+    """Return a run of the paper's scheme on the ``events`` engine. Its work is in requests."""
+    study = _cars(world, SCHEME_DAYS)
+
+    def run(seed: int) -> Outcome:
+        result = surgesim.simulate(study, engine="events", seed=seed, workers=1, progress=False)
+        return Outcome(result.requests, _answers(result))
+
+    return run
+
+
+def _cars(world: Cars, days: float) -> surgesim.Study:
+    settings = {
+        "consumers": world.consumers,
+        "design": {"pool": world.pool, "prosumers": world.prosumers, "reserve": world.reserve},
+        "demand.correlation": world.correlation,
+        "demand.persistence": world.persistence,
+    }
+    return surgesim.load("car-sharing", settings | _length(days))
 
 
 def events(world: Chargers, *, workers: int = 1, length: float = 1.0) -> Side:

@@ -4,9 +4,11 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+import numpy as np
+from numpy.typing import NDArray
 from scipy import stats
 
-from benchmarks.answers import Answers, Estimate
+from benchmarks.answers import Answers, Estimate, share
 
 ENGSET_ALLOWANCE = 0.0002
 """How far surgesim's true fill rate may be from Engset's: its consumers ask at most once a period."""
@@ -58,6 +60,15 @@ class Cars:
             "surge QoS": Estimate(self.requests(self.p_surge).cdf(self.surge_items)),
             "reserve QoS": Estimate(stats.binom.cdf(self.reserve, self.prosumers, self.p_late)),
         }
+
+
+def scheme_answers(days: int, surges: NDArray, normal: NDArray, surge: NDArray, reserve: NDArray) -> Answers:
+    """Return the three QoS, from each replication's surge days and the days on which each scenario failed."""
+    return {
+        "normal QoS": share(np.c_[days - surges - normal, days - surges]),
+        "surge QoS": share(np.c_[surges - surge, surges]),
+        "reserve QoS": share(np.c_[surges - reserve, surges]),
+    }
 
 
 @dataclass(frozen=True)
