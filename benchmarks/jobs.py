@@ -168,6 +168,7 @@ def population() -> Iterator[Row]:
         ("`counts`", PERIOD, CARS, ours.counts, type(CARS).exact, 0.0, 1.5),
         ("`counts` with correlation", PERIOD, CORRELATED_CARS, ours.counts, type(CARS).exact, 0.0, 1.5),
         ("`events`", REQUEST, CHARGERS, ours.events, type(CHARGERS).once_a_period, ENGSET_ALLOWANCE, 1.5),
+        ("`events` on the paper's scheme", REQUEST, CARS, ours.scheme, type(CARS).exact, 0.0, 1.5),
     ):
         worlds = base.sized_for(LARGE), base.sized_for(SMALL)
         large, small = race(*map(side, worlds))
@@ -180,19 +181,20 @@ def population() -> Iterator[Row]:
 
 
 def peak_memory() -> Iterator[Row]:
-    for engine, unit, world, side in (
-        ("counts", PERIOD, CARS, ours.counts),
-        ("events", REQUEST, CHARGERS, ours.events),
+    for name, unit, world, side in (
+        ("`counts`", PERIOD, CARS, ours.counts),
+        ("`events`", REQUEST, CHARGERS, ours.events),
+        ("`events` on the paper's scheme", REQUEST, CARS, ours.scheme),
     ):
         long, short = race(
             side(world, length=2), side(world, length=0.2), rounds=2
         )  # also fills the cache of compiled code
-        faults = disagreements(f"{engine} at ten times the days against once", long.answers, short.answers)
-        job = f"`{engine}`: ten times the days against once"
+        faults = disagreements(f"{name} at ten times the days against once", long.answers, short.answers)
+        job = f"{name}: ten times the days against once"
         yield Row(job, unit, long.nanoseconds, short.nanoseconds, Aim(most=1.2), faults)
-        large = memory.peak(partial(side, world.sized_for(LARGE), length=20 if engine == "events" else 2), seed=1)
+        large = memory.peak(partial(side, world.sized_for(LARGE), length=20 if unit == REQUEST else 2), seed=1)
         small = memory.peak(partial(side, world, length=0.2), seed=2)
-        job = f"`{engine}`: ten times the consumers and days against once"
+        job = f"{name}: ten times the consumers and days against once"
         yield Row(job, "peak MB", large.megabytes, small.megabytes, Aim(0.9, 1.1), faults)
 
 

@@ -11,7 +11,6 @@ REPLICATIONS = 32
 PERIODS = 640_000_000
 CORRELATED_PERIODS = 96_000_000
 REQUESTS = 23_040_000
-SCHEME_DAYS = 256_000
 EVERY_RULE = {
     "demand": {"correlation": 0.001, "persistence": 0.7, "retry": 0.3, "waiting_room": 4},
     "demand.segments": [{"share": 0.2, "weight": 3}, {"share": 0.8, "weight": 0.5}],
@@ -34,9 +33,9 @@ def counts(world: Cars, *, workers: int = 1, length: float = 1.0) -> Side:
     return run
 
 
-def scheme(world: Cars) -> Side:
+def scheme(world: Cars, *, length: float = 1.0) -> Side:
     """Return a run of the paper's scheme on the ``events`` engine. Its work is in requests."""
-    study = _cars(world, SCHEME_DAYS)
+    study = _cars(world, length * REQUESTS / (world.consumers * world.p_normal))
 
     def run(seed: int) -> Outcome:
         result = surgesim.simulate(study, engine="events", seed=seed, workers=1, progress=False)
