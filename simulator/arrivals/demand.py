@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from simulator import policies
 from simulator.arrivals.days import Calendar, day_on, new_calendar
 from simulator.chance import streams
-from simulator.chance.quantities import TICKS, draw, draw_ticks, fill_draws, to_ticks
+from simulator.chance.quantities import FIXED, TICKS, draw, draw_ticks, fill_draws, to_ticks
 from simulator.chance.samplers import exponential
 from simulator.chance.streams import Floats, Ints, Keys, below, fill_each, fill_words, top, uniform, word
 from simulator.compiled.jit import helper, kernel, kernel_and_helper, kernel_of_many_loops, outlined, record
@@ -183,7 +183,8 @@ def _describe(world: World, late: Floats, ends: Ints, start: int, columns: _Colu
         keys[row] = word(keys[row], askers[row])
     for row in range(len(requests)):
         askers[row] |= np.int64(np.int32(uniform(keys[row], 1) * TICKS)) << 32
-    fill_each(keys, 2, words)
+    if world.rental_duration[0] != FIXED:
+        fill_each(keys, 2, words)
     fill_draws(world.rental_duration, words, draws)
     for row in range(len(requests)):
         request = requests[row]
@@ -197,13 +198,10 @@ def _describe(world: World, late: Floats, ends: Ints, start: int, columns: _Colu
     first = 0
     for period in range(min(len(late), 1) if same else len(late)):
         end = len(requests) if same else ends[period] - start
-        most, maybe = below(late[period] * world.tempted), np.uint64(0)
-        for row in range(first, end):  # passes over those on time without a branch
-            askers[maybe] = row
-            maybe += np.uint64(top(words[np.uint64(row)]) < most)
-        for place in range(maybe):
-            at = np.uint64(askers[place])
-            requests[at].overdue = overdue(world, keys[at], late[period])
+        most = below(late[period] * world.tempted)
+        for row in range(first, end):
+            if top(words[np.uint64(row)]) < most:
+                requests[row].overdue = overdue(world, keys[row], late[period])
         first = end
 
 
@@ -286,4 +284,4 @@ def draw_mishaps(world: World, keys: Keys, period: int, late: float, lateness: I
     unlent, need = word(keys[streams.UNLENT], period), word(keys[streams.NEED], period)
     for prosumer in range(len(needs)):
         lateness[prosumer] = overdue(world, word(unlent, prosumer), late) if world.offered else ON_TIME
-        needs[prosumer] = uniform(need, prosumer) < world.p_need
+        needs[prosumer] = world.p_need > 0 and uniform(need, prosumer) < world.p_need

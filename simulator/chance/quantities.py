@@ -84,7 +84,10 @@ def draw(quantity: Floats, key: Any) -> Any:
 def fill_draws(quantity: Floats, keys: Keys, draws: Floats) -> None:
     """Write what ``draw`` gives for each key. The commonest kinds get short loops, which the processor overlaps."""
     kind, first, last = quantity[0], quantity[1], quantity[-1]
-    if kind == _EXPONENTIAL:
+    if kind == FIXED:
+        for i in range(len(keys)):
+            draws[i] = first
+    elif kind == _EXPONENTIAL:
         fill_exponentials(keys, draws)
         for i in range(len(keys)):
             draws[i] *= first

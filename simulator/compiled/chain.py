@@ -17,8 +17,9 @@ def new_chain(size: int, members: Ints | None = None) -> Chain:
     if members is None:
         chain[size] = size, size
         return chain
-    ring = np.append(members, size).astype(np.int64)
-    chain["before"][ring], chain["after"][ring] = np.roll(ring, 1), np.roll(ring, -1)
+    ring = np.concatenate([[size], members, [size]])
+    chain["before"][ring[1:]] = ring[:-1]
+    chain["after"][ring[:-1]] = ring[1:]
     return chain
 
 

@@ -1,8 +1,9 @@
 """The list of timed events. Each has a tick, a phase in its instant that says what it is, and a subject.
 
 It is kept a page at a time. An event on the present page is a moment, which packs all three into one number. Pool
-items' ``returns`` have a tournament of their own, since most can be left until an item is wanted, and the other
-moments are in the heap ``soon``. Events beyond the page are ``later``, in no order.
+items' ``returns`` have a tournament of their own, since most can be left until an item is wanted. The present
+period's other moments mostly come in order, and those that do join a ``queue``. The rest are in the heap ``soon``.
+Events beyond the page are ``later``, in no order.
 """
 
 import numpy as np
@@ -35,7 +36,17 @@ def schedule(state: State, tick: int, phase: int, subject: int) -> None:
     elif phase == instant.POOL_RETURN:
         _add_return(state, moment(state, tick, phase), subject)
     else:
-        heap.push(state.soon, now.soon, moment(state, tick, phase) | subject)
+        _add_event(state, moment(state, tick, phase) | subject, tick <= (now.period + 1) * TICKS)
+
+
+@outlined
+def _add_event(state: State, when: int, near: bool) -> None:
+    now, queue = state.now[0], state.queue
+    if near and now.queue_end + 1 < len(queue) and when >= queue[np.uint64(now.queue_end - 1)]:
+        queue[np.uint64(now.queue_end)], queue[np.uint64(now.queue_end + 1)] = when, FAR_AHEAD
+        now.queue_end += 1
+    else:
+        heap.push(state.soon, now.soon, when)
         now.soon += 1
 
 
@@ -61,7 +72,7 @@ def turn_page(state: State, period: int) -> None:
 @helper
 def next_event(state: State) -> int:
     """Return the moment of the next event that is not a pool item's return."""
-    return int(state.soon[0])
+    return int(min(state.soon[0], state.queue[np.uint64(state.now[0].queue_start)]))
 
 
 @helper
@@ -72,8 +83,14 @@ def next_return(state: State) -> int:
 @helper
 def take_event(state: State) -> tuple[int, int, int]:
     """Remove the next event, and return its tick, phase and subject."""
-    when = heap.pop(state.soon, state.now[0].soon)
-    state.now[0].soon -= 1
+    now, when = state.now[0], next_event(state)
+    if when == state.soon[0]:
+        heap.pop(state.soon, now.soon)
+        now.soon -= 1
+    else:
+        now.queue_start += 1
+        if now.queue_start == now.queue_end:
+            now.queue_start, now.queue_end, state.queue[1] = 1, 1, FAR_AHEAD
     return _unpack(state, when)
 
 

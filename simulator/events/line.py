@@ -45,8 +45,9 @@ def leave(state: State, who: int) -> None:
 
 @only_with("waiting")
 def open_period(state: State) -> None:
-    """Look at the line first thing, since the day may have changed, and list who may give up in this period."""
-    agenda.schedule(state, state.now[0].period * TICKS, instant.SERVE_LINE, 0)
+    """Look at the line first thing if the day has changed, and list who may give up in this period."""
+    if state.now[0].period % state.world.periods_per_day == 0:
+        agenda.schedule(state, state.now[0].period * TICKS, instant.SERVE_LINE, 0)
     who = chain.first(state.line)
     for _ in range(state.now[0].waiting):
         _check(state, who)

@@ -40,11 +40,13 @@ def serve(state: State, requests: Requests) -> bool:
     all_fit = len(requests) <= on_offer
     if not all_fit and state.world.spread and pool > _SMALL_POOL:  # a few are sorted more quickly
         all_fit = _all_fit(state, requests, on_offer)
-    if not all_fit:
-        if may_wait or (pool > _LARGE_POOL and state.world.spread):
-            return False
+    if all_fit:
+        _serve_from_pool(state, requests, pool, False)
+    elif may_wait or (pool > _LARGE_POOL and state.world.spread):
+        return False
+    else:
         consumers.put_in_order(state, requests)
-    _serve_from_pool(state, requests, FAR_AHEAD if all_fit else pool)
+        _serve_from_pool(state, requests, pool, True)
     return True
 
 
@@ -93,11 +95,11 @@ def _still_out(loose: Ints, size: int, tick: int) -> int:
 
 
 @helper
-def _serve_from_pool(state: State, requests: Requests, pool: int) -> None:
+def _serve_from_pool(state: State, requests: Requests, pool: int, in_order: bool) -> None:
     """Returns are only looked at when the pool seems to be empty, and at the period's end."""
     now, loose, people, order = state.now[0], state.loose, state.consumers, state.order
     measured, start, spread = recorder.measuring(state), now.period * TICKS, state.world.spread
-    in_order, end = pool < FAR_AHEAD, start + TICKS
+    end = start + TICKS
     out, looked_at, on_later_pages = now.loose, start - 1, now.rented - now.loose
     pool -= on_later_pages
     rentals, held, late = 0, 0.0, 0
@@ -106,9 +108,9 @@ def _serve_from_pool(state: State, requests: Requests, pool: int) -> None:
         consumer, tick = people[np.uint64(request.consumer)], start + request.position * spread
         if consumer.busy_until > tick:
             continue
-        if out >= pool and looked_at < tick:
+        if in_order and out >= pool and looked_at < tick:
             out, looked_at = _still_out(loose, out, tick), tick
-        if out >= pool:
+        if in_order and out >= pool:
             recorder.request(state, request.consumer)
             consumers.leave(state, request.consumer, now.period, now.kind)
             continue
@@ -116,7 +118,8 @@ def _serve_from_pool(state: State, requests: Requests, pool: int) -> None:
         consumer.busy_until = loose[np.uint64(out)] = tick + ticks
         consumer.asked += measured
         consumer.run = 0
-        out, rentals, held, late = out + 1, rentals + 1, held + ticks, late + (request.overdue != ON_TIME)
+        out += in_order | (tick + ticks > end)
+        rentals, held, late = rentals + 1, held + ticks, late + (request.overdue != ON_TIME)
     now.loose = _still_out(loose, out, end)
     now.rented = now.loose + on_later_pages
     recorder.pool_rentals(state, rentals, held, late)

@@ -50,6 +50,8 @@ _NOW = _blank(
     page_end=LONG_AGO,
     later=0,
     soon=1,  # the last never comes
+    queue_start=1,  # before it is a moment long ago, and at its end one that never comes
+    queue_end=1,
     returns=0,  # of items that have no number
     loose=0,
 )
@@ -86,6 +88,7 @@ class State(NamedTuple):
 
     later: Records  # the list of timed events; see agenda.py
     soon: Ints
+    queue: Ints
     returns: Ints
     places: Ints  # among the returns; the vacant ones come last
     loose: Ints  # the ticks of the returns that the shortcut has taken over
@@ -139,6 +142,7 @@ def new_state(world: World, supply: Supply, keys: Keys, hooks: Any, measured: in
         notes=new_notes(),
         later=np.empty(events + rentals, _EVENT),
         soon=np.full(events + 2 * may_wait, FAR_AHEAD),
+        queue=np.repeat([LONG_AGO, FAR_AHEAD], [1, events + may_wait]),
         returns=np.full(2 << (max(rentals, may_fail, 1) - 1).bit_length(), FAR_AHEAD),
         places=np.arange(rentals),
         loose=np.empty(rentals + consumers, np.int64),
