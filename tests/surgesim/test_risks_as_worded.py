@@ -230,7 +230,7 @@ STUDIES = {
     "a calendar": lambda: surgesim.load("car-club", {"surge.calendar": ["aug"]} | length(730, 10)),
     "a log": lambda: surgesim.load(surgesim.plan(LOG, served=0.98), SAVED_PLAN | length(730, 10)),
 }
-OWN_ONLY = {"consumers", "penalty.amount", "penalty.cap"}
+OWN_ONLY = {"consumers", "penalty.amount", "penalty.cap", "penalty.floor", "policy.surge_price"}
 
 
 @pytest.mark.parametrize(
