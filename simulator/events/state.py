@@ -62,7 +62,7 @@ _PROSUMER = _blank(
 )
 _POOL_ITEM = _blank(out=0, held=0, spell=0)
 _FAILED = _blank(consumers=-1, reserve=-1, day=-1)
-_EVENT = record(tick=np.int64, phase=np.int32, subject=np.int32)
+_EVENT = record(tick=np.int64, phase=np.int64, subject=np.int64)
 
 
 class State(NamedTuple):
