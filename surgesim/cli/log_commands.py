@@ -178,7 +178,9 @@ def fit(
 @on_log
 def backtest(
     log: list[Path],
-    target: Annotated[float, Option(help="The share of days on which every request should be met.")] = 0.98,
+    target: Annotated[
+        float, Option(help="As --days-met, which replaces it. With --served, it is for the forecasts.")
+    ] = 0.98,
     served: flag.Served = None,
     days_met: flag.DaysMet = None,
     horizon: Annotated[str, Option(metavar="TIME", help="How long each pool must hold: 28d, 6m, 1y.")] = "28d",

@@ -55,6 +55,8 @@ class Sites:
                 fields["doubts"] = list(dict.fromkeys(["closure", *found.doubts]))
             if planner and budget and "closure" not in fields["doubts"]:
                 denied[name] = planner.denied_with_more(budget + 1)
+            if budget:
+                fields |= planner.with_more(0) if planner else {"add": 0, "schedule": [], "years": []}
             sites.append(Site(name=name, **fields))
         return self._placed(sites, denied, budget) if budget else (sites, None)
 
@@ -65,10 +67,8 @@ class Sites:
         *order, (next_site, next_serves) = stages.placed(list(denied.values()), have, items + 1)
         added, placed = Counter(names[site] for site, _ in order), []
         for site in sites:
-            changes = {"add": 0, "schedule": [], "years": [], "expected_then": site.expected_now}
-            if added[site.name] and (planner := self.planner(site.name)):
-                changes = planner.with_more(added[site.name])
-            placed.append(site.model_copy(update=changes))
+            planner = self.planner(site.name) if added[site.name] else None
+            placed.append(site.model_copy(update=planner.with_more(added[site.name])) if planner else site)
         return placed, Budget(
             serves=sum(serves for _, serves in order),
             idle=sum(serves < 0.5 for _, serves in order),

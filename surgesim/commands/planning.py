@@ -94,7 +94,9 @@ def of_study(source: StudyLike, asked: Asked, options: Options) -> Made:
     made = _made(planner, study, priced, asked, {}, rentals=False)
     made.fields["assumptions"] = assumed.of_study(study, priced)
     has_enough = (asked.have or 0) >= planner.own  # to do without lenders
-    made.fields.update(at_once(planner.own if has_enough else planner.design.pool, asked.have))
+    pool, each = planner.own if has_enough else planner.design.pool, made.fields["item_cost"]
+    loans = 0 if has_enough else (made.fields["cost"] or 0) - pool * (each or 0)
+    made.fields.update(at_once(pool, asked.have, made.fields["horizon_days"], each, loans))
     if asked.have is not None:
         made.fields["expected_now"] = planner.tried(owned(asked.have)).expected
     if assumed.stands_for_a_log(own):
@@ -267,6 +269,7 @@ def _of_past(past: Past, rules: Study, brief: Brief, asked: Asked, options: Opti
         elif average(rules.rental.duration) < 1 and rules.demand.arrival == "spread":
             made.fields["notices"].insert(0, NO_RUSH_HOUR())
     made.fields["assumptions"] = assumed.of_log(Planned(**made.fields), rules, brief, rentals)
+    made.fields["rules"] = assumed.for_a_replay(rules, rentals)
     return made
 
 

@@ -80,7 +80,7 @@ def replay(
         call_up: Those days, as a calendar such as "sat,sun" or ["aug", "12-20..01-03"].
         by: A column of sites, or several columns. Each site is then also replayed alone, with a pool of its own.
         plan: A plan, or the file or folder of a saved one. The log is set beside what it expected, and its design,
-            target and sites stand for the arguments that are left out.
+            target, rules and sites stand for the arguments that are left out.
         item: What an item is called, as in "charger".
         settings: Keys of a study that do not describe the demand, as in ``{"items.availability": 0.9}``.
         seed: For rules that leave something to chance. The same seed gives the same result.
@@ -113,12 +113,13 @@ def replay(
     settings = changes_in(settings)
     saved = None if plan is None else checking.saved_plan(plan)
     if saved:
-        own = checking.flags_of(saved)
         if served is None and days_met is None:
-            served, days_met = own.get("served"), own.get("days_met")
-        if pool is None and not prosumers:
-            prosumers, reserve, call_up = own.get("prosumers", 0), own.get("reserve", 0), own.get("call_up")
-        item, by = item or own["item"], by or own["by"]
+            served, days_met = (
+                (saved.target.share, None) if saved.target.kind == "served" else (None, saved.target.share)
+            )
+        item, by, settings = item or saved.item, by or saved.by, changes_in(saved.rules) | settings
+        if patience is not None:
+            settings.pop("demand.patience", None)
     flags = asking.rules(served=served, days_met=days_met, patience=patience, item=item, seed=seed)
     if call_up is not None:
         flags["policy.call_up"] = asking.calendar("--call-up", call_up)
@@ -129,6 +130,9 @@ def replay(
     }
     defaults = {} if sets_lateness(settings) else _NOBODY_LATE
     size, scheme = _scheme(rules_for(None, defaults, settings, flags), sizes, bool(settings))
+    demand = scheme.rules.demand
+    if size is None and not saved and average(demand.patience) >= MAX_DURATION and demand.waiting_room is None:
+        raise InputError("With --patience forever any pool serves everyone in the end. Give --pool to see the waits.")
     with showing_progress(workers, progress, open_ended=True) as running:
         read = read_log(log, by=by, progress=reading_progress(running), **options)
         summary = _what_was_read(read)
@@ -138,11 +142,17 @@ def replay(
             def replayed(part: Log, planned: Answer | None, among: int) -> tuple[Replay, AgainstPlan | None]:
                 if not (saved and planned):
                     return _replayed(part, size, scheme, running), None
+                is_shared = part is read and saved.sites
+                has_its_lenders = size is None and not (scheme.prosumers or saved.budget or is_shared)
                 outcome = _replayed(
-                    part, checking.pool_by_the_end(planned, read) if size is None else size, scheme, running
+                    part,
+                    checking.pool_by_the_end(planned, read) if size is None else size,
+                    checking.lending(planned, scheme) if has_its_lenders else scheme,
+                    running,
                 )
-                return outcome, checking.beside(planned, saved.target, part, outcome, among)
+                return outcome, checking.beside(planned, saved, part, outcome, among)
 
+            doubts = checking.doubts_about(saved, summary) if saved else []
             found, against_plan = replayed(read, saved, 1)
             if saved and not against_plan:
                 raise checking.no_overlap(saved, read)
@@ -153,6 +163,10 @@ def replay(
                     sites.append(
                         Site(name=name, against_plan=beside, **outcome.model_dump(include=set(Outcome.model_fields)))
                     )
+            if saved and saved.sites and against_plan:
+                checked = {site.name: site.against_plan for site in sites if site.against_plan}
+                against_plan, unchecked = checking.of_sites(saved, against_plan, read, checked)
+                doubts += unchecked
         except InputError as error:
             raise InputError(f"{summary.name}: {error}") from None
         hidden = hidden_demand(read.history) if read.has_days else None
@@ -168,6 +182,7 @@ def replay(
         log=summary,
         hidden_demand=hidden,
         notices=[
+            *doubts,
             *summary.notices,
             *hidden_demand_notices(hidden),
             *study_notices(scheme.rules, in_periods=not isinstance(read.rows, RentalLog)),
@@ -186,8 +201,6 @@ def _scheme(rules: Study, given: dict[str, int | None], to_chance: bool) -> tupl
         raise InputError("Lending by forecast takes the requests above which to lend. Set policy.forecast_above.")
     if pool is not None and (reserve or 0) > pool:
         raise InputError(f"--reserve {reserve} is more than --pool {pool}, of which it is a part. Lower it.")
-    if pool is None and average(rules.demand.patience) >= MAX_DURATION and rules.demand.waiting_room is None:
-        raise InputError("With --patience forever any pool serves everyone in the end. Give --pool to see the waits.")
     targets = set(targets_given(rules)) - {"let_down"}
     if len(targets) > 1 or targets - {"served", "days"}:
         raise InputError("replay takes one target, on requests served or on days. Give --served or --days-met.")

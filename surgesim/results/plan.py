@@ -203,8 +203,10 @@ class PlanResult(words.Told, Result):
 
     def first_screen(self) -> list[Table | str]:
         if self.sites:
-            return [purchase.sites(self)]
-        advice = sentences(words.the_reserve(self), words.hardest_month(self) if self.have is None else "")
+            return [purchase.on_one_screen(self)]
+        advice = sentences(
+            words.the_reserve(self) * buying.borrows(self), words.hardest_month(self) if self.have is None else ""
+        )
         stages = purchase.schedule(self) if self.have is not None or self.horizon_days > DAYS_PER_YEAR else None
         others = report.chances(self) or (report.nearby(self) if self.have is None else None)
         costs = buying.yearly_costs(self) if stages else ""
@@ -229,6 +231,7 @@ class PlanResult(words.Told, Result):
         said += [buying.yearly_costs(self), buying.what_need_means(self), words.if_shared(self)]
         if not self.sites:
             said += [
+                "" if self.have is None else buying.from_nothing(self),
                 words.the_reserve(self),
                 words.turned_away(self),
                 words.hardest_month(self),

@@ -160,11 +160,11 @@ def sections(plan: Told, charts: Mapping[str, Chart], read: str) -> list[Section
     if plan.sites:
         return [
             section(
-                "What to buy",
-                purchase.sites(plan),
+                "",
+                replace(purchase.sites(plan), leads=True),
                 sentences(buying.what_need_means(plan), words.brackets(plan)),
-                charts["sites"],
             ),
+            section("What each site needs", charts["sites"]),
             when_to_buy,
             section("Own or borrow", words.sites_own_or_borrow(plan)),
             section("Track record, with all the sites together", tested, charts.get("track")),

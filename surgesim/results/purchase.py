@@ -1,5 +1,7 @@
 """A plan as a purchase order: what to add, where and when."""
 
+from dataclasses import replace
+
 from surgesim.show.view import Fact, Table
 from surgesim.words import buying, times
 from surgesim.words import plan as words
@@ -8,6 +10,7 @@ from surgesim.words.phrases import MISSING, capitalised, counted, listed, percen
 from surgesim.words.plan import Told, priced
 from validation.planning.answer import Answer, Expected
 
+_FEW_SITES = 5
 _DOUBTS = {
     "too short": "too few days: its peak",
     "closure": "closed lately",
@@ -50,6 +53,13 @@ def sites(plan: Told) -> Table:
     rows = [{name: each.get(name, "") for name in filled} for each in rows]
     by = plan.by if isinstance(plan.by, str) else listed(plan.by or [])
     return Table(f"{capitalised(plural(plan.item))} by {by}", rows, chosen=len(plan.sites))
+
+
+def on_one_screen(plan: Told) -> Table:
+    """Return the table of sites. Many sites do without their service, so that more of them fit."""
+    whole, are_few = sites(plan), len(plan.sites) <= _FEW_SITES
+    rows = [{name: cell for name, cell in row.items() if are_few or "Served" not in name} for row in whole.rows]
+    return replace(whole, rows=rows, leads=bool(plan.add))
 
 
 def _cells(plan: Told, site: Answer) -> dict[str, str]:

@@ -7,6 +7,7 @@ from surgesim.results.base import Result
 from surgesim.show.view import Chart, Fact, Rows, Section, Table, Tone
 from surgesim.words import against_plan
 from surgesim.words import replay as words
+from surgesim.words.notice import find
 from surgesim.words.phrases import capitalised, counted, percent, plural
 from validation.demand.hidden import HiddenDemand
 from validation.planning.replay import Outcome, Replay
@@ -55,13 +56,16 @@ class ReplayResult(Replay, Result):
 
     def tone(self) -> Tone:
         if self.against_plan:
-            return "good" if all(each.on_track for each in (self.against_plan, *self._against().values())) else "bad"
+            has_doubts = any(find(self.notices, kind) for kind in against_plan.DOUBTS)
+            return "bad" if not self.against_plan.on_track else "unsure" if has_doubts else "good"
         pools: list[Outcome] = [*self.sites] or [self]
         if any(each.pool < each.smallest_pool for each in pools):
             return "bad"
         return "unsure" if self.hidden_demand else "good"
 
     def facts(self) -> list[Fact]:
+        if self.against_plan:
+            return against_plan.facts(self.against_plan)
         if total := self.sites_total:
             return [
                 Fact(self._items(total.smallest_pool), f"across {counted(len(self.sites), 'site')}, to {self._goal()}"),
@@ -78,7 +82,8 @@ class ReplayResult(Replay, Result):
 
     def _finding(self) -> str:
         if self.against_plan:
-            return against_plan.finding(self.against_plan, self._against(), self._items(self.pool))
+            items = self._items(self.pool) + f", with {self.prosumers:,} from lenders," * bool(self.prosumers)
+            return against_plan.finding(self.against_plan, self._against(), items, self.notices)
         if self.sites_total:
             return words.of_sites(self, [*self.sites], self.sites_total, self.item, self._unit())
         return words.of_one(self, self.item, self._unit())
@@ -104,7 +109,7 @@ class ReplayResult(Replay, Result):
             for each in shown
         ]
         chosen = next((place for place, each in enumerate(shown) if each.pool == self.pool), None)
-        shared = ", shared by all the sites" if self.sites else ""
+        shared = ", shared by all the sites" * bool(self.sites) + ", over the whole log" * bool(self.against_plan)
         return Table(f"With fewer or more {plural(self.item)}{shared}", rows, detail=bool(self.sites), chosen=chosen)
 
     def tables(self) -> list[Table]:

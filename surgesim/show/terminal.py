@@ -54,8 +54,8 @@ def _cut(table: Table, lines: int) -> Table | None:
     """Return as much of a table as fits, with any chosen row, if that is enough to be of use."""
     for rows in range(min(len(table.rows), lines), min(len(table.rows), _FEWEST_ROWS) - 1, -1):
         title = table.title if rows == len(table.rows) else f"{table.title} ({rows} of {len(table.rows):,} rows)"
-        first = max((table.chosen or 0) + 1 - rows, 0)
-        shorter = Table(title, table.rows[first : first + rows])
+        last = max(table.chosen or 0, rows - 1)
+        shorter = Table(title, [*table.rows[: rows - 1], table.rows[last]])
         if _height(shorter) <= lines:
             return shorter
     return None
@@ -66,15 +66,17 @@ def _warning(notice: Notice) -> Text:
 
 
 def _first_screen(result: View, lines: int) -> list[Part]:
-    """Return the alerts and then the parts that fit in so many lines, and a last line that says where the rest is."""
+    """Return what fits in so many lines of any leading table, the alerts and the other parts, and say what is left."""
     lines -= 2
     notices = warned(result)
-    shown: list[Part] = []
+    parts, unseen = result.first_screen(), len(notices)
+    leading = [part for part in parts if isinstance(part, Table) and part.leads]
+    shown: list[Part] = [cut for table in leading if (cut := _cut(table, lines))]
     for alert in (_warning(notice) for notice in notices if notice.level == "alert"):
         if _height(*shown, alert) <= lines:
             shown.append(alert)
-    unseen = len(notices) - len(shown)
-    for part in result.first_screen():
+            unseen -= 1
+    for part in (part for part in parts if part not in leading):
         left = lines - _height(*shown)
         fitted = _cut(part, left) if isinstance(part, Table) else Text("\n") + _text(part)
         if fitted and _height(fitted) <= left:

@@ -39,6 +39,7 @@ class Table:
     rows: list[dict[str, str]]
     detail: bool = False  # a report folds it away
     chosen: int | None = None  # the row that a report marks as the recommended one
+    leads: bool = False  # it is the answer itself, and so comes before any warning
 
 
 class Chart:
@@ -109,6 +110,10 @@ class Section:
     title: str
     parts: Sequence[str | list[str] | Table | Chart]
 
+    @property
+    def leads(self) -> bool:
+        return any(isinstance(part, Table) and part.leads for part in self.parts)
+
 
 class View(Protocol):
     """``surgesim.Result`` says what each of these means."""
@@ -122,6 +127,7 @@ class View(Protocol):
     def tone(self) -> Tone: ...
     def facts(self) -> list[Fact]: ...
     def finding(self) -> str: ...
+    def caveat(self) -> str: ...
     def advice(self) -> str: ...
     def hints(self) -> list[str]: ...
     def alerts(self) -> list[str]: ...

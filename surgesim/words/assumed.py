@@ -114,9 +114,19 @@ def _lenders(study: Study) -> str:
 
 def _other_keys(rules: Study, rentals: bool) -> str:
     """Name the rules that have no sentence of their own."""
-    keys = [key for key in keys_in_play(rules) if key not in _WORDED and not describes_demand(key, rentals)]
-    settings = [f"{key} = {inline(_as_written(rules, key))}" for key in keys]
+    settings = _settings(rules, rentals, _WORDED)
     return f"These rules hold too: {listed(settings)}." if settings else ""
+
+
+def for_a_replay(rules: Study, rentals: bool) -> list[str]:
+    """Return the rules under which a plan's items serve, as ``--set`` takes them. A log holds its own lateness."""
+    settings = _settings(rules, rentals, {"late.probability", "prosumers.exposure", "policy.call_up"})
+    return [setting for setting in settings if not setting.startswith("cost.")]
+
+
+def _settings(rules: Study, rentals: bool, left_out: set[str]) -> list[str]:
+    keys = [key for key in keys_in_play(rules) if key not in left_out and not describes_demand(key, rentals)]
+    return [f"{key} = {inline(_as_written(rules, key))}" for key in keys]
 
 
 def _as_written(study: Study, key: str) -> object:

@@ -55,11 +55,11 @@ def to_add(plan: Told) -> str:
     if plan.have and plan.expected_now:
         have += f", which will serve {served(plan.expected_now)} of requests {words.until(plan)}"
     closed = [site.name for site in plan.sites if "closure" in site.doubts]
-    cost, leased = cost_of_adding(plan), ", if each is paid for only from when it is added" * adds_later(plan)
     return sentences(
         f"{have}.",
+        _other_service(plan),
         _placed(plan, plan.budget) if plan.budget else _scheduled(plan),
-        f"That costs {priced(plan, cost)}{leased}." if cost else "",
+        _cost(plan),
         _beyond(plan.budget) if plan.budget else "",
         f"Some sites have {spare(plan):,} to spare, which you could move." if plan.add and spare(plan) else "",
         _over_the_whole_time(plan),
@@ -67,9 +67,36 @@ def to_add(plan: Told) -> str:
     )
 
 
+def borrows(plan: Told) -> bool:
+    """A budget borrows nothing, and nor does someone who has enough."""
+    has_enough = not plan.sites and (plan.have or 0) >= plan.own_only.pool
+    return bool(words.lenders(plan)) and not (plan.budget or has_enough)
+
+
+def _other_service(plan: Told) -> str:
+    if not (plan.have and (now := plan.expected_now)):
+        return ""
+    return sentences(
+        f"The mean wait would be {times.duration(60 * now.wait_minutes.estimate)}." if now.wait_minutes else "",
+        f"{words.let_downs(now.let_down)}." if now.let_down else "",
+    )
+
+
+def _cost(plan: Told) -> str:
+    if not (cost := cost_of_adding(plan)):
+        return ""
+    if not plan.add:
+        return f"The loans cost {priced(plan, cost)}."
+    leased = f", if each {plan.item} is paid for only from when it is added" * adds_later(plan)
+    return f"That costs {priced(plan, cost)}{' with the loans' * borrows(plan)}{leased}."
+
+
 def _goal(plan: Told) -> str:
     has_quarters = words.is_from_a_log(plan) and plan.horizon_days > 1.5 * DAYS_PER_YEAR / 4
-    return words.goal(plan.target) + " at each site" * bool(plan.sites) + " in every quarter" * has_quarters
+    goals = [words.goal(plan.target) + " at each site" * bool(plan.sites) + " in every quarter" * has_quarters]
+    if plan.most_wait_minutes:
+        goals.append(f"keep the mean wait within {times.duration(60 * plan.most_wait_minutes)}")
+    return listed([*goals, *words.keeping_bookings(plan)])
 
 
 def what_need_means(plan: Told) -> str:
@@ -94,7 +121,7 @@ def from_nothing(plan: Told) -> str:
 
 def _scheduled(plan: Told) -> str:
     goal, lenders = _goal(plan), ""
-    if words.lenders(plan) and (plan.sites or (plan.have or 0) < plan.own_only.pool):
+    if borrows(plan):
         days = f" {words.busy_days(plan, plan.borrowing.call_up)}" if plan.borrowing and not plan.sites else ""
         lenders = f", if you also borrow {words.lenders(plan):,} from lenders{days}"
     if not plan.schedule:
@@ -105,7 +132,9 @@ def _scheduled(plan: Told) -> str:
 def _over_the_whole_time(plan: Told) -> str:
     if plan.sites or not plan.schedule or plan.schedule[-1].pool <= max(plan.design.pool, plan.have or 0):
         return ""
-    return f"If the busiest quarters may fall short while the others make up for it, {plan.design.pool:,} would do."
+    pool = f"{plan.design.pool:,}" if plan.design.pool > (plan.have or 0) else "what you have"
+    lenders = " with those lenders" * borrows(plan)
+    return f"If the busiest quarters may fall short while the others make up for it, {pool} would do{lenders}."
 
 
 def _placed(plan: Told, budget: Budget) -> str:
@@ -113,20 +142,28 @@ def _placed(plan: Told, budget: Budget) -> str:
     sites = sorted((site for site in plan.sites if site.add), key=lambda site: -(site.add or 0))
     places = "; ".join(f"{site.add:,} at {site.name}" for site in sites[:_MOST_SITES])
     return sentences(
-        f"With {plan.add:,} more, they serve about {words.roughly(budget.serves)} more requests, or "
-        f"{served(plan.expected_then)}.",
+        f"With {plan.add:,} more, they serve {_about(budget.serves)} more requests, or {served(plan.expected_then)}.",
         f"Put {places}{'; and the rest as in the table' if sites[_MOST_SITES:] else ''}.",
     )
+
+
+def _about(requests: float) -> str:
+    return f"about {words.roughly(requests)}" if requests >= 1.5 else "hardly any"
 
 
 def _beyond(budget: Budget) -> str:
     if budget.idle:
         return f"Of those added, {budget.idle:,} would serve next to nobody."
-    return f"One more would serve about {words.roughly(budget.next_serves)} more, at {budget.next_site}."
+    return f"One more would serve {_about(budget.next_serves)} more, at {budget.next_site}."
 
 
 def yearly_costs(plan: Told) -> str:
-    if len(plan.years) < 2 or not cost_of_adding(plan):
+    costs = [
+        f"{priced(plan, year.cost)} in the year from {times.day(year.first_day)}"
+        for year in plan.years
+        if year.first_day
+    ]
+    if len(costs) < 2 or not plan.schedule:
         return ""
-    costs = [f"{priced(plan, year.cost)} in the year from {times.day(year.first_day)}" for year in plan.years]
-    return f"Adding {plural(plan.item)} only as they are needed costs {listed(costs)}."
+    what = "The budget" if plan.budget else f"Adding {plural(plan.item)} only as they are needed"
+    return f"{what} costs {listed(costs)}{', with the loans' * borrows(plan)}."

@@ -217,7 +217,7 @@ class CalibrationAnswer(LateFeeAnswer):
     def notes(self) -> list[str]:
         on_p_b = (
             f"The share of lenders who need the reserve is an average over {goals.periods(self.study)} in which they "
-            "lend. The JSON calls it p_b."
+            "lend."
         )
         if self.measured_with:
             on_p_b += f" It is measured with {scheme.fleet(self.study, self.measured_with)}."

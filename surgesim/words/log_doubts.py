@@ -30,7 +30,8 @@ def before_the_answer(plan: Planned, item: str, logged_days: int, sites: Mapping
     doubts, sizes = [said[name] for name in plan.doubts if name in said], plan.pool_range
     if sites:
         return sentences(_of_sites(sites), *doubts)
-    if doubts and sizes and sizes.low < sizes.high:
+    # The range is for the whole time, and a schedule may have to pass it in some quarter.
+    if doubts and sizes and sizes.low < sizes.high and (plan.have is None or (plan.need or 0) <= sizes.high):
         need = "With no borrowing, the need" if plan.design.prosumers else "The need"
         doubts.append(f"{need} could be anywhere from {sizes.low:,} to {counted(sizes.high, item)}, or beyond.")
     change = _change(plan, plan.change, item) if plan.change else ""

@@ -104,8 +104,11 @@ def sentences(*said: str | None) -> str:
 
 
 def a_few(words: Sequence[str], most: int = 3) -> str:
-    """Join words, or give the first of them and the number of the rest."""
-    return listed(words) if len(words) <= most else f"{', '.join(words[: most - 1])} and {len(words) - most + 1:,} more"
+    """Join words, or give the first of them and the number of the rest. Semicolons part words that hold commas."""
+    shown = words if len(words) <= most else [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    if len(shown) > 1 and any(", " in word for word in shown):
+        return f"{'; '.join(shown[:-1])}; and {shown[-1]}"
+    return listed(shown)
 
 
 def plural(noun: str) -> str:

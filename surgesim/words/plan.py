@@ -68,6 +68,7 @@ class Told(Planned, Noticed):
     item_cost: float | None = None
     call_up_cost: float | None = None
     assumptions: list[str]
+    rules: list[str] = []  # noqa: RUF012
     by: str | list[str] | None = None
     budget: Budget | None = None
     sites: list[Site] = []  # noqa: RUF012
@@ -181,8 +182,14 @@ def _other_target(name: str, share: float) -> str:
     return f"meet every request {short_percent(share)} of the time on {name} days"
 
 
-def _let_down(share: Interval) -> str:
+def let_downs(share: Interval) -> str:
     return f"Of the bookings that are accepted, {percent_within(**dict(share), places=3)} would be let down"
+
+
+def keeping_bookings(plan: Told) -> list[str]:
+    """Return any further goal, for let-downs."""
+    most = plan.most_let_down
+    return [] if most is None else [f"let down at most {short_percent(most)} of accepted bookings"]
 
 
 def _for_one(plan: Told, to_add: str) -> list[str]:
@@ -190,23 +197,18 @@ def _for_one(plan: Told, to_add: str) -> list[str]:
     need = f"You need {counted(design.pool, plan.item)}"
     if design.prosumers and borrowing:
         need += f", and {design.prosumers:,} more from lenders {busy_days(plan, borrowing.call_up)},"
-    said = [f"{need} to {goal(plan.target)} {until(plan)}."]
-    if plan.most_let_down is not None:
-        keep = f"let down at most {short_percent(plan.most_let_down)} of accepted bookings"
-        said = [f"{need} to {goal(plan.target)} and {keep} {until(plan)}."]
-    if to_add:
-        said = [to_add]
+    said = [to_add or f"{need} to {listed([goal(plan.target), *keeping_bookings(plan)])} {until(plan)}."]
     if others := [_other_target(name, share) for name, share in plan.other_targets.items()]:
         said.append(f"They must also {listed(others)}.")
     if found := plan.uncertain:
         likely = f"Given the uncertain ranges, this plan is at least {short_percent(found.confidence)} likely to do so."
         said.append(f"{likely} {uncertain.how_sure(found)}")
-    if plan.expected and (wait := plan.expected.wait_minutes):
+    if plan.expected and not to_add and (wait := plan.expected.wait_minutes):
         most = plan.most_wait_minutes
         limit = f", within the {times.duration(60 * most)} allowed" if most else ""
         said.append(f"The mean wait would be {times.duration(60 * wait.estimate)}{limit}.")
-    if plan.expected and (let_down := plan.expected.let_down):
-        said.append(f"{_let_down(let_down)}.")
+    if plan.expected and not to_add and (let_down := plan.expected.let_down):
+        said.append(f"{let_downs(let_down)}.")
     if plan.hidden_demand:
         said.append(f"{often_full(plan.hidden_demand, plan.item)} The plan allows for that.")
     if plan.cost is not None and not to_add:
@@ -244,7 +246,7 @@ def verdict(plan: Told, tried: Tried) -> str:
         mean, low, high = (times.duration(60 * each) for each in (wait.estimate, wait.low, wait.high))
         said.append(f"The mean wait is {mean}." if low == high else f"The mean wait is {mean} ({low} to {high}).")
     if let_down := tried.expected.let_down:
-        said.append(f"{_let_down(let_down)}.")
+        said.append(f"{let_downs(let_down)}.")
     if tried.design.prosumers and tried.call_up:
         said.append(f"Lenders would lend {busy_days(plan, tried.call_up)}.")
     if tried.cost is None and plan.cost is not None:
@@ -261,6 +263,8 @@ def own_or_borrow(plan: Told) -> str:
     borrowing, own = plan.borrowing, plan.own_only
     if plan.cost is None:
         return "No prices were given, so borrowing from lenders has not been compared with owning."
+    if (plan.have or 0) >= own.pool:
+        return "What you have meets the target over the whole time, with no borrowing."
     if borrowing and borrowing.cost is not None and own.cost and 0 < 1 - borrowing.cost / own.cost < TOO_CLOSE:
         return (
             f"Whether to borrow is too close to call: owning {borrowing.pool:,} and borrowing {borrowing.prosumers:,} "
@@ -278,7 +282,7 @@ def own_or_borrow(plan: Told) -> str:
             f"Own them all. If a day's loan from a lender costs under {priced(plan, borrowing.break_even)}, it is "
             f"cheaper to own {borrowing.pool:,} and borrow {borrowing.prosumers:,} {days}."
         )
-    if is_from_a_log(plan):
+    if is_from_a_log(plan) and not plan.have:
         return "Own them all: no months or weekdays stand out enough in this log for borrowing to let you own fewer."
     return "Own them all: no way to borrow was found that would pay."
 

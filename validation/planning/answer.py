@@ -150,9 +150,9 @@ class Stage(Record):
 
 
 class Year(Record):
-    """What the items that are added, and any loans, cost in one year of a plan."""
+    """What the items that are added, and any loans, cost in one year of a plan. A study has no dates."""
 
-    first_day: dt.date
+    first_day: dt.date | None
     cost: float
 
 

@@ -182,12 +182,13 @@ class LogPlanner:
         borrowed = lending * (design.surge_items - design.pool)
         pools = stages.quarterly_pools(ahead, self._unruled(borrowed), design.pool)
         schedule = stages.stages_of(pools, ahead.dates, have or 0)
-        owning = design.pool if have is None else stages.owned_on(ahead.dates, schedule, have)
+        added = stages.added_by(ahead.dates, schedule)
+        owning = design.pool if have is None else have + added
         loans = (plan.cost or 0) - design.pool * (plan.item_cost or 0)
         found = {
             "need": pools.max(),
             "schedule": schedule,
-            "years": [] if plan.item_cost is None else stages.years_of(schedule, ahead.dates, plan.item_cost, loans),
+            "years": stages.years_of(added, ahead.dates[0].item(), plan.item_cost, loans),
             "weeks": weeks_of(ahead, self._unruled(owning + borrowed)),
         }
         if have is None:
@@ -198,11 +199,11 @@ class LogPlanner:
     def with_more(self, items: int) -> dict[str, Any]:
         """Return the fields of a plan that adds just so many items at its start, and borrows none."""
         dates, pool = self._ahead.dates, (self._brief.have or 0) + items
-        schedule, tried = [Stage(by=dates[0].item(), add=items, pool=pool)], self.tried(owned(pool))
+        first_day, tried = dates[0].item(), self.tried(owned(pool))
         return {
             "add": items,
-            "schedule": schedule,
-            "years": [] if tried.item_cost is None else stages.years_of(schedule, dates, tried.item_cost, 0),
+            "schedule": [Stage(by=first_day, add=items, pool=pool)] if items else [],
+            "years": stages.years_of(np.full(len(dates), items), first_day, tried.item_cost),
             "weeks": weeks_of(self._ahead, self._unruled(np.full(len(dates), pool))),
             "expected_then": tried.expected,
         }
@@ -293,5 +294,5 @@ def peak_only(past: Past, brief: Brief) -> Planned:
         cost=cost,
         own_only=OwnOnly(pool=pool, cost=cost),
         doubts=["too short"],
-        **stages.at_once(pool, brief.have),
+        **stages.at_once(pool, brief.have, brief.horizon, brief.item_cost),
     )

@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Sequence
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -45,15 +46,16 @@ def stages_of(pools: Ints, dates: np.ndarray, have: int) -> list[Stage]:
     return [Stage(by=dates[day].item(), add=added[day], pool=owned[day + 1]) for day in np.flatnonzero(added)]
 
 
-def at_once(pool: int, have: int | None) -> dict[str, Any]:
+def at_once(pool: int, have: int | None, days: int, item_cost: float | None, loans: float = 0) -> dict[str, Any]:
     """Return the fields of a plan that has no dates, and so only one stage."""
     add = max(pool - (have or 0), 0)
     schedule = [Stage(by=None, add=add, pool=pool)] if add else []
-    return {"need": pool, "schedule": schedule} | ({} if have is None else {"have": have, "add": add})
+    years = years_of(np.full(max(days, 1), add), None, item_cost, loans)
+    return {"need": pool, "schedule": schedule, "years": years} | ({} if have is None else {"have": have, "add": add})
 
 
-def owned_on(dates: np.ndarray, stages: Sequence[Stage], have: int) -> Ints:
-    return have + sum((stage.add * (dates >= np.datetime64(stage.by)) for stage in stages), np.zeros(len(dates), int))
+def added_by(dates: np.ndarray, stages: Sequence[Stage]) -> Ints:
+    return sum((stage.add * (dates >= np.datetime64(stage.by)) for stage in stages), np.zeros(len(dates), int))
 
 
 def together(schedules: Sequence[Sequence[Stage]], have: int) -> list[Stage]:
@@ -66,11 +68,15 @@ def together(schedules: Sequence[Sequence[Stage]], have: int) -> list[Stage]:
     return stages
 
 
-def years_of(stages: Sequence[Stage], dates: np.ndarray, item_cost: float, loans: float) -> list[Year]:
-    """Return what the added items and any ``loans`` cost in each year. An item's price covers all the ``dates``."""
-    daily = (item_cost * owned_on(dates, stages, 0) + loans) / len(dates)
-    years = np.split(np.arange(len(dates)), np.arange(DAYS_PER_YEAR, len(dates), DAYS_PER_YEAR))
-    return [Year(first_day=dates[days[0]].item(), cost=daily[days].sum()) for days in years]
+def years_of(added: Ints, first_day: date | None, item_cost: float | None, loans: float = 0) -> list[Year]:
+    """Return what the items ``added`` by each day, and any ``loans``, cost in each year. A price covers every day."""
+    if item_cost is None:
+        return []
+    daily = (item_cost * added + loans) / len(added)
+    return [
+        Year(first_day=first_day and first_day + timedelta(day), cost=daily[day : day + DAYS_PER_YEAR].sum())
+        for day in range(0, len(added), DAYS_PER_YEAR)
+    ]
 
 
 def placed(denied: Sequence[Sequence[float]], have: Sequence[int], items: int) -> list[tuple[int, float]]:

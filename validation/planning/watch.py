@@ -18,7 +18,6 @@ from validation.statistics.intervals import Interval, Record
 FALSE_ALARMS = 0.025
 """The share of a plan's own futures that lie beyond each end of a range."""
 
-
 _TWICE = 2  # times the requests that a plan allows to be turned away
 _BUNCHED = 3  # times the luck of independent refusals, or of one day's requests
 
@@ -26,7 +25,7 @@ _BUNCHED = 3  # times the luck of independent refusals, or of one day's requests
 class AgainstPlan(Record):
     """So many ``requests`` came a day in the plan's whole weeks from ``first_day`` to ``last_day``.
 
-    The plan ``expected`` others. ``reasons`` has any why it is not ``on_track``.
+    The plan ``expected`` others. ``reasons`` has any why it is not ``on_track``; "sites" is that one of them is not.
     """
 
     first_day: dt.date
@@ -36,7 +35,7 @@ class AgainstPlan(Record):
     served: float
     expected_served: float
     on_track: bool
-    reasons: list[Literal["busier", "quieter", "service"]]
+    reasons: list[Literal["busier", "quieter", "service", "sites"]]
 
 
 def weeks_of(ahead: OnePass, capacity: Ints) -> list[Week]:
@@ -68,11 +67,13 @@ def expected_over(weeks: Sequence[Week], sites: int = 1) -> Interval:
 
 
 def against(
-    weeks: Sequence[Week], target: Target, past: Past, replayed: Sequence[ReplayedDay], sites: int
+    weeks: Sequence[Week], target: Target, past: Past, replayed: Sequence[ReplayedDay], sites: int, was_closed: bool
 ) -> AgainstPlan | None:
     """Compare the plan's weeks that a log holds whole, or return None if there are none."""
     dates = past.dates(0, len(past)).tolist()
     is_open = past.open_days(len(past)) | (past.recorded & (past.asked > 0))  # a fall is news here, and no closure
+    if sites > 1 and not was_closed:  # the other sites show that the log goes on
+        is_open[len(past.to_last_rental()) :] = True
     logged = {day: requests for day, requests, known in zip(dates, past.requests, is_open, strict=True) if known}
     days_of = {week.first_day: [week.first_day + dt.timedelta(day) for day in range(7)] for week in weeks}
     seen = [week for week in weeks if all(day in logged for day in days_of[week.first_day])]
@@ -100,5 +101,27 @@ def against(
             "expected_served": 1 - foreseen,
             "on_track": not any(found.values()),
             "reasons": [reason for reason, holds in found.items() if holds],
+        }
+    )
+
+
+def of_sites(shared: AgainstPlan | None, sites: Sequence[AgainstPlan]) -> AgainstPlan:
+    """Return the verdict on several sites. Only the demand counts of their ``shared`` pool, if they are all there."""
+    requests, expected = np.array([(site.requests, site.expected.estimate) for site in sites]).T + 1e-9
+    reasons = [reason for reason in shared.reasons if reason != "service"] if shared else []
+    summed = {
+        "first_day": min(site.first_day for site in sites),
+        "last_day": max(site.last_day for site in sites),
+        "requests": sum(site.requests for site in sites),
+        "expected": {end: sum(getattr(site.expected, end) for site in sites) for end in Interval.model_fields},
+    }
+    are_on_track = all(site.on_track for site in sites)
+    return AgainstPlan.model_validate(
+        (dict(shared) if shared else summed)
+        | {
+            "served": np.average([site.served for site in sites], weights=requests),
+            "expected_served": np.average([site.expected_served for site in sites], weights=expected),
+            "on_track": are_on_track and not reasons,
+            "reasons": reasons if are_on_track else [*reasons, "sites"],
         }
     )

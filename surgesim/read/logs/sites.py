@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from difflib import SequenceMatcher
+from difflib import SequenceMatcher, get_close_matches
 from itertools import combinations, islice
 
 import numpy as np
@@ -124,6 +124,12 @@ class Sites:
         for column in columns[1:]:
             cells = pd.Series(each(cells, site_name, object) + JOINT + each(column.cells, site_name, object))
         return pd.Series(each(cells, number, np.int16), columns[0].cells.index)
+
+
+def nearest(name: str, others: Sequence[str]) -> str:
+    """Return a sentence with the nearest spelling, if any is near. It begins with a space."""
+    spelt = {label(other): other for other in others}
+    return "".join(f" The nearest spelling is {spelt[each]!r}." for each in get_close_matches(label(name), spelt, n=1))
 
 
 def alike(names: Sequence[str]) -> list[tuple[str, str]]:

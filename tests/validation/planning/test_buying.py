@@ -11,6 +11,7 @@ import surgesim
 from configs.errors import InputError
 from surgesim.read.logs.log import read_log
 from surgesim.read.logs.sites import alike
+from surgesim.read.owned import read_owned
 from synthetic_logs import FIRST, erlang_b, poisson_log, served_by
 
 RATES, HAVE = {"Mill": 120, "Quay": 60, "Park": 12}, {"Mill": 9, "Quay": 7, "Park": 1}
@@ -158,6 +159,61 @@ def test_a_site_without_a_number_is_not_said_to_be_lacking(text):
         surgesim.plan(SITES, by="site", have="have.csv")
 
 
+def owned(text, sites=("Mill", "Quay")):
+    Path("have.csv").write_text(text, "utf-8")
+    return list(read_owned("have.csv", ["site"], sites).values())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Site;Site number;Sockets\nMill;101;9\nQuay;102;7\n",
+        "Site;Capacity (kW);Bays\nMill;50;9\nQuay;22;7\n",
+        "Site;Chargers planned;Installed\nMill;20;9\nQuay;20;7\n",
+        "Site;Chargers;Have\nMill;20;9\nQuay;20;7\n",
+        "Site;Ward;2026 stock\nMill;East;9\nQuay;West;7\n",
+        *(f"Site;have\nMill;9\nQuay;7\n{total};16\n" for total in ("", "Total chargers", "All sites", "TOTAL:")),
+    ],
+)
+def test_neither_another_number_nor_a_total_is_taken_for_what_a_site_has(text):
+    assert owned(text) == [9, 7]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Site;Charger ID\nMill;50\nQuay;22\n", "Call them site and have"),
+        ("Site;Site number;Bays\nMill;101;9\nQuay;102;7\n", "Call them site and have"),
+        ("Site;have\nMill;9\nQuay;7\nQuay;two\n", "no number for 'Quay'"),
+    ],
+)
+def test_a_table_that_reads_two_ways_is_refused(text, words):
+    with pytest.raises(InputError, match=words):
+        owned(text)
+
+
+def test_a_site_is_known_after_a_spreadsheet_has_retyped_it():
+    assert owned("Site;have\nSt John’s;9\n7;2\n", ["St John's", "007"]) == [9, 2]
+    assert owned("Site;have\n07;9\n7;2\n", ["07", "7"]) == [9, 2]
+
+
+def test_what_is_added_is_priced_for_a_study_and_for_a_site_with_few_days():
+    whole, some, enough = (surgesim.plan("charge-points", have=have) for have in (0, 4, 500))
+    assert sum(year.cost for year in whole.years) == pytest.approx(whole.cost)
+    assert f"That costs £{whole.cost - 4 * whole.item_cost:,.0f} with the loans." in some.finding()
+    assert not any(word in str(enough) for word in ("cost", "lend"))
+    log = pd.concat([SITES, SITES.sort_values("start").tail(20).assign(site="New")])
+    found = surgesim.plan(log, by="site", have=HAVE | {"New": 0}, horizon="28d", item_cost=100)
+    assert sum(year.cost for year in found.years) == pytest.approx(100 * found.add)
+
+
+def test_the_wait_is_that_of_what_you_have_and_is_given_as_the_reason_to_add():
+    found = surgesim.plan(FLAT, have=12, wait="2min", horizon="28d")
+    minutes = found.expected_now.wait_minutes.estimate
+    assert f"The mean wait would be {minutes:.0f} minutes. To serve" in found.finding()
+    assert "and keep the mean wait within 2 minutes, add" in found.finding()
+
+
 def test_a_purchase_order_prices_its_budget_and_says_what_that_leaves_short():
     found = surgesim.plan(SITES, by="site", have=HAVE, add=3, horizon="28d", item_cost=100)
     needs = [next(pool for pool in range(40) if erlang_b(pool, rate / 12) <= 0.02) for rate in RATES.values()]
@@ -167,7 +223,16 @@ def test_a_purchase_order_prices_its_budget_and_says_what_that_leaves_short():
     assert [need[site] for site in RATES] == pytest.approx(needs, abs=1)
     assert f"leaves the sites {sum(need.values()) - 17 - 3} short" in report
     assert "at its own site" in report
+    assert report.index("<table") < report.index('class="finding')
     assert "borrowing from lenders has not been compared" in report
+
+
+def test_the_first_screen_has_the_sites_that_add_most_and_the_total():
+    log = pd.concat([poisson_log(np.full(21, 24), site).assign(site=f"Bay {site}") for site in range(20)])
+    have = {f"Bay {site}": 1 if site == 12 else 9 for site in range(20)}
+    screen = str(surgesim.plan(log, by="site", have=have, add=2, horizon="7d"))
+    rows = [line.split() for line in screen.splitlines() if line.startswith(("Bay", "Total"))]
+    assert (rows[0][:3], rows[-1][0], len(rows) < 21) == (["Bay", "12", "1"], "Total", True)
 
 
 def test_the_chart_of_sites_has_the_need_of_the_table():
