@@ -12,7 +12,7 @@ from benchmarks import commands, logs, memory, ours
 from benchmarks.answers import disagreements
 from benchmarks.peers import numpy_binomial, numpy_correlated, simpy_cars, simpy_chargers
 from benchmarks.table import Aim, Row
-from benchmarks.timing import race, twice_at_once
+from benchmarks.timing import as_installed, race, twice_at_once
 from benchmarks.worlds import CARS, CHARGERS, CORRELATED_CARS, ENGSET_ALLOWANCE, QUEUE, QUEUE_ALLOWANCE
 
 PERIOD, REQUEST, CPU = "ns a period", "ns a request", "CPU seconds"
@@ -91,56 +91,43 @@ _TWO_MORE_KEYS = {
 }
 
 
+_MOST_OF_THE_RELEASE = {
+    "plan car-club --set consumers=800": 1 / 4,
+    "calibrate car-club --set consumers=800": 1 / 4,
+    "stress car-club": 1 / 4,
+    "curves car-club": 1 / 4,
+    "design car-sharing --robust --set late.probability=0.3 --set late.duration=1": 1 / 10,
+}
+
+
 def whole_commands() -> Iterator[Row]:
-    first = "simulate overstay-chargers --set run.days=365 --set run.replications=2"
     with TemporaryDirectory() as folder:
         commands.unpack_release(old := Path(folder))
-        sources = commands.HERE, old
-        new, before = commands.race(sources, first, [old / "cache-0", old / "cache-1"])
-        faults = (
-            []
-            if new.result["qos"]["normal"]["estimate"] == before.result["qos"]["normal"]["estimate"]
-            else ["A first run's QoS has changed"]
-        )
-        yield Row(
-            f"A first run of `events`: now against {commands.RELEASE}",
-            CPU,
-            new.seconds,
-            before.seconds,
-            Aim(most=0.6),
-            faults,
-        )
-        for each in sources:  # compiles the paths of counts
-            commands.run(each, "stress car-sharing --set run.days=30 --set run.replications=2", old / "cache-0")
-        for line in ("design holiday-cars --robust", "design overstay-chargers --robust", "stress car-sharing"):
-            new, before = commands.race(sources, line, [old / "cache-0"] * 2)
-            faults = commands.differences(line, new.result, before.result)
+        cache, before = old / "cache", {}
+        for line, most in _MOST_OF_THE_RELEASE.items():
+            new = commands.quickest(commands.HERE, line, cache)
+            before[line] = then = commands.quickest(old, line, cache)
+            faults = commands.differences(line, new.result, then.result)
             job = f"`{line}`: now against {commands.RELEASE}"
-            yield Row(job, CPU, new.seconds, before.seconds, Aim(most=1 / 3), faults)
+            yield Row(job, CPU, new.seconds, then.seconds, Aim(most=most), faults)
+        delays = commands.delays(old)
+        new = commands.quickest(commands.HERE, "calibrate car-sharing --delays", cache, str(delays))
+        job = f"`calibrate car-sharing --delays {delays.name}` against that `plan` at {commands.RELEASE}"
+        yield Row(job, CPU, new.seconds, next(iter(before.values())).seconds, Aim(most=1), [])
 
 
 def uncertain_keys() -> Iterator[Row]:
     plain = "stress car-sharing"
     two = f"{plain} --uncertain demand.p_surge=0.25..0.35 --uncertain late.probability=0.005..0.03"
     with TemporaryDirectory() as folder:
-        commands.unpack_release(old := Path(folder), commands.LATER_RELEASE)
+        commands.unpack_release(old := Path(folder))
+        before = commands.quickest(old, plain, old / "cache")
         for name, ranges in _TWO_MORE_KEYS.items():
             line = two + "".join(f" --uncertain {each}" for each in ranges)
-            # The first round compiles.
-            pairs = [
-                (commands.run(commands.HERE, line, old / "cache"), commands.run(old, plain, old / "cache"))
-                for _ in range(3)
-            ]
-            new, before = (min(runs, key=lambda ran: ran.seconds) for runs in zip(*pairs, strict=True))
-            job = f"`{plain}` with four uncertain keys, {name}, against none at {commands.LATER_RELEASE}"
-            yield Row(
-                job,
-                CPU,
-                new.seconds,
-                before.seconds,
-                Aim(most=3),
-                commands.differences(plain, new.result, before.result),
-            )
+            new = commands.quickest(commands.HERE, line, old / "cache")
+            job = f"`{plain}` with four uncertain keys, {name}, against none at {commands.RELEASE}"
+            faults = commands.differences(plain, new.result, before.result)
+            yield Row(job, CPU, new.seconds, before.seconds, Aim(most=3), faults)
 
 
 def workers() -> Iterator[Row]:
@@ -203,7 +190,8 @@ def reading_logs() -> Iterator[Row]:
         paths = {millions: Path(folder, f"{millions}.csv") for millions in (1, 2, 10)}
         for millions, path in paths.items():
             logs.write_trips(path, millions * 10**6)
-        bare, own, short, long = logs.best_of(3, ("pandas", paths[2]), *(("replay", paths[n]) for n in (2, 1, 10)))
+        ways = ("pandas", paths[2]), *(("replay", paths[n]) for n in (2, 1, 10))
+        bare, own, short, long = logs.best_of(4, as_installed(Path(folder, "cache")), *ways)
     faults = [] if own.answer == bare.answer else [f"replay found {own.answer} rentals and peak, pandas {bare.answer}"]
     job = "2 million rentals: `replay` against pandas reading two columns"
     yield Row(job, CPU, own.seconds, bare.seconds, Aim(most=3), faults)

@@ -73,12 +73,12 @@ def with_replay(path: Path) -> Read:
     return Read(time.process_time(), peak_bytes() / 1e6, (result.requests, result.peak))
 
 
-def best_of(rounds: int, *runs: tuple[str, Path]) -> list[Read]:
+def best_of(rounds: int, settings: dict[str, str], *runs: tuple[str, Path]) -> list[Read]:
     """Run each way of reading in turn, each time in a new process that loads nothing else, and keep its quickest."""
 
     def run(way: str, path: Path) -> Read:
         command = [sys.executable, "-m", "benchmarks.logs", way, str(path)]
-        return Read(*json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout))
+        return Read(*json.loads(subprocess.run(command, env=settings, check=True, stdout=subprocess.PIPE).stdout))
 
     return [min(reads) for reads in zip(*([run(*each) for each in runs] for _ in range(rounds)), strict=True)]
 

@@ -1,9 +1,11 @@
 """Time several sides of one job against each other."""
 
 import gc
+import os
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.answers import Answers, Outcome, pooled
@@ -27,6 +29,15 @@ def race(*sides: Side, rounds: int = ROUNDS, summary: Callable[[Iterable[float]]
         Timed(summary(run.nanoseconds for run in runs), pooled([run.answers for run in runs]))
         for runs in zip(*timed, strict=True)
     ]
+
+
+def as_installed(cache: Path) -> dict[str, str]:
+    """Return the environment of a new process that keeps its bytecode and kernels, as an installed package does."""
+    return os.environ | {
+        "PYTHONDONTWRITEBYTECODE": "",
+        "PYTHONPYCACHEPREFIX": str(cache),
+        "NUMBA_CACHE_DIR": str(cache),
+    }
 
 
 def twice_at_once(make: Callable[[], Side], other: Executor) -> Side:

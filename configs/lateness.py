@@ -58,6 +58,10 @@ class Lateness:
         """Return the share that are still out when a buffer ends. With none, even a delay of no length counts."""
         if not buffer:
             return self.chance
+        if not self.is_scheduled:
+            return self.chance * sum(
+                share for delay, share in points(self.duration, [buffer]) if is_longer(delay, buffer)
+            )
         return sum(each.share for each in self.returns(buffer) if is_longer(each.delay, buffer))
 
     @property

@@ -24,14 +24,14 @@ from simulator.run_length import RunLength
 MAX_WORKERS = 1024
 _WAKE_SECONDS = 0.2  # Windows delivers Ctrl-C only between waits
 _TASKS_EACH, _LONGEST_TASK = 2, 0.01  # for a thread; the second is in nominal seconds
-_MOST_KEPT = 0.1  # nominal seconds of a run whose requests are kept, which take about 80 MB
+_MOST_KEPT = 0.1  # nominal seconds of replications whose requests are kept, which take about 80 MB
 _MOST_TASKS = 256  # for other machines, in one run
 Trace = Callable[[int, Event], None]
 Watcher = Callable[[str, float | None], None]
 """Is told what a long job is doing now, and the share of that which is done, if it is known."""
 
 
-def unwatched(doing: str, share: float | None) -> None:
+def unwatched(*told: object) -> None:
     pass
 
 
@@ -59,6 +59,7 @@ class Options:
     cluster: Cluster | None = None
     kept: loop.Kept | None = None  # given by a search that runs many designs in one world
     step: Watcher = unwatched
+    so_far: Callable[..., None] = unwatched  # is told a study, and the best answer that a search has for it yet
 
     def __post_init__(self) -> None:
         if self.workers is not None and not 1 <= self.workers <= MAX_WORKERS:
@@ -103,6 +104,13 @@ def cores() -> int:
     return int(loky.cpu_count())
 
 
+def keepable(study: Study, length: RunLength) -> int:
+    """Return for how many of a run's replications the requests can be kept at once, to serve other designs."""
+    if length.engine.run is not loop.run or study.hooks.names:
+        return 0
+    return int(_MOST_KEPT * length.replications / length.seconds)
+
+
 def replicate(
     study: Study,
     design: Design,
@@ -127,10 +135,7 @@ def replicate(
             tallies.add(result)
         return tallies
 
-    keeps = length.engine.run is loop.run and length.seconds < _MOST_KEPT and not study.hooks.names
-    run_one = partial(
-        job.run, world.build(study), progress=progress, stop=stop, trace=trace, kept=options.kept if keeps else None
-    )
+    run_one = partial(job.run, world.build(study), progress=progress, stop=stop, trace=trace, kept=options.kept)
     if length.engine.name == "simpy" or study.hooks.decide_as_it_runs:  # Python holds the GIL, so threads gain nothing
         for number in numbers:
             tallies.add(run_one(number))

@@ -10,6 +10,7 @@ import pytest
 
 from benchmarks import ours
 from benchmarks.answers import disagreements, pooled
+from benchmarks.commands import differences
 from benchmarks.peers import simpy_cars
 from benchmarks.worlds import Cars
 
@@ -40,3 +41,14 @@ from benchmarks.worlds import Cars
 print(disagreements("", cimba_cars.run({TIGHT}, 1).answers, {TIGHT}.exact()))
 """
     assert subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parents[1], text=True) == "[]\n"
+
+
+def test_speed_that_is_bought_with_accuracy_is_caught():
+    def result(cost, width):
+        return {"cost": cost, "nearby": [{"pool": 9, "served": {"low": 0.9, "high": 0.9 + width}}]}
+
+    assert differences("plan", result(100.9, 0.012), result(100, 0.01)) == []
+    assert differences("plan", result(102, 0.013), result(100, 0.01)) == [
+        "plan: a design costs 102, not 100",
+        "plan: the median interval is 1.30 times as wide",
+    ]

@@ -13,6 +13,9 @@ PROGRAM = """
 import http.client, re, sys, surgesim
 assert surgesim.__file__.startswith(sys.argv[1])
 assert surgesim.validate("car-sharing").ok
+assert surgesim.stress("car-sharing").factors
+assert surgesim.calibrate("charger-deposit").penalty_for_target
+assert surgesim.curves("car-sharing").needed.normal.simulated == 120
 assert "How many items you need" in surgesim.plan(sys.argv[2], horizon="28d").to_html()
 with surgesim.serve(0, browser=False, wait=False) as server:
     def get(path):
@@ -28,7 +31,7 @@ with surgesim.serve(0, browser=False, wait=False) as server:
 
 
 @pytest.mark.slow
-def test_an_unpacked_wheel_validates_plans_and_serves(tmp_path):
+def test_an_unpacked_wheel_does_every_main_job_and_serves(tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(site := tmp_path / "site")

@@ -17,7 +17,7 @@ from configs.errors import InputError
 from configs.study import GOALS, Design, Goal, Study
 from simulator.engines import choose
 from simulator.events.loop import Kept
-from simulator.replications import Cluster, Options, Progress, Tallies, Trace, cores, replicate
+from simulator.replications import Cluster, Options, Progress, Tallies, Trace, cores, keepable, replicate
 from simulator.run_length import RunLength, length_for, refuse_too_long
 from validation.statistics.measures import Measures
 from validation.statistics.targets import growth_needed, is_clear
@@ -71,7 +71,7 @@ class Evaluator:
         shelves = [self._shelf(case) for case in cases]
         missing = {id(shelf): (case, shelf) for case, shelf in zip(cases, shelves, strict=True) if length not in shelf}
         jobs = [self._job(case, length) for case, _ in missing.values()]
-        for (case, shelf), tallies in zip(missing.values(), _spread(jobs, self._options), strict=True):
+        for (case, shelf), tallies in zip(missing.values(), _in_step(jobs, self._options), strict=True):
             shelf[length] = Measures(case.study, case.design, length, tallies)
         return [shelf[length] for shelf in shelves]
 
@@ -133,7 +133,8 @@ class Evaluator:
         done = max(parts, key=lambda part: len(part.rows), default=Tallies())
         world = self._world(case.study)
         requests = None
-        if len(self._runs[world]) > 1 and not self._options.cluster:  # keeping them pays only with several designs
+        several = len(self._runs[world]) > 1 and not self._options.cluster  # keeping them pays only then
+        if several and length.replications <= keepable(case.study, length):
             requests = self._requests(world, length.span)
         return _Job(case, length, self._stage, done, requests, self._by_consumer, self._trace)
 
@@ -200,6 +201,21 @@ class _Job:
 
     def run_on_one_core(self, progress: Progress | None = None) -> Tallies:
         return self.run(Options(workers=1, progress=progress))
+
+
+def _in_step(jobs: Sequence[_Job], options: Options) -> list[Tallies]:
+    """Run designs of one world a few replications at a time, so that each request is drawn once for all of them."""
+    if len(jobs) < 2 or options.cluster or any(job.case.study is not jobs[0].case.study for job in jobs):
+        return _spread(jobs, options)
+    whole, few = jobs[0].length, keepable(jobs[0].case.study, jobs[0].length)
+    if not 0 < few < whole.replications:
+        return _spread(jobs, options)
+    done = [job.done for job in jobs]
+    for first in range(0, whole.replications, few):
+        part, kept = replace(whole, replications=min(first + few, whole.replications)), Kept()
+        parts = [replace(job, length=part, done=own, requests=kept) for job, own in zip(jobs, done, strict=True)]
+        done = _spread(parts, options)
+    return done
 
 
 def _spread(jobs: Sequence[_Job], options: Options) -> list[Tallies]:

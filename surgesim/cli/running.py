@@ -83,6 +83,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
             raise
         traceback.print_exc()
         sys.exit(_FAULT)  # Python's own status would be 1, which means a missed target
-    except _Interrupted:
-        print("Stopped.", file=sys.stderr, flush=True)
+    except _Interrupted as stop:
+        print("Stopped.", *getattr(stop, "__notes__", ()), file=sys.stderr, flush=True)
         os._exit(_INTERRUPTED)  # unfinished files are gone by now; a thread that is compiling cannot be stopped

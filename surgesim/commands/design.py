@@ -17,7 +17,7 @@ from surgesim.commands.robust import likely_design, robust_design
 from surgesim.results.base import provenance
 from surgesim.results.design import DesignResult
 from surgesim.results.robust import RobustResult
-from surgesim.show.progress import showing_progress
+from surgesim.show.progress import showing_search
 from surgesim.studies import StudyLike, hooked, load
 from surgesim.words import design as said
 from surgesim.words import scheme
@@ -135,7 +135,7 @@ def design(
         notices.append(said.SET_ASIDE())
     if robust:
         chance = asking.confidence(confidence, study)
-        with connected(scheduler) as cluster, showing_progress(workers, progress, open_ended=True) as options:
+        with connected(scheduler) as cluster, showing_search(workers, progress, scheme.best_so_far) as options:
             if study.uncertain:
                 return likely_design(study, chance, replace(options, cluster=cluster), notices, details)
             return robust_design(study, options, notices, details)

@@ -18,8 +18,9 @@ from surgesim.read.logs.options import columns_in
 from surgesim.read.owned import Owned, read_owned
 from surgesim.results.base import provenance
 from surgesim.results.plan import PlanResult, files_for
-from surgesim.show.progress import reading_progress, showing_progress
+from surgesim.show.progress import reading_progress, showing_search
 from surgesim.studies import HoldsStudy, Settings, StudyLike, changes_in, check_output, load, presets, write_study
+from surgesim.words.scheme import best_so_far
 
 _MOST_ADDED = 100_000
 
@@ -151,7 +152,7 @@ def plan(
     inputs = [*(sources if is_study else files_in(sources)), have]
     check_output(None if by else output, force, inputs)
 
-    with showing_progress(workers, progress, open_ended=True) as running:
+    with showing_search(workers, progress, best_so_far) as running:
         if is_study:
             made = planning.of_study(cast(StudyLike, sources[0]), asked, running)
         else:

@@ -9,9 +9,9 @@ from surgesim.cluster import connected
 from surgesim.commands.asking import Doubts, doubts
 from surgesim.results.base import provenance
 from surgesim.results.stress import StressResult
-from surgesim.show.progress import showing_progress
+from surgesim.show.progress import showing_search
 from surgesim.studies import StudyLike, load
-from surgesim.words import scheme
+from surgesim.words import risks, scheme
 from surgesim.words import uncertain as said
 from surgesim.words.notice import passed_on
 from validation.search.stress import stressed
@@ -61,7 +61,7 @@ def stress(
     """
     started, study = time.perf_counter(), load(study, doubts(uncertain), seed=seed, engine=engine)
     notices, chances = scheme.study_notices(study, uses_uncertain=True), None
-    with connected(scheduler) as cluster, showing_progress(workers, progress, open_ended=True) as options:
+    with connected(scheduler) as cluster, showing_search(workers, progress, risks.so_far) as options:
         if study.uncertain:
             chances = findings.uncertain(study, study_design(study), replace(options, cluster=cluster))
             notices += said.notices(study, chances)

@@ -2,18 +2,22 @@
 
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import rich.progress
 from numba.core import event
 from rich.console import Console
+from rich.table import Column
 
 from simulator.replications import Options, Watcher
 
 _COMPILING = "Compiling, on this first run only"
 _QUIET_SECONDS = 0.7  # a run that is over by then shows no bar
+_PATIENT_SECONDS = 5  # after which a search shows its best answer so far
 
 
 class _Bar(event.Listener):  # type: ignore[misc]
@@ -21,7 +25,7 @@ class _Bar(event.Listener):  # type: ignore[misc]
 
     def __init__(self, open_ended: bool) -> None:
         columns = (
-            rich.progress.TextColumn("{task.description}"),
+            rich.progress.TextColumn("{task.description}", markup=False, table_column=Column()),
             rich.progress.BarColumn(),
             rich.progress.TaskProgressColumn(),
             rich.progress.TimeElapsedColumn(),
@@ -90,6 +94,38 @@ class _Watched(event.Listener):  # type: ignore[misc]
         self._depth -= 1
         if not self._depth:
             self._watcher(*self._last)
+
+
+class _SoFar:
+    """Adds a search's best answer so far to what it is said to be doing."""
+
+    def __init__(self, step: Watcher, say: Callable[..., str]) -> None:
+        self._step, self._say = step, say
+        self._started = time.monotonic()
+        self._last: tuple[str, float | None] = "Simulating", None
+        self.sentence = ""
+
+    def step(self, doing: str, share: float | None) -> None:
+        self._last = doing, share
+        is_shown = self.sentence and time.monotonic() - self._started > _PATIENT_SECONDS
+        self._step(f"{self.sentence} {doing}" if is_shown else doing, share)
+
+    def found(self, *answer: object) -> None:
+        self.sentence = self._say(*answer)
+        self.step(*self._last)
+
+
+@contextmanager
+def showing_search(workers: int | None, progress: bool | Watcher, say: Callable[..., str]) -> Iterator[Options]:
+    """Yield the options for a search. ``say`` words its best answer so far, which Ctrl-C carries as a note."""
+    with showing_progress(workers, progress, open_ended=True) as options:
+        so_far = _SoFar(options.step, say)
+        try:
+            yield replace(options, step=so_far.step, so_far=so_far.found)
+        except BaseException as stop:
+            if so_far.sentence and not isinstance(stop, Exception):
+                stop.add_note(so_far.sentence)
+            raise
 
 
 @contextmanager

@@ -4,6 +4,7 @@ Each key's wording is in its ``declare``. This writes the levels.
 """
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from string import Formatter
 from typing import Any
@@ -14,7 +15,7 @@ from configs.units import Timed
 from configs.values import is_number
 from surgesim.words import goals, scheme
 from surgesim.words.labels import key_in_words, key_label
-from surgesim.words.phrases import capitalised, counted, money, setting
+from surgesim.words.phrases import a_few, capitalised, counted, money, setting
 from validation.search import peaks
 from validation.search.factors import DURATIONS, THE_MEAN
 from validation.search.stress import StressedFactor
@@ -214,3 +215,10 @@ def spread(study: Study, factor: StressedFactor) -> str:
         return f"{low} to {high}"
     unit = high.partition(" ")[2]
     return f"{low.removesuffix(f' {unit}')} to {high.removesuffix(' higher') if low.endswith(' higher') else high}"
+
+
+def so_far(study: Study, factors: Sequence[StressedFactor]) -> str:
+    """Say what an unfinished stress test has found."""
+    breaking = [name(study, factor).lower() for factor in factors if factor.breaks_at is not None]
+    found = f"the design can be broken by {a_few(breaking)}" if breaking else "none has broken the design"
+    return f"The test is unfinished. Of {counted(len(factors), 'risk')} tried so far, {found}."

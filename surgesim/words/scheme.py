@@ -92,6 +92,10 @@ def fleet(study: Study, design: Design) -> str:
     return worded(template, pool=pool, reserve=design.reserve, lenders=design.prosumers)
 
 
+def best_so_far(study: Study, design: Design) -> str:
+    return f"The best design so far, which is unconfirmed, is {fleet(study, design)}."
+
+
 def fleet_fact(study: Study, design: Design, lead: str = "to own") -> Fact:
     template = "{lead}{reserve:?, with {reserve:,} in reserve}{lenders:?; and {lenders:#lender}}"
     said = worded(template, lead=lead, reserve=design.reserve, lenders=design.prosumers)

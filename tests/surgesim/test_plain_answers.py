@@ -54,7 +54,7 @@ def test_stress_leads_with_the_room_in_plain_words(risks):
     assert re.fullmatch(r"1 in \d+ lenders need a car that day.* the reserve runs short", need)
     assert lower == "Demand on normal days is 10% lower it still holds"
     assert not KEY.search(str(risks) + " ".join(risks.notes()) + above_the_details(risks))
-    assert "prosumers.p_need" in risks.to_html(whole=False)
+    assert any("prosumers.p_need" in table.title for table in risks.tables())
 
 
 def test_stress_has_one_chart_above_the_details(risks):

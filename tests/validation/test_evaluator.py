@@ -8,6 +8,8 @@ from scipy.stats import binom
 
 import surgesim
 from configs.study import Design
+from simulator import replications
+from simulator.arrivals import demand
 from simulator.engines import choose
 from simulator.replications import Options, replicate
 from simulator.run_length import length_for
@@ -108,3 +110,16 @@ def test_only_a_close_call_gets_the_longer_run(runs_made):
     assert len(runs_made) == 4
     # Whatever is asked next, the longest run so far answers it.
     assert evaluator.settle(cases[1], [short, long], ["reserve"]).length == long
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_designs_of_one_world_are_served_one_draw_of_its_requests(workers, monkeypatch):
+    study = surgesim.load("car-club", length(365, 7))
+    cases = [Case(study, Design(pool=pool, prosumers=16, reserve=1)) for pool in (22, 26, 30, 34)]
+    whole = usual(cases[0])
+    alone = [as_numbers(replicate(*case, whole, Options(1)).counts) for case in cases]
+    monkeypatch.setattr(replications, "_MOST_KEPT", whole.seconds * 3.5 / 7)  # room for three replications
+    kept, keep = [], demand.kept
+    monkeypatch.setattr(demand, "kept", lambda drawn: kept.append(1) or keep(drawn))
+    assert list(map(counts, Evaluator(Options(workers)).run_all(cases, whole))) == alone
+    assert 7 <= len(kept) <= 7 * workers  # threads that start together may each draw them

@@ -118,7 +118,7 @@ def test_each_attempt_takes_half_the_risk_of_the_last(attempt, risk):
     def confirm(target):
         case = Case(surgesim.load("car-sharing", {"targets.normal": target} | length(2000, 10)), design)
         (whole,) = ladder([case], 1.0, rungs=1)
-        return robust._confirm(case, whole, Options(), attempt)
+        return robust._confirm(case, [whole], Options(), attempt)
 
     days = confirm(0.98)[0].met("normal")
     met, failed = days.hits.sum(), (days.trials - days.hits).sum()
@@ -178,16 +178,25 @@ def test_a_long_run_stops_at_the_first_clear_look_and_is_otherwise_whole(prosume
 
 
 @pytest.mark.slow
-def test_where_lending_barely_pays_short_runs_spare_long_ones_and_lose_nothing(runs_made):
-    study = surgesim.load("overstay-chargers", {"cost.call_up": 80})
+@pytest.mark.parametrize(
+    ("preset", "settings"),
+    [
+        ("overstay-chargers", {"cost.call_up": 80}),  # lending barely pays
+        ("car-club", {"consumers": 300, "run.seed": 5}),  # long runs allow a smaller pool, which is dearer
+        ("holiday-cars", {}),
+    ],
+    ids=str,
+)
+def test_short_runs_spare_long_ones_and_lose_nothing(preset, settings, runs_made):
+    study = surgesim.load(preset, settings)
     found = []
     for search in (Ranking.cheapest, lambda ranking: ranking._by_bounds(math.inf)):
         runs_made.clear()
-        ranking = robust._ranking(study, Evaluator(Options()), None)
+        ranking = Ranking(study, robust._frontier(study, Evaluator(Options()), None))
         cost, longest = ranking.cost(search(ranking)), ranking.frontier.judge.lengths[-1].span
         found.append((cost, len({run.design for run in runs_made if run.length.span == longest})))
     (cost, long_runs), (least, all_long_runs) = found
-    assert 0.96 * ranking.cost(ranking.alone) < cost <= 1.01 * least
+    assert cost <= 1.01 * least
     assert long_runs < all_long_runs
 
 

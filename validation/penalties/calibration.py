@@ -8,7 +8,7 @@ from configs.loader import change
 from configs.sections.penalty import Penalty
 from configs.study import Study
 from validation.penalties.delays import Collisions
-from validation.penalties.lateness import Assessed
+from validation.penalties.lateness import Assessed, measured_pb
 from validation.penalties.levers import (
     Aim,
     Measure,
@@ -28,6 +28,7 @@ from validation.statistics.intervals import Interval, Record
 
 _AROUND = (0, 0.5, 1, 2)  # times the penalty that halves late returns
 _CURVES, _POINTS = 6, 41
+_SKETCH = 1 / 8  # of the usual run, for a curve that no figure in the answer has to lie on
 
 
 class PenaltyLevel(Assessed):
@@ -188,15 +189,12 @@ class Calibrator:
 
     def _buffer_alone(self) -> float | None:
         """Return the minutes of buffer that would reach the aim with the fee as it is, if it takes more than now."""
-        if not self._as_it_is.lateness.has_length:
+        if not self._as_it_is.lateness.has_length or self._aim.simulated(self._as_it_is).estimate <= self._aim.target:
             return None
         lever = buffer_lever(self._as_it_is, self._question.period_minutes)
         allowed = self._aim.allowed(lever)
         minutes = None if allowed is None else self._aim.setting(lever, allowed.low)
-        if minutes is None or round_minutes(minutes) <= self._own_minutes:
-            return None
-        is_met_now = self._aim.simulated(self._as_it_is).estimate <= self._aim.target
-        return None if is_met_now else round_minutes(minutes)
+        return None if minutes is None or round_minutes(minutes) <= self._own_minutes else round_minutes(minutes)
 
     def _usual_buffers(self, buffer_alone: float | None) -> list[float]:
         """Only where members book does a buffer have a price, to set against what it saves."""
@@ -256,7 +254,9 @@ class Calibrator:
             return Curve(minutes=minutes, penalties=penalties, shares=[world.overrun for world in worlds])
         needed = self._needed.get(minutes, Needed()).penalty
         anchor = self.at(needed.estimate if needed else self._own_fee, minutes)
-        at_risk = self._aim.simulated(anchor).estimate / anchor.p_b if anchor.p_b else 1.0
+        part = 1.0 if needed else _SKETCH
+        measured = measured_pb(anchor, self._aim.design, self._aim.evaluator, part)
+        at_risk = measured.estimate / anchor.p_b if anchor.p_b else 1.0
         return Curve(minutes=minutes, penalties=penalties, shares=[min(at_risk * world.p_b, 1) for world in worlds])
 
 

@@ -18,7 +18,7 @@ from validation.statistics.replications import Replications
 from validation.statistics.verdicts import ValidatedCost, ValidatedQos, validated
 
 _DRAWS = 10**6  # enough to give p_b to about 0.2% of itself
-_MOST_SECONDS = 0.5  # for each of the two runs that a world gets
+_MOST_SECONDS = 0.42  # for each of the two runs that a world gets
 
 
 class Assessed(Record):
@@ -51,14 +51,14 @@ class Assessed(Record):
         return self.outlay.estimate if self.outlay else self.cost.analytic
 
 
-def measured_pb(study: Study, design: Design, evaluator: Evaluator) -> Interval:
-    """Return the reserve draws for each prosumer in each declared surge period."""
+def measured_pb(study: Study, design: Design, evaluator: Evaluator, part: float = 1.0) -> Interval:
+    """Return the reserve draws for each prosumer in each declared surge period, from a ``part`` of the usual run."""
     if not (design.prosumers and occurs(study, "reserve")):
         return Interval(estimate=0, low=0, high=0)
     (world,) = balanced([study])
     daily = design.prosumers * max(world.p_b, 1e-9) * declared_share(world) * world.periods_per_day
     seconds = min(_DRAWS / max(daily, 1e-30) * choose(world, design).seconds_per_day, _MOST_SECONDS)
-    found = evaluator.measure(Case(world, design), seconds).p_b()
+    found = evaluator.measure(Case(world, design), part * seconds).p_b()
     if found is None:
         raise InputError(f"{study.name}: the run was too short to see a surge day with lending. Raise run.days.")
     return found

@@ -41,6 +41,8 @@ def _with_response(world: Study, **changes: float | None) -> Study:
 def needed_fee(world: Study, part: Part, fit: ResponseFit | None, aim: Aim) -> Needed:
     """Return the fee for an aim. Its interval allows for the simulation, and for the data of any ``fit``."""
     lever = fee_lever(world, part)
+    if fit is None and aim.measure == "p_b" and aim.simulated(lever.world(0.0)).high <= aim.target:
+        return Needed(NeededPenalty(estimate=0, low=0, high=0))
     allowed = aim.allowed(lever)
     if allowed is None:
         return Needed(out_of_reach="lenders' own need (prosumers.p_need) alone gives more")

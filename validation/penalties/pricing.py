@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from analytic.cost import planned_cost
@@ -16,6 +17,7 @@ from simulator.replications import Options
 from validation.evaluator import Evaluator, run_for
 from validation.penalties.lateness import Assessed, assessed, binomial_run, measured_let_down, measured_pb
 from validation.search.effort import effort
+from validation.search.frontier import Guesses
 from validation.search.ranking import priced_by_use
 from validation.search.robust import cheapest_confirmed, refuse_the_unanswerable
 from validation.search.thresholds import with_threshold
@@ -64,6 +66,7 @@ class Pricing:
         self.evaluator = Evaluator(options)  # for measuring p_b
         self.start: Design | None = None
         self.forecast_above: float | None = None
+        self._guesses: dict[Design, Guesses] = {}  # what the search that found each design learned
         self._searched: list[tuple[Study, Confirmed | str]] = []
         self._may_lend = may_lend(typical)
         given = typical.design != GivenDesign() if self._may_lend else typical.design.pool is not None
@@ -130,9 +133,11 @@ class Pricing:
             usual = effort(world, start or starting_design(world))
             uncut = world.run.precision or usual > _UNCUT_SECONDS
             scale = 1.0 if uncut else min(_CUT_SECONDS / usual, 1.0)
-            found = cheapest_confirmed(world, self.options, start, scale)
+            guesses = self._guesses.get(start, Guesses(start)) if start else None
+            found = cheapest_confirmed(world, self.options, guesses, scale)
         except InputError as error:
             return str(error).removeprefix(f"{world.name}: ")
+        self._guesses[found.confirmed.design] = replace(found.frontier.guesses, start=found.confirmed.design)
         return Confirmed(found.confirmed, found.attempts)
 
     def _bisect(self, worlds: Sequence[Study]) -> dict[int, Confirmed | str]:

@@ -26,15 +26,13 @@ from validation.planning.judging import (
     target_of,
     tried_on,
 )
-from validation.search.robust import smallest_pool_alone
+from validation.search.robust import ASIDE, likely_pool_alone
 from validation.statistics.intervals import Interval
 from validation.statistics.replications import by_replication
 from validation.statistics.targets import STRICT, against
 from validation.uncertain.confirmed import USUAL_CONFIDENCE, Likely, cheapest_that_holds
 from validation.uncertain.findings import Confident
 from validation.uncertain.judging import Judged, judged_in_its_worlds
-
-_ROUGH = 1 / 4  # times the length of a close call, for figures beside the main one
 
 
 class StudyPlanner:
@@ -47,7 +45,8 @@ class StudyPlanner:
         )
         self._run, self.design = self._found.confirmed, self._found.confirmed.design
         self._study = self._run.study if priced.borrowing else study  # with any forecast threshold that was chosen
-        self._priced, self._options, self._confidence = priced, options, confidence
+        self._priced, self._confidence = priced, confidence
+        self._options = replace(options, so_far=unwatched)  # later searches are for other questions
         self.own = self._found.pool_alone.pool if self.design.prosumers else self.design.pool
 
     def study(self) -> Study:
@@ -96,7 +95,7 @@ class StudyPlanner:
         if not self._priced.owning or (self._priced.borrowing and not self._found.frontier.ample_prosumers):
             return None
         free_loans = loader.change(self._study, {"cost.call_up": 0})
-        run = cheapest_that_holds(free_loans, self._options, self._confidence, _ROUGH).confirmed
+        run = cheapest_that_holds(free_loans, self._options, self._confidence, ASIDE).confirmed
         return borrowing_of(self._study, run.design, run, self.own, self._priced)
 
     def planned(self) -> Planned:
@@ -149,7 +148,7 @@ def _by_month(study: Study, own: int, options: Options) -> list[Month]:
         days = DAYS_PER_YEAR * (share + (1 - share) * study.surge.random_share)
         surge = {"surge.calendar": None, "surge.days_per_year": days, "surge.mean_run_days": None}
         month = loader.change(study, chances | surge | {"demand.by_month": None, "policy.call_up": None})
-        return smallest_pool_alone(month, options, _ROUGH) if level else 0
+        return likely_pool_alone(month, options, near=own) if level else 0
 
     months = []
     for number, name in enumerate(MONTHS, 1):

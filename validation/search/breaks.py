@@ -28,6 +28,14 @@ class Trial:
     def weakest(self, edge: str = "estimate") -> Goal | None:
         return min(self.margins, key=lambda goal: getattr(self.margins[goal], edge), default=None)
 
+    def shifted(self, short: "Trial", long: "Trial") -> "Trial":
+        """Return what a long run would show at this level, given a short and a long one at another."""
+        margins = {}
+        for goal in (goal for goal in self.margins if goal in short.margins and goal in long.margins):
+            rise = self.margins[goal].estimate - short.margins[goal].estimate
+            margins[goal] = Interval(**{edge: size + rise for edge, size in long.margins[goal]})
+        return Trial(self.value, margins)
+
     @property
     def is_close_call(self) -> bool:
         return self.margin("low") < 0 < self.margin("high")
@@ -45,57 +53,81 @@ class Break(NamedTuple):
         return bool(self.high - self.low <= _RESOLUTION["estimate"] * abs(self.at - start))
 
 
-def locate(start: Any, trials: Iterable[Trial], attempt: Callable[[Any], Trial], *, whole: bool) -> Break:
-    """Narrow down a break, given short trials from ``start`` to a level that misses. Levels may have to be whole."""
-    path = [attempt(trial.value) if trial.is_close_call else trial for trial in trials]
+class Path:
+    """Trials from ``start`` to a level that misses, and more of the same ``attempt``. Levels may have to be whole."""
 
-    def distance(trial: Trial) -> float:
-        return float(abs(trial.value - start))
+    def __init__(self, start: Any, trials: Iterable[Trial], attempt: Callable[[Any], Trial], *, whole: bool) -> None:
+        self._start, self._attempt, self._whole = start, attempt, whole
+        self._trials = sorted(trials, key=self._distance)
 
-    def bracket(edge: str) -> tuple[Trial, Trial]:
-        path.sort(key=distance)
-        after = next(place for place, trial in enumerate(path) if trial.margin(edge) < 0)
-        return path[max(after - 1, 0)], path[after]
+    def _distance(self, trial: Trial) -> float:
+        return float(abs(trial.value - self._start))
 
-    def crossing(edge: str) -> Any:
-        held, missed = bracket(edge)
-        if held is missed and whole:
-            return start + 1 if path[-1].value > start else start - 1
-        if held is missed:
-            return start
-        if whole:
+    def _try(self, level: Any) -> Trial:
+        trial = self._attempt(level)
+        self._trials = sorted([*(each for each in self._trials if each.value != level), trial], key=self._distance)
+        return trial
+
+    def _bracket(self, edge: str) -> tuple[Trial, Trial]:
+        after = next((place for place, trial in enumerate(self._trials) if trial.margin(edge) < 0), None)
+        if after is None:
+            return self._trials[-1], self._trials[-1]
+        return self._trials[max(after - 1, 0)], self._trials[after]
+
+    def _crossing(self, edge: str) -> Any:
+        held, missed = self._bracket(edge)
+        if self._whole and missed.value == self._start:
+            return self._start + 1 if self._trials[-1].value > self._start else self._start - 1
+        if self._whole or held is missed:
             return missed.value
         above, below = held.margin(edge), missed.margin(edge)
         return held.value + (missed.value - held.value) * above / (above - below)
 
-    def next_level(edge: str) -> Any:
-        held, missed = bracket(edge)
-        if whole:
+    def _next_level(self, edge: str) -> Any:
+        held, missed = self._bracket(edge)
+        if self._whole:
             return round((held.value + missed.value) / 2)
-        near, far = distance(held), distance(missed)
+        near, far = self._distance(held), self._distance(missed)
         step = math.sqrt(near * far) if near else far / 4
         if edge == "estimate" and far <= _STRAIGHT * near:
             room = _LEAST_STEP * (far - near)
-            step = min(max(abs(crossing(edge) - start), near + room), far - room)
-        return start + math.copysign(step, missed.value - start)
+            step = min(max(abs(self._crossing(edge) - self._start), near + room), far - room)
+        return self._start + math.copysign(step, missed.value - self._start)
 
-    for edge, resolution in _RESOLUTION.items():
-        for _ in range(_HALVINGS):
-            near, far = map(distance, bracket(edge))
-            if far - near <= (1 if whole else resolution * far):
+    def _read(self) -> Break:
+        low, high = sorted((self._crossing("low"), self._crossing("high")))
+        edge = "high" if self._whole else "estimate"
+        return Break(self._crossing("estimate"), low, high, self._bracket(edge)[1].weakest(edge))
+
+    def locate(self) -> Break:
+        """Narrow down the break."""
+        for trial in self._trials:
+            if trial.is_close_call:
+                self._try(trial.value)
+        for edge, resolution in _RESOLUTION.items():
+            for _ in range(_HALVINGS):
+                near, far = map(self._distance, self._bracket(edge))
+                if far - near <= (1 if self._whole else resolution * far):
+                    break
+                if self._try(self._next_level(edge)).is_close_call and not self._whole and edge == "estimate":
+                    break  # as close as these runs can tell
+
+        # A margin bends, so a line across even a narrow gap can stray by more than the interval. End on a close call.
+        for _ in range(0 if self._whole else _LAST_TRIES):
+            held, missed = self._bracket("estimate")
+            if not self._distance(held) or held.is_close_call or missed.is_close_call:
                 break
-            path.append(attempt(next_level(edge)))
-            if not whole and edge == "estimate" and path[-1].is_close_call:
-                break  # as close as the longest run can tell
+            self._try(self._crossing("estimate"))
+        return self._read()
 
-    # A margin bends, so a line across even a narrow gap can stray by more than the interval. End on a close call.
-    for _ in range(0 if whole else _LAST_TRIES):
-        held, missed = bracket("estimate")
-        if not distance(held) or any(each.margin("low") <= 0 <= each.margin("high") for each in (held, missed)):
-            break
-        path.append(attempt(crossing("estimate")))
-
-    low, high = sorted((crossing("low"), crossing("high")))
-    edge = "high" if whole else "estimate"
-    _, missed = bracket(edge)
-    return Break(crossing("estimate"), low, high, missed.weakest(edge))
+    def sharpen(self, found: Break, longer: Callable[[Any], Trial]) -> Break:
+        """Take a longer run at the break. Short ones share their luck, so they give the slope from there."""
+        for _ in range(_LAST_TRIES):
+            long, short = longer(found.at), self._try(found.at)
+            too_near = _RESOLUTION["estimate"] * self._distance(short)  # for a slope that is more than noise
+            apart = [each for each in self._trials if not 0 < abs(each.value - short.value) < too_near]
+            before = found
+            found = Path(self._start, (each.shifted(short, long) for each in apart), longer, whole=False)._read()
+            if long.is_close_call or found.at == before.at:
+                break
+        return found

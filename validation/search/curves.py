@@ -165,7 +165,7 @@ def _curves(surface: Surface, bends: dict[_Path, tuple[int, int]], alpha: float)
     simulated = [path for path in bends if occurs(study, path.scenario)]
     questions = [(design, path.scenario) for path in simulated for design in designs[path.scenario].values()]
     runs = surface.runs(questions)
-    seconds = _SECONDS["curves"] / 3 if study.targets.overall else _SECONDS["curves"]
+    seconds = _SECONDS["curves"] / 3.5 if study.targets.overall else _SECONDS["curves"]
     length = surface.length(len(runs), seconds)
     shares = surface.answer(runs, length)
     if not surface.at_once:

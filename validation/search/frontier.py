@@ -5,9 +5,11 @@ the opposite, and a pool item in service is at least as useful as a prosumer who
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
+
+import numpy as np
 
 from analytic import optimise
 from analytic.binomial import items_needed
@@ -22,22 +24,21 @@ from validation.search.limits import enough_to_turn_up
 from validation.statistics.measures import occurs
 from validation.statistics.targets import at_stake
 
-_Answers = dict[tuple[int, int], int]
-
 
 @dataclass(frozen=True)
 class Guesses:
     """Where to look first: a design to start from, and the answers to earlier questions."""
 
     start: Design
-    prosumers: _Answers = field(default_factory=dict)  # by pool and reserve
-    reserves: _Answers = field(default_factory=dict)  # by pool and prosumers
+    prosumers: dict[int, int] = field(default_factory=dict)  # by the pool less its reserve
+    reserves: dict[int, int] = field(default_factory=dict)  # by prosumers
 
 
-def _nearest(answers: _Answers, pool: int, other: int) -> tuple[int, int, int]:
-    """Return the sizes of the most similar question that was answered, and its answer."""
-    sizes = min(answers, key=lambda sizes: abs(sizes[0] - pool) + abs(sizes[1] - other))
-    return *sizes, answers[sizes]
+def _read_off(answers: Mapping[int, int], size: int, slope: float) -> int:
+    """Return a guess from straight lines between some answers. Beyond them, the line has this slope."""
+    sizes = sorted(answers)
+    nearest = min(max(size, sizes[0]), sizes[-1])
+    return round(float(np.interp(nearest, sizes, [answers[each] for each in sizes])) + slope * (size - nearest))
 
 
 def without_prosumers(pool: int) -> Design:
@@ -50,10 +51,14 @@ def lending_touches_normal_days(world: Study) -> bool:
 
 
 class Frontier:
-    """The designs that only just satisfy a judge. Give ``pool_alone`` if another search has found it."""
+    """The designs that only just satisfy a judge, to within a ``step`` of prosumers.
 
-    def __init__(self, judge: Judge, guesses: Guesses, pool_alone: int | None = None) -> None:
+    Give ``pool_alone`` if another search has found it.
+    """
+
+    def __init__(self, judge: Judge, guesses: Guesses, pool_alone: int | None = None, step: int = 1) -> None:
         self.judge = judge
+        self.step = step
         self.guesses = guesses
         self._pool_alone = pool_alone
         self.world = world = judge.world
@@ -62,9 +67,9 @@ class Frontier:
         self.turn_out = world.prosumers.participation if occurs(world, "reserve") else 0.0
         self.prosumers_per_item = world.items.availability / max(self.turn_out, 0.05)  # at the least
 
-    def judged_by(self, judge: Judge) -> "Frontier":
+    def judged_by(self, judge: Judge, step: int = 1) -> "Frontier":
         """Return the frontier of another judge, which starts from what this one has found."""
-        return Frontier(judge, self.guesses, self._pool_alone)
+        return Frontier(judge, self.guesses, self._pool_alone, step)
 
     def meets(self, goals: Sequence[Goal], pool: int, prosumers: int, reserve: int) -> bool:
         return not goals or self.judge.meets(goals, Design(pool=pool, prosumers=prosumers, reserve=reserve))
@@ -77,16 +82,31 @@ class Frontier:
         return self._pool_alone
 
     def _find_pool_alone(self) -> int:
-        world, start = self.world, self.guesses.start
+        world = self.world
         # Where outages leave fewer items than would be in use, try the largest pool first, so that a refusal is quick.
         busiest_chance = max(world.normal_chance, world.surge_chance)
         in_use = min(busiest_chance * average(world.rental_duration), 1)
         if world.items.availability < in_use and not self.meets(self.consumers, world.consumers, 0, 0):
             raise self._refusal()
-        guess = start.pool
-        if start.prosumers:
-            guess = max(start.surge_items, optimise.pool_alone(world).pool)
-        return self._smallest_pool(0, world.consumers, guess)
+        return self._smallest_pool(0, world.consumers, self.likely_pool_alone or self._guess_at_pool_alone())
+
+    @cached_property
+    def likely_pool_alone(self) -> int | None:
+        """The same by the estimates of shorter runs, if the judge is slow and they find one."""
+        if self._pool_alone is not None or not self.judge.is_slow:
+            return self._pool_alone
+        pool: int | None = self._guess_at_pool_alone()
+        for judge in (self.judge.rough(), self.judge.shortened()):
+            holds = partial(self.judged_by(judge).meets, self.consumers, prosumers=0, reserve=0)
+            pool = pool and smallest(holds, 0, self.world.consumers, pool)
+        return pool
+
+    def _guess_at_pool_alone(self) -> int:
+        start = self.guesses.start
+        if not start.prosumers:
+            return start.pool
+        known = [pool for pool, needed in self.guesses.prosumers.items() if not needed]
+        return min(known, default=0) or max(start.surge_items, optimise.pool_alone(self.world).pool)
 
     @cached_property
     def ample_prosumers(self) -> int:
@@ -139,12 +159,12 @@ class Frontier:
         Prosumers and reserve are raised in turn from those given, each as little as the other makes necessary. Once
         that takes ``too_many`` prosumers, it returns the sizes so far, which are needed but may not be enough.
         """
-        more_reserve = max(reserve - larger.reserve, 0)
-        guess = self.fewest_prosumers(pool, larger) + math.ceil(more_reserve * self.prosumers_per_item)
         if self.world.policy.reserve == "adaptive":
+            more_reserve = max(reserve - larger.reserve, 0)
+            guess = self.fewest_prosumers(pool, larger) + math.ceil(more_reserve * self.prosumers_per_item)
             return self._complete_adaptive(pool, prosumers, guess)
         reserve = min(max(larger.reserve, reserve), pool)
-        while (found := self._prosumers_for(pool, reserve, prosumers, guess)) is not None:
+        while (found := self._prosumers_for(pool, reserve, prosumers)) is not None:
             if found >= too_many:
                 return Design(pool=pool, prosumers=found, reserve=reserve)
             enough = self._reserve_for(pool, found, reserve)
@@ -152,9 +172,14 @@ class Frontier:
                 return None
             if enough == reserve:
                 return Design(pool=pool, prosumers=found, reserve=min(reserve, found))
-            guess = found + round((enough - reserve) * self.prosumers_per_item)
             prosumers, reserve = found, enough
         return None
+
+    def complete_near(self, pool: int, guess: Design) -> Design | None:
+        """Do the same from the design of a rougher judge, whose reserve may be too large."""
+        is_fixed = self.world.policy.reserve != "adaptive"
+        reserve = self._reserve_for(pool, guess.prosumers, 0) if is_fixed else guess.reserve
+        return None if reserve is None else self.complete(pool, guess.model_copy(update={"reserve": reserve}))
 
     def with_less_reserve(self, design: Design) -> Design | None:
         """Return the design with one reserve item fewer and as many prosumers as that covers, if it holds."""
@@ -187,35 +212,38 @@ class Frontier:
             found = smallest(serves_all, found, most)
         return None if found is None else Design(pool=pool, prosumers=found, reserve=first_reserve(found))
 
-    def _prosumers_for(self, pool: int, reserve: int, low: int, guess: int) -> int | None:
+    def _prosumers_for(self, pool: int, reserve: int, low: int) -> int | None:
         most = max(self.ample_prosumers + reserve, low) if self.ample_prosumers else low
-        if self.guesses.prosumers:
-            its_pool, its_reserve, needed = _nearest(self.guesses.prosumers, pool, reserve)
-            items_fewer = (its_pool - its_reserve) - (pool - reserve)
-            guess = needed + round(items_fewer * self.prosumers_per_item)
+        self.guesses.prosumers[self.pool_alone] = 0
+        guess = _read_off(self.guesses.prosumers, pool - reserve, -self.prosumers_per_item)
 
         def fewest(goals: Sequence[Goal], low: int, guess: int) -> int | None:
-            def enough(prosumers: int) -> bool:
-                return self.meets(goals, pool, prosumers, reserve)
-
             guess = min(max(guess, low), most)
-            return smallest(enough, low, most, guess) if enough(guess) or enough(most) else None
+
+            def size(steps: int) -> int:
+                return min(max(guess + steps * self.step, low), most)
+
+            def enough(steps: int) -> bool:
+                return self.meets(goals, pool, size(steps), reserve)
+
+            first, last = (low - guess) // self.step, math.ceil((most - guess) / self.step)
+            is_possible = any(map(enough, (0, 1, 3, last)))  # the last spares a hopeless search
+            return size(smallest(enough, first, last, 0) or 0) if is_possible else None
 
         helped: list[Goal] = [goal for goal in self.consumers if goal != "normal"]
         prosumers = fewest(helped, low, guess) if helped else low
         if prosumers is not None and "normal" in self.consumers and lending_touches_normal_days(self.world):
             prosumers = fewest(["normal"], prosumers, prosumers if helped else guess)
         if prosumers is not None:
-            self.guesses.prosumers[pool, reserve] = prosumers
+            self.guesses.prosumers[pool - reserve] = prosumers
         return prosumers
 
     def _reserve_for(self, pool: int, prosumers: int, low: int) -> int | None:
         if not prosumers or not self.reserve:
             return low
         start = self.guesses.start
-        known = self.guesses.reserves or {(pool, start.prosumers): start.reserve}
-        _, its_prosumers, needed = _nearest(known, pool, prosumers)
-        guess = round(prosumers * needed / max(its_prosumers, 1))
+        known = {0: 0} | (self.guesses.reserves or {start.prosumers: start.reserve})
+        guess = _read_off(known, prosumers, known[max(known)] / max(*known, 1))
         found = smallest(lambda size: self.meets(self.reserve, pool, prosumers, size), low, pool, guess)
-        self.guesses.reserves[pool, prosumers] = pool + 1 if found is None else found
+        self.guesses.reserves[prosumers] = max(guess, pool + 1) if found is None else found
         return found

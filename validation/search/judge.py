@@ -8,9 +8,12 @@ from configs.loader import change
 from configs.study import Design, Goal, Study
 from simulator.run_length import RunLength
 from validation.evaluator import Case, Evaluator
-from validation.search.probing import STEP, ladder, looks
+from validation.search.probing import STEP, ladder, looks, part_of
+from validation.statistics.intervals import NOTHING
 from validation.statistics.measures import Measures
-from validation.statistics.targets import short_of
+from validation.statistics.targets import allowed, short_of
+
+_SLOW = 0.1  # nominal seconds for a close call
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,13 @@ class Judge:
 
     @cached_property
     def _looks(self) -> list[RunLength]:
-        return [*self.lengths[:-1], *looks(self.world, self.lengths[-1])]
+        return [look for length in self.lengths for look in looks(self.world, length)]
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether a search should first find its way with a ``rough`` judge."""
+        longest = self.lengths[-1]
+        return longest.seconds >= _SLOW and longest.engine.reach > 0
 
     def settle(self, goals: Sequence[Goal], design: Design) -> Measures:
         return self.evaluator.settle(Case(self.world, design), self._looks, goals)
@@ -36,27 +45,54 @@ class Judge:
         """Return a run that is as long for every design, and far shorter than a close call."""
         return self.evaluator.run_for(Case(self.world, design), self.middle)
 
-    def rough(self) -> "Judge":
+    def shortened(self) -> "Judge":
         """Return a judge that leaves out the longest run, and settles a close call by its estimate."""
-        shorter = self.lengths[:-1]
-        middle = self.middle if self.middle in shorter else shorter[-1]
-        return _Rough(self.evaluator, self.world, shorter, middle)
+        shorter = self.lengths[:-1] or self.lengths
+        return _Shortened(self.evaluator, self.world, shorter, self.middle if self.middle in shorter else shorter[-1])
+
+    def rough(self) -> "Judge":
+        """Return a judge that starts on a still shorter run, and takes the first estimate that says anything."""
+        first, short = part_of(self.lengths[0], self.lengths[-1].seconds / STEP**2), self.shortened()
+        return _Rough(self.evaluator, self.world, list(dict.fromkeys([first, *short.lengths])), short.middle)
 
     def screened_first(self) -> "Judge":
         """Return a judge that spends no long run on a design whose estimate falls short in a shorter one."""
         return _Screened(self.evaluator, self.world, self.lengths, self.middle)
 
 
-class _Rough(Judge):
+def _seems_to_meet(run: Measures, goals: Sequence[Goal]) -> bool:
+    return all((margin := run.margin(goal)) and margin.estimate >= 0 for goal in goals)
+
+
+class _Shortened(Judge):
     def meets(self, goals: Sequence[Goal], design: Design) -> bool:
-        run = self.evaluator.settle(Case(self.world, design), self.lengths, goals)
-        margins = [run.margin(goal) for goal in goals]
-        return all(margin and margin.estimate >= 0 for margin in margins)
+        return _seems_to_meet(self.settle(goals, design), goals)
+
+
+class _Rough(Judge):
+    @property
+    def is_slow(self) -> bool:
+        return False
+
+    def meets(self, goals: Sequence[Goal], design: Design) -> bool:
+        for length in self.lengths:
+            run = self.evaluator.run_for(Case(self.world, design), length)
+            in_doubt = [goal for goal in goals if _says_little(run, goal)]
+            if not in_doubt or not _seems_to_meet(run, [goal for goal in goals if goal not in in_doubt]):
+                break
+        return _seems_to_meet(run, goals)
+
+
+def _says_little(run: Measures, goal: Goal) -> bool:
+    """Say whether a goal's interval is wide and holds its target, even if no bad spell went unseen."""
+    share, target = run.share(goal), run.study.target(goal) or 0
+    found = replace(share, cluster=1).interval() if share else NOTHING
+    return found is None or (found.low < target < found.high and found.high - found.low > allowed(run.study, goal))
 
 
 class _Screened(Judge):
     def meets(self, goals: Sequence[Goal], design: Design) -> bool:
-        return self.rough().meets(goals, design) and super().meets(goals, design)
+        return self.shortened().meets(goals, design) and super().meets(goals, design)
 
 
 def judge_near(evaluator: Evaluator, case: Case, seconds: float) -> Judge:

@@ -18,7 +18,8 @@ STEP = 8
 """Each rung of a ladder is this many times the work of the last."""
 FIRST_LOOK = 10
 """The fewest replications that a verdict may rest on, if more were planned."""
-_WORTH_A_LOOK = 0.2  # nominal seconds
+_FEW = 4  # replications
+_WORTH_A_LOOK = 0.075  # nominal seconds
 _GLANCE_SECONDS = 0.02
 _GLANCE_REPLICATIONS = 4
 _BALANCEABLE = UNEVEN_DAYS | PRICING | {"policy.priority", hooks.DEMAND}
@@ -55,6 +56,18 @@ def ladder(cases: Sequence[Case], seconds: float, rungs: int) -> list[RunLength]
     replications = lengths[-1].replications
     by_days = {length.span.days: replace(length, replications=replications) for length in lengths}
     return list(by_days.values())
+
+
+def part_of(whole: RunLength, seconds: float) -> RunLength:
+    """Return the first replications of a run that make about ``seconds`` of work, or the few that show any spread."""
+    replications = max(round(whole.replications * seconds / whole.seconds), _FEW)
+    return replace(whole, replications=min(replications, whole.replications))
+
+
+def trimmed(study: Study, whole: RunLength) -> RunLength:
+    """Return four fifths of a run, for one of many points, unless ``[run]`` asks for a length."""
+    run = study.run
+    return whole if run.days or run.replications or run.precision else part_of(whole, whole.seconds * 4 / 5)
 
 
 def looks(study: Study, whole: RunLength) -> list[RunLength]:

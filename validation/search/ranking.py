@@ -1,24 +1,23 @@
 """Of the designs that meet the targets, the one with the least expected cost in the study's own world."""
 
-import heapq
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Container, Iterator
 from functools import cache, cached_property, partial
-from typing import NamedTuple
 
 from analytic.call_ups import declared_in_the_world
 from analytic.cost import Prices
-from configs.errors import InputError
 from configs.study import Design, Study
+from simulator.replications import unwatched
 from validation.search.frontier import Frontier, without_prosumers
 from validation.statistics.measures import occurs
 
 TOLERANCE = 0.001
 """Pools that could save less than this share of the cost are not tried."""
 
-_SLOW = 0.2  # nominal seconds for a close call, from which a search starts on shorter runs
+_ROUGH = 0.005  # short runs are not asked to tell apart costs that are within this share of a pool alone's
+_NEAR = 0.01  # after the first, a pool gets long runs only if short ones promise to save this share of the cost
 _CHEAP = 0.0075  # of a design's cost; one prosumer too many does little harm if each costs less
-_MOVED = 0.02  # by more than this share of its cost, a design from such runs was no guide
+_DEAR = 0.02  # a design is left unfinished once it costs this share more than the best
 _GOLDEN = 0.382  # the shorter part of a golden section
 
 
@@ -27,20 +26,12 @@ def priced_by_use(study: Study) -> bool:
     return (study.cost.pay == "use" and occurs(study, "reserve")) or study.cost.denial > 0
 
 
-class _Pools(NamedTuple):
-    """Pools that are still to be tried, and the sizes of the best design with a larger one. The cheapest sort first."""
-
-    least_cost: float
-    low: int
-    high: int
-    larger: tuple[int, int, int]
-
-
 class Ranking:
     """Costs are before any income from penalties, which hardly differs between designs that hold."""
 
-    def __init__(self, study: Study, frontier: Frontier) -> None:
+    def __init__(self, study: Study, frontier: Frontier, so_far: Callable[[Study, Design], None] = unwatched) -> None:
         self.study, self.frontier, self.prices = study, frontier, Prices(study)
+        self._so_far = so_far
 
     @cached_property
     def _call_ups(self) -> float:
@@ -63,8 +54,10 @@ class Ranking:
             return self.frontier.judge.middling(design).outlay().estimate
         return float(self.prices.fixed(design)) + self._call_ups * design.prosumers
 
-    def _better(self, *designs: Design | None) -> Design:
-        return min(filter(None, designs), key=lambda design: (self.cost(design), design.pool))
+    def _better(self, best: Design, *others: Design | None) -> Design:
+        best = min([best, *filter(None, others)], key=lambda design: (self.cost(design), design.pool))
+        self._so_far(self.study, best)
+        return best
 
     @cached_property
     def alone(self) -> Design:
@@ -81,74 +74,75 @@ class Ranking:
             return self.alone
         if priced_by_use(self.study) or self.prices.premium(1) < 0:
             return self._by_descent()
-        judge = self.frontier.judge
-        longest = judge.lengths[-1]
-        if len(judge.lengths) < 2 or longest.seconds < _SLOW or not longest.engine.reach:
+        frontier = self.frontier
+        if not frontier.judge.is_slow:
             return self._by_bounds(ceiling)
-        rough = Ranking(self.study, self.frontier.judged_by(judge.rough()))
-        try:
-            guess = rough._by_bounds(ceiling)
-        except InputError:
-            return self._by_bounds(ceiling)
-        return self._settled(guess, rough) or self._by_bounds(ceiling, rough.frontier)
+        hasty = Ranking(
+            self.study, Frontier(frontier.judge, frontier.guesses, frontier.likely_pool_alone), self._so_far
+        )
+        best = hasty._roughly_first(ceiling)
+        if self.cost(best) > (1 - 2 * _DEAR) * self.cost(hasty.alone):
+            return self._roughly_first(ceiling)
+        self.frontier = hasty.frontier  # a pool alone is far dearer, so its likely size will do
+        return best
 
-    def _settled(self, guess: Design, rough: "Ranking") -> Design | None:
-        """Settle on the longest runs only the pool that shorter ones chose. Return None if that won't do.
+    def _roughly_first(self, ceiling: float) -> Design:
+        """All designs share their random numbers, so short runs rank them far better than they judge any one."""
+        best, settled = self.alone, set[int]()
+        step = max(int(_ROUGH * self.cost(best) / (self._prosumer_cost or math.inf)), 1)
+        rough = self.frontier.judged_by(self.frontier.judge.rough(), step)
+        while True:
+            to_beat = min(ceiling, self.cost(best) * (1 - (_NEAR if settled else _ROUGH)))
+            guess = Ranking(self.study, rough, unwatched if settled else self._so_far)._by_bounds(to_beat, settled)
+            if not guess.prosumers or self.cost(guess) >= to_beat:
+                return best
+            settled.add(guess.pool)
+            best = self._better(best, *self._settled(guess, rough))
 
-        All designs share their random numbers, so short runs rank them far better than they judge any one.
-        """
-        if self.cost(guess) > (1 - 2 * _MOVED) * self.cost(rough.alone):
-            return None
-        careful = rough.frontier.judged_by(self.frontier.judge)
-        pool = guess.pool
-        if pool == rough.frontier.least_pool or not careful.meets(careful.consumers, pool, careful.ample_prosumers, 0):
-            pool = careful.least_pool_near(pool)
-        completing = careful
+    def _settled(self, guess: Design, rough: Frontier) -> Iterator[Design | None]:
+        """Return what the longest runs make of a design that short ones chose. They may allow a smaller pool."""
+        careful, pools = self.frontier, {guess.pool}
+        if guess.pool == rough.least_pool or not careful.meets(
+            careful.consumers, guess.pool, careful.ample_prosumers, 0
+        ):
+            least = careful.least_pool_near(guess.pool)
+            pools = {least, max(least, guess.pool)}
         if self._prosumer_cost < _CHEAP * self.cost(guess):
-            completing = careful.judged_by(careful.judge.screened_first())
-        found = completing.complete(pool, guess)
-        if found is None or self.cost(found) > (1 + _MOVED) * self.cost(guess):
-            return None
-        self.frontier = careful  # a pool alone is far dearer, so its rough size will do
-        return found
+            careful = careful.judged_by(careful.judge.screened_first())
+        return (careful.complete_near(pool, guess) for pool in sorted(pools))
 
-    def _by_bounds(self, ceiling: float, scout: Frontier | None = None) -> Design:
-        """Every size costs more as it grows, so the best design only just holds. Halve the most promising pools.
-
-        A pool gets no long runs if the short ones of a ``scout`` make it clearly too dear.
-        """
+    def _by_bounds(self, ceiling: float, ruled_out: Container[int] = ()) -> Design:
+        """Every size costs more as it grows, so the best design only just holds. Halve the most promising pools."""
         frontier, best = self.frontier, self.alone
-        untried: list[_Pools] = []
+        needs: dict[int, Design | None] = {frontier.pool_alone: without_prosumers(frontier.pool_alone)}  # by pool
 
-        def bound(pool: int, larger: Design) -> float:
+        def next_larger(pool: int) -> Design | None:
+            return needs[min(size for size in needs if size > pool)]
+
+        def bound(pool: int) -> float:
+            if (larger := next_larger(pool)) is None:
+                return math.inf
             return float(self.prices.pool(pool)) + self._prosumer_cost * frontier.fewest_prosumers(pool, larger)
 
-        def consider(low: int, high: int, larger: Design) -> None:
-            sizes = larger.pool, larger.prosumers, larger.reserve
-            for first, last in self.prices.bands(low, high):
-                least_cost = min(bound(first, larger), bound(last, larger))
-                heapq.heappush(untried, _Pools(least_cost, first, last, sizes))
-
-        consider(frontier.least_pool, frontier.pool_alone - 1, without_prosumers(frontier.pool_alone))
+        untried = self.prices.bands(frontier.least_pool, frontier.pool_alone - 1)
         while untried:
-            least_cost, low, high, sizes = heapq.heappop(untried)
-            to_beat = min(self.cost(best), ceiling) * (1 - TOLERANCE)
-            if least_cost >= to_beat:
+            first, last = min(untried, key=lambda pools: min(map(bound, pools)))
+            to_beat, larger = min(self.cost(best), ceiling) * (1 - TOLERANCE), next_larger(last)
+            if larger is None or min(bound(first), bound(last)) >= to_beat:
                 break
-            larger = Design(pool=sizes[0], prosumers=sizes[1], reserve=sizes[2])
-            low, high = _below(low, high, bound(low, larger), bound(high, larger), to_beat)
+            low, high = _below(first, last, bound(first), bound(last), to_beat)
             pool = (low + high) // 2
-            if best == self.alone:  # the optimum is usually at the least pool or just above it
-                pool = min(pool, 2 * low - frontier.least_pool)
-            affordable = (1 + _MOVED) * self.cost(best) - float(self.prices.pool(pool))
+            if best == self.alone and any(design and design.prosumers for design in needs.values()):
+                pool = high  # lending may not pay at all, and a large pool that is too dear rules out the most
+            elif best == self.alone:
+                pool = min(pool, 2 * low - frontier.least_pool)  # the optimum is usually at the least pool or near it
+            affordable = (1 + _DEAR) * self.cost(best) - float(self.prices.pool(pool))
             too_many = affordable / self._prosumer_cost if self._prosumer_cost else math.inf
-            scouted = scout.complete(pool, larger, too_many=too_many) if scout else None
-            if scouted and self.cost(scouted) > (1 + _MOVED) * to_beat:
-                consider(low, pool - 1, scouted.model_copy(update={"reserve": larger.reserve}))  # surely needed
-            elif found := frontier.complete(pool, larger, too_many=too_many):
-                best = self._better(best, found)
-                consider(low, pool - 1, found)
-            consider(pool + 1, high, larger)
+            needs[pool] = frontier.complete(pool, larger, too_many=too_many)
+            if pool not in ruled_out:
+                best = self._better(best, needs[pool])
+            untried.remove((first, last))
+            untried += [*self.prices.bands(low, pool - 1), *self.prices.bands(pool + 1, high)]
         return best
 
     def _by_descent(self) -> Design:
@@ -175,7 +169,7 @@ class Ranking:
             """Cost jumps wherever the reserve must grow, so the best may lie just before a jump."""
             best = self._lowest(partial(grown, pool), 0, frontier.ample_prosumers, best)
             while self.cost(leaner := frontier.with_less_reserve(best)) < self.cost(best):
-                best = self._better(leaner)
+                best = self._better(best, leaner)
             return best
 
         best = self._best_pool(just_holding, frontier.least_pool, frontier.pool_alone, self.alone)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import dataclass, replace
 
 from analytic.ceilings import impossible
@@ -17,7 +18,7 @@ from simulator.replications import Options
 from simulator.run_length import RunLength, length_for
 from validation.evaluator import Case, Evaluator
 from validation.search.effort import effort, longer_runs
-from validation.search.frontier import Frontier, Guesses
+from validation.search.frontier import Frontier, Guesses, without_prosumers
 from validation.search.judge import judge_near
 from validation.search.probing import FIRST_LOOK, balanced
 from validation.search.ranking import Ranking, priced_by_use
@@ -28,9 +29,11 @@ from validation.statistics.targets import STRICT, at_stake, short_of, verdict
 
 _CONFIRMATION = 4  # times the length of a close call
 _ROUGH = 1 / 8  # the same, while forecast thresholds are compared
+ASIDE = 1 / 4  # the same, for figures beside the main one
 _ATTEMPTS = 8
 _FAR = 0.02  # below its target, a measure of the binomial design is known well enough
 _LONG = 1.0  # nominal seconds, from which a confirmation gets a first look
+_FIRST_PART = 0.23  # of its replications
 _FIRST_RISK = 0.2  # that look's share of the risk of passing a wrong design
 
 
@@ -91,21 +94,27 @@ def refuse_the_unanswerable(study: Study) -> None:
         )
 
 
-def _ranking(
-    study: Study, evaluator: Evaluator, start: Design | None, scale: float = 1.0, pool_alone: int | None = None
-) -> Ranking:
+def _frontier(
+    study: Study, evaluator: Evaluator, start: Guesses | None, scale: float = 1.0, pool_alone: int | None = None
+) -> Frontier:
     (world,) = [study] if priced_by_use(study) else balanced([study])
-    start = start or starting_design(study)
-    judge = judge_near(evaluator, Case(world, start), effort(world, start) * scale)
-    return Ranking(study, Frontier(judge, Guesses(start), pool_alone))
+    guesses = deepcopy(start) or Guesses(starting_design(study))
+    judge = judge_near(evaluator, Case(world, guesses.start), effort(world, guesses.start) * scale)
+    return Frontier(judge, guesses, pool_alone)
 
 
-def smallest_pool_alone(study: Study, options: Options, scale: float = 1.0) -> int:
+def smallest_pool_alone(study: Study, options: Options) -> int:
     """Return the smallest pool that seems to hold with no prosumers. It is not confirmed."""
-    return _ranking(study, Evaluator(options), None, scale).frontier.pool_alone
+    return _frontier(study, Evaluator(options), None).pool_alone
 
 
-def with_best_threshold(study: Study, evaluator: Evaluator, start: Design | None = None) -> Study:
+def likely_pool_alone(study: Study, options: Options, near: int) -> int:
+    """Return the same from shorter runs, and by their estimates if even those are slow."""
+    frontier = _frontier(study, Evaluator(options), Guesses(without_prosumers(near)), ASIDE)
+    return frontier.likely_pool_alone or frontier.pool_alone
+
+
+def with_best_threshold(study: Study, evaluator: Evaluator, start: Guesses | None = None) -> Study:
     """Return the study with the best forecast threshold, if it leaves one to be chosen."""
     if study.policy.call_up != "forecast" or study.policy.forecast_above is not None:
         return study
@@ -113,7 +122,7 @@ def with_best_threshold(study: Study, evaluator: Evaluator, start: Design | None
 
     def cost(world: Study, to_beat: float) -> float:
         nonlocal pool_alone
-        ranking = _ranking(world, evaluator, start, _ROUGH, pool_alone)
+        ranking = Ranking(world, _frontier(world, evaluator, start, _ROUGH, pool_alone))
         cheapest = ranking.cheapest(to_beat)
         pool_alone = ranking.frontier.pool_alone
         return ranking.cost(cheapest)
@@ -152,25 +161,36 @@ def risk_at(attempt: int) -> float:
     return ALPHA / 2.0 ** (attempt - 1)
 
 
-def _confirm(case: Case, length: RunLength, options: Options, attempt: int) -> tuple[Measures, list[Goal]]:
+def _confirming(case: Case, close_call: float) -> list[RunLength]:
+    """Return the run that confirms a design. A long one whose length is left open has a first look before it."""
+    study, engine = case.study, choose(*case)
+    whole, asked = length_for(study, engine, close_call * _CONFIRMATION), study.run
+    if asked.days or asked.replications or asked.precision or not engine.reach or whole.seconds <= _LONG:
+        return [whole]
+    # The same work in more replications, so that the first few give a narrow interval.
+    part = length_for(study, engine, close_call)
+    whole = replace(part, replications=round(part.replications * whole.seconds / part.seconds))
+    return [replace(whole, replications=max(round(whole.replications * _FIRST_PART), FIRST_LOOK)), whole]
+
+
+def _confirm(case: Case, lengths: Sequence[RunLength], options: Options, attempt: int) -> tuple[Measures, list[Goal]]:
     """Run a case on an attempt's own random numbers, and list the goals that it is not shown to meet.
 
-    Where the run's length is left open, a first look at a part of it may settle that, at a part of the risk.
+    A first look may settle that, at a part of the risk.
     """
     fresh = Evaluator(options, stage=attempt)
-    goals, alpha, asked = at_stake(case.study), risk_at(attempt), case.study.run
-    left_open = asked.days is None and asked.replications is None and asked.precision is None
-    if left_open and length.engine.reach and length.seconds > _LONG:
-        first = fresh.run_for(case, replace(length, replications=FIRST_LOOK))
+    goals, alpha = at_stake(case.study), risk_at(attempt)
+    if len(lengths) > 1:
+        first = fresh.run_for(case, lengths[0])
         short = short_of(first, goals, alpha * _FIRST_RISK)
         if not short or any(verdict(first, goal) == "missed" for goal in short):
             return first, short_of(first, short, alpha)
         alpha *= 1 - _FIRST_RISK
-    whole = fresh.run_for(case, length)
+    whole = fresh.run_for(case, lengths[-1])
     return whole, short_of(whole, goals, alpha)
 
 
-def cheapest_confirmed(study: Study, options: Options, start: Design | None = None, scale: float = 1.0) -> Cheapest:
+def cheapest_confirmed(study: Study, options: Options, start: Guesses | None = None, scale: float = 1.0) -> Cheapest:
     """Search from a guess, then confirm the winner. Raises InputError if no run could confirm one.
 
     ``scale`` multiplies the length of the runs, where ``[run]`` leaves that open.
@@ -178,14 +198,14 @@ def cheapest_confirmed(study: Study, options: Options, start: Design | None = No
     refuse_the_unanswerable(study)
     searching = Evaluator(options)
     study = with_best_threshold(study, searching, start)
-    ranking = _ranking(study, searching, start, scale)
+    ranking = Ranking(study, _frontier(study, searching, start, scale), options.so_far)
     design = ranking.cheapest()
     alone = ranking.alone
-    seconds = effort(study, ranking.frontier.guesses.start) * scale * _CONFIRMATION
-    length = length_for(study, choose(study, design), seconds)
+    lengths = _confirming(Case(study, design), effort(study, ranking.frontier.guesses.start) * scale)
 
     for attempt in range(1, _ATTEMPTS + 1):
-        run, short = _confirm(Case(study, design), length, options, attempt)
+        options.so_far(study, design)
+        run, short = _confirm(Case(study, design), lengths, options, attempt)
         if not short:
             return Cheapest(run, alone, searching.cases_tried, attempt, ranking.frontier)
         larger = enlarged(study, design, short, attempt)

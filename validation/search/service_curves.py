@@ -1,6 +1,8 @@
 """How the service over all days moves with the pool, while the prosumers and the reserve stay as they are."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 
 from analytic.exact import ClosedForms
@@ -20,7 +22,8 @@ from validation.statistics.targets import allowed
 
 _POINTS = 25
 _CLOSER = 8  # further points, just below the first that is shown to meet a target
-_SECONDS = 8.0
+_SECONDS = 6.0  # shared among evenly spread points, of which only some are simulated
+_KEPT = (0, 1, 4, 9, 16, 25)  # places away from a target
 _BAD, _GOOD = 15, 0.1  # where the curves start and end, as multiples of the failures or the wait that a target allows
 _MOST_FAILING = 0.7
 
@@ -51,11 +54,14 @@ def _with_pool(own: Design, pool: int) -> Design:
 
 def _rough_run(study: Study, own: Design, evaluator: Evaluator, pool: int) -> Measures:
     case = Case(study, _with_pool(own, pool))
-    return evaluator.run_for(case, glance(study, choose(*case)))
+    engine = replace(choose(*case), seconds_per_day=choose(study, own).seconds_per_day)  # so that they share requests
+    return evaluator.run_for(case, glance(study, engine))
 
 
-def _bend(study: Study, own: Design, targeted: list[Overall], rough: Callable[[int], Measures]) -> tuple[int, int]:
-    """Return the pools between which the curves pass their targets."""
+def _bend(
+    study: Study, own: Design, targeted: list[Overall], rough: Callable[[int], Measures]
+) -> tuple[int, list[int], int]:
+    """Return the pools where the curves start, where each seems to pass its target, and where they end."""
 
     def within(goal: Overall, times: float, pool: int) -> bool:
         found = rough(pool).attained(goal)
@@ -76,7 +82,7 @@ def _bend(study: Study, own: Design, targeted: list[Overall], rough: Callable[[i
         low = half  # where few are served, few wait long and few are let down
     start = min(low, high - 4)
     end = high + (high - low) // 5 + 1
-    return max(start, 0), min(end, most)
+    return max(start, 0), first(1), min(end, most)
 
 
 def _serves_half(measures: Measures) -> bool:
@@ -94,6 +100,16 @@ def _pools(study: Study, own: Design, low: int, high: int) -> list[int]:
     return sorted(pools)
 
 
+def _thinned(pools: list[int], crossings: list[int], own: int) -> list[int]:
+    """Keep the ends, the design's own pool, and ever fewer of the others away from where a target is passed."""
+    near = [bisect_left(pools, crossing) for crossing in crossings]
+    return [
+        pool
+        for place, pool in enumerate(pools)
+        if pool in (pools[0], own, pools[-1]) or min(abs(place - each) for each in near) in _KEPT
+    ]
+
+
 def service_curves(study: Study, own: Design, evaluator: Evaluator, alpha: float) -> dict[Overall, ServiceCurve]:
     """Simulate each measure over all days against the pool. All the bands hold at once, but for a chance ``alpha``."""
     targeted = study.targets.overall
@@ -102,10 +118,11 @@ def service_curves(study: Study, own: Design, evaluator: Evaluator, alpha: float
         drawn.append("wait")
     if study.demand.booked or "let_down" in targeted:
         drawn.append("let_down")
-    low, high = _bend(study, own, targeted, partial(_rough_run, study, own, evaluator))
-    pools = _pools(study, own, low, high)
+    low, crossings, high = _bend(study, own, targeted, partial(_rough_run, study, own, evaluator))
+    evenly = _pools(study, own, low, high)
+    pools = _thinned(evenly, crossings, own.pool)
     surface = Surface(study, _with_pool(own, pools[0]), evaluator)  # the smallest pool's line is the slowest to settle
-    length = surface.length(len(pools), _SECONDS)
+    length = surface.length(len(evenly), _SECONDS)
     each = alpha / len(drawn) / (len(pools) + _CLOSER * len(targeted))
 
     def simulated(sizes: Iterable[int]) -> dict[int, Measures]:

@@ -16,9 +16,9 @@ from simulator.replications import Options
 from simulator.run_length import RunLength
 from validation.evaluator import Case, Evaluator
 from validation.search import factors
-from validation.search.breaks import Break, Trial, locate
+from validation.search.breaks import Break, Path, Trial
 from validation.search.factors import Axis
-from validation.search.probing import balanced, ladder
+from validation.search.probing import balanced, ladder, trimmed
 from validation.statistics.findings import ByScenario, bounds, part_years
 from validation.statistics.intervals import Interval, Record
 from validation.statistics.measures import Measures, occurs
@@ -165,7 +165,9 @@ class _AxisTest:
         self.worlds = [axis.study, *map(axis.world, self.values[1:])]
         self.cases = _cases(self.worlds)
         self.lengths = ladder(self.cases, _SECONDS * axis.effort, rungs=2)
-        self.briefest = ladder(self.cases, _SECONDS * axis.effort, rungs=3)[0]
+        if len(self.lengths) > 1:
+            self.lengths = [trimmed(axis.study, each) for each in self.lengths]
+        self.briefest = trimmed(axis.study, ladder(self.cases, _SECONDS * axis.effort, rungs=3)[0])
 
     def result(self) -> StressedFactor:
         grid = self._grid()
@@ -210,16 +212,17 @@ class _AxisTest:
         end = min((level.value for level in broken), key=lambda value: abs(value - start))
         # A goal that this factor never breaks may still be a close call, and must not pass for the break.
         hurt = [goal for goal in GOALS if any(goal in level.missed for level in broken)]
-        path = [
+        trials = [
             _trial(value, run, hurt)
             for value, run in zip(self.values, grid, strict=True)
             if isinstance(value, int | float) and min(start, end) <= value <= max(start, end)
         ]
-        if not self.axis.whole:  # long runs only if short ones leave it in doubt
-            found = locate(start, path, partial(self._attempt, self.lengths[:1], hurt), whole=False)
-            if found.is_sharp(start):
-                return found
-        return locate(start, path, partial(self._attempt, self.lengths, hurt), whole=self.axis.whole)
+        short, long = (partial(self._attempt, lengths, hurt) for lengths in (self.lengths[:1], self.lengths[-1:]))
+        if self.axis.whole:
+            return Path(start, trials, partial(self._attempt, self.lengths, hurt), whole=True).locate()
+        path = Path(start, trials, short, whole=False)
+        found = path.locate()
+        return found if found.is_sharp(start) or len(self.lengths) == 1 else path.sharpen(found, long)
 
     def _attempt(self, lengths: Sequence[RunLength], goals: Sequence[Goal], value: Any) -> Trial:
         if value in self.values:
@@ -272,6 +275,7 @@ def stressed(study: Study, options: Options) -> tuple[Stressed, list[str]]:
         try:
             if isinstance(risk, Axis):
                 moved.append(_AxisTest(risk, evaluator).result())
+                options.so_far(study, moved)
             else:
                 combined.append(_stress_combination(study, risk, evaluator))
         except InputError as error:

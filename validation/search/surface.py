@@ -17,7 +17,7 @@ from simulator.counts.capacities import Capacities
 from simulator.engines import choose, fresh_counts, starts_afresh
 from simulator.run_length import MAX_SECONDS, RunLength, length_for, spoken
 from validation.evaluator import Case, Evaluator
-from validation.search.probing import balanced, glance
+from validation.search.probing import balanced, glance, trimmed
 from validation.statistics.intervals import Interval, Share
 from validation.statistics.measures import Measures
 
@@ -72,7 +72,7 @@ class Surface:
     def shares(self, questions: Iterable[Question], seconds: float) -> dict[Question, Share]:
         """Return the periods met for each question, in about ``seconds`` of work altogether."""
         runs = self.runs(questions)
-        return self.answer(runs, self.length(len(runs), seconds))
+        return self.answer(runs, trimmed(self.world, self.length(len(runs), seconds)))
 
     def measures(self, designs: Iterable[Design], length: RunLength) -> list[Measures]:
         return self._evaluator.run_all([Case(self.world, design) for design in designs], length)

@@ -20,7 +20,7 @@ ALPHA = 0.05
 class Record(BaseModel):
     """An immutable part of a result."""
 
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 class Interval(Record):

@@ -1,7 +1,7 @@
 """From a run's tallies to QoS, fill rate and cost, each with its interval."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, get_args
 
@@ -43,6 +43,8 @@ class Measures:
     design: Design
     length: RunLength
     tallies: Tallies
+    _shares: dict[Goal | Name, Share | None] = field(default_factory=dict, init=False, repr=False, compare=False)
+    _spells: dict[Scenario, float] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @cached_property
     def _counts(self) -> tally.Counts:
@@ -75,6 +77,11 @@ class Measures:
 
     def share(self, goal: Goal | Name) -> Share | None:
         """Return what a figure is made of, or None if it is 0 in this world. ``wait`` is a mean, in periods."""
+        if goal not in self._shares:
+            self._shares[goal] = self._count(goal)
+        return self._shares[goal]
+
+    def _count(self, goal: Goal | Name) -> Share | None:
         if goal in SCENARIOS:
             return self.met(goal)
         return {
@@ -271,7 +278,10 @@ class Measures:
         return min(memory.surge_run_days(self.study), self.length.span.days)
 
     def _spell(self, scenario: Scenario) -> float:
-        return memory.cluster_periods(self.study, scenario, self.length.span.days, self.length.engine.line_periods)
+        if scenario not in self._spells:
+            days, line = self.length.span.days, self.length.engine.line_periods
+            self._spells[scenario] = memory.cluster_periods(self.study, scenario, days, line)
+        return self._spells[scenario]
 
     def _consumer_scenarios(self) -> list[Scenario]:
         return [scenario for scenario in SCENARIOS[:2] if occurs(self.study, scenario)]

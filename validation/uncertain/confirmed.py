@@ -91,6 +91,7 @@ def _confirmed(search: Search, options: Options, confidence: float) -> tuple[Can
     """Return a design, the fresh worlds that show its chance, and the attempts that it took."""
     study, found, aim = search.study, search.candidate(confidence), search.aim(confidence)
     for attempt in range(1, _ATTEMPTS + 1):
+        options.so_far(study, found.design)
         options.step("Confirming it in fresh worlds", None)
         fresh = sample(study, search.fresh_worlds(confidence), stage=attempt)
         judged = Bench(fresh, found.design).judge(found.design, options, fresh.drawn, stage=attempt)

@@ -69,6 +69,9 @@ class ChanceJudge(Judge):
             self._answers[question] = goal not in at_stake(world) or judge.meets([goal], design)
         return self._answers[question]
 
+    def shortened(self) -> Judge:
+        return self._with(self.in_one.shortened())
+
     def rough(self) -> Judge:
         return self._with(self.in_one.rough())
 

@@ -149,7 +149,7 @@ class Search:
         needed = math.ceil(aim * count)
         in_one = self._judge_of_one
         if rough and in_one.lengths[1:]:
-            in_one = in_one.rough()
+            in_one = in_one.shortened()
         judge = ChanceJudge(
             self.evaluator,
             in_one.world,
