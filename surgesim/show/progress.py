@@ -3,15 +3,15 @@
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 import rich.progress
 from numba.core import event
-from rich.console import Console
-from rich.table import Column
+from rich.console import Console, RenderableType
+from rich.text import Text
 
 from simulator.replications import Options, Watcher
 
@@ -20,17 +20,24 @@ _QUIET_SECONDS = 0.7  # a run that is over by then shows no bar
 _PATIENT_SECONDS = 5  # after which a search shows its best answer so far
 
 
+class _Display(rich.progress.Progress):
+    above = ""  # a line of its own, as wide as the terminal
+
+    def get_renderables(self) -> Iterable[RenderableType]:
+        return [*([Text(self.above)] if self.above else []), *super().get_renderables()]
+
+
 class _Bar(event.Listener):  # type: ignore[misc]
     """Follows the simulator's work, and numba's."""
 
     def __init__(self, open_ended: bool) -> None:
         columns = (
-            rich.progress.TextColumn("{task.description}", markup=False, table_column=Column()),
+            rich.progress.TextColumn("{task.description}"),
             rich.progress.BarColumn(),
             rich.progress.TaskProgressColumn(),
             rich.progress.TimeElapsedColumn(),
         )
-        self.display = rich.progress.Progress(
+        self.display = _Display(
             *columns,
             console=Console(stderr=True),
             transient=True,
@@ -50,6 +57,7 @@ class _Bar(event.Listener):  # type: ignore[misc]
         self.display.update(self._task, advance=seconds, description=self._doing)
 
     def step(self, doing: str, share: float | None) -> None:
+        self.display.above, _, doing = doing.rpartition("\n")
         self._doing = doing if share is None else f"{doing}: {share:.0%}"
         self.display.update(self._task, description=self._doing)
 
@@ -108,7 +116,7 @@ class _SoFar:
     def step(self, doing: str, share: float | None) -> None:
         self._last = doing, share
         is_shown = self.sentence and time.monotonic() - self._started > _PATIENT_SECONDS
-        self._step(f"{self.sentence} {doing}" if is_shown else doing, share)
+        self._step(f"{self.sentence}\n{doing}" if is_shown else doing, share)
 
     def found(self, *answer: object) -> None:
         self.sentence = self._say(*answer)

@@ -272,8 +272,9 @@ def own_or_borrow(plan: Told) -> str:
             f"costs {priced(plan, own.cost)}."
         )
     if plan.design.prosumers and borrowing:
+        owning = f"all {own.pool:,} would" if is_from_a_log(plan) else f"all would take about {own.pool:,}, and"
         return (
-            f"Borrowing is cheaper: owning all {own.pool:,} would cost {priced(plan, own.cost)}. That stays so while a "
+            f"Borrowing is cheaper: owning {owning} cost {priced(plan, own.cost)}. That stays so while a "
             f"day's loan costs under {priced(plan, borrowing.break_even)}."
         )
     if borrowing and borrowing.break_even:

@@ -219,6 +219,8 @@ def spread(study: Study, factor: StressedFactor) -> str:
 
 def so_far(study: Study, factors: Sequence[StressedFactor]) -> str:
     """Say what an unfinished stress test has found."""
+    if factors[0].levels[0].missed:
+        return "The test is unfinished, but the design already misses a target as things stand."
     breaking = [name(study, factor).lower() for factor in factors if factor.breaks_at is not None]
     found = f"the design can be broken by {a_few(breaking)}" if breaking else "none has broken the design"
     return f"The test is unfinished. Of {counted(len(factors), 'risk')} tried so far, {found}."

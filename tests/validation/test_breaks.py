@@ -26,3 +26,9 @@ def test_the_luck_of_the_short_runs_cancels(luck, long_runs):
     assert rough.at == pytest.approx(3 + 3 * luck)
     assert path.sharpen(rough, long)[:3] == pytest.approx((3, 2.94, 3.06))
     assert len(made) == long_runs
+
+
+def test_a_last_level_just_past_the_break_still_bounds_it():
+    (short, _), (long, _) = trials(-0.05, 0.06), trials(0, 0.02)
+    path = Path(0, map(short, (0, 1.5, 3.09)), short, whole=False)
+    assert path.sharpen(path.locate(), long)[:3] == pytest.approx((3, 2.94, 3.06))

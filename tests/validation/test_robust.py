@@ -184,6 +184,7 @@ def test_a_long_run_stops_at_the_first_clear_look_and_is_otherwise_whole(prosume
         ("overstay-chargers", {"cost.call_up": 80}),  # lending barely pays
         ("car-club", {"consumers": 300, "run.seed": 5}),  # long runs allow a smaller pool, which is dearer
         ("holiday-cars", {}),
+        ("car-sharing", {"late.probability": 0.15, "late.duration": 1, "cost.call_up": 1}),  # the reserve is the cost
     ],
     ids=str,
 )

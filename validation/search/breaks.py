@@ -13,6 +13,7 @@ _LAST_TRIES = 3
 _STRAIGHT = 2.5  # between levels whose distances are within this ratio, the next try is where a line would cross
 _LEAST_STEP = 0.1  # of the way between them
 _RESOLUTION = {"estimate": 0.1, "high": 0.5}  # as shares of a break's distance from the study's own level
+_APART = 0.15  # the same; trials that are nearer each other give a slope that is mostly noise
 
 
 @dataclass(frozen=True)
@@ -124,8 +125,9 @@ class Path:
         """Take a longer run at the break. Short ones share their luck, so they give the slope from there."""
         for _ in range(_LAST_TRIES):
             long, short = longer(found.at), self._try(found.at)
-            too_near = _RESOLUTION["estimate"] * self._distance(short)  # for a slope that is more than noise
-            apart = [each for each in self._trials if not 0 < abs(each.value - short.value) < too_near]
+            too_near = _APART * self._distance(short)
+            first, *between, last = self._trials
+            apart = [first, *(each for each in between if not 0 < abs(each.value - short.value) < too_near), last]
             before = found
             found = Path(self._start, (each.shifted(short, long) for each in apart), longer, whole=False)._read()
             if long.is_close_call or found.at == before.at:

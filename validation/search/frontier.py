@@ -119,10 +119,7 @@ class Frontier:
     @cached_property
     def least_pool(self) -> int:
         """The smallest pool that any number of prosumers can make enough."""
-        return self.least_pool_near(self.guesses.start.pool)
-
-    def least_pool_near(self, guess: int) -> int:
-        return self._smallest_pool(self.ample_prosumers, self.pool_alone, guess)
+        return self._smallest_pool(self.ample_prosumers, self.pool_alone, self.guesses.start.pool)
 
     def _smallest_pool(self, prosumers: int, high: int, guess: int) -> int:
         pool = smallest(lambda size: self.meets(self.consumers, size, prosumers, 0), 0, high, guess)
@@ -228,7 +225,8 @@ class Frontier:
 
             first, last = (low - guess) // self.step, math.ceil((most - guess) / self.step)
             is_possible = any(map(enough, (0, 1, 3, last)))  # the last spares a hopeless search
-            return size(smallest(enough, first, last, 0) or 0) if is_possible else None
+            steps = smallest(enough, first, last, 0) if is_possible else None
+            return None if steps is None else size(steps)
 
         helped: list[Goal] = [goal for goal in self.consumers if goal != "normal"]
         prosumers = fewest(helped, low, guess) if helped else low

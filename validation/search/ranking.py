@@ -1,11 +1,12 @@
 """Of the designs that meet the targets, the one with the least expected cost in the study's own world."""
 
 import math
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container
 from functools import cache, cached_property, partial
 
 from analytic.call_ups import declared_in_the_world
 from analytic.cost import Prices
+from analytic.search import smallest
 from configs.study import Design, Study
 from simulator.replications import unwatched
 from validation.search.frontier import Frontier, without_prosumers
@@ -77,9 +78,8 @@ class Ranking:
         frontier = self.frontier
         if not frontier.judge.is_slow:
             return self._by_bounds(ceiling)
-        hasty = Ranking(
-            self.study, Frontier(frontier.judge, frontier.guesses, frontier.likely_pool_alone), self._so_far
-        )
+        with_likely_pool = Frontier(frontier.judge, frontier.guesses, frontier.likely_pool_alone)
+        hasty = Ranking(self.study, with_likely_pool, self._so_far)
         best = hasty._roughly_first(ceiling)
         if self.cost(best) > (1 - 2 * _DEAR) * self.cost(hasty.alone):
             return self._roughly_first(ceiling)
@@ -88,8 +88,9 @@ class Ranking:
 
     def _roughly_first(self, ceiling: float) -> Design:
         """All designs share their random numbers, so short runs rank them far better than they judge any one."""
-        best, settled = self.alone, set[int]()
-        step = max(int(_ROUGH * self.cost(best) / (self._prosumer_cost or math.inf)), 1)
+        best, settled = self._better(self.alone), set[int]()
+        worth_little = _ROUGH * self.cost(best) / (self._prosumer_cost or math.inf)
+        step = max(int(min(worth_little, 2 * _ROUGH * best.pool)), 1)  # even a cheap prosumer may need a reserve item
         rough = self.frontier.judged_by(self.frontier.judge.rough(), step)
         while True:
             to_beat = min(ceiling, self.cost(best) * (1 - (_NEAR if settled else _ROUGH)))
@@ -99,17 +100,25 @@ class Ranking:
             settled.add(guess.pool)
             best = self._better(best, *self._settled(guess, rough))
 
-    def _settled(self, guess: Design, rough: Frontier) -> Iterator[Design | None]:
-        """Return what the longest runs make of a design that short ones chose. They may allow a smaller pool."""
-        careful, pools = self.frontier, {guess.pool}
-        if guess.pool == rough.least_pool or not careful.meets(
-            careful.consumers, guess.pool, careful.ample_prosumers, 0
-        ):
-            least = careful.least_pool_near(guess.pool)
-            pools = {least, max(least, guess.pool)}
+    def _settled(self, guess: Design, rough: Frontier) -> list[Design | None]:
+        """Return what the longest runs make of a design that short ones chose.
+
+        Where its pool is at the edge of those that can do at all, they also find that edge for themselves.
+        """
+        careful = completing = self.frontier
         if self._prosumer_cost < _CHEAP * self.cost(guess):
-            careful = careful.judged_by(careful.judge.screened_first())
-        return (careful.complete_near(pool, guess) for pool in sorted(pools))
+            completing = careful.judged_by(careful.judge.screened_first())
+
+        @cache
+        def settled(pool: int) -> Design | None:
+            can_do = careful.meets(careful.consumers, pool, careful.ample_prosumers, 0)
+            return completing.complete_near(pool, guess) if can_do else None
+
+        pool = guess.pool
+        if pool > rough.least_pool and settled(pool) and rough.complete(pool - 1, guess):
+            return [settled(pool)]
+        least = smallest(lambda size: settled(size) is not None, 0, careful.pool_alone, pool)
+        return [settled(pool), None if least is None else settled(least)]
 
     def _by_bounds(self, ceiling: float, ruled_out: Container[int] = ()) -> Design:
         """Every size costs more as it grows, so the best design only just holds. Halve the most promising pools."""

@@ -114,7 +114,7 @@ def likely_pool_alone(study: Study, options: Options, near: int) -> int:
     return frontier.likely_pool_alone or frontier.pool_alone
 
 
-def with_best_threshold(study: Study, evaluator: Evaluator, start: Guesses | None = None) -> Study:
+def with_best_threshold(study: Study, evaluator: Evaluator, options: Options, start: Guesses | None = None) -> Study:
     """Return the study with the best forecast threshold, if it leaves one to be chosen."""
     if study.policy.call_up != "forecast" or study.policy.forecast_above is not None:
         return study
@@ -125,6 +125,8 @@ def with_best_threshold(study: Study, evaluator: Evaluator, start: Guesses | Non
         ranking = Ranking(world, _frontier(world, evaluator, start, _ROUGH, pool_alone))
         cheapest = ranking.cheapest(to_beat)
         pool_alone = ranking.frontier.pool_alone
+        if ranking.cost(cheapest) < to_beat:
+            options.so_far(world, cheapest)
         return ranking.cost(cheapest)
 
     return with_threshold(study, best_threshold(study, cost))
@@ -197,7 +199,7 @@ def cheapest_confirmed(study: Study, options: Options, start: Guesses | None = N
     """
     refuse_the_unanswerable(study)
     searching = Evaluator(options)
-    study = with_best_threshold(study, searching, start)
+    study = with_best_threshold(study, searching, options, start)
     ranking = Ranking(study, _frontier(study, searching, start, scale), options.so_far)
     design = ranking.cheapest()
     alone = ranking.alone

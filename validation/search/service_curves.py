@@ -101,12 +101,11 @@ def _pools(study: Study, own: Design, low: int, high: int) -> list[int]:
 
 
 def _thinned(pools: list[int], crossings: list[int], own: int) -> list[int]:
-    """Keep the ends, the design's own pool, and ever fewer of the others away from where a target is passed."""
+    """Keep the ends, the design's own pool and the next, and ever fewer others away from each crossing."""
     near = [bisect_left(pools, crossing) for crossing in crossings]
+    always = {pools[0], pools[-1], *pools[bisect_left(pools, own) :][:2]}
     return [
-        pool
-        for place, pool in enumerate(pools)
-        if pool in (pools[0], own, pools[-1]) or min(abs(place - each) for each in near) in _KEPT
+        pool for place, pool in enumerate(pools) if pool in always or min(abs(place - each) for each in near) in _KEPT
     ]
 
 

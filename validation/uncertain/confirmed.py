@@ -75,7 +75,7 @@ def cheapest_that_holds(study: Study, options: Options, confidence: float, scale
 def cheapest_likely(study: Study, options: Options, confidence: float) -> Likely:
     """Raises InputError if no design can be shown to hold with that chance."""
     refuse_the_unanswerable(study)
-    search = Search(with_best_threshold(study, Evaluator(options)), options, confidence)
+    search = Search(with_best_threshold(study, Evaluator(options), options), options, confidence)
     try:
         found, judged, attempts = _confirmed(search, options, confidence)
     except InputError:
