@@ -26,7 +26,7 @@ with surgesim.serve(0, browser=False, wait=False) as server:
         return response.read().decode()
     paths = re.findall('"(/static/.*?)"', get("/"))
     paths += [f"/static/{name}" for name in re.findall('from "./(.*?)"', get("/static/page.js"))]
-    assert len(set(map(get, paths))) == 5
+    assert len(set(map(get, paths))) == len(set(paths)) > 3
 """
 
 

@@ -1,6 +1,7 @@
 """Four ways to meet a surge: borrow, own enough, raise the price, or turn people away."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 from analytic import optimise
 from analytic.cost import Prices
@@ -22,6 +23,7 @@ from validation.statistics.intervals import Interval
 from validation.statistics.targets import at_stake
 
 _MOST_PENCE = 10**15
+_NEARLY_ALL = 0.9999  # of the requests on declared days
 _CLOSE_ENOUGH = 0.005  # of a price that is found by simulation
 
 
@@ -92,17 +94,21 @@ def lowest_price(study: Study, design: Design, options: Options) -> float | None
     def at(pence: int) -> Study:
         return change(study, {"policy.surge_price": pence / 100})
 
+    rungs = [100]
+    while weights.priced_out(at(rungs[-1])) < _NEARLY_ALL and rungs[-1] < _MOST_PENCE // 2:
+        rungs.append(2 * rungs[-1])
+    rungs.append(_MOST_PENCE)
     if _exact_margins(at(1), design, goals) is not None:
-        pence = _least(lambda pence: min(_exact_margins(at(pence), design, goals) or [0]) >= 0, 0)
+        pence = _least(lambda pence: min(_exact_margins(at(pence), design, goals) or [0]) >= 0, rungs, 0)
     else:
         evaluator = Evaluator(options)
 
         def margins(pence: int) -> list[Interval]:
             return _simulated_margins(evaluator, at(pence), design, goals)
 
-        pence = _least(lambda pence: all(margin.low >= 0 for margin in margins(pence)), _CLOSE_ENOUGH)
+        pence = _least(lambda pence: all(margin.low >= 0 for margin in margins(pence)), rungs, _CLOSE_ENOUGH)
         if pence is None:
-            pence = _least(lambda pence: all(margin.estimate >= 0 for margin in margins(pence)), _CLOSE_ENOUGH)
+            pence = _least(lambda pence: all(margin.estimate >= 0 for margin in margins(pence)), rungs, _CLOSE_ENOUGH)
     return None if pence is None else pence / 100
 
 
@@ -127,15 +133,16 @@ def _simulated_margins(evaluator: Evaluator, study: Study, design: Design, goals
     return list(filter(None, map(run.margin, goals)))
 
 
-def _least(enough: Callable[[int], bool], tolerance: float) -> int | None:
-    """Return the least price in hundredths that is enough, to within a share of it. Its size is found first."""
+def _least(enough: Callable[[int], bool], rungs: Sequence[int], tolerance: float) -> int | None:
+    """Return the least price in hundredths that is enough, to within a share of it. Its size is found first.
+
+    The highest need not be enough where a lower one is, since well served surge days raise the service over all days.
+    """
     if enough(0):
         return 0
-    if not enough(_MOST_PENCE):
+    low, high = next((pair for pair in pairwise([0, *rungs]) if enough(pair[1])), (0, 0))
+    if not high:
         return None
-    low, high = 0, 100
-    while not enough(high):
-        low, high = high, min(4 * high, _MOST_PENCE)
     while high - low > max(tolerance * high, 1):
         middle = (low + high) // 2
         low, high = (low, middle) if enough(middle) else (middle, high)
