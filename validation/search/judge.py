@@ -53,7 +53,8 @@ class Judge:
     def rough(self) -> "Judge":
         """Return a judge that starts on a still shorter run, and takes the first estimate that says anything."""
         first, short = part_of(self.lengths[0], self.lengths[-1].seconds / STEP**2), self.shortened()
-        return _Rough(self.evaluator, self.world, list(dict.fromkeys([first, *short.lengths])), short.middle)
+        lengths = dict.fromkeys([first, part_of(self.lengths[0], 3 * first.seconds), *short.lengths])
+        return _Rough(self.evaluator, self.world, list(lengths), short.middle)
 
     def screened_first(self) -> "Judge":
         """Return a judge that spends no long run on a design whose estimate falls short in a shorter one."""

@@ -81,10 +81,12 @@ class Ranking:
         with_likely_pool = Frontier(frontier.judge, frontier.guesses, frontier.likely_pool_alone)
         hasty = Ranking(self.study, with_likely_pool, self._so_far)
         best = hasty._roughly_first(ceiling)
-        if self.cost(best) > (1 - 2 * _DEAR) * self.cost(hasty.alone):
-            return self._roughly_first(ceiling)
-        self.frontier = hasty.frontier  # a pool alone is far dearer, so its likely size will do
-        return best
+        if self.cost(best) <= (1 - 2 * _DEAR) * self.cost(hasty.alone):
+            self.frontier = hasty.frontier  # a pool alone is far dearer, so its likely size will do
+            return best
+        if not best.prosumers and self.cost(self.alone) <= (1 + _ROUGH) * self.cost(best):
+            return self.alone
+        return self._roughly_first(ceiling)
 
     def _roughly_first(self, ceiling: float) -> Design:
         """All designs share their random numbers, so short runs rank them far better than they judge any one."""
