@@ -10,7 +10,6 @@ from surgesim.read.logs.log import Log, LogSummary
 from surgesim.read.logs.sites import nearest
 from surgesim.read.tables.conditions import label
 from surgesim.results.plan import PlanResult
-from surgesim.results.saved import load_result
 from surgesim.words import times
 from surgesim.words.against_plan import NO_WHOLE_WEEK, NOT_LOGGED, NOT_PLANNED, OTHER_ROWS
 from surgesim.words.notice import Notice
@@ -27,6 +26,8 @@ SavedPlan = PlanResult | str | os.PathLike[str]
 
 def saved_plan(given: SavedPlan) -> PlanResult:
     """Raises InputError for any other result, and for a plan that holds no forecast."""
+    from surgesim.results.saved import load_result  # which loads every kind of result, and is slow to import
+
     is_path = isinstance(given, str | os.PathLike)
     if is_path and str(given).lower().endswith(".toml"):
         raise InputError(

@@ -173,6 +173,8 @@ def test_each_step_loads_only_what_it_needs():
 import sys, surgesim
 surgesim.load("car-sharing")
 assert not {"numba", "pandas", "matplotlib"} & sys.modules.keys()
+surgesim.replay, surgesim.plan
+assert "scipy.stats" not in sys.modules
 result = surgesim.design("car-sharing")
 assert "matplotlib" not in sys.modules
 result.plot()
